@@ -1,0 +1,1 @@
+"""What people read: tables, statistics and plots."""

@@ -1,0 +1,1 @@
+"""modelc: one spec, every paradigm."""

@@ -1,0 +1,1 @@
+"""Spec to model, model to plan, plan to source."""

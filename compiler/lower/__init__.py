@@ -1,0 +1,1 @@
+"""Model to plan: one paradigm's reading of a model."""

@@ -1,0 +1,297 @@
+"""What a spec means, with no paradigm in it.
+
+Every time and rate is in the model's unit. A parameter keeps the unit that it was declared in, so
+that `-p` means what the file means, and each use of it carries the factor of conversion. Machines
+are referred to by name, and their states by index. A *constant* is an expression that reads only
+numbers, the step and other constants, and no parameter that an event or an action sets.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from fractions import Fraction
+from typing import Any, Literal
+
+from numpy.typing import NDArray
+
+from modelc.compiler.symbols import TRUE, Expr
+from modelc.spec.diagnostics import Diagnostic, Position
+
+
+@dataclass(frozen=True)
+class Time:
+    unit: str  # singular: "day"
+    seconds: Fraction  # in one unit
+    step: Fraction
+    duration: Fraction
+    every: Fraction | None  # None for one step
+    start: datetime | None
+    at: Position
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A named value. Exactly one of `value`, `entries` and `table` is given.
+
+    A `value` may read anything, the individual included. One that holds a `Draw` is a constant,
+    drawn once a run. `entries` are constants, one for each combination of the states of the `by`
+    machines, with the last machine changing fastest. A `table` is a key of `Model.tables`, with
+    one axis for each `by`, after a first axis of time where there are `times`.
+    """
+
+    name: str
+    at: Position
+    value: Expr | None = None
+    by: tuple[str, ...] = ()
+    entries: tuple[Expr, ...] = ()
+    table: str | None = None
+    times: str | None = None  # a key of `Model.tables`: increasing. The ends hold beyond them
+    linear: bool = False  # between two times; otherwise stepwise
+    hidden: bool = False  # made by the compiler, so that nobody can set it
+    unit: str = ""
+    desc: str = ""
+    source: str = ""
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A count of the individuals who meet a condition, or a statistic of a value over them.
+
+    `Own`, `Carried` and `TimeInState` in the condition and the value are those of the individual
+    being counted. Removed individuals keep their last states, so the condition itself leaves them
+    out where it should. Only a count can take in the removed, or have a `by`.
+    """
+
+    name: str  # the modeller's words: "I", "N", "I and child", "mean weight"
+    condition: Expr
+    at: Position  # where it is first used
+    kind: Literal["count", "sum", "mean", "min", "max", "quantile"] = "count"
+    value: Expr = TRUE  # for a quantile, `share` says which
+    share: float = 0.5
+    by: str | None = None  # one count for each state of this machine, read through `Lookup`
+
+
+@dataclass(frozen=True)
+class Branch:
+    state: int
+    share: Expr = TRUE  # `rest` is written out as 1 minus the others
+
+
+@dataclass(frozen=True)
+class Newcomer:
+    """Who a new individual is. Expressions read the parent, where there is one."""
+
+    states: tuple[tuple[Branch, ...], ...]  # for each machine, in the model's order
+    variables: tuple[tuple[str, Expr], ...] = ()  # the others take their first value
+
+
+@dataclass(frozen=True)
+class SetVariable:
+    name: str
+    value: Expr
+    at: Position
+    when: Expr = TRUE
+
+
+@dataclass(frozen=True)
+class SetParameter:
+    """Gives a new value to a parameter that has a constant `value`."""
+
+    name: str
+    value: Expr
+    at: Position
+    when: Expr = TRUE
+
+
+@dataclass(frozen=True)
+class Become:
+    """Puts the individual in a state of another machine, whose exit and entry actions run.
+
+    No chain of `Become` actions leads back to a machine that it came from.
+    """
+
+    machine: str
+    to: tuple[Branch, ...]
+    at: Position
+    when: Expr = TRUE
+
+
+@dataclass(frozen=True)
+class Produce:
+    """Adds `count` individuals, rounded at random. An action, or the effect of an event."""
+
+    newcomer: Newcomer
+    count: Expr
+    at: Position
+    when: Expr = TRUE
+
+
+Action = SetVariable | SetParameter | Become | Produce
+
+
+@dataclass(frozen=True)
+class State:
+    name: str
+    at: Position
+    remove: bool = False
+    on_enter: tuple[Action, ...] = ()  # also run for the first individuals and for newcomers
+    on_stay: tuple[Action, ...] = ()
+    on_exit: tuple[Action, ...] = ()
+    desc: str = ""
+    colour: str = ""
+
+
+@dataclass(frozen=True)
+class Law:
+    """The law of a time in a state: a key of `symbols.LAWS`, with its arguments in that order."""
+
+    name: str
+    arguments: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
+class Transition:
+    """`after: exponential(...)` with no `when` is a `rate`. No source is a `remove` state."""
+
+    sources: tuple[int, ...]
+    to: tuple[Branch, ...]
+    kind: Literal["rate", "proba", "after", "amount"]
+    value: Expr | Law  # a Law for `after`. An amount does not read the individual
+    at: Position  # of the value
+    text: str  # as the modeller wrote it: "rate: beta * I / N"
+    name: str | None = None
+    when: Expr = TRUE
+    on_cross: tuple[Action, ...] = ()
+
+
+@dataclass(frozen=True)
+class Production:
+    sources: tuple[int, ...]  # empty for a rate per place
+    newcomer: Newcomer
+    rate: Expr
+    at: Position
+    text: str
+    count: Expr = TRUE  # at a time; rounded at random
+    name: str | None = None  # its crossings count the newcomers
+    when: Expr = TRUE
+
+
+@dataclass(frozen=True)
+class Machine:
+    name: str
+    states: tuple[State, ...]
+    at: Position
+    transitions: tuple[Transition, ...] = ()
+    productions: tuple[Production, ...] = ()
+    desc: str = ""
+
+    @property
+    def living(self) -> tuple[int, ...]:
+        return tuple(index for index, state in enumerate(self.states) if not state.remove)
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A number that each individual carries. `first` may read its states and earlier variables."""
+
+    name: str
+    first: Expr
+    at: Position
+    desc: str = ""
+
+
+@dataclass(frozen=True)
+class Initial:
+    """Some of the first individuals. The count and the shares are constants."""
+
+    count: Expr
+    newcomer: Newcomer
+    at: Position
+    random: bool = False  # each one draws its states; otherwise shares are rounded
+
+
+@dataclass(frozen=True)
+class Move:
+    """Moves some of the living who meet `when` to other states or, with no machine, removes them.
+
+    It takes each with probability `share`, or else `count` of them (at most those present), picked
+    at random. `when` includes the test on the states that they come from. `share` may read the
+    individual, and `count` may not.
+    """
+
+    machine: str | None
+    to: tuple[Branch, ...]
+    at: Position
+    when: Expr = TRUE
+    share: Expr = TRUE
+    count: Expr | None = None
+
+
+Effect = SetParameter | Produce | Move
+
+
+@dataclass(frozen=True)
+class Event:
+    """Happens at each of `times`, and again `every` so long after it, provided that `when` holds.
+
+    With no `times`, it happens whenever `when` becomes true, and at the start if it is true then.
+    `times`, `every` and `until` are constants. `when` does not read an individual. Each effect
+    sees what the one before it did.
+    """
+
+    effects: tuple[Effect, ...]
+    at: Position
+    times: tuple[Expr, ...] = ()
+    every: Expr | None = None
+    until: Expr | None = None  # included
+    when: Expr = TRUE
+    once: bool = False
+    name: str | None = None  # its crossings count those whom it moves, adds or removes
+
+
+@dataclass(frozen=True)
+class Output:
+    """A column of the results or, in `Model.summaries`, one number a run."""
+
+    name: str
+    value: Expr
+    at: Position
+    state: tuple[str, int] | None = None  # the machine and state, for a state's own column
+
+
+@dataclass(frozen=True)
+class Tracker:
+    """Watches a value at every step or event. `total(...)` is the `final` value of a `Total`."""
+
+    name: str
+    kind: Literal["final", "max", "min", "time_of_max", "time_of_min", "last_time", "first_time"]
+    value: Expr
+    at: Position
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    time: Time
+    parameters: Mapping[str, Parameter]  # each comes after those that it reads
+    measures: Mapping[str, Measure]
+    machines: tuple[Machine, ...]  # in the order in which they act
+    initial: tuple[Initial, ...]
+    columns: tuple[Output, ...]  # the states, then the outputs
+    paradigm: str = "compartment"
+    variables: tuple[Variable, ...] = ()
+    events: tuple[Event, ...] = ()
+    stop: Output | None = None
+    trackers: tuple[Tracker, ...] = ()
+    summaries: tuple[Output, ...] = ()  # read `Tracked` and constants
+    # A number is set when the model runs. Text is an expression, which `resolve` takes as an
+    # override. An entry of a parameter by state is named `susceptibility.child`.
+    scenarios: Mapping[str, Mapping[str, float | str]] = field(default_factory=dict)
+    tables: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    files: Mapping[str, str] = field(default_factory=dict)  # each table read, with its SHA-256
+    warnings: tuple[Diagnostic, ...] = ()
+    desc: str = ""
+    source: str = ""
+
+    def machine(self, name: str) -> Machine:
+        return next(machine for machine in self.machines if machine.name == name)

@@ -1,0 +1,220 @@
+"""The vocabulary of a model's expressions.
+
+Beside these, an expression holds only sympy's `Rational`, `pi`, `Add`, `Mul`, `Pow` and the smooth
+functions in `SMOOTH`. A condition is a number, 1 or 0. sympy's own `Piecewise`, relations, `Min`,
+`Max` and `Mod` are kept out: they rewrite their arguments, and do not mix with arithmetic.
+"""
+
+from typing import Any, TypeAlias
+
+import sympy as sp
+
+Expr: TypeAlias = Any  # a sympy expression; sympy has no type information
+
+TRUE, FALSE = sp.S.One, sp.S.Zero
+SMOOTH = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.atan, sp.tanh)
+
+
+class Named(sp.Symbol):
+    """The parameter of this name in `Model.parameters`."""
+
+
+class Measured(sp.Symbol):
+    """The count or statistic of this name in `Model.measures`."""
+
+
+class Own(sp.Symbol):
+    """The index of the individual's state in the machine of this name."""
+
+
+class Other(sp.Symbol):
+    """The index that a `SumOver` runs through: each state of the machine of this name."""
+
+
+class Carried(sp.Symbol):
+    """The individual's variable of this name."""
+
+
+class TimeInState(sp.Symbol):
+    """The individual's time in its state of the machine of this name."""
+
+
+class Crossed(sp.Symbol):
+    """Crossings, since the previous row, of the transitions and productions of this name."""
+
+
+class Total(sp.Symbol):
+    """Crossings, since the start, of the transitions and productions of this name."""
+
+
+class Tracked(sp.Symbol):
+    """The result of the tracker of this name in `Model.trackers`."""
+
+
+class Builtin(sp.Symbol):
+    """The time or the step."""
+
+
+class Word(sp.Symbol):
+    """A keyword that a function takes, such as the name of a law. It has no value."""
+
+
+TIME, STEP = Builtin("time"), Builtin("step")
+
+
+def _numbers(*args: Expr) -> bool:
+    return all(arg.is_Rational for arg in args)
+
+
+def _truth(holds: object) -> Expr:
+    return TRUE if holds else FALSE
+
+
+class Condition(sp.Function):
+    """A function whose value is 1 or 0."""
+
+
+class Less(Condition):
+    @classmethod
+    def eval(cls, a: Expr, b: Expr) -> Expr:
+        return _truth(a < b) if _numbers(a, b) else None
+
+
+class AtMost(Condition):
+    @classmethod
+    def eval(cls, a: Expr, b: Expr) -> Expr:
+        return _truth(a <= b) if _numbers(a, b) else None
+
+
+class Equal(Condition):
+    @classmethod
+    def eval(cls, a: Expr, b: Expr) -> Expr:
+        return _truth(a == b) if _numbers(a, b) else None
+
+
+class In(Condition):
+    """`In(Own(machine), 0, 2)`: the state's index is one of those listed."""
+
+    @classmethod
+    def eval(cls, state: Expr, *states: Expr) -> Expr:
+        return _truth(state in states) if state.is_Integer or not states else None
+
+
+class Not(Condition):
+    @classmethod
+    def eval(cls, a: Expr) -> Expr:
+        return _truth(a == 0) if a.is_Rational else None
+
+
+def _junction(cls: type[Condition], args: tuple[Expr, ...], decisive: Expr) -> Expr:
+    if any(arg.is_Rational and _truth(arg != 0) == decisive for arg in args):
+        return decisive
+    flat = (part for arg in args for part in (arg.args if isinstance(arg, cls) else (arg,)))
+    left = tuple(dict.fromkeys(part for part in flat if not part.is_Rational))
+    if not left:
+        return 1 - decisive
+    if len(left) == 1 and isinstance(left[0], Condition):
+        return left[0]
+    return None if left == args else cls(*left)
+
+
+class And(Condition):
+    @classmethod
+    def eval(cls, *args: Expr) -> Expr:
+        return _junction(cls, args, FALSE)
+
+
+class Or(Condition):
+    @classmethod
+    def eval(cls, *args: Expr) -> Expr:
+        return _junction(cls, args, TRUE)
+
+
+class If(sp.Function):
+    """`If(condition, then, otherwise)`. Any number but 0 is true."""
+
+    @classmethod
+    def eval(cls, condition: Expr, then: Expr, otherwise: Expr) -> Expr:
+        if condition.is_Rational:
+            return then if condition != 0 else otherwise
+        return then if then == otherwise else None
+
+
+class Least(sp.Function):
+    @classmethod
+    def eval(cls, a: Expr, b: Expr) -> Expr:
+        return min(a, b) if _numbers(a, b) else None
+
+
+class Greatest(sp.Function):
+    @classmethod
+    def eval(cls, a: Expr, b: Expr) -> Expr:
+        return max(a, b) if _numbers(a, b) else None
+
+
+class Magnitude(sp.Function):
+    """The absolute value."""
+
+    @classmethod
+    def eval(cls, a: Expr) -> Expr:
+        return abs(a) if a.is_Rational else None
+
+
+class Floor(sp.Function):
+    """Also gives `ceil(x)`, as `-Floor(-x)`, and `round(x)`, as `Floor(x + 1/2)`."""
+
+    @classmethod
+    def eval(cls, a: Expr) -> Expr:
+        return sp.Integer(a.p // a.q) if a.is_Rational else None
+
+
+class Modulo(sp.Function):
+    """The remainder, with the sign of the divisor."""
+
+    @classmethod
+    def eval(cls, a: Expr, b: Expr) -> Expr:
+        return a % b if _numbers(a, b) and b != 0 else None
+
+
+class Calendar(sp.Function):
+    """`Calendar(Word(field), days)`: a field of the date that is whole `days` after 1970-01-01.
+
+    The fields are `year`, `month`, `day_of_month` and `day_of_year`; the last three count from 1.
+    """
+
+
+class Lookup(sp.Function):
+    """`Lookup(table, *indices)`: an entry of a `Named` or a `Measured` that has a `by`."""
+
+
+class Series(sp.Function):
+    """`Series(Named, TIME, *indices)`: the value of a parameter that has `times`."""
+
+
+class SumOver(sp.Function):
+    """`SumOver(term, Other(machine))`: the sum of the term over the machine's states."""
+
+
+class Draw(sp.Function):
+    """`Draw(Word(law), serial, *arguments)`: a random draw. No two draws share a serial number."""
+
+
+# The arguments of each law, in order. `integer` includes both ends.
+LAWS = {
+    "fixed": ("time",),
+    "exponential": ("mean",),
+    "gamma": ("shape", "scale"),
+    "lognormal": ("mu", "sigma"),
+    "weibull": ("shape", "scale"),
+    "uniform": ("low", "high"),
+    "normal": ("mean", "sd"),
+    "beta": ("a", "b"),
+    "bernoulli": ("p",),
+    "binomial": ("n", "p"),
+    "poisson": ("mean",),
+    "integer": ("low", "high"),
+}
+
+
+class GammaFunction(sp.Function):
+    """Euler's gamma function, which turns a Weibull mean into a scale."""

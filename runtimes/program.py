@@ -1,0 +1,125 @@
+"""What a generated module and the driver agree on. Imports no numba."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
+
+
+class Site(NamedTuple):
+    """The part of a spec that a message is about."""
+
+    label: str  # "the rate of S → I"
+    file: str
+    line: int
+    column: int = 1
+
+
+class Note(NamedTuple):
+    code: str
+    severity: Literal["error", "warning", "note", "approximation"]
+    message: str
+    site: Site | None = None
+    hint: str = ""
+
+
+class RunError(Exception):
+    """A run was refused for its values, or failed."""
+
+    def __init__(
+        self,
+        code: str,
+        message: str,
+        site: Site | None = None,
+        hint: str = "",
+        run: int | None = None,
+    ) -> None:
+        self.note = Note(code, "error", message, site, hint)
+        self.run = run
+        where = f"{site.file}:{site.line}:{site.column}: " if site else ""
+        super().__init__(f"{where}{message}" + (f"\nhint: {hint}" if hint else ""))
+
+
+class CertaintyError(RunError):
+    """A `proba` is 1, and the module was built for one below 1. Build it with `certain=True`."""
+
+
+class Column(NamedTuple):
+    name: str
+    whole: bool  # held as integers
+    machine: str | None = None  # for a state's column
+    colour: str = ""
+    removed: bool = False
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What may change from run to run without a new build. None stands for the spec's value."""
+
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    seed: int = 0  # from 0 to 2**64 - 1
+    step: float | None = None  # spans are in the model's unit
+    duration: float | None = None
+    every: float | None = None
+    rtol: float = 1e-8
+    atol: float | None = None  # by default, in proportion to the population
+    stages: int = 20  # of an Erlang chain that stands in for another law
+    max_individuals: int = 200_000_000
+
+
+class Rows(NamedTuple):
+    """The results of consecutive runs. Slice all three along the first axis to share out work."""
+
+    counts: Integers  # (runs, times, places, the whole columns in order)
+    values: Floats  # (runs, times, places, the other columns in order)
+    summaries: Floats  # (runs, summaries)
+
+
+class Worker(Protocol):
+    """Owns the memory that runs work in, so each thread has its own."""
+
+    def fill(self, first: int, rows: Rows, halt: NDArray[np.uint8]) -> bool:
+        """Make the runs from number `first` on, as many as `rows` holds, without holding the GIL.
+
+        Returns False, promptly and with `rows` unfinished, once `halt[0]` is set. Raises the
+        `RunError` of the first of these runs that fails; the runs before it are then whole.
+        """
+        ...
+
+
+class Job(Protocol):
+    """A program with its settings checked. Making one compiles nothing."""
+
+    times: Floats
+    places: int
+    notes: tuple[Note, ...]  # approximations, warnings and notes
+    parameters: Mapping[str, Any]  # every constant's value, as JSON can hold it
+    spans: Mapping[str, float]  # the step, duration and every that apply
+
+    def new_rows(self, runs: int) -> Rows: ...
+
+    def worker(self) -> Worker: ...
+
+
+@dataclass(frozen=True)
+class Program:
+    """A generated module's `PROGRAM`."""
+
+    name: str
+    paradigm: str  # in full: "compartment:binomial"
+    unit: str
+    unit_seconds: float
+    start: str | None  # in ISO 8601
+    deterministic: bool
+    lanes: int  # runs made side by side: a batch is best a multiple of this
+    columns: tuple[Column, ...]
+    summaries: tuple[str, ...]
+    settable: tuple[str, ...]  # what `Settings.parameters` may name
+    computed: tuple[str, ...]  # the other parameters, which only a new build can set
+    scenarios: Mapping[str, Mapping[str, float | str]]
+    prepare: Callable[[Settings], Job]  # raises RunError for a value that cannot run
