@@ -1,0 +1,128 @@
+"""Compiles one function for one signature, and turns the result into bytes and back.
+
+numba optimises every function and emits machine code for it, then does both again in each caller.
+Here a callee stays LLVM bitcode, and only what Python calls is optimised as a whole and emitted.
+"""
+
+import copy
+import pickle
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any, NamedTuple
+
+import llvmlite.binding as llvm
+from numba.core import codegen, compiler, registry, serialize
+from numba.core.environment import Environment
+
+_OPTIONS = {
+    "nopython": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
+
+
+class Code(NamedTuple):
+    descriptor: Any  # numba's: the symbols, and the types of the arguments and the result
+    library: Any
+    environment: Any  # the Python objects that a wrapper needs; None for a callee
+
+
+class _Callee(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """Bitcode to link into callers."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+    def add_ir_module(self, module: Any) -> None:
+        super().add_ir_module(_prefer_wide_vectors(module))
+
+
+class _Executable(codegen.JITCodeLibrary):  # type: ignore[misc]
+    def add_ir_module(self, module: Any) -> None:
+        super().add_ir_module(_prefer_wide_vectors(module))
+
+
+def _prefer_wide_vectors(module: Any) -> Any:
+    """On Intel's AVX-512 processors LLVM stops at 256 bits unless it is asked."""
+    for function in module.functions:
+        if not function.is_declaration:
+            # llvmlite's own `add` knows no attribute that has a value.
+            set.add(function.attributes, '"prefer-vector-width"="512"')
+    return module
+
+
+def build(
+    function: Callable[..., Any], arguments: tuple[Any, ...], tag: str, callee: bool, inline: bool
+) -> Code:
+    """Compile. `tag` goes into the symbols, and must differ wherever the code does.
+
+    numba tells its symbols apart by a counter, which repeats from one process to the next.
+    """
+    target = registry.cpu_target
+    flags = compiler.Flags()
+    target.options.parse_as_flags(
+        flags, _OPTIONS | {"no_cpython_wrapper": callee, "forceinline": callee and inline}
+    )
+    flags.no_compile = True
+    renamed = FunctionType(
+        function.__code__, function.__globals__, None, function.__defaults__, function.__closure__
+    )
+    renamed.__module__ = __name__  # numba imports it by name, which a generated module may lack
+    renamed.__qualname__ = f"{function.__name__}_{tag}"
+    library = (_Callee if callee else _Executable)(target.target_context.codegen(), tag)
+    library.enable_object_caching()
+    result = compiler.compile_extra(
+        target.typing_context, target.target_context, renamed, arguments, None, flags, {}, library
+    )
+    library._ensure_finalized()
+    return Code(result.fndesc, library, None if callee else result.environment)
+
+
+def dump(code: Code) -> bytes | None:
+    """None if the code holds an address in this process."""
+    if code.library.has_dynamic_globals:
+        return None
+    descriptor = copy.copy(code.descriptor)
+    descriptor.typemap = descriptor.calltypes = descriptor.argtypes = None
+    module = code.library._final_module
+    if code.environment is None:
+        return bytes(serialize.dumps((descriptor, module.as_bitcode(), None, ())))
+    imports = [
+        symbol.name
+        for symbol in (*module.functions, *module.global_variables)
+        if symbol.is_declaration and not symbol.name.startswith("llvm.")
+    ]
+    machine_code = code.library._get_compiled_object()
+    return bytes(serialize.dumps((descriptor, machine_code, code.environment.consts, imports)))
+
+
+def load(content: bytes, arguments: tuple[Any, ...]) -> Code:
+    descriptor, body, constants, imports = pickle.loads(content)
+    descriptor.argtypes = arguments
+    context = registry.cpu_target.target_context
+    if constants is None:
+        library = _Callee(context.codegen(), descriptor.qualname)
+        library._final_module = llvm.parse_bitcode(body)
+        library._finalize_final_module()
+        return Code(descriptor, library, None)
+    # numba's own cache always refreshes, which imports most of its compiler and scipy.linalg.
+    # All that machine code can need from that is the address of a symbol.
+    if not all(llvm.address_of_symbol(name) for name in imports):
+        context.refresh()
+    library = _Executable(context.codegen(), descriptor.qualname)
+    library.enable_object_caching()
+    library._set_compiled_object(body)
+    library._finalize_final_module()
+    context.codegen()._engine._defined_symbols.add(descriptor.llvm_cpython_wrapper_name)
+    environment = Environment.from_fndesc(descriptor)
+    environment.consts[:] = constants
+    return Code(descriptor, library, environment)
