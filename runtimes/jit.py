@@ -9,7 +9,7 @@ recursively.
 import contextlib
 import inspect
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -17,6 +17,7 @@ from numba.core import compiler, registry, types, typing
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.datamodel import models, register_default
 from numba.core.imputils import lower_constant
+from numba.core.types.misc import unliteral
 
 from modelc.runtimes import keys, native, store
 
@@ -130,7 +131,7 @@ class _Function(registry.CPUDispatcher):  # type: ignore[misc]
                 )
             return self.overloads[arguments].entry_point
 
-    def call_signature(self, given: tuple[Any, ...], named: dict[str, Any]) -> Any:
+    def call_signature(self, given: tuple[Any, ...], named: Mapping[str, Any]) -> Any:
         """Types a call from compiled code."""
         arguments = self._convert(self.fold_argument_types(given, named)[1])
         if arguments not in self._callees:
@@ -144,7 +145,7 @@ class _Function(registry.CPUDispatcher):  # type: ignore[misc]
         return tuple(
             types.float64
             if parameter.annotation in (float, "float") and isinstance(kind, types.Integer)
-            else types.unliteral(kind)
+            else unliteral(kind)
             for kind, parameter in zip(arguments, self._parameters.parameters.values(), strict=True)
         )
 
@@ -159,19 +160,20 @@ class _Function(registry.CPUDispatcher):  # type: ignore[misc]
         if key not in _loaded and (content := store.read(key)):
             # The result's type may name a class in a module that now has another name.
             with contextlib.suppress(ImportError, AttributeError):
-                _loaded[key] = native.load(content, arguments)
+                _loaded[key] = native.load(content)
         if key not in _loaded:
             _loaded[key] = build(key)
             if content := native.dump(_loaded[key]):
                 store.write(key, content)
-        return _loaded[key]
+        # Two modules may each define a named tuple, with one layout but as two types.
+        return _loaded[key].taking(arguments)
 
 
-class _FunctionType(types.Dispatcher):  # type: ignore[misc]
+class _FunctionType(types.Dispatcher):
     """A `_Function` as compiled code sees it. The type says it all, so the value is empty."""
 
-    def get_call_type(self, context: Any, given: tuple[Any, ...], named: dict[str, Any]) -> Any:
-        return self.dispatcher.call_signature(given, named)
+    def get_call_type(self, context: Any, given: tuple[Any, ...], named: Mapping[str, Any]) -> Any:
+        return cast(_Function, self.dispatcher).call_signature(given, named)
 
     def get_impl_key(self, signature: Any) -> Any:
         return self.dispatcher, signature.args

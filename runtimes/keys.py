@@ -14,7 +14,8 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-from numba.core import config, registry, types
+from numba.core import config, registry
+from numba.core.types.containers import BaseTuple
 
 RUNTIMES = Path(__file__).parent
 _SETTINGS = ("BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "OPT", "SLP_VECTORIZE")
@@ -114,6 +115,6 @@ def _describe_value(value: Any) -> str:
 
 
 def _describe_type(kind: Any) -> object:
-    if isinstance(kind, types.BaseTuple):  # the name of a named tuple's type omits its fields
-        return str(kind), getattr(kind, "fields", ()), [_describe_type(item) for item in kind]
+    if isinstance(kind, BaseTuple):  # the name of a named tuple's type omits its fields
+        return str(kind), getattr(kind, "fields", ()), [*map(_describe_type, kind.types)]
     return str(kind)

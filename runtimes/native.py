@@ -28,6 +28,11 @@ class Code(NamedTuple):
     library: Any
     environment: Any  # the Python objects that a wrapper needs; None for a callee
 
+    def taking(self, arguments: tuple[Any, ...]) -> "Code":
+        descriptor = copy.copy(self.descriptor)
+        descriptor.argtypes = arguments
+        return self._replace(descriptor=descriptor)
+
 
 class _Callee(codegen.JITCodeLibrary):  # type: ignore[misc]
     """Bitcode to link into callers."""
@@ -36,7 +41,7 @@ class _Callee(codegen.JITCodeLibrary):  # type: ignore[misc]
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        pass
+        _hide_numba_functions(self._final_module)
 
     def _finalize_final_module(self) -> None:
         self._finalize_dynamic_globals()
@@ -49,6 +54,17 @@ class _Callee(codegen.JITCodeLibrary):  # type: ignore[misc]
 class _Executable(codegen.JITCodeLibrary):  # type: ignore[misc]
     def add_ir_module(self, module: Any) -> None:
         super().add_ir_module(_prefer_wide_vectors(module))
+
+    def _optimize_final_module(self) -> None:
+        _hide_numba_functions(self._final_module)
+        super()._optimize_final_module()
+
+
+def _hide_numba_functions(module: Any) -> None:
+    """numba's own functions have no tag, so another process may give their names to others."""
+    for function in module.functions:
+        if function.linkage == llvm.Linkage.linkonce_odr and "6modelc" not in function.name:
+            function.linkage = llvm.Linkage.internal
 
 
 def _prefer_wide_vectors(module: Any) -> Any:
@@ -91,8 +107,8 @@ def dump(code: Code) -> bytes | None:
     """None if the code holds an address in this process."""
     if code.library.has_dynamic_globals:
         return None
-    descriptor = copy.copy(code.descriptor)
-    descriptor.typemap = descriptor.calltypes = descriptor.argtypes = None
+    descriptor = code.taking(()).descriptor
+    descriptor.typemap = descriptor.calltypes = None
     module = code.library._final_module
     if code.environment is None:
         return bytes(serialize.dumps((descriptor, module.as_bitcode(), None, ())))
@@ -105,9 +121,9 @@ def dump(code: Code) -> bytes | None:
     return bytes(serialize.dumps((descriptor, machine_code, code.environment.consts, imports)))
 
 
-def load(content: bytes, arguments: tuple[Any, ...]) -> Code:
+def load(content: bytes) -> Code:
+    """The types of the arguments are not kept: give them with `taking`."""
     descriptor, body, constants, imports = pickle.loads(content)
-    descriptor.argtypes = arguments
     context = registry.cpu_target.target_context
     if constants is None:
         library = _Callee(context.codegen(), descriptor.qualname)
