@@ -14,11 +14,11 @@ from modelc.runtimes.maths import fast_log
 from modelc.runtimes.streams import Stream, below, bits, to_exponential, uniform
 
 # Below this mean, inversion is the faster. The rejection methods need a mean of 10 or more.
-INVERSION_MEAN = 30.0
+INVERSION_MEAN = 20.0
 # Below this many trials, a power is cheaper by squaring than by a logarithm, and as exact.
 SQUARING_TRIALS = 256.0
 # Up to this many, drawing from an urn one by one is faster than rejection.
-URN_DRAWS = 24.0
+URN_DRAWS = 48.0
 
 _LARGEST_COUNT = 2.0**53
 _LOG_ROOT_2_PI = 0.5 * math.log(2.0 * math.pi)
