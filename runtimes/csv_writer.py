@@ -1,0 +1,72 @@
+"""Results as CSV in UTF-8, a batch at a time."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modelc.runtimes.driver import Batch, by_column
+from modelc.runtimes.program import Column, Floats
+
+CELLS_AT_ONCE = 200_000  # text takes many times the memory of the numbers
+
+
+class RowWriter:
+    """One row for each run and time: `run,time`, then the states and the outputs."""
+
+    def __init__(self, file: IO[bytes], columns: Sequence[Column], times: Floats) -> None:
+        self._file, self._columns = file, columns
+        self._times = np.array([text.removesuffix(".0") for text in _cells(times)], object)
+        _write_header(file, ["run", "time", *(column.name for column in columns)])
+
+    def write(self, batch: Batch) -> None:
+        runs, times, places, _ = batch.rows.counts.shape
+        columns = [
+            np.repeat(np.arange(batch.first, batch.first + runs), times * places),
+            np.tile(np.repeat(self._times, places), runs),
+            *(array.ravel() for array in by_column(self._columns, batch.rows).values()),
+        ]
+        _write_rows(self._file, columns)
+
+
+class SummaryWriter:
+    """One row for each run: `run`, then the summaries."""
+
+    def __init__(self, file: IO[bytes], names: Sequence[str]) -> None:
+        self._file = file
+        _write_header(file, ["run", *names])
+
+    def write(self, batch: Batch) -> None:
+        numbers = np.arange(batch.runs.start, batch.runs.stop)
+        _write_rows(self._file, [numbers, *batch.rows.summaries.T])
+
+
+def as_text(label: str) -> str:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    return f"'{label}" if label.lstrip().startswith(("=", "+", "-", "@")) else label
+
+
+def _write_header(file: IO[bytes], names: Iterable[str]) -> None:
+    line = io.StringIO()
+    csv.writer(line).writerow(map(as_text, names))
+    file.write(line.getvalue().removesuffix("\r\n").encode() + b"\n")
+
+
+def _write_rows(file: IO[bytes], columns: Sequence[NDArray[Any]]) -> None:
+    size = max(1, CELLS_AT_ONCE // len(columns))
+    for start in range(0, len(columns[0]), size):
+        cells = [_cells(column[start : start + size]) for column in columns]
+        file.write("\n".join(map(",".join, zip(*cells, strict=True))).encode() + b"\n")
+
+
+def _cells(values: NDArray[Any]) -> list[str]:
+    if values.dtype != object:
+        # Counts and their ratios repeat, and sorting is far cheaper than formatting.
+        distinct, which = np.unique(values, return_inverse=True)
+        texts = ["" if value != value else repr(value) for value in distinct.tolist()]
+        values = np.array(texts, object)[which]
+    cells: list[str] = values.tolist()
+    return cells

@@ -1,0 +1,244 @@
+"""Runs an ensemble: shares the runs among threads in batches, and hands them back in order.
+
+Kernels never run on the caller's thread. Python handles Ctrl-C only there, and only between
+kernels, so that thread stays free to set the flag that they watch.
+"""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing, suppress
+from queue import Empty, SimpleQueue
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modelc.runtimes.program import Column, Job, Rows, RunError
+
+MAX_GIGABYTES = 4.0  # of results held at once, unless MODELC_MAX_GB says otherwise
+MAX_THREADS = 1024
+BATCH_SECONDS = 0.05  # long enough to hide a call's cost, short enough to lose little to Ctrl-C
+BATCH_BYTES = 2_000_000  # for batches that are passed on and not kept
+GROWTH = 16  # the first runs may die out at once, so their pace is trusted only this far
+ALONE_SECONDS = 0.003  # shorter work is over before another thread would help
+TICK_SECONDS = 0.1
+HALT_SECONDS = 1.0  # a thread that is still compiling cannot see the flag, and is left behind
+
+Progress = Callable[[int], None]  # is told how many runs are finished
+
+
+class Batch(NamedTuple):
+    first: int  # the number of its first run
+    rows: Rows
+
+    @property
+    def runs(self) -> range:
+        return range(self.first, self.first + len(self.rows.counts))
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def part(rows: Rows, start: int, stop: int) -> Rows:
+    return Rows(rows.counts[start:stop], rows.values[start:stop], rows.summaries[start:stop])
+
+
+def by_column(columns: Sequence[Column], rows: Rows) -> dict[str, NDArray[Any]]:
+    """A (runs, times, places) view of each column, in the spec's order."""
+    counts, values = iter(range(rows.counts.shape[3])), iter(range(rows.values.shape[3]))
+    return {
+        column.name: (
+            rows.counts[..., next(counts)] if column.whole else rows.values[..., next(values)]
+        )
+        for column in columns
+    }
+
+
+def bytes_per_run(job: Job) -> int:
+    return sum(math.prod(array.shape[1:]) * array.itemsize for array in job.new_rows(0)) or 1
+
+
+def allocate(job: Job, runs: int) -> Rows:
+    """Room for all the runs at once, if that is within the limit."""
+    _check_size(runs, bytes_per_run(job))
+    return job.new_rows(runs)
+
+
+def collect(job: Job, runs: int, *, lanes: int = 1, threads: int | None = None) -> Rows:
+    """Make the runs, and keep them all."""
+    rows = allocate(job, runs)
+    with closing(batches(job, range(runs), lanes=lanes, threads=threads, into=rows)) as stream:
+        for _ in stream:
+            pass
+    return rows
+
+
+def batches(
+    job: Job,
+    runs: range,
+    *,
+    lanes: int = 1,
+    threads: int | None = None,
+    into: Rows | None = None,
+    progress: Progress | None = None,
+    stop: threading.Event | None = None,
+) -> Generator[Batch, None, None]:
+    """Yield the runs in order. Close the generator to abandon them.
+
+    Run r goes to row r of `into`. Without `into`, the threads keep only a few batches ahead of
+    the consumer, so memory does not grow with the number of runs.
+
+    A failure is raised after every run before it has been yielded, so it is always that of the
+    lowest run that fails. Ctrl-C, or `stop`, likewise yields the runs that are finished up to the
+    first gap, and then raises KeyboardInterrupt.
+    """
+    crew = _Crew(job, runs, lanes, min(threads or usable_cores(), len(runs)), into)
+    waiting: dict[int, _Outcome] = {}
+    wanted = runs.start
+    interrupted = False
+    try:
+        while wanted < runs.stop:
+            if wanted in waiting:
+                batch, error = waiting.pop(wanted)
+                if batch.runs:
+                    wanted = batch.runs.stop
+                    yield batch
+                if error:
+                    raise error
+                crew.permits.put(None)
+            elif interrupted:
+                raise KeyboardInterrupt
+            else:
+                try:
+                    with suppress(Empty):
+                        outcome = crew.outcomes.get(timeout=crew.grow())
+                        waiting[outcome.batch.first] = outcome
+                    if progress:
+                        progress(runs.start + crew.finished)
+                    interrupted = stop is not None and stop.is_set()
+                except KeyboardInterrupt:
+                    interrupted = True
+                if interrupted:
+                    crew.halt(wait=True)
+                    while not crew.outcomes.empty():
+                        outcome = crew.outcomes.get()
+                        waiting[outcome.batch.first] = outcome
+    finally:
+        crew.halt(wait=wanted < runs.stop and not interrupted)
+
+
+class _Outcome(NamedTuple):
+    batch: Batch  # the runs that are whole
+    error: BaseException | None = None  # of the run after them
+
+
+class _Crew:
+    """The threads of one ensemble. Each takes the next runs that nobody has taken."""
+
+    def __init__(self, job: Job, runs: range, lanes: int, threads: int, into: Rows | None) -> None:
+        self.outcomes: SimpleQueue[_Outcome] = SimpleQueue()
+        self.permits: SimpleQueue[None] = SimpleQueue()  # one for each batch that is not kept
+        self.finished = 0
+        self._job, self._into, self._lanes, self._size = job, into, lanes, threads
+        self._left = runs
+        self._pace = math.inf  # seconds a run, in the latest batch
+        self._largest = math.ceil(len(runs) / max(threads, 1))
+        self._lock = threading.Lock()
+        self._flag = np.zeros(1, np.uint8)
+        self._threads: list[threading.Thread] = []
+        self._began = perf_counter()
+        if into is None:
+            each = bytes_per_run(job)
+            room = _check_size(1, each) // each
+            self._largest = min(self._largest, max(lanes, BATCH_BYTES // each), room)
+            for _ in range(min(4 * threads, room // max(self._largest, 1))):
+                self.permits.put(None)
+
+    def grow(self) -> float:
+        """Start the threads that are due. Returns the time until it is worth asking again."""
+        alone = perf_counter() - self._began < ALONE_SECONDS
+        while self._left and len(self._threads) < (1 if alone else self._size):
+            thread = threading.Thread(target=self._work, name="modelc", daemon=True)
+            thread.start()
+            self._threads.append(thread)
+        return ALONE_SECONDS if alone and self._size > 1 else TICK_SECONDS
+
+    def halt(self, wait: bool) -> None:
+        self._flag[0] = 1
+        for _ in range(self._size):
+            self.permits.put(None)
+        if wait:
+            deadline = perf_counter() + HALT_SECONDS
+            for thread in self._threads:
+                thread.join(max(0.0, deadline - perf_counter()))
+
+    def _work(self) -> None:
+        worker = None
+        while runs := self._take():
+            rows = None
+            try:
+                worker = worker or self._job.worker()
+                if self._into is None:
+                    rows = self._job.new_rows(len(runs))
+                else:
+                    rows = part(self._into, runs.start, runs.stop)
+                began = perf_counter()
+                if not worker.fill(runs.start, rows, self._flag):
+                    return
+            except BaseException as error:  # raised again on the caller's thread
+                self._fail(runs, rows, error)
+                return
+            with self._lock:
+                self._pace = max(perf_counter() - began, 1e-9) / len(runs)
+                self.finished += len(runs)
+            self.outcomes.put(_Outcome(Batch(runs.start, rows)))
+
+    def _take(self) -> range:
+        if self._into is None and self._left:
+            self.permits.get()
+        with self._lock:
+            if self._flag[0] or not self._left:
+                return range(0)
+            size = min(BATCH_SECONDS / self._pace, GROWTH * self.finished)
+            if len(self._left) * self._pace > ALONE_SECONDS:
+                size = min(size, len(self._left) / self._size)  # so that all finish together
+            whole_lanes = max(1, math.ceil(size / self._lanes)) * self._lanes
+            taken = self._left[: min(whole_lanes, self._largest)]
+            self._left = self._left[len(taken) :]
+            return taken
+
+    def _fail(self, runs: range, rows: Rows | None, error: BaseException) -> None:
+        with self._lock:
+            self._left = range(0)
+        failed = error.run if isinstance(error, RunError) and error.run is not None else runs.start
+        if rows is None:
+            whole = self._job.new_rows(0)
+        else:
+            whole = part(rows, 0, max(0, failed - runs.start))
+        self.outcomes.put(_Outcome(Batch(runs.start, whole), error))
+
+
+def _check_size(runs: int, each: int) -> int:
+    """Refuse results that are past the limit. Returns the limit, in bytes."""
+    text = os.environ.get("MODELC_MAX_GB")
+    try:
+        limit = int(float(text or MAX_GIGABYTES) * 1e9)
+    except (ValueError, OverflowError):
+        raise RunError("E704", f"MODELC_MAX_GB must be a number, not `{text}`") from None
+    if runs * each <= limit:
+        return limit
+    remedy = "record fewer rows with `every`"
+    if runs > 1:
+        remedy = f"write them to a file with `modelc run -o FILE`, make fewer runs, {remedy}"
+    raise RunError(
+        "E706",
+        f"the results of {runs:,} run{'s' * (runs > 1)} would take {runs * each / 1e9:,.1f} GB "
+        f"of memory, and the limit is {limit / 1e9:g} GB",
+        hint=f"{remedy}, or set the environment variable MODELC_MAX_GB to a higher limit",
+    )
