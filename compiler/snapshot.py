@@ -1,0 +1,99 @@
+"""A spec and its tables as they were when it was loaded, whatever happens to the files since."""
+
+import os
+import tempfile
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from hashlib import sha256
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from modelc.spec.diagnostics import Diagnostic, SpecError
+from modelc.spec.encoding import decode
+
+if TYPE_CHECKING:
+    from modelc.compiler.model import Model
+
+
+def read(path: Path) -> bytes | None:
+    try:
+        return path.read_bytes() if path.is_file() else None
+    except OSError:
+        return None
+
+
+def read_tables(spec: Path, hashes: Mapping[str, str]) -> dict[Path, bytes] | None:
+    """The contents of the spec's tables, or None if one no longer has its SHA-256."""
+    tables = {}
+    for name, expected in hashes.items():
+        content = read(spec.parent / name)
+        if content is None or sha256(content).hexdigest() != expected:
+            return None
+        tables[spec.parent / name] = content
+    return tables
+
+
+@dataclass(frozen=True)
+class Resolved:
+    model: "Model"
+    copy: str = ""  # the folder of copies that it was read from, if the files had changed
+
+    def restore(self, text: str) -> str:
+        """Make text name the modeller's files instead of the copies."""
+        return text.replace(self.copy, "") if self.copy else text
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    path: Path  # absolute
+    contents: Mapping[Path, bytes]  # of the spec and its tables
+
+    def is_current(self) -> bool:
+        return all(read(path) == content for path, content in self.contents.items())
+
+    def resolve(self, overrides: Mapping[str, str]) -> Resolved:
+        from modelc.compiler.pipeline import load_model
+
+        if self.is_current():
+            model = load_model(self.path, overrides)
+            if self.is_current():
+                return Resolved(model)
+        with tempfile.TemporaryDirectory(prefix="modelc-") as name:
+            folder = Path(name).resolve()
+            for path, content in self.contents.items():
+                copy = _under(folder, path)
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                copy.write_bytes(content)
+            try:
+                model = load_model(_under(folder, self.path), overrides)
+            except SpecError as error:
+                raise self.quote(error, str(folder)) from None
+        self._check_tables(model.files.values())
+        return Resolved(model, str(folder))
+
+    def quote(self, error: SpecError, copy: str) -> SpecError:
+        """Make an error name the modeller's files, and quote their lines as they were."""
+        diagnostics = []
+        for each in error.diagnostics:
+            if each.at:
+                at = replace(each.at, file=each.at.file.removeprefix(copy))
+                lines = decode(self.contents.get(Path(at.file), b""))[0].split("\n")
+                excerpt = each.excerpt or "".join(lines[at.line - 1 : at.line])
+                each = replace(each, at=at, excerpt=excerpt)
+            diagnostics.append(each)
+        return SpecError(diagnostics)
+
+    def _check_tables(self, hashes: Iterable[str]) -> None:
+        """A table that the spec names by an absolute path is read from there, and not the copy."""
+        if not set(hashes) <= {sha256(content).hexdigest() for content in self.contents.values()}:
+            raise changed(self.path)
+
+
+def changed(path: Path) -> SpecError:
+    message = f"{path.name} or one of its tables changed while it was in use"
+    return SpecError([Diagnostic("E709", message, hint="load the model again")])
+
+
+def _under(folder: Path, path: Path) -> Path:
+    plain = Path(os.path.normpath(path))  # no `..` is left to lead out of the folder
+    return folder / plain.relative_to(plain.anchor)
