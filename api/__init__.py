@@ -1,1 +1,53 @@
-"""modelc: one spec, every paradigm."""
+"""modelc: one spec, every paradigm.
+
+>>> import modelc
+>>> result = modelc.load("sir").run("ibm", runs=500, seed=1, parameters={"beta": 0.4})
+>>> result["I"].shape
+(500, 101)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from modelc.checking import Check
+    from modelc.model import Model, load
+    from modelc.result import Interrupted, Result
+    from modelc.runtimes.program import RunError
+    from modelc.runtimes.script import ModelWarning
+    from modelc.spec.diagnostics import SpecError
+
+__all__ = [
+    "Check",
+    "Interrupted",
+    "Model",
+    "ModelWarning",
+    "Result",
+    "RunError",
+    "SpecError",
+    "load",
+]
+
+# Generated modules and `modelc --help` pass through here, so names are imported on first use.
+_HOMES = {
+    "Check": "checking",
+    "Interrupted": "result",
+    "Model": "model",
+    "ModelWarning": "runtimes.script",
+    "Result": "result",
+    "RunError": "runtimes.program",
+    "SpecError": "spec.diagnostics",
+    "__version__": "version",
+    "load": "model",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'modelc' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"modelc.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

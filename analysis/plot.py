@@ -1,0 +1,156 @@
+"""Draws runs over time: a panel for each state machine, then one for each output."""
+
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from itertools import cycle
+from pathlib import Path
+from typing import IO, Any
+
+import matplotlib
+import numpy as np
+from matplotlib import dates, ticker
+from matplotlib.axes import Axes
+from matplotlib.colors import is_color_like
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from modelc.analysis.text import units
+from modelc.runtimes.program import Column, Floats, Program
+
+FEW_RUNS = 5  # up to this many are drawn one by one
+MAX_POINTS = 5_000  # of a band; more cannot be seen, and fill slowly
+# Okabe and Ito's colours, which readers with colour blindness can tell apart, then three more.
+PALETTE = (
+    *("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000"),
+    *("#882255", "#999933", "#888888"),
+)
+OUTPUT_COLOUR = "#3B4A5A"
+STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # a `$` in a name is a dollar sign
+    "text.usetex": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 11,
+    "axes.xmargin": 0,
+    "grid.color": "#EBEBEB",
+    "legend.frameon": False,
+}
+
+
+def draw(
+    program: Program,
+    times: Floats,
+    series: Mapping[str, NDArray[Any]],
+    title: str,
+    caption: str = "",
+    pyplot: bool = False,
+) -> Figure:
+    """`series` holds the columns to draw, each as (runs, times)."""
+    machines: dict[str, list[Column]] = {}
+    outputs: list[Column] = []
+    for column in program.columns:
+        if column.name in series:
+            (machines.setdefault(column.machine, []) if column.machine else outputs).append(column)
+    across = min(len(outputs), 2 if len(outputs) == 4 else 3) or 1
+    heights = [3.2] * len(machines) + [2.2] * math.ceil(len(outputs) / across)
+    runs = len(next(iter(series.values())))
+
+    with matplotlib.rc_context(STYLE):
+        figure = _figure((9, sum(heights) + 0.8), pyplot)
+        grid = figure.add_gridspec(len(heights), across, height_ratios=heights)
+        clock = _clock(program, times)
+        for row, (machine, states) in enumerate(machines.items()):
+            axes = figure.add_subplot(grid[row, :], title=machine, ylabel="individuals")
+            _machine(axes, clock, machine, states, series, _colours(program, machine))
+        for index, output in enumerate(outputs):
+            row, place = divmod(index, across)
+            axes = figure.add_subplot(grid[len(machines) + row, place], title=output.name)
+            _curve(axes, clock, series[output.name], OUTPUT_COLOUR)
+        for axes in figure.axes:
+            _label(axes, program)
+        figure.suptitle(title, fontweight="bold", wrap=True)
+        if runs > FEW_RUNS:
+            caption = f"Lines are medians. Bands hold 50% and 90% of the runs. {caption}"
+        if caption:
+            figure.supxlabel(caption.strip(), fontsize=9, color="#555555")
+    return figure
+
+
+def save(figure: Figure, target: Path | IO[bytes], kind: str | None = None) -> None:
+    with matplotlib.rc_context(STYLE):
+        figure.savefig(target, format=kind, dpi=150)
+
+
+def _figure(size: tuple[float, float], pyplot: bool) -> Figure:
+    if pyplot:
+        from matplotlib import pyplot as plt
+
+        return plt.figure(figsize=size, layout="constrained")
+    return Figure(figsize=size, layout="constrained")
+
+
+def _clock(program: Program, times: Floats) -> Floats:
+    if program.start is None:
+        return times
+    start = dates.date2num(datetime.fromisoformat(program.start))  # type: ignore[no-untyped-call]
+    return float(start) + times * (program.unit_seconds / 86_400)
+
+
+def _colours(program: Program, machine: str) -> dict[str, str]:
+    """A state keeps its colour whichever others are drawn."""
+    states = (column for column in program.columns if column.machine == machine)
+    return {
+        state.name: state.colour if is_color_like(state.colour) else default
+        for state, default in zip(states, cycle(PALETTE))
+    }
+
+
+def _machine(
+    axes: Axes,
+    clock: Floats,
+    machine: str,
+    states: Sequence[Column],
+    series: Mapping[str, NDArray[Any]],
+    colours: Mapping[str, str],
+) -> None:
+    lines = [
+        _curve(axes, clock, series[state.name], colours[state.name], ":" if state.removed else "-")
+        for state in states
+    ]
+    labels = [state.name.removeprefix(f"{machine}.") for state in states]
+    columns = math.ceil(len(states) / 12)
+    axes.legend(lines, labels, loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)
+
+
+def _curve(axes: Axes, clock: Floats, runs: NDArray[Any], colour: str, style: str = "-") -> Any:
+    marker = "o" if len(clock) == 1 else ""
+    if len(runs) <= FEW_RUNS:
+        width, alpha = (1.8, 1.0) if len(runs) == 1 else (1.1, 0.75)
+        return axes.plot(
+            clock, runs.T, color=colour, ls=style, lw=width, alpha=alpha, marker=marker
+        )[0]
+    quantile = np.nanquantile if np.isnan(runs).any() else np.quantile
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # missing in all runs
+        lowest, low, median, high, highest = quantile(runs, (0.05, 0.25, 0.5, 0.75, 0.95), axis=0)
+    some = slice(None, None, math.ceil(len(clock) / MAX_POINTS))
+    for bottom, top, alpha in ((lowest, highest, 0.15), (low, high, 0.25)):
+        axes.fill_between(clock[some], bottom[some], top[some], color=colour, alpha=alpha, lw=0)
+    return axes.plot(clock, median, color=colour, ls=style, lw=1.8, marker=marker)[0]
+
+
+def _label(axes: Axes, program: Program) -> None:
+    if program.start is None:
+        axes.set_xlabel(f"time ({units(program.unit)})")
+    else:
+        locator = dates.AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
+        axes.xaxis.set_major_locator(locator)
+        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    if axes.dataLim.ymin >= 0:
+        top = axes.dataLim.ymax * 1.05 if 0 < axes.dataLim.ymax < math.inf else 1
+        axes.set_ylim(-0.015 * top, top)  # a line at zero stays clear of the axis
+    axes.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.10g}"))

@@ -1,0 +1,62 @@
+"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+
+import gc
+import io
+import os
+import sys
+import threading
+from typing import Any
+
+import click
+
+from modelc.cli import build, check, library, reference, run, terminal
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # in the order in which a newcomer needs them
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with terminal.reporting():
+            return super().invoke(ctx)
+
+
+@click.group(
+    "modelc",
+    cls=_Commands,
+    commands=[
+        library.models,
+        library.new,
+        check.check,
+        run.run,
+        build.build,
+        reference.explain,
+        reference.schema,
+    ],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="modelc-epi", message="modelc %(version)s")
+def cli() -> None:
+    """Describe an epidemic once, and run it as ODEs, compartments, groups or individuals.
+
+    \b
+    To begin:
+      modelc run sir --runs 500 --plot sir.png
+      modelc new flu
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # not every console can show `→`
+    # Importing numba makes many objects that live for ever. Searching them for garbage, as they
+    # come and again at exit, is a good part of a short command's time.
+    gc.set_threshold(200_000)
+    try:
+        cli()
+    except SystemExit as end:
+        gc.freeze()
+        if end.code == terminal.INTERRUPTED and threading.active_count() > 1:
+            os._exit(terminal.INTERRUPTED)  # a thread is still in LLVM, which cannot be shut down
+        raise

@@ -1,0 +1,42 @@
+"""`modelc build`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from modelc.cli import options, terminal
+from modelc.cli.progress import working
+
+
+@click.command(short_help="Write a model as a Python module.")
+@options.spec
+@options.paradigm
+@options.values
+@options.strict
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FILE.py",
+    help="By default NAME_METHOD.py, in the working folder.",
+)
+def build(spec: str, paradigm: str | None, output: Path | None, **asked: Any) -> None:
+    """Write SPEC as a Python module to read, import or run as a script, and print its path.
+
+    Values given with -p or --scenario become the module's own. `modelc run` builds for itself, and
+    does not need this command.
+    """
+    from modelc.compiler.methods import find_method
+    from modelc.files import open_spec, write_module
+    from modelc.simulation import Simulation
+
+    with working(f"Building {spec}"):
+        loaded = open_spec(spec)
+        method = find_method(loaded.outline.paradigm if paradigm is None else paradigm)
+        simulation = Simulation(loaded, method, options.request(asked), bake=True)
+    terminal.show(simulation.notes)
+    path = write_module(simulation.build, loaded, output)
+    if simulation.build.tables:
+        terminal.say(f"The module reads its tables from {path.with_suffix('.npz')}.")
+    click.echo(path)

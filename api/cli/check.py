@@ -1,0 +1,81 @@
+"""`modelc check`."""
+
+import sys
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from modelc.cli import options, terminal
+from modelc.cli.progress import working
+
+if TYPE_CHECKING:
+    from modelc.checking import Check
+
+_WORDS = {
+    "exact": ("runs it exactly", "green"),
+    "approximate": ("approximates it", "cyan"),
+    "refused": ("cannot run it", "red"),
+}
+
+
+@click.command(short_help="Find the mistakes in a spec, and the methods that can run it.")
+@options.spec
+@options.paradigm
+@options.values
+@options.spans
+@options.tuning
+@options.strict
+@click.option(
+    "--format",
+    "style",
+    type=click.Choice(["text", "json"]),
+    default="text",
+    help="For people (the default) or for programs.",
+)
+def check(spec: str, paradigm: str | None, style: str, **asked: Any) -> None:
+    """Report every mistake in SPEC, and which methods run it exactly, approximately or not at all.
+
+    SPEC is a YAML file or the name of a library model. Nothing is simulated. The exit status is 2
+    if no method can run it or, with --paradigm, if that one cannot.
+    """
+    import json
+
+    from modelc import checking
+    from modelc.compiler.methods import METHODS, find_method
+    from modelc.files import open_spec
+
+    try:
+        methods = METHODS.values() if paradigm is None else [find_method(paradigm)]
+        with working(f"Checking {spec}"):
+            loaded = open_spec(spec)
+            report = checking.check(loaded, methods, options.request(asked))
+    except Exception as error:
+        if style == "text" or not (diagnostics := terminal.diagnose(error)):
+            raise
+        report = checking.Check(diagnostics, {})
+    if style == "json":
+        click.echo(json.dumps(report.as_json(), indent=2))
+    else:
+        _describe(report, spec, find_method(loaded.outline.paradigm).name)
+    if not report.ok:
+        sys.exit(terminal.REFUSED)
+
+
+def _describe(report: "Check", spec: str, default: str) -> None:
+    from modelc.analysis.text import table
+
+    particular = (each for verdict in report.methods.values() for each in verdict.diagnostics)
+    terminal.show(dict.fromkeys([*report.diagnostics, *particular]))
+    if any(each.severity == "error" for each in report.diagnostics):
+        return
+    rows = []
+    for name, verdict in report.methods.items():
+        words, colour = _WORDS[verdict.status]
+        why = dict.fromkeys(
+            f"{each.code} on line {each.at.line}" if each.at else each.code
+            for each in verdict.diagnostics
+        )
+        label = f"  {name} (default)" if name == default else f"  {name}"
+        rows.append([label, click.style(f"{words:15}", fg=colour), ", ".join(why)])
+    click.echo(f"{spec} has no mistakes.\n" if report.ok else f"{spec} cannot run as asked.\n")
+    click.echo(table(rows, "<<<"))

@@ -1,0 +1,58 @@
+"""`modelc explain` and `modelc schema`."""
+
+from pathlib import Path
+
+import click
+
+
+def codes() -> dict[str, dict[str, str]]:
+    """The title and text of every diagnostic code."""
+    import yaml
+
+    import modelc.compiler
+    import modelc.spec
+
+    found: dict[str, dict[str, str]] = {}
+    spec = modelc.spec.__path__[0]
+    for folder in (spec, f"{spec}/emulsion", *modelc.compiler.__path__, *modelc.__path__):
+        if (path := Path(folder, "codes.yaml")).exists():
+            found |= yaml.safe_load(path.read_bytes())
+    return dict(sorted(found.items(), key=lambda item: item[0][1:]))
+
+
+@click.command(short_help="Say what a message's code means.")
+@click.argument("code", required=False)
+def explain(code: str | None) -> None:
+    """Say what the CODE of an error, a warning or an approximation means, and what to do.
+
+    Without a code, list them all.
+    """
+    from modelc.messages import refusal
+
+    known = codes()
+    if code is None:
+        click.echo("\n".join(f"{each}  {entry['title']}" for each, entry in known.items()))
+        return
+    code = code.strip().upper()
+    if code not in known:
+        close = [each for each in known if each[1:] == code[-3:]]
+        hint = f"did you mean `{close[0]}`?" if close else "`modelc explain` lists the codes"
+        raise refusal("E702", f"there is no code `{code}`", hint)
+    click.secho(f"{code}: {known[code]['title']}\n", bold=True)
+    for line in known[code]["text"].rstrip().splitlines():
+        click.echo(line if len(line) <= 100 else click.wrap_text(line, 96))
+
+
+@click.command(short_help="Print the JSON Schema of specs, for completion in an editor.")
+def schema() -> None:
+    """Print the JSON Schema of specs, with which an editor completes and checks them as you type.
+
+    \b
+    Save it with `modelc schema > modelc.schema.json`, and start your spec with the line
+      # yaml-language-server: $schema=modelc.schema.json
+    """
+    import json
+
+    from modelc.spec.schema import json_schema
+
+    click.echo(json.dumps(json_schema(), indent=2))

@@ -1,0 +1,91 @@
+"""Messages on standard error, and the exit status that goes with each way of failing."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from modelc.spec.diagnostics import Diagnostic
+
+REFUSED = 2
+INTERRUPTED = 130  # as a shell reports SIGINT
+PIPE_CLOSED = 141  # and SIGPIPE
+
+_COLOURS = {"error": "red", "warning": "yellow", "approximation": "cyan", "note": "blue"}
+
+
+def say(text: str) -> None:
+    click.echo(text, err=True)
+
+
+def show(diagnostics: Iterable["Diagnostic"]) -> None:
+    from modelc.messages import shorten
+    from modelc.spec.diagnostics import render
+
+    for each in diagnostics:
+        head, _, rest = render(shorten(each)).rstrip("\n").partition("\n")
+        say(f"{click.style(head, fg=_COLOURS[each.severity], bold=True)}\n{rest}".rstrip() + "\n")
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    """Whatever a user can cause ends in a message and a status, and not in a traceback."""
+    try:
+        yield
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        say("Interrupted.")
+        sys.exit(INTERRUPTED)
+    except (click.ClickException, click.exceptions.Exit):
+        raise
+    except Exception as error:
+        from modelc.runtimes.script import drop_output
+
+        if isinstance(error, BrokenPipeError):
+            drop_output()
+            sys.exit(PIPE_CLOSED)
+        diagnostics = diagnose(error)
+        if not diagnostics:
+            say("This is a fault in modelc, and not in your model. Please report what follows.\n")
+            sys.excepthook(type(error), error, error.__traceback__)
+        show(diagnostics)
+        if len(diagnostics) > 1:
+            _count(diagnostics)
+        try:
+            sys.stdout.flush()
+        except OSError:
+            drop_output()
+        sys.exit(REFUSED)
+
+
+def diagnose(error: Exception) -> tuple["Diagnostic", ...]:
+    """What to tell the user, or nothing if the fault is modelc's."""
+    from modelc.extras import MissingExtraError
+    from modelc.messages import from_note
+    from modelc.runtimes.program import RunError
+    from modelc.spec.diagnostics import Diagnostic, SpecError
+
+    match error:
+        case SpecError():
+            return error.diagnostics
+        case RunError():
+            return (from_note(error.note),)
+        case MissingExtraError():
+            return (Diagnostic("E708", error.problem, hint=error.hint),)
+        case MemoryError():
+            hint = "try fewer threads, a smaller population, or fewer rows with `--every`"
+            return (Diagnostic("E706", "the computer ran out of memory", hint=hint),)
+        case OSError():
+            return (Diagnostic("E707", f"cannot write: {error}"),)
+    return ()
+
+
+def _count(diagnostics: tuple["Diagnostic", ...]) -> None:
+    from modelc.messages import plural
+
+    errors = [each for each in diagnostics if each.severity == "error"]
+    if errors:
+        say(f"{plural(len(errors), 'error')}. `modelc explain {errors[0].code}` says more.")

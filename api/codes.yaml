@@ -1,0 +1,62 @@
+E701:
+  title: The spec cannot be found or read
+  text: |
+    Give the path of a YAML file, from the folder that you are working in, or the name of a
+    library model, without `.yaml`. `modelc models` lists the library. Put quotes around a path
+    that has spaces.
+E702:
+  title: An unknown name
+  text: |
+    A parameter, a scenario or a code was asked for that does not exist. modelc never ignores
+    such a name, because the results would look as if it had been applied. Capitals matter.
+
+    A parameter that varies by state has one name for each state: `-p susceptibility.child=0.5`.
+E703:
+  title: A decimal comma
+  text: |
+    Write numbers with a decimal point and no separator between thousands: `0.5` and `10000`,
+    not `0,5` and `10,000`. Fractions and exponents work too: `1/7`, `1e-3`.
+E704:
+  title: A value that cannot be used
+  text: |
+    The numbers of runs, threads and stages are whole and at least 1. The seed is whole, from 0
+    to 2^64 - 1. Tolerances are above 0. A parameter is a finite number or an expression.
+
+    The step, the duration and the time between rows are numbers in the model's unit, or have
+    their own: `--step '6 hours'`, `--duration '2 years'`. The units are seconds, minutes, hours,
+    days, weeks, months and years. A year is 365.25 days, and a month is a twelfth of it.
+E705:
+  title: A generated module cannot take this value
+  text: |
+    A module that `modelc build` wrote can change a parameter from one number to another. An
+    expression, or a number in place of a parameter that depends on the counts or the time, needs
+    other code. Give the value to `modelc build` with `-p`, or use `modelc run`, which builds what
+    it needs.
+E706:
+  title: The results do not fit in memory
+  text: |
+    modelc holds at most 4 GB of results at once: 8 bytes for each column, row and run. Python's
+    `run` holds every run. `modelc run` writes them as they come, so only a single run has to fit.
+
+    Record fewer rows with `every`, or raise the limit: set the environment variable
+    MODELC_MAX_GB to a number of gigabytes.
+E707:
+  title: A file cannot be written
+  text: |
+    Its folder must exist, and you must be allowed to write there. On Windows, a file that is open
+    in a spreadsheet cannot be replaced. The name must suit the contents: `.csv` for `-o` and
+    `--summary`; `.png`, `.svg` or `.pdf` for `--plot`; `.py` for `modelc build`.
+
+    modelc never writes results over the spec or its tables, and `modelc new` replaces nothing.
+    When writing fails, an older file of the same name is left whole.
+E708:
+  title: An optional library is missing
+  text: |
+    Plots need the `plot` extra (matplotlib), and data frames the `frames` extra (pandas and
+    xarray). In the folder that modelc was installed from, `pip install ".[all]"` adds both.
+E709:
+  title: A file changed while it was in use
+  text: |
+    The spec or one of its tables was saved while modelc was reading it, or a table that the spec
+    names by an absolute path has changed since the model was loaded. modelc stops rather than mix
+    the old and the new. Run the command again or, in Python, load the model again.

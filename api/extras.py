@@ -1,0 +1,20 @@
+"""Libraries that the base install leaves out."""
+
+from importlib.util import find_spec
+
+_EXTRAS = {"matplotlib": "plot", "pandas": "frames", "xarray": "frames"}
+
+
+class MissingExtraError(ImportError):
+    """A feature needs a library that is not installed."""
+
+    def __init__(self, library: str) -> None:
+        extra = _EXTRAS[library]
+        self.problem = f"this needs {library}, which comes with modelc's `{extra}` extra"
+        self.hint = f'run `pip install ".[{extra}]"` in the folder that modelc was installed from'
+        super().__init__(f"{self.problem}: {self.hint}", name=library)
+
+
+def require(library: str) -> None:
+    if find_spec(library) is None:
+        raise MissingExtraError(library)

@@ -1,0 +1,84 @@
+"""The files that people name: specs to read and results to write."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from difflib import get_close_matches
+from pathlib import Path
+
+from modelc.compiler.cache import Build, CachedSpec
+from modelc.compiler.snapshot import read
+from modelc.messages import refusal
+from modelc.models import library
+
+MAX_SPEC_BYTES = 64_000_000  # the front end has a lower limit; this one spares reading the file
+
+
+def open_spec(spec: str | os.PathLike[str]) -> CachedSpec:
+    """`spec` is a path or, where there is no such file, the name of a library model."""
+    name = os.fspath(spec)
+    path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path's raises for an unknown user)
+    try:
+        if not path.is_file():
+            if name not in library():
+                problem = "is not a file" if path.exists() else "does not exist"
+                raise refusal("E701", f"the spec `{name}` {problem}", _suggest(path))
+            path = library()[name]
+        if path.stat().st_size > MAX_SPEC_BYTES:
+            raise refusal("E701", f"`{name}` is too large to be a spec")
+        text = path.read_bytes()
+    except OSError as error:
+        raise refusal("E701", f"cannot read `{name}`: {_reason(error)}") from None
+    # A linked spec keeps its name, so that its tables are looked for beside the link.
+    return CachedSpec(path.parent.resolve() / path.name, text)
+
+
+def write_module(build: Build, spec: CachedSpec, path: Path | None) -> Path:
+    if path is None:
+        path = Path(f"{build.stem}.py")
+        if (old := read(path)) and b"script.main(PROGRAM)" not in old:
+            message = f"`{path}` exists, and modelc did not write it"
+            raise refusal("E707", message, "name the module's file, as in `-o other.py`")
+    elif path.suffix != ".py":
+        raise refusal("E707", f"a module's name must end in `.py`, unlike `{path}`")
+    with writing(path):
+        refuse_input(path, spec)
+        build.write(path)
+    return path
+
+
+def refuse_input(path: Path, spec: CachedSpec) -> None:
+    """Results never replace what they were made from."""
+    if any(path.resolve() == each.resolve() for each in spec.snapshot.contents):
+        raise refusal("E707", f"`{path}` is part of the model", "choose another name")
+
+
+@contextmanager
+def writing(path: Path | str) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        hint = ""
+        if isinstance(error, FileNotFoundError):
+            hint = f"make the folder `{Path(path).parent}` first"
+        elif isinstance(error, PermissionError):
+            hint = "close the file if it is open in another program, or choose another place"
+        raise refusal("E707", f"cannot write `{path}`: {_reason(error)}", hint) from None
+
+
+def _reason(error: OSError) -> str:
+    return (error.strerror or str(error)).lower()
+
+
+def _suggest(path: Path) -> str:
+    nearby = {}
+    with suppress(OSError):
+        folder = path if path.is_dir() else path.parent
+        nearby = {each.stem: str(each) for each in sorted(folder.glob("*.y*ml"))}
+    if close := get_close_matches(path.stem, nearby, n=1, cutoff=0 if path.is_dir() else 0.6):
+        return f"did you mean `{nearby[close[0]]}`?"
+    if close := get_close_matches(path.stem.lower(), library(), n=1):
+        return f"did you mean the library model `{close[0]}`?"
+    return "give the path of a YAML file, or a name from `modelc models`"

@@ -1,0 +1,142 @@
+"""`modelc.load`, and the model that it returns."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from modelc.checking import Check, check
+from modelc.compiler.cache import CachedSpec
+from modelc.compiler.methods import METHODS, Method, find_method
+from modelc.files import open_spec, write_module
+from modelc.messages import one_line
+from modelc.request import Request, Span
+from modelc.result import Interrupted, Result
+from modelc.runtimes import driver, inputs
+from modelc.runtimes.script import ModelWarning
+from modelc.simulation import Simulation
+from modelc.spec.diagnostics import Diagnostic
+
+
+def load(spec: str | os.PathLike[str]) -> "Model":
+    """Read a spec, given its path or the name of a library model.
+
+    Raises SpecError with every mistake in it. The model does not follow later edits of the file
+    or of its tables: load it again for those.
+    """
+    return Model(open_spec(spec))
+
+
+class Model:
+    """A checked spec, ready to run under any paradigm. `modelc.load` makes one."""
+
+    def __init__(self, spec: CachedSpec) -> None:
+        self._spec = spec
+        self.path: Path = spec.path
+        self.name: str = spec.outline.name
+        self.desc: str = spec.outline.desc
+        self.paradigm: str = spec.outline.paradigm  # the default
+        self.warnings: tuple[Diagnostic, ...] = spec.outline.warnings
+
+    def __repr__(self) -> str:
+        return f"<modelc.Model {self.name!r} from {self.path}>"
+
+    def run(
+        self,
+        paradigm: str | None = None,
+        runs: int = 1,
+        seed: int | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        threads: int | None = None,
+        step: Span | None = None,
+        duration: Span | None = None,
+        every: Span | None = None,
+        scenario: str | None = None,
+        *,
+        rtol: float | None = None,
+        atol: float | None = None,
+        stages: int | None = None,
+        max_individuals: int | None = None,
+        strict: bool = False,
+        progress: driver.Progress | None = None,
+    ) -> Result:
+        """Simulate the model.
+
+        Args:
+            paradigm: "ode", "compartment", "hybrid" or "ibm", or a method such as
+                "compartment:gillespie". By default, the spec's.
+            runs: How many. A deterministic method makes one.
+            seed: By default one is drawn, and kept as `result.seed`.
+            parameters: New values, by name. A number needs no new build. Text may be an
+                expression. They win over the scenario's.
+            threads: By default, one for each core. The results do not depend on it.
+            step, duration, every: Numbers in the model's unit, or spans such as "6 hours".
+            scenario: One of the spec's scenarios.
+            rtol, atol: The tolerances of the adaptive ODE solvers.
+            stages: The length of an Erlang chain that stands in for another law.
+            max_individuals: A run whose population passes this fails.
+            strict: Refuse any approximation. Otherwise each is a `ModelWarning`.
+            progress: Called from time to time with the number of finished runs.
+
+        Raises:
+            SpecError: A name is unknown, or the method cannot run this spec.
+            RunError: A value cannot be used, or a run failed.
+            Interrupted: On Ctrl-C. Its `result` holds the runs that were finished.
+        """
+        count = inputs.whole("the number of runs", runs)
+        if threads is not None:
+            threads = inputs.whole("the number of threads", threads, most=driver.MAX_THREADS)
+        request = Request(
+            parameters, scenario, step, duration, every, rtol, atol, stages, max_individuals, strict
+        )
+        simulation = Simulation(self._spec, self._method(paradigm), request, inputs.seed(seed))
+        _warn(simulation)
+        if simulation.program.deterministic:
+            count = 1
+        rows = driver.allocate(simulation.job, count)
+        finished = 0
+        try:
+            with closing(simulation.batches(count, threads, rows, progress)) as batches:
+                for batch in batches:
+                    finished = batch.runs.stop
+        except KeyboardInterrupt:
+            result = Result(simulation, driver.part(rows, 0, finished), complete=False)
+            raise Interrupted(result) from None
+        return Result(simulation, rows)
+
+    def build(
+        self,
+        paradigm: str | None = None,
+        output: str | os.PathLike[str] | None = None,
+        *,
+        parameters: Mapping[str, Any] | None = None,
+        scenario: str | None = None,
+        strict: bool = False,
+    ) -> Path:
+        """Write the generated module, by default in the working folder, and return its path.
+
+        The parameters and the scenario become the module's own values.
+        """
+        request = Request(parameters, scenario, strict=strict)
+        simulation = Simulation(self._spec, self._method(paradigm), request, bake=True)
+        _warn(simulation)
+        return write_module(simulation.build, self._spec, None if output is None else Path(output))
+
+    def check(self, paradigm: str | None = None, *, strict: bool = False, **options: Any) -> Check:
+        """Say whether each method, or this one, runs the spec exactly, approximately or not at all.
+
+        `options` are those of `run` that bear on it: `parameters`, `scenario`, `step`, and so on.
+        """
+        methods = METHODS.values() if paradigm is None else [find_method(paradigm)]
+        return check(self._spec, methods, Request(strict=strict, **options))
+
+    def _method(self, paradigm: str | None) -> Method:
+        return find_method(self.paradigm if paradigm is None else str(paradigm))
+
+
+def _warn(simulation: Simulation) -> None:
+    for note in simulation.notes:
+        if note.severity != "note":
+            warnings.warn(one_line(note), ModelWarning, stacklevel=3)

@@ -1,0 +1,113 @@
+"""What someone asks of a run, and how it divides between a build and its settings."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any, TypeAlias
+
+from modelc.compiler.cache import CachedSpec
+from modelc.compiler.methods import Method
+from modelc.messages import refusal
+from modelc.runtimes import inputs
+from modelc.runtimes.program import Program, RunError, Settings
+from modelc.spec.diagnostics import Diagnostic, SpecError
+from modelc.spec.units import SECONDS, time_unit
+
+Span: TypeAlias = float | str | timedelta
+
+
+@dataclass(frozen=True)
+class Request:
+    """As it was typed: any number may be text. None stands for the default."""
+
+    parameters: Mapping[str, Any] | None = None
+    scenario: str | None = None
+    step: Span | None = None
+    duration: Span | None = None
+    every: Span | None = None
+    rtol: float | str | None = None
+    atol: float | str | None = None
+    stages: int | str | None = None
+    max_individuals: int | str | None = None
+    strict: bool = False
+
+    def divide(
+        self, spec: CachedSpec, method: Method, bake: bool = False
+    ) -> tuple[dict[str, float], dict[str, str]]:
+        """The values that a run can set, and those that need a build. To bake, all need one."""
+        _, program = spec.build(method, {})
+        values = self._values(program)
+        overrides: dict[str, str] = {}
+        while True:
+            numbers = {
+                name: value
+                for name, value in values.items()
+                if isinstance(value, float) and name in program.settable and not bake
+            }
+            if len(numbers) + len(overrides) == len(values):
+                return numbers, overrides
+            overrides |= {name: str(values[name]) for name in values.keys() - numbers.keys()}
+            values = {name: overrides.get(name, value) for name, value in values.items()}
+            # An expression can turn a parameter that reads it into a computed one.
+            _, program = spec.build(method, overrides)
+
+    def settings(self, program: Program, numbers: Mapping[str, float], seed: int) -> Settings:
+        chosen: dict[str, Any] = {}
+        for name in ("step", "duration", "every"):
+            if (value := getattr(self, name)) is not None:
+                chosen[name] = span(name, value, program.unit_seconds)
+        for name in ("rtol", "atol"):
+            if (value := getattr(self, name)) is not None:
+                chosen[name] = inputs.positive(f"`{name}`", value)
+        for name in ("stages", "max_individuals"):
+            if (value := getattr(self, name)) is not None:
+                chosen[name] = inputs.whole(f"`{name}`", value)
+        return Settings(numbers, seed, **chosen)
+
+    def _values(self, program: Program) -> dict[str, float | str]:
+        given: dict[str, object] = {}
+        if self.scenario is not None:
+            if self.scenario not in program.scenarios:
+                hint = inputs.suggest(str(self.scenario), program.scenarios, "scenarios")
+                raise refusal("E702", f"there is no scenario `{self.scenario}`", hint)
+            given |= program.scenarios[self.scenario]
+        if self.parameters is not None:
+            asked = inputs.flatten(self.parameters)
+            known = (*program.settable, *program.computed)
+            if unknown := [name for name in asked if name not in known]:
+                raise SpecError(
+                    Diagnostic(
+                        "E702",
+                        f"there is no parameter `{name}` to set",
+                        hint=inputs.suggest(name, known, "parameters"),
+                    )
+                    for name in unknown
+                )
+            given |= asked
+        values: dict[str, float | str] = {}
+        for name, value in given.items():
+            number = inputs.number(f"`{name}`", value)
+            values[name] = str(value).strip() if number is None else number
+        return values
+
+
+def span(name: str, value: Span, unit_seconds: float) -> float:
+    """A length of time in the model's unit, from a number, `6 hours` or a timedelta."""
+    if isinstance(value, timedelta):
+        length: float | None = value.total_seconds() / unit_seconds
+    elif isinstance(value, str) and (match := re.fullmatch(r"(.*?)([^\W\d]+)\s*", value)):
+        amount, unit = inputs.number(f"`{name}`", match[1].strip() or "1"), time_unit(match[2])
+        if unit is None:
+            hint = inputs.suggest(match[2], (f"{each}s" for each in SECONDS), "units")
+            raise RunError("E704", f"`{match[2]}` in `{name}` is not a unit of time", hint=hint)
+        length = None if amount is None else amount * int(SECONDS[unit]) / unit_seconds
+    else:
+        length = inputs.number(f"`{name}`", value)
+    if length is None or length < 0 or (length == 0 and name != "duration"):
+        raise RunError(
+            "E704",
+            f"`{name}` must be a length of time above 0, not `{value}`",
+            hint="give a number in the model's unit, or a span such as `6 hours`",
+        )
+    return length

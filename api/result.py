@@ -1,0 +1,164 @@
+"""What `Model.run` returns."""
+
+import json
+import os
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modelc.analysis.digest import Digest
+from modelc.extras import require
+from modelc.messages import plural
+from modelc.runtimes import driver, inputs
+from modelc.runtimes.program import Floats, Rows
+from modelc.simulation import Simulation
+from modelc.spec.diagnostics import Diagnostic
+
+if TYPE_CHECKING:
+    import pandas
+    import xarray
+    from matplotlib.figure import Figure
+
+
+class Result:
+    """The runs of one simulation. `result["I"]` is a state or an output, as (runs, times)."""
+
+    def __init__(self, simulation: Simulation, rows: Rows, complete: bool = True) -> None:
+        self._simulation, self._rows, self._complete = simulation, rows, complete
+        self.paradigm: str = simulation.method.name
+        self.seed: int = simulation.settings.seed
+        self.runs: int = len(rows.counts)
+
+    @cached_property
+    def time(self) -> Floats:
+        """The time of each row, in the model's unit."""
+        return self._simulation.job.times.copy()
+
+    @cached_property
+    def summary(self) -> dict[str, Floats]:
+        """Each of the spec's summaries, as (runs,)."""
+        names = self._simulation.program.summaries
+        return _Named("summaries", zip(names, self._rows.summaries.T, strict=True))
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The names of the states, then of the outputs."""
+        return tuple(self._columns)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The values that were used."""
+        return {**self._simulation.overrides, **self._simulation.job.parameters}
+
+    @property
+    def approximations(self) -> tuple[Diagnostic, ...]:
+        return self._simulation.approximations
+
+    @property
+    def notes(self) -> tuple[Diagnostic, ...]:
+        """The approximations, warnings and notes together."""
+        return self._simulation.notes
+
+    @cached_property
+    def provenance(self) -> dict[str, Any]:
+        """The spec's hash, the paradigm, parameters, seed, versions and approximations."""
+        return self._simulation.provenance(self.runs, self._complete)
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        if name in self.summary and name not in self._columns:
+            raise KeyError(f"`{name}` is a summary: use `result.summary[{name!r}]`")
+        return self._columns[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __repr__(self) -> str:
+        digest = Digest(self._simulation.program, self.time)
+        digest.add(self._rows)
+        return f"{self._title()}\n\n{digest}" if self.runs else self._title()
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """One row for each run and time, as in the CSV. `attrs` holds the provenance."""
+        require("pandas")
+        import pandas
+
+        frame = pandas.DataFrame(
+            {
+                "run": np.repeat(np.arange(self.runs), len(self.time)),
+                "time": np.tile(self.time, self.runs),
+                **{name: values.ravel() for name, values in self._columns.items()},
+            }
+        )
+        frame.attrs = dict(self.provenance)
+        return frame
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """Columns over (run, time) and summaries over (run,), with the provenance as JSON."""
+        require("xarray")
+        import xarray
+
+        variables: dict[str, Any] = {
+            name: (("run", "time"), values) for name, values in self._columns.items()
+        }
+        for name, values in self.summary.items():
+            variables[f"summary.{name}" if name in variables else name] = ("run", values)
+        time = ("time", self.time, {"unit": self._simulation.program.unit})
+        return xarray.Dataset(
+            variables,
+            coords={"run": np.arange(self.runs), "time": time},
+            attrs={"provenance": json.dumps(self.provenance)},
+        )
+
+    def plot(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        columns: str | Sequence[str] | None = None,
+    ) -> "Figure":
+        """Draw the states and outputs, or only these columns: for many runs, the median and bands.
+
+        With a path, the figure is saved there. Without one it is pyplot's, for `pyplot.show()`.
+        """
+        require("matplotlib")
+        from modelc.analysis import plot
+
+        names = [columns] if isinstance(columns, str) else columns or self.columns
+        series = {name: self[name] for name in names}
+        program = self._simulation.program
+        figure = plot.draw(program, self.time, series, self._title(), pyplot=path is None)
+        if path is not None:
+            plot.save(figure, Path(path))
+        return figure
+
+    @cached_property
+    def _columns(self) -> dict[str, NDArray[Any]]:
+        columns = driver.by_column(self._simulation.program.columns, self._rows)
+        if self._simulation.job.places == 1:
+            columns = {name: values[:, :, 0] for name, values in columns.items()}
+        return _Named("columns", columns)
+
+    def _title(self) -> str:
+        return self._simulation.title(self.runs)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped `Model.run`. `result` holds the runs that were finished."""
+
+    def __init__(self, result: Result) -> None:
+        self.result = result
+        super().__init__(f"this exception's `result` holds {plural(result.runs, 'finished run')}")
+
+
+class _Named(dict[str, NDArray[Any]]):
+    """Answers a misspelt name with a suggestion."""
+
+    def __init__(self, kind: str, arrays: Any) -> None:
+        super().__init__(arrays)
+        self._kind = kind
+
+    def __missing__(self, name: str) -> NDArray[Any]:
+        hint = inputs.suggest(str(name), self, self._kind)
+        raise KeyError(f"`{name}` is not among the {self._kind}: {hint}")

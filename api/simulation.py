@@ -1,0 +1,134 @@
+"""A spec, a method and a request, built and checked: what every command starts from."""
+
+import platform
+import sys
+import threading
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+from modelc.analysis.text import printable
+from modelc.compiler.cache import CachedSpec
+from modelc.compiler.methods import Method
+from modelc.messages import as_json, from_note, plural
+from modelc.request import Request
+from modelc.runtimes import driver
+from modelc.runtimes.program import CertaintyError, Rows
+from modelc.spec.diagnostics import Diagnostic, SpecError
+
+PROVENANCE_FORMAT = 1
+
+
+class Simulation:
+    """Raises SpecError or RunError if it cannot run. Making one compiles nothing."""
+
+    def __init__(
+        self, spec: CachedSpec, method: Method, request: Request, seed: int = 0, bake: bool = False
+    ) -> None:
+        self.spec, self.method, self.request = spec, method, request
+        numbers, self.overrides = request.divide(spec, method, bake)
+        self.build, self.program = spec.build(method, self.overrides)
+        self.settings = request.settings(self.program, numbers, seed)
+        self._certain = False
+        try:
+            self.job = self.program.prepare(self.settings)
+        except CertaintyError:
+            self._become_certain()
+        if request.strict and (approximations := self.approximations):
+            raise SpecError(map(_refused, approximations))
+
+    @property
+    def notes(self) -> tuple[Diagnostic, ...]:
+        """The spec's warnings, then all that this method has to say with these values."""
+        notes = [*self.spec.outline.warnings, *map(from_note, self.job.notes)]
+        unique: dict[object, Diagnostic] = {}
+        for note in notes:
+            unique.setdefault((note.code, note.message, note.at and note.at.line), note)
+        return tuple(unique.values())
+
+    @property
+    def approximations(self) -> tuple[Diagnostic, ...]:
+        return tuple(note for note in self.notes if note.severity == "approximation")
+
+    def batches(
+        self,
+        runs: int,
+        threads: int | None = None,
+        into: Rows | None = None,
+        progress: driver.Progress | None = None,
+        stop: threading.Event | None = None,
+    ) -> Generator[driver.Batch, None, None]:
+        """As `driver.batches`, but goes on with another build from a run that needs one."""
+        left = range(runs)
+        while left:
+            stream = driver.batches(
+                self.job,
+                left,
+                lanes=self.program.lanes,
+                threads=threads,
+                into=into,
+                progress=progress,
+                stop=stop,
+            )
+            try:
+                with closing(stream):
+                    for batch in stream:
+                        left = range(batch.runs.stop, runs)
+                        yield batch
+            except CertaintyError:
+                if self._certain:
+                    raise
+                self._become_certain()
+
+    def title(self, runs: int) -> str:
+        parts = [self.spec.outline.name, self.method.name]
+        if self.request.scenario is not None:
+            parts.append(f"scenario {self.request.scenario}")
+        if not self.program.deterministic:
+            parts += [plural(runs, "run"), f"seed {self.settings.seed}"]
+        return printable(", ".join(parts))
+
+    def provenance(self, runs: int, complete: bool = True) -> dict[str, Any]:
+        """All that is needed to make these runs again, as JSON can hold it."""
+        from modelc.version import __version__
+
+        settings, notes = self.settings, self.notes
+        libraries = (sys.modules.get(name) for name in ("numpy", "numba"))
+        return {
+            "format": PROVENANCE_FORMAT,
+            "model": self.spec.outline.name,
+            "spec": str(self.spec.path),
+            "spec_sha256": self.spec.sha256,
+            "tables_sha256": dict(self.spec.outline.files),
+            "paradigm": self.method.name,
+            "scenario": self.request.scenario,
+            "parameters": {**self.overrides, **self.job.parameters},
+            "given": {**settings.parameters, **self.overrides},
+            "seed": settings.seed,
+            "runs": runs,
+            "complete": complete,
+            "time": {"unit": self.program.unit, "start": self.program.start, **self.job.spans},
+            "options": {"rtol": settings.rtol, "atol": settings.atol, "stages": settings.stages},
+            "versions": {
+                "modelc": __version__,
+                "python": platform.python_version(),
+                **{each.__name__: each.__version__ for each in libraries if each},
+            },
+            "approximations": [as_json(n) for n in notes if n.severity == "approximation"],
+            "notes": [as_json(n) for n in notes if n.severity != "approximation"],
+        }
+
+    def _become_certain(self) -> None:
+        self._certain = True
+        self.build, self.program = self.spec.build(self.method, self.overrides, certain=True)
+        self.job = self.program.prepare(self.settings)
+
+
+def _refused(approximation: Diagnostic) -> Diagnostic:
+    return replace(
+        approximation,
+        severity="error",
+        message=f"strict mode refuses this approximation: {approximation.message}",
+        hint=approximation.hint or "`modelc check` shows which methods are exact for this spec",
+    )
