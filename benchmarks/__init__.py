@@ -1,0 +1,1 @@
+"""Times modelc beside its peers. Run `make bench`."""

@@ -1,0 +1,129 @@
+"""What rows are made of: timings, checks that two sides agree, and the registry."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import stats
+
+T = TypeVar("T")
+Counts: TypeAlias = Mapping[str, NDArray[Any]]  # (runs, days) by state
+
+MODELC = (sys.executable, "-m", "modelc")
+FALSE_ALARM = 1e-4  # the chance that two sides with one law are said to differ
+
+
+@dataclass(frozen=True)
+class Bench:
+    quick: bool
+    folder: Path  # for scratch files; removed at the end
+
+    @property
+    def repeats(self) -> int:
+        return 3 if self.quick else 7
+
+
+class Timing(NamedTuple):
+    label: str
+    seconds: Sequence[float]  # one for each repeat
+
+    @property
+    def median(self) -> float:
+        return statistics.median(self.seconds)
+
+
+class Agreement(NamedTuple):
+    holds: bool
+    evidence: str
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One line of the table."""
+
+    work: str
+    peer: Timing
+    ours: Timing
+    target: float
+    agreement: Agreement
+    ceiling: bool = False  # the target bounds ours / peer from above, not peer / ours from below
+    note: str = ""
+
+    @property
+    def ratio(self) -> float:
+        speed_up = self.peer.median / self.ours.median
+        return 1 / speed_up if self.ceiling else speed_up
+
+    @property
+    def met(self) -> bool:
+        fast = self.ratio <= self.target if self.ceiling else self.ratio >= self.target
+        return fast and self.agreement.holds
+
+
+Row: TypeAlias = Callable[[Bench], Iterator[Comparison]]
+ROWS: dict[str, Row] = {}
+
+
+def row(function: Row) -> Row:
+    """Register a row under its function's name."""
+    ROWS[function.__name__.replace("_", "-")] = function
+    return function
+
+
+def timed(work: Callable[[], T]) -> tuple[float, T]:
+    start = time.perf_counter()
+    result = work()
+    return time.perf_counter() - start, result
+
+
+def repeated(work: Callable[[], T], repeats: int) -> tuple[list[float], T]:
+    """The times of `work` after a warm-up, and its last result."""
+    result = work()
+    seconds = []
+    for _ in range(repeats):
+        elapsed, result = timed(work)
+        seconds.append(elapsed)
+    return seconds, result
+
+
+def execute(*command: object, folder: Path | None = None, **environment: str) -> str:
+    """Run a process whose libraries keep to one core, and give what it prints."""
+    one_core = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    return subprocess.run(
+        [str(word) for word in command],
+        cwd=folder,
+        env=os.environ | one_core | environment,
+        capture_output=True,
+        text=True,
+        check=True,
+    ).stdout
+
+
+def read_counts(path: Path, runs: int) -> Counts:
+    """S, I and R from a CSV that holds one run after another."""
+    table = np.genfromtxt(path, delimiter=",", names=True)
+    return {state: table[state].reshape(runs, -1) for state in "SIR"}
+
+
+def same_law(peer: Counts, ours: Counts) -> Agreement:
+    """Compares the means and variances of S and I as an outbreak rises, peaks and falls."""
+    p_values = []
+    for state in "SI":
+        for day in (5, 10, 20):
+            a, b = peer[state][:, day], ours[state][:, day]
+            p_values += [stats.ttest_ind(a, b, equal_var=False).pvalue, stats.levene(a, b).pvalue]
+    p = float(np.minimum(np.min(p_values) * len(p_values), 1))  # Bonferroni; NaN stays NaN
+    holds = p > FALSE_ALARM
+    return Agreement(holds, f"{'same' if holds else 'ANOTHER'} law, p = {p:.2g}")
+
+
+def identical(holds: bool) -> Agreement:
+    return Agreement(holds, "identical" if holds else "NOT identical")

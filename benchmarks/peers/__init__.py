@@ -1,0 +1,1 @@
+"""Scripts that run in the peers' environment, and import nothing of modelc."""
