@@ -1,10 +1,18 @@
 """What modelc says about a spec, and where."""
 
-from collections.abc import Iterable
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
+from modelc.spec.encoding import decode
+
 Severity = Literal["error", "warning", "note", "approximation"]
+
+_WIDTH = 120  # of a quoted line
+_LISTED = 20  # names in a hint
 
 
 @dataclass(frozen=True, order=True)
@@ -24,6 +32,7 @@ class Diagnostic:
     at: Position | None = None
     hint: str = ""
     severity: Severity = "error"
+    excerpt: str = ""  # the line that `at` points into, where it is not in a file
 
 
 class SpecError(Exception):
@@ -31,4 +40,85 @@ class SpecError(Exception):
 
     def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
         self.diagnostics = tuple(diagnostics)
-        super().__init__("\n".join(each.message for each in self.diagnostics))
+        super().__init__(self.diagnostics)
+
+    def __str__(self) -> str:
+        return "\n".join(map(render, self.diagnostics))
+
+
+def mistake(code: str, message: str, at: Position | None, hint: str = "") -> SpecError:
+    return SpecError([Diagnostic(code, message, at, hint)])
+
+
+class Report:
+    """Gathers diagnostics, so that one mistake does not hide the next."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic] = (), unread: Iterable[str] = ()) -> None:
+        self.diagnostics = list(diagnostics)
+        # The words in parts of the file that were refused. They may well be names that it defines.
+        self.unread = set(unread)
+
+    def error(self, code: str, message: str, at: Position | None, hint: str = "") -> None:
+        self.diagnostics.append(Diagnostic(code, message, at, hint))
+
+    def warn(self, code: str, message: str, at: Position | None, hint: str = "") -> None:
+        self.diagnostics.append(Diagnostic(code, message, at, hint, "warning"))
+
+    @contextmanager
+    def catching(self) -> Iterator[None]:
+        """Notes a `SpecError` raised in the block, and goes on after the block."""
+        try:
+            yield
+        except SpecError as error:
+            self.diagnostics += error.diagnostics
+
+    def of(self, severity: Severity) -> tuple[Diagnostic, ...]:
+        """The diagnostics of one severity, once each, in the order of their files' lines."""
+        found = dict.fromkeys(each for each in self.diagnostics if each.severity == severity)
+        return tuple(sorted(found, key=lambda each: each.at or Position("", 0)))
+
+    def raise_errors(self) -> None:
+        if errors := self.of("error"):
+            raise SpecError(errors)
+
+
+def closest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that this one is most likely a misspelling of."""
+    folded = {each.casefold(): each for each in known}
+    matches = difflib.get_close_matches(word.casefold(), folded, n=1, cutoff=0.66)
+    return folded[matches[0]] if matches else None
+
+
+def suggest(word: str, known: Iterable[str], what: str = "choices") -> str:
+    """A hint for an unknown word: the closest known one or, failing that, the list of them."""
+    known = list(dict.fromkeys(known))
+    if match := closest(word, known):
+        return f"did you mean `{match}`?"
+    if not known:
+        return f"there are no {what}"
+    more = ", …" if len(known) > _LISTED else ""
+    return f"the {what} are {', '.join(f'`{each}`' for each in known[:_LISTED])}{more}"
+
+
+def render(diagnostic: Diagnostic) -> str:
+    """The diagnostic as plain text, with its line of source and a mark under the cause."""
+    at = diagnostic.at
+    place = f"{at.file}:{at.line}:{at.column}: " if at else ""
+    lines = [f"{place}{diagnostic.severity} {diagnostic.code}: {diagnostic.message}"]
+    if at and (source := diagnostic.excerpt or _source_line(at)).strip():
+        start = max(0, at.column - 1 - _WIDTH // 2) if len(source) > _WIDTH else 0
+        shown, indent = source[start : start + _WIDTH], at.column - 1 - start
+        mark = "^" * max(1, min(at.length, len(shown) - indent))
+        lines += [f"  {at.line} | {shown}", f"  {' ' * len(str(at.line))} | {' ' * indent}{mark}"]
+    if diagnostic.hint:
+        lines.append(f"  hint: {diagnostic.hint}")
+    # A stranger's file must not send control codes to the terminal.
+    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+
+
+def _source_line(at: Position) -> str:
+    try:
+        lines = decode(Path(at.file).read_bytes())[0].split("\n")
+    except (OSError, ValueError):
+        return ""
+    return lines[at.line - 1] if 0 < at.line <= len(lines) else ""

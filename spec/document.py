@@ -1,0 +1,239 @@
+"""YAML to a tree of text, lists and mappings that know where they were written.
+
+No scalar is interpreted here: `NO`, `010` and `1:10` stay as typed.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any, Self, TypeAlias
+
+import yaml
+
+from modelc.spec.diagnostics import Position, Report, SpecError, mistake
+
+MAX_DEPTH = 40
+MAX_VALUES = 200_000  # with aliases expanded
+
+_PLAIN_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "seq", "map", "int", "float", "bool")}
+
+
+class Text(str):
+    """A scalar as it was typed, and its place."""
+
+    at: Position
+    _places: tuple[tuple[int, int], ...]  # of each character, if quoted or on several lines
+
+    def __new__(cls, text: str, at: Position, places: Iterable[tuple[int, int]] = ()) -> Self:
+        self = super().__new__(cls, text)
+        self.at, self._places = at, tuple(places)
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.at, self._places)
+
+    def within(self, start: int, end: int) -> Position:
+        """The place of `self[start:end]`."""
+        start = max(0, min(start, len(self) - 1))
+        if not self._places:
+            return replace(self.at, column=self.at.column + start, length=max(1, end - start))
+        line, column = self._places[start]
+        last = max((c for row, c in self._places[start:end] if row == line), default=column)
+        return Position(self.at.file, line, column, last - column + 1)
+
+
+class Items(list["Part"]):
+    """A list. `at` is the key that it stands under, or else its start."""
+
+    def __init__(self, items: Iterable["Part"], at: Position) -> None:
+        super().__init__(items)
+        self.at = at
+
+
+class Entries(dict[Text, "Part"]):
+    """A mapping. `at` is the key that it stands under, or else its start."""
+
+    def __init__(self, entries: Iterable[tuple[Text, "Part"]], at: Position) -> None:
+        super().__init__(entries)
+        self.at = at
+
+
+Part: TypeAlias = Text | Items | Entries
+
+
+def words(part: object) -> Iterator[str]:
+    """Every word in a part of a document."""
+    if isinstance(part, str):
+        yield str(part)
+        yield from re.findall(r"\w+", part)
+    elif isinstance(part, dict | list | tuple):
+        for each in part.items() if isinstance(part, dict) else part:
+            yield from words(each)
+
+
+def read_document(source: str, file: str, report: Report) -> Part:
+    """Raises `SpecError` if the text is not YAML. Lesser mistakes go to the report."""
+    try:
+        root = yaml.compose(source, Loader=yaml.BaseLoader)
+    except yaml.YAMLError as error:
+        raise _not_yaml(error, source, file) from None
+    except RecursionError:
+        raise _too_large(Position(file, 1)) from None
+    if root is None:
+        hint = "`modelc new` writes a spec to start from"
+        raise mistake("E103", "the file is empty", Position(file, 1), hint)
+    return _Reader(source, file, report).part(root, None, 0)
+
+
+def _too_large(at: Position) -> SpecError:
+    message = f"the file nests over {MAX_DEPTH} deep, or expands to over {MAX_VALUES:,} values"
+    return mistake("E107", message, at, "look for an alias within itself; keep data in tables")
+
+
+def _not_yaml(error: yaml.YAMLError, source: str, file: str) -> SpecError:
+    if not isinstance(error, yaml.MarkedYAMLError) or error.problem_mark is None:
+        before = source[: getattr(error, "position", 0)].split("\n")
+        at = Position(file, len(before), len(before[-1]) + 1)
+        return mistake("E103", "this is not YAML: it holds a control character", at, "delete it")
+    mark, problem, context = error.problem_mark, error.problem or "", error.context or ""
+    hint = "items of one list or mapping must line up, and a key needs `: ` after it"
+    if "'\\t'" in problem:
+        problem, hint = "there is a tab", "use spaces"
+    elif "mapping values" in problem:
+        hint = "put text that holds `: ` in quotes, and check the indentation"
+    elif "single document" in context:
+        problem, hint = "a second document starts here", "remove the `---`"
+    elif error.context_mark and re.search("flow|quoted|simple key", context):
+        if "simple key" not in context:
+            hint = "close each bracket and quote, and quote an expression that holds `,` or `[`"
+        if error.context_mark.line != mark.line:
+            mark, problem = error.context_mark, "what starts here is not finished"
+    at = Position(file, mark.line + 1, mark.column + 1)
+    return mistake("E103", f"this is not YAML: {problem}", at, hint)
+
+
+class _Reader:
+    def __init__(self, source: str, file: str, report: Report) -> None:
+        self.source, self.file, self.report = source, file, report
+        self.values = 0
+
+    def place(self, node: yaml.Node) -> Position:
+        start, end = node.start_mark, node.end_mark
+        first_line = self.source[start.index : end.index].partition("\n")[0]
+        return Position(self.file, start.line + 1, start.column + 1, max(1, len(first_line)))
+
+    def part(self, node: yaml.Node, under: Position | None, depth: int) -> Part:
+        at = under or self.place(node)
+        self.values += 1
+        if depth > MAX_DEPTH or self.values > MAX_VALUES:
+            raise _too_large(at)
+        if node.tag not in _PLAIN_TAGS:
+            tag = node.tag.replace("tag:yaml.org,2002:", "!!")
+            hint = "a spec holds only text, lists and mappings"
+            self.report.error("E105", f"the tag `{tag}` is not allowed", self.place(node), hint)
+            return Refused(at)
+        if isinstance(node, yaml.MappingNode):
+            return self.entries(node, at, depth)
+        if isinstance(node, yaml.SequenceNode):
+            items: list[yaml.Node] = []
+            for item in node.value:
+                if node.flow_style and items and _open(items[-1]) and _plain(item):
+                    item = self.rejoin(items.pop(), item)
+                items.append(item)
+            return Items((self.part(item, None, depth + 1) for item in items), at)
+        return self.text(node) if node.value else Text("", at)
+
+    def entries(self, node: yaml.MappingNode, at: Position, depth: int) -> Entries:
+        entries, merged = Entries((), at), Entries((), at)
+        for key_node, value_node in self.pairs(node):
+            key = self.part(key_node, None, depth + 1)
+            if not isinstance(key, Text) or not key:
+                if not isinstance(key, Refused):
+                    self.report.error("E203", "a key must be a name", key.at, "write `name: value`")
+                continue
+            value = self.part(value_node, key.at, depth + 1)
+            bases = value if isinstance(value, Items) else [value]
+            if key == "<<" and all(isinstance(base, Entries) for base in bases):
+                for base in reversed(bases):
+                    merged.update(base)  # type: ignore[arg-type]
+            elif key in entries:
+                report_repeat(key, entries, self.report)
+                self.report.unread.update(words(value))
+            else:
+                entries[key] = value
+        entries.update((key, value) for key, value in merged.items() if key not in entries)
+        return entries
+
+    def pairs(self, node: yaml.MappingNode) -> list[tuple[yaml.Node, yaml.Node]]:
+        """The keys and values, with each value that a comma cut in two put back together."""
+        pairs: list[tuple[yaml.Node, yaml.Node]] = []
+        for key, value in node.value:
+            no_colon = value.end_mark.index == key.end_mark.index
+            if node.flow_style and no_colon and pairs and _plain(key) and _plain(pairs[-1][1]):
+                owner, head = pairs[-1]
+                around = self.source[head.end_mark.index - 1 : head.end_mark.index + 2]
+                if _open(head) or owner.value in ("desc", "source"):
+                    pairs[-1] = owner, self.rejoin(head, key)
+                    continue
+                if re.fullmatch(r"\d,\d", around):  # the parser names the decimal comma
+                    pairs[-1] = owner, self.joined(head, key)
+                    continue
+            pairs.append((key, value))
+        return pairs
+
+    def joined(self, head: yaml.Node, tail: yaml.Node) -> yaml.Node:
+        text = self.source[head.start_mark.index : tail.end_mark.index]
+        return yaml.ScalarNode(head.tag, text, head.start_mark, tail.end_mark)
+
+    def rejoin(self, head: yaml.Node, tail: yaml.Node) -> yaml.Node:
+        whole = self.joined(head, tail)
+        at, shorter = self.place(whole), self.place(head)
+        self.report.diagnostics = [
+            each for each in self.report.diagnostics if (each.code, each.at) != ("E106", shorter)
+        ]
+        message = "inside `{ }` or `[ ]`, a comma cuts this value in two"
+        self.report.error("E106", message, at, f'put it in quotes: "{whole.value}"')
+        return whole
+
+    def text(self, node: yaml.Node) -> Text:
+        raw = self.source[node.start_mark.index : node.end_mark.index]
+        at = self.place(node)
+        if raw == node.value and "\n" not in raw:
+            return Text(raw, at)
+        # Quotes, escapes and folded lines: find each character of the value in the source.
+        places, line, column = [], at.line, at.column
+        for character in raw:
+            places.append((line, column))
+            line, column = (line + 1, 1) if character == "\n" else (line, column + 1)
+        style = getattr(node, "style", None)
+        cursor = raw.find("\n") + 1 if style in ("|", ">") else 1 if style else 0
+        found = []
+        for character in node.value:
+            index = -1 if character.isspace() else raw.find(character, cursor)
+            found.append(places[min(max(index, cursor), len(raw) - 1)])
+            cursor = max(cursor, index + 1)
+        return Text(node.value, at, found)
+
+
+class Refused(Text):
+    """Stands for a value whose mistake is already reported, so that nothing more is said of it."""
+
+    def __new__(cls, at: Position) -> Self:
+        return super().__new__(cls, "", at)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.at,)
+
+
+def report_repeat(key: Text, earlier: Iterable[Text], report: Report) -> None:
+    first = next(each for each in earlier if each == key)
+    message = f"`{key}` is given twice, on line {first.at.line} and on line {key.at.line}"
+    report.error("E104", message, key.at, "keep one of them")
+
+
+def _plain(node: yaml.Node) -> bool:
+    return isinstance(node, yaml.ScalarNode) and not node.style
+
+
+def _open(node: yaml.Node) -> bool:
+    return _plain(node) and bool(node.value.count("(") > node.value.count(")"))

@@ -1,0 +1,277 @@
+"""The text of an expression to its syntax tree."""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime
+from fractions import Fraction
+from typing import NamedTuple
+
+from modelc.spec.diagnostics import Position, Report, SpecError, mistake
+from modelc.spec.document import Refused, Text
+from modelc.spec.syntax import (
+    KEYWORDS,
+    LEVELS,
+    Broken,
+    Call,
+    Chain,
+    Conditional,
+    Date,
+    Formula,
+    Name,
+    Node,
+    Number,
+    Span,
+    Unary,
+)
+from modelc.spec.units import time_unit
+
+MAX_LENGTH = 10_000
+MAX_DEPTH = 40
+
+# What a paper or a word processor puts for each sign. One for one, so that columns stay right.
+_TYPOGRAPHY = str.maketrans("−–‐‑×·⋅∗÷‘’“”", "----****/''\"\"")
+_SPELLINGS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!="}
+_PART = r"""(?:[\w\u0300-\u036f\u0900-\u0dff]+|'[^']+'|"[^"]+")"""
+_YEAR = r"(?:1[89]|2[01])\d\d"
+_TOKEN = re.compile(
+    rf"""(?P<date>{_YEAR}-\d\d?-\d\d?(?:[T\ ]\d\d?:\d\d(?::\d\d)?)?(?![\w.]))
+    |(?P<odd_date>(?:\d\d?(?P<cut>[-/.])\d\d?(?P=cut){_YEAR}|{_YEAR}[/.]\d\d?[/.]\d\d?)(?![\w.]))
+    |(?P<number>(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)
+    |(?P<name>{_PART}(?:\.{_PART})*)
+    |(?P<sign>\*\*|[<>=!]=|&&|\|\||\S)""",
+    re.VERBOSE,
+)
+_ADVICE = {
+    "=": "write `==` to compare",
+    "&": "write `and`",
+    "&&": "write `and`",
+    "|": "write `or`",
+    "||": "write `or`",
+    "!": "write `not`",
+    "?": "write `a if condition else b`",
+    ")": "this bracket was never opened",
+    "[": "use round brackets",
+    "/": "`/` divides; for a whole quotient write `floor(a / b)`",
+}
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+    start: int
+    end: int
+
+
+def parse(text: Text) -> Node:
+    """Raises `SpecError` at the first mistake."""
+    if len(text) > MAX_LENGTH:
+        message = f"the expression is longer than {MAX_LENGTH:,} characters"
+        raise mistake("E107", message, text.at, "give names to its parts, under `parameters`")
+    if not text.strip():
+        raise mistake("E301", "a value is missing", text.at, "write a number or an expression")
+    parser = _Parser(text)
+    tree = parser.expression()
+    if parser.next.kind != "end":
+        raise parser.unexpected()
+    return tree
+
+
+def formula(text: Text, report: Report) -> Formula:
+    """Like `parse`, but a mistake goes to the report and leaves a `Broken` tree."""
+    tree: Node = Broken(text.at)
+    if not isinstance(text, Refused):
+        with report.catching():
+            tree = parse(text)
+    return Formula(tree, " ".join(text.split()))
+
+
+def _tokens(text: str) -> Iterator[_Token]:
+    for match in _TOKEN.finditer(text.translate(_TYPOGRAPHY)):
+        kind = "sign" if match[0] in KEYWORDS else str(match.lastgroup)
+        yield _Token(kind, _SPELLINGS.get(match[0], match[0]), *match.span())
+    yield _Token("end", "", len(text), len(text))
+
+
+class _Parser:
+    def __init__(self, text: Text) -> None:
+        self.text = text
+        self.tokens = list(_tokens(text))
+        self.index = self.depth = 0
+
+    @property
+    def next(self) -> _Token:
+        return self.tokens[self.index]
+
+    @property
+    def last(self) -> _Token:
+        return self.tokens[self.index - 1]
+
+    def take(self, *signs: str) -> bool:
+        found = self.next.kind == "sign" and self.next.text in signs
+        self.index += found
+        return found
+
+    def since(self, first: _Token) -> Position:
+        return self.text.within(first.start, self.last.end)
+
+    def place(self, token: _Token) -> Position:
+        return self.text.within(token.start, token.end)
+
+    def nested(self, level: int | None = None) -> Node:
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            message = f"the expression nests more than {MAX_DEPTH} deep"
+            hint = "give names to its parts, under `parameters`"
+            raise mistake("E107", message, self.place(self.next), hint)
+        node = self.expression() if level is None else self.level(level)
+        self.depth -= 1
+        return node
+
+    def expression(self) -> Node:
+        first = self.next
+        then = self.level(0)
+        if not self.take("if"):
+            return then
+        keyword, condition = self.last, self.level(0)
+        if self.next.kind == "end" or self.next.text == ")":
+            hint = "write `a if condition else b`"
+            raise mistake("E301", "this `if` has no `else`", self.place(keyword), hint)
+        if not self.take("else"):
+            raise self.unexpected()
+        otherwise = self.nested()
+        return Conditional(condition, then, otherwise, self.since(first))
+
+    def level(self, level: int) -> Node:
+        first, signs = self.next, LEVELS[level]
+        if signs == ("not",):
+            if self.take("not"):
+                return Unary("not", self.nested(level), self.since(first))
+            return self.level(level + 1)
+        if signs == ("sign",):
+            return self.signed(level)
+        operators, operands = [], [self.level(level + 1)]
+        while True:
+            if self.take(*signs):
+                operators.append(self.last.text)
+                operands.append(self.level(level + 1))
+            elif "/" in signs and self.next.text == "per":
+                self.index += 1
+                operators.append("/")
+                operands.append(self.per())
+            elif operators:
+                return Chain(tuple(operators), tuple(operands), self.since(first))
+            else:
+                return operands[0]
+
+    def per(self) -> Node:
+        if time_unit(self.next.text) is None:
+            return self.atom()
+        self.index += 1
+        at = self.place(self.last)
+        return Span(Number(Fraction(1), at), self.last.text, at)
+
+    def signed(self, level: int) -> Node:
+        """A sign binds less tightly than a power, so `-2^2` is -4 and `2^-1` is a half."""
+        first = self.next
+        if self.take("-"):
+            return Unary("-", self.nested(level), self.since(first))
+        if self.take("+"):
+            return self.nested(level)
+        base = self.atom()
+        if self.take("^"):
+            return Chain(("^",), (base, self.nested(level)), self.since(first))
+        return base
+
+    def atom(self) -> Node:
+        first = self.next
+        node = self.operand()
+        if self.next.kind == "name" and time_unit(self.next.text):
+            self.index += 1
+            return Span(node, self.last.text, self.since(first))
+        return node
+
+    def operand(self) -> Node:
+        token, at = self.next, self.place(self.next)
+        if self.take("("):
+            inner = self.nested()
+            self.close(token)
+            return inner
+        if token.kind in ("sign", "end"):
+            raise self.unexpected()
+        self.index += 1
+        if token.kind == "number":
+            return Number(_number(token.text, at), at, token.text)
+        if token.kind != "name":
+            return Date(_date(token, at), at)
+        parts = re.findall(_PART, token.text)
+        name = Name(tuple(part[1:-1] if part[0] in "'\"" else part for part in parts), at)
+        return self.call(name, token) if self.take("(") else name
+
+    def call(self, function: Name, first: _Token) -> Call:
+        bracket = self.last
+        arguments: list[Node] = []
+        keywords: list[tuple[Name, Node]] = []
+        while self.next.text != ")" and self.next.kind != "end":
+            token = self.next
+            if token.kind == "name" and self.tokens[self.index + 1].text == "=":
+                self.index += 2
+                keywords.append((Name((token.text,), self.place(token)), self.nested()))
+            elif keywords:
+                self.index -= 1
+                if self.decimal_comma():
+                    raise self.unexpected()
+                message = "this argument needs a name, like the one before it"
+                raise mistake("E301", message, self.place(token), "write `name=value`")
+            else:
+                arguments.append(self.nested())
+            if not self.take(","):
+                break
+        self.close(bracket)
+        return Call(function, tuple(arguments), self.since(first), tuple(keywords))
+
+    def close(self, bracket: _Token) -> None:
+        if self.next.kind == "end":
+            raise mistake("E301", "this bracket is never closed", self.place(bracket), "add a `)`")
+        if not self.take(")"):
+            raise self.unexpected()
+
+    def decimal_comma(self) -> bool:
+        return bool(re.fullmatch(r"\d,\d", self.text[self.next.start - 1 : self.next.end + 1]))
+
+    def unexpected(self) -> SpecError:
+        token, before = self.next, self.last
+        if token.kind == "end":
+            percent = before.text == "%"
+            hint = "write a share as a number: 0.3 for 30%" if percent else "a value must follow"
+            return mistake("E301", f"nothing follows `{before.text}`", self.place(before), hint)
+        if self.decimal_comma():
+            after = self.tokens[self.index + 1]
+            hint = f"write `{before.text}.{after.text}`"
+            if len(after.text) == 3 and before.text != "0":
+                hint += f", or `{before.text}{after.text}` if the comma sets off thousands"
+            message = f"`{before.text},{after.text}` has a decimal comma"
+            return mistake("E108", message, self.text.within(before.start, after.end), hint)
+        hint = _ADVICE.get(token.text, "an expression holds numbers, names, operators and calls")
+        if self.index and (token.kind != "sign" or token.text == "("):
+            hint = "an operator such as `*` is missing before it"
+            if before.kind == "number" and before.end == token.start and token.kind == "name":
+                hint += f"; if this is one name, quote it: '{before.text}{token.text}'"
+        return mistake("E301", f"`{token.text}` is not expected here", self.place(token), hint)
+
+
+def _number(text: str, at: Position) -> Fraction:
+    exponent = text.lower().partition("e")[2]
+    if len(text) > 400 or abs(int(exponent or 0)) > 400 or float(text) == float("inf"):
+        raise mistake("E305", "this number is out of range", at, "numbers end near 1e308")
+    return Fraction(text)
+
+
+def _date(token: _Token, at: Position) -> datetime:
+    hint = "write the year, the month and the day, like 2024-03-01"
+    if token.kind == "odd_date":
+        raise mistake("E301", f"`{token.text}` looks like a date, but not in ISO form", at, hint)
+    year, month, day, hour, minute, second = [*map(int, re.split(r"\D", token.text)), 0, 0, 0][:6]
+    try:
+        return datetime(year, month, day, hour, minute, second)
+    except ValueError:
+        raise mistake("E301", f"there is no date `{token.text}`", at, hint) from None
