@@ -1,1 +1,78 @@
-"""Spec to model."""
+"""Spec to model: what the file means, with no paradigm in it.
+
+The passes run in the order of `_passes`. Each reports its mistakes and goes on, so that a file's
+mistakes are all found at once. They build expressions through `expressions.build`, in a `Scope`
+that says what may be read there, and share what they build through a `Context`.
+"""
+
+from collections.abc import Mapping
+from pathlib import Path
+from types import MappingProxyType
+
+from modelc.compiler.model import Model
+from modelc.compiler.resolve.actions import check_chains
+from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.events import read_events
+from modelc.compiler.resolve.machines import read_machines
+from modelc.compiler.resolve.names import Names
+from modelc.compiler.resolve.overrides import quote_override, read_overrides, read_scenarios
+from modelc.compiler.resolve.parameters import read_parameters, read_units
+from modelc.compiler.resolve.population import read_initial, read_variables
+from modelc.compiler.resolve.results import read_outputs, read_stop, read_summaries, state_columns
+from modelc.compiler.resolve.timing import read_calendar, read_spans
+from modelc.compiler.resolve.units import Units
+from modelc.spec.diagnostics import Report, SpecError
+from modelc.spec.schema import Spec
+
+
+def resolve(spec: Spec, overrides: Mapping[str, str] = MappingProxyType({})) -> Model:
+    """Raises `SpecError` with every mistake, those found while reading included.
+
+    `overrides` replace the values of parameters, or of entries such as `susceptibility.child`, by
+    expressions.
+    """
+    report = Report(spec.diagnostics, spec.unread)
+    time = read_calendar(spec.time, report)
+    context = Context(spec, report, Names(spec, report), time, Units(time.seconds))
+    model = _passes(context, overrides)
+    if errors := report.of("error"):
+        raise SpecError(quote_override(error, overrides) for error in errors)
+    return model
+
+
+def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
+    spec = context.spec
+    context.time = read_spans(context)
+    states = tuple(state_columns(context))  # first, so that the states give their counts' names
+    read_units(context)
+    read_parameters(context, read_overrides(context, overrides))
+    scenarios = read_scenarios(context)
+    variables = tuple(read_variables(context))
+    machines = tuple(read_machines(context))
+    check_chains(context, machines)
+    initial = tuple(read_initial(context))
+    events = tuple(read_events(context))
+    outputs = tuple(read_outputs(context, states))
+    stop = read_stop(context)
+    summaries = tuple(read_summaries(context))
+    return Model(
+        name=spec.name or Path(spec.position.file).stem,
+        time=context.time,
+        parameters=context.parameters,
+        measures=context.measures,
+        machines=machines,
+        initial=initial,
+        columns=states + outputs,
+        paradigm=str(spec.paradigm or "compartment"),
+        variables=variables,
+        events=events,
+        stop=stop,
+        trackers=tuple(context.trackers.values()),
+        summaries=summaries,
+        scenarios=scenarios,
+        tables=context.tables,
+        files=context.files,
+        warnings=tuple(quote_override(each, overrides) for each in context.report.of("warning")),
+        desc=spec.desc,
+        source=spec.source,
+    )

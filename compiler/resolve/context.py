@@ -1,0 +1,100 @@
+"""What the passes share: the spec, and the parts of the model that are built so far."""
+
+from collections.abc import Callable, Container
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
+
+from modelc.compiler import model
+from modelc.compiler.resolve.names import Names
+from modelc.compiler.resolve.scope import Reads, Scope, kind_of
+from modelc.compiler.resolve.units import Unit, Units
+from modelc.compiler.resolve.values import Value
+from modelc.compiler.symbols import STEP, Expr, Named, Word
+from modelc.spec.diagnostics import Position, Report, mistake
+from modelc.spec.schema import Spec
+from modelc.spec.syntax import Name, Node
+
+# Builds a part of an expression. Passed to what `expressions.build` hands its nodes to.
+Build: TypeAlias = Callable[["Context", Node, Scope], Value]
+# Gives a parameter's value where a name uses it.
+Definition: TypeAlias = Callable[[Name, Scope], Value]
+
+_REFUSALS = {
+    Reads.INDIVIDUAL: ("an individual", "use `count(…)`, `mean(…)` or `sum(…)` over individuals"),
+    Reads.COUNTS: ("a count", "use numbers and parameters that do not depend on the population"),
+    Reads.TIME: ("the time", "use numbers and parameters that hold for the whole run"),
+    Reads.CHANGING: ("a parameter that is set during the run", "use another parameter here"),
+    Reads.DRAWS: ("a random draw", "make the draw in a parameter or in a variable"),
+    Reads.TOTALS: ("a total of crossings", "totals belong in outputs, summaries and `stop`"),
+    Reads.CROSSINGS: ("the crossings between two rows", "use `total(…)`"),
+    Reads.TRACKERS: ("a summary of the run", "it belongs at the top of a summary's expression"),
+}
+
+
+@dataclass
+class Context:
+    spec: Spec
+    report: Report
+    names: Names
+    time: model.Time
+    units: Units
+    parameters: dict[str, model.Parameter] = field(default_factory=dict)
+    measures: dict[str, model.Measure] = field(default_factory=dict)
+    trackers: dict[str, model.Tracker] = field(default_factory=dict)
+    tables: dict[str, NDArray[Any]] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)
+    definitions: dict[str, Definition] = field(default_factory=dict)
+    mentions: dict[str, set[str]] = field(default_factory=dict)  # names, through other parameters
+    declared: dict[str, Unit] = field(default_factory=dict)  # of parameters and variables
+    results: dict[str, Value] = field(default_factory=dict)  # the outputs and summaries so far
+    draws: dict[object, int] = field(default_factory=dict)  # the serial number of each
+    _inputs: dict[str, frozenset[Expr]] = field(default_factory=dict)
+
+    def inputs(self, expr: Expr) -> frozenset[Expr]:
+        """The symbols that keep an expression from being a constant, through parameters too."""
+        found: set[Expr] = set()
+        for symbol in expr.free_symbols:
+            if isinstance(symbol, Named):
+                found |= self._inputs[symbol.name]
+            elif symbol != STEP and not isinstance(symbol, Word):
+                found.add(symbol)
+        return frozenset(found)
+
+    def reads(self, expr: Expr) -> Reads:
+        found = Reads.CONSTANTS
+        for symbol in self.inputs(expr):
+            found |= kind_of(symbol)
+        return found
+
+    def add(self, parameter: model.Parameter) -> Expr:
+        name = parameter.name
+        self.parameters[name] = parameter
+        own = frozenset([Named(name)] if name in self.names.changing else [])
+        self._inputs[name] = own if parameter.value is None else own | self.inputs(parameter.value)
+        return Named(name)
+
+    def hide(self, stem: str, value: Expr, at: Position) -> Expr:
+        """A parameter of the compiler's own for this constant."""
+        for known in self.parameters.values():
+            if known.hidden and known.value == value:
+                return Named(known.name)
+        name = unused(stem, {*self.parameters, *self.spec.parameters, *self.spec.variables})
+        return self.add(model.Parameter(name, at, value, hidden=True))
+
+    def permit(self, reads: Reads, scope: Scope, words: str, at: Position) -> None:
+        for kind, (thing, hint) in _REFUSALS.items():
+            if kind in reads and kind not in scope.reads:
+                if Reads.TRACKERS in scope.reads and kind in Reads.PLACE:
+                    hint = f"say at which time: `final({words})`, `max({words})`, …"
+                message = f"{scope.what} cannot depend on {thing}, as `{words}` does"
+                raise mistake("E308", message, at, hint)
+
+
+def unused(name: str, taken: Container[str]) -> str:
+    candidate, number = name, 1
+    while candidate in taken:
+        number += 1
+        candidate = f"{name}_{number}"
+    return candidate

@@ -1,0 +1,150 @@
+"""Parameters that are read from tables."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+from modelc.compiler import model
+from modelc.compiler.resolve import clock
+from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.names import States
+from modelc.spec import schema
+from modelc.spec.cells import read_dates, read_numbers
+from modelc.spec.diagnostics import Report, SpecError, mistake, suggest
+from modelc.spec.document import Text
+from modelc.spec.tables import Table, read_table
+
+_Entry = tuple[int, tuple[Text, ...], Text]  # its row, its states and its cell
+
+_MOST_ERRORS = 20  # a table that is wrong throughout needs no more
+
+
+def read_data(
+    context: Context, parameter: model.Parameter, given: schema.Parameter
+) -> model.Parameter:
+    """Puts the parameter's table in the context, and returns the parameter that reads it."""
+    if not given.file:
+        raise SpecError(())
+    path = Path(given.file.at.file).parent / given.file.replace("\\", "/")
+    table = read_table(path, given.file.at, context.report)
+    context.files[str(path.absolute())] = table.sha256
+    axes = [context.names.machines[axis] for axis in given.by if axis in context.names.machines]
+    timed = len(axes) < len(given.by)
+    report = Report()
+    with report.catching():
+        time_column = _time_column(table, context.time) if timed else None
+        entries = list(_entries(table, parameter.name, given, axes, time_column))
+        times = [0.0] * len(table.rows)
+        if time_column is not None:
+            times = _times(context, table, given, time_column, report)
+        numbers = read_numbers([cell for *_, cell in entries], table, given.decimal, report)
+        report.raise_errors()
+        knots, array = _array(table, axes, entries, numbers, times, report)
+    if errors := report.of("error"):
+        raise SpecError(errors[:_MOST_ERRORS])
+    name = parameter.name
+    context.tables[name] = array if timed else array[0]
+    if timed:
+        context.tables[f"{name}.times"] = np.array(knots)
+    return replace(
+        parameter,
+        by=tuple(states.machine for states in axes),
+        table=name,
+        times=f"{name}.times" if timed else None,
+        linear=given.interpolate == "linear",
+    )
+
+
+def _time_column(table: Table, time: model.Time) -> int:
+    found = (table.find(name) for name in ("time", "date", time.unit, f"{time.unit}s", "t"))
+    column = next((index for index in found if index is not None), None)
+    if column is None:
+        hint = f"call it `time`, `date` or `{time.unit}`"
+        raise mistake("E402", "the table has no column of times", table.header[0].at, hint)
+    return column
+
+
+def _times(
+    context: Context, table: Table, given: schema.Parameter, column: int, report: Report
+) -> list[float]:
+    cells = [row[column] for row in table.rows]
+    if table.header[column].lower() != "date" and not table.holds_dates(column):
+        return read_numbers(cells, table, given.decimal, report)
+    dates = read_dates(cells, given.dates, report)
+    return [float(clock.time_of(date, context.time, given.position)) for date in dates]
+
+
+def _entries(
+    table: Table, name: str, given: schema.Parameter, axes: list[States], time: int | None
+) -> Iterator[_Entry]:
+    """A table is long, with a column of values, or wide, with one for each state of an axis."""
+    free = [index for index in range(len(table.header)) if index != time]
+    wide = False
+    if axes and not given.column:
+        wide = any(axes[-1].find(table.header[index]) is not None for index in free[1:] or free)
+        wide = wide and (len(axes) > 1 or time is not None)
+    labels = []
+    for states in axes[:-1] if wide else axes:
+        # A column that is not named after its machine, like a matrix's corner, is the next one.
+        index = table.find(states.machine)
+        if index is None or index not in free:
+            index = free[0] if free else table.column(Text(states.machine, given.position))
+        labels.append(index)
+        free = [each for each in free if each != index]
+    if not wide:
+        named = table.find(name)
+        if given.column:
+            free = [table.column(given.column)]
+        elif named is not None and named in free:
+            free = [named]
+        elif len(free) != 1:
+            hint = "add `column`: " + suggest("", table.header, "columns")
+            raise mistake("E402", f"which column holds `{name}`?", given.key_at("file"), hint)
+    for number, row in enumerate(table.rows):
+        for index in free:
+            heading = [table.header[index]] if wide else []
+            yield number, (*(row[each] for each in labels), *heading), row[index]
+
+
+def _array(
+    table: Table,
+    axes: list[States],
+    entries: list[_Entry],
+    numbers: list[float],
+    times: list[float],
+    report: Report,
+) -> tuple[list[float], np.ndarray]:
+    """The times in order, and the values by time and by state. Removed states default to 0."""
+    knots = sorted(set(times))
+    moments = {time: index for index, time in enumerate(knots)}
+    seen: dict[tuple[int, ...], Text] = {}
+    array = np.zeros((len(knots), *(len(states.names) for states in axes)))
+    for (row, labels, cell), number in zip(entries, numbers, strict=True):
+        with report.catching():
+            key = moments[times[row]], *map(_state, axes, labels)
+            if key in seen:
+                message = f"this repeats the entry on row {seen[key].at.line}"
+                raise mistake("E405", message, cell.at, "keep one of them")
+            seen[key], array[key] = cell, number
+    report.raise_errors()
+    for key in product(range(len(knots)), *(states.living for states in axes)):
+        if key not in seen:
+            states = ", ".join(f"`{a.names[i]}`" for a, i in zip(axes, key[1:], strict=True))
+            at = table.rows[times.index(knots[key[0]])][0].at
+            when = " at this row's time" if len(knots) > 1 else ""
+            raise mistake("E405", f"the table has no value for {states}{when}", at, "add it")
+    return knots, array
+
+
+def _state(states: States, label: Text) -> int:
+    index = states.find(label)
+    if index is None:
+        alike = [i for i, name in enumerate(states.names) if name.casefold() == label.casefold()]
+        if len(alike) != 1:
+            hint = suggest(label, states.names, "states")
+            raise mistake("E404", f"`{label}` is not a state of `{states.machine}`", label.at, hint)
+        return alike[0]
+    return index

@@ -1,0 +1,253 @@
+"""Values that vary by state, by the clock or in time."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import TypeAlias
+
+import numpy as np
+
+from modelc.compiler import model
+from modelc.compiler.resolve import clock, data
+from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.expressions import build
+from modelc.compiler.resolve.names import States
+from modelc.compiler.resolve.scope import Reads, Scope
+from modelc.compiler.resolve.units import rational, require
+from modelc.compiler.resolve.values import DURATION, PENDING, UNKNOWN
+from modelc.compiler.symbols import TIME, Expr, If, In, Less
+from modelc.spec import schema
+from modelc.spec.diagnostics import Position, SpecError, mistake, suggest
+from modelc.spec.document import Text
+from modelc.spec.fields import Cells
+from modelc.spec.parser import parse
+from modelc.spec.syntax import Broken, Formula, Number
+
+# Along a machine, each state's index with its part. Along a clock, where each part starts.
+Grid: TypeAlias = Formula | tuple[tuple[Expr, "Grid"], ...]
+
+CLOCKS = ("time", "hour", *clock.CYCLES)
+MAX_ENTRIES = 100_000
+
+_OPTIONS = {
+    "interpolate": ("step", "linear"),
+    "decimal": ("point", "comma"),
+    "dates": ("day_first", "month_first"),
+}
+
+
+def check_keys(context: Context, name: str, given: schema.Parameter) -> None:
+    """Refuses keys that do not go together."""
+    ways = [key for key in ("value", "values", "file") if getattr(given, key) is not None]
+    if len(ways) != 1 or (ways == ["value"]) == bool(given.by):
+        hint = "give a `value`, or `by` with `values`, or `by` with a `file`"
+        message = f"`{name}` has {'keys that do not go together' if ways else 'no value'}"
+        raise SpecError(()) if given.flawed else mistake("E206", message, given.position, hint)
+    machines = context.names.machines
+    clocks = ("time",) if given.file is not None else CLOCKS
+    size = 1
+    for axis in given.by:
+        if axis not in machines and axis not in clocks:
+            hint = suggest(axis, [*machines, *clocks], "choices for `by` here")
+            raise context.names.unknown("machine", axis, axis.at, hint)
+        if given.by.count(axis) > (2 if axis in machines else 1):
+            raise mistake("E206", f"`{axis}` comes too often in `by`", axis.at, "remove one")
+        size *= len(machines[axis].names) if axis in machines else 1
+    if size > MAX_ENTRIES:
+        message = f"`{name}` has more than {MAX_ENTRIES:,} entries"
+        raise mistake("E107", message, given.position, "write it as a product of parameters")
+    if not size:
+        raise SpecError(())
+    for key in ("column", *_OPTIONS):
+        word = getattr(given, key)
+        needs = "`by: time`" if key == "interpolate" else "a `file`"
+        if word and not ("time" in given.by if key == "interpolate" else given.file is not None):
+            raise mistake("E206", f"`{key}` needs {needs}", given.key_at(key), "remove it")
+        if word and word not in _OPTIONS.get(key, (word,)):
+            message = f"`{key}` cannot be `{word}`"
+            raise mistake("E203", message, word.at, suggest(word, _OPTIONS[key]))
+
+
+def read_grid(
+    context: Context,
+    parameter: model.Parameter,
+    given: schema.Parameter,
+    overrides: Mapping[str, Formula],
+) -> tuple[tuple[Text, ...], Grid]:
+    """The axes and the formulas. An override of the whole fills every entry."""
+    machines, axes = context.names.machines, given.by
+    cells: Cells | None = given.value or given.values
+    if parameter.name in overrides:
+        cells, axes = overrides[parameter.name], tuple(axis for axis in axes if axis in machines)
+    elif given.file is not None:
+        table = data.read_data(context, parameter, given).table
+        cells = _cells(context.tables.pop(str(table)), given.file.at)
+    assert cells is not None
+    return axes, _Reader(context, overrides, given.position).read(cells, axes, parameter.name)
+
+
+def _cells(array: np.ndarray, at: Position) -> Cells:
+    if array.ndim:
+        return tuple(_cells(part, at) for part in array)
+    return _number(Fraction(repr(float(array))), at)
+
+
+def _number(value: Fraction, at: Position) -> Formula:
+    return Formula(Number(value, at), str(value))
+
+
+class _Reader:
+    def __init__(self, context: Context, overrides: Mapping[str, Formula], at: Position) -> None:
+        self.context, self.overrides, self.at = context, overrides, at
+
+    def read(self, cells: Cells, axes: Sequence[Text], path: str) -> Grid:
+        if not axes:
+            if isinstance(cells, Formula):
+                return self.overrides.get(path, cells)
+            message = f"`{path}` must be one value"
+            raise mistake("E312", message, self.at, "`values` nests once for each name in `by`")
+        states = self.context.names.machines.get(axes[0])
+        if states is None:
+            starts = self._schedule(cells, axes[0], path)
+            return tuple((start, self.read(part, axes[1:], path)) for start, part in starts)
+        return tuple(
+            (index, self.read(part, axes[1:], f"{path}.{states.names[index]}"))
+            for index, part in enumerate(self._by_state(cells, states, path))
+        )
+
+    def _by_state(self, cells: Cells, states: States, path: str) -> list[Cells]:
+        every, zero = range(len(states.names)), _number(Fraction(0), self.at)
+        if isinstance(cells, Formula):
+            return [cells for _ in every]
+        if isinstance(cells, tuple):
+            if len(cells) not in (len(every), len(states.living)):
+                message = f"`{path}` has {len(cells)} values for {len(states.living)} states"
+                hint = suggest("", states.names, f"states of `{states.machine}`")
+                raise mistake("E312", message, self.at, hint)
+            listed = every if len(cells) == len(every) else states.living
+            return [cells[listed.index(index)] if index in listed else zero for index in every]
+        found: dict[int, Cells] = {}
+        rest: Cells | None = None
+        for key, part in cells.items():
+            if key == "rest" and key not in states.names:
+                rest = part
+                continue
+            with self.context.report.catching():
+                found[self.context.names.index(states, key, key.at)] = part
+                continue
+            rest = Formula(Broken(key.at), "")  # the misspelt state is not missing as well
+        missing = [f"`{states.names[index]}`" for index in states.living if index not in found]
+        if missing and rest is None:
+            message = f"`{path}` has no value for {', '.join(missing)}"
+            at = next(iter(cells)).at if cells else self.at
+            raise mistake("E312", message, at, "give each state one, or add `rest: …`")
+        return [found.get(index, zero if rest is None else rest) for index in every]
+
+    def _schedule(self, cells: Cells, axis: Text, path: str) -> list[tuple[Expr, Cells]]:
+        if isinstance(cells, Formula):
+            return [(rational(Fraction(0)), cells)]
+        if isinstance(cells, tuple):
+            size = 24 if axis == "hour" else len(clock.CYCLES.get(axis, ()))
+            if len(cells) != size or not size:
+                hint = f"write `{{{axis}: value, …}}`" + f", or list all {size}" * bool(size)
+                raise mistake("E312", f"`{path}` does not say when its values hold", self.at, hint)
+            first = 0 if axis == "hour" else 1
+            cells = {Text(str(n), self.at): part for n, part in enumerate(cells, first)}
+        starts: dict[Expr, Cells] = {}
+        for key, part in cells.items():
+            start = self._time(key) if axis == "time" else self._in_cycle(key, axis)
+            if start in starts:
+                raise mistake("E312", f"`{path}` has two values from `{key}`", key.at, "keep one")
+            starts[start] = part
+        if not starts:
+            raise mistake("E312", f"`{path}` has no values", self.at, "give at least one")
+        return sorted(starts.items(), key=lambda pair: pair[0])
+
+    def _time(self, key: Text) -> Expr:
+        value = build(self.context, parse(key), Scope("a time in `values`", Reads.CONSTANTS))
+        require(value, DURATION, "a time in `values`", key.at)
+        if value.expr.has(UNKNOWN.expr):
+            raise SpecError(())
+        if not value.expr.is_Rational:
+            hint = "for a time that is a parameter, write `a if time < t else b`"
+            raise mistake("E312", f"`{key}` is not a number, a span or a date", key.at, hint)
+        return value.expr
+
+    def _in_cycle(self, key: Text, axis: Text) -> Expr:
+        if axis == "hour":
+            match = re.fullmatch(r"([01]?\d|2[0-3])(?::([0-5]\d))?", key)
+            if match is None:
+                hint = "write an hour from 0 to 23, or a time like 8:30"
+                raise mistake("E312", f"`{key}` is not a time of day", key.at, hint)
+            return rational(int(match[1]) + Fraction(int(match[2] or 0), 60))
+        names = clock.CYCLES[axis]
+        word = "autumn" if key.lower() == "fall" else key.lower()
+        for number, name in enumerate(names, 1):
+            if word in (name, name[:3], str(number), f"{number:02}"):
+                return rational(Fraction(number))
+        raise mistake("E312", f"`{key}` is not a {axis}", key.at, suggest(key, names, f"{axis}s"))
+
+
+def leaves(grid: Grid) -> Iterator[Formula]:
+    if isinstance(grid, Formula):
+        yield grid
+    else:
+        for _, part in grid:
+            yield from leaves(part)
+
+
+def choose(
+    context: Context,
+    grid: Grid,
+    given: schema.Parameter,
+    axes: Sequence[Text],
+    indices: Sequence[Expr],
+    leaf: Callable[[Formula], Expr],
+) -> Expr:
+    """The grid as one expression. `indices` has one state for each machine among the axes."""
+    if isinstance(grid, Formula):
+        return leaf(grid)
+    axis, by_state = axes[0], axes[0] in context.names.machines
+    later = indices[1:] if by_state else indices
+    keys = [key for key, _ in grid]
+    parts = [choose(context, part, given, axes[1:], later, leaf) for _, part in grid]
+    if by_state:
+        return PENDING.expr if indices[0] == PENDING.expr else _of_state(indices[0], keys, parts)
+    if axis == "time" and given.interpolate == "linear":
+        lines = [
+            a + (b - a) * (TIME - start) / (end - start)
+            for a, b, start, end in zip(parts, parts[1:], keys, keys[1:], strict=False)
+        ]
+        return _from_on(TIME, keys, [parts[0], *lines, parts[-1]])
+    if axis == "time":
+        return _from_on(TIME, keys[1:], parts)
+    if all(key.is_Integer for key in keys):
+        now = clock.field(axis, context.time, axis.at)
+    else:
+        now, keys = clock.field("minute", context.time, axis.at), [key * 60 for key in keys]
+    if keys[0] == (0 if axis == "hour" else 1):
+        return _from_on(now, keys[1:], parts)
+    return _from_on(now, keys, [parts[-1], *parts])  # the last holds round to the first
+
+
+def _of_state(state: Expr, indices: Sequence[int], parts: Sequence[Expr]) -> Expr:
+    if len(set(parts)) == 1:
+        return parts[0]
+    half = len(parts) // 2  # halving keeps the nesting shallow
+    return If(
+        In(state, *indices[:half]),
+        _of_state(state, indices[:half], parts[:half]),
+        _of_state(state, indices[half:], parts[half:]),
+    )
+
+
+def _from_on(now: Expr, edges: Sequence[Expr], parts: Sequence[Expr]) -> Expr:
+    """The first part before the first edge, and each other one from its edge on."""
+    if not edges:
+        return parts[0]
+    half = len(edges) // 2
+    return If(
+        Less(now, edges[half]),
+        _from_on(now, edges[:half], parts[: half + 1]),
+        _from_on(now, edges[half + 1 :], parts[half + 1 :]),
+    )

@@ -1,0 +1,81 @@
+"""Values that replace those of the spec: from the command line, and from scenarios."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import product
+
+from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.expressions import build
+from modelc.compiler.resolve.scope import Reads, Scope
+from modelc.compiler.resolve.values import UNKNOWN
+from modelc.spec import syntax
+from modelc.spec.diagnostics import Diagnostic, Position, mistake, suggest
+from modelc.spec.document import Text
+from modelc.spec.parser import formula
+from modelc.spec.syntax import Formula
+
+_SOURCE = "<parameters>"  # stands for a file. Each override is one of its lines
+
+
+def read_overrides(context: Context, overrides: Mapping[str, str]) -> dict[str, Formula]:
+    formulas = {}
+    for line, (name, text) in enumerate(overrides.items(), 1):
+        with context.report.catching():
+            _check_name(context, name, Position(_SOURCE, line, 1, len(name)))
+            at = Position(_SOURCE, line, len(name) + 2, len(text))
+            formulas[name] = formula(Text(text, at), context.report)
+    return formulas
+
+
+def quote_override(diagnostic: Diagnostic, overrides: Mapping[str, str]) -> Diagnostic:
+    """Gives a diagnostic about an override its line, since no file has it."""
+    if diagnostic.at is None or diagnostic.at.file != _SOURCE:
+        return diagnostic
+    return replace(diagnostic, excerpt="=".join(list(overrides.items())[diagnostic.at.line - 1]))
+
+
+def read_scenarios(context: Context) -> dict[str, dict[str, float | str]]:
+    # A scenario is only checked here, so what it builds goes to a copy.
+    trial = replace(context, measures=dict(context.measures), parameters=dict(context.parameters))
+    scenarios: dict[str, dict[str, float | str]] = {}
+    for scenario, values in context.spec.scenarios.items():
+        settings = scenarios[str(scenario)] = {}
+        for name, given in values.items():
+            with context.report.catching():
+                _check_name(context, name, name.at)
+                settings[str(name)] = _setting(trial, name, given)
+    return scenarios
+
+
+def _setting(context: Context, name: str, given: Formula) -> float | str:
+    head, _, entry = name.partition(".")
+    for used in syntax.names_in(given.tree):
+        if used.parts[0] == head:
+            hint = "a scenario replaces the value: give the factor a parameter of its own"
+            raise mistake("E304", f"`{head}` depends on itself", used.at, hint)
+    scope = Scope("a parameter", Reads.MEMBER | Reads.DRAWS, parameter=head, pending=True)
+    value = build(context, given.tree, scope)
+    context.declared[head].stored(value, head, given.at)
+    parameter = context.parameters.get(head)
+    plain = all(
+        isinstance(node, syntax.Number | syntax.Unary | syntax.Chain)
+        for node in syntax.walk(given.tree)
+    )
+    if parameter is not None and plain and value.expr.is_Rational:
+        current = UNKNOWN.expr if parameter.value is None else parameter.value
+        if parameter.entries if entry else not context.inputs(current):
+            return float(value.expr)
+    return syntax.show(given.tree)
+
+
+def _check_name(context: Context, name: str, at: Position) -> None:
+    """`beta`, or an entry such as `susceptibility.child`."""
+    known = list(map(str, context.spec.parameters))
+    head = name.partition(".")[0]
+    if head != name and head in known:
+        by, machines = context.spec.parameters[Text(head, at)].by, context.names.machines
+        if by and all(axis in machines for axis in by):
+            entries = product(*(machines[axis].names for axis in by))
+            known = [".".join((head, *entry)) for entry in entries]
+    if name not in known:
+        raise context.names.unknown("parameter", name, at, suggest(name, known, "parameters"))

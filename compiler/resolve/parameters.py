@@ -1,0 +1,194 @@
+"""Parameters, each after those that it reads."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cache, partial
+from graphlib import CycleError, TopologicalSorter
+from itertools import product
+
+import sympy as sp
+
+from modelc.compiler import model
+from modelc.compiler.resolve import data, grids
+from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.expressions import build
+from modelc.compiler.resolve.laws import hide_draws
+from modelc.compiler.resolve.scope import Reads, Scope
+from modelc.compiler.resolve.units import Unit
+from modelc.compiler.resolve.values import FREE, PENDING, UNKNOWN, Dimension, Value
+from modelc.compiler.symbols import TIME, Expr, Lookup, Measured, Named, Own, Series
+from modelc.spec import schema
+from modelc.spec.diagnostics import mistake
+from modelc.spec.document import Text
+from modelc.spec.fields import Cells
+from modelc.spec.syntax import Formula, Name, names_in
+
+_ANYTHING = Reads.MEMBER | Reads.DRAWS
+
+
+def read_units(context: Context) -> None:
+    spec = context.spec
+    declarations: list[tuple[Text, schema.Variable | schema.Parameter]]
+    declarations = [*spec.variables.items(), *spec.parameters.items()]
+    for name, given in declarations:
+        context.declared[name] = Unit()
+        with context.report.catching():
+            context.declared[name] = context.units.declared(given.unit)
+
+
+def read_parameters(context: Context, overrides: Mapping[str, Formula]) -> None:
+    parameters = {}
+    for name, given in context.spec.parameters.items():
+        context.definitions[name] = lambda *_: UNKNOWN  # until it is built
+        own = {key: value for key, value in overrides.items() if key.partition(".")[0] == name}
+        parameters[str(name)] = _Parameter(context, name, given, own)
+    for key in _in_order(context, parameters):
+        with context.report.catching():
+            parameters[key].define()
+
+
+def _in_order(context: Context, parameters: Mapping[str, "_Parameter"]) -> list[str]:
+    uses = {
+        name: {used.parts[0]: used for used in parameter.names() if used.parts[0] in parameters}
+        for name, parameter in parameters.items()
+    }
+    while True:
+        try:
+            return list(TopologicalSorter(uses).static_order())
+        except CycleError as error:
+            cycle = error.args[1][::-1]
+            at = uses[cycle[0]].pop(cycle[1]).at
+            message = f"`{cycle[0]}` depends on itself: {' → '.join(cycle)}"
+            context.report.error("E304", message, at, "give one of them a value of its own")
+
+
+def _formulas(cells: Cells | None) -> Iterator[Formula]:
+    if isinstance(cells, Formula):
+        yield cells
+    elif cells is not None:
+        for each in cells.values() if isinstance(cells, dict) else cells:
+            yield from _formulas(each)
+
+
+class _Parameter:
+    """Builds one parameter, and then gives its value wherever a name uses it."""
+
+    def __init__(
+        self, context: Context, name: Text, given: schema.Parameter, overrides: dict[str, Formula]
+    ) -> None:
+        self.context, self.name, self.given, self.overrides = context, str(name), given, overrides
+        self.unit = context.declared[name]
+        self.dimension = self.unit.dimension or FREE
+        self.axes: tuple[Text, ...] = given.by
+        self.grid: grids.Grid = ()
+        self.parameter = model.Parameter(
+            self.name, name.at, unit=str(given.unit or ""), desc=given.desc, source=given.source
+        )
+        self.scope = Scope("a parameter", _ANYTHING, parameter=self.name, pending=True)
+        self.expand = cache(self._expand)
+
+    def names(self) -> Iterator[Name]:
+        own = [] if self.name in self.overrides else [self.given.value, self.given.values]
+        for cells in (*own, *self.overrides.values()):
+            for formula in _formulas(cells):
+                yield from names_in(formula.tree)
+
+    def define(self) -> None:
+        context, given = self.context, self.given
+        words = {name.text for name in self.names()}
+        context.mentions[self.name] = words.union(*(context.mentions.get(w, ()) for w in words))
+        grids.check_keys(context, self.name, given)
+        if given.file is not None and not self.overrides:
+            self.parameter = data.read_data(context, self.parameter, given)
+        else:
+            self.axes, self.grid = grids.read_grid(context, self.parameter, given, self.overrides)
+            self.parameter = self._built()
+        if self.parameter.value is None or not self.parameter.value.has(PENDING.expr):
+            context.add(self.parameter)
+        context.definitions[self.name] = self._use
+
+    def _built(self) -> model.Parameter:
+        context, formulas = self.context, list(grids.leaves(self.grid))
+        values = [self._value(formula, self.scope) for formula in formulas]
+        if self.unit.dimension is None:
+            known = max((value.dimension for value in values), key=Dimension.knowledge)
+            self.dimension = known.without_unit()
+        steady = not any(context.inputs(value.expr) for value in values)
+        if steady and not self.axes:
+            return replace(self.parameter, value=values[0].expr)
+        if steady and all(axis in context.names.machines for axis in self.axes):
+            entries = tuple(self._leaf(formula, self.scope) for formula in formulas)
+            return replace(self.parameter, by=tuple(map(str, self.axes)), entries=entries)
+        return replace(self.parameter, value=self.expand(self.scope, ()))
+
+    def _value(self, formula: Formula, scope: Scope) -> Value:
+        value = build(self.context, formula.tree, scope)
+        with self.context.report.catching():
+            return replace(value, expr=self.unit.stored(value, self.name, formula.at))
+        return UNKNOWN
+
+    def _leaf(self, formula: Formula, scope: Scope) -> Expr:
+        return hide_draws(self.context, self._value(formula, scope).expr, self.name, formula.tree)
+
+    def _expand(self, scope: Scope, entry: tuple[Expr, ...]) -> Expr:
+        indices = entry or self._indices(scope)
+        leaf = partial(self._leaf, scope=scope)
+        return grids.choose(self.context, self.grid, self.given, self.axes, indices, leaf)
+
+    def _use(self, name: Name, scope: Scope) -> Value:
+        parameter, entry = self.parameter, self._entry(name)
+        if not entry and not scope.pending and PENDING.expr in self._indices(scope):
+            machine = next(axis for axis in self.axes if self.axes.count(axis) > 1)
+            hint = f"use it as in `sum_over({machine}, {self.name} * I / N)`"
+            raise mistake("E310", f"the matrix `{self.name}` has no one value here", name.at, hint)
+        if parameter.times:
+            expr = Series(Named(self.name), TIME, *(entry or self._indices(scope)))
+        elif parameter.value is None:
+            expr = Lookup(Named(self.name), *(entry or self._indices(scope)))
+        elif entry or self._depends_on(scope):
+            inner = replace(
+                self.scope, machine=scope.machine, group=scope.group, pending=scope.pending
+            )
+            expr = self.expand(inner, entry)
+        else:
+            expr = Named(self.name)
+        return Value(expr * self.unit.factor, self.dimension)
+
+    def _depends_on(self, scope: Scope) -> bool:
+        """Whether it means something else here than it does by itself."""
+        if self.name not in self.context.parameters:
+            return True
+        inputs = self.context.inputs(Named(self.name))
+        return scope.group is not None and (
+            Own(scope.group[0]) in inputs or any(isinstance(each, Measured) for each in inputs)
+        )
+
+    def _machines(self) -> list[str]:
+        return [str(axis) for axis in self.axes if axis in self.context.names.machines]
+
+    def _indices(self, scope: Scope) -> tuple[Expr, ...]:
+        """A matrix's row is the individual's own group, and its column the one summed over."""
+        machines, indices = self._machines(), []
+        for place, machine in enumerate(machines):
+            index = scope.state_of(machine)
+            if machine in machines[place + 1 :]:
+                index = Own(machine)
+            elif machine in machines[:place] and not (scope.group and scope.group[0] == machine):
+                index = PENDING.expr
+            indices.append(index)
+        return tuple(indices)
+
+    def _entry(self, name: Name) -> tuple[Expr, ...]:
+        """The indices that `susceptibility.child` names."""
+        states, machines = name.parts[1:], self._machines()
+        if not states:
+            return ()
+        names = self.context.names
+        if len(states) != len(machines):
+            example = next(product(*(names.machines[each].names for each in machines)), ())
+            hint = f"write it like `{'.'.join((self.name, *example))}`"
+            raise mistake("E302", f"`{self.name}` has no entry `{'.'.join(states)}`", name.at, hint)
+        return tuple(
+            sp.Integer(names.index(names.machines[machine], state, name.at))
+            for machine, state in zip(machines, states, strict=True)
+        )

@@ -1,0 +1,68 @@
+"""What a run reports: its columns, when it stops, and its summaries."""
+
+from collections.abc import Iterator
+
+from modelc.compiler.model import Output
+from modelc.compiler.resolve import measures
+from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.expressions import build, condition
+from modelc.compiler.resolve.scope import Reads, Scope
+from modelc.compiler.resolve.values import UNKNOWN, Value
+from modelc.compiler.symbols import Crossed, Total
+from modelc.spec import schema
+from modelc.spec.diagnostics import SpecError, mistake
+from modelc.spec.document import Text
+
+_OUTPUT = Scope("an output", Reads.PLACE | Reads.TOTALS | Reads.CROSSINGS)
+_STOP = Scope("`stop`", Reads.PLACE | Reads.TOTALS)
+_SUMMARY = Scope("a summary", Reads.TRACKERS)
+
+
+def state_columns(context: Context) -> Iterator[Output]:
+    for machine, given in context.spec.state_machines.items():
+        states = context.names.machines[machine]
+        for index, name in enumerate(given.states):
+            count = measures.in_state(context, states, index, _OUTPUT, name.at).expr
+            yield Output(context.names.label(states, index), count, name.at, (str(machine), index))
+
+
+def read_outputs(context: Context, states: tuple[Output, ...]) -> Iterator[Output]:
+    taken = {"run", "time", *(column.name for column in states)}
+    for name, given in context.spec.outputs.items():
+        if name in taken:
+            context.report.error(
+                "E303", f"there is already a column `{name}`", name.at, "rename it"
+            )
+        value = UNKNOWN
+        with context.report.catching():
+            value = _output(context, name, given)
+        if name not in taken:
+            context.results[name] = value
+        yield Output(str(name), value.expr, given.value.at if given.value else name.at)
+
+
+def _output(context: Context, name: Text, given: schema.Output) -> Value:
+    if [given.value, given.count, given.total].count(None) == 2:
+        if given.value is not None:
+            return build(context, given.value.tree, _OUTPUT)
+        if given.count is not None:
+            return Value(Crossed(context.names.crossing(given.count, given.count.at)))
+        if given.total is not None:
+            return Value(Total(context.names.crossing(given.total, given.total.at)))
+    hint = "give it an expression, `{count: TRANSITION}` or `{total: TRANSITION}`"
+    message = f"the output `{name}` must be one thing"
+    raise SpecError(()) if given.flawed else mistake("E206", message, name.at, hint)
+
+
+def read_stop(context: Context) -> Output | None:
+    stop = context.spec.stop
+    return None if stop is None else Output(stop.text, condition(context, stop, _STOP), stop.at)
+
+
+def read_summaries(context: Context) -> Iterator[Output]:
+    for name, formula in context.spec.summaries.items():
+        if name == "run":
+            context.report.error("E303", "there is already a column `run`", name.at, "rename it")
+        value = build(context, formula.tree, _SUMMARY)
+        context.results.setdefault(name, value)
+        yield Output(str(name), value.expr, formula.at)

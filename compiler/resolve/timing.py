@@ -1,0 +1,56 @@
+"""The `time` section."""
+
+from dataclasses import replace
+from datetime import datetime
+from fractions import Fraction
+
+from modelc.compiler.model import Time
+from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.expressions import quantity
+from modelc.compiler.resolve.scope import Reads, Scope
+from modelc.compiler.resolve.values import DURATION, UNKNOWN
+from modelc.spec import schema
+from modelc.spec.diagnostics import Report, suggest
+from modelc.spec.syntax import Broken, Date, Formula, names_in
+from modelc.spec.units import SECONDS, time_unit
+
+_ONE = Fraction(1)
+
+
+def read_calendar(given: schema.Time, report: Report) -> Time:
+    """The unit and the start, which every expression needs. `read_spans` adds the rest."""
+    unit = time_unit(given.unit or "day")
+    if given.unit and unit is None:
+        hint = suggest(given.unit, SECONDS, "units of time")
+        report.error("E307", f"unknown unit of time `{given.unit}`", given.unit.at, hint)
+    unit, start = unit or "day", None
+    if given.start is not None:
+        tree = given.start.tree
+        start = tree.value if isinstance(tree, Date) else datetime(2000, 1, 1)
+        if not isinstance(tree, Date | Broken):
+            report.error("E309", "`start` must be a date", tree.at, "write it like 2024-03-01")
+    return Time(unit, SECONDS[unit], _ONE, _ONE, None, start, given.position)
+
+
+def read_spans(context: Context) -> Time:
+    given = context.spec.time
+    return replace(
+        context.time,
+        step=_span(context, "step", given.step) or _ONE,
+        duration=_span(context, "duration", given.duration) or _ONE,
+        every=_span(context, "every", given.every),
+    )
+
+
+def _span(context: Context, key: str, formula: Formula | None) -> Fraction | None:
+    if formula is None:
+        return None
+    hint = "write a number, or a span such as `6 hours`"
+    if not any(context.names.defines(name.parts[0]) for name in names_in(formula.tree)):
+        span = quantity(context, formula, Scope(f"`{key}`", Reads.CONSTANTS), DURATION)
+        if span.has(UNKNOWN.expr):
+            return None
+        if span.is_Rational and float(span) > 0:
+            return Fraction(span.p, span.q)
+    context.report.error("E311", f"`{key}` must be a plain span above 0", formula.at, hint)
+    return None

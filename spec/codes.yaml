@@ -1,0 +1,215 @@
+E101:
+  title: A file cannot be read
+  text: >-
+    The spec, or a table that it names, does not exist or cannot be opened. The path of a table is
+    relative to the spec's folder, whatever the working folder.
+E102:
+  title: The file is not text
+  text: >-
+    Specs and tables are text, in UTF-8, UTF-16 or a Windows code page. From a spreadsheet, save a
+    table as CSV.
+E103:
+  title: The file is not YAML
+  text: >-
+    Nothing more can be checked until this is mended. The usual causes are a tab in place of spaces,
+    items that do not line up, a bracket or a quote left open, and `: ` inside text with no quotes.
+E104:
+  title: Something is given twice
+  text: >-
+    A key comes twice in one mapping, or a state twice in one list. Other YAML readers silently keep
+    the last. Remove or rename one.
+E105:
+  title: A YAML tag is not allowed
+  text: >-
+    A spec holds only text, lists and mappings, so that one from a stranger is safe to run. Remove
+    the tag that starts with `!`.
+E106:
+  title: A comma cuts a value in two
+  text: >-
+    Inside `{ }` and `[ ]`, YAML ends a value at each comma, even between round brackets. Write
+    `{rate: "min(a, b)"}` with quotes, or put each key on a line of its own.
+E107:
+  title: A limit is passed
+  text: >-
+    A spec may take 2 MB, nest 40 deep and expand to 200,000 values. An expression may have 10,000
+    characters and nest 40 deep. A machine may have 1,000 states, a parameter 100,000 entries and a
+    table 50 MB. Name the parts of a long expression as parameters, and keep data in tables.
+E108:
+  title: A number has a decimal comma
+  text: >-
+    In a spec, write 0.5 for a half, and 10000 or 10_000 for ten thousand. Only tables may have
+    decimal commas.
+E201:
+  title: Unknown key
+  text: >-
+    No key is ever ignored. Check its spelling, and its indentation, which says what it belongs to.
+    `modelc schema` gives an editor the keys to complete.
+E202:
+  title: A key is missing
+  text: >-
+    A spec needs `modelc`, `time` with a `duration`, `state_machines` and `initial`. A transition
+    needs `from`, `to` and one of `rate`, `proba`, `after` and `amount`. An event needs one of `at`,
+    `every` and `when`, and something to do.
+E203:
+  title: A value has the wrong shape
+  text: >-
+    A list stands where a mapping belongs, a value is left empty, or a word is not among its key's
+    choices. A list is `[a, b]`, or lines that start with `-`. A mapping is `{a: 1, b: 2}`, or lines
+    of `key: value`.
+E204:
+  title: The file is not a spec of this format
+  text: >-
+    A spec is a mapping that starts with `modelc: 1`. A higher number needs a later modelc.
+E205:
+  title: Not supported yet
+  text: >-
+    This version runs one well-mixed population, with no `levels`, `movements`, `contacts` or
+    `neighbours(…)`. For a few groups that mix unevenly, use a machine and a contact matrix.
+E206:
+  title: Keys do not go together
+  text: >-
+    Two keys exclude one another, like `rate` and `proba` or `share` and `count`, or one needs
+    another, as `values` needs `by`. The short form of `initial` names the states of one machine; for
+    several, write a list of groups.
+E301:
+  title: An expression cannot be read
+  text: >-
+    An expression holds numbers, names, dates such as 2024-03-01, spans such as `2 weeks`, the
+    operators `+ - * / % ^`, comparisons, `and`, `or`, `not`, `a if condition else b` and calls.
+    Multiplication needs its `*`. Quote a state whose name is not a plain word: `age == '0-25'`.
+E302:
+  title: Unknown name
+  text: >-
+    The spec defines no parameter, variable, state, machine or transition of this name. Letter case
+    matters. A transition can be counted only if it has a `name`.
+E303:
+  title: A name is ambiguous
+  text: >-
+    Parameters, variables, machines and states need different names, and so do columns. Two machines
+    may share the name of a state, which is then written `machine.STATE`. Outside any machine, write
+    `machine.time_in_state`.
+E304:
+  title: Something depends on itself
+  text: >-
+    Parameters define one another in a circle, a variable starts from a later one, or actions would
+    set one another off without end. The message shows the circle.
+E305:
+  title: Not a real number
+  text: >-
+    An expression divides by zero, takes the logarithm or the root of a negative number, or passes
+    1e308. The branch that `a if condition else b` does not take has no effect, so guard the
+    operation with it.
+E306:
+  title: The units do not match
+  text: >-
+    A duration stands where a rate belongs, or quantities of different kinds are added or compared.
+    The rate that goes with a mean duration is `1 / duration`. A `proba` has no unit. A parameter
+    with no `unit` fits anywhere.
+E307:
+  title: Unknown unit
+  text: >-
+    The units of time are second, minute, hour, day, week, month and year. A `unit` may multiply and
+    divide these and physical units: `1/week`, `kg/day`, `1/km^2`. Put any other words in `desc`.
+E308:
+  title: This cannot be read here
+  text: >-
+    Each expression reads only what exists where it is worked out, directly or through parameters.
+    Initial counts and the times of events are constants. Outputs, `stop`, `amount`, the condition of
+    an event and a production with no `from` see the population, but no one individual, and make no
+    draws. What `count(…)` tests cannot hold another count. A summary reads counts only inside
+    `final(…)`, `max(…)` and their like.
+E309:
+  title: The calendar needs a start
+  text: >-
+    Dates, `weekday`, `month`, `season` and the rest of the calendar need the date of time 0. Write
+    it under `time`, like `start: 2024-01-01`.
+E310:
+  title: A function is unknown or misused
+  text: >-
+    Of numbers: exp, log, ln, log2, log10, sqrt, pow, abs, floor, ceil, round, min, max, sin, cos,
+    tan, atan, tanh. Of individuals: count, sum, mean, median, quantile, lowest, highest. Of groups:
+    sum_over, within. Of a run: total, final, max, min, time_of_max, time_of_min, first_time,
+    last_time. Laws: fixed, exponential, gamma, lognormal, weibull, uniform, normal, beta, bernoulli,
+    binomial, poisson, integer.
+E311:
+  title: A value is out of range
+  text: >-
+    Rates, counts and times are 0 or more, and probabilities and shares run from 0 to 1. The spans
+    under `time` are above 0, and cannot read parameters.
+E312:
+  title: The values do not match `by`
+  text: >-
+    `values` nests once for each name in `by`. It gives each living state a value, or has `rest` for
+    those left out. In a schedule, each key is the hour, weekday, month, season or time from which
+    its value holds.
+E313:
+  title: Nobody can be in this state
+  text: >-
+    Those who enter a `remove: true` state leave at once, so nobody starts in it, stays in it or
+    leaves it. And `to: next` needs a living state after each state in `from`.
+E314:
+  title: Shares do not add up to 1
+  text: >-
+    Everyone who crosses must go somewhere. Write `rest` for one of the shares, as in
+    `to: {D: 0.02, R: rest}`.
+E315:
+  title: An action or an event cannot do this
+  text: >-
+    `set` changes a variable, in an action, or a parameter that starts as one constant. `become`
+    changes the state of another machine. Each part of an action tests its `when` anew, so only the
+    last part may change what the condition reads, and a draw in it can guard only one part.
+E401:
+  title: A table is malformed
+  text: >-
+    A table has a row of column names and at least one row of values, none wider than the header.
+    Commas, semicolons, tabs or bars separate the columns.
+E402:
+  title: A column is missing
+  text: >-
+    A table needs a column for each name in `by`, and one of values, which `column` names. The times
+    are in a column called `time`, `date` or after the model's unit. Letter case does not matter.
+E403:
+  title: A cell cannot be read
+  text: >-
+    A cell is empty, or is not a number or a whole date. Nothing is filled in. For a time with no
+    value, delete the row.
+E404:
+  title: A table names an unknown state
+  text: >-
+    Each label in the table must be a state of its machine, so that a misspelt row is never skipped.
+E405:
+  title: An entry is missing or repeated
+  text: >-
+    A table gives exactly one value for each combination of living states, at each of its times.
+E406:
+  title: A cell can be read in two ways
+  text: >-
+    `1,234` may be near one or above a thousand, and `03/04/2024` may be in March or April. Where no
+    other cell settles it, give the parameter `decimal: point` or `decimal: comma`, and
+    `dates: day_first` or `dates: month_first`.
+W101:
+  title: The file is not UTF-8
+  text: >-
+    Its code page was guessed. Numbers are safe, but accents in names may be wrong. Save it as UTF-8.
+W102:
+  title: A state is called N
+  text: >-
+    A name that the spec defines hides the built-in one, so `N` counts that state. Write `count()`
+    for the whole population.
+W103:
+  title: Several `proba` exits compete
+  text: >-
+    Each `proba` becomes a hazard, and the first to act wins. With 0.3 and 0.5, the state loses 65%
+    in a unit of time and not 80%. For exact shares, write one transition with `proba: 0.8` and
+    `to: {A: 3/8, B: rest}`.
+W104:
+  title: A count is used as a condition
+  text: >-
+    Outside `count(…)`, a state's name is the number of individuals in it. `when: adult` holds for
+    everyone once there is one adult. Write `age == adult` to test the individual, or `adult > 0`
+    to test the count.
+W105:
+  title: A bare number meets a converted quantity
+  text: >-
+    A bare number in an expression is in the model's units. In a model in days, `age > 5` means five
+    days, even if `age` is declared in years. Write `age > 5 years`.
