@@ -67,8 +67,9 @@ def _blank(given: Any) -> bool:
 
 def _refuse(given: Any, wanted: str, hint: str, report: Report) -> Refused:
     if not isinstance(given, Refused):
-        shape = {Items: "a list", Entries: "a mapping"}.get(type(given), f"`{given}`")
-        found = "nothing" if given == "" else shape
+        found = "a list" if isinstance(given, Items) else "a mapping"
+        if isinstance(given, str):
+            found = f"`{given}`" if given else "nothing"
         report.error("E203", f"expected {wanted}, but found {found}", given.at, hint)
         report.unread.update(words(given))
     return Refused(given.at)

@@ -20,6 +20,10 @@ def _same(*arguments: Expr) -> tuple[Expr, ...]:
     return arguments
 
 
+def _inverse(rate: Expr) -> tuple[Expr, ...]:
+    return (1 / rate,)
+
+
 def _lognormal(mean: Expr, sd: Expr) -> tuple[Expr, ...]:
     variance = sp.log(1 + sd**2 / mean**2)
     return sp.log(mean) - variance / 2, sp.sqrt(variance)
@@ -28,7 +32,7 @@ def _lognormal(mean: Expr, sd: Expr) -> tuple[Expr, ...]:
 # For each law, the sets of arguments that it can be given by.
 FORMS: dict[str, dict[tuple[str, ...], Callable[..., tuple[Expr, ...]]]] = {
     "fixed": {("time",): _same},
-    "exponential": {("mean",): _same, ("rate",): lambda rate: (1 / rate,)},
+    "exponential": {("mean",): _same, ("rate",): _inverse},
     "gamma": {
         ("mean", "shape"): lambda mean, shape: (shape, mean / shape),
         ("mean", "sd"): lambda mean, sd: (mean**2 / sd**2, sd**2 / mean),

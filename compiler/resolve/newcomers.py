@@ -131,6 +131,7 @@ def read_newcomer(
     to: tuple[States, Choice] | None = None,
 ) -> Newcomer:
     machines, variables = context.names.machines, []
+    chosen: dict[str, tuple[Branch, ...]]
     chosen = {name: (Branch(states.first),) for name, states in machines.items()}
     if to is not None:
         chosen[to[0].machine] = read_branches(context, *to, scope, new=True)
