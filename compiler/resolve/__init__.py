@@ -6,9 +6,11 @@ that says what may be read there, and share what they build through a `Context`.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from types import MappingProxyType
 
+from modelc.compiler.methods import find_method
 from modelc.compiler.model import Model
 from modelc.compiler.resolve.actions import check_chains
 from modelc.compiler.resolve.context import Context
@@ -63,7 +65,7 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
         machines=machines,
         initial=initial,
         columns=states + outputs,
-        paradigm=str(spec.paradigm or "compartment"),
+        paradigm=_paradigm(context),
         variables=variables,
         events=events,
         stop=stop,
@@ -76,3 +78,14 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
         desc=spec.desc,
         source=spec.source,
     )
+
+
+def _paradigm(context: Context) -> str:
+    given = context.spec.paradigm
+    if not given:
+        return "compartment"
+    try:
+        find_method(given)
+    except SpecError as error:
+        context.report.diagnostics += (replace(each, at=given.at) for each in error.diagnostics)
+    return str(given)

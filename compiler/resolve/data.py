@@ -84,7 +84,7 @@ def _entries(
     free = [index for index in range(len(table.header)) if index != time]
     wide = False
     if axes and not given.column:
-        wide = any(axes[-1].find(table.header[index]) is not None for index in free[1:] or free)
+        wide = any(_matches(axes[-1], table.header[index]) for index in free[1:] or free)
         wide = wide and (len(axes) > 1 or time is not None)
     labels = []
     for states in axes[:-1] if wide else axes:
@@ -140,11 +140,15 @@ def _array(
 
 
 def _state(states: States, label: Text) -> int:
-    index = states.find(label)
-    if index is None:
-        alike = [i for i, name in enumerate(states.names) if name.casefold() == label.casefold()]
-        if len(alike) != 1:
-            hint = suggest(label, states.names, "states")
-            raise mistake("E404", f"`{label}` is not a state of `{states.machine}`", label.at, hint)
-        return alike[0]
-    return index
+    matches = _matches(states, label)
+    if len(matches) != 1:
+        hint = suggest(label, states.names, "states")
+        raise mistake("E404", f"`{label}` is not a state of `{states.machine}`", label.at, hint)
+    return matches[0]
+
+
+def _matches(states: States, label: str) -> list[int]:
+    """Letter case matters only between two states."""
+    if (index := states.find(label)) is not None:
+        return [index]
+    return [i for i, name in enumerate(states.names) if name.casefold() == label.casefold()]

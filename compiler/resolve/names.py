@@ -61,6 +61,8 @@ class Names:
         """The error for an unknown name: an empty one if a refused part may have defined it."""
         if not name or {*name.split(".")} <= self.report.unread:
             return SpecError(())
+        if not self.machines and what != "parameter":
+            return SpecError(())
         if self.spec.partial and what in ("name", "parameter"):
             return SpecError(())
         return mistake("E302", f"unknown {what} `{name}`", at, hint)

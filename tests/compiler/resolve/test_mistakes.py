@@ -47,6 +47,8 @@ def test_a_comma_that_cuts_an_expression_asks_for_quotes(model):
     ("sections", "code", "marked"),
     [
         ({"modelc": "2"}, "E204", "2"),
+        ({"paradigm": "odee"}, "E501", "odee"),
+        ({"state_machines": "{}", "stop": "I == 0"}, "E202", "state_machines"),
         ({"time": "{step: 1}"}, "E202", "time"),
         ({"time": "{duration: 0}"}, "E311", "0"),
         ({"time": "{duration: k}", "parameters": OWN}, "E311", "k"),

@@ -131,7 +131,7 @@ def test_a_value_holds_from_its_key_on(model, evaluate, schedule, expected):
         ("by: health, column: b", "health,a,b\nS,0,1\nI,0,2\nR,0,3\n", [1, 2, 3, 0]),
         (
             "by: [age, age]",
-            ",adult,child,senior\nchild,2,1,3\nadult,5,4,6\nsenior,8,7,9\n",
+            ",ADULT,CHILD,SENIOR\nchild,2,1,3\nadult,5,4,6\nsenior,8,7,9\n",
             [[1, 2, 3], [4, 5, 6], [7, 8, 9]],
         ),
         ("by: time", "date,x,y\n2024-01-08,2,0\n2024-01-01,1,0\n", [1, 2]),
