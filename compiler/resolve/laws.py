@@ -20,8 +20,8 @@ def _same(*arguments: Expr) -> tuple[Expr, ...]:
     return arguments
 
 
-def _inverse(rate: Expr) -> tuple[Expr, ...]:
-    return (1 / rate,)
+def _inverses(*rates: Expr) -> tuple[Expr, ...]:
+    return tuple(1 / rate for rate in rates)
 
 
 def _lognormal(mean: Expr, sd: Expr) -> tuple[Expr, ...]:
@@ -32,7 +32,7 @@ def _lognormal(mean: Expr, sd: Expr) -> tuple[Expr, ...]:
 # For each law, the sets of arguments that it can be given by.
 FORMS: dict[str, dict[tuple[str, ...], Callable[..., tuple[Expr, ...]]]] = {
     "fixed": {("time",): _same},
-    "exponential": {("mean",): _same, ("rate",): _inverse},
+    "exponential": {("mean",): _same, ("rate",): _inverses},
     "gamma": {
         ("mean", "shape"): lambda mean, shape: (shape, mean / shape),
         ("mean", "sd"): lambda mean, sd: (mean**2 / sd**2, sd**2 / mean),
