@@ -58,6 +58,7 @@ class Build:
     stem: str  # of its file's name: "sir_ibm_step"
     source: bytes
     tables: bytes  # the `.npz` file that goes beside it; empty if it needs none
+    warnings: tuple[Diagnostic, ...]  # about the spec with its overrides
 
     @property
     def digest(self) -> str:
@@ -109,7 +110,7 @@ class CachedSpec:
             build = _stored(_recall("builds", key))
             if build is None:
                 build = self._generate(method, options[1], certain)
-                _remember("builds", key, [build.digest, build.stem])
+                _remember("builds", key, [build.digest, build.stem, [*map(asdict, build.warnings)]])
             self._built[options] = build, _import(build)
         return self._built[options]
 
@@ -127,13 +128,15 @@ class CachedSpec:
         try:
             generated = generate(resolved.model, method, certain=certain)
         except SpecError as error:
-            raise self.snapshot.quote(error, resolved.copy) from None
+            raise SpecError(self.snapshot.quote(error.diagnostics, resolved.copy)) from None
         tables = io.BytesIO()
         if generated.tables:
             arrays: dict[str, Any] = dict(generated.tables)
             np.savez(tables, **arrays)
         stem = _stem(self.outline.name, method)
-        return Build(stem, resolved.restore(generated.source).encode(), tables.getvalue())
+        source = resolved.restore(generated.source).encode()
+        warnings = self.snapshot.quote(resolved.model.warnings, resolved.copy)
+        return Build(stem, source, tables.getvalue(), warnings)
 
 
 def _stem(name: str, method: Method) -> str:
@@ -173,19 +176,23 @@ def _recall(kind: str, key: str) -> Any:
 def _outline(record: dict[str, Any] | None) -> Outline | None:
     if record is None:
         return None
-    record["warnings"] = tuple(
-        Diagnostic(**each | {"at": each["at"] and Position(**each["at"])})
-        for each in record["warnings"]
-    )
+    record["warnings"] = _diagnostics(record["warnings"])
     return Outline(**record)
 
 
-def _stored(record: list[str] | None) -> Build | None:
+def _diagnostics(records: list[dict[str, Any]]) -> tuple[Diagnostic, ...]:
+    return tuple(
+        Diagnostic(**each | {"at": each["at"] and Position(**each["at"])}) for each in records
+    )
+
+
+def _stored(record: list[Any] | None) -> Build | None:
     if record is None:
         return None
-    digest, stem = record
+    digest, stem, warnings = record
     path = cache_folder() / "modules" / digest / f"{stem}.py"
-    build = Build(stem, read(path) or b"", read(path.with_suffix(".npz")) or b"")
+    source, tables = read(path) or b"", read(path.with_suffix(".npz")) or b""
+    build = Build(stem, source, tables, _diagnostics(warnings))
     return build if build.digest == digest else None
 
 

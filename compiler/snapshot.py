@@ -67,21 +67,21 @@ class Snapshot:
             try:
                 model = load_model(_under(folder, self.path), overrides)
             except SpecError as error:
-                raise self.quote(error, str(folder)) from None
+                raise SpecError(self.quote(error.diagnostics, str(folder))) from None
         self._check_tables(model.files.values())
         return Resolved(model, str(folder))
 
-    def quote(self, error: SpecError, copy: str) -> SpecError:
-        """Make an error name the modeller's files, and quote their lines as they were."""
-        diagnostics = []
-        for each in error.diagnostics:
-            if each.at:
+    def quote(self, diagnostics: Iterable[Diagnostic], copy: str) -> tuple[Diagnostic, ...]:
+        """Make diagnostics name the modeller's files, and quote their lines as they were."""
+        quoted = []
+        for each in diagnostics:
+            if each.at and (copy or not self.is_current()):
                 at = replace(each.at, file=each.at.file.removeprefix(copy))
                 lines = decode(self.contents.get(Path(at.file), b""))[0].split("\n")
                 excerpt = each.excerpt or "".join(lines[at.line - 1 : at.line])
                 each = replace(each, at=at, excerpt=excerpt)
-            diagnostics.append(each)
-        return SpecError(diagnostics)
+            quoted.append(each)
+        return tuple(quoted)
 
     def _check_tables(self, hashes: Iterable[str]) -> None:
         """A table that the spec names by an absolute path is read from there, and not the copy."""
