@@ -67,7 +67,7 @@ class Settings:
     duration: float | None = None
     every: float | None = None
     rtol: float = 1e-8
-    atol: float | None = None  # by default, in proportion to the population
+    atol: float | None = None  # by default, far below the smallest of the first counts
     stages: int = 20  # of an Erlang chain that stands in for another law
     max_individuals: int = 200_000_000
 

@@ -91,7 +91,7 @@ def _count(program: Program, runs: object) -> int:
     return 1 if program.deterministic else count
 
 
-def _prepare(program: Program, seed: int, parameters: Mapping[str, Any]) -> Job:
+def settings(program: Program, seed: int, parameters: Mapping[str, Any]) -> Settings:
     numbers = {}
     for name, value in inputs.flatten(parameters).items():
         if name not in program.settable and name not in program.computed:
@@ -105,8 +105,12 @@ def _prepare(program: Program, seed: int, parameters: Mapping[str, Any]) -> Job:
                 hint=f'build the module again, with `-p "{name}={value}"`',
             )
         numbers[name] = number
+    return Settings(numbers, seed)
+
+
+def _prepare(program: Program, seed: int, parameters: Mapping[str, Any]) -> Job:
     try:
-        return program.prepare(Settings(numbers, seed))
+        return program.prepare(settings(program, seed, parameters))
     except CertaintyError as error:
         hint = "build the module again, and give these values with `-p`"
         raise RunError(error.note.code, error.note.message, error.note.site, hint) from None

@@ -1,0 +1,158 @@
+"""Counts and statistics, from the cells or the individuals, and the rows that they end up in."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from modelc.compiler.lower.blocks import ANYWHERE, PERSON
+from modelc.compiler.lower.kit import Kit, alive, with_measure
+from modelc.compiler.lower.watch import READING
+from modelc.compiler.model import Measure, Model, Output
+from modelc.compiler.plan import Axis, Block, Census, Gauge
+from modelc.compiler.reads import Stage
+from modelc.compiler.symbols import Crossed, Expr, Lookup, Measured, Own, Total
+from modelc.compiler.terms import Local
+from modelc.runtimes.program import Column
+
+_FEW = 8  # cells or states: more than this are looped over, so that code does not grow with them
+
+
+def cells(model: Model) -> Iterator[dict[Expr, Expr]]:
+    owns = [Own(machine.name) for machine in model.machines]
+    for states in itertools.product(*(sp.Range(len(each.states)) for each in model.machines)):
+        yield dict(zip(owns, states, strict=True))
+
+
+def cell_count(model: Model) -> int:
+    return math.prod(len(machine.states) for machine in model.machines)
+
+
+def fold_columns(model: Model) -> Model:
+    """Read the columns of a machine with many states from one count by state."""
+    for machine in model.machines:
+        if len(machine.states) > _FEW:
+            by_state = Measure(
+                f"by {machine.name}", alive(model, machine.name), machine.at, by=machine.name
+            )
+            model, name = with_measure(model, by_state)
+            columns = tuple(
+                replace(column, value=Lookup(Measured(name), column.state[1]))
+                if column.state and column.state[0] == machine.name and column.value.is_Symbol
+                else column
+                for column in model.columns
+            )
+            model = replace(model, columns=columns)
+    return model
+
+
+def lower_census(kit: Kit, names: Sequence[str]) -> Census:
+    """`names` lists each measure after those that it reads."""
+    reader, few = kit.reader, cell_count(kit.model) <= _FEW
+    sums: dict[str, Expr] = {}
+    passes: dict[int, list[Gauge]] = {}
+    depths: dict[str, int] = {}
+    surveys = []
+    for name in names:
+        measure, field = kit.model.measures[name], kit.lexicon.measure(name)
+        if _is_personal(kit, measure):
+            surveys.append(_gauge(kit, measure, personal=True))
+        elif (
+            few
+            and not measure.by
+            and reader.reads_only(Own, measure.condition)
+            and _decided(kit, measure)
+        ):
+            inside = (each for each in cells(kit.model) if holds_in(kit, measure, each))
+            counts = (Local(f"here.count[{kit.lexicon.cell(each)}]") for each in inside)
+            sums[f"here.{field}"] = sp.Add(*counts)
+        else:
+            earlier = (depths.get(each, -1) for each in reader.measures([measure.condition]))
+            depths[name] = 1 + max(earlier, default=-1)
+            passes.setdefault(depths[name], []).append(_gauge(kit, measure, personal=False))
+    ordered = tuple(tuple(passes[depth]) for depth in sorted(passes))
+    return Census(kit.blocks.block(sums), ordered, tuple(surveys))
+
+
+def holds_in(kit: Kit, measure: Measure, cell: dict[Expr, Expr]) -> Expr:
+    return kit.reader.expand(measure.condition).xreplace(cell)
+
+
+def _decided(kit: Kit, measure: Measure) -> bool:
+    return all(holds_in(kit, measure, each).is_Number for each in cells(kit.model))
+
+
+def _is_personal(kit: Kit, measure: Measure) -> bool:
+    read = (kit.model.measures[name] for name in kit.reader.measures([measure.condition]))
+    return (
+        measure.kind != "count"
+        or kit.reader.stage(measure.condition) > Stage.GROUP
+        or any(_is_personal(kit, each) for each in read)
+    )
+
+
+def _gauge(kit: Kit, measure: Measure, personal: bool) -> Gauge:
+    scope = PERSON if personal else ANYWHERE
+    return Gauge(
+        kit.lexicon.measure(measure.name),
+        measure.kind,
+        kit.blocks.test(measure.condition, scope),
+        kit.blocks.block({"value": measure.value}, scope) if personal else (),
+        kit.lexicon.own(measure.by, scope.person) if measure.by else "",
+        len(kit.model.machine(measure.by).states) if measure.by else 0,
+        measure.share,
+    )
+
+
+def lower_row(kit: Kit) -> tuple[tuple[Column, ...], Block, tuple[tuple[Axis, Block], ...]]:
+    """The columns, the code that fills most of them, and the loops that fill the rest."""
+    columns = tuple(_column(kit, output) for output in kit.model.columns)
+    serials = {True: itertools.count(), False: itertools.count()}
+    placed = [
+        ("counts" if column.whole else "values", next(serials[column.whole]), output.value)
+        for column, output in zip(columns, kit.model.columns, strict=True)
+    ]
+
+    def run(column: tuple[str, int, Expr]) -> object:
+        table, index, value = column
+        if isinstance(value, Lookup) and isinstance(value.args[0], Measured):
+            return table, value.args[0], index - value.args[1]
+        return column
+
+    single, loops = {}, []
+    for _, group in itertools.groupby(placed, run):
+        (table, index, value), *others = group
+        if not others:
+            single[f"{table}[{index}]"] = value
+            continue
+        measured, first = value.args[0], int(value.args[1])
+        machine = kit.model.machine(str(kit.model.measures[measured.name].by))
+        axis = kit.lexicon.axis(machine, tuple(range(first, first + 1 + len(others))))
+        target = f"{table}[{axis.name} + {index - first}]"
+        loops.append((axis, kit.blocks.block({target: Lookup(measured, Own(machine.name))})))
+    return columns, kit.blocks.block(single, READING), tuple(loops)
+
+
+def _column(kit: Kit, output: Output) -> Column:
+    whole = kit.method.draws != "MEAN" and _is_whole(kit, kit.reader.expand(output.value))
+    if output.state is None:
+        return Column(output.name, whole)
+    machine, index = output.state
+    state = kit.model.machine(machine).states[index]
+    return Column(output.name, whole, machine, state.colour, state.remove)
+
+
+def _is_whole(kit: Kit, expr: Expr) -> bool:
+    """A sum or a difference of counts, which an integer is sure to hold."""
+    for term in sp.Add.make_args(expr):
+        factor, count = term.as_coeff_Mul()
+        count = count.args[0] if isinstance(count, Lookup) else count
+        if isinstance(count, Measured):
+            counted = kit.model.measures[count.name].kind == "count"
+        else:
+            counted = count == 1 or isinstance(count, Crossed | Total)
+        if not (counted and factor.is_Integer and abs(factor) <= 100):
+            return False
+    return True

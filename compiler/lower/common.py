@@ -1,0 +1,178 @@
+"""Puts a method's own part of a plan together with the parts that every plan has."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from modelc.compiler.lower.census import cell_count, fold_columns, lower_census, lower_row
+from modelc.compiler.lower.events import lower_events
+from modelc.compiler.lower.flows import Holder, declare_timers
+from modelc.compiler.lower.kit import Kit, alive, with_measure
+from modelc.compiler.lower.set_up import drawn_parameters, is_constant, lower_set_up, settable
+from modelc.compiler.lower.watch import lower_watch
+from modelc.compiler.model import Measure, Model, Produce, Production
+from modelc.compiler.plan import Group, Plan
+from modelc.compiler.switches import open_series
+from modelc.compiler.symbols import Expr, Measured, Named
+from modelc.compiler.walk import expressions, parts
+from modelc.runtimes.program import Note, Site
+from modelc.spec.diagnostics import Diagnostic, SpecError
+
+MAX_CELLS = 1_000_000
+
+
+@dataclass
+class Needs:
+    """What a method's kernel asks of the common parts."""
+
+    template: str
+    here: dict[str, tuple[Any, ...]] = field(default_factory=dict)  # more fields for a place
+    now: dict[str, tuple[Any, ...]] = field(default_factory=dict)
+    parts: set[str] = field(default_factory=set)
+    book: bool = False  # even with no timers
+    flagged: bool = False
+    lanes: int = 1
+
+
+def prepared(model: Model) -> Model:
+    """The model in the form that every lowering starts from."""
+    if cell_count(model) > MAX_CELLS:
+        message = f"the machines' states make {cell_count(model):,} combinations"
+        hint = f"The limit is {MAX_CELLS:,}. A machine that only counts can be a variable."
+        raise SpecError([Diagnostic("E503", message, model.machines[-1].at, hint)])
+    return _with_everyone(fold_columns(open_series(model)))[0]
+
+
+def _with_everyone(model: Model) -> tuple[Model, str]:
+    return with_measure(model, Measure("everyone", alive(model), model.time.at))
+
+
+def assemble(
+    kit: Kit, holder: Holder, kernel: object, needs: Needs, approximations: Sequence[Diagnostic]
+) -> Plan:
+    model, method, lexicon = kit.model, kit.method, kit.lexicon
+    clocks = declare_timers(kit) or needs.book
+    events, watch = lower_events(kit, holder), lower_watch(kit)
+    grows = any(
+        isinstance(each, Produce | Production) for each in parts((model.machines, model.events))
+    )
+    everyone = [Measured(_with_everyone(model)[1])] if grows and not method.individuals else []
+    # Individuals' actions are lowered last, since they list the fields that all else has used.
+    acting = expressions((model.machines, model.variables, model.initial))
+    live = kit.reader.measures([*kit.blocks.lowered, *acting, *everyone])
+    census = lower_census(kit, live)
+    columns, row, row_loops = lower_row(kit)
+    for_row = kit.reader.measures(column.value for column in model.columns)
+    row_census = lower_census(kit, [name for name in for_row if name not in live])
+    people = holder.people(needs.flagged)
+    set_up = lower_set_up(kit)
+
+    shape = tuple(len(machine.states) for machine in model.machines)
+    here: dict[str, tuple[Any, ...]] = {"index": ("i8",), "count": ("f8", shape), **needs.here}
+    if people is None:
+        here["arrived"] = ("f8", shape)
+    elif census.surveys or row_census.surveys or events or needs.flagged:
+        here |= dict.fromkeys(("wanted", "eligible", "size"), ("f8",))
+    if kit.tallies:
+        here |= dict.fromkeys(("total", "reported"), ("f8", (len(kit.tallies),)))
+    if events:
+        here["due"] = ("i8",)
+    if any(gauge.kind == "quantile" for gauge in (*census.surveys, *row_census.surveys)):
+        needs.parts.add("sample")
+    records = {"p": lexicon.p, "here": here | lexicon.here, "now": needs.now | lexicon.now}
+
+    time, drawn = model.time, bool(drawn_parameters(kit))
+    every = None if time.every is None else float(time.every)
+    blueprint = {
+        "unit": time.unit,
+        "spans": (float(time.step), float(time.duration), every),
+        "machines": {each.name: tuple(s.name for s in each.states) for each in model.machines},
+        "removed": tuple(
+            (m, s)
+            for m, machine in enumerate(model.machines)
+            for s, state in enumerate(machine.states)
+            if state.remove
+        ),
+        "columns": list(columns),
+        "summaries": len(model.summaries),
+        "sites": list(kit.sites),
+        "reads": {
+            site: found for site, exprs in kit.site_reads.items() if (found := _reads(kit, exprs))
+        },
+        "notes": [_note(each) for each in approximations],
+        "stepped": method.stepped,
+        "one_by_one": method.family == "gillespie",
+        "grows": grows,
+        "random_parameters": drawn,
+        "clocks": ("cohorts" if method.stepped else "stages") if clocks else None,
+        "parts": tuple(sorted(needs.parts)),
+        "tallies": len(kit.tallies),
+    }
+    computed = (
+        each for each in model.parameters.values() if not (is_constant(kit, each) or each.hidden)
+    )
+    program = {
+        "name": model.name,
+        "paradigm": method.name,
+        "unit": time.unit,
+        "unit_seconds": float(time.seconds),
+        "start": time.start.isoformat() if time.start else None,
+        "deterministic": method.draws == "MEAN" and not drawn,
+        "lanes": needs.lanes,
+        "summaries": tuple(each.name for each in model.summaries),
+        "settable": settable(kit),
+        "computed": tuple(each.name for each in computed),
+        "scenarios": {name: dict(values) for name, values in model.scenarios.items()},
+    }
+    axes = tuple(lexicon.axis(each, tuple(range(len(each.states)))) for each in model.machines)
+    flat = axes[0].name
+    for axis in axes[1:]:
+        flat = f"{flat if flat.isidentifier() else f'({flat})'} * {len(axis.states)} + {axis.name}"
+    return Plan(
+        method=method,
+        template=needs.template,
+        title=f"{model.name}: {model.desc}" if model.desc else model.name,
+        machines=tuple(
+            (each.name, tuple(lexicon.state(each.name, n) for n in range(len(each.states))))
+            for each in model.machines
+        ),
+        everyone=Group(axes, lexicon.cell({}), None),
+        flat_cell=flat,
+        tallies=tuple(map(lexicon.tally, kit.tallies)),
+        records={
+            record: tuple((name, *kind) for name, kind in fields.items())
+            for record, fields in records.items()
+        },
+        census=census,
+        row_census=row_census,
+        row=row,
+        row_loops=row_loops,
+        watch=watch,
+        events=events,
+        people=people,
+        clocks=clocks,
+        dealt=any(initial.random for initial in model.initial),
+        population=lexicon.measure(everyone[0].name) if everyone else None,
+        set_up=set_up,
+        tables=bool(model.tables),
+        blueprint=blueprint,
+        program=program,
+        kernel=kernel,
+    )
+
+
+def _reads(kit: Kit, exprs: list[Expr]) -> tuple[str | tuple[str, str], ...]:
+    found: list[str | tuple[str, str]] = []
+    for symbol in kit.named_in(exprs):
+        if isinstance(symbol, Measured):
+            found.append((symbol.name, kit.lexicon.measure(symbol.name)))
+        elif isinstance(symbol, Named):
+            changing = symbol.name in kit.reader.changing
+            found.append((symbol.name, kit.lexicon.kept[symbol.name]) if changing else symbol.name)
+    return tuple(found)
+
+
+def _note(diagnostic: Diagnostic) -> Note:
+    at = diagnostic.at
+    site = Site("", at.file, at.line, at.column) if at else None
+    return Note(diagnostic.code, diagnostic.severity, diagnostic.message, site, diagnostic.hint)

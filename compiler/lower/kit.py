@@ -1,0 +1,131 @@
+"""What every lowering works with: one model, its names, its blocks and the sites of its faults."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import PurePath
+
+import sympy as sp
+
+from modelc.compiler.lower.blocks import PERSON, Blocks, Scope
+from modelc.compiler.lower.lexicon import Lexicon
+from modelc.compiler.methods import Method
+from modelc.compiler.model import Machine, Measure, Model
+from modelc.compiler.plan import Group, Statement
+from modelc.compiler.reads import Reader, Stage
+from modelc.compiler.symbols import TRUE, And, Crossed, Expr, If, In, Named, Own, Total, Word
+from modelc.compiler.terms import Checked, Local
+from modelc.compiler.walk import expressions
+from modelc.compiler.ways import Way
+from modelc.runtimes.program import Site
+from modelc.spec.diagnostics import Position
+
+
+def alive(model: Model, but: str = "") -> Expr:
+    mortal = (m for m in model.machines if len(m.living) < len(m.states) and m.name != but)
+    return And(*(In(Own(machine.name), *machine.living) for machine in mortal))
+
+
+def with_measure(model: Model, measure: Measure) -> tuple[Model, str]:
+    """The model with this measure, unless it has it already, and the measure's name."""
+    for known in model.measures.values():
+        if replace(known, name=measure.name, at=measure.at) == measure:
+            return model, known.name
+    name = measure.name
+    while name in model.measures:
+        name += " too"
+    return replace(model, measures={**model.measures, name: replace(measure, name=name)}), name
+
+
+def cite(at: Position, text: str) -> str:
+    return f"{PurePath(at.file).name}:{at.line}  {text}"
+
+
+class Kit:
+    def __init__(self, model: Model, method: Method) -> None:
+        self.model, self.method = model, method
+        self.reader = Reader(model)
+        self.lexicon = Lexicon(model, self.reader, method.stepped)
+        self.blocks = Blocks(self.reader, self.lexicon)
+        self.sites: dict[Site, int] = {}
+        self.site_reads: dict[int, list[Expr]] = {}
+        self.statements: list[Statement] = []  # for the set-up, beyond those of every model
+        counted = self.reader.leaves(*expressions(replace(model, parameters={})))
+        self.tallies = sorted({leaf.name for leaf in counted if isinstance(leaf, Total | Crossed)})
+
+    def tally(self, name: str | None) -> str | None:
+        """Crossings are counted only where something reads them."""
+        return self.lexicon.tally(name) if name is not None and name in self.tallies else None
+
+    def site(self, label: str, at: Position, *reads: Expr) -> int:
+        site = self.sites.setdefault(Site(label, at.file, at.line, at.column), len(self.sites))
+        self.site_reads.setdefault(site, []).extend(reads)
+        return site
+
+    def checked(self, value: Expr, fault: str, label: str, at: Position) -> Expr:
+        highest = 1 if fault in ("BAD_PROBA", "BAD_SHARE", "BAD_SUM") else sp.oo
+        if value.is_Rational and (1 if fault == "BAD_SUM" else 0) <= value <= highest:
+            return value
+        return Checked(value, Word(fault), self.site(label, at, value))
+
+    def provided(self, when: Expr, value: Expr, fault: str, label: str, at: Position) -> Expr:
+        """A checked value, or 0. What is not constant is checked only where `when` holds."""
+        if self.reader.leaves(value):
+            return self.checked(If(when, value, 0), fault, label, at)
+        return If(when, self.checked(value, fault, label, at), 0)
+
+    def hazard(self, way: Way) -> Expr:
+        """Of a `rate` or a `proba`. It is infinite for a proba of 1."""
+        fault, label = f"BAD_{way.kind.upper()}", f"the {way.kind} of {way.title}"
+        value = self.provided(way.when, way.value, fault, label, way.at)
+        if way.kind == "rate":
+            return value
+        return If(way.when, sp.oo, 0) if way.value == 1 else -sp.log(1 - value)
+
+    def rate_name(self, way: Way) -> str:
+        text = f"{way.name} rate" if way.name else way.arrow.replace("→", "to")
+        return self.lexicon.names.of((way, "rate"), text)
+
+    def shares(self, shares: Sequence[Expr], title: str, at: Position) -> list[Expr]:
+        """Checked shares. The first also carries the check that they add up to 1."""
+        checked = [self.checked(each, "BAD_SHARE", f"a share of {title}", at) for each in shares]
+        total = sp.Add(*shares)
+        if total != 1:
+            checked[0] = checked[0] / self.checked(total, "BAD_SUM", f"the shares of {title}", at)
+        return checked
+
+    def group(self, machine: Machine | None, states: Iterable[int] = ()) -> tuple[Group, Scope]:
+        """The living in these states of a machine, and the scope inside the loops over them."""
+        states, lexicon = tuple(states), self.lexicon
+        fixed: dict[Expr, Expr] = {}
+        axes = []
+        for each in self.model.machines:
+            living = states if each is machine else each.living
+            if len(living) == 1:
+                fixed[Own(each.name)] = sp.Integer(living[0])
+            else:
+                axes.append(lexicon.axis(each, living))
+        inside = In(Own(machine.name), *states) if machine else TRUE
+        test = self.blocks.test(inside, PERSON) if self.method.individuals else None
+        label = machine.states[states[0]].name if machine else ""
+        return Group(tuple(axes), lexicon.cell(fixed), test), Scope(fixed, label=label)
+
+    def personal(self, *exprs: Expr) -> bool:
+        return self.method.individuals and self.reader.stage(*exprs) > Stage.GROUP
+
+    def named_in(self, exprs: Iterable[Expr]) -> list[Expr]:
+        """The names that a message about these expressions gives the values of."""
+        found: dict[Expr, None] = {}
+        for expr in exprs:
+            for symbol in sorted(expr.atoms(sp.Symbol), key=str):
+                value = self.reader.definition(symbol) if isinstance(symbol, Named) else None
+                found |= dict.fromkeys([symbol] if value is None else self.named_in([value]))
+        return list(found)
+
+
+def parts_of_rest(names: Sequence[str]) -> list[str]:
+    """For each weight, its part of itself and those after it: a chain of binomial draws."""
+    return [f"ratio({name}, {' + '.join(names[n:])})" for n, name in enumerate(names)]
+
+
+def total_of(names: Iterable[str]) -> Expr:
+    return sp.Add(*map(Local, names))

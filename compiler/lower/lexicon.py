@@ -1,0 +1,189 @@
+"""What each thing in a model is called in its module, and which record holds it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+
+from modelc.compiler.model import Machine, Model
+from modelc.compiler.names import Names
+from modelc.compiler.plan import Axis
+from modelc.compiler.reads import Reader
+from modelc.compiler.symbols import (
+    STEP,
+    Builtin,
+    Carried,
+    Crossed,
+    Equal,
+    Expr,
+    In,
+    Measured,
+    Named,
+    Not,
+    Or,
+    Own,
+    TimeInState,
+    Total,
+    Tracked,
+)
+from modelc.compiler.terms import Local, Slope, Table
+from modelc.compiler.walk import rebuilt
+
+# The fields that the templates and the runtimes give each record.
+_P = ("step", "step_above", "step_below", "duration", "limit", "steps", "constant")
+_HERE = (
+    *("index", "count", "arrived", "change", "total", "reported", "crossing", "rate", "gain"),
+    *("loss", "chance", "odds", "moves", "due", "wanted", "eligible", "size"),
+)
+_NOW = (
+    *("time", "moment", "horizon", "step", "arrival", "row", "event", "stopped", "nth", "wait"),
+    *("fault", "fault_site", "fault_run", "fault_time", "fault_value", "alerts"),
+    *("a", "b", "c", "d", "due", "limit", "count", "total", "reported"),  # those of lanes
+)
+_WHO = ("place", "gone", "moving")
+
+
+class Lexicon:
+    def __init__(self, model: Model, reader: Reader, stepped: bool) -> None:
+        self.model, self.reader, self.stepped = model, reader, stepped
+        self.names = Names()
+        self.constants, self._here, self._now, self._who = map(Names, (_P, _HERE, _NOW, _WHO))
+        # Each record's fields so far, with their types.
+        self.p: dict[str, tuple[Any, ...]] = {}
+        self.here: dict[str, tuple[Any, ...]] = {}
+        self.now: dict[str, tuple[Any, ...]] = {}
+        self.kept: dict[str, str] = {}  # each parameter that the kernel reads, and its field
+        self.timed: set[str] = set()  # the machines whose `time_in_state` individuals need
+        for machine in model.machines:  # states have the first claim on their names
+            for state in range(len(machine.states)):
+                self.state(machine.name, state)
+        for name in model.parameters:
+            self.constants.of(name, name)
+
+    def state(self, machine: str, state: int) -> str:
+        return self.names.of((machine, state), self.model.machine(machine).states[state].name)
+
+    def machine(self, name: str) -> str:
+        return self.names.of(Own(name), name)
+
+    def parameter(self, name: str) -> str:
+        return self.names.of(Named(name), name)
+
+    def tally(self, name: str) -> str:
+        return self.names.of(Total(name), name)
+
+    def function(self, *words: str) -> str:
+        return self.names.of(words, " ".join(words))
+
+    def trait(self, key: Expr | str, text: str) -> str:
+        """A field of an individual's record."""
+        return self._who.of(key, text)
+
+    def place_field(self, text: str, key: object = None, *shape: int) -> str:
+        name = self._here.of(text if key is None else key, text)
+        self.here[name] = ("f8", shape) if shape else ("f8",)
+        return name
+
+    def run_field(self, text: str, key: object = None) -> str:
+        name = self._now.of(text if key is None else key, text)
+        self.now[name] = ("f8",)
+        return name
+
+    def measure(self, name: str) -> str:
+        return self.place_field(name, Measured(name), *self._lengths(self.model.measures[name].by))
+
+    def series(self, name: str) -> str:
+        return self.constants.of(name, name)
+
+    def _lengths(self, *machines: str | None) -> list[int]:
+        return [len(self.model.machine(name).states) for name in machines if name]
+
+    def keep(self, name: str) -> str:
+        """A parameter that the set-up works out, as the kernel reads it."""
+        if name in self.reader.changing:
+            self.kept[name] = self.place_field(name, Named(name))
+            return f"here.{self.kept[name]}"
+        shape = tuple(self._lengths(*self.model.parameters[name].by))
+        self.kept[name] = self.constants.of(name, name)
+        self.p[self.kept[name]] = ("f8", shape) if shape else ("f8",)
+        return f"p.{self.kept[name]}"
+
+    def axis(self, machine: Machine, states: tuple[int, ...], name: str = "") -> Axis:
+        low, high = states[0], states[-1]
+        if states != tuple(range(low, high + 1)):
+            values = f"({', '.join(self.state(machine.name, state) for state in states)})"
+        else:
+            values = f"range({high + 1})" if low == 0 else f"range({low}, {high + 1})"
+        return Axis(name or self.machine(machine.name), values, states)
+
+    def other_axis(self, machine: str, depth: int) -> Axis:
+        name = self.names.of((machine, "other", depth), f"other {machine}")
+        found = self.model.machine(machine)
+        return self.axis(found, tuple(range(len(found.states))), name)
+
+    def own(self, machine: str, person: str | None) -> str:
+        return f"{person}.{self.trait(Own(machine), machine)}" if person else self.machine(machine)
+
+    def index(self, machine: str, state: Expr, person: str | None = None) -> str:
+        """A state, which may count from the individual's own."""
+        if state.is_Integer:
+            return self.state(machine, int(state))
+        ahead = int(state - Own(machine))
+        return self.own(machine, person) + (f" {'+-'[ahead < 0]} {abs(ahead)}" if ahead else "")
+
+    def cell(self, states: Mapping[Expr, Expr], person: str | None = None) -> str:
+        owns = (Own(machine.name) for machine in self.model.machines)
+        return ", ".join(self.index(own.name, states.get(own, own), person) for own in owns)
+
+    def state_tests(self, expr: Expr) -> Expr:
+        """Tests on states by their names."""
+        if not isinstance(expr, In):
+            return rebuilt(expr, self.state_tests)
+        own, *states = expr.args
+        every = sp.Range(len(self.model.machine(own.name).states))
+        others = [state for state in every if state not in states]
+        fewer = others if len(others) < len(states) else states
+        listed = Or(*(Equal(own, Local(self.state(own.name, int(state)))) for state in fewer))
+        return Not(listed) if fewer is others else listed
+
+    def in_kernel(self, expr: Expr, person: str | None) -> Expr:
+        expr = self.state_tests(expr)
+        symbols = sorted(
+            expr.atoms(sp.Symbol), key=lambda symbol: (type(symbol).__name__, symbol.name)
+        )
+        return expr.xreplace({symbol: self._read(symbol, person) for symbol in symbols})
+
+    def _read(self, symbol: Expr, person: str | None) -> Expr:
+        name = symbol.name
+        match symbol:
+            case Named():
+                computed = self.reader.definition(symbol) is not None
+                return Local(self.parameter(name) if computed else self.keep(name))
+            case Builtin():
+                return Local("p.step" if symbol == STEP else f"now.{name}")
+            case Measured():
+                return Local(f"here.{self.measure(name)}")
+            case Slope():
+                return Local(f"probe.{self.measure(name)}")
+            case Own():
+                return Local(self.own(name, person))
+            case Carried():
+                return Local(f"{person}.{self.trait(symbol, name)}")
+            case TimeInState():
+                self.timed.add(name)
+                entered = f"{person}.{self.trait(symbol, f'{name} entered')}"
+                if self.stepped:
+                    return Local(f"time_at(p, max(now.step - {entered}, 0))")
+                return Local(f"(now.time - {entered})")
+            case Total():
+                return Local(f"here.total[{self.tally(name)}]")
+            case Crossed():
+                return Local(f"here.total[{self.tally(name)}]") - Local(
+                    f"here.reported[{self.tally(name)}]"
+                )
+            case Tracked():
+                return Local(f"now.{self.run_field(name, symbol)}")
+            case Table():
+                series, _, part = name.rpartition(" ")
+                return Local(f"tables.{self.series(series)}_{part}")
+        return symbol

@@ -1,0 +1,135 @@
+"""The ordinary differential equations of a model, and their Jacobian."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from modelc.compiler.lower import flows
+from modelc.compiler.lower.arithmetic import unchecked
+from modelc.compiler.lower.blocks import Scope, Shared
+from modelc.compiler.lower.common import Needs, assemble
+from modelc.compiler.lower.continuous import Continuous, Stretches
+from modelc.compiler.lower.counts import newcomer_targets, target_cell, way_targets
+from modelc.compiler.lower.tangent import tangent
+from modelc.compiler.lower.watch import READING, sensed
+from modelc.compiler.methods import Method
+from modelc.compiler.model import Model
+from modelc.compiler.plan import Block, Flux, Fluxes, Group, Plan, Test
+from modelc.compiler.symbols import STEP, TRUE, Expr
+from modelc.compiler.ways import by_source, ways_of
+from modelc.spec.diagnostics import Diagnostic
+
+
+@dataclass(frozen=True)
+class Sums:
+    """A derivative: what the place shares, and the fluxes that add up to it."""
+
+    shared: Block
+    groups: tuple[Fluxes, ...]
+
+
+@dataclass(frozen=True)
+class Equations:
+    stretches: Stretches
+    derivative: Sums
+    tangent: Sums
+    glides: bool  # so no step is longer than the spec's, which could miss a narrow bump
+    alerts: tuple[Test, ...]  # a step ends early where one of these changes
+    peaks: tuple[Block, ...]  # each sets `value`, whose highest point is sought within steps
+
+
+_Term = tuple[Flux, Expr]
+
+
+def lower(
+    model: Model, method: Method, approximations: Sequence[Diagnostic], certain: bool
+) -> Plan:
+    # A fixed step is unstable on anything faster than itself.
+    base = Continuous(
+        model, method, certain, taper=STEP / (1 if method.template == "rk4" else 1000)
+    )
+    kit, model = base.kit, base.kit.model
+    terms = list(_terms(base))
+    plain, along = Shared(), Shared()
+    derivative, slopes = [], []
+    for group, scope, found in terms:
+        derivative += _fluxes(base, group, scope, plain, found, of_probe=False)
+        bare = [(flux, unchecked(kit.reader.expand(weight))) for flux, weight in found]
+        changes = [(flux, tangent(weight)) for flux, weight in bare]
+        slopes += _fluxes(base, group, scope, along, bare if group else [], of_probe=True)
+        slopes += _fluxes(base, group, scope, along, changes, of_probe=False)
+    conditions = [event.when for event in model.events if not event.times]
+    conditions += [each.value for each in model.trackers if each.kind.endswith("_time")]
+    conditions += [model.stop.value] if model.stop else []
+    peaks = {
+        each.value if each.kind.endswith("max") else -each.value: None
+        for each in model.trackers
+        if each.kind.endswith(("max", "min"))
+    }
+    alerts = (kit.blocks.test(sensed(kit, each), READING) for each in dict.fromkeys(conditions))
+    stretches = base.stretches(approximations, ticks=False)
+    kernel = Equations(
+        stretches,
+        Sums(kit.blocks.shared(plain), tuple(derivative)),
+        Sums(kit.blocks.shared(along), tuple(slopes)),
+        base.glides(),
+        tuple(alert for alert in alerts if alert),
+        tuple(kit.blocks.block({"value": peak}, READING) for peak in peaks),
+    )
+    shape = tuple(len(machine.states) for machine in model.machines)
+    needs = Needs(method.template, {"change": ("f8", shape)}, book=bool(stretches.instants))
+    needs.now = {"alerts": ("i8",)}
+    if kit.tallies:
+        needs.here["crossing"] = ("f8", (len(kit.tallies),))
+    return assemble(kit, base.holder, kernel, needs, approximations)
+
+
+def _terms(base: Continuous) -> Iterator[tuple[Group | None, Scope, list[_Term]]]:
+    kit, names = base.kit, base.kit.lexicon.names
+    for index, machine in enumerate(kit.model.machines):
+        for states, ways in by_source(machine, ways_of(machine)):
+            group, scope = kit.group(machine, states)
+            timed = [way for way in ways if way.kind == "after"]
+            found: list[_Term] = []
+            for way in ways:
+                cite, tally = base.holder.exit(way, scope).cite, kit.tally(way.name)
+                stage = timed.index(way) if way in timed else None
+                rate = TRUE if way in timed else base.hazard(way)
+                for n, (to, share) in enumerate(way_targets(kit, way)):
+                    name = (
+                        names.of((way, n), f"{kit.rate_name(way)} {n + 1}")
+                        if n
+                        else kit.rate_name(way)
+                    )
+                    flux = Flux(cite, name, target_cell(kit, to, scope), index, tally, stage=stage)
+                    found.append((flux, rate * share))
+            yield group, scope, found
+        for each in machine.productions:
+            parents, scope = flows.parents(kit, machine, each)
+            size = kit.checked(each.count, "BAD_COUNT", "the number of newcomers", each.at)
+            cite, rate = flows.production_cite(each), flows.production_rate(kit, each) * size
+            found = []
+            for n, (to, share) in enumerate(newcomer_targets(kit, each.newcomer, each.at)):
+                target, tally = target_cell(kit, to, scope), kit.tally(each.name)
+                found.append(
+                    (Flux(cite, f"rate_{n + 1}", target, index, tally, True), rate * share)
+                )
+            yield parents, scope, found
+
+
+def _fluxes(
+    base: Continuous,
+    group: Group | None,
+    scope: Scope,
+    shared: Shared,
+    terms: list[_Term],
+    of_probe: bool,
+) -> list[Fluxes]:
+    terms = [(flux, weight) for flux, weight in terms if weight != sp.S.Zero]
+    if not terms:
+        return []
+    inside = scope.but(shared=shared) if group and group.axes else scope
+    weights = base.kit.blocks.block({flux.weight: weight for flux, weight in terms}, inside)
+    fluxes = tuple(flux for flux, _ in terms)
+    return [Fluxes(group, "probe" if of_probe else "here", weights, fluxes)]

@@ -1,0 +1,136 @@
+"""The module's `set_up`: the constants, worked out with numpy before anything is compiled."""
+
+import itertools
+from typing import Any
+
+from modelc.compiler.lower.arithmetic import careful
+from modelc.compiler.lower.kit import Kit, cite
+from modelc.compiler.model import Initial, Parameter
+from modelc.compiler.plan import Statement
+from modelc.compiler.symbols import STEP, Draw, Expr, Named, Other, Own, SumOver
+from modelc.compiler.terms import Local, call
+from modelc.compiler.walk import expressions, rebuilt
+
+
+def is_constant(kit: Kit, parameter: Parameter) -> bool:
+    return kit.reader.definition(Named(parameter.name)) is None
+
+
+def settable(kit: Kit) -> tuple[str, ...]:
+    names = []
+    for parameter in kit.model.parameters.values():
+        if is_constant(kit, parameter) and not parameter.hidden:
+            names.append(parameter.name)
+            by = () if parameter.times else parameter.by
+            states = [[state.name for state in kit.model.machine(name).states] for name in by]
+            entries = itertools.product(*states) if by else ()
+            names += (".".join((parameter.name, *entry)) for entry in entries)
+    return tuple(names)
+
+
+def drawn_parameters(kit: Kit) -> set[Expr]:
+    drawn: set[Expr] = set()
+    for parameter in kit.model.parameters.values():
+        if any(each.has(Draw) or each.atoms(Named) & drawn for each in expressions(parameter)):
+            drawn.add(Named(parameter.name))
+    return drawn
+
+
+def lower_set_up(kit: Kit) -> tuple[Statement, ...]:
+    """Call this last: it hands the kernel each constant that all else has used."""
+    model, lexicon, drawn = kit.model, kit.lexicon, drawn_parameters(kit)
+    statements = [
+        _given(kit, parameter, Named(parameter.name) in drawn)
+        for parameter in model.parameters.values()
+        if is_constant(kit, parameter)
+    ]
+    starts = [_start(kit, initial) for initial in model.initial]
+    for name in sorted(kit.reader.changing):
+        lexicon.keep(name)
+    kept: list[Any] = [(field, Named(name)) for name, field in lexicon.kept.items()]
+    kept += ((field, value) for value, field in kit.blocks.hoisted.items())
+    lexicon.p |= dict.fromkeys(kit.blocks.hoisted.values(), ("f8",))
+    statements += (Statement("", "", (check,)) for check in kit.blocks.checks)
+    statements += (*starts, *kit.statements)
+    statements += (Statement("", "setup.keep", (pair,)) for pair in kept)
+
+    used: set[Expr] = set()
+
+    def converted(argument: Any) -> Any:
+        if isinstance(argument, dict):
+            return {key: converted(each) for key, each in argument.items()}
+        if isinstance(argument, list | tuple):
+            return type(argument)(map(converted, argument))
+        if isinstance(argument, str):
+            return argument
+        expr = kit.reader.expand(argument)
+        used.update(expr.atoms(Own))
+        return _in_set_up(kit, careful(expr, missing=True))
+
+    lowered = [
+        Statement(each.target, each.function, converted(each.arguments), each.comment)
+        for each in statements
+    ]
+    axes = (
+        Statement(lexicon.machine(own.name), "setup.states", (repr(own.name),))
+        for own in sorted(used, key=str)
+    )
+    return (*axes, *lowered)
+
+
+def _given(kit: Kit, parameter: Parameter, drawn: bool) -> Statement:
+    name, lexicon = parameter.name, kit.lexicon
+    comment = ", ".join(filter(None, (parameter.desc, parameter.unit)))
+    value: Any = f"data[{parameter.table!r}]" if parameter.table else list(parameter.entries)
+    if parameter.times:
+        arguments = repr(name), repr(lexicon.series(name)), f"data[{parameter.times!r}]", value
+        return Statement("", "setup.series", (*arguments, f"linear={parameter.linear}"), comment)
+    if parameter.value is not None:
+        value = parameter.value
+
+    def from_setup(expr: Expr) -> Expr:
+        expr = rebuilt(expr, from_setup)
+        if not isinstance(expr, Draw):
+            return expr
+        law, serial, *arguments = expr.args
+        site = kit.site(name, parameter.at)
+        return call("setup.draw", str(site), repr(law.name), str(serial), *arguments)
+
+    if drawn:
+        value = [from_setup(each) for each in value] if parameter.by else from_setup(value)
+    flags = ("drawn=True",) if drawn else ()
+    arguments = (repr(name), value, *map(repr, parameter.by), *flags)  # type: ignore[assignment]
+    return Statement(lexicon.parameter(name), "setup.given", arguments, comment)
+
+
+def _start(kit: Kit, initial: Initial) -> Statement:
+    states, names = [], []
+    for machine, branches in zip(kit.model.machines, initial.newcomer.states, strict=True):
+        title = f"the first individuals' {machine.name}"
+        shares = kit.shares([branch.share for branch in branches], title, initial.at)
+        keys = (kit.lexicon.state(machine.name, branch.state) for branch in branches)
+        states.append(dict(zip(keys, shares, strict=True)))
+        names += [machine.states[branches[0].state].name] if len(branches) == 1 else []
+    label = f"the initial count of {' and '.join(names)}" if names else "the initial count"
+    site = kit.site(label, initial.at, initial.count)
+    flags = ("random=True",) if initial.random else ()
+    arguments = (str(site), initial.count, *states, *flags)
+    return Statement("", "setup.start", arguments, cite(initial.at, "initial"))
+
+
+def _in_set_up(kit: Kit, expr: Expr) -> Expr:
+    lexicon = kit.lexicon
+
+    def summed(part: Expr) -> Expr:
+        part = rebuilt(part, summed)
+        if not isinstance(part, SumOver):
+            return part
+        axis = lexicon.other_axis(part.args[1].name, 0)
+        term = part.args[0].xreplace({Other(part.args[1].name): Local(axis.name)})
+        return SumOver(term, Local(f"{axis.name} in {axis.values}"))
+
+    expr = summed(lexicon.state_tests(expr))
+    names = {STEP: "setup.step"}
+    names |= {named: lexicon.parameter(named.name) for named in expr.atoms(Named)}
+    names |= {own: lexicon.machine(own.name) for own in expr.atoms(Own)}
+    return expr.xreplace({old: Local(new) for old, new in names.items()})

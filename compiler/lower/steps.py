@@ -1,0 +1,130 @@
+"""Methods that take steps: each machine has a turn, on counts or on individuals."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from modelc.compiler.lower import flows
+from modelc.compiler.lower.blocks import PERSON, Scope, Shared
+from modelc.compiler.lower.census import cell_count
+from modelc.compiler.lower.common import Needs, assemble, prepared
+from modelc.compiler.lower.kit import Kit, parts_of_rest, total_of
+from modelc.compiler.methods import Method
+from modelc.compiler.model import Machine, Model, Production
+from modelc.compiler.plan import Births, Group, Hazards, Plan, Statement, Turn
+from modelc.compiler.symbols import STEP, TimeInState
+from modelc.compiler.terms import Local
+from modelc.compiler.walk import expressions
+from modelc.compiler.ways import Way, by_source, ways_of
+from modelc.spec.diagnostics import Diagnostic
+
+
+@dataclass(frozen=True)
+class Steps:
+    turns: tuple[Turn, ...]
+
+
+def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _: bool) -> Plan:
+    kit = Kit(prepared(model), method)
+    holder = flows.holder_for(kit)
+    turns = tuple(
+        _TurnMaker(kit, holder, machine).turn()
+        for machine in kit.model.machines
+        if machine.transitions or machine.productions or any(s.on_stay for s in machine.states)
+    )
+    hazards = [each for turn in turns for each in turn.hazards]
+    needs = Needs(method.template, book=any(each.scale == "cohort" for each in hazards))
+    needs.flagged = any(turn.timers or turn.amounts or turn.staying for turn in turns)
+    if method.template == "hybrid":
+        needs.parts.add("groups")
+    elif method.individuals:
+        table = cell_count(kit.model), max((len(each.exits) for each in hazards), default=1)
+        needs.here = {"chance": ("u8", table[:1]), "odds": ("f8", table), "moves": ("i8", table)}
+    return assemble(kit, holder, Steps(turns), needs, approximations)
+
+
+class _TurnMaker:
+    def __init__(self, kit: Kit, holder: flows.Holder, machine: Machine) -> None:
+        self.kit, self.holder, self.machine = kit, holder, machine
+        self.shared, self.stored = Shared(), Shared(stored=True)
+
+    def turn(self) -> Turn:
+        kit, holder, machine = self.kit, self.holder, self.machine
+        ways = ways_of(machine)
+        hazards, timers, amounts = [], [], []
+        for states, exits in by_source(machine, ways):
+            group, scope = kit.group(machine, states)
+            if racing := [way for way in exits if way.kind in ("rate", "proba")]:
+                hazards.append(self._hazards(group, scope, states, racing))
+            if timed := [way for way in exits if way.kind == "after"]:
+                timers.append(flows.timers_of(kit, holder, group, scope, timed))
+        for way in ways:
+            if way.kind == "amount":
+                found = kit.group(machine, sorted(way.sources))
+                exit_, wanted = holder.exit(way, found[1]), way.value * STEP
+                amounts.append(flows.selection(kit, found, exit_, way.when, way.at, wanted=wanted))
+        births = tuple(self._births(production) for production in machine.productions)
+        staying = [index for index in machine.living if machine.states[index].on_stay]
+        return Turn(
+            kit.lexicon.function(machine.name, "turn"),
+            machine.name,
+            kit.blocks.shared(self.stored) + kit.blocks.shared(self.shared),
+            births,
+            tuple(hazards),
+            tuple(timers),
+            tuple(amounts),
+            (kit.group(machine, staying)[0],) if staying else (),
+            kit.model.machines.index(machine),
+        )
+
+    def _inside(self, group: Group | None, scope: Scope, personal: bool) -> Scope:
+        """The scope in a loop, out of which what the place shares is taken."""
+        if personal:
+            return PERSON.but(shared=self.stored, label=scope.label)
+        return scope.but(shared=self.shared) if group and group.axes else scope
+
+    def _hazards(
+        self, group: Group, scope: Scope, states: tuple[int, ...], ways: list[Way]
+    ) -> Hazards:
+        kit, clock = self.kit, TimeInState(self.machine.name)
+        rates = {kit.rate_name(way): kit.hazard(way) for way in ways}
+        read = [each for way in ways for each in (way.value, way.when)]
+        exits = [self.holder.exit(way, scope) for way in ways]
+        personal = kit.personal(*read)
+        by_cohort = not personal and clock in kit.reader.leaves(*read)
+        inside = self._inside(group, scope, personal)
+        if by_cohort:
+            inside = inside.but(fixed={**scope.fixed, clock: Local("time_at(p, max(cohort, 0))")})
+            arguments = repr(self.machine.name), flows.states_code(kit, self.machine, states)
+            kit.statements.append(Statement("", "setup.ages", arguments))
+        total = sp.Add(*rates.values())
+        constant = kit.blocks.is_constant(total, inside)
+        chance = 1 - sp.exp(-(total if constant else total_of(rates)) * STEP)
+        if total.has(sp.oo) and sp.oo in rates.values():
+            chance = sp.S.One
+        certain = len(ways) > 1 and any(way.kind == "proba" for way in ways)
+        return Hazards(
+            group,
+            kit.blocks.block({**rates, "chance": chance}, inside),
+            tuple(zip(exits, rates, parts_of_rest(list(rates)), strict=True)),
+            certain,
+            "person" if personal else "cohort" if by_cohort else "group",
+        )
+
+    def _births(self, production: Production) -> Births:
+        kit = self.kit
+        group, scope = flows.parents(kit, self.machine, production)
+        read = expressions(
+            (production.rate, production.when, production.count, production.newcomer)
+        )
+        traits = kit.reader.leaves(*read)
+        personal = group is not None and kit.personal(
+            production.rate, production.when, *(leaf for leaf in traits if leaf.is_Symbol)
+        )
+        inside = self._inside(group, scope, personal)
+        newcomers = self.holder.newcomers(
+            production.newcomer, production.count, production.name, production.at, inside
+        )
+        rate = kit.blocks.block({"rate": flows.production_rate(kit, production)}, inside)
+        return Births(flows.production_cite(production), group, rate, newcomers, personal)

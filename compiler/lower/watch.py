@@ -1,0 +1,89 @@
+"""Summaries and `stop`, which see every step or event."""
+
+from collections.abc import Callable
+
+from modelc.compiler.lower.blocks import Scope
+from modelc.compiler.lower.kit import Kit
+from modelc.compiler.model import Tracker
+from modelc.compiler.plan import Test, Watch
+from modelc.compiler.symbols import (
+    TIME,
+    TRUE,
+    And,
+    Equal,
+    Expr,
+    If,
+    Less,
+    Lookup,
+    Measured,
+    Not,
+    Or,
+    Tracked,
+)
+from modelc.compiler.terms import Local, call
+from modelc.compiler.walk import rebuilt
+
+READING = Scope(missing=True)
+_NEVER, _ALWAYS = Local("math.nan"), Test((), TRUE)
+_WORST = {"max": Local("-math.inf"), "min": Local("math.inf")}
+
+
+def sensed(kit: Kit, condition: Expr) -> Expr:
+    """A condition for which, without whole numbers, a count under a millionth is 0."""
+
+    def floored(expr: Expr) -> Expr:
+        counted = isinstance(expr.args[0] if isinstance(expr, Lookup) else expr, Measured)
+        return call("visible", expr) if counted else rebuilt(expr, floored)
+
+    return floored(kit.reader.expand(condition)) if kit.method.draws == "MEAN" else condition
+
+
+def fields(kit: Kit, tracker: Tracker) -> tuple[str, str]:
+    """Where a tracker keeps its result, and the best value or the last truth that it has seen."""
+    result = kit.lexicon.run_field(tracker.name, Tracked(tracker.name))
+    if tracker.kind in ("final", "max", "min", "first_time"):
+        return result, result
+    return result, kit.lexicon.run_field(f"{tracker.name} seen", (tracker.name, "seen"))
+
+
+def updates(kit: Kit, held: Callable[[str], str], time: Expr = TIME) -> dict[str, Expr]:
+    """The new value of each tracker's fields, which `held` says where to find."""
+    found: dict[str, Expr] = {}
+    for tracker in kit.model.trackers:
+        result, seen = map(held, fields(kit, tracker))
+        value, old, best = tracker.value, Local(result), Local(seen)
+        if tracker.kind.endswith(("max", "min")):
+            better = Less(best, value) if tracker.kind.endswith("max") else Less(value, best)
+            found[result] = If(better, time, old)
+            found[seen] = If(better, value, best)
+        elif tracker.kind == "first_time":
+            found[result] = If(And(Not(Equal(old, old)), sensed(kit, value)), time, old)
+        elif tracker.kind == "last_time":
+            holds = sensed(kit, value)
+            # In continuous time it has held until now, if it held when last seen.
+            found[result] = If(
+                holds if kit.method.stepped else Or(holds, Equal(best, 1)), time, old
+            )
+            found[seen] = If(holds, 1, 0)
+    return found
+
+
+def lower_watch(kit: Kit) -> Watch:
+    model, block = kit.model, kit.blocks.block
+    start, final = {}, {}
+    for tracker in model.trackers:
+        result, seen = (f"now.{field}" for field in fields(kit, tracker))
+        start |= {result: _NEVER, seen: _WORST.get(tracker.kind[-3:], _NEVER)}
+        if tracker.kind == "final":
+            final[result] = tracker.value
+        elif tracker.kind in _WORST:  # a value that was always missing has no extreme
+            final[result] = If(Equal(Local(result), start[result]), _NEVER, Local(result))
+    summaries = {f"summary[{n}]": each.value for n, each in enumerate(model.summaries)}
+    return Watch(
+        block(start),
+        block(updates(kit, "now.{}".format), READING),
+        block(final, READING) + block(summaries, READING),
+        (kit.blocks.test(sensed(kit, model.stop.value), READING) or _ALWAYS)
+        if model.stop
+        else None,
+    )

@@ -1,0 +1,45 @@
+"""The compiler, stage by stage.
+
+1. **read**: a YAML file to a `Spec`, which is what the file says, with positions.
+2. **resolve**: the spec to a `Model`, which is what it means, with no paradigm in it.
+3. **prune**: the model without what no transition or output needs.
+4. **vet**: the model and a method to that method's approximations, or to its refusal.
+5. **lower**: the model to a `Plan`, which is that method's reading of it.
+6. **render**: the plan to the source of a module, which numba compiles when it first runs.
+"""
+
+import importlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+from numpy.typing import NDArray
+
+from modelc.compiler.methods import Method
+from modelc.compiler.model import Model
+from modelc.compiler.prune import prune
+from modelc.compiler.render import render
+from modelc.compiler.resolve import resolve
+from modelc.compiler.support import vet
+from modelc.spec.read import read_spec
+
+
+@dataclass(frozen=True)
+class Generated:
+    source: str
+    tables: Mapping[str, NDArray[Any]]  # the module loads them from the `.npz` file beside it
+
+
+def load_model(path: Path, overrides: Mapping[str, str] = MappingProxyType({})) -> Model:
+    return resolve(read_spec(path), overrides)
+
+
+def generate(model: Model, method: Method, *, certain: bool = False) -> Generated:
+    """`certain` allows for a `proba` that the parameters make 1, at some cost in speed."""
+    model = prune(model)
+    approximations = vet(model, method, certain)
+    lowering = importlib.import_module(f"modelc.compiler.lower.{method.lowering}")
+    plan = lowering.lower(model, method, approximations, certain)
+    return Generated(render(plan), model.tables)

@@ -1,0 +1,56 @@
+"""What a generated module tells the runtime about its kernel."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from modelc.runtimes.bundle import Bundle
+from modelc.runtimes.program import Column, Note, Site
+from modelc.runtimes.runge_kutta import Tableau
+
+# The fields that every kernel's `p` and `now` begin with.
+TIMING = [
+    *((name, "f8") for name in ("step", "step_above", "step_below", "duration", "limit")),
+    ("steps", "i8"),
+]
+CLOCK = [
+    ("time", "f8"),
+    ("moment", "f8"),  # a time at which conditions on the clock are as they are until the next edge
+    ("horizon", "f8"),  # the next edge, event or tick
+    *((name, "i8") for name in ("step", "arrival", "row", "event", "stopped", "nth")),
+    *((name, "i8") for name in ("fault", "fault_site", "fault_run")),
+    *((name, "f8") for name in ("fault_time", "fault_value")),
+]
+BATCH = np.dtype([("seed", "u8"), ("first", "i8")])
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    simulate: Callable[[Bundle], None]
+    set_up: Callable[[Any], None]  # takes a Setup
+    unit: str
+    spans: tuple[float, float, float | None]  # the spec's step, duration and every
+    machines: Mapping[str, tuple[str, ...]]
+    removed: tuple[tuple[int, int], ...]  # each as its machine and its state
+    columns: tuple[Column, ...]
+    summaries: int
+    parameters: np.dtype[Any]
+    place: np.dtype[Any]
+    now: np.dtype[Any]
+    sites: tuple[Site, ...]
+    # For a site, what it reads: each constant's name, and each other name with its place's field.
+    reads: Mapping[int, tuple[str | tuple[str, str], ...]]
+    notes: tuple[Note, ...]
+    kind: int  # of draw
+    stepped: bool
+    one_by_one: bool = False  # the work grows with the population, so it has a lower limit
+    grows: bool = False
+    random_parameters: bool = False
+    clocks: Literal["cohorts", "stages"] | None = None
+    person: np.dtype[Any] | None = None
+    parts: tuple[str, ...] = ()  # of "groups", "agenda", "sample"
+    lanes: np.dtype[Any] | None = None
+    tableau: Tableau | None = None
+    tallies: int = 0

@@ -1,0 +1,137 @@
+"""Counts that remember how long their members have been in a state.
+
+A *cell* is one state of every machine. Its count is spread over a block of slots, one for each
+reading of its clocks: cohorts under steps, stages in continuous time. Seen from one machine, a
+block is (outer, own, inner), where `own` is that machine's clocks. A move resets those and keeps
+the rest, so it *lifts* individuals onto a tray of (outer, inner) and *drops* them in another cell.
+They wait in `arriving` until `commit`, so that nobody moves twice in a turn.
+"""
+
+from modelc.runtimes.bundle import Bundle
+from modelc.runtimes.draws import picked
+from modelc.runtimes.jit import helper, inlined
+from modelc.runtimes.program import Floats
+from modelc.runtimes.streams import Stream
+
+
+@inlined
+def first_slot(book: Bundle, place: int, cell: int) -> int:
+    return int(place * book.state.width + book.start[cell])
+
+
+@inlined
+def block_shape(book: Bundle, cell: int, machine: int) -> tuple[int, int, int]:
+    return book.outer[cell, machine], book.own[cell, machine], book.inner[cell, machine]
+
+
+@inlined
+def entry_slot(book: Bundle, place: int, cell: int, machine: int, kept: int) -> int:
+    """Where those arrive whose other clocks have the position `kept` on a tray."""
+    slot = first_slot(book, place, cell)
+    if book.slots[cell] == 1:  # the removed have no clocks to keep
+        return slot
+    _, own, inner = block_shape(book, cell, machine)
+    newest = book.state.arrival % book.ring[cell, machine]
+    return int(slot + (kept // inner * own + newest) * inner + kept % inner)
+
+
+@inlined
+def clear_tray(book: Bundle, tray: int, size: int) -> None:
+    book.state.tray_size = size
+    book.held[tray] = 0.0
+    for kept in range(size):
+        book.trays[tray, kept] = 0.0
+
+
+@inlined
+def put(book: Bundle, tray: int, kept: int, amount: float) -> None:
+    book.trays[tray, kept] += amount
+    book.held[tray] += amount
+
+
+@inlined
+def send(book: Bundle, slot: int, amount: float) -> None:
+    if amount > 0.0:
+        if book.arriving[slot] == 0.0:
+            book.touched[book.state.touched] = slot
+            book.state.touched += 1
+        book.arriving[slot] += amount
+
+
+@helper
+def total_in(book: Bundle, pool: Floats, place: int, cell: int) -> float:
+    first = first_slot(book, place, cell)
+    total = 0.0
+    for slot in range(first, first + book.slots[cell]):
+        total += pool[slot]
+    return total
+
+
+@helper
+def lift(book: Bundle, stream: Stream, place: int, cell: int, machine: int, amount: float) -> None:
+    """Put so many of a cell, picked at random, on the first tray."""
+    outer, own, inner = block_shape(book, cell, machine)
+    clear_tray(book, 0, outer * inner)
+    others = total_in(book, book.pool, place, cell)
+    first = first_slot(book, place, cell)
+    for offset in range(book.slots[cell]):
+        present = book.pool[first + offset]
+        if present > 0.0:
+            others -= present
+            taken = picked(book.state.kind, stream, present, others, amount)
+            if taken > 0.0:
+                book.pool[first + offset] -= taken
+                put(book, 0, offset // (own * inner) * inner + offset % inner, taken)
+                amount -= taken
+                if amount <= 0.0:
+                    break
+
+
+@helper
+def drop(
+    book: Bundle, stream: Stream, tray: int, place: int, cell: int, machine: int, amount: float
+) -> None:
+    """Send so many of those on a tray, picked at random, to a cell."""
+    others = book.held[tray]
+    for kept in range(book.state.tray_size):
+        present = book.trays[tray, kept]
+        if present > 0.0 and amount > 0.0:
+            others -= present
+            taken = picked(book.state.kind, stream, present, others, amount)
+            put(book, tray, kept, -taken)
+            send(book, entry_slot(book, place, cell, machine, kept), taken)
+            amount -= taken
+
+
+@helper
+def admit(book: Bundle, place: int, cell: int, amount: float) -> None:
+    """Send newcomers to a cell, with every clock just started."""
+    slot = first_slot(book, place, cell)
+    for machine in range(book.ring.shape[1]):
+        slot += book.state.arrival % book.ring[cell, machine] * book.inner[cell, machine]
+    send(book, slot, amount)
+
+
+@helper
+def commit(book: Bundle) -> None:
+    for index in range(book.state.touched):
+        slot = book.touched[index]
+        book.pool[slot] += book.arriving[slot]
+        book.arriving[slot] = 0.0
+    book.state.touched = 0
+
+
+@helper
+def clear_book(book: Bundle) -> None:
+    book.state.touched = book.state.step = book.state.arrival = 0
+    for slot in range(len(book.pool)):
+        book.pool[slot] = book.arriving[slot] = 0.0
+
+
+@inlined
+def bits_set(mask: int) -> int:
+    total = 0
+    while mask:
+        total += mask & 1
+        mask >>= 1
+    return total

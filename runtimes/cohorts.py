@@ -1,0 +1,122 @@
+"""Times in a state under steps: those who entered in one step are a cohort.
+
+A cohort keeps its slot in a ring as it ages, so a fixed time costs the same whatever its length.
+Where a timer can wait for its `when`, the ring is repeated for each set of timers that have run
+out. The age of those who entered during the current step is -1.
+"""
+
+from modelc.runtimes.book import bits_set, block_shape, clear_tray, first_slot, put
+from modelc.runtimes.bundle import Bundle
+from modelc.runtimes.draws import picked, some_of
+from modelc.runtimes.jit import helper, inlined
+from modelc.runtimes.streams import Stream
+
+
+@helper
+def age_cohorts(book: Bundle, step: int) -> None:
+    """Begin a step. The oldest of those who wait join the next cohort, which frees their slot."""
+    book.state.step, book.state.arrival = step, step + 1
+    for index in range(len(book.waiting)):
+        cell, machine = book.waiting[index, 0], book.waiting[index, 1]
+        ring, inner = book.ring[cell, machine], book.inner[cell, machine]
+        for place in range(book.state.places):
+            first = first_slot(book, place, cell)
+            for start in range(first, first + book.slots[cell], ring * inner):
+                oldest = start + (step + 1) % ring * inner
+                younger = start + (step + 2) % ring * inner
+                for kept in range(inner):
+                    book.pool[younger + kept] += book.pool[oldest + kept]
+                    book.pool[oldest + kept] = 0.0
+
+
+@inlined
+def _cohort_slots(book: Bundle, place: int, cell: int, machine: int, age: int) -> range:
+    ring, inner = book.ring[cell, machine], book.inner[cell, machine]
+    first = first_slot(book, place, cell)
+    start = first + (book.state.step - age) % ring * inner
+    return range(start, first + book.slots[cell], ring * inner)
+
+
+@helper
+def cohort_size(book: Bundle, place: int, cell: int, machine: int, age: int) -> float:
+    total = 0.0
+    for start in _cohort_slots(book, place, cell, machine, age):
+        for slot in range(start, start + book.inner[cell, machine]):
+            total += book.pool[slot]
+    return total
+
+
+@helper
+def lift_cohort(
+    book: Bundle, stream: Stream, place: int, cell: int, machine: int, age: int, amount: float
+) -> None:
+    """Put so many of one cohort, picked at random, on the first tray."""
+    outer, own, inner = block_shape(book, cell, machine)
+    clear_tray(book, 0, outer * inner)
+    others = cohort_size(book, place, cell, machine, age)
+    first = first_slot(book, place, cell)
+    for start in _cohort_slots(book, place, cell, machine, age):
+        for kept in range(inner):
+            present = book.pool[start + kept]
+            others -= present
+            taken = picked(book.state.kind, stream, present, others, amount)
+            book.pool[start + kept] -= taken
+            put(book, 0, (start - first) // (own * inner) * inner + kept, taken)
+            amount -= taken
+
+
+@helper
+def run_out(book: Bundle, stream: Stream, place: int, cell: int, machine: int, opened: int) -> None:
+    """Put those who leave by the cell's nth timer on the nth tray.
+
+    Bit n of `opened` says whether that timer's `when` holds. Timers that end together share.
+    """
+    outer, own, inner = block_shape(book, cell, machine)
+    ring, timers = book.ring[cell, machine], book.timer_count[cell, machine]
+    youngest, oldest = ring, 0
+    for timer in range(timers):
+        clear_tray(book, timer, outer * inner)
+        law = book.law[book.timers[cell, machine, timer], place, cell]
+        youngest, oldest = min(youngest, book.ages[law, 0]), max(oldest, book.ages[law, 1])
+    ended = book.ended  # by the set of timers that have run out
+    sets = 1 << timers if own > ring else 1
+    first = first_slot(book, place, cell)
+    for age in range(youngest, min(oldest, book.state.step, ring - 2) + 1):
+        cohort = first + (book.state.step - age) % ring * inner
+        for before in range(outer):
+            for after in range(inner):
+                slot = cohort + before * own * inner + after
+                present = 0.0
+                for mask in range(1 << timers):
+                    ended[mask] = book.pool[slot + mask * ring * inner] if mask < sets else 0.0
+                    present += ended[mask]
+                if present > 0.0:
+                    _end_timers(book, stream, place, cell, machine, age)
+                    _share_out(book, stream, timers, opened, before * inner + after)
+                    for mask in range(sets):
+                        book.pool[slot + mask * ring * inner] = ended[mask]
+
+
+@inlined
+def _end_timers(
+    book: Bundle, stream: Stream, place: int, cell: int, machine: int, age: int
+) -> None:
+    timers = book.timer_count[cell, machine]
+    for timer in range(timers):
+        chance = book.ends[book.law[book.timers[cell, machine, timer], place, cell], age]
+        for mask in range(1 << timers):
+            if not mask >> timer & 1:
+                taken = some_of(book.state.kind, stream, book.ended[mask], chance)
+                book.ended[mask] -= taken
+                book.ended[mask | 1 << timer] += taken
+
+
+@inlined
+def _share_out(book: Bundle, stream: Stream, timers: int, opened: int, kept: int) -> None:
+    for mask in range(1, 1 << timers):
+        for timer in range(timers):
+            ready = (mask & opened) >> timer
+            if ready & 1:
+                taken = some_of(book.state.kind, stream, book.ended[mask], 1.0 / bits_set(ready))
+                book.ended[mask] -= taken
+                put(book, timer, kept, taken)

@@ -1,0 +1,94 @@
+"""What can go wrong in a run. A kernel records the first fault, and Python puts it into words."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from modelc.runtimes.program import RunError, Site
+
+(
+    BAD_RATE,
+    BAD_PROBA,
+    BAD_SHARE,
+    BAD_SUM,
+    BAD_COUNT,
+    BAD_TIME,
+    BAD_VALUE,
+    EXPLODED,
+    ENDLESS,
+    UNBOUNDED,
+    STALLED,
+    UNSTABLE,
+    NO_ROOM,  # the worker makes more, and starts the run again
+    HALTED,
+) = range(1, 15)
+
+NOWHERE = -1  # the site of a fault that no one line causes
+
+_WORDS = {
+    BAD_RATE: (
+        "E601",
+        "{what} is {value}",
+        "A rate is finite and not negative. max(0, ...) or a `when` can keep it so.",
+    ),
+    BAD_PROBA: ("E602", "{what} is {value}", "A probability lies between 0 and 1."),
+    BAD_SHARE: ("E603", "{what} is {value}", "A share lies between 0 and 1."),
+    BAD_SUM: ("E603", "{what} add up to {value}", "Shares add up to 1: write `rest` for the last."),
+    BAD_COUNT: ("E604", "{what} is {value}", "A number of individuals is finite and not negative."),
+    BAD_TIME: (
+        "E605",
+        "{what} is {value}",
+        "A time in a state is not negative, and the shape and scale of its law are positive.",
+    ),
+    BAD_VALUE: ("E606", "{what} is {value}", "Look for 0/0, or a log or root below zero."),
+    EXPLODED: (
+        "E607",
+        "the population has passed the limit of {value} individuals",
+        "Look for births that outrun deaths. Under hybrid, ibm and compartment:gillespie, "
+        "--max-individuals raises the limit.",
+    ),
+    ENDLESS: (
+        "E608",
+        "individuals keep moving while no time passes",
+        "Look for a cycle of `proba: 1` or `after: 0`, or events that set each other off.",
+    ),
+    UNBOUNDED: (
+        "E609",
+        "{what} has no finite bound over the coming step",
+        "Cap it with min(..., LIMIT), shorten --step, or use a method that takes steps.",
+    ),
+    STALLED: (
+        "E610",
+        "the solver cannot keep its error within the tolerance",
+        "ode:stiff copes with rates that differ widely, and ode:rk4 with a condition that "
+        "switches on and off without end.",
+    ),
+    UNSTABLE: (
+        "E611",
+        "a count has fallen to {value}, because the step is too long for the fastest rate",
+        "Shorten --step, or use ode:tsit5, which chooses its own steps.",
+    ),
+}
+
+
+def number(value: float) -> str:
+    if value != value:
+        return "not a number"
+    if abs(value) == float("inf"):
+        return "infinite"
+    return f"{value:,.0f}" if value % 1 == 0 and abs(value) < 1e16 else f"{value:.6g}"
+
+
+def explain(
+    fault: int,
+    value: float,
+    site: Site | None,
+    *,
+    when: str = "",
+    values: Sequence[tuple[str, Any]] = (),
+    run: int | None = None,
+) -> RunError:
+    code, sentence, hint = _WORDS[fault]
+    message = sentence.format(what=site.label if site else "", value=number(value)) + when
+    if values:
+        message += ", where " + ", ".join(f"{name} = {number(each)}" for name, each in values)
+    return RunError(code, message, site, hint, run)

@@ -1,0 +1,233 @@
+"""What a generated module's `set_up` calls, to work out and check all that holds for a run.
+
+Values are numpy arrays that broadcast over (places, the states of each machine).
+"""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from modelc.runtimes import faults, laws
+from modelc.runtimes.blueprint import Blueprint
+from modelc.runtimes.bundle import record
+from modelc.runtimes.population import Entry
+from modelc.runtimes.program import CertaintyError, Floats, Note, RunError, Settings
+from modelc.runtimes.timers import Timer, read_timer
+from modelc.runtimes.timing import MAX_ROWS, Timing
+
+_HIGHEST = {faults.BAD_PROBA: 1.0, faults.BAD_SHARE: 1.0 + 1e-9}
+
+
+def load_tables(module_file: str) -> dict[str, Any]:
+    """The data from the spec's tables, which lies beside the module."""
+    with np.load(Path(module_file).with_suffix(".npz"), allow_pickle=False) as tables:
+        return dict(tables)
+
+
+@cache
+def _living(shape: tuple[int, ...], removed: tuple[tuple[int, int], ...]) -> Any:
+    living = np.ones(shape, bool)
+    for machine, state in removed:
+        np.moveaxis(living, machine, 0)[state] = False
+    return living.ravel()
+
+
+class Setup:
+    def __init__(self, blueprint: Blueprint, settings: Settings, timing: Timing, run: int) -> None:
+        self.blueprint, self.settings, self.timing, self.run = blueprint, settings, timing, run
+        self.step = np.float64(timing.step)
+        self.shape = tuple(len(states) for states in blueprint.machines.values())
+        self.living = _living(self.shape, blueprint.removed)
+        self.p = record(blueprint.parameters)
+        self.places = np.zeros(1, blueprint.place)
+        self.values: dict[str, Any] = {}
+        self.drawn: set[str] = set()
+        self.tables: dict[str, Any] = {}
+        self.entries: list[Entry] = []
+        self.timers: list[Timer] = []
+        self.aged: list[tuple[int, tuple[int, ...]]] = []
+        self.schedule: list[tuple[Floats, int]] = []
+        self.notes: list[Note] = []
+
+    def states(self, machine: str) -> Any:
+        """The indices of a machine's states, along that machine's axis."""
+        axis = list(self.blueprint.machines).index(machine)
+        return np.arange(self.shape[axis]).reshape(-1, *[1] * (len(self.shape) - 1 - axis))
+
+    def given(self, name: str, value: Any, *by: str, drawn: bool = False) -> Any:
+        """A parameter's value: the user's, or else the spec's."""
+        chosen = self.settings.parameters
+        value = np.array(value, np.float64)
+        if by:
+            states = [self.blueprint.machines[machine] for machine in by]
+            value = value.reshape([len(each) for each in states])
+        if name in chosen:
+            value[...] = chosen[name]
+        elif drawn:
+            self.drawn.add(name)
+        if by and any(key.startswith(f"{name}.") for key in chosen):
+            for index, labels in enumerate(itertools.product(*states)):
+                value.flat[index] = chosen.get(".".join((name, *labels)), value.flat[index])
+        self.values[name] = value[()]
+        return value[()]
+
+    def draw(self, site: int, law: str, serial: int, *arguments: Any) -> Any:
+        """A draw that depends only on the seed, the run, and which of the spec's draws it is."""
+        generator = np.random.default_rng([self.settings.seed, self.run, serial])
+        try:
+            return np.float64(laws.draw(generator, law, *arguments))
+        except (ValueError, OverflowError):
+            at = self.blueprint.sites[site]
+            shown = ", ".join(faults.number(np.ravel(each)[0]) for each in arguments)
+            message = f"{at.label} cannot be drawn from {law}({shown})"
+            raise RunError("E606", message, at, "Check the law's arguments.", self.run) from None
+
+    def series(self, name: str, field: str, times: Floats, values: Floats, linear: bool) -> None:
+        """A series as a line for each stretch between its times, and one beyond either end."""
+        if name in self.settings.parameters:
+            values = np.full_like(values, self.settings.parameters[name])
+            self.values[name] = np.float64(self.settings.parameters[name])
+        times = self.timing.snap(np.asarray(times, np.float64))
+        slopes = np.zeros((len(times) + 1, *values.shape[1:]))
+        if linear:
+            slopes[1:-1] = (np.diff(values, axis=0).T / np.diff(times)).T
+        self.tables |= {
+            f"{field}_times": times,
+            f"{field}_from": np.append(times[0], times),
+            f"{field}_level": np.concatenate([values[:1], values], dtype=np.float64),
+            f"{field}_slope": slopes,
+        }
+
+    def keep(self, **values: Any) -> None:
+        """Hand values to the kernel, as fields of `p` or of each place."""
+        for field, value in values.items():
+            if field in self.p.dtype.fields:
+                self.p[field] = value
+            else:
+                self.places[field] = np.ravel(value)
+
+    def check(self, fault: int, site: int, value: Any) -> Any:
+        lowest = -1e-9 if fault == faults.BAD_SHARE else 0.0
+        highest = _HIGHEST.get(fault, np.finfo(np.float64).max)
+        if fault == faults.BAD_SUM:
+            lowest, highest = 1 - 1e-9, 1 + 1e-9
+        for each in np.ravel(value).tolist():
+            if not lowest <= each <= highest:
+                reads = self.blueprint.reads.get(site, ())
+                raise faults.explain(
+                    fault, each, self.blueprint.sites[site], values=self.witnesses(reads)
+                )
+        return np.maximum(value, 0.0)
+
+    def witnesses(self, reads: Sequence[Any], place: Any = None) -> list[tuple[str, Any]]:
+        """The values of the names that a faulty expression reads."""
+        found = [
+            (each, self.values.get(each)) if isinstance(each, str) else (each[0], place[each[1]])
+            for each in reads
+            if isinstance(each, str) or place is not None
+        ]
+        return [(name, value) for name, value in found if value is not None and not np.ndim(value)]
+
+    def uncertain(self, site: int, proba: Any) -> None:
+        """This module has no way to take everyone at once, which a `proba` of 1 would need."""
+        if np.any(proba == 1):
+            at = self.blueprint.sites[site]
+            hint = "Build the module again with this value in the spec."
+            raise CertaintyError("E613", f"{at.label} is 1", at, hint)
+
+    def start(
+        self, site: int, count: Any, *shares: Mapping[int, Any], random: bool = False
+    ) -> None:
+        """One line of `initial`, with the shares of the states of each machine."""
+        places = len(self.places)
+        tables = [np.zeros((places, states)) for states in self.shape]
+        for table, given in zip(tables, shares, strict=True):
+            for state, share in given.items():
+                table[:, state] += np.ravel(share)
+        count = np.zeros(places) + np.ravel(self.check(faults.BAD_COUNT, site, _tidy(count)))
+        self.entries.append(Entry(self.blueprint.sites[site], count, tables, random))
+
+    def timer(
+        self,
+        site: int,
+        machine: str,
+        states: tuple[int, ...],
+        law: str,
+        *arguments: Any,
+        waits: bool = False,
+        drifts: bool = False,
+    ) -> None:
+        def by_cell(value: Any) -> Any:
+            shape = (len(self.places), *self.shape)
+            return np.broadcast_to(value, shape).reshape(len(self.places), -1)
+
+        at, axis = self.blueprint.sites[site], list(self.blueprint.machines).index(machine)
+        runs_in = self.living & np.isin(by_cell(self.states(machine))[0], states)
+        found, which = read_timer(at, law, [by_cell(each) * 1.0 for each in arguments], runs_in)
+        self.timers.append(Timer(at, axis, states, law, found, which, waits, drifts))
+
+    def ages(self, machine: str, states: tuple[int, ...]) -> None:
+        """These states' exits read `time_in_state`, so each of their cohorts is kept."""
+        self.aged.append((list(self.blueprint.machines).index(machine), states))
+
+    def event(
+        self, site: int, index: int, firsts: list[Any], every: Any = None, until: Any = math.inf
+    ) -> None:
+        at, end = self.blueprint.sites[site], min(float(until), self.timing.duration)
+        times = np.array(firsts, np.float64)
+        if np.isnan([*times, until]).any():
+            raise faults.explain(faults.BAD_VALUE, math.nan, at)
+        if every is not None:
+            if not every > 0 or end / every > MAX_ROWS:
+                message = f"{at.label} is repeated every {faults.number(every)}"
+                hint = f"Give a positive span, for at most {MAX_ROWS:,} repeats."
+                raise RunError("E620", message, at, hint)
+            times = np.concatenate([_repeated(first, every, end) for first in times])
+        times = self.timing.snap(times)
+        inside = (times >= 0) & (times <= end + 1e-9 * self.timing.step)
+        if not inside.any() or (every is None and not inside.all()):
+            message = f"{at.label} has a time outside the run, at which it does not happen"
+            self.notes.append(Note("N504", "note", message, at))
+        self.schedule.append((np.minimum(times[inside], self.timing.duration), index))
+
+
+def _repeated(first: float, every: float, end: float) -> Floats:
+    if not math.isfinite(first) or first > end + every:
+        return np.zeros(0)
+    skipped = max(0, math.floor(-first / every))
+    return first + every * np.arange(skipped, math.floor((end - first) / every) + 2)
+
+
+def _tidy(count: Any) -> Any:
+    """`size - size * share` may be a hair below zero."""
+    return np.where(np.abs(count) < 1e-9, np.maximum(count, 0.0), count)
+
+
+def ratio(above: Any, below: Any) -> Any:
+    return np.where(above != 0, np.divide(above, below), 0.0)
+
+
+def at_least_once(chance: Any, tries: Any) -> Any:
+    exact = -np.expm1(tries * np.log1p(-chance))
+    return np.where((chance >= 0) & (chance < 1), exact, 1 - np.power(1 - chance, tries))
+
+
+def civil_date(days: Any) -> tuple[Any, ...]:
+    date = np.asarray(days).astype(np.int64).astype("datetime64[D]")
+    year, month = date.astype("datetime64[Y]"), date.astype("datetime64[M]")
+    fields = (year, month - year, date - month, date - year)
+    return tuple(
+        field.astype(np.int64) + first
+        for field, first in zip(fields, (1970.0, 1.0, 1.0, 1.0), strict=True)
+    )
+
+
+def gamma(x: Any) -> Any:
+    from scipy import special
+
+    return special.gamma(x)

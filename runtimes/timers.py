@@ -1,0 +1,216 @@
+"""Lays out a `book` for a model's timers, and says where it departs from their laws."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from modelc.runtimes import faults, laws
+from modelc.runtimes.bundle import Bundle, record
+from modelc.runtimes.program import Floats, Integers, Note, RunError, Site
+from modelc.runtimes.timing import Timing
+
+MAX_SLOTS = 50_000_000
+_NEGLIGIBLE = 1e-15  # of a cohort: the rest of a law's tail ends with it
+_STATE = np.dtype(
+    [
+        *((name, "i8") for name in ("kind", "width", "places", "touched", "tray_size")),
+        *((name, "i8") for name in ("step", "arrival")),
+        ("scooped", "f8"),
+    ]
+)
+
+
+@dataclass(frozen=True)
+class Timer:
+    """An `after`, with the values of its law's arguments."""
+
+    site: Site
+    machine: int
+    states: tuple[int, ...]
+    law: str
+    laws: list[list[float]]  # each different set of arguments
+    which: Integers  # (places, cells): the one that applies, or 0 where the timer does not run
+    waits: bool
+    drifts: bool  # an individual can pass from one set of arguments to another
+
+
+def read_timer(
+    site: Site, law: str, arguments: list[Floats], runs_in: Any
+) -> tuple[list[list[float]], Integers]:
+    """Check a law's arguments, each (places, cells), in the cells where it runs."""
+    stacked = np.stack([argument[:, runs_in] for argument in arguments], axis=-1)
+    found, inverse = np.unique(stacked.reshape(-1, len(arguments)), axis=0, return_inverse=True)
+    for each in found.tolist():
+        if not laws.is_valid(law, *each):
+            shown = next((value for value in each if not value > 0), each[0])
+            raise faults.explain(faults.BAD_TIME, shown, site)
+    which = np.zeros(arguments[0].shape, np.int64)
+    which[:, runs_in] = inverse.reshape(stacked.shape[:2])
+    return found.tolist(), which
+
+
+def step_notes(timer: Timer, timing: Timing, unit: str) -> list[Note]:
+    """What rounding up to whole steps does to a timer."""
+    step, label = timing.step, timer.site.label
+    if timer.law != "fixed":
+        message = f"{label} is rounded up to whole steps, which adds about {step / 2:g} {unit}"
+        return [Note("N502", "note", message, timer.site, "A shorter --step adds less.")]
+    for (time,) in timer.laws:
+        steps = max(1, math.ceil(time / step - 1e-9)) if time < math.inf else time
+        if abs(steps * step - time) > 1e-9 * step:
+            message = f"a step of {step:g} rounds {label} from {time:g} up to {steps * step:g}"
+            hint = "Choose a --step that divides it, or ibm:event."
+            return [Note("A502", "approximation", message, timer.site, hint)]
+    return []
+
+
+class Clocks:
+    """The tables of a book, which every worker shares."""
+
+    def __init__(self, shape: tuple[int, ...], living: Any, timers: list[Timer], places: int):
+        self.timers, self.places = timers, places
+        self.notes: list[Note] = []
+        self.states = np.indices(shape).reshape(len(shape), -1).T  # (cells, machines)
+        self.living = living
+        # One more machine, with no clocks, stands for moves that keep every clock.
+        self.own = np.ones((len(self.states), len(shape) + 1), np.int64)
+        self.ring = self.own.copy()
+        self.count = np.zeros_like(self.own)
+        self.listed = np.zeros((*self.own.shape, max(len(timers), 1)), np.int32)
+        for index, timer in enumerate(timers):
+            cells = self._cells(timer.machine, timer.states)
+            self.listed[cells, timer.machine, self.count[cells, timer.machine]] = index
+            self.count[cells, timer.machine] += 1
+        self.tables: dict[str, Any] = {}
+
+    def _cells(self, machine: int, states: tuple[int, ...]) -> Integers:
+        return np.flatnonzero(self.living & np.isin(self.states[:, machine], states))
+
+    def _by_timer(self, rows: list[Any], dtype: type) -> Any:
+        return np.array(rows, dtype).reshape(len(rows), self.places, len(self.states))
+
+    def as_cohorts(self, timing: Timing, aged: list[tuple[int, tuple[int, ...]]]) -> None:
+        """`aged` lists the states whose exits read `time_in_state`, with their machines."""
+        ends: list[Floats] = []
+        ages, law = [], []
+        waiting = np.zeros(self.own.shape, bool)
+        for timer in self.timers:
+            own = [_ends(timer.law, each, timing) for each in timer.laws]
+            law.append(timer.which + len(ends))
+            ends += own
+            for chances in own:
+                first = int(np.argmax(chances > 0)) if chances.any() else len(chances)
+                loose = timer.waits or timer.drifts
+                ages.append((0, timing.steps) if loose else (first, len(chances) - 1))
+            where = self._cells(timer.machine, timer.states), timer.machine
+            self.ring[where] = np.maximum(self.ring[where], max(map(len, own)) + 1)
+            waiting[where] |= timer.waits
+        for machine, states in aged:
+            self.ring[self._cells(machine, states), machine] = timing.steps + 2
+        self.own = np.where(waiting, self.ring << self.count, self.ring)
+        table = np.ones((len(ends), int(self.ring.max())))
+        for row, chances in zip(table, ends, strict=True):
+            row[: len(chances)] = chances
+        self.tables = {
+            "ends": table,
+            "ages": np.array(ages, np.int64).reshape(-1, 2),
+            "law": self._by_timer(law, np.int64),
+            "waiting": np.ascontiguousarray(np.argwhere(waiting)),
+        }
+
+    def as_stages(self, most: int, shortest: float, unit: str) -> None:
+        """A chain that stands in for a law has at most `most` stages, none under `shortest`."""
+        stages, last, speed = [], [], []
+        for timer in self.timers:
+            chains = np.array([self._chain(timer, each, most, shortest) for each in timer.laws])
+            stages.append(int(chains[:, 0].max()) + timer.waits)
+            last.append(chains[timer.which, 0] - 1)
+            speed.append(chains[timer.which, 1])
+            self.own[self._cells(timer.machine, timer.states), timer.machine] *= stages[-1]
+            self.notes += _chain_notes(timer, chains[:, 0], unit)
+        self.tables = {
+            "stages": np.array(stages, np.int64),
+            "waits": np.array([timer.waits for timer in self.timers], np.int64),
+            "last": self._by_timer(last, np.int64),
+            "speed": self._by_timer(speed, np.float64),
+        }
+
+    @staticmethod
+    def _chain(timer: Timer, law: list[float], most: int, shortest: float) -> tuple[int, float]:
+        mean, sd = laws.moments(timer.law, *law)
+        if mean == 0:
+            message = f"{timer.site.label} is 0, which no chain of stages can stand for"
+            raise RunError("E605", message, timer.site, "Write `proba: 1` to leave at once.")
+        stages = laws.exact_stages(timer.law, law[0])
+        if stages is None:
+            wanted = (mean / sd) ** 2 if 0 < sd < math.inf else math.inf
+            fitting = mean // shortest if shortest and mean < math.inf else math.inf
+            stages = max(1, round(min(wanted, most, fitting)))
+        return stages, min(stages, MAX_SLOTS) / mean
+
+    def check_size(self) -> None:
+        size = self.own.astype(float).prod(axis=1).sum() * self.places
+        if size > MAX_SLOTS:
+            raise RunError(
+                "E612",
+                f"keeping the times in states needs {size:,.0f} counts, past the limit of "
+                f"{MAX_SLOTS:,}",
+                self.timers[0].site if self.timers else None,
+                "Lengthen --step, lower --stages, or use hybrid or ibm, which time individuals.",
+            )
+
+    def new_book(self, kind: int) -> Bundle:
+        slots = self.own.prod(axis=1)
+        through = self.own.cumprod(axis=1)
+        inner, outer = slots[:, None] // through, through // self.own
+        inner[:, -1], outer[:, -1] = slots, 1
+        state = record(_STATE)
+        state.kind, state.width, state.places = kind, slots.sum(), self.places
+        size, trays = self.places * int(slots.sum()), max(int(self.count.max()), 1)
+        return Bundle(
+            state=state,
+            pool=np.zeros(size),
+            arriving=np.zeros(size),
+            touched=np.empty(size, np.int64),
+            trays=np.zeros((trays, int(slots.max()))),
+            held=np.zeros(trays),
+            ended=np.zeros(1 << trays),
+            start=slots.cumsum() - slots,
+            slots=slots,
+            outer=outer,
+            own=self.own,
+            inner=inner,
+            ring=self.ring,
+            timers=self.listed,
+            timer_count=self.count,
+            **self.tables,
+        )
+
+
+def _ends(law: str, arguments: list[float], timing: Timing) -> Floats:
+    """For each age in steps, the chance that a timer which is still running ends in that step."""
+    length, longest = 64, timing.steps + 1
+    while True:
+        length = min(length * 8, longest)
+        left = laws.survival(law, timing.step * np.arange(1.0, length + 1), *arguments)
+        if left[-1] < _NEGLIGIBLE:
+            left = np.append(left[left >= _NEGLIGIBLE], 0.0)
+        elif length < longest:
+            continue
+        return 1 - left / np.append(1.0, left[:-1])
+
+
+def _chain_notes(timer: Timer, stages: Floats, unit: str) -> list[Note]:
+    for arguments, length in zip(timer.laws, stages, strict=True):
+        mean, sd = laws.moments(timer.law, *arguments)
+        if laws.exact_stages(timer.law, arguments[0]) is None and mean < math.inf:
+            message = (
+                f"{timer.site.label} runs as an Erlang chain of {length:.0f} "
+                f"stage{'s' if length > 1 else ''}: the same mean of {mean:.4g} {unit}, "
+                f"with an sd of {mean / math.sqrt(length):.3g} in place of {sd:.3g}"
+            )
+            hint = "--stages allows a longer chain. ibm:event keeps the law as it is."
+            return [Note("A501", "approximation", message, timer.site, hint)]
+    return []
