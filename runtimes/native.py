@@ -5,8 +5,10 @@ Here a callee stays LLVM bitcode, and only what Python calls is optimised as a w
 """
 
 import copy
+import gc
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import FunctionType
 from typing import Any, NamedTuple
 
@@ -76,6 +78,18 @@ def _prefer_wide_vectors(module: Any) -> Any:
     return module
 
 
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """numba makes millions of objects that live on, and Python would scan them again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def build(
     function: Callable[..., Any], arguments: tuple[Any, ...], tag: str, callee: bool, inline: bool
 ) -> Code:
@@ -96,9 +110,9 @@ def build(
     renamed.__qualname__ = f"{function.__name__}_{tag}"
     library = (_Callee if callee else _Executable)(target.target_context.codegen(), tag)
     library.enable_object_caching()
-    result = compiler.compile_extra(
-        target.typing_context, target.target_context, renamed, arguments, None, flags, {}, library
-    )
+    with _no_collection():
+        contexts = target.typing_context, target.target_context
+        result = compiler.compile_extra(*contexts, renamed, arguments, None, flags, {}, library)
     library._ensure_finalized()
     return Code(result.fndesc, library, None if callee else result.environment)
 
