@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
 from modelc.compiler import features as f
 from modelc.compiler.methods import METHODS, Method
@@ -92,7 +93,8 @@ class _Finder:
         yield from self._watchers()
         live = self.live
         flows = [flow for each in live.machines for flow in (*each.transitions, *each.productions)]
-        for owner in (*flows, *(event for event in live.events if not event.times), live.stop):
+        owners: list[Any] = [*flows, *(each for each in live.events if not each.times), live.stop]
+        for owner in owners:
             switches = self.switches.among(expressions(owner))
             if owner and any(isinstance(switch, Equal) for switch in switches):
                 yield f.INSTANT, owner.at

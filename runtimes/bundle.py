@@ -58,7 +58,7 @@ def _describe(member: Any) -> tuple[Any, list[int]]:
     if isinstance(member, Bundle):
         return member._numba_type_, [member._address]
     if isinstance(member, np.void):
-        return _element_type(member.dtype), [member.base.ctypes.data]  # type: ignore[attr-defined]
+        return _element_type(member.dtype), [member.base.ctypes.data]
     if not member.flags.c_contiguous:
         raise TypeError("a bundle's arrays must be C-contiguous")
     return _array_type(member.dtype, member.ndim), [member.ctypes.data, *member.shape]

@@ -203,7 +203,7 @@ class KernelWorker:
                 message = f"{note.message} in run {run}"
                 raise type(error)(note.code, message, note.site, note.hint, run) from None
             self._world, self._room = None, self._prepared.room()
-            if not self._fill(run, Rows(*(part[run - first :][:1] for part in rows)), halt):
+            if not self._fill(run, _part(rows, slice(run - first, run - first + 1)), halt):
                 return False
         return True
 
@@ -222,8 +222,12 @@ class KernelWorker:
             if fault != faults.NO_ROOM or self._room >= prepared.setup.p.limit:
                 raise prepared.explain(world)
             done = int(world.now.fault_run) - first
-            first, rows = first + done, Rows(*(part[done:] for part in rows))
+            first, rows = first + done, _part(rows, slice(done, None))
             self._world, self._room = None, int(min(4 * self._room + 64, prepared.setup.p.limit))
+
+
+def _part(rows: Rows, runs: slice) -> Rows:
+    return Rows(rows.counts[runs], rows.values[runs], rows.summaries[runs])
 
 
 def _check_settings(settings: Settings) -> None:

@@ -199,7 +199,7 @@ def _ends(law: str, arguments: list[float], timing: Timing) -> Floats:
             left = np.append(left[left >= _NEGLIGIBLE], 0.0)
         elif length < longest:
             continue
-        return 1 - left / np.append(1.0, left[:-1])
+        return np.asarray(1 - left / np.append(1.0, left[:-1]))
 
 
 def _chain_notes(timer: Timer, stages: Floats, unit: str) -> list[Note]:

@@ -57,7 +57,7 @@ class Continuous:
     def hazard(self, way: Way) -> Expr:
         """Finite: 0 while a `proba` is 1, since nobody is then left to be exposed."""
         kit, gate = self.kit, self.gate(way)
-        if way.kind == "rate" or way.value.is_Number and way.value != 1:
+        if way.kind == "rate" or (way.value.is_Number and way.value != 1):
             return kit.hazard(way)
         if gate is not None:
             return sp.S.Zero if way.value == 1 else If(gate, 0, kit.hazard(way))

@@ -59,7 +59,11 @@ def declare_timers(kit: Kit) -> bool:
             site = kit.site(f"the time before {way.title}", way.at)
             drifts = kit.reader.leaves(*way.law.arguments) & changeable(kit.model)
             flags = {"waits=True": way.waits, "drifts=True": drifts - {Own(machine.name)}}
-            arguments = (str(site), repr(machine.name), states_code(kit, machine, way.sources))
+            arguments: tuple[Expr | str, ...] = (
+                str(site),
+                repr(machine.name),
+                states_code(kit, machine, way.sources),
+            )
             arguments += (repr(way.law.name), *way.law.arguments, *(f for f in flags if flags[f]))
             kit.statements.append(Statement("", "setup.timer", arguments, cite(way.at, way.text)))
             found = True

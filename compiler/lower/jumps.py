@@ -58,7 +58,8 @@ def lower(
         for index, machine in enumerate(kit.model.machines)
         if (states := [state for state in machine.living if machine.states[state].on_stay])
     ]
-    ranges, first_ranges = {}, {}
+    ranges: dict[str, Expr] = {}
+    first_ranges: dict[str, Expr] = {}
     for variable, (low, high) in maker.ranges.items():
         ranges |= {low.name: Least(low, variable), high.name: Greatest(high, variable)}
         first_ranges |= {low.name: sp.oo, high.name: -sp.oo}
@@ -108,9 +109,12 @@ class _Maker:
                     where = "here.index", f"cell({group.cell})", str(exit_.machine), str(stage)
                     speed = call("stage_rate", "book", *where)
                     self._channel(exit_.cite, group, scope, speed, way.title, way.at, exit_, stage)
-                elif way.kind != "after" and not self._queued(way):
-                    if (rate := self.base.hazard(way)) != 0:
-                        self._channel(exit_.cite, group, scope, rate, way.title, way.at, exit_)
+                elif (
+                    way.kind != "after"
+                    and not self._queued(way)
+                    and (rate := self.base.hazard(way))
+                ):
+                    self._channel(exit_.cite, group, scope, rate, way.title, way.at, exit_)
             self.offers += [(group, tuple(offers))] if offers else []
         for each in machine.productions:
             parents, scope = flows.parents(kit, machine, each)

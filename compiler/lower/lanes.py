@@ -220,7 +220,7 @@ def _without_loads(kit: Kit, blocks: list[Block]) -> tuple[Block, list[Block]]:
             loads[load] = Local(name)
         return value.xreplace(loads)
 
-    rewritten = [
+    rewritten: list[Block] = [
         tuple(
             Assignment(line.target, local(line.value))
             for line in block

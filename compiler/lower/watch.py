@@ -70,7 +70,8 @@ def updates(kit: Kit, held: Callable[[str], str], time: Expr = TIME) -> dict[str
 
 def lower_watch(kit: Kit) -> Watch:
     model, block = kit.model, kit.blocks.block
-    start, final = {}, {}
+    start: dict[str, Expr] = {}
+    final = {}
     for tracker in model.trackers:
         result, seen = (f"now.{field}" for field in fields(kit, tracker))
         start |= {result: _NEVER, seen: _WORST.get(tracker.kind[-3:], _NEVER)}
