@@ -16,13 +16,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from modelc.runtimes import background
 from modelc.runtimes.program import Column, Job, Rows, RunError
 
 MAX_GIGABYTES = 4.0  # of results held at once, unless MODELC_MAX_GB says otherwise
 MAX_THREADS = 1024
 BATCH_SECONDS = 0.05  # long enough to hide a call's cost, short enough to lose little to Ctrl-C
 BATCH_BYTES = 2_000_000  # for batches that are passed on and not kept
-GROWTH = 16  # the first runs may die out at once, so their pace is trusted only this far
+GROWTH = 32  # the first runs may die out at once, so their pace is trusted only this far
 ALONE_SECONDS = 0.003  # shorter work is over before another thread would help
 TICK_SECONDS = 0.1
 HALT_SECONDS = 1.0  # a thread that is still compiling cannot see the flag, and is left behind
@@ -99,26 +100,13 @@ def batches(
     first gap, and then raises KeyboardInterrupt.
     """
     crew = _Crew(job, runs, lanes, min(threads or usable_cores(), len(runs)), into)
-    waiting: dict[int, _Outcome] = {}
     wanted = runs.start
     interrupted = False
     try:
         while wanted < runs.stop:
-            if wanted in waiting:
-                batch, error = waiting.pop(wanted)
-                if batch.runs:
-                    wanted = batch.runs.stop
-                    yield batch
-                if error:
-                    raise error
-                crew.permits.put(None)
-            elif interrupted:
-                raise KeyboardInterrupt
-            else:
+            if not interrupted:
                 try:
-                    with suppress(Empty):
-                        outcome = crew.outcomes.get(timeout=crew.grow())
-                        waiting[outcome.batch.first] = outcome
+                    crew.wait(for_run=wanted)
                     if progress:
                         progress(runs.start + crew.finished)
                     interrupted = stop is not None and stop.is_set()
@@ -126,9 +114,18 @@ def batches(
                     interrupted = True
                 if interrupted:
                     crew.halt(wait=True)
-                    while not crew.outcomes.empty():
-                        outcome = crew.outcomes.get()
-                        waiting[outcome.batch.first] = outcome
+            if wanted in crew.outcomes:
+                batch, error = crew.outcomes.pop(wanted)
+                if batch.runs:
+                    wanted = batch.runs.stop
+                    yield batch
+                if error:
+                    raise error
+                crew.permits.put(None)
+            elif interrupted:
+                break
+        if interrupted:  # even if every run was finished: the caller may be in a loop
+            raise KeyboardInterrupt
     finally:
         crew.halt(wait=wanted < runs.stop and not interrupted)
 
@@ -142,7 +139,7 @@ class _Crew:
     """The threads of one ensemble. Each takes the next runs that nobody has taken."""
 
     def __init__(self, job: Job, runs: range, lanes: int, threads: int, into: Rows | None) -> None:
-        self.outcomes: SimpleQueue[_Outcome] = SimpleQueue()
+        self.outcomes: dict[int, _Outcome] = {}  # by first run
         self.permits: SimpleQueue[None] = SimpleQueue()  # one for each batch that is not kept
         self.finished = 0
         self._job, self._into, self._lanes, self._size = job, into, lanes, threads
@@ -151,7 +148,8 @@ class _Crew:
         self._largest = math.ceil(len(runs) / max(threads, 1))
         self._lock = threading.Lock()
         self._flag = np.zeros(1, np.uint8)
-        self._threads: list[threading.Thread] = []
+        self._news: SimpleQueue[None] = SimpleQueue()
+        self._started = self._ended = 0  # threads
         self._began = perf_counter()
         if into is None:
             each = bytes_per_run(job)
@@ -160,14 +158,17 @@ class _Crew:
             for _ in range(min(4 * threads, room // max(self._largest, 1))):
                 self.permits.put(None)
 
-    def grow(self) -> float:
-        """Start the threads that are due. Returns the time until it is worth asking again."""
+    def wait(self, for_run: int) -> None:
+        """Start the threads that are due, and sleep until there is news or a tick has passed."""
         alone = perf_counter() - self._began < ALONE_SECONDS
-        while self._left and len(self._threads) < (1 if alone else self._size):
-            thread = threading.Thread(target=self._work, name="modelc", daemon=True)
-            thread.start()
-            self._threads.append(thread)
-        return ALONE_SECONDS if alone and self._size > 1 else TICK_SECONDS
+        while self._left and self._started < (1 if alone else self._size):
+            background.start(self._thread)
+            self._started += 1
+        while not self._news.empty():
+            self._news.get()
+        if for_run not in self.outcomes:
+            with suppress(Empty):
+                self._news.get(timeout=ALONE_SECONDS if alone and self._size > 1 else TICK_SECONDS)
 
     def halt(self, wait: bool) -> None:
         self._flag[0] = 1
@@ -175,8 +176,17 @@ class _Crew:
             self.permits.put(None)
         if wait:
             deadline = perf_counter() + HALT_SECONDS
-            for thread in self._threads:
-                thread.join(max(0.0, deadline - perf_counter()))
+            while self._ended < self._started and (left := deadline - perf_counter()) > 0:
+                with suppress(Empty):
+                    self._news.get(timeout=left)
+
+    def _thread(self) -> None:
+        try:
+            self._work()
+        finally:
+            with self._lock:
+                self._ended += 1
+            self._news.put(None)
 
     def _work(self) -> None:
         worker = None
@@ -197,7 +207,9 @@ class _Crew:
             with self._lock:
                 self._pace = max(perf_counter() - began, 1e-9) / len(runs)
                 self.finished += len(runs)
-            self.outcomes.put(_Outcome(Batch(runs.start, rows)))
+            self.outcomes[runs.start] = _Outcome(Batch(runs.start, rows))
+            if self._into is None:  # otherwise nobody is waiting to use it
+                self._news.put(None)
 
     def _take(self) -> range:
         if self._into is None and self._left:
@@ -221,7 +233,7 @@ class _Crew:
             whole = self._job.new_rows(0)
         else:
             whole = part(rows, 0, max(0, failed - runs.start))
-        self.outcomes.put(_Outcome(Batch(runs.start, whole), error))
+        self.outcomes[runs.start] = _Outcome(Batch(runs.start, whole), error)
 
 
 def _check_size(runs: int, each: int) -> int:

@@ -157,6 +157,25 @@ def test_an_interrupt_halts_the_kernel_and_keeps_the_finished_runs(how):
     assert job.halted.wait(10)
 
 
+def test_a_consumer_that_never_has_to_wait_is_stopped_too():
+    stop, seen = threading.Event(), 0
+    with pytest.raises(KeyboardInterrupt):
+        for _ in driver.batches(Job(times=100_000), range(200), threads=2, stop=stop):
+            time.sleep(0.02)
+            stop.set()
+            seen += 1
+    assert seen <= 1 + 8 + 1
+
+
+def test_an_interrupt_is_not_lost_when_the_runs_are_already_finished():
+    def interrupt(finished):
+        if finished == 3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        list(driver.batches(Job(), range(3), progress=interrupt))
+
+
 def test_abandoning_the_batches_halts_the_threads():
     job = Job(hang=1)
     with closing(driver.batches(job, range(100), threads=2)) as stream:
