@@ -32,7 +32,8 @@ class Digest:
 
     def __str__(self) -> str:
         program, kept = self._program, np.concatenate(self._kept)
-        heads = ["mean", "median", "90% of runs", ""] if self._runs > 1 else [""]
+        spread = "90% of runs" if self._runs >= 20 else "range"
+        heads = ["mean", "median", spread, ""] if self._runs > 1 else [""]
         names = [*(column.name for column in program.columns), *program.summaries]
         rows = [[f"At {program.unit} {readable(self._end)}", *heads]]
         for index, name in enumerate(names):

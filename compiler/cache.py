@@ -181,9 +181,9 @@ def _outline(record: dict[str, Any] | None) -> Outline | None:
 
 
 def _diagnostics(records: list[dict[str, Any]]) -> tuple[Diagnostic, ...]:
-    return tuple(
-        Diagnostic(**each | {"at": each["at"] and Position(**each["at"])}) for each in records
-    )
+    for each in records:
+        each["at"] = each["at"] and Position(**each["at"])
+    return tuple(Diagnostic(**each) for each in records)
 
 
 def _stored(record: list[Any] | None) -> Build | None:

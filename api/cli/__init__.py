@@ -4,7 +4,7 @@ import gc
 import io
 import os
 import sys
-import threading
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -57,6 +57,8 @@ def main() -> None:
         cli()
     except SystemExit as end:
         gc.freeze()
-        if end.code == terminal.INTERRUPTED and threading.active_count() > 1:
-            os._exit(terminal.INTERRUPTED)  # a thread is still in LLVM, which cannot be shut down
+        if end.code == terminal.INTERRUPTED:
+            with suppress(OSError):
+                sys.stdout.flush()
+            os._exit(terminal.INTERRUPTED)  # a thread may be in LLVM, which cannot be shut down
         raise

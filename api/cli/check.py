@@ -1,6 +1,8 @@
 """`modelc check`."""
 
 import sys
+from dataclasses import replace
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -9,7 +11,8 @@ from modelc.cli import options, terminal
 from modelc.cli.progress import working
 
 if TYPE_CHECKING:
-    from modelc.checking import Check
+    from modelc.checking import Check, Verdict
+    from modelc.spec.diagnostics import Diagnostic
 
 _WORDS = {
     "exact": ("runs it exactly", "green"),
@@ -63,19 +66,41 @@ def check(spec: str, paradigm: str | None, style: str, **asked: Any) -> None:
 
 def _describe(report: "Check", spec: str, default: str) -> None:
     from modelc.analysis.text import table
+    from modelc.compiler.methods import METHODS
 
-    particular = (each for verdict in report.methods.values() for each in verdict.diagnostics)
-    terminal.show(dict.fromkeys([*report.diagnostics, *particular]))
+    terminal.show(report.diagnostics)
+    _show_by_method(report)
     if any(each.severity == "error" for each in report.diagnostics):
         return
     rows = []
     for name, verdict in report.methods.items():
         words, colour = _WORDS[verdict.status]
-        why = dict.fromkeys(
-            f"{each.code} on line {each.at.line}" if each.at else each.code
-            for each in verdict.diagnostics
-        )
+        if verdict.status == "exact" and METHODS[name].stepped:
+            words += ", in steps"
         label = f"  {name} (default)" if name == default else f"  {name}"
-        rows.append([label, click.style(f"{words:15}", fg=colour), ", ".join(why)])
+        rows.append([label, click.style(f"{words:25}", fg=colour), _why(verdict)])
     click.echo(f"{spec} has no mistakes.\n" if report.ok else f"{spec} cannot run as asked.\n")
     click.echo(table(rows, "<<<"))
+
+
+def _show_by_method(report: "Check") -> None:
+    """What several methods have to say is said once."""
+    concerned: dict[Diagnostic, list[str]] = {}
+    for name, verdict in report.methods.items():
+        for each in verdict.diagnostics:
+            if each.message.startswith(f"{name} "):
+                each = replace(each, message=each.message.replace(name, "this method", 1))
+            concerned.setdefault(each, []).append(name)
+    for names, group in groupby(concerned, concerned.__getitem__):
+        terminal.say(click.wrap_text(f"Under {', '.join(names)}:"))
+        terminal.show(group)
+
+
+def _why(verdict: "Verdict") -> str:
+    lines: dict[str, set[int]] = {}
+    for each in verdict.diagnostics:
+        lines.setdefault(each.code, set()).update([each.at.line] if each.at else [])
+    return "; ".join(
+        f"{code} on line{'s' * (len(at) > 1)} {', '.join(map(str, sorted(at)))}" if at else code
+        for code, at in lines.items()
+    )

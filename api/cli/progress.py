@@ -65,7 +65,7 @@ def _paint(activity: Activity) -> None:
     display = progress.Progress(
         progress.SpinnerColumn(),
         progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(bar_width=24),
+        progress.BarColumn(bar_width=20),
         progress.TextColumn("{task.fields[count]}"),
         progress.TimeElapsedColumn(),
         console=Console(stderr=True),

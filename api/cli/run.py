@@ -74,7 +74,7 @@ def run(
         digest = Digest(simulation.program, simulation.job.times)
         finished = 0
         piped = "-" in (output, summary)
-        with working(f"Running {method.name}", count, not (piped and sys.stdout.isatty())) as task:
+        with working("Running", count, not (piped and sys.stdout.isatty())) as task:
             batches = simulation.batches(count, crew, progress=task.advance, stop=stop)
             with closing(batches), _unless_forced(stop):
                 for batch in batches:

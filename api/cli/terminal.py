@@ -79,7 +79,8 @@ def diagnose(error: Exception) -> tuple["Diagnostic", ...]:
             hint = "try fewer threads, a smaller population, or fewer rows with `--every`"
             return (Diagnostic("E706", "the computer ran out of memory", hint=hint),)
         case OSError():
-            return (Diagnostic("E707", f"cannot write: {error}"),)
+            where = f"`{error.filename}`" if error.filename else "the results"
+            return (Diagnostic("E707", f"cannot write {where}: {error.strerror or error}"),)
     return ()
 
 

@@ -1,0 +1,66 @@
+"""The tutorial, the reference and the demo work as they are written."""
+
+import re
+import runpy
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+from modelc.cli import cli
+
+ROOT = Path(__file__).parents[2]
+
+
+def blocks(page, language):
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+
+
+def run_commands(page, command):
+    printed = ""
+    for line in "".join(blocks(page, "sh")).splitlines():
+        program, *arguments = shlex.split(line)
+        if program == "modelc":
+            printed += command(*arguments).output
+        else:
+            printed += subprocess.check_output([sys.executable, *arguments], text=True)
+    return printed
+
+
+def test_the_tutorial(command):
+    [spec] = blocks("first-model.md", "yaml")
+    mistake, *results = blocks("first-model.md", "text")
+    Path("flu.yaml").write_text(spec.replace("1 / illness", "1 / ilness"))
+    assert command("check", "flu.yaml", status=2).stderr.strip() == mistake.strip()
+    Path("flu.yaml").write_text(spec)
+    printed = run_commands("first-model.md", command)
+    for result in results:  # the last digits may differ on another kind of CPU
+        assert shape(result) in shape(printed)
+    assert Path("flu.png").exists()
+
+
+def shape(text):
+    return re.sub(r" *[\d.,]+ *", "#", text)
+
+
+def test_the_reference(command, folder, monkeypatch):
+    assert "run,time,S,I,R" in run_commands("commands.md", command)
+    monkeypatch.syspath_prepend(folder)
+    for example in blocks("commands.md", "python"):
+        exec(example, {})
+
+
+def test_the_reference_has_every_command_and_option():
+    text = (ROOT / "docs/commands.md").read_text("utf-8")
+    for name, command in cli.commands.items():
+        options = [flag for each in command.params for flag in each.opts if flag[0] == "-"]
+        assert [word for word in (f"modelc {name}", *options) if word not in text] == []
+
+
+def test_the_demo(capsys, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["demo", "build/demo.png"])
+    runpy.run_path(ROOT / "examples/four_paradigms.py", run_name="__main__")
+    rows = re.findall(r"^(\w+)\S* +\d+ .* ms", capsys.readouterr().out, re.MULTILINE)
+    assert rows == ["ode", "compartment", "hybrid", "ibm"]
+    assert Path("build/demo.png").read_bytes().startswith(b"\x89PNG")
