@@ -1,14 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
+TOO_OLD := modelc needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12
 
-.PHONY: setup test lint types
+.PHONY: setup demo test lint types
 
 setup: .venv/ready
 
 .venv/ready: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("$(TOO_OLD)")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable ".[dev]"
 	touch $@
+
+demo: setup
+	$(BIN)/python examples/four_paradigms.py build/demo.png
 
 test: setup
 	$(BIN)/pytest -n auto
@@ -22,6 +27,12 @@ lint: setup types
 types: setup
 	mkdir -p build/lint/modelc
 	find build/lint/modelc -maxdepth 1 -type l ! -exec test -e {} \; -delete
-	for path in api/*.py analysis compiler models runtimes spec; do \
+	for path in api/*.py api/cli analysis compiler models runtimes spec; do \
 		ln -sfn "$(CURDIR)/$$path" "build/lint/modelc/$${path##*/}"; done
 	$(BIN)/mypy
+
+# ROWS="gillespie ibm" picks rows, and QUICK=1 times less work. The peers go into .venv-bench, made
+# with the Python 3.12 that is found, or that BENCH_PYTHON names.
+.PHONY: bench
+bench: setup
+	$(BIN)/python -m benchmarks $(if $(filter-out 0,$(QUICK)),--quick) $(ROWS)
