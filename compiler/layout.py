@@ -19,6 +19,7 @@ _RUNTIMES = {
     "HALTED NOWHERE NO_ROOM STALLED UNBOUNDED UNSTABLE",
     "jit": "compiler_for",
     "job": "KernelJob",
+    "maths": "either",
     "operators": "at_least_once civil_date greatest is_sound least quantile ratio row_at visible "
     "whole_steps",
     "population": "deal",

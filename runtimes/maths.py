@@ -50,6 +50,19 @@ high_product: Callable[[np.uint64, np.uint64], np.uint64] = _instruction(
     types.uint64(types.uint64, types.uint64), _emit_high_product
 )
 
+
+def _either(context: Any, condition: Any, then: Any, otherwise: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        chosen = builder.select(*values)
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
+
+    return then(types.boolean, then, then), emit
+
+
+# `then if condition else otherwise`, without a branch for the CPU to mispredict.
+either: Callable[[bool, Any, Any], Any] = intrinsic(_either)
+
 _ROOT_HALF = np.float64(math.sqrt(0.5)).view(np.uint64)
 _ROOT_HALF_TO_ONE = np.float64(1.0).view(np.uint64) - _ROOT_HALF
 _TWO_TO_52 = np.float64(2.0**52).view(np.uint64)

@@ -1,4 +1,4 @@
-"""Gillespie runs side by side, as one loop with no branches that LLVM turns into vector code.
+"""Gillespie runs side by side, as one loop that LLVM turns into vector code.
 
 It suits a model of few cells in which nothing happens but its channels' events. One run is the
 same loop over one lane, so a run's draws and arithmetic do not depend on how many there are.
@@ -34,7 +34,7 @@ from modelc.compiler.symbols import (
     SumOver,
     Total,
 )
-from modelc.compiler.terms import Local
+from modelc.compiler.terms import Local, call
 from modelc.compiler.ways import ways_of
 
 LANES = 64
@@ -191,7 +191,10 @@ def _inline(kit: Kit, rate: Expr, cell: dict[Expr, Expr]) -> Expr:
 def _changes(events: list[_Event], upto: list[Expr], counts: dict[str, str]) -> dict[str, Expr]:
     """`fired_N` is 1 if the event is among the first N, so differences pick out one event."""
     fired = [Local(f"fired_{n + 1}") for n in range(len(events))]
-    values = {each.name: Less(Local("pick"), top) for each, top in zip(fired, upto, strict=True)}
+    values = {
+        each.name: call("either", Local(f"pick < {top.name}"), 1, 0)
+        for each, top in zip(fired, upto, strict=True)
+    }
     totals: dict[str, Expr] = {}
     for event, this, earlier in zip(events, fired, [0, *fired], strict=False):
         for changed, size in event.changes.items():
