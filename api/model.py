@@ -102,7 +102,7 @@ class Model:
                 for batch in batches:
                     finished = batch.runs.stop
         except KeyboardInterrupt:
-            result = Result(simulation, driver.part(rows, 0, finished), complete=False)
+            result = Result(simulation, rows.part(0, finished), complete=False)
             raise Interrupted(result) from None
         return Result(simulation, rows)
 

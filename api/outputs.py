@@ -65,7 +65,7 @@ class Outputs:
             with writing(name):
                 writer.write(batch)
         if batch.first < self._sampled:
-            self._sample.append(driver.part(batch.rows, 0, self._sampled - batch.first))
+            self._sample.append(batch.rows.part(0, self._sampled - batch.first))
 
     def commit(self, runs: int, complete: bool) -> list[Path]:
         """Put the files in place, and return their paths. Unfinished ones get names that say so."""

@@ -208,6 +208,33 @@ class Initial:
     newcomer: Newcomer
     at: Position
     random: bool = False  # each one draws its states; otherwise shares are rounded
+    nodes: str | None = None  # a key of `Model.tables`: the labels of the `count` nodes they are on
+
+
+@dataclass(frozen=True)
+class Network:
+    """Who meets whom. `kind` and the names of `arguments` are those of `runtimes.graphs`."""
+
+    kind: str
+    arguments: tuple[tuple[str, Expr | str], ...]  # constants, or keys of `Model.tables`
+    mean_degree: Expr  # for the mean-field value. It may read the count of the living
+    at: Position
+    each_run: bool = True  # a new graph for each run
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """A grid with at most one individual to a cell."""
+
+    width: Expr  # a constant, as is `height`
+    height: Expr
+    mean_degree: Expr
+    at: Position
+    neighbourhood: Literal["moore", "von_neumann"] = "moore"
+    wrap: bool = True
+    move: Literal["none", "jump", "walk"] = "none"
+    moves: Expr = TRUE  # in a step, rounded at random. It may read the individual
+    in_turn: bool = False  # individuals act one after another, in the order of their states
 
 
 @dataclass(frozen=True)
@@ -281,6 +308,9 @@ class Model:
     paradigm: str = "compartment"
     variables: tuple[Variable, ...] = ()
     events: tuple[Event, ...] = ()
+    contacts: Network | Lattice | None = None
+    # What `neighbours(...)` counts: each a count whose condition reads the contact's states alone.
+    nearby: Mapping[str, Measure] = field(default_factory=dict)
     stop: Output | None = None
     trackers: tuple[Tracker, ...] = ()
     summaries: tuple[Output, ...] = ()  # read `Tracked` and constants

@@ -35,6 +35,10 @@ class Carried(sp.Symbol):
     """The individual's variable of this name."""
 
 
+class Nearby(Carried):
+    """How many of the individual's contacts meet the condition of this name in `Model.nearby`."""
+
+
 class TimeInState(sp.Symbol):
     """The individual's time in its state of the machine of this name."""
 

@@ -46,10 +46,6 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-def part(rows: Rows, start: int, stop: int) -> Rows:
-    return Rows(rows.counts[start:stop], rows.values[start:stop], rows.summaries[start:stop])
-
-
 def by_column(columns: Sequence[Column], rows: Rows) -> dict[str, NDArray[Any]]:
     """A (runs, times, places) view of each column, in the spec's order."""
     counts, values = iter(range(rows.counts.shape[3])), iter(range(rows.values.shape[3]))
@@ -197,7 +193,7 @@ class _Crew:
                 if self._into is None:
                     rows = self._job.new_rows(len(runs))
                 else:
-                    rows = part(self._into, runs.start, runs.stop)
+                    rows = self._into.part(runs.start, runs.stop)
                 began = perf_counter()
                 if not worker.fill(runs.start, rows, self._flag):
                     return
@@ -229,10 +225,7 @@ class _Crew:
         with self._lock:
             self._left = range(0)
         failed = error.run if isinstance(error, RunError) and error.run is not None else runs.start
-        if rows is None:
-            whole = self._job.new_rows(0)
-        else:
-            whole = part(rows, 0, max(0, failed - runs.start))
+        whole = self._job.new_rows(0) if rows is None else rows.part(0, max(0, failed - runs.start))
         self.outcomes[runs.start] = _Outcome(Batch(runs.start, whole), error)
 
 

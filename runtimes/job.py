@@ -122,7 +122,7 @@ class Prepared:
             witness=setup.places[:1].copy(),
             times=times,
             halt=np.zeros(1, np.uint8),
-            **rows._asdict(),
+            **_filled(rows),
             **parts,
         )
 
@@ -176,6 +176,7 @@ class KernelJob:
             np.empty((*shape, whole), np.int64),
             np.empty((*shape, len(blueprint.columns) - whole)),
             np.empty((runs, blueprint.summaries)),
+            np.empty(runs, object),
         )
 
     def new_world(self) -> Bundle:
@@ -203,7 +204,7 @@ class KernelWorker:
                 message = f"{note.message} in run {run}"
                 raise type(error)(note.code, message, note.site, note.hint, run) from None
             self._world, self._room = None, self._prepared.room()
-            if not self._fill(run, _part(rows, slice(run - first, run - first + 1)), halt):
+            if not self._fill(run, rows.part(run - first, run - first + 1), halt):
                 return False
         return True
 
@@ -213,7 +214,7 @@ class KernelWorker:
             if self._world is None:
                 self._world = prepared.new_world(rows, self._job.times, self._room)
             world = self._world
-            world.attach(halt=halt, **rows._asdict())
+            world.attach(halt=halt, **_filled(rows))
             world.batch.first, world.now.fault = first, 0
             prepared.blueprint.simulate(world)
             fault = world.now.fault
@@ -222,12 +223,13 @@ class KernelWorker:
             if fault != faults.NO_ROOM or self._room >= prepared.setup.p.limit:
                 raise prepared.explain(world)
             done = int(world.now.fault_run) - first
-            first, rows = first + done, _part(rows, slice(done, None))
+            first, rows = first + done, rows.part(done)
             self._world, self._room = None, int(min(4 * self._room + 64, prepared.setup.p.limit))
 
 
-def _part(rows: Rows, runs: slice) -> Rows:
-    return Rows(rows.counts[runs], rows.values[runs], rows.summaries[runs])
+def _filled(rows: Rows) -> dict[str, NDArray[Any]]:
+    """What of the results a kernel fills in itself."""
+    return {"counts": rows.counts, "values": rows.values, "summaries": rows.summaries}
 
 
 def _check_settings(settings: Settings) -> None:

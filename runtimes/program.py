@@ -57,6 +57,37 @@ class Column(NamedTuple):
     removed: bool = False
 
 
+class Graph(NamedTuple):
+    """Undirected, in compressed rows: node i's contacts are `others[start[i] : start[i + 1]]`."""
+
+    start: Integers
+    others: NDArray[np.int32]
+    weights: Floats  # beside `others`; empty where all are 1
+    labels: NDArray[np.str_] | None = None  # by default, the nodes' numbers from 0
+
+
+EVENT = np.dtype(
+    [
+        ("time", "f8"),
+        ("individual", "i4"),  # numbered from 0 in order of appearance
+        ("source", "i4"),  # the individual to whom the crossing is owed, or -1
+        ("node", "i4"),  # where the individual is, or -1
+        ("machine", "i4"),
+        ("before", "i4"),  # a state's index, or -1 as the individual appears
+        ("after", "i4"),  # -1 where an event removes the individual
+    ]
+)
+
+
+class Trace(NamedTuple):
+    """What each individual did in one run."""
+
+    events: NDArray[np.void]  # of `EVENT`, in order, from the first individuals' first states on
+    graph: Graph | None  # a lattice's cells are numbered row by row
+    lattice: tuple[int, int] | None  # its height and width
+    frames: NDArray[np.int16] | None  # (times, nodes, machines): each occupant's states, or -1
+
+
 @dataclass(frozen=True)
 class Settings:
     """What may change from run to run without a new build. None stands for the spec's value."""
@@ -70,14 +101,21 @@ class Settings:
     atol: float | None = None  # by default, far below the smallest of the first counts
     stages: int = 20  # of an Erlang chain that stands in for another law
     max_individuals: int = 200_000_000
+    network: Graph | None = None  # in place of the spec's
+    frames: bool = False  # for a module that was built to trace
 
 
 class Rows(NamedTuple):
-    """The results of consecutive runs. Slice all three along the first axis to share out work."""
+    """The results of consecutive runs. Slice all along the first axis to share out work."""
 
     counts: Integers  # (runs, times, places, the whole columns in order)
     values: Floats  # (runs, times, places, the other columns in order)
     summaries: Floats  # (runs, summaries)
+    traces: NDArray[np.object_]  # (runs,): each a `Trace` if the module was built to trace
+
+    def part(self, start: int, stop: int | None = None) -> "Rows":
+        runs = slice(start, stop)
+        return Rows(self.counts[runs], self.values[runs], self.summaries[runs], self.traces[runs])
 
 
 class Worker(Protocol):

@@ -15,7 +15,14 @@ def lines(*batches):
     for last, summary in batches:
         counts = np.zeros((len(last), 2, 1, 1), np.int64)
         counts[:, 1, 0, 0] = last
-        account.add(Rows(counts, np.zeros((len(last), 2, 1, 0)), np.array(summary, float)[:, None]))
+        account.add(
+            Rows(
+                counts,
+                np.zeros((len(last), 2, 1, 0)),
+                np.array(summary, float)[:, None],
+                np.empty(len(last), object),
+            )
+        )
     return [" ".join(line.split()) for line in str(account).splitlines()]
 
 

@@ -31,7 +31,12 @@ class Job:
 
     def new_rows(self, runs):
         shape = (runs, len(self.times), 1)
-        return Rows(np.zeros((*shape, 2), np.int64), np.zeros((*shape, 1)), np.zeros((runs, 1)))
+        return Rows(
+            np.zeros((*shape, 2), np.int64),
+            np.zeros((*shape, 1)),
+            np.zeros((runs, 1)),
+            np.empty(runs, object),
+        )
 
     def worker(self):
         return self
@@ -192,7 +197,7 @@ def test_progress_rises_to_the_number_of_runs():
 
 
 def test_results_past_the_limit_are_refused_unless_they_are_streamed(monkeypatch):
-    with pytest.raises(RunError, match=r"80,000.0 GB.*limit is 4 GB(.|\n)*MODELC_MAX_GB"):
+    with pytest.raises(RunError, match=r"88,000.0 GB.*limit is 4 GB(.|\n)*MODELC_MAX_GB"):
         driver.collect(Job(), 10**12)
     monkeypatch.setenv("MODELC_MAX_GB", "1e-6")
     with pytest.raises(RunError, match="100 runs"):
