@@ -10,6 +10,8 @@ import sympy as sp
 from modelc.compiler.resolve.values import BARE, FREE, PURE, Certainty, Dimension, Value
 from modelc.compiler.symbols import (
     AtMost,
+    Carried,
+    Crossed,
     Equal,
     Expr,
     Floor,
@@ -17,8 +19,10 @@ from modelc.compiler.symbols import (
     Least,
     Less,
     Magnitude,
+    Measured,
     Modulo,
     Not,
+    Total,
 )
 from modelc.spec.diagnostics import Position, mistake
 
@@ -74,7 +78,17 @@ def multiply(operator: str, a: Value, b: Value, at: Position) -> Value:
         raise Undefined("a division by zero")
     if operator == "%":
         return Value(Modulo(a.expr, b.expr), common((a, b), at))
-    return Value(a.expr / b.expr, a.dimension.times(b.dimension, Fraction(-1)))
+    return Value(_divide(a.expr, b.expr), a.dimension.times(b.dimension, Fraction(-1)))
+
+
+def _divide(above: Expr, below: Expr) -> Expr:
+    """sympy would cancel `I / I` to 1 and lose its 0/0, so such a divisor is spelt another way."""
+    shared = {factor.as_base_exp()[0] for factor in sp.Mul.make_args(above)}
+    for factor in sp.Mul.make_args(below):
+        base, exponent = factor.as_base_exp()
+        cancels = base in shared and base.has(Measured, Carried, Crossed, Total)
+        above /= Greatest(base, base) ** exponent if cancels else factor
+    return above
 
 
 def power(base: Value, exponent: Value) -> Value:
