@@ -11,12 +11,13 @@ from modelc.compiler.lower.blocks import Scope, Shared
 from modelc.compiler.lower.common import Needs, assemble
 from modelc.compiler.lower.continuous import Continuous, Stretches
 from modelc.compiler.lower.counts import newcomer_targets, target_cell, way_targets
+from modelc.compiler.lower.kit import Kit
 from modelc.compiler.lower.tangent import tangent
 from modelc.compiler.lower.watch import READING, sensed
 from modelc.compiler.methods import Method
 from modelc.compiler.model import Model
 from modelc.compiler.plan import Block, Flux, Fluxes, Group, Plan, Test
-from modelc.compiler.symbols import STEP, TRUE, Expr
+from modelc.compiler.symbols import STEP, TIME, TRUE, Expr, Measured, Total
 from modelc.compiler.ways import by_source, ways_of
 from modelc.spec.diagnostics import Diagnostic
 
@@ -37,6 +38,7 @@ class Equations:
     glides: bool  # so no step is longer than the spec's, which could miss a narrow bump
     alerts: tuple[Test, ...]  # a step ends early where one of these changes
     peaks: tuple[Block, ...]  # each sets `value`, whose highest point is sought within steps
+    unsolved: tuple[int, ...]  # the sites of checked values that the solver's error cannot reach
 
 
 _Term = tuple[Flux, Expr]
@@ -76,6 +78,7 @@ def lower(
         base.glides(),
         tuple(alert for alert in alerts if alert),
         tuple(kit.blocks.block({"value": peak}, READING) for peak in peaks),
+        tuple(site for site, reads in kit.site_reads.items() if _unsolved(kit, reads)),
     )
     shape = tuple(len(machine.states) for machine in model.machines)
     needs = Needs(method.template, {"change": ("f8", shape)}, book=bool(stretches.instants))
@@ -83,6 +86,12 @@ def lower(
     if kit.tallies:
         needs.here["crossing"] = ("f8", (len(kit.tallies),))
     return assemble(kit, base.holder, kernel, needs, approximations)
+
+
+def _unsolved(kit: Kit, reads: list[Expr]) -> bool:
+    # The time counts too: a stretch may begin a hair before the corner of a linear series.
+    leaves = kit.reader.leaves(*reads)
+    return bool(leaves) and TIME not in leaves and not kit.reader.reads((Measured, Total), *reads)
 
 
 def _terms(base: Continuous) -> Iterator[tuple[Group | None, Scope, list[_Term]]]:
