@@ -54,6 +54,9 @@ def power(a: Span, b: Span) -> Span:
     low, high = a
     exponent = b[0]
     if exponent != b[1] or exponent % 1.0 != 0.0:
+        if low < 0.0 and exponent != b[1]:  # whole exponents on the way give either sign
+            size = top(exp(multiply(log(magnitude(a)), b)))
+            return -size, size
         return exp(multiply(log(a), b))
     if exponent % 2.0 == 0.0:
         low, high = magnitude(a)

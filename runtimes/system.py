@@ -59,6 +59,7 @@ class Radau:
         self._world, self._derivative, self._tangent = world, derivative, tangent
         self._solver: Any = None
 
+    @np.errstate(all="ignore")
     def restart(self, time: float, limit: float, longest: float) -> None:
         from scipy import integrate
 
