@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 TOO_OLD := modelc needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12
 
-.PHONY: setup demo test lint types
+.PHONY: docs setup demo test lint types
 
 setup: .venv/ready
 
@@ -17,6 +17,9 @@ demo: setup
 
 test: setup
 	$(BIN)/pytest -n auto
+
+docs: setup
+	$(BIN)/python -m modelc.compiler.manual docs/paradigms.md
 
 lint: setup types
 	$(BIN)/ruff check .

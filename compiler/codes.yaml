@@ -1,0 +1,146 @@
+E501:
+  title: There is no such paradigm
+  text: >-
+    A paradigm is `ode`, `compartment`, `hybrid` or `ibm`, and may name a method, as in
+    `compartment:gillespie`. `modelc check SPEC` lists every method.
+E502:
+  title: This method cannot run a feature of the spec
+  text: >-
+    No approximation would keep the meaning: counts, for example, have nowhere to hold an
+    individual's variables. The hint names the methods that can run the whole spec.
+E503:
+  title: The machines have too many combinations of states
+  text: >-
+    A count is kept for each combination of one state from every machine, so the numbers of states
+    multiply. Merge states, or make a machine that only counts into a variable.
+A501:
+  title: A time in a state runs as a chain of stages
+  text: >-
+    The ODE, Gillespie and tau methods have no clocks. A time that is not a gamma of whole shape
+    becomes an Erlang chain with the same mean and the nearest spread that --stages allows.
+    ibm:event keeps any law as it is.
+A502:
+  title: The step rounds a fixed time up
+  text: >-
+    Under steps, an individual leaves at the end of the step in which its time runs out. Choose a
+    --step that divides the time, or use ibm:event.
+A503:
+  title: A time in a state follows the current states
+  text: >-
+    This `after` reads a state of another machine, which can change during the stay. Counts do not
+    remember the state on entry, so the law changes with it. hybrid and ibm draw the time on entry.
+A504:
+  title: An amount tapers off
+  text: >-
+    A flow that stops dead when its state empties would stall an ODE solver, so it fades as the last
+    of those eligible leave: over a thousandth of --step, or over one step under ode:rk4.
+A505:
+  title: A condition is read only at events and steps
+  text: >-
+    The moment at which this condition changes cannot be worked out ahead, so it is noticed at the
+    next event or the next multiple of --step. A shorter step notices it sooner.
+A506:
+  title: on_stay runs once a step
+  text: >-
+    Continuous time has no turns in which to remain. Under ibm:event, `on_stay` runs at each
+    multiple of --step, for those who are in the state then.
+A507:
+  title: Rates are held through each leap
+  text: >-
+    Tau-leaping makes many events at once, at the rates that held when the leap began. A leap is
+    expected to change no count by more than about 1%. compartment:gillespie makes every event.
+N501:
+  title: A first count is rounded
+  text: >-
+    This method has whole individuals, so counts and shares are rounded by largest remainder, which
+    keeps their total. ode and compartment:mean do not round.
+N502:
+  title: Drawn times are rounded up to whole steps
+  text: >-
+    An individual leaves at the end of the step in which its time runs out, which lengthens the mean
+    stay by about half a step. A shorter --step adds less.
+N503:
+  title: Rows do not fall on steps
+  text: >-
+    `every` or `duration` is not a whole number of steps. A row shows the last step that ended by
+    its time.
+N504:
+  title: An event has a time outside the run
+  text: >-
+    It does not happen at a time before 0 or after `duration`. Check the date against `time.start`,
+    and the unit of the time.
+W501:
+  title: A first count is rounded to nobody
+  text: >-
+    Less than one individual starts in a state, so nobody does, and an outbreak may never begin.
+    Enlarge the population, give the state a count of its own, or use ode or compartment:mean.
+E601:
+  title: A rate is negative, infinite or not a number
+  text: >-
+    The message gives the values that the rate read. Bound it with `max(0, ...)`, or guard it with
+    a `when`. 0/0 is 0 in a rate, but any other division by 0 is infinite.
+E602:
+  title: A proba is not between 0 and 1
+  text: >-
+    `proba` is the probability over one unit of time. A value that can pass 1, such as
+    `beta * I / N`, is usually meant as a `rate`.
+E603:
+  title: Shares are out of range
+  text: >-
+    Each share lies between 0 and 1, and those of one `to` or one group add up to 1. Write `rest`
+    for the last.
+E604:
+  title: A number of individuals is negative, infinite or not a number
+  text: >-
+    This applies to first counts, to an `amount`, and to the `count` of a production or an event.
+    Look for a difference such as `size - seeds` that new parameter values have made negative.
+E605:
+  title: A time in a state cannot be used
+  text: >-
+    A time is not negative, and the shape and scale of its law are positive. A chain of stages
+    cannot stand for a time of 0: write `proba: 1` to leave at once.
+E606:
+  title: A value is not a number
+  text: >-
+    An action, an event or a draw has no value to give. Look for 0/0, a logarithm or a root of a
+    negative number, or a law with arguments out of its range.
+E607:
+  title: The population has passed its limit
+  text: >-
+    Usually births outrun deaths. Under hybrid, ibm and compartment:gillespie, --max-individuals
+    sets the limit. The other methods stop at 2^53, beyond which counts are no longer exact.
+E608:
+  title: Individuals keep moving while no time passes
+  text: >-
+    In continuous time, `proba: 1`, `after: 0` and events with only a `when` act at once, so a cycle
+    of them never ends. Give one of them a rate or a delay, or use a method that takes steps.
+E609:
+  title: A rate that varies with time has no finite bound
+  text: >-
+    To time its events exactly, the rate is bounded over each step, and here the bound is infinite.
+    Cap it with `min(..., LIMIT)`, shorten --step, or use a method that takes steps.
+E610:
+  title: The ODE solver has stalled
+  text: >-
+    No step is short enough to keep the error within the tolerance. Use ode:stiff where rates differ
+    widely, and ode:rk4 where a condition switches on and off without end.
+E611:
+  title: The fixed step is too long
+  text: >-
+    ode:rk4 is unstable once the fastest rate times the step nears 3, and a count has gone negative.
+    Shorten --step, or use ode:tsit5, which chooses its own steps.
+E612:
+  title: Times in states need too many counts
+  text: >-
+    Counts are kept for each cohort or stage, and the timers of different machines multiply them.
+    Lengthen --step, lower --stages, or use hybrid or ibm, which time each individual.
+E613:
+  title: The module was not built for a proba of 1
+  text: >-
+    Taking everyone at once needs code that a module has only if its values ask for it. `modelc run`
+    adds it unasked. For a module from `modelc build`, build again and give the values with `-p`.
+E620:
+  title: A span or a setting is out of range
+  text: >-
+    The step, the time between rows, an event's period and the tolerances are positive and finite.
+    A run has at most 50,000,000 rows, and an event as many repeats.
