@@ -1,0 +1,63 @@
+"""Runs the specs of `compiler/specs`. Builds are slow, so each spec packs many separate cases."""
+
+import functools
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import modelc
+from modelc.runtimes.script import ModelWarning
+
+SPECS = Path(__file__).parent / "compiler" / "specs"
+
+ODE, BINOMIAL, GILLESPIE = "ode:tsit5", "compartment:binomial", "compartment:gillespie"
+MEAN, TAU, HYBRID, IBM, EVENT = (
+    "compartment:mean",
+    "compartment:tau",
+    "hybrid",
+    "ibm:step",
+    "ibm:event",
+)
+
+
+@functools.cache
+def load(name):
+    return modelc.load(SPECS / f"{name}.yaml" if (SPECS / f"{name}.yaml").exists() else name)
+
+
+def runner(name, method):
+    def run(runs=1, *, seed=1, threads=1, options=None, **parameters):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ModelWarning)
+            return load(name).run(method, runs, seed, parameters, threads, **options or {})
+
+    run.method = method
+    run.stepped = method in (BINOMIAL, MEAN, HYBRID, IBM)
+    run.whole = method != MEAN and not method.startswith("ode")
+    return run
+
+
+def under(name, *methods):
+    """Gives a test a `run` for each method. Tests of one build go to one worker."""
+    return pytest.mark.parametrize(
+        "run",
+        [
+            pytest.param(runner(name, each), id=each, marks=pytest.mark.xdist_group(name + each))
+            for each in methods
+        ],
+    )
+
+
+def line_of(name, text):
+    lines = (SPECS / f"{name}.yaml").read_text(encoding="utf-8").split("\n")
+    (found,) = (number for number, line in enumerate(lines, 1) if text in line)
+    return found
+
+
+def assert_mean(sample, expected):
+    """Within sampling error, and from a sample that would show an error of 3%."""
+    error = np.std(sample) / np.sqrt(len(sample))
+    assert error < 0.005 * abs(expected), "the sample is too small"
+    assert np.mean(sample) == pytest.approx(expected, abs=4 * error, rel=1e-6)
