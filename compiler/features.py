@@ -149,5 +149,22 @@ CERTAIN_CYCLE = Feature(
     "a cycle of `proba: 1`",
     _all(_CONTINUOUS, Treatment("refused", hint="It would go round for ever in no time.")),
 )
+NEIGHBOURS = Feature(
+    "`neighbours(...)` on a network or a lattice",
+    _all(
+        _COUNTS,
+        Treatment(
+            "approximate",
+            "mean field",
+            "A508",
+            "`neighbours(...)` takes its mean-field value, as if contacts were drawn anew at "
+            "every moment, with no order of turns and no extra moves",
+            "hybrid and ibm keep who meets whom.",
+        ),
+    ),
+)
+OWN_NEIGHBOURS = Feature("`neighbours(...)` in a count or an `after`", _all(_COUNTS, _REFUSED))
+ROAMING = Feature("moves or turns on a lattice", {"agent events": _REFUSED})
+TRACE = Feature("a table of events, or a picture of the individuals", _all(_COUNTS, _REFUSED))
 
 FEATURES = [value for value in list(globals().values()) if isinstance(value, Feature)]

@@ -12,14 +12,15 @@ _RUNTIMES = {
     "blueprint": "CLOCK TIMING Blueprint",
     "book": "admit clear_book commit drop first_slot lift total_in",
     "cohorts": "age_cohorts cohort_size lift_cohort run_out",
-    "crowd": "BORN RELEASED STAYS clear_crowd join leave member new_index pick_member plan_move "
+    "crowd": "BORN RELEASED STAYS clear_crowd draw_next join leave member new_index pick_member plan_move "
     "release",
     "draws": "EXACT MEAN ROUNDING arrivals choose litters picked some_of whole",
     "faults": "BAD_COUNT BAD_PROBA BAD_RATE BAD_SHARE BAD_SUM BAD_TIME BAD_VALUE ENDLESS EXPLODED "
-    "HALTED NOWHERE NO_ROOM STALLED UNBOUNDED UNSTABLE",
+    "HALTED NOWHERE NO_CELL NO_ROOM STALLED UNBOUNDED UNSTABLE",
     "jit": "compiler_for",
     "job": "KernelJob",
     "maths": "either",
+    "nodes": "VACANT clear_nodes edges_of next_door pin_entry take_node tell_contacts vacate weight_of",
     "operators": "at_least_once civil_date greatest is_sound least quantile ratio row_at visible "
     "whole_steps",
     "population": "deal",
@@ -45,7 +46,19 @@ IMPORTS = {
     },
 }
 # Members of `world` that a function may use by their bare names.
-BOUND = ("p", "now", "stream", "book", "people", "crowd", "agenda", "solver", "lanes", "tables")
+BOUND = (
+    "p",
+    "now",
+    "stream",
+    "book",
+    "people",
+    "crowd",
+    "agenda",
+    "solver",
+    "lanes",
+    "tables",
+    "graph",
+)
 
 _OPENS = re.compile(r"(def|for|while|if|elif|else)\b.*:")
 _TEXT = re.compile(r'""".*?"""|"(?:\\.|[^"\\])*"|\'(?:\\.|[^\'\\])*\'|#.*')

@@ -18,6 +18,7 @@ class Method:
     lowering: str  # a module of `modelc.compiler.lower`, with a function `lower`
     template: str
     draws: Literal["EXACT", "ROUNDING", "MEAN"] = "EXACT"
+    traced: bool = False  # it logs what each individual does
 
     @property
     def individuals(self) -> bool:

@@ -236,6 +236,10 @@ class Lattice:
     moves: Expr = TRUE  # in a step, rounded at random. It may read the individual
     in_turn: bool = False  # individuals act one after another, in the order of their states
 
+    @property
+    def roams_unevenly(self) -> bool:
+        return self.move != "none" and bool(self.moves != 1)
+
 
 @dataclass(frozen=True)
 class Move:

@@ -14,7 +14,7 @@ from modelc.compiler.layout import BOUND, IMPORTS
 LOCALS = (
     *("actual", "chance", "due", "hazard", "holds", "low", "high", "move", "offset", "opened"),
     *("pick", "present", "rate", "reading", "share", "size", "slope", "sure", "term", "total"),
-    *("value", "wanted", "weight", "x", "constant", "shared", "flow", "upto", "fired"),
+    *("value", "wanted", "weight", "x", "constant", "shared", "flow", "upto", "fired", "is", "was"),
 )
 
 

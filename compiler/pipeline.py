@@ -10,7 +10,7 @@
 
 import importlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
@@ -36,9 +36,14 @@ def load_model(path: Path, overrides: Mapping[str, str] = MappingProxyType({})) 
     return resolve(read_spec(path), overrides)
 
 
-def generate(model: Model, method: Method, *, certain: bool = False) -> Generated:
-    """`certain` allows for a `proba` that the parameters make 1, at some cost in speed."""
-    model = prune(model)
+def generate(
+    model: Model, method: Method, *, certain: bool = False, trace: bool = False
+) -> Generated:
+    """`certain` allows for a `proba` that the parameters make 1, at some cost in speed.
+
+    With `trace`, each run also logs what every individual does.
+    """
+    model, method = prune(model), replace(method, traced=trace)
     approximations = vet(model, method, certain)
     lowering = importlib.import_module(f"modelc.compiler.lower.{method.lowering}")
     plan = lowering.lower(model, method, approximations, certain)

@@ -165,6 +165,7 @@ class Turn:
     amounts: tuple[Selection, ...]
     staying: tuple[Group, ...]  # those with `on_stay` actions
     index: int
+    order: tuple[Group, ...]  # where individuals act one after another: each state with exits
 
 
 @dataclass(frozen=True)
@@ -259,22 +260,50 @@ class Life:
 
 
 @dataclass(frozen=True)
+class Suspects:
+    test: Test | None  # on `other`
+    kind: str | None  # of contact, or None where everyone meets
+
+
+@dataclass(frozen=True)
+class Blame:
+    """`weights` sets what each kind of suspect adds to a rate, and their `total`."""
+
+    weights: Block
+    suspects: tuple[Suspects, ...]
+
+
+@dataclass(frozen=True)
+class Meeting:
+    """A network or a lattice."""
+
+    kinds: tuple[tuple[str, Block], ...]  # of contact: each name, and the code that sets `is_N`
+    listening: Test | None  # the individual's exits or births read its contacts
+    lattice: int | None  # its site
+    move: str
+    moves: Block  # sets `wanted`, unless everyone makes one
+
+
+@dataclass(frozen=True)
 class Crossing:
     exit: Exit
     life: str | None  # None for a removal
     state: Block
     deeds: tuple[Deed, ...]
+    blame: Blame | None = None
 
 
 @dataclass(frozen=True)
 class People:
-    fields: tuple[tuple[str, str], ...]
+    fields: tuple[tuple[Any, ...], ...]
     cell: str
     lives: tuple[Life, ...]
     crossings: tuple[Crossing, ...]
     first: tuple[Block, ...]  # the traits of each entry of `initial`
     mortal: bool  # a record may be unused
     flagged: bool  # those about to move are marked
+    meeting: Meeting | None
+    traced: bool
 
 
 @dataclass(frozen=True)

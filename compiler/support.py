@@ -8,6 +8,7 @@ from modelc.compiler import features as f
 from modelc.compiler.methods import METHODS, Method
 from modelc.compiler.model import (
     Become,
+    Lattice,
     Machine,
     Model,
     Move,
@@ -25,6 +26,7 @@ from modelc.compiler.symbols import (
     Equal,
     Expr,
     Measured,
+    Nearby,
     Own,
     TimeInState,
 )
@@ -32,12 +34,13 @@ from modelc.compiler.walk import each, expressions, parts
 from modelc.compiler.ways import Way, certainty, ways_of
 from modelc.spec.diagnostics import Diagnostic, Position, SpecError
 
-Use = tuple[f.Feature, Position]
+Use = tuple[f.Feature, Position | None]
 
 
 def vet(model: Model, method: Method, certain: bool = False) -> list[Diagnostic]:
     """The method's approximations, other than those that depend on values. Raises its refusals."""
     used = list(_Finder(model, certain).uses())
+    used += [(f.TRACE, None)] if method.traced else []
     able = [
         other.name
         for other in METHODS.values()
@@ -91,6 +94,10 @@ class _Finder:
             yield from self._machine(machine)
         yield from self._events()
         yield from self._watchers()
+        yield from ((f.NEIGHBOURS, measure.at) for measure in list(model.nearby.values())[:1])
+        lattice = model.contacts
+        if isinstance(lattice, Lattice) and (lattice.move != "none" or lattice.in_turn):
+            yield f.ROAMING, lattice.at
         live = self.live
         flows = [flow for each in live.machines for flow in (*each.transitions, *each.productions)]
         owners: list[Any] = [*flows, *(each for each in live.events if not each.times), live.stop]
@@ -129,6 +136,8 @@ class _Finder:
             yield f.RANDOM_SHARE
         if way.kind == "amount":
             yield f.AMOUNT
+        if reader.reads(Nearby, *arguments):
+            yield f.OWN_NEIGHBOURS
         if not reader.reads_only((Own, Carried), *arguments):
             yield f.CHANGING_LAW
         elif reader.leaves(*arguments) & (changeable(self.model) - {Own(own)}):
@@ -136,7 +145,7 @@ class _Finder:
         gate = way.when if way.waits else certainty(way, reader, self.certain, ode=False)
         if gate is not None and self._glides(gate):
             yield f.GLIDING_GATE
-        elif gate is not None and reader.reads(Measured, way.when):
+        elif gate is not None and reader.reads((Measured, Nearby), way.when):
             yield f.COUNTED_GATE
         if way.kind == "amount" and self._glides(way.when) and reader.reads(_PERSONAL, way.when):
             yield f.GLIDING_ALERT
@@ -184,6 +193,8 @@ class _Finder:
             measure = model.measures[name]
             if reader.reads(TimeInState, measure.condition, measure.value):
                 yield f.OTHER_AGEING, measure.at
+            if reader.reads(Nearby, measure.condition, measure.value):
+                yield f.OWN_NEIGHBOURS, measure.at
             if measure.kind != "count":
                 yield f.STATISTICS, measure.at
             if name in steering and self._glides(measure.condition, measure.value):

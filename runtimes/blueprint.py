@@ -50,7 +50,8 @@ class Blueprint:
     random_parameters: bool = False
     clocks: Literal["cohorts", "stages"] | None = None
     person: np.dtype[Any] | None = None
-    parts: tuple[str, ...] = ()  # of "groups", "agenda", "sample"
+    parts: tuple[str, ...] = ()  # of "groups", "agenda", "sample", "log"
     lanes: np.dtype[Any] | None = None
     tableau: Tableau | None = None
     tallies: int = 0
+    kinds_of_contact: int = 0

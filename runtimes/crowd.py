@@ -78,6 +78,15 @@ def plan_move(crowd: Bundle, index: int, move: int) -> None:
 
 
 @inlined
+def draw_next(crowd: Bundle, stream: Stream, rank: int, end: int) -> int:
+    """One of `picks[rank:end]` at random, put first. Rank by rank, this shuffles them."""
+    other = rank + below(stream, end - rank)
+    index = crowd.picks[other]
+    crowd.picks[other], crowd.picks[rank] = crowd.picks[rank], index
+    return int(index)
+
+
+@inlined
 def member(crowd: Bundle, group: int, rank: int) -> int:
     return int(crowd.members[crowd.state.side, crowd.start[group] + rank])
 

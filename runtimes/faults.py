@@ -18,9 +18,10 @@ from modelc.runtimes.program import RunError, Site
     UNBOUNDED,
     STALLED,
     UNSTABLE,
+    NO_CELL,
     NO_ROOM,  # the worker makes more, and starts the run again
     HALTED,
-) = range(1, 15)
+) = range(1, 16)
 
 NOWHERE = -1  # the site of a fault that no one line causes
 
@@ -62,6 +63,7 @@ _WORDS = {
         "ode:stiff copes with rates that differ widely, and ode:rk4 with a condition that "
         "switches on and off without end.",
     ),
+    NO_CELL: ("E631", "{what} has no free cell for a newcomer", "Enlarge the lattice."),
     UNSTABLE: (
         "E611",
         "a count has fallen to {value}, because the step is too long for the fastest rate",

@@ -10,11 +10,12 @@ from modelc.runtimes import faults
 from modelc.runtimes.agenda import new_agenda
 from modelc.runtimes.blueprint import BATCH, Blueprint
 from modelc.runtimes.bundle import Bundle, record
+from modelc.runtimes.contacts import attach_edges
 from modelc.runtimes.crowd import new_crowd
 from modelc.runtimes.draws import MEAN
 from modelc.runtimes.population import populate
 from modelc.runtimes.preparation import Setup
-from modelc.runtimes.program import Note, Rows, RunError, Settings
+from modelc.runtimes.program import EVENT, Graph, Note, Rows, RunError, Settings, Trace
 from modelc.runtimes.runge_kutta import RK4, new_solver
 from modelc.runtimes.streams import STREAM
 from modelc.runtimes.timers import Clocks, step_notes
@@ -44,6 +45,16 @@ class Prepared:
         p.limit = self._limit()
         if self.population > p.limit:
             raise faults.explain(faults.EXPLODED, p.limit, setup.entries[0].site)
+        self.contacts = setup.contacts
+        if settings.network is not None and (self.contacts is None or self.contacts.lattice):
+            raise RunError(
+                "E630",
+                "the spec has no network for this graph to replace",
+                hint="add `contacts: {network: ...}`",
+            )
+        if self.contacts:
+            self.notes += self.contacts.check(round(self.population))
+            self.pins = self.contacts.pins(setup.entries)
         setup.places["index"] = np.arange(len(setup.places))
         if blueprint.person is None and not any(entry.random for entry in setup.entries):
             setup.places["count"] = self.first.sum(axis=0).reshape(-1, *setup.shape)
@@ -103,6 +114,14 @@ class Prepared:
             groups = len(setup.places) * len(setup.living) if "groups" in blueprint.parts else 0
             parts["people"] = np.zeros(room + 1, blueprint.person)
             parts["crowd"] = new_crowd(room, groups, "sample" in blueprint.parts)
+        nodes = 0
+        if self.contacts and blueprint.person is not None:
+            parts["graph"] = self.contacts.new_graph(self.pins, blueprint.kinds_of_contact, room)
+            nodes = self.contacts.nodes if self.settings.frames else 0
+        if "log" in blueprint.parts:
+            parts["log"] = np.empty((len(setup.shape) + 4) * room + 4096, EVENT)
+            parts["frames"] = np.empty((len(times), nodes, len(setup.shape)), np.int16)
+            parts["aside"] = record(STREAM)
         if "agenda" in blueprint.parts:
             parts["agenda"] = new_agenda(room)
         if blueprint.lanes is not None:
@@ -191,29 +210,49 @@ class KernelWorker:
         self._job, self._prepared = job, job.prepared
         self._room = job.prepared.room()
         self._world: Bundle | None = None
+        self._graph: Graph | None = None
 
     def fill(self, first: int, rows: Rows, halt: NDArray[np.uint8]) -> bool:
-        shared = self._job.prepared
-        if not shared.blueprint.random_parameters:
+        blueprint, contacts = self._prepared.blueprint, self._prepared.contacts
+        traced, new_graphs = "log" in blueprint.parts, contacts and contacts.each_run
+        if not (blueprint.random_parameters or traced or (new_graphs and blueprint.person)):
             return self._fill(first, rows, halt)
-        for run in range(first, first + len(rows.summaries)):
-            try:
-                self._prepared = Prepared(shared.blueprint, shared.settings, shared.timing, run)
-            except RunError as error:
-                note = error.note
-                message = f"{note.message} in run {run}"
-                raise type(error)(note.code, message, note.site, note.hint, run) from None
-            self._world, self._room = None, self._prepared.room()
-            if not self._fill(run, rows.part(run - first, run - first + 1), halt):
+        for nth in range(len(rows.summaries)):
+            if blueprint.random_parameters:
+                self._prepare(first + nth)
+            if not self._fill(first + nth, rows.part(nth, nth + 1), halt):
                 return False
+            if traced:
+                rows.traces[nth] = self._trace()
         return True
 
+    def _prepare(self, run: int) -> None:
+        shared = self._job.prepared
+        try:
+            self._prepared = Prepared(shared.blueprint, shared.settings, shared.timing, run)
+        except RunError as error:
+            note = error.note
+            message = f"{note.message} in run {run}"
+            raise type(error)(note.code, message, note.site, note.hint, run) from None
+        self._world, self._room = None, self._prepared.room()
+
+    def _trace(self) -> Trace:
+        world, contacts = self._world, self._prepared.contacts
+        assert world is not None
+        frames = world.frames.copy() if world.frames.size else None
+        events = world.log[: world.now.logged].copy()
+        return Trace(events, self._graph, contacts.lattice if contacts else None, frames)
+
     def _fill(self, first: int, rows: Rows, halt: NDArray[np.uint8]) -> bool:
-        prepared = self._prepared
+        prepared, contacts = self._prepared, self._prepared.contacts
         while True:
-            if self._world is None:
-                self._world = prepared.new_world(rows, self._job.times, self._room)
-            world = self._world
+            fresh = self._world is None
+            world = self._world = self._world or prepared.new_world(
+                rows, self._job.times, self._room
+            )
+            if contacts and prepared.blueprint.person and (fresh or contacts.each_run):
+                self._graph = contacts.make(first)
+                attach_edges(world.graph, self._graph)
             world.attach(halt=halt, **_filled(rows))
             world.batch.first, world.now.fault = first, 0
             prepared.blueprint.simulate(world)

@@ -1,6 +1,7 @@
 """The first individuals: counts and shares made into whole numbers for each cell."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,7 @@ class Entry:
     count: Floats  # (places,)
     shares: list[Floats]  # for each machine, (places, states)
     random: bool
+    nodes: Any = None  # the labels of those that they are on
 
 
 def largest_remainder(exact: Floats) -> Floats:

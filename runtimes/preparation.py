@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from modelc.runtimes import faults, laws
+from modelc.runtimes import contacts, faults, laws
 from modelc.runtimes.blueprint import Blueprint
 from modelc.runtimes.bundle import record
 from modelc.runtimes.population import Entry
@@ -53,6 +53,11 @@ class Setup:
         self.aged: list[tuple[int, tuple[int, ...]]] = []
         self.schedule: list[tuple[Floats, int]] = []
         self.notes: list[Note] = []
+        self.contacts: contacts.Contacts | None = None
+        self.chosen = dict(settings.parameters)
+        if (graph := settings.network) is not None:
+            nodes, ends = len(graph.start) - 1, graph.weights.sum() or len(graph.others)
+            self.chosen |= {"nodes": nodes, "mean degree": float(ends) / max(nodes, 1)}
 
     def states(self, machine: str) -> Any:
         """The indices of a machine's states, along that machine's axis."""
@@ -61,7 +66,7 @@ class Setup:
 
     def given(self, name: str, value: Any, *by: str, drawn: bool = False) -> Any:
         """A parameter's value: the user's, or else the spec's."""
-        chosen = self.settings.parameters
+        chosen = self.chosen
         value = np.array(value, np.float64)
         if by:
             states = [self.blueprint.machines[machine] for machine in by]
@@ -141,7 +146,12 @@ class Setup:
             raise CertaintyError("E613", f"{at.label} is 1", at, hint)
 
     def start(
-        self, site: int, count: Any, *shares: Mapping[int, Any], random: bool = False
+        self,
+        site: int,
+        count: Any,
+        *shares: Mapping[int, Any],
+        random: bool = False,
+        nodes: Any = None,
     ) -> None:
         """One line of `initial`, with the shares of the states of each machine."""
         places = len(self.places)
@@ -150,7 +160,7 @@ class Setup:
             for state, share in given.items():
                 table[:, state] += np.ravel(share)
         count = np.zeros(places) + np.ravel(self.check(faults.BAD_COUNT, site, _tidy(count)))
-        self.entries.append(Entry(self.blueprint.sites[site], count, tables, random))
+        self.entries.append(Entry(self.blueprint.sites[site], count, tables, random, nodes))
 
     def timer(
         self,
@@ -170,6 +180,22 @@ class Setup:
         runs_in = self.living & np.isin(by_cell(self.states(machine))[0], states)
         found, which = read_timer(at, law, [by_cell(each) * 1.0 for each in arguments], runs_in)
         self.timers.append(Timer(at, axis, states, law, found, which, waits, drifts))
+
+    def network(self, site: int, kind: str, each_run: bool, **arguments: Any) -> None:
+        at, settings = self.blueprint.sites[site], self.settings
+        if settings.network is not None:
+            self.contacts = contacts.given_network(at, settings.network)
+        else:
+            population = sum(float(entry.count.sum()) for entry in self.entries)
+            self.contacts = contacts.network(
+                at, kind, arguments, each_run, settings.seed, population
+            )
+
+    def lattice(
+        self, site: int, width: Any, height: Any, neighbourhood: str, wrap: bool, roaming: bool
+    ) -> None:
+        at = self.blueprint.sites[site]
+        self.contacts = contacts.lattice(at, width, height, neighbourhood, wrap, roaming)
 
     def ages(self, machine: str, states: tuple[int, ...]) -> None:
         """These states' exits read `time_in_state`, so each of their cohorts is kept."""

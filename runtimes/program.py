@@ -161,3 +161,4 @@ class Program:
     computed: tuple[str, ...]  # the other parameters, which only a new build can set
     scenarios: Mapping[str, Mapping[str, float | str]]
     prepare: Callable[[Settings], Job]  # raises RunError for a value that cannot run
+    states: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # of each machine

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from modelc.compiler.lower.census import cell_count, fold_columns, lower_census, lower_row
+from modelc.compiler.lower.contacts import declare_contacts, mean_field
 from modelc.compiler.lower.events import lower_events
 from modelc.compiler.lower.flows import Holder, declare_timers
 from modelc.compiler.lower.kit import Kit, alive, with_measure
 from modelc.compiler.lower.set_up import drawn_parameters, is_constant, lower_set_up, settable
 from modelc.compiler.lower.watch import lower_watch
+from modelc.compiler.methods import Method
 from modelc.compiler.model import Measure, Model, Produce, Production
 from modelc.compiler.plan import Group, Plan
 from modelc.compiler.switches import open_series
@@ -34,12 +36,13 @@ class Needs:
     lanes: int = 1
 
 
-def prepared(model: Model) -> Model:
+def prepared(model: Model, method: Method) -> Model:
     """The model in the form that every lowering starts from."""
     if cell_count(model) > MAX_CELLS:
         message = f"the machines' states make {cell_count(model):,} combinations"
         hint = f"The limit is {MAX_CELLS:,}. A machine that only counts can be a variable."
         raise SpecError([Diagnostic("E503", message, model.machines[-1].at, hint)])
+    model = model if method.individuals else mean_field(model)
     return _with_everyone(fold_columns(open_series(model)))[0]
 
 
@@ -52,13 +55,17 @@ def assemble(
 ) -> Plan:
     model, method, lexicon = kit.model, kit.method, kit.lexicon
     clocks = declare_timers(kit) or needs.book
+    declare_contacts(kit)
+    if method.traced:
+        needs.now |= {"logged": ("i8",), "serial": ("i8",)}
+        needs.parts.add("log")
     events, watch = lower_events(kit, holder), lower_watch(kit)
     grows = any(
         isinstance(each, Produce | Production) for each in parts((model.machines, model.events))
     )
     everyone = [Measured(_with_everyone(model)[1])] if grows and not method.individuals else []
     # Individuals' actions are lowered last, since they list the fields that all else has used.
-    acting = expressions((model.machines, model.variables, model.initial))
+    acting = expressions((model.machines, model.variables, model.initial, model.contacts))
     live = kit.reader.measures([*kit.blocks.lowered, *acting, *everyone])
     census = lower_census(kit, live)
     columns, row, row_loops = lower_row(kit)
@@ -107,6 +114,7 @@ def assemble(
         "clocks": ("cohorts" if method.stepped else "stages") if clocks else None,
         "parts": tuple(sorted(needs.parts)),
         "tallies": len(kit.tallies),
+        "kinds_of_contact": len(model.nearby),
     }
     computed = (
         each for each in model.parameters.values() if not (is_constant(kit, each) or each.hidden)
@@ -119,6 +127,7 @@ def assemble(
         "start": time.start.isoformat() if time.start else None,
         "deterministic": method.draws == "MEAN" and not drawn,
         "lanes": needs.lanes,
+        "states": blueprint["machines"],
         "summaries": tuple(each.name for each in model.summaries),
         "settable": settable(kit),
         "computed": tuple(each.name for each in computed),

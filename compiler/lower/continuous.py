@@ -44,7 +44,7 @@ class Stretches:
 
 class Continuous:
     def __init__(self, model: Model, method: Method, certain: bool, taper: Expr = None) -> None:
-        live = _amounts_as_rates(prepared(model), taper)
+        live = _amounts_as_rates(prepared(model, method), taper)
         switches = Switches(live)
         self.switches = switches.among(dynamics(live))
         self.kit = Kit(switches.model, method)

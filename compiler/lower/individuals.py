@@ -1,11 +1,14 @@
 """Exits, newcomers and actions where the population is a record for each individual."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import sympy as sp
 
 from modelc.compiler.lower.blocks import PERSON, Scope
+from modelc.compiler.lower.contacts import lower_meeting
 from modelc.compiler.lower.kit import Kit, cite, total_of
+from modelc.compiler.lower.sources import lower_blame
 from modelc.compiler.model import (
     Action,
     Become,
@@ -18,7 +21,7 @@ from modelc.compiler.model import (
     SetParameter,
     SetVariable,
 )
-from modelc.compiler.plan import Block, Crossing, Deed, Exit, Life, Newcomers, People, Test
+from modelc.compiler.plan import Block, Crossing, Deed, Exit, Life, Meeting, Newcomers, People, Test
 from modelc.compiler.symbols import (
     STEP,
     TIME,
@@ -67,6 +70,7 @@ class Individuals:
                 machine.name,
                 self._choice("state", machine.name, way.targets, way.title, way.at, PERSON),
                 self.deeds(way.on_cross),
+                lower_blame(kit, way) if kit.method.traced else None,
             )
         return self._crossings[way].exit
 
@@ -106,7 +110,9 @@ class Individuals:
         kit, model, lexicon = self.kit, self.kit.model, self.kit.lexicon
         first = tuple(self._variables(each.newcomer, each.at, NEWBORN) for each in model.initial)
         actions = [self._actions(machine) for machine in model.machines]
-        fields = [(lexicon.trait(Carried(each.name), each.name), "f8") for each in model.variables]
+        meeting = lower_meeting(kit)
+        fields: list[tuple[Any, ...]] = _contact_fields(meeting, kit.method.traced)
+        fields += [(lexicon.trait(Carried(each.name), each.name), "f8") for each in model.variables]
         lives = []
         for index, machine in enumerate(model.machines):
             clocks, clock_fields = self._clocks(machine)
@@ -131,6 +137,8 @@ class Individuals:
             first,
             mortal,
             flagged,
+            meeting,
+            kit.method.traced,
         )
 
     def _actions(self, machine: Machine) -> list[tuple[Guarded, ...]]:
@@ -219,3 +227,13 @@ class Individuals:
 
 def _targets(branches: Sequence[Branch]) -> list[tuple[Expr, Expr]]:
     return [(sp.Integer(branch.state), branch.share) for branch in branches]
+
+
+def _contact_fields(meeting: Meeting | None, traced: bool) -> list[tuple[Any, ...]]:
+    fields: list[tuple[Any, ...]] = [("serial", "i4"), ("source", "i4")] if traced else []
+    if meeting:
+        fields.append(("node", "u4"))
+    if meeting and meeting.moves:
+        kinds = (max(len(meeting.kinds), 1),)
+        fields += [("moves", "f8"), ("met", "f8", kinds), ("met_whom", "i4", kinds)]
+    return fields

@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from modelc.compiler.model import Machine, Model
+from modelc.compiler.model import Lattice, Machine, Model
 from modelc.compiler.names import Names
 from modelc.compiler.plan import Axis
 from modelc.compiler.reads import Reader
@@ -19,6 +19,7 @@ from modelc.compiler.symbols import (
     In,
     Measured,
     Named,
+    Nearby,
     Not,
     Or,
     Own,
@@ -37,10 +38,19 @@ _HERE = (
 )
 _NOW = (
     *("time", "moment", "horizon", "step", "arrival", "row", "event", "stopped", "nth", "wait"),
-    *("fault", "fault_site", "fault_run", "fault_time", "fault_value", "alerts"),
+    *(
+        "fault",
+        "fault_site",
+        "fault_run",
+        "fault_time",
+        "fault_value",
+        "alerts",
+        "logged",
+        "serial",
+    ),
     *("a", "b", "c", "d", "due", "limit", "count", "total", "reported"),  # those of lanes
 )
-_WHO = ("place", "gone", "moving")
+_WHO = ("place", "gone", "moving", "node", "moves", "met", "met_whom", "serial", "source")
 
 
 class Lexicon:
@@ -71,6 +81,9 @@ class Lexicon:
 
     def tally(self, name: str) -> str:
         return self.names.of(Total(name), name)
+
+    def nearby(self, name: str) -> str:
+        return self.names.of(Nearby(name), f"near {name}")
 
     def function(self, *words: str) -> str:
         return self.names.of(words, " ".join(words))
@@ -167,6 +180,11 @@ class Lexicon:
                 return Local(f"probe.{self.measure(name)}")
             case Own():
                 return Local(self.own(name, person))
+            case Nearby():
+                near = Local(f"graph.near[{person}.node, {self.nearby(name)}]")
+                lattice = self.model.contacts
+                on_the_way = isinstance(lattice, Lattice) and lattice.roams_unevenly
+                return near + Local(f"{person}.met[{self.nearby(name)}]") if on_the_way else near
             case Carried():
                 return Local(f"{person}.{self.trait(symbol, name)}")
             case TimeInState():

@@ -11,9 +11,9 @@ from modelc.compiler.lower.census import cell_count
 from modelc.compiler.lower.common import Needs, assemble, prepared
 from modelc.compiler.lower.kit import Kit, parts_of_rest, total_of
 from modelc.compiler.methods import Method
-from modelc.compiler.model import Machine, Model, Production
+from modelc.compiler.model import Lattice, Machine, Model, Production
 from modelc.compiler.plan import Births, Group, Hazards, Plan, Statement, Turn
-from modelc.compiler.symbols import STEP, TimeInState
+from modelc.compiler.symbols import STEP, If, Less, TimeInState
 from modelc.compiler.terms import Local
 from modelc.compiler.walk import expressions
 from modelc.compiler.ways import Way, by_source, ways_of
@@ -26,7 +26,7 @@ class Steps:
 
 
 def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _: bool) -> Plan:
-    kit = Kit(prepared(model), method)
+    kit = Kit(prepared(model, method), method)
     holder = flows.holder_for(kit)
     turns = tuple(
         _TurnMaker(kit, holder, machine).turn()
@@ -35,7 +35,7 @@ def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _:
     )
     hazards = [each for turn in turns for each in turn.hazards]
     needs = Needs(method.template, book=any(each.scale == "cohort" for each in hazards))
-    needs.flagged = any(turn.timers or turn.amounts or turn.staying for turn in turns)
+    needs.flagged = any(turn.timers or turn.amounts or turn.staying or turn.order for turn in turns)
     if method.template == "hybrid":
         needs.parts.add("groups")
     elif method.individuals:
@@ -48,6 +48,8 @@ class _TurnMaker:
     def __init__(self, kit: Kit, holder: flows.Holder, machine: Machine) -> None:
         self.kit, self.holder, self.machine = kit, holder, machine
         self.shared, self.stored = Shared(), Shared(stored=True)
+        lattice = kit.model.contacts
+        self.in_turn = kit.method.individuals and isinstance(lattice, Lattice) and lattice.in_turn
 
     def turn(self) -> Turn:
         kit, holder, machine = self.kit, self.holder, self.machine
@@ -66,6 +68,7 @@ class _TurnMaker:
                 amounts.append(flows.selection(kit, found, exit_, way.when, way.at, wanted=wanted))
         births = tuple(self._births(production) for production in machine.productions)
         staying = [index for index in machine.living if machine.states[index].on_stay]
+        acting = sorted({state for way in ways for state in way.sources})
         return Turn(
             kit.lexicon.function(machine.name, "turn"),
             machine.name,
@@ -76,12 +79,13 @@ class _TurnMaker:
             tuple(amounts),
             (kit.group(machine, staying)[0],) if staying else (),
             kit.model.machines.index(machine),
+            tuple(kit.group(machine, [state])[0] for state in acting) if self.in_turn else (),
         )
 
     def _inside(self, group: Group | None, scope: Scope, personal: bool) -> Scope:
         """The scope in a loop, out of which what the place shares is taken."""
         if personal:
-            return PERSON.but(shared=self.stored, label=scope.label)
+            return PERSON.but(shared=None if self.in_turn else self.stored, label=scope.label)
         return scope.but(shared=self.shared) if group and group.axes else scope
 
     def _hazards(
@@ -91,7 +95,7 @@ class _TurnMaker:
         rates = {kit.rate_name(way): kit.hazard(way) for way in ways}
         read = [each for way in ways for each in (way.value, way.when)]
         exits = [self.holder.exit(way, scope) for way in ways]
-        personal = kit.personal(*read)
+        personal = self.in_turn or kit.personal(*read)
         by_cohort = not personal and clock in kit.reader.leaves(*read)
         inside = self._inside(group, scope, personal)
         if by_cohort:
@@ -103,6 +107,8 @@ class _TurnMaker:
         chance = 1 - sp.exp(-(total if constant else total_of(rates)) * STEP)
         if total.has(sp.oo) and sp.oo in rates.values():
             chance = sp.S.One
+        elif personal and not constant:  # most have no infectious contact
+            chance = If(Less(0, total_of(rates)), chance, 0)
         certain = len(ways) > 1 and any(way.kind == "proba" for way in ways)
         return Hazards(
             group,
