@@ -144,3 +144,24 @@ E620:
   text: >-
     The step, the time between rows, an event's period and the tolerances are positive and finite.
     A run has at most 50,000,000 rows, and an event as many repeats.
+A508:
+  title: Contacts take their mean-field value
+  text: >-
+    A method that keeps counts does not know who meets whom. It reads `neighbours(I)` as the mean
+    degree times the share of the others who are in I, which leaves out the clustering of cases, and
+    so usually spreads an infection faster and further. hybrid and ibm keep the contacts.
+N505:
+  title: Some nodes start vacant
+  text: >-
+    The network has more nodes than there are individuals. The others have nobody on them, and so
+    count for nothing, until newcomers take them.
+E631:
+  title: There are more individuals than cells or nodes
+  text: >-
+    A cell of a lattice, or a node of a network, holds at most one individual. Enlarge it, or start
+    with fewer individuals.
+E632:
+  title: An initial node is not in the graph
+  text: >-
+    `nodes` in `initial` names a node that the graph lacks. The nodes of a generated graph, and the
+    cells of a lattice, are numbered from 0.
