@@ -4,6 +4,7 @@ Every time and rate is in the model's unit. A parameter keeps the unit that it w
 that `-p` means what the file means, and each use of it carries the factor of conversion. Machines
 are referred to by name, and their states by index. A *constant* is an expression that reads only
 numbers, the step and other constants, and no parameter that an event or an action sets.
+A constant may differ from place to place, by reading a `Place`.
 """
 
 from collections.abc import Mapping
@@ -36,7 +37,8 @@ class Parameter:
     A `value` may read anything, the individual included. One that holds a `Draw` is a constant,
     drawn once a run. `entries` are constants, one for each combination of the states of the `by`
     machines, with the last machine changing fastest. A `table` is a key of `Model.tables`, with
-    one axis for each `by`, after a first axis of time where there are `times`.
+    one axis for each `by`, after a first axis of time where there are `times`. A table's `by` may
+    name levels, whose index in a `Lookup` is a `Place` or an `Other`.
     """
 
     name: str
@@ -47,6 +49,8 @@ class Parameter:
     table: str | None = None
     times: str | None = None  # a key of `Model.tables`: increasing. The ends hold beyond them
     linear: bool = False  # between two times; otherwise stepwise
+    level: str | None = None  # if events set it: an outer level whose places each hold one value
+    shapes: bool = False  # `resolve` has used its value, so only a new build can change it
     hidden: bool = False  # made by the compiler, so that nobody can set it
     unit: str = ""
     desc: str = ""
@@ -278,6 +282,58 @@ class Event:
     when: Expr = TRUE
     once: bool = False
     name: str | None = None  # its crossings count those whom it moves, adds or removes
+    level: str | None = None  # an outer level: it happens once for each such place, and only sets
+    repeats: bool = False  # with no `times`: it happens whenever `when` holds, and must end that
+    polled: bool = False  # it stands for a rate, and so approximates it in continuous time
+
+
+@dataclass(frozen=True)
+class Level:
+    name: str
+    labels: str  # a key of `Model.tables`: the text that names each of its places, in order
+    of: str  # another: for each innermost place, the index of the one that it is in
+    at: Position
+
+
+@dataclass(frozen=True)
+class Movement:
+    """Takes individuals to another innermost place, picked in proportion to `weight`.
+
+    A `rate` and a `proba` are those of a transition. A `share` is taken at `times`, which are as
+    an event's. `weight` is a constant that reads the destination as the innermost level's `Other`,
+    and may read the origin as its `Place`. Nobody leaves a place from which every weight is 0.
+    """
+
+    kind: Literal["rate", "proba", "share"]
+    value: Expr
+    at: Position
+    text: str
+    when: Expr = TRUE
+    weight: Expr = TRUE
+    within: str | None = None  # a level: only to places in the same one
+    outside: str | None = None  # a level inside that: only to places in another one
+    times: tuple[Expr, ...] = ()
+    every: Expr | None = None
+    until: Expr | None = None
+    trip: Expr | None = None  # the time until they go home: a constant that is the same everywhere
+    name: str | None = None  # its crossings count the departures, where they leave from
+
+
+@dataclass(frozen=True)
+class DatedMoves:
+    """Moves, entries and exits from a table. The first five are keys of `Model.tables`."""
+
+    times: str  # floats, in the file's order
+    origins: str  # indices of innermost places, or -1 for an entry; likewise `targets`
+    targets: str
+    counts: str
+    rows: str  # each one's line in the file
+    file: str
+    at: Position
+    states: str | None = None  # (moves, machines): who is picked, or who enters; -1 where not said
+    when: Expr = TRUE  # reads the individual's states alone
+    capped: bool = False  # a move of more than are present takes those, and is no error
+    name: str | None = None  # its crossings count those who leave a place
 
 
 @dataclass(frozen=True)
@@ -312,6 +368,8 @@ class Model:
     paradigm: str = "compartment"
     variables: tuple[Variable, ...] = ()
     events: tuple[Event, ...] = ()
+    levels: tuple[Level, ...] = ()  # the outermost first. Never together with `contacts`
+    movements: tuple[Movement | DatedMoves, ...] = ()
     contacts: Network | Lattice | None = None
     # What `neighbours(...)` counts: each a count whose condition reads the contact's states alone.
     nearby: Mapping[str, Measure] = field(default_factory=dict)

@@ -28,7 +28,11 @@ class Own(sp.Symbol):
 
 
 class Other(sp.Symbol):
-    """The index that a `SumOver` runs through: each state of the machine of this name."""
+    """The index that a `SumOver` runs through: each state, or place, of this machine or level."""
+
+
+class Place(sp.Symbol):
+    """The index of the enclosing place of this level."""
 
 
 class Carried(sp.Symbol):
@@ -64,6 +68,7 @@ class Word(sp.Symbol):
 
 
 TIME, STEP = Builtin("time"), Builtin("step")
+EVERYWHERE = Place("all")
 
 
 def _numbers(*args: Expr) -> bool:
@@ -196,7 +201,18 @@ class Series(sp.Function):
 
 
 class SumOver(sp.Function):
-    """`SumOver(term, Other(machine))`: the sum of the term over the machine's states."""
+    """`SumOver(term, Other(machine))`: the sum over a machine's states or a level's places."""
+
+
+class Across(sp.Function):
+    """`Across(expr, where)`: the expression, with its counts and statistics taken over a place.
+
+    `where` is a `Place`, `EVERYWHERE`, or the `Other` of a level. A quantile cannot be so taken.
+    """
+
+
+class PlaceSum(sp.Function):
+    """`PlaceSum(expr, where)`: the sum of each innermost place's value, over those in `where`."""
 
 
 class Draw(sp.Function):

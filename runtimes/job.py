@@ -180,6 +180,7 @@ class KernelJob:
         setup = self.prepared.setup
         self.times = timing.rows()
         self.places = len(setup.places)
+        self.levels: dict[str, NDArray[np.str_]] = {}
         self.notes = tuple(dict.fromkeys(self.prepared.notes))
         self.spans = dict(vars(timing))
         self.parameters = {

@@ -102,6 +102,7 @@ class Settings:
     stages: int = 20  # of an Erlang chain that stands in for another law
     max_individuals: int = 200_000_000
     network: Graph | None = None  # in place of the spec's
+    only: tuple[str, ...] = ()  # run just these places, each as `LABEL` or `LEVEL=LABEL`
     frames: bool = False  # for a module that was built to trace
 
 
@@ -135,6 +136,7 @@ class Job(Protocol):
 
     times: Floats
     places: int
+    levels: Mapping[str, NDArray[np.str_]]  # outermost first: the label of each place of the rows
     notes: tuple[Note, ...]  # approximations, warnings and notes
     parameters: Mapping[str, Any]  # every constant's value, as JSON can hold it
     spans: Mapping[str, float]  # the step, duration and every that apply
