@@ -165,3 +165,8 @@ E632:
   text: >-
     `nodes` in `initial` names a node that the graph lacks. The nodes of a generated graph, and the
     cells of a lattice, are numbered from 0.
+E630:
+  title: No network has these values
+  text: >-
+    A network has no self-loops or repeated edges, so a node has fewer contacts than there are nodes,
+    and the degrees add up to an even number. It has at most 200,000,000 nodes, and as many edges.
