@@ -63,8 +63,8 @@ E204:
 E205:
   title: Not supported yet
   text: >-
-    This version runs one well-mixed population, with no `levels`, `movements`, `contacts` or
-    `neighbours(…)`. For a few groups that mix unevenly, use a machine and a contact matrix.
+    This version runs one place, with no `levels` or `movements`.
+    For a few groups that mix unevenly, use a machine and a contact matrix.
 E206:
   title: Keys do not go together
   text: >-
@@ -127,8 +127,8 @@ E310:
   title: A function is unknown or misused
   text: >-
     Of numbers: exp, log, ln, log2, log10, sqrt, pow, abs, floor, ceil, round, min, max, sin, cos,
-    tan, atan, tanh. Of individuals: count, sum, mean, median, quantile, lowest, highest. Of groups:
-    sum_over, within. Of a run: total, final, max, min, time_of_max, time_of_min, first_time,
+    tan, atan, tanh. Of individuals: count, neighbours, sum, mean, median, quantile, lowest,
+    highest. Of groups: sum_over, within. Of a run: total, final, max, min, time_of_max, time_of_min, first_time,
     last_time. Laws: fixed, exponential, gamma, lognormal, weibull, uniform, normal, beta, bernoulli,
     binomial, poisson, integer.
 E311:
@@ -158,6 +158,12 @@ E315:
     `set` changes a variable, in an action, or a parameter that starts as one constant. `become`
     changes the state of another machine. Each part of an action tests its `when` anew, so only the
     last part may change what the condition reads, and a draw in it can guard only one part.
+E316:
+  title: No graph has these degrees
+  text: >-
+    Each edge has two ends, so degrees add up to an even number. No node is joined to itself or twice
+    to another, so the highest degrees must find enough others (the Erdős–Gallai condition). To have
+    degrees drawn for you, give `shares` or a `law`.
 E401:
   title: A table is malformed
   text: >-
@@ -187,6 +193,16 @@ E406:
     `1,234` may be near one or above a thousand, and `03/04/2024` may be in March or April. Where no
     other cell settles it, give the parameter `decimal: point` or `decimal: comma`, and
     `dates: day_first` or `dates: month_first`.
+E407:
+  title: A list of edges is malformed
+  text: >-
+    It has the columns `from` and `to`, and perhaps `weight`. A row is an edge, or one node alone,
+    which is then kept although it has no edge. Each edge's weight is a number, 0 or more.
+E408:
+  title: A node is unknown or repeated
+  text: >-
+    Labels are text, so `7` and `07` are two nodes of a list of edges. A generated network's nodes
+    and a lattice's cells are numbered from 0. `initial` puts at most one individual on each.
 W101:
   title: The file is not UTF-8
   text: >-
@@ -213,3 +229,17 @@ W105:
   text: >-
     A bare number in an expression is in the model's units. In a model in days, `age > 5` means five
     days, even if `age` is declared in years. Write `age > 5 years`.
+W106:
+  title: The columns of a list of edges were guessed
+  text: >-
+    Its first row does not say `from` and `to`, so the first two columns are taken as the ends. That
+    row is read as an edge if it holds whole numbers or a node of a later row, and otherwise as names.
+W107:
+  title: An edge joins a node to itself
+  text: >-
+    Nobody is their own contact. The edge is dropped and the node is kept.
+W108:
+  title: An edge is repeated
+  text: >-
+    Edges have no direction, so `a,b` and `b,a` are one edge. With no weights it counts once. With
+    weights, they are added: halve them if the file lists each edge both ways.

@@ -184,6 +184,7 @@ class Section(BaseModel):
 
     shorthand: ClassVar[str | None] = None  # the key that a lone value stands for
     others: ClassVar[str | None] = None  # the field that takes the keys that the modeller names
+    usual: ClassVar[tuple[str, ...]] = ()  # optional keys that one of those may be a slip for
 
     position: Internal[Position]
     written: Internal[tuple[Text, ...]] = ()  # the keys, in the file's order
@@ -237,7 +238,8 @@ class Section(BaseModel):
         for key, value in given.items():
             if key not in keys:
                 absent = [k for k in keys if k not in given and k not in fields]
-                meant = closest(key, (k for k in absent if keys[k] or not cls.others))
+                likely = (k for k in absent if keys[k] or k in cls.usual or not cls.others)
+                meant = closest(key, likely)
                 if cls.others and not meant:
                     fields.setdefault(cls.others, {})[key] = value
                     continue

@@ -11,6 +11,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field
 
+from modelc.spec.contacts import Contacts, Listed
 from modelc.spec.diagnostics import Diagnostic, Report
 from modelc.spec.document import Entries, Part, Text
 from modelc.spec.fields import (
@@ -136,12 +137,24 @@ class Machine(Section):
     desc: Prose = ""
 
 
-class Group(Section):
+class Addition(Section):
     """So many individuals. The other keys are machines, with a state or shares, and variables."""
 
     others: ClassVar = "traits"
 
     count: Expression
+    random: Flag = False
+    traits: ByName[Trait] = {}
+
+
+class Group(Section):
+    """A `count` of individuals, or those on some `nodes`. Other keys are machines and variables."""
+
+    others: ClassVar = "traits"
+    usual: ClassVar = ("count",)
+
+    count: Expression | None = None
+    nodes: Listed | None = None
     random: Flag = False
     traits: ByName[Trait] = {}
     state: Internal[Text | None] = None  # of whichever machine has it, as in `initial: {S: 90}`
@@ -173,7 +186,7 @@ class Event(Section):
     once: Flag = False
     set: ByName[Expression] = {}
     move: Many[Move] = ()
-    add: Many[Group] = ()
+    add: Many[Addition] = ()
     remove: Many[Removal] = ()
     desc: Prose = ""
 
@@ -206,6 +219,7 @@ class Spec(Section):
     time: Time
     parameters: ByName[Parameter] = {}
     variables: ByName[Variable] = {}
+    contacts: Contacts | None = None
     state_machines: ByName[Machine]
     initial: Annotated[
         Many[Group],
@@ -228,7 +242,7 @@ class Spec(Section):
         partial = False
         if isinstance(document, Entries):
             for key in [key for key in document if key in _UNSUPPORTED]:
-                hint = "this version runs one well-mixed population"
+                hint = "this version runs one place"
                 report.error("E205", f"`{key}` is not supported yet", key.at, hint)
                 del document[key]
                 partial = True
@@ -240,7 +254,7 @@ class Spec(Section):
         return spec.model_copy(update={**found, "partial": partial})
 
 
-_UNSUPPORTED = ("levels", "movements", "contacts")
+_UNSUPPORTED = ("levels", "movements")
 
 
 def json_schema() -> dict[str, Any]:

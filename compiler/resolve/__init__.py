@@ -13,6 +13,7 @@ from types import MappingProxyType
 from modelc.compiler.methods import find_method
 from modelc.compiler.model import Model
 from modelc.compiler.resolve.actions import check_chains
+from modelc.compiler.resolve.contacts import read_contacts, read_listed_network
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.events import read_events
 from modelc.compiler.resolve.machines import read_machines
@@ -47,7 +48,9 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
     context.time = read_spans(context)
     states = tuple(state_columns(context))  # first, so that the states give their counts' names
     read_units(context)
+    listed = read_listed_network(context)
     read_parameters(context, read_overrides(context, overrides))
+    contacts = read_contacts(context, listed)
     scenarios = read_scenarios(context)
     variables = tuple(read_variables(context))
     machines = tuple(read_machines(context))
@@ -68,6 +71,8 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
         paradigm=_paradigm(context),
         variables=variables,
         events=events,
+        contacts=contacts,
+        nearby=context.nearby,
         stop=stop,
         trackers=tuple(context.trackers.values()),
         summaries=summaries,

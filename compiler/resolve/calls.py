@@ -8,6 +8,7 @@ from modelc.compiler.model import Tracker
 from modelc.compiler.resolve import arithmetic, laws, measures
 from modelc.compiler.resolve.context import Build, Context, unused
 from modelc.compiler.resolve.names import States
+from modelc.compiler.resolve.neighbours import neighbours
 from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.compiler.resolve.values import CLOCK, UNKNOWN, Value
 from modelc.compiler.symbols import If, In, Other, Own, SumOver, Total, Tracked
@@ -36,18 +37,14 @@ def call(build: Build, context: Context, node: Call, scope: Scope) -> Value:
     if not fewest <= len(node.arguments) <= most:
         wanted = str(fewest) if fewest == most else f"{fewest} to {most}"
         message = f"`{name}` takes {wanted} argument{'s' * (most > 1)}, not {len(node.arguments)}"
-        hint = "join conditions with `and`" if name == "count" else "a comma separates arguments"
+        tests = handler in (measures.count_call, neighbours)
+        hint = "join conditions with `and`" if tests else "a comma separates arguments"
         raise mistake("E310", message, node.at, hint)
     return handler(build, context, node, scope)
 
 
 def _unknown(context: Context, function: Name) -> SpecError:
     name = function.text
-    if name in ("neighbours", "neighbors"):
-        if context.spec.partial:
-            return SpecError(())
-        hint = "in a well-mixed population, use a count such as `I / N`"
-        return mistake("E205", "`neighbours` is not supported yet", function.at, hint)
     hint = "`modelc explain E310` lists the functions"
     if context.names.defines(name):
         hint = f"to multiply, write `{name} * (…)`"
@@ -138,6 +135,7 @@ _CALLS: dict[str, tuple[Handler, int, int]] = {
     "min": (_extreme, 1, _ANY_NUMBER),
     "max": (_extreme, 1, _ANY_NUMBER),
     "count": (measures.count_call, 0, 1),
+    **dict.fromkeys(("neighbours", "neighbors"), (neighbours, 0, 1)),
     "total": (_total, 1, 1),
     "sum_over": (_sum_over, 2, 2),
     "within": (_within, 2, 2),

@@ -42,6 +42,7 @@ class Context:
     units: Units
     parameters: dict[str, model.Parameter] = field(default_factory=dict)
     measures: dict[str, model.Measure] = field(default_factory=dict)
+    nearby: dict[str, model.Measure] = field(default_factory=dict)
     trackers: dict[str, model.Tracker] = field(default_factory=dict)
     tables: dict[str, NDArray[Any]] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)

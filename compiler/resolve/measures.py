@@ -50,7 +50,7 @@ def count(
     at: Position,
 ) -> Value:
     """Counts the living who meet the condition, and those in the removed states that are named."""
-    measure = Measure(words, _among(context, condition, named), at)
+    measure = Measure(words, among(context, condition, named), at)
     if scope.group is None:
         return Value(_share(context, measure))
     machine, index = scope.group
@@ -63,7 +63,7 @@ def count_call(build: Build, context: Context, call: Call, scope: Scope) -> Valu
     if not call.arguments:
         return count(context, "N", TRUE, (), scope, call.at)
     (test,) = call.arguments
-    named = _states_named(context, test)
+    named = states_named(context, test)
     condition = build(context, test, _on_counted(scope, "what is counted", named)).expr
     if any(isinstance(each, Carried | TimeInState) for each in context.inputs(condition)):
         _refuse_removed(context, named, call)
@@ -78,11 +78,11 @@ def statistic(build: Build, context: Context, call: Call, scope: Scope) -> Value
         hint = f"write its group as a condition: `{function}(x, {scope.group[0]} == …)`"
         raise mistake("E310", f"`{function}` cannot be split into groups", call.at, hint)
     share = _quantile(build, context, tests.pop(0), scope) if function == "quantile" else 0.5
-    named = [state for test in tests for state in _states_named(context, test)]
+    named = [state for test in tests for state in states_named(context, test)]
     _refuse_removed(context, named, call)
     inner = _on_counted(scope, f"the inside of `{function}`", named)
     value = build(context, subject, inner)
-    condition = _among(context, And(*(build(context, test, inner).expr for test in tests)), ())
+    condition = among(context, And(*(build(context, test, inner).expr for test in tests)), ())
     words = f"{function} {show(subject)}" + "".join(f" of {show(test)}" for test in tests)
     measure = Measure(words, condition, call.at, STATISTICS[function], value.expr, share)
     return Value(_share(context, measure), value.dimension)
@@ -104,7 +104,7 @@ def _on_counted(scope: Scope, what: str, named: Collection[tuple[str, int]]) -> 
     return replace(scope.narrowed(what, _OF_COUNTED), counting=True, group=None, machine=machine)
 
 
-def _states_named(context: Context, node: Node) -> list[tuple[str, int]]:
+def states_named(context: Context, node: Node) -> list[tuple[str, int]]:
     words = {name.text for name in names_in(node)}
     words = words.union(*(context.mentions.get(word, ()) for word in words))
     machines = context.names.machines.values()
@@ -122,7 +122,7 @@ def _refuse_removed(context: Context, named: Collection[tuple[str, int]], call: 
             raise mistake("E310", message, call.at, hint)
 
 
-def _among(context: Context, condition: Expr, named: Collection[tuple[str, int]]) -> Expr:
+def among(context: Context, condition: Expr, named: Collection[tuple[str, int]]) -> Expr:
     """Leaves out the removed, and gives one test a machine so that equal counts look equal."""
     parts = list(condition.args if isinstance(condition, And) else [condition])
     tests = []

@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 
 from modelc.compiler.model import Initial, Variable
+from modelc.compiler.resolve.contacts import read_nodes
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import build, constant
 from modelc.compiler.resolve.newcomers import read_newcomer
 from modelc.compiler.resolve.scope import Reads, Scope
-from modelc.compiler.resolve.values import PURE
-from modelc.compiler.symbols import Carried
+from modelc.compiler.resolve.values import PURE, UNKNOWN
+from modelc.compiler.symbols import Carried, Expr, Nearby
+from modelc.spec import schema
 from modelc.spec.diagnostics import mistake
+from modelc.spec.document import Text
 
 _FIRST_VALUE = Scope("a variable's first value", (Reads.MEMBER | Reads.DRAWS) & ~Reads.COUNTS)
 _INITIAL = Scope("`initial`", Reads.CONSTANTS)
@@ -25,14 +28,18 @@ def read_variables(context: Context) -> Iterator[Variable]:
                     message = f"`{name}` starts from `{later}`, which has no value yet"
                     hint = "a first value may read the variables that are listed before it"
                     raise mistake("E304", message, given.first.at, hint)
+            if any(isinstance(each, Nearby) for each in context.inputs(value.expr)):
+                message = "a variable's first value cannot depend on `neighbours`"
+                raise mistake("E308", message, given.first.at, "set it in an action")
             first = context.declared[name].stored(value, name, given.first.at)
             yield Variable(str(name), first, name.at, given.desc)
 
 
 def read_initial(context: Context) -> Iterator[Initial]:
     machine = None
+    taken: dict[str, Text] = {}
     for group in context.spec.initial:
-        count = constant(context, group.count, "an initial count", PURE)
+        count, nodes = _count(context, group, taken)
         with context.report.catching():
             to = None
             if group.state is not None:
@@ -43,4 +50,21 @@ def read_initial(context: Context) -> Iterator[Initial]:
                     raise mistake("E206", message, group.state.at, hint)
                 machine, to = states.machine, (states, group.state)
             newcomer = read_newcomer(context, group.traits, _INITIAL, to)
-            yield Initial(count, newcomer, group.count.at, group.random)
+            at = group.count.at if group.count else group.key_at("nodes")
+            yield Initial(count, newcomer, at, group.random, nodes)
+
+
+def _count(
+    context: Context, group: schema.Group, taken: dict[str, Text]
+) -> tuple[Expr, str | None]:
+    with context.report.catching():
+        if group.count is not None and group.nodes is not None:
+            message = "this has both a `count` and `nodes`"
+            raise mistake("E206", message, group.key_at("count"), "keep one of them")
+        if group.nodes is not None:
+            return read_nodes(context, group.nodes, taken)
+        if group.count is not None:
+            return constant(context, group.count, "an initial count", PURE), None
+        if not group.flawed:
+            raise mistake("E202", "`count` is missing", group.position, "add `count: …`")
+    return UNKNOWN.expr, None

@@ -96,6 +96,8 @@ def _unknown(context: Context, name: Name) -> SpecError:
         hint = "only what comes after an output or a summary can read it"
     elif time_unit(word) and len(word) > 3:
         hint = f"a unit follows its number, as in `2 {word}`"
+    elif word == "nodes" and spec.contacts is not None:
+        hint = "only a network that lists its nodes has `nodes`; otherwise define it as a parameter"
     elif word == "e":
         hint = "write `exp(x)` for e to the power x"
     elif match := closest(word, known) or closest(word, [*_FIXED, *clock.FIELDS, "time_in_state"]):

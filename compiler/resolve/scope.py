@@ -28,6 +28,7 @@ _KINDS = {
     symbols.Measured: Reads.COUNTS,
     symbols.Own: Reads.INDIVIDUAL,
     symbols.Carried: Reads.INDIVIDUAL,
+    symbols.Nearby: Reads.INDIVIDUAL,
     symbols.TimeInState: Reads.INDIVIDUAL,
     symbols.Total: Reads.TOTALS,
     symbols.Crossed: Reads.CROSSINGS,

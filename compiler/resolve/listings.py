@@ -1,0 +1,62 @@
+"""The tables that `contacts` names, and lists that stand in the spec or in a column."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from modelc.compiler.resolve.context import Context
+from modelc.spec.contacts import Listing
+from modelc.spec.diagnostics import SpecError, mistake, suggest
+from modelc.spec.document import Refused, Text
+from modelc.spec.tables import Table, read_table
+
+_TABLES = (".csv", ".tsv", ".txt")
+
+
+def open_table(context: Context, file: Text) -> Table:
+    if not file:
+        raise SpecError(())
+    path = Path(file.at.file).parent / file.replace("\\", "/")
+    table = read_table(path, file.at, context.report)
+    context.files[str(path.absolute())] = table.sha256
+    return table
+
+
+def read_listing(context: Context, given: Listing, usual: str) -> Sequence[Text]:
+    """`usual` is the name of the column, where the spec gives none."""
+    file, values = given.file, given.values
+    if given.flawed or any(isinstance(each, Refused) for each in values):
+        raise SpecError(())
+    if file is None and len(values) == 1 and values[0].lower().endswith(_TABLES):
+        file, values = values[0], ()
+    if (file is None) == (not values):
+        hint = "write `[a, b]`, or `{file: …, column: …}`"
+        raise mistake("E203", "expected either a list or a file", given.position, hint)
+    if file is None:
+        return values
+    table = open_table(context, file)
+    column = table.column(given.column) if given.column else table.find(usual)
+    if column is None and (len(table.header) > 1 or table.header[0].isdecimal()):
+        hint = f"head it `{usual}`, or add `column`: " + suggest("", table.header, "columns")
+        raise mistake("E402", f"which column holds each {usual}?", file.at, hint)
+    cells = [row[column or 0] for row in table.rows]
+    for cell in cells:
+        if not cell:
+            raise mistake("E403", "this cell is empty", cell.at, f"give it a {usual}")
+    return cells
+
+
+def whole(cell: Text, what: str) -> int:
+    digits = cell.removesuffix(".0")
+    if not (digits.isascii() and digits.isdecimal() and len(digits) < 10):
+        hint = "write a whole number from 0, like 3"
+        raise mistake("E403", f"`{cell}` is not {what}", cell.at, hint)
+    return int(digits)
+
+
+def pick(word: Text | None, key: str, choices: Sequence[str]) -> str:
+    """The first choice is the default."""
+    if not word:
+        return choices[0]
+    if word not in choices:
+        raise mistake("E203", f"`{key}` cannot be `{word}`", word.at, suggest(word, choices))
+    return str(word)
