@@ -160,7 +160,7 @@ def assemble(
         events=events,
         people=people,
         clocks=clocks,
-        dealt=any(initial.random for initial in model.initial),
+        dealt=any(map(kit.deals, model.initial)),
         population=lexicon.measure(everyone[0].name) if everyone else None,
         set_up=set_up,
         tables=bool(model.tables),

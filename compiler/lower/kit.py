@@ -9,7 +9,7 @@ import sympy as sp
 from modelc.compiler.lower.blocks import PERSON, Blocks, Scope
 from modelc.compiler.lower.lexicon import Lexicon
 from modelc.compiler.methods import Method
-from modelc.compiler.model import Machine, Measure, Model
+from modelc.compiler.model import Initial, Machine, Measure, Model
 from modelc.compiler.plan import Group, Statement
 from modelc.compiler.reads import Reader, Stage
 from modelc.compiler.symbols import TRUE, And, Crossed, Expr, If, In, Named, Own, Total, Word
@@ -51,6 +51,10 @@ class Kit:
         self.statements: list[Statement] = []  # for the set-up, beyond those of every model
         counted = self.reader.leaves(*expressions(replace(model, parameters={})))
         self.tallies = sorted({leaf.name for leaf in counted if isinstance(leaf, Total | Crossed)})
+
+    def deals(self, initial: Initial) -> bool:
+        """Whether these first individuals draw their states. A method of means takes the shares."""
+        return initial.random and self.method.draws != "MEAN"
 
     def tally(self, name: str | None) -> str | None:
         """Crossings are counted only where something reads them."""

@@ -113,7 +113,7 @@ def _start(kit: Kit, initial: Initial) -> Statement:
         names += [machine.states[branches[0].state].name] if len(branches) == 1 else []
     label = f"the initial count of {' and '.join(names)}" if names else "the initial count"
     site = kit.site(label, initial.at, initial.count)
-    flags = ["random=True"] if initial.random else []
+    flags = ["random=True"] if kit.deals(initial) else []
     flags += [f"nodes=data[{initial.nodes!r}]"] if initial.nodes else []
     arguments = (str(site), initial.count, *states, *flags)
     return Statement("", "setup.start", arguments, cite(initial.at, "initial"))
