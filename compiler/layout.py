@@ -32,7 +32,7 @@ _RUNTIMES = {
     "stages": "leak lift_ripe move_on pour ripen scoop stage_rate",
     "streams": "advance below bits first_words keyed_bits seed_stream threshold to_exponential "
     "to_uniform uniform",
-    "system": "Radau System",
+    "system": "Radau System by_differences",
 }
 IMPORTS = {
     "math": "import math",

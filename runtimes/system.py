@@ -32,6 +32,24 @@ def _jacobian(tangent: Slope, world: Bundle, time: float, values: ArrayLike) -> 
     return matrix
 
 
+def by_differences(derivative: Slope) -> Slope:
+    """A tangent of second order that looks only forwards, since counts stop at 0."""
+
+    def tangent(world: Bundle, time: float, stage: int) -> None:
+        solver = world.solver
+        start = solver.trial.copy()
+        own = abs(start @ solver.direction)
+        nudge = 1e-5 * (max(own, 1e-3 * np.abs(start[: solver.state.population]).max()) or 1.0)
+        slope = np.zeros_like(start)
+        for steps, weight in ((2, -0.5), (1, 2.0), (0, -1.5)):
+            solver.trial[:] = start + steps * nudge * solver.direction
+            derivative(world, time, stage)
+            slope += weight * solver.slopes[stage]
+        solver.slopes[stage] = slope / nudge
+
+    return tangent
+
+
 class System:
     """The equations for one set of parameter values, without the spec's events and `stop`."""
 

@@ -34,7 +34,7 @@ class Sums:
 class Equations:
     stretches: Stretches
     derivative: Sums
-    tangent: Sums
+    tangent: Sums | None  # None where it is found by differences
     glides: bool  # so no step is longer than the spec's, which could miss a narrow bump
     alerts: tuple[Test, ...]  # a step ends early where one of these changes
     peaks: tuple[Block, ...]  # each sets `value`, whose highest point is sought within steps
@@ -74,7 +74,7 @@ def lower(
     kernel = Equations(
         stretches,
         Sums(kit.blocks.shared(plain), tuple(derivative)),
-        Sums(kit.blocks.shared(along), tuple(slopes)),
+        None if _splits_by_counts(base) else Sums(kit.blocks.shared(along), tuple(slopes)),
         base.glides(),
         tuple(alert for alert in alerts if alert),
         tuple(kit.blocks.block({"value": peak}, READING) for peak in peaks),
@@ -92,6 +92,16 @@ def _unsolved(kit: Kit, reads: list[Expr]) -> bool:
     # The time counts too: a stretch may begin a hair before the corner of a linear series.
     leaves = kit.reader.leaves(*reads)
     return bool(leaves) and TIME not in leaves and not kit.reader.reads((Measured, Total), *reads)
+
+
+def _splits_by_counts(base: Continuous) -> bool:
+    """Whether counts decide the shares of an exit taken at once, which no flux's tangent covers."""
+    return any(
+        base.kit.reader.reads(Measured, *(share for _, share in way.targets))
+        for machine in base.kit.model.machines
+        for way in ways_of(machine)
+        if way.waits or base.gate(way) is not None
+    )
 
 
 def _terms(base: Continuous) -> Iterator[tuple[Group | None, Scope, list[_Term]]]:

@@ -11,8 +11,9 @@ import modelc
 
 RUNS = 10_000
 QUIET = {"alarm": 9}  # a threshold on counts has no smooth limit
-# A gate that opens just on a row shows in that row in continuous time, and one step later otherwise.
+# A gate that opens just on a row shows in that row in continuous time, but not under steps.
 OFF_EDGES = {"every": 1.125, "duration": 5.625}
+# Between them: contact matrices, seasons, series, amounts, stages, and shares that read counts.
 COUNTED = [(0, Reach.PLAIN), (2, Reach.COUNTS), (288, Reach.COUNTS)]
 
 
