@@ -29,6 +29,40 @@ def test_a_parameter_can_make_a_proba_certain(run):
     np.testing.assert_allclose(run(chance=1)["Q"][0, 0 + run.stepped :], 1000)
 
 
+@under("order", BINOMIAL, IBM)
+def test_hazards_come_before_timers_and_amounts(run):
+    result = run(200)
+    for state in ("hit", "timed", "lost", "served"):
+        assert_mean(result[state][:, 1], 500)
+
+
+@each_family
+def test_first_states_are_drawn_only_for_whole_individuals(run):
+    heads = run(20_000, n=0)["heads"][:, 0]
+    assert_mean(heads, 2.5)
+    assert not run.whole or abs(heads.var() - 1.25) < 0.05
+
+
+@under("draws", HYBRID, IBM)
+def test_a_draw_in_a_rate_is_for_each_individual_and_step(run):
+    result = run(200)
+    stays = (1 - np.exp(-1)) ** 2
+    assert_mean(result["rated"][:, 2], 1000 * stays)
+    assert result["rated"][:, 2].std() < 1.2 * np.sqrt(1000 * stays * (1 - stays))
+    assert_mean(result["gated"][:, 2], 1000 * 0.75**2)
+    assert_mean(result["frail"][:, 2], 1000 * (1 - np.exp(-2)) / 2)
+
+
+@under("draws", HYBRID, IBM)
+def test_variables_steer_amounts_events_and_offspring(run):
+    result = run(200)
+    assert (result["served"][:, 2] == 60).all()
+    assert result["lightest_served"][:, 2].min() > 0.5
+    assert_mean(result["chosen"][:, 1], 500)
+    assert_mean(result["child"][:, 1], 250)
+    assert_mean(result["child_weight"][:, 1], 1 + 2 / 3)
+
+
 @individuals
 def test_actions_run_as_exit_cross_enter(run):
     result = run()
