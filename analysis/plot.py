@@ -1,4 +1,4 @@
-"""Draws runs over time: a panel for each state machine, then one for each output."""
+"""Draws runs over time: a panel for each state machine and each output, then for a few places."""
 
 import math
 import warnings
@@ -13,10 +13,11 @@ import numpy as np
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.colors import is_color_like
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from numpy.typing import NDArray
 
-from modelc.analysis.text import units
+from modelc.analysis.places import FEW_PLACES, Levels, innermost, overall
+from modelc.analysis.text import printable, units
 from modelc.runtimes.program import Column, Floats, Program
 
 FEW_RUNS = 5  # up to this many are drawn one by one
@@ -49,8 +50,23 @@ def draw(
     title: str,
     caption: str = "",
     pyplot: bool = False,
+    levels: Levels | None = None,
 ) -> Figure:
-    """`series` holds the columns to draw, each as (runs, times)."""
+    """`series` holds the columns to draw, each as (runs, times), or by place too with `levels`."""
+    level, places = innermost(levels or {})
+    names = [printable(f"{level} {place}") for place in places[: FEW_PLACES + 1]]
+    listed = names if 1 < len(places) <= FEW_PLACES else []
+    whole = {
+        column.name: overall(column, series[column.name]) if places else series[column.name]
+        for column in program.columns
+        if column.name in series
+    }
+
+    def heading(name: str, adds: bool = True) -> str:
+        if len(places) > 1:
+            return f"{name}, {'total' if adds else 'average'} of {len(places):,} places"
+        return ", ".join([name, *names])
+
     machines: dict[str, list[Column]] = {}
     outputs: list[Column] = []
     for column in program.columns:
@@ -59,20 +75,33 @@ def draw(
     across = min(len(outputs), 2 if len(outputs) == 4 else 3) or 1
     heights = [3.2] * len(machines) + [2.2] * math.ceil(len(outputs) / across)
     runs = len(next(iter(series.values())))
+    # By place, a machine's states share a panel. With no machine to draw, each output has one.
+    groups = machines or {output.name: [output] for output in outputs}
+    side = min(len(listed), 3 if len(listed) in (5, 6, 9) else 4)
+    tall = 0.3 + 1.7 * math.ceil(len(listed) / side) if listed else 0
 
     with matplotlib.rc_context(STYLE):
-        figure = _figure((9, sum(heights) + 0.8), pyplot)
-        grid = figure.add_gridspec(len(heights), across, height_ratios=heights)
+        figure = _figure((9, sum(heights) + tall * len(groups) + 0.8), pyplot)
+        parts: Any = [figure]
+        if listed:
+            ratios = [sum(heights), *[tall] * len(groups)]
+            parts = figure.subfigures(len(ratios), height_ratios=ratios)
+        top = parts[0]
+        grid = top.add_gridspec(len(heights), across, height_ratios=heights)
         clock = _clock(program, times)
         for row, (machine, states) in enumerate(machines.items()):
-            axes = figure.add_subplot(grid[row, :], title=machine, ylabel="individuals")
-            _machine(axes, clock, machine, states, series, _colours(program, machine))
+            axes = top.add_subplot(grid[row, :], title=heading(machine), ylabel="individuals")
+            _machine(axes, clock, machine, states, whole, _colours(program, machine))
         for index, output in enumerate(outputs):
             row, place = divmod(index, across)
-            axes = figure.add_subplot(grid[len(machines) + row, place], title=output.name)
-            _curve(axes, clock, series[output.name], OUTPUT_COLOUR)
-        for axes in figure.axes:
+            axes = top.add_subplot(grid[len(machines) + row, place])
+            axes.set_title(heading(output.name, output.adds).replace(", ", ",\n", across > 2))
+            _curve(axes, clock, whole[output.name], OUTPUT_COLOUR)
+        for axes in top.axes:
             _label(axes, program)
+        for part, (name, columns) in zip(parts[1:], groups.items(), strict=False):
+            part.suptitle(printable(f"{name}, by {level}"), fontsize=11, x=0.01, ha="left")
+            _places(part, side, program, clock, columns, series, listed)
         figure.suptitle(title, fontweight="bold", wrap=True)
         if runs > FEW_RUNS:
             caption = f"Lines are medians. Bands hold 50% and 90% of the runs. {caption}"
@@ -127,6 +156,29 @@ def _machine(
     axes.legend(lines, labels, loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)
 
 
+def _places(
+    part: SubFigure,
+    side: int,
+    program: Program,
+    clock: Floats,
+    columns: Sequence[Column],
+    series: Mapping[str, NDArray[Any]],
+    names: Sequence[str],
+) -> None:
+    """A small panel for each place, on its own scale, in the colours of the panel above."""
+    colours = _colours(program, columns[0].machine) if columns[0].machine else {}
+    for place, name in enumerate(names):
+        axes = part.add_subplot(math.ceil(len(names) / side), side, place + 1)
+        axes.set_title(name if len(name) <= 28 else f"{name[:27]}…", fontsize=9)
+        for column in columns:
+            colour, style = colours.get(column.name, OUTPUT_COLOUR), ":" if column.removed else "-"
+            _curve(axes, clock, series[column.name][:, :, place], colour, style)
+        _label(axes, program, ticks=4)
+        axes.tick_params(labelsize=8)
+        axes.xaxis.get_offset_text().set_visible(False)
+        axes.set_xlabel("")
+
+
 def _curve(axes: Axes, clock: Floats, runs: NDArray[Any], colour: str, style: str = "-") -> Any:
     marker = "o" if len(clock) == 1 else ""
     if len(runs) <= FEW_RUNS:
@@ -143,11 +195,11 @@ def _curve(axes: Axes, clock: Floats, runs: NDArray[Any], colour: str, style: st
     return axes.plot(clock, median, color=colour, ls=style, lw=1.8, marker=marker)[0]
 
 
-def _label(axes: Axes, program: Program) -> None:
+def _label(axes: Axes, program: Program, ticks: int = 7) -> None:
     if program.start is None:
         axes.set_xlabel(f"time ({units(program.unit)})")
     else:
-        locator = dates.AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
+        locator = dates.AutoDateLocator(minticks=ticks // 2, maxticks=ticks)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_locator(locator)
         axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
     if axes.dataLim.ymin >= 0:

@@ -7,7 +7,7 @@ E701:
 E702:
   title: An unknown name
   text: |
-    A parameter, a scenario or a code was asked for that does not exist. modelc never ignores
+    A parameter, a scenario, a level or a code was asked for that does not exist. modelc never ignores
     such a name, because the results would look as if it had been applied. Capitals matter.
 
     A parameter that varies by state has one name for each state: `-p susceptibility.child=0.5`.

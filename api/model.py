@@ -12,7 +12,7 @@ from modelc.compiler.cache import CachedSpec
 from modelc.compiler.methods import METHODS, Method, find_method
 from modelc.files import open_spec, write_module
 from modelc.messages import one_line
-from modelc.request import Request, Span
+from modelc.request import Places, Request, Span
 from modelc.result import Interrupted, Result
 from modelc.runtimes import driver, inputs
 from modelc.runtimes.script import ModelWarning
@@ -55,6 +55,8 @@ class Model:
         every: Span | None = None,
         scenario: str | None = None,
         *,
+        only: Places | None = None,
+        level: str | None = None,
         rtol: float | None = None,
         atol: float | None = None,
         stages: int | None = None,
@@ -74,6 +76,9 @@ class Model:
             threads: By default, one for each core. The results do not depend on it.
             step, duration, every: Numbers in the model's unit, or spans such as "6 hours".
             scenario: One of the spec's scenarios.
+            only: Run just this place or these, each as "LABEL" or "LEVEL=LABEL".
+            level: Give rows for the places of this level, or for "all" as one. By default, for
+                the innermost places.
             rtol, atol: The tolerances of the adaptive ODE solvers.
             stages: The length of an Erlang chain that stands in for another law.
             max_individuals: A run whose population passes this fails.
@@ -89,7 +94,18 @@ class Model:
         if threads is not None:
             threads = inputs.whole("the number of threads", threads, most=driver.MAX_THREADS)
         request = Request(
-            parameters, scenario, step, duration, every, rtol, atol, stages, max_individuals, strict
+            parameters,
+            scenario,
+            step,
+            duration,
+            every,
+            rtol,
+            atol,
+            stages,
+            max_individuals,
+            strict,
+            only=only,
+            level=level,
         )
         simulation = Simulation(self._spec, self._method(paradigm), request, inputs.seed(seed))
         _warn(simulation)
@@ -113,13 +129,14 @@ class Model:
         *,
         parameters: Mapping[str, Any] | None = None,
         scenario: str | None = None,
+        level: str | None = None,
         strict: bool = False,
     ) -> Path:
         """Write the generated module, by default in the working folder, and return its path.
 
         The parameters and the scenario become the module's own values.
         """
-        request = Request(parameters, scenario, strict=strict)
+        request = Request(parameters, scenario, strict=strict, level=level)
         simulation = Simulation(self._spec, self._method(paradigm), request, bake=True)
         _warn(simulation)
         return write_module(simulation.build, self._spec, None if output is None else Path(output))

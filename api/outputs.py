@@ -51,7 +51,7 @@ class Outputs:
             self._plot = self._begin(Path(plot))
             self._sampled = max(1, min(PLOT_RUNS, PLOT_BYTES // driver.bytes_per_run(job)))
         makers: list[tuple[str | None, Callable[[IO[bytes]], RowWriter | SummaryWriter]]] = [
-            (rows, lambda file: RowWriter(file, program.columns, job.times)),
+            (rows, lambda file: RowWriter(file, program.columns, job.times, job.levels)),
             (summary, lambda file: SummaryWriter(file, program.summaries)),
         ]
         # Every name is tried before the first header goes out.
@@ -122,11 +122,11 @@ class Outputs:
 
         simulation = self._simulation
         rows = Rows(*map(np.concatenate, zip(*self._sample, strict=True)))
-        columns = driver.by_column(simulation.program.columns, rows)
-        series = {name: values.sum(axis=2) for name, values in columns.items()}
+        program, job = simulation.program, simulation.job
+        series = driver.arrays(program.columns, job, rows)
         caption = f"The first {self._sampled:,} runs are shown." if runs > self._sampled else ""
         title = simulation.title(runs)
-        figure = plot.draw(simulation.program, simulation.job.times, series, title, caption)
+        figure = plot.draw(program, job.times, series, title, caption, levels=job.levels)
         with writing(file.path):
             plot.save(figure, file.file, _kind(file.path))
 

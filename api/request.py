@@ -1,7 +1,7 @@
 """What someone asks of a run, and how it divides between a build and its settings."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, TypeAlias
@@ -15,6 +15,7 @@ from modelc.spec.diagnostics import Diagnostic, SpecError
 from modelc.spec.units import SECONDS, time_unit
 
 Span: TypeAlias = float | str | timedelta
+Places: TypeAlias = str | int | Iterable[str | int]
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Request:
     stages: int | str | None = None
     max_individuals: int | str | None = None
     strict: bool = False
+    only: Places | None = None
+    level: str | None = None
 
     def divide(
         self, spec: CachedSpec, method: Method, bake: bool = False
@@ -52,6 +55,14 @@ class Request:
             # An expression can turn a parameter that reads it into a computed one.
             _, program = spec.build(method, overrides)
 
+    def rows_level(self, spec: CachedSpec) -> str | None:
+        """The level to build for. None stands for the innermost, or for a spec with no levels."""
+        levels = spec.outline.levels
+        if self.level is not None and self.level not in (*levels, "all"):
+            hint = inputs.suggest(str(self.level), (*levels, "all") if levels else (), "levels")
+            raise refusal("E702", f"there is no level `{self.level}`", hint)
+        return None if not levels or self.level == levels[-1] else self.level
+
     def settings(self, program: Program, numbers: Mapping[str, float], seed: int) -> Settings:
         chosen: dict[str, Any] = {}
         for name in ("step", "duration", "every"):
@@ -63,7 +74,7 @@ class Request:
         for name in ("stages", "max_individuals"):
             if (value := getattr(self, name)) is not None:
                 chosen[name] = inputs.whole(f"`{name}`", value)
-        return Settings(numbers, seed, **chosen)
+        return Settings(numbers, seed, only=inputs.places(self.only), **chosen)
 
     def _values(self, program: Program) -> dict[str, float | str]:
         given: dict[str, object] = {}

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelc.analysis.digest import Digest
+from modelc.analysis.places import innermost
 from modelc.extras import require
 from modelc.messages import plural
 from modelc.runtimes import driver, inputs
@@ -25,7 +26,10 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """The runs of one simulation. `result["I"]` is a state or an output, as (runs, times)."""
+    """The runs of one simulation.
+
+    `result["I"]` is a state or an output, as (runs, times) or, with levels, (runs, times, places).
+    """
 
     def __init__(self, simulation: Simulation, rows: Rows, complete: bool = True) -> None:
         self._simulation, self._rows, self._complete = simulation, rows, complete
@@ -37,6 +41,17 @@ class Result:
     def time(self) -> Floats:
         """The time of each row, in the model's unit."""
         return self._simulation.job.times.copy()
+
+    @cached_property
+    def levels(self) -> dict[str, NDArray[np.str_]]:
+        """For each level, the outermost first: the label that it gives each place, as (places,)."""
+        levels = self._simulation.job.levels
+        return _Named("levels", ((name, labels.copy()) for name, labels in levels.items()))
+
+    @property
+    def places(self) -> tuple[str, ...]:
+        """The labels along the last axis of a column. There are none without levels."""
+        return tuple(innermost(self.levels)[1])
 
     @cached_property
     def summary(self) -> dict[str, Floats]:
@@ -77,19 +92,27 @@ class Result:
         return iter(self._columns)
 
     def __repr__(self) -> str:
-        digest = Digest(self._simulation.program, self.time)
+        digest = Digest(self._simulation.program, self.time, self.levels)
         digest.add(self._rows)
         return f"{self._title()}\n\n{digest}" if self.runs else self._title()
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """One row for each run and time, as in the CSV. `attrs` holds the provenance."""
+        """One row for each run, time and place, as in the CSV. `attrs` holds the provenance."""
         require("pandas")
         import pandas
 
+        places, rows = self._simulation.job.places, self.runs * len(self.time)
+        levels = {}
+        for name, labels in self.levels.items():  # categories keep the table's order, and are small
+            codes, distinct = pandas.factorize(labels)
+            levels[name] = pandas.Categorical.from_codes(
+                np.tile(codes, rows), pandas.Index(distinct)
+            )
         frame = pandas.DataFrame(
             {
-                "run": np.repeat(np.arange(self.runs), len(self.time)),
-                "time": np.tile(self.time, self.runs),
+                "run": np.repeat(np.arange(self.runs), len(self.time) * places),
+                "time": np.tile(np.repeat(self.time, places), self.runs),
+                **levels,
                 **{name: values.ravel() for name, values in self._columns.items()},
             }
         )
@@ -97,19 +120,26 @@ class Result:
         return frame
 
     def to_xarray(self) -> "xarray.Dataset":
-        """Columns over (run, time) and summaries over (run,), with the provenance as JSON."""
+        """Columns over (run, time) and summaries over (run,), with the provenance as JSON.
+
+        The places are a third dimension, named after their level. Outer levels are its coordinates.
+        """
         require("xarray")
         import xarray
 
-        variables: dict[str, Any] = {
-            name: (("run", "time"), values) for name, values in self._columns.items()
-        }
+        level, _ = innermost(self.levels)
+        axes = ("run", "time", level) if level else ("run", "time")
+        levels = {name: (level, labels) for name, labels in self.levels.items()}
+        variables: dict[str, Any] = {name: (axes, values) for name, values in self._columns.items()}
         for name, values in self.summary.items():
-            variables[f"summary.{name}" if name in variables else name] = ("run", values)
+            variables[f"summary.{name}" if name in variables or name in levels else name] = (
+                "run",
+                values,
+            )
         time = ("time", self.time, {"unit": self._simulation.program.unit})
         return xarray.Dataset(
             variables,
-            coords={"run": np.arange(self.runs), "time": time},
+            coords={"run": np.arange(self.runs), "time": time, **levels},
             attrs={"provenance": json.dumps(self.provenance)},
         )
 
@@ -128,17 +158,17 @@ class Result:
         names = [columns] if isinstance(columns, str) else columns or self.columns
         series = {name: self[name] for name in names}
         program = self._simulation.program
-        figure = plot.draw(program, self.time, series, self._title(), pyplot=path is None)
+        figure = plot.draw(
+            program, self.time, series, self._title(), pyplot=path is None, levels=self.levels
+        )
         if path is not None:
             plot.save(figure, Path(path))
         return figure
 
     @cached_property
     def _columns(self) -> dict[str, NDArray[Any]]:
-        columns = driver.by_column(self._simulation.program.columns, self._rows)
-        if self._simulation.job.places == 1:
-            columns = {name: values[:, :, 0] for name, values in columns.items()}
-        return _Named("columns", columns)
+        program, job = self._simulation.program, self._simulation.job
+        return _Named("columns", driver.arrays(program.columns, job, self._rows))
 
     def _title(self) -> str:
         return self._simulation.title(self.runs)

@@ -27,8 +27,9 @@ class Simulation:
         self, spec: CachedSpec, method: Method, request: Request, seed: int = 0, bake: bool = False
     ) -> None:
         self.spec, self.method, self.request = spec, method, request
+        self._level = request.rows_level(spec)
         numbers, self.overrides = request.divide(spec, method, bake)
-        self.build, self.program = spec.build(method, self.overrides)
+        self.build, self.program = spec.build(method, self.overrides, level=self._level)
         self.settings = request.settings(self.program, numbers, seed)
         self._certain = False
         try:
@@ -105,6 +106,8 @@ class Simulation:
             "scenario": self.request.scenario,
             "parameters": {**self.overrides, **self.job.parameters},
             "given": {**settings.parameters, **self.overrides},
+            "only": list(settings.only),
+            "level": self.request.level,
             "seed": settings.seed,
             "runs": runs,
             "complete": complete,
@@ -121,7 +124,9 @@ class Simulation:
 
     def _become_certain(self) -> None:
         self._certain = True
-        self.build, self.program = self.spec.build(self.method, self.overrides, certain=True)
+        self.build, self.program = self.spec.build(
+            self.method, self.overrides, certain=True, level=self._level
+        )
         self.job = self.program.prepare(self.settings)
 
 

@@ -18,7 +18,7 @@ import shutil
 import sys
 import tempfile
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cache, lru_cache
@@ -49,6 +49,7 @@ class Outline:
     paradigm: str
     warnings: tuple[Diagnostic, ...]
     files: Mapping[str, str]  # each table's SHA-256
+    levels: Sequence[str]  # the outermost first
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ class CachedSpec:
         self.path = path
         self.sha256 = sha256(text).hexdigest()
         self._key = _key(_own_source(), str(path), self.sha256)
-        self._built: dict[tuple[str, Overrides, bool], tuple[Build, Program]] = {}
+        self._built: dict[tuple[str, Overrides, bool, str | None], tuple[Build, Program]] = {}
         self._resolve = lru_cache(maxsize=4)(self._resolve_afresh)
         self._first: Resolved | None = None
 
@@ -90,7 +91,12 @@ class CachedSpec:
 
             model = load_model(path, {})
             outline = Outline(
-                model.name, model.desc, model.paradigm, model.warnings, dict(model.files)
+                model.name,
+                model.desc,
+                model.paradigm,
+                model.warnings,
+                dict(model.files),
+                [level.name for level in model.levels],
             )
             tables = read_tables(path, outline.files)
             if tables is None or read(path) != text:
@@ -101,15 +107,19 @@ class CachedSpec:
         self.snapshot = Snapshot(path, {path: text, **tables})
 
     def build(
-        self, method: Method, overrides: Mapping[str, str], certain: bool = False
+        self,
+        method: Method,
+        overrides: Mapping[str, str],
+        certain: bool = False,
+        level: str | None = None,
     ) -> tuple[Build, Program]:
         """The module, and its program. Raises SpecError where the method refuses the spec."""
-        options = method.name, tuple(sorted(overrides.items())), certain
+        options = method.name, tuple(sorted(overrides.items())), certain, level
         if options not in self._built:
             key = _key(self._key, self.outline.files, options)
             build = _stored(_recall("builds", key))
             if build is None:
-                build = self._generate(method, options[1], certain)
+                build = self._generate(method, options[1], certain, level)
                 _remember("builds", key, [build.digest, build.stem, [*map(asdict, build.warnings)]])
             self._built[options] = build, _import(build)
         return self._built[options]
@@ -119,7 +129,9 @@ class CachedSpec:
             return self._first
         return self.snapshot.resolve(dict(overrides))
 
-    def _generate(self, method: Method, overrides: Overrides, certain: bool) -> Build:
+    def _generate(
+        self, method: Method, overrides: Overrides, certain: bool, level: str | None
+    ) -> Build:
         import numpy as np
 
         from modelc.compiler.pipeline import generate

@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import IO, Any
 
 import numpy as np
@@ -15,18 +16,28 @@ CELLS_AT_ONCE = 200_000  # text takes many times the memory of the numbers
 
 
 class RowWriter:
-    """One row for each run and time: `run,time`, then the states and the outputs."""
+    """One row for each run, time and place: `run,time`, the levels, the states and the outputs."""
 
-    def __init__(self, file: IO[bytes], columns: Sequence[Column], times: Floats) -> None:
+    def __init__(
+        self,
+        file: IO[bytes],
+        columns: Sequence[Column],
+        times: Floats,
+        levels: Mapping[str, NDArray[np.str_]] | None = None,
+    ) -> None:
         self._file, self._columns = file, columns
         self._times = np.array([text.removesuffix(".0") for text in _cells(times)], object)
-        _write_header(file, ["run", "time", *(column.name for column in columns)])
+        labels = (map(_label, each.tolist()) for each in (levels or {}).values())
+        places = [",".join(cells) for cells in zip(*labels, strict=True)]
+        self._places = [np.array(places, object)] if places else []
+        _write_header(file, ["run", "time", *(levels or ()), *(column.name for column in columns)])
 
     def write(self, batch: Batch) -> None:
         runs, times, places, _ = batch.rows.counts.shape
         columns = [
             np.repeat(np.arange(batch.first, batch.first + runs), times * places),
             np.tile(np.repeat(self._times, places), runs),
+            *(np.tile(labels, runs * times) for labels in self._places),
             *(array.ravel() for array in by_column(self._columns, batch.rows).values()),
         ]
         _write_rows(self._file, columns)
@@ -47,6 +58,13 @@ class SummaryWriter:
 def as_text(label: str) -> str:
     """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
     return f"'{label}" if label.lstrip().startswith(("=", "+", "-", "@")) else label
+
+
+def _label(label: str) -> str:
+    """Quoted unless it is a word or a plain integer, so that `01` is seen as text."""
+    if re.fullmatch(r"[^\W\d]\w*|0|-?[1-9][0-9]{0,14}", label):
+        return label
+    return '"' + as_text(label).replace('"', '""') + '"'
 
 
 def _write_header(file: IO[bytes], names: Iterable[str]) -> None:

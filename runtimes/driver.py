@@ -57,6 +57,12 @@ def by_column(columns: Sequence[Column], rows: Rows) -> dict[str, NDArray[Any]]:
     }
 
 
+def arrays(columns: Sequence[Column], job: Job, rows: Rows) -> dict[str, NDArray[Any]]:
+    """As `by_column`, with the axis of places only where the rows have levels."""
+    found = by_column(columns, rows)
+    return found if job.levels else {name: array[:, :, 0] for name, array in found.items()}
+
+
 def bytes_per_run(job: Job) -> int:
     return sum(math.prod(array.shape[1:]) * array.itemsize for array in job.new_rows(0)) or 1
 

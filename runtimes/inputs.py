@@ -70,6 +70,17 @@ def seed(value: object) -> int:
     return whole("the seed", value, 0, 2**64 - 1)
 
 
+def places(only: object) -> tuple[str, ...]:
+    """The labels that `only` names: none for None, one, or several."""
+    if only is None:
+        return ()
+    given = only if isinstance(only, Iterable) and not isinstance(only, str) else [only]
+    labels = tuple(str(each).strip() for each in given)
+    if not labels:
+        raise RunError("E704", "`only` names no place", hint="leave it out to run them all")
+    return labels
+
+
 def assignments(texts: Iterable[str]) -> dict[str, str]:
     """The values of `-p NAME=VALUE` options. The last one for a name wins."""
     values = {}

@@ -55,6 +55,7 @@ class Column(NamedTuple):
     machine: str | None = None  # for a state's column
     colour: str = ""
     removed: bool = False
+    adds: bool = False  # its sum over places means something, as a ratio's does not
 
 
 class Graph(NamedTuple):

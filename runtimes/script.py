@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import NDArray
@@ -22,18 +23,23 @@ class ModelWarning(UserWarning):
 def run(
     program: Program, runs: int, seed: int | None, parameters: Mapping[str, Any]
 ) -> dict[str, NDArray[Any]]:
-    """Columns as (runs, times) arrays, summaries as (runs,) and "time" as (times,), by name."""
-    count = _count(program, runs)
-    job = _prepare(program, inputs.seed(seed), parameters)
+    """Columns as (runs, times) arrays, summaries as (runs,) and "time" as (times,), by name.
+
+    With levels, columns are (runs, times, places), and each level's name gives its labels. `only`
+    chooses places, unless a parameter has that name.
+    """
+    count, values = _count(program, runs), dict(parameters)
+    only = None if "only" in (*program.settable, *program.computed) else values.pop("only", None)
+    job = _prepare(program, inputs.seed(seed), values, only)
     for note in job.notes:
         if note.severity != "note":
             warnings.warn(_line(note), ModelWarning, stacklevel=3)
     rows = driver.collect(job, count, lanes=program.lanes)
-    columns = driver.by_column(program.columns, rows)
     return {
         "time": job.times.copy(),
+        **{level: labels.copy() for level, labels in job.levels.items()},
         **dict(zip(program.summaries, rows.summaries.T, strict=True)),
-        **{name: array[:, :, 0] if job.places == 1 else array for name, array in columns.items()},
+        **driver.arrays(program.columns, job, rows),
     }
 
 
@@ -42,12 +48,12 @@ def main(program: Program, arguments: Sequence[str] | None = None) -> None:
     options = _parser(program).parse_args(arguments)
     try:
         runs, seed = _count(program, options.runs), inputs.seed(options.seed)
-        job = _prepare(program, seed, inputs.assignments(options.parameter))
+        job = _prepare(program, seed, inputs.assignments(options.parameter), options.only)
         for note in job.notes:
             print(_line(note), file=sys.stderr)
         if options.seed is None and not program.deterministic:
             print(f"seed: {seed}", file=sys.stderr)
-        writer = RowWriter(sys.stdout.buffer, program.columns, job.times)
+        writer = RowWriter(sys.stdout.buffer, program.columns, job.times, job.levels)
         with closing(driver.batches(job, range(runs), lanes=program.lanes)) as batches:
             for batch in batches:
                 writer.write(batch)
@@ -83,6 +89,7 @@ def _parser(program: Program) -> argparse.ArgumentParser:
         metavar="NAME=VALUE",
         help="one of: " + ", ".join(program.settable).replace("%", "%%"),
     )
+    parser.add_argument("--only", action="append", metavar="PLACE", help="run just this place")
     return parser
 
 
@@ -108,9 +115,10 @@ def settings(program: Program, seed: int, parameters: Mapping[str, Any]) -> Sett
     return Settings(numbers, seed)
 
 
-def _prepare(program: Program, seed: int, parameters: Mapping[str, Any]) -> Job:
+def _prepare(program: Program, seed: int, parameters: Mapping[str, Any], only: object) -> Job:
+    chosen = replace(settings(program, seed, parameters), only=inputs.places(only))
     try:
-        return program.prepare(settings(program, seed, parameters))
+        return program.prepare(chosen)
     except CertaintyError as error:
         hint = "build the module again, and give these values with `-p`"
         raise RunError(error.note.code, error.note.message, error.note.site, hint) from None

@@ -15,6 +15,7 @@ MAX_BYTES = 50 * 2**20
 
 _DELIMITERS = "\t;|,"  # the comma last, since it may be a decimal one
 _SAMPLE = 50  # lines that settle the delimiter
+_SHIELD = re.compile(r"^'(?=[=+@-])")  # keeps a spreadsheet from running the cell as a formula
 _DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+|\d.*[^\W\d]{3}|[^\W\d]{3}.*\d")
 
 Row = tuple[Text, ...]
@@ -101,7 +102,7 @@ def _rows(lines: list[str], delimiter: str, file: str) -> list[Row]:
         for fields in reader:
             source, cursor, cells = lines[line - 1], 0, []
             for field in fields:
-                cell = field.strip()
+                cell = _SHIELD.sub("", field.strip())
                 start = max(source.find(cell, cursor), cursor)
                 cells.append(Text(cell, Position(file, line, start + 1, max(1, len(cell)))))
                 cursor = source.find(delimiter, start + len(cell)) + 1 or len(source)

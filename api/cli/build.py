@@ -13,6 +13,7 @@ from modelc.cli.progress import working
 @options.spec
 @options.paradigm
 @options.values
+@options.level
 @options.strict
 @click.option(
     "-o",

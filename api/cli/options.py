@@ -53,6 +53,18 @@ tuning = _together(
     click.option("--max-individuals", metavar="N", help="Fail past this population (2e8)."),
 )
 
+only = click.option(
+    "--only",
+    multiple=True,
+    metavar="PLACE",
+    callback=lambda _context, _option, places: places or None,
+    help="Run just this place, given as LABEL or LEVEL=LABEL. May be repeated.",
+)
+
+level = click.option(
+    "--level", metavar="LEVEL", help="Give rows for the places of this level, or for `all` as one."
+)
+
 strict = click.option("--strict", is_flag=True, help="Refuse any approximation.")
 
 

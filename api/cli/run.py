@@ -20,6 +20,8 @@ from modelc.cli.progress import working
 @click.option("--seed", metavar="S", help="Repeat earlier runs. By default, one is drawn.")
 @options.values
 @options.spans
+@options.only
+@options.level
 @click.option("-o", "--output", metavar="FILE", help="Write every row as CSV. - is the screen.")
 @click.option("--summary", metavar="FILE", help="Write each run's summaries as CSV.")
 @click.option("--plot", metavar="FILE", help="Draw the runs as .png, .svg or .pdf.")
@@ -71,7 +73,7 @@ def run(
         if seed is None and not simulation.program.deterministic:
             terminal.say(f"Drew a seed. To repeat this, add --seed {simulation.settings.seed}")
 
-        digest = Digest(simulation.program, simulation.job.times)
+        digest = Digest(simulation.program, simulation.job.times, simulation.job.levels)
         finished = 0
         piped = "-" in (output, summary)
         with working("Running", count, not (piped and sys.stdout.isatty())) as task:

@@ -15,6 +15,7 @@ from modelc.compiler.plan import Axis, Block, Census, Gauge
 from modelc.compiler.reads import Stage
 from modelc.compiler.symbols import Crossed, Expr, Lookup, Measured, Own, Total
 from modelc.compiler.terms import Local
+from modelc.compiler.totals import adds_up
 from modelc.runtimes.program import Column
 
 _FEW = 8  # cells or states: more than this are looped over, so that code does not grow with them
@@ -138,10 +139,10 @@ def lower_row(kit: Kit) -> tuple[tuple[Column, ...], Block, tuple[tuple[Axis, Bl
 def _column(kit: Kit, output: Output) -> Column:
     whole = kit.method.draws != "MEAN" and _is_whole(kit, kit.reader.expand(output.value))
     if output.state is None:
-        return Column(output.name, whole)
+        return Column(output.name, whole, adds=adds_up(kit.model, output.value))
     machine, index = output.state
     state = kit.model.machine(machine).states[index]
-    return Column(output.name, whole, machine, state.colour, state.remove)
+    return Column(output.name, whole, machine, state.colour, state.remove, adds=True)
 
 
 def _is_whole(kit: Kit, expr: Expr) -> bool:

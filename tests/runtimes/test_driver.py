@@ -23,6 +23,7 @@ class Job:
     places = 1
 
     def __init__(self, fail=(), hang=None, pause=0.0, times=3, notes=(), beta=0.5):
+        self.levels = {}
         self.times = np.arange(times) / 2
         self.fail, self.hang, self.pause, self.notes, self.beta = fail, hang, pause, notes, beta
         self.calls = []
