@@ -117,3 +117,8 @@ def test_methods_with_individuals_agree_and_small_steps_tend_to_events(seed, tmp
     events = sound_run(model, "ibm:event", **options)
     steps = sound_run(model, "ibm:step", step=1 / 128, seed=2, **options)
     assert differences(events, steps, slack=0.4) == {}
+
+
+def test_stepped_individuals_agree_on_the_rest_of_the_language(tmp_path):
+    model = load(265, Reach.ANYTHING, tmp_path)
+    assert differences(run(model, "hybrid", 4000), run(model, "ibm:step", 4000, seed=2)) == {}
