@@ -95,7 +95,9 @@ def network(
     seed: int,
     population: float,
 ) -> Contacts:
-    nodes = _whole(site, "the number of nodes", arguments.get("nodes", round(population)), 0)
+    listed = arguments.get("labels", arguments.get("degrees"))
+    count = arguments.get("nodes", round(population)) if listed is None else len(listed)
+    nodes = _whole(site, "the number of nodes", count, 0)
     recipe = graphs.recipe(kind, nodes, arguments, site)
     first = cache(partial(recipe.make, seed, 0))
     make = partial(recipe.make, seed) if each_run else lambda _: first()
