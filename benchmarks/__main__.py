@@ -23,6 +23,8 @@ LEGEND = (
 
 
 def show_time(timing: Timing) -> str:
+    if timing.memory:
+        return f"{show_number(timing.median / 1e6)} MB"
     units = [("s", 1.0), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9)]
     unit, size = next((each for each in units if timing.median >= each[1]), units[-1])
     spread = (max(timing.seconds) - min(timing.seconds)) / 2 / timing.median

@@ -9,7 +9,12 @@ from pathlib import Path
 
 FOLDER = Path(os.environ.get("BENCH_VENV") or Path(__file__).parents[1] / ".venv-bench").absolute()
 PYTHON_VERSION = "3.12"  # EMULSION 1.2.1 installs on no other
-REQUIREMENTS = {"emulsion": "emulsion==1.2.1", "rebop": "rebop~=0.10.0"}
+REQUIREMENTS = {
+    "emulsion": "emulsion==1.2.1",
+    "eon": "EoN~=2.0",
+    "epiworldpy": "epiworldpy~=0.17.0",
+    "rebop": "rebop~=0.10.0",
+}
 
 
 class MissingPeerError(Exception):

@@ -5,7 +5,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypeVar
@@ -34,6 +34,7 @@ class Bench:
 class Timing(NamedTuple):
     label: str
     seconds: Sequence[float]  # one for each repeat
+    memory: bool = False  # the numbers are bytes
 
     @property
     def median(self) -> float:
@@ -115,11 +116,18 @@ def read_counts(path: Path, runs: int) -> Counts:
 
 def same_law(peer: Counts, ours: Counts) -> Agreement:
     """Compares the means and variances of S and I as an outbreak rises, peaks and falls."""
+    return same_samples((peer[s][:, day], ours[s][:, day]) for s in "SI" for day in (5, 10, 20))
+
+
+def same_samples(pairs: Iterable[tuple[NDArray[Any], NDArray[Any]]]) -> Agreement:
+    """Compares the mean and the variance within each pair."""
     p_values = []
-    for state in "SI":
-        for day in (5, 10, 20):
-            a, b = peer[state][:, day], ours[state][:, day]
-            p_values += [stats.ttest_ind(a, b, equal_var=False).pvalue, stats.levene(a, b).pvalue]
+    for a, b in pairs:
+        p_values += [stats.ttest_ind(a, b, equal_var=False).pvalue, stats.levene(a, b).pvalue]
+    return verdict(p_values)
+
+
+def verdict(p_values: Sequence[float]) -> Agreement:
     p = float(np.minimum(np.min(p_values) * len(p_values), 1))  # Bonferroni; NaN stays NaN
     holds = p > FALSE_ALARM
     return Agreement(holds, f"{'same' if holds else 'ANOTHER'} law, p = {p:.2g}")
