@@ -31,7 +31,7 @@ def entry_slot(book: Bundle, place: int, cell: int, machine: int, kept: int) -> 
     if book.slots[cell] == 1:  # the removed have no clocks to keep
         return slot
     _, own, inner = block_shape(book, cell, machine)
-    newest = book.state.arrival % book.ring[cell, machine]
+    newest = book.newest[cell, machine]
     return int(slot + (kept // inner * own + newest) * inner + kept % inner)
 
 
@@ -67,9 +67,28 @@ def total_in(book: Bundle, pool: Floats, place: int, cell: int) -> float:
     return total
 
 
-@helper
+@inlined
+def lift_slot(book: Bundle, slot: int, amount: float) -> None:
+    """Put so many of one slot on the first tray, where they have no other clock to keep."""
+    book.pool[slot] -= amount
+    book.trays[0, 0] = book.held[0] = amount
+    book.state.tray_size = 1
+
+
+@inlined
 def lift(book: Bundle, stream: Stream, place: int, cell: int, machine: int, amount: float) -> None:
     """Put so many of a cell, picked at random, on the first tray."""
+    if book.slots[cell] == 1:
+        slot = first_slot(book, place, cell)
+        lift_slot(book, slot, max(min(amount, book.pool[slot]), 0.0))
+    else:
+        _lift_among(book, stream, place, cell, machine, amount)
+
+
+@helper
+def _lift_among(
+    book: Bundle, stream: Stream, place: int, cell: int, machine: int, amount: float
+) -> None:
     outer, own, inner = block_shape(book, cell, machine)
     clear_tray(book, 0, outer * inner)
     others = total_in(book, book.pool, place, cell)
@@ -87,11 +106,24 @@ def lift(book: Bundle, stream: Stream, place: int, cell: int, machine: int, amou
                     break
 
 
-@helper
+@inlined
 def drop(
     book: Bundle, stream: Stream, tray: int, place: int, cell: int, machine: int, amount: float
 ) -> None:
     """Send so many of those on a tray, picked at random, to a cell."""
+    if book.state.tray_size == 1:
+        taken = min(amount, book.trays[tray, 0])
+        put(book, tray, 0, -taken)
+        newest = book.newest[cell, machine] * book.inner[cell, machine]
+        send(book, first_slot(book, place, cell) + newest, taken)
+    else:
+        _drop_among(book, stream, tray, place, cell, machine, amount)
+
+
+@helper
+def _drop_among(
+    book: Bundle, stream: Stream, tray: int, place: int, cell: int, machine: int, amount: float
+) -> None:
     others = book.held[tray]
     for kept in range(book.state.tray_size):
         present = book.trays[tray, kept]
@@ -108,7 +140,7 @@ def admit(book: Bundle, place: int, cell: int, amount: float) -> None:
     """Send newcomers to a cell, with every clock just started."""
     slot = first_slot(book, place, cell)
     for machine in range(book.ring.shape[1]):
-        slot += book.state.arrival % book.ring[cell, machine] * book.inner[cell, machine]
+        slot += book.newest[cell, machine] * book.inner[cell, machine]
     send(book, slot, amount)
 
 
@@ -122,8 +154,19 @@ def commit(book: Bundle) -> None:
 
 
 @helper
+def set_steps(book: Bundle, step: int, arrival: int) -> None:
+    """Every place's newcomers share a position in each ring, so it is divided out only here."""
+    book.state.step = step
+    for cell in range(len(book.ring)):
+        for machine in range(book.ring.shape[1]):
+            if book.ring[cell, machine] > 1:
+                book.newest[cell, machine] = arrival % book.ring[cell, machine]
+
+
+@helper
 def clear_book(book: Bundle) -> None:
-    book.state.touched = book.state.step = book.state.arrival = 0
+    book.state.touched = 0
+    set_steps(book, 0, 0)
     for slot in range(len(book.pool)):
         book.pool[slot] = book.arriving[slot] = 0.0
 

@@ -5,7 +5,15 @@ Where a timer can wait for its `when`, the ring is repeated for each set of time
 out. The age of those who entered during the current step is -1.
 """
 
-from modelc.runtimes.book import bits_set, block_shape, clear_tray, first_slot, put
+from modelc.runtimes.book import (
+    bits_set,
+    block_shape,
+    clear_tray,
+    first_slot,
+    lift_slot,
+    put,
+    set_steps,
+)
 from modelc.runtimes.bundle import Bundle
 from modelc.runtimes.draws import picked, some_of
 from modelc.runtimes.jit import helper, inlined
@@ -15,7 +23,7 @@ from modelc.runtimes.streams import Stream
 @helper
 def age_cohorts(book: Bundle, step: int) -> None:
     """Begin a step. The oldest of those who wait join the next cohort, which frees their slot."""
-    book.state.step, book.state.arrival = step, step + 1
+    set_steps(book, step, step + 1)
     for index in range(len(book.waiting)):
         cell, machine = book.waiting[index, 0], book.waiting[index, 1]
         ring, inner = book.ring[cell, machine], book.inner[cell, machine]
@@ -65,12 +73,26 @@ def lift_cohort(
             amount -= taken
 
 
-@helper
+@inlined
 def run_out(book: Bundle, stream: Stream, place: int, cell: int, machine: int, opened: int) -> None:
     """Put those who leave by the cell's nth timer on the nth tray.
 
     Bit n of `opened` says whether that timer's `when` holds. Timers that end together share.
     """
+    stay = book.sole_stay[cell]
+    if stay and opened:
+        position = book.newest[cell, machine] - stay
+        position += book.ring[cell, machine] if position < 0 else 0
+        slot = first_slot(book, place, cell) + position
+        lift_slot(book, slot, book.pool[slot])
+    else:
+        _run_out_by_age(book, stream, place, cell, machine, opened)
+
+
+@helper
+def _run_out_by_age(
+    book: Bundle, stream: Stream, place: int, cell: int, machine: int, opened: int
+) -> None:
     outer, own, inner = block_shape(book, cell, machine)
     ring, timers = book.ring[cell, machine], book.timer_count[cell, machine]
     youngest, oldest = ring, 0

@@ -15,8 +15,7 @@ MAX_SLOTS = 50_000_000
 _NEGLIGIBLE = 1e-15  # of a cohort: the rest of a law's tail ends with it
 _STATE = np.dtype(
     [
-        *((name, "i8") for name in ("kind", "width", "places", "touched", "tray_size")),
-        *((name, "i8") for name in ("step", "arrival")),
+        *((name, "i8") for name in ("kind", "width", "places", "touched", "tray_size", "step")),
         ("scooped", "f8"),
     ]
 )
@@ -119,6 +118,23 @@ class Clocks:
             "law": self._by_timer(law, np.int64),
             "waiting": np.ascontiguousarray(np.argwhere(waiting)),
         }
+        self.tables["sole_stay"] = self._sole_stays()
+
+    def _sole_stays(self) -> Integers:
+        """The steps spent in each cell whose only clock is one fixed time; 0 for other cells."""
+        stays = np.zeros(len(self.states), np.int64)
+        for timer, law in zip(self.timers, self.tables["law"], strict=True):
+            if timer.waits or timer.drifts:
+                continue
+            for cell in self._cells(timer.machine, timer.states):
+                each = law[0, cell]
+                first, last = self.tables["ages"][each]
+                alone = self.count[cell].sum() == 1
+                alone &= self.own[cell].prod() == self.ring[cell, timer.machine]
+                fixed = first == last and self.tables["ends"][each, last] == 1
+                if alone and fixed and (law[:, cell] == each).all():
+                    stays[cell] = last + 1
+        return stays
 
     def as_stages(self, most: int, shortest: float, unit: str) -> None:
         """A chain that stands in for a law has at most `most` stages, none under `shortest`."""
@@ -183,6 +199,7 @@ class Clocks:
             own=self.own,
             inner=inner,
             ring=self.ring,
+            newest=np.zeros_like(self.ring),
             timers=self.listed,
             timer_count=self.count,
             **self.tables,
