@@ -21,8 +21,8 @@ _RUNTIMES = {
     "job": "KernelJob",
     "maths": "either",
     "nodes": "VACANT clear_nodes edges_of next_door pin_entry take_node tell_contacts vacate weight_of",
-    "operators": "at_least_once civil_date greatest is_sound least quantile ratio row_at visible "
-    "whole_steps",
+    "operators": "at_least_once civil_date expm1 greatest is_sound least quantile ratio row_at "
+    "visible whole_steps",
     "population": "deal",
     "program": "Column Note Program Settings Site",
     "runge_kutta": "RK4 TSIT5 accepted aim carry_on interpolate keep_step restart stalled "

@@ -12,7 +12,7 @@ _COMPARISONS = {s.Less: "<", s.AtMost: "<=", s.Equal: "=="}
 _MIRRORED = {"<": ">", "<=": ">=", "==": "=="}
 _FUNCTIONS = {
     **{function: f"math.{function.__name__}" for function in s.SMOOTH},
-    t.Expm1: "math.expm1",
+    t.Expm1: "expm1",
     t.Log1p: "math.log1p",
     s.GammaFunction: "math.gamma",
     s.Magnitude: "abs",
@@ -26,6 +26,7 @@ _FUNCTIONS = {
 _ARRAY_FUNCTIONS = {
     **{kind: name.replace("math.", "np.") for kind, name in _FUNCTIONS.items()},
     sp.atan: "np.arctan",
+    t.Expm1: "np.expm1",
     s.GammaFunction: "preparation.gamma",
     s.Least: "np.minimum",
     s.Greatest: "np.maximum",

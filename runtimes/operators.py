@@ -27,6 +27,17 @@ def greatest(a: float, b: float) -> float:
 
 
 @inlined
+def expm1(x: float) -> float:
+    """exp(x) - 1. Most hazards are small beside a step, and their series spares a library call."""
+    if not abs(x) < 1 / 16:
+        return math.expm1(x)
+    square = x * x
+    low = (1 / 2 + x * (1 / 6)) + square * (1 / 24 + x * (1 / 120))
+    high = (1 / 720 + x * (1 / 5040)) + square * (1 / 40320 + x * (1 / 362880))
+    return x + square * (low + square * square * high)
+
+
+@inlined
 def at_least_once(chance: float, tries: float) -> float:
     """1 - (1 - chance)^tries, with a tiny chance kept whole."""
     if 0.0 <= chance < 1.0:
