@@ -81,7 +81,7 @@ def draw(
     tall = 0.3 + 1.7 * math.ceil(len(listed) / side) if listed else 0
 
     with matplotlib.rc_context(STYLE):
-        figure = _figure((9, sum(heights) + tall * len(groups) + 0.8), pyplot)
+        figure = new_figure((9, sum(heights) + tall * len(groups) + 0.8), pyplot)
         parts: Any = [figure]
         if listed:
             ratios = [sum(heights), *[tall] * len(groups)]
@@ -91,7 +91,7 @@ def draw(
         clock = _clock(program, times)
         for row, (machine, states) in enumerate(machines.items()):
             axes = top.add_subplot(grid[row, :], title=heading(machine), ylabel="individuals")
-            _machine(axes, clock, machine, states, whole, _colours(program, machine))
+            _machine(axes, clock, machine, states, whole, state_colours(program, machine))
         for index, output in enumerate(outputs):
             row, place = divmod(index, across)
             axes = top.add_subplot(grid[len(machines) + row, place])
@@ -115,7 +115,7 @@ def save(figure: Figure, target: Path | IO[bytes], kind: str | None = None) -> N
         figure.savefig(target, format=kind, dpi=150)
 
 
-def _figure(size: tuple[float, float], pyplot: bool) -> Figure:
+def new_figure(size: tuple[float, float], pyplot: bool) -> Figure:
     if pyplot:
         from matplotlib import pyplot as plt
 
@@ -130,7 +130,7 @@ def _clock(program: Program, times: Floats) -> Floats:
     return float(start) + times * (program.unit_seconds / 86_400)
 
 
-def _colours(program: Program, machine: str) -> dict[str, str]:
+def state_colours(program: Program, machine: str) -> dict[str, str]:
     """A state keeps its colour whichever others are drawn."""
     states = (column for column in program.columns if column.machine == machine)
     return {
@@ -166,7 +166,7 @@ def _places(
     names: Sequence[str],
 ) -> None:
     """A small panel for each place, on its own scale, in the colours of the panel above."""
-    colours = _colours(program, columns[0].machine) if columns[0].machine else {}
+    colours = state_colours(program, columns[0].machine) if columns[0].machine else {}
     for place, name in enumerate(names):
         axes = part.add_subplot(math.ceil(len(names) / side), side, place + 1)
         axes.set_title(name if len(name) <= 28 else f"{name[:27]}…", fontsize=9)

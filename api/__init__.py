@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from modelc.checking import Check
+    from modelc.events import Events
     from modelc.model import Model, load
     from modelc.result import Interrupted, Result
     from modelc.runtimes.program import RunError
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Check",
+    "Events",
     "Interrupted",
     "Model",
     "ModelWarning",
@@ -31,6 +33,7 @@ __all__ = [
 # Generated modules and `modelc --help` pass through here, so names are imported on first use.
 _HOMES = {
     "Check": "checking",
+    "Events": "events",
     "Interrupted": "result",
     "Model": "model",
     "ModelWarning": "runtimes.script",

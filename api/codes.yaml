@@ -45,18 +45,31 @@ E707:
   text: |
     Its folder must exist, and you must be allowed to write there. On Windows, a file that is open
     in a spreadsheet cannot be replaced. The name must suit the contents: `.csv` for `-o` and
-    `--summary`; `.png`, `.svg` or `.pdf` for `--plot`; `.py` for `modelc build`.
+    `--summary`; `.png`, `.svg` or `.pdf` for `--plot` and `--picture`; `.gif` for `--animate`;
+    `.py` for `modelc build`.
 
     modelc never writes results over the spec or its tables, and `modelc new` replaces nothing.
     When writing fails, an older file of the same name is left whole.
 E708:
   title: An optional library is missing
   text: |
-    Plots need the `plot` extra (matplotlib), and data frames the `frames` extra (pandas and
-    xarray). In the folder that modelc was installed from, `pip install ".[all]"` adds both.
+    Plots need the `plot` extra (matplotlib), data frames the `frames` extra (pandas and xarray),
+    and a graph from Python the `networks` extra (networkx). In the folder that modelc was
+    installed from, `pip install ".[all]"` adds them all.
 E709:
   title: A file changed while it was in use
   text: |
     The spec or one of its tables was saved while modelc was reading it, or a table that the spec
     names by an absolute path has changed since the model was loaded. modelc stops rather than mix
     the old and the new. Run the command again or, in Python, load the model again.
+E720:
+  title: This graph cannot be used
+  text: |
+    `network` takes an undirected networkx graph with at least one node. Its nodes become text
+    labels, which must differ: `1` and `"1"` do not. A `weight` is a finite number, 0 or more.
+E721:
+  title: There are no such events or pictures
+  text: |
+    Events are kept only on request: `--events FILE` or `events=True`. A picture or an animation
+    needs a spec with `contacts`, the paradigm `ibm` or `hybrid`, a run that was made, and a time
+    within it.

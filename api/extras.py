@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-_EXTRAS = {"matplotlib": "plot", "pandas": "frames", "xarray": "frames"}
+_EXTRAS = {"matplotlib": "plot", "networkx": "networks", "pandas": "frames", "xarray": "frames"}
 
 
 class MissingExtraError(ImportError):

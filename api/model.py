@@ -10,8 +10,10 @@ from typing import Any
 from modelc.checking import Check, check
 from modelc.compiler.cache import CachedSpec
 from modelc.compiler.methods import METHODS, Method, find_method
+from modelc.events import drop_edges
 from modelc.files import open_spec, write_module
 from modelc.messages import one_line
+from modelc.network import from_networkx
 from modelc.request import Places, Request, Span
 from modelc.result import Interrupted, Result
 from modelc.runtimes import driver, inputs
@@ -62,6 +64,8 @@ class Model:
         stages: int | None = None,
         max_individuals: int | None = None,
         strict: bool = False,
+        events: bool = False,
+        network: Any = None,
         progress: driver.Progress | None = None,
     ) -> Result:
         """Simulate the model.
@@ -83,6 +87,8 @@ class Model:
             stages: The length of an Erlang chain that stands in for another law.
             max_individuals: A run whose population passes this fails.
             strict: Refuse any approximation. Otherwise each is a `ModelWarning`.
+            events: Keep what each individual does, as `result.events`. Needs "ibm" or "hybrid".
+            network: A networkx graph, in place of the spec's network.
             progress: Called from time to time with the number of finished runs.
 
         Raises:
@@ -106,6 +112,8 @@ class Model:
             strict,
             only=only,
             level=level,
+            events=bool(events),
+            network=None if network is None else from_networkx(network),
         )
         simulation = Simulation(self._spec, self._method(paradigm), request, inputs.seed(seed))
         _warn(simulation)
@@ -117,6 +125,8 @@ class Model:
             with closing(simulation.batches(count, threads, rows, progress)) as batches:
                 for batch in batches:
                     finished = batch.runs.stop
+                    if events:
+                        drop_edges(batch.rows.traces)
         except KeyboardInterrupt:
             result = Result(simulation, rows.part(0, finished), complete=False)
             raise Interrupted(result) from None

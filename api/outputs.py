@@ -4,18 +4,22 @@ import json
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeAlias
 
 import numpy as np
 
 from modelc.compiler.atomic import PendingFile
+from modelc.events import EventWriter
 from modelc.extras import require
 from modelc.files import refuse_input, writing
 from modelc.messages import refusal
+from modelc.replay import Replay, check_animation
 from modelc.runtimes import driver
 from modelc.runtimes.csv_writer import RowWriter, SummaryWriter
 from modelc.runtimes.program import Rows
 from modelc.simulation import Simulation
+
+Writer: TypeAlias = RowWriter | SummaryWriter | EventWriter
 
 PLOT_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "tif", "tiff", "webp")
 # Runs are independent, so the first of very many show the same bands as all of them.
@@ -29,43 +33,58 @@ class Outputs:
     def __init__(self, simulation: Simulation) -> None:
         self._simulation = simulation
         self._files: list[PendingFile] = []
-        self._writers: dict[str, RowWriter | SummaryWriter] = {}
+        self._writers: dict[str, Writer] = {}
         self._provenance: dict[PendingFile, PendingFile] = {}  # by the CSV that it is beside
         self._plot: PendingFile | None = None
+        self._scenes: dict[PendingFile, Replay] = {}
         self._sample: list[Rows] = []
         self._sampled = 0  # runs that the plot may show
 
-    def open(self, rows: str | None, summary: str | None, plot: str | None) -> None:
+    def open(
+        self, rows: str | None, summary: str | None, plot: str | None, events: str | None = None
+    ) -> None:
         """Each is a file's name. For CSV, `-` is standard output."""
         program, job = self._simulation.program, self._simulation.job
         if summary is not None and not program.summaries:
             hint = "add some to the spec, such as `summaries: {peak: max(I)}`"
             raise refusal("E707", f"`{program.name}` has no summaries to write", hint)
-        if rows == summary == "-":
-            raise refusal("E707", "the rows and the summaries cannot both go to standard output")
+        if [rows, summary, events].count("-") > 1:
+            raise refusal("E707", "two tables cannot both go to standard output", "name a file")
         if plot is not None:
             require("matplotlib")
-            if _kind(Path(plot)) not in PLOT_FORMATS:
-                hint = "end its name with ." + ", .".join(PLOT_FORMATS)
-                raise refusal("E707", f"cannot tell what kind of picture `{plot}` is", hint)
+            _check_picture(plot)
             self._plot = self._begin(Path(plot))
             self._sampled = max(1, min(PLOT_RUNS, PLOT_BYTES // driver.bytes_per_run(job)))
-        makers: list[tuple[str | None, Callable[[IO[bytes]], RowWriter | SummaryWriter]]] = [
+        makers: list[tuple[str | None, Callable[[IO[bytes]], Writer]]] = [
             (rows, lambda file: RowWriter(file, program.columns, job.times, job.levels)),
             (summary, lambda file: SummaryWriter(file, program.summaries)),
         ]
+        if (reader := self._simulation.reader) is not None:
+            makers.append((events, lambda file: EventWriter(file, reader)))
         # Every name is tried before the first header goes out.
         opened = [(name, make, self._csv(name)) for name, make in makers if name is not None]
         for name, make, file in opened:
             with writing(name):
                 self._writers[name] = make(file)
 
+    def open_scenes(self, picture: str | None, at: str | None, animation: str | None) -> None:
+        """Both show the first run."""
+        if picture is not None:
+            _check_picture(picture)
+            self._scenes[self._begin(Path(picture))] = Replay.until(self._simulation, at)
+        elif at is not None:
+            raise refusal("E721", "`--at` is the time of a picture", "add `--picture FILE.png`")
+        if animation is not None:
+            check_animation(Path(animation))
+            self._scenes[self._begin(Path(animation))] = Replay.throughout(self._simulation)
+
     def write(self, batch: driver.Batch) -> None:
         for name, writer in self._writers.items():
             with writing(name):
                 writer.write(batch)
         if batch.first < self._sampled:
-            self._sample.append(batch.rows.part(0, self._sampled - batch.first))
+            rows = batch.rows.part(0, self._sampled - batch.first)
+            self._sample.append(rows._replace(traces=np.empty_like(rows.traces)))
 
     def commit(self, runs: int, complete: bool) -> list[Path]:
         """Put the files in place, and return their paths. Unfinished ones get names that say so."""
@@ -75,6 +94,8 @@ class Outputs:
                 file.file.write(json.dumps(record, indent=2).encode() + b"\n")
         if self._plot:
             self._draw(self._plot, runs)
+        for file, replay in self._scenes.items():
+            _draw_scene(file, replay)
         for file in self._files:
             with writing(file.path):
                 file.close()  # all of them, before any old file is replaced
@@ -129,6 +150,23 @@ class Outputs:
         figure = plot.draw(program, job.times, series, title, caption, levels=job.levels)
         with writing(file.path):
             plot.save(figure, file.file, _kind(file.path))
+
+
+def _draw_scene(file: PendingFile, replay: Replay) -> None:
+    from modelc.analysis import plot
+
+    scene = replay.scene(0)
+    with writing(file.path):
+        if _kind(file.path) == "gif":
+            scene.animate(file.file)
+        else:
+            plot.save(scene.figure, file.file, _kind(file.path))
+
+
+def _check_picture(name: str) -> None:
+    if _kind(Path(name)) not in PLOT_FORMATS:
+        hint = "end its name with ." + ", .".join(PLOT_FORMATS)
+        raise refusal("E707", f"cannot tell what kind of picture `{name}` is", hint)
 
 
 def _kind(path: Path) -> str:

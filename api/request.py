@@ -10,7 +10,7 @@ from modelc.compiler.cache import CachedSpec
 from modelc.compiler.methods import Method
 from modelc.messages import refusal
 from modelc.runtimes import inputs
-from modelc.runtimes.program import Program, RunError, Settings
+from modelc.runtimes.program import Graph, Program, RunError, Settings
 from modelc.spec.diagnostics import Diagnostic, SpecError
 from modelc.spec.units import SECONDS, time_unit
 
@@ -34,6 +34,9 @@ class Request:
     strict: bool = False
     only: Places | None = None
     level: str | None = None
+    events: bool = False
+    frames: bool = False
+    network: Graph | None = None
 
     def divide(
         self, spec: CachedSpec, method: Method, bake: bool = False
@@ -74,6 +77,7 @@ class Request:
         for name in ("stages", "max_individuals"):
             if (value := getattr(self, name)) is not None:
                 chosen[name] = inputs.whole(f"`{name}`", value)
+        chosen |= {"network": self.network, "frames": self.frames}
         return Settings(numbers, seed, only=inputs.places(self.only), **chosen)
 
     def _values(self, program: Program) -> dict[str, float | str]:
@@ -115,7 +119,7 @@ def span(name: str, value: Span, unit_seconds: float) -> float:
         length = None if amount is None else amount * int(SECONDS[unit]) / unit_seconds
     else:
         length = inputs.number(f"`{name}`", value)
-    if length is None or length < 0 or (length == 0 and name != "duration"):
+    if length is None or length < 0 or (length == 0 and name not in ("duration", "time")):
         raise RunError(
             "E704",
             f"`{name}` must be a length of time above 0, not `{value}`",

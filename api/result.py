@@ -12,8 +12,11 @@ from numpy.typing import NDArray
 
 from modelc.analysis.digest import Digest
 from modelc.analysis.places import innermost
+from modelc.events import Events
 from modelc.extras import require
-from modelc.messages import plural
+from modelc.messages import plural, refusal
+from modelc.replay import Replay, check_animation
+from modelc.request import Span
 from modelc.runtimes import driver, inputs
 from modelc.runtimes.program import Floats, Rows
 from modelc.simulation import Simulation
@@ -32,7 +35,8 @@ class Result:
     """
 
     def __init__(self, simulation: Simulation, rows: Rows, complete: bool = True) -> None:
-        self._simulation, self._rows, self._complete = simulation, rows, complete
+        self._simulation, self._complete = simulation, complete
+        self._rows = simulation.summarised(rows)
         self.paradigm: str = simulation.method.name
         self.seed: int = simulation.settings.seed
         self.runs: int = len(rows.counts)
@@ -58,6 +62,14 @@ class Result:
         """Each of the spec's summaries, as (runs,)."""
         names = self._simulation.program.summaries
         return _Named("summaries", zip(names, self._rows.summaries.T, strict=True))
+
+    @cached_property
+    def events(self) -> Events:
+        """What each individual did, and who infected whom."""
+        reader = self._simulation.reader
+        if reader is None:
+            raise refusal("E721", "these runs kept no events", "run them with `events=True`")
+        return Events(reader, list(self._rows.traces))
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -164,6 +176,31 @@ class Result:
         if path is not None:
             plot.save(figure, Path(path))
         return figure
+
+    def picture(
+        self, time: Span | None = None, path: str | os.PathLike[str] | None = None, run: int = 0
+    ) -> "Figure":
+        """Draw one run's lattice or network at this time, by default its end.
+
+        With a path, the figure is saved there. Without one it is pyplot's, for `pyplot.show()`.
+        """
+        replay = Replay.until(self._simulation, time)
+        from modelc.analysis import plot
+
+        figure = replay.scene(self._number(run), pyplot=path is None).figure
+        if path is not None:
+            plot.save(figure, Path(path))
+        return figure
+
+    def animate(self, path: str | os.PathLike[str], run: int = 0) -> None:
+        """Save one run's lattice or network over time, as a GIF."""
+        check_animation(Path(path))
+        Replay.throughout(self._simulation).scene(self._number(run)).animate(Path(path))
+
+    def _number(self, run: int) -> int:
+        if run not in range(self.runs):
+            raise refusal("E721", f"there is no run {run}", f"they are 0 to {self.runs - 1}")
+        return int(run)
 
     @cached_property
     def _columns(self) -> dict[str, NDArray[Any]]:

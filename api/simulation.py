@@ -6,15 +6,17 @@ import threading
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import replace
+from hashlib import sha256
 from typing import Any
 
 from modelc.analysis.text import printable
 from modelc.compiler.cache import CachedSpec
 from modelc.compiler.methods import Method
+from modelc.events import TraceReader
 from modelc.messages import as_json, from_note, plural
 from modelc.request import Request
 from modelc.runtimes import driver
-from modelc.runtimes.program import CertaintyError, Rows
+from modelc.runtimes.program import CertaintyError, Graph, Rows
 from modelc.spec.diagnostics import Diagnostic, SpecError
 
 PROVENANCE_FORMAT = 1
@@ -29,9 +31,8 @@ class Simulation:
         self.spec, self.method, self.request = spec, method, request
         self._level = request.rows_level(spec)
         numbers, self.overrides = request.divide(spec, method, bake)
-        self.build, self.program = spec.build(method, self.overrides, level=self._level)
+        self._load(certain=False)
         self.settings = request.settings(self.program, numbers, seed)
-        self._certain = False
         try:
             self.job = self.program.prepare(self.settings)
         except CertaintyError:
@@ -59,9 +60,10 @@ class Simulation:
         into: Rows | None = None,
         progress: driver.Progress | None = None,
         stop: threading.Event | None = None,
+        first: int = 0,
     ) -> Generator[driver.Batch, None, None]:
         """As `driver.batches`, but goes on with another build from a run that needs one."""
-        left = range(runs)
+        left = range(first, first + runs)
         while left:
             stream = driver.batches(
                 self.job,
@@ -75,12 +77,17 @@ class Simulation:
             try:
                 with closing(stream):
                     for batch in stream:
-                        left = range(batch.runs.stop, runs)
-                        yield batch
+                        left = range(batch.runs.stop, left.stop)
+                        rows = self.summarised(batch.rows) if into is None else batch.rows
+                        yield batch._replace(rows=rows)
             except CertaintyError:
                 if self._certain:
                     raise
                 self._become_certain()
+
+    def summarised(self, rows: Rows) -> Rows:
+        """The job's rows, with the summaries that come from the events too."""
+        return self.reader.summarised(rows) if self.reader else rows
 
     def title(self, runs: int) -> str:
         parts = [self.spec.outline.name, self.method.name]
@@ -108,6 +115,7 @@ class Simulation:
             "given": {**settings.parameters, **self.overrides},
             "only": list(settings.only),
             "level": self.request.level,
+            **({"network_sha256": _digest(settings.network)} if settings.network else {}),
             "seed": settings.seed,
             "runs": runs,
             "complete": complete,
@@ -123,11 +131,22 @@ class Simulation:
         }
 
     def _become_certain(self) -> None:
-        self._certain = True
-        self.build, self.program = self.spec.build(
-            self.method, self.overrides, certain=True, level=self._level
-        )
+        self._load(certain=True)
         self.job = self.program.prepare(self.settings)
+
+    def _load(self, certain: bool) -> None:
+        request, self._certain = self.request, certain
+        trace = request.events or request.frames
+        self.build, program = self.spec.build(
+            self.method, self.overrides, certain, self._level, trace
+        )
+        self.reader = TraceReader(program, self.spec.outline) if request.events else None
+        added = self.reader.summaries if self.reader else ()
+        self.program = replace(program, summaries=program.summaries + added)
+
+
+def _digest(graph: Graph) -> str:
+    return sha256(b"".join(part.tobytes() for part in graph if part is not None)).hexdigest()
 
 
 def _refused(approximation: Diagnostic) -> Diagnostic:

@@ -50,6 +50,8 @@ class Outline:
     warnings: tuple[Diagnostic, ...]
     files: Mapping[str, str]  # each table's SHA-256
     levels: Sequence[str]  # the outermost first
+    contacts: bool  # it has a network or a lattice
+    infected: Mapping[str, list[int]]  # the states of each machine that make a case
 
 
 @dataclass(frozen=True)
@@ -80,13 +82,14 @@ class CachedSpec:
         self.path = path
         self.sha256 = sha256(text).hexdigest()
         self._key = _key(_own_source(), str(path), self.sha256)
-        self._built: dict[tuple[str, Overrides, bool, str | None], tuple[Build, Program]] = {}
+        self._built: dict[tuple[str, Overrides, bool, str | None, bool], tuple[Build, Program]] = {}
         self._resolve = lru_cache(maxsize=4)(self._resolve_afresh)
         self._first: Resolved | None = None
 
         outline = _outline(_recall("specs", self._key))
         tables = read_tables(path, outline.files) if outline else None
         if outline is None or tables is None:
+            from modelc.compiler.contagion import infected_states
             from modelc.compiler.pipeline import load_model
 
             model = load_model(path, {})
@@ -97,6 +100,8 @@ class CachedSpec:
                 model.warnings,
                 dict(model.files),
                 [level.name for level in model.levels],
+                model.contacts is not None,
+                infected_states(model),
             )
             tables = read_tables(path, outline.files)
             if tables is None or read(path) != text:
@@ -112,14 +117,15 @@ class CachedSpec:
         overrides: Mapping[str, str],
         certain: bool = False,
         level: str | None = None,
+        trace: bool = False,
     ) -> tuple[Build, Program]:
         """The module, and its program. Raises SpecError where the method refuses the spec."""
-        options = method.name, tuple(sorted(overrides.items())), certain, level
+        options = method.name, tuple(sorted(overrides.items())), certain, level, trace
         if options not in self._built:
             key = _key(self._key, self.outline.files, options)
             build = _stored(_recall("builds", key))
             if build is None:
-                build = self._generate(method, options[1], certain, level)
+                build = self._generate(method, options[1], certain, level, trace)
                 _remember("builds", key, [build.digest, build.stem, [*map(asdict, build.warnings)]])
             self._built[options] = build, _import(build)
         return self._built[options]
@@ -130,7 +136,7 @@ class CachedSpec:
         return self.snapshot.resolve(dict(overrides))
 
     def _generate(
-        self, method: Method, overrides: Overrides, certain: bool, level: str | None
+        self, method: Method, overrides: Overrides, certain: bool, level: str | None, trace: bool
     ) -> Build:
         import numpy as np
 
@@ -138,7 +144,7 @@ class CachedSpec:
 
         resolved = self._resolve(overrides)
         try:
-            generated = generate(resolved.model, method, certain=certain)
+            generated = generate(resolved.model, method, certain=certain, trace=trace)
         except SpecError as error:
             raise SpecError(self.snapshot.quote(error.diagnostics, resolved.copy)) from None
         tables = io.BytesIO()

@@ -25,6 +25,10 @@ from modelc.cli.progress import working
 @click.option("-o", "--output", metavar="FILE", help="Write every row as CSV. - is the screen.")
 @click.option("--summary", metavar="FILE", help="Write each run's summaries as CSV.")
 @click.option("--plot", metavar="FILE", help="Draw the runs as .png, .svg or .pdf.")
+@click.option("--events", metavar="FILE", help="Write who changed state, when and why, as CSV.")
+@click.option("--picture", metavar="FILE", help="Draw the first run's lattice or network.")
+@click.option("--at", metavar="TIME", help="The time of the picture. By default, the end.")
+@click.option("--animate", metavar="FILE", help="Show the first run's lattice or network as .gif.")
 @click.option("--threads", metavar="N", help="By default, one for each core.")
 @options.tuning
 @options.strict
@@ -36,6 +40,10 @@ def run(
     output: str | None,
     summary: str | None,
     plot: str | None,
+    events: str | None,
+    picture: str | None,
+    at: str | None,
+    animate: str | None,
     threads: str | None,
     **asked: Any,
 ) -> None:
@@ -62,11 +70,13 @@ def run(
     with working(f"Building {spec}"):
         loaded = open_spec(spec)
         method = find_method(loaded.outline.paradigm if paradigm is None else paradigm)
-        simulation = Simulation(loaded, method, options.request(asked), inputs.seed(seed))
+        request = options.request({**asked, "events": events is not None})
+        simulation = Simulation(loaded, method, request, inputs.seed(seed))
     terminal.show(simulation.notes)
 
     with _stop_on_signal() as stop, closing(Outputs(simulation)) as outputs:
-        outputs.open(rows=output, summary=summary, plot=plot)
+        outputs.open_scenes(picture, at, animate)
+        outputs.open(rows=output, summary=summary, plot=plot, events=events)
         if simulation.program.deterministic and count > 1:
             terminal.say(f"{method.name} is deterministic, so one run stands for all {count:,}.")
             count = 1
@@ -75,7 +85,7 @@ def run(
 
         digest = Digest(simulation.program, simulation.job.times, simulation.job.levels)
         finished = 0
-        piped = "-" in (output, summary)
+        piped = "-" in (output, summary, events)
         with working("Running", count, not (piped and sys.stdout.isatty())) as task:
             batches = simulation.batches(count, crew, progress=task.advance, stop=stop)
             with closing(batches), _unless_forced(stop):

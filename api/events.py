@@ -1,0 +1,154 @@
+"""The table of what each individual did, in memory and as CSV."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import IO, TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modelc.analysis.transmission import SUMMARIES, Cases, find_cases
+from modelc.compiler.cache import Outline
+from modelc.extras import require
+from modelc.runtimes import inputs
+from modelc.runtimes.csv_writer import as_text
+from modelc.runtimes.driver import Batch
+from modelc.runtimes.program import EVENT, Floats, Integers, Program, Rows, Trace
+
+if TYPE_CHECKING:
+    import pandas
+
+ROWS_AT_ONCE = 50_000  # text takes many times the memory of the numbers
+
+
+class TraceReader:
+    """Reads the traces of one program."""
+
+    def __init__(self, program: Program, outline: Outline) -> None:
+        self._states = program.states
+        self._infected = [outline.infected[machine] for machine in program.states]
+        spreads = any(self._infected)
+        self.summaries = tuple(n for n in SUMMARIES if spreads and n not in program.summaries)
+        machine, node = ["machine"] * (len(program.states) > 1), ["node"] * outline.contacts
+        self.columns = ("run", "time", "individual", *machine, "from", "to", "source", *node)
+
+    def cases(self, trace: Trace) -> Cases:
+        return find_cases(trace.events, self._infected)
+
+    def summarised(self, rows: Rows) -> Rows:
+        """With `summaries` after the spec's own."""
+        found = np.array([self.cases(trace).summaries() for trace in rows.traces])
+        added = found.reshape(-1, len(SUMMARIES))[:, [*map(SUMMARIES.index, self.summaries)]]
+        return rows._replace(summaries=np.column_stack([rows.summaries, added]))
+
+    def column(self, name: str, run: int, trace: Trace) -> NDArray[Any]:
+        """Names and labels are objects: text, or None where there is none."""
+        events = trace.events
+        if name == "run":
+            return np.full(len(events), run)
+        if name == "machine":
+            return _named(self._states, events["machine"])
+        if name in ("from", "to"):
+            state = events["before" if name == "from" else "after"]
+            starts = np.cumsum([0, *map(len, self._states.values())])
+            names = (each for states in self._states.values() for each in states)
+            return _named(names, np.where(state < 0, -1, starts[events["machine"]] + state))
+        if name == "node" and trace.graph is not None and trace.graph.labels is not None:
+            nodes = events["node"]
+            return np.where(nodes < 0, np.array(None), trace.graph.labels[nodes].astype(object))
+        return events[name]
+
+
+def _named(names: Iterable[str], indices: NDArray[Any]) -> NDArray[Any]:
+    named: NDArray[Any] = np.array([*names, None], object)[indices]
+    return named
+
+
+def drop_edges(traces: NDArray[np.object_]) -> None:
+    """A graph for each run would outweigh the events, which need only its labels."""
+    for run, trace in enumerate(traces):
+        if (graph := trace.graph) is not None:
+            bare = {
+                name: getattr(graph, name)[:0].copy() for name in ("start", "others", "weights")
+            }
+            traces[run] = trace._replace(graph=graph._replace(**bare))
+
+
+class Events:
+    """One row for each change of an individual's state. `events["time"]` is a column."""
+
+    def __init__(self, reader: TraceReader, traces: Sequence[Trace]) -> None:
+        self._reader, self._traces = reader, traces
+        self.columns: tuple[str, ...] = reader.columns
+
+    def __len__(self) -> int:
+        return sum(len(trace.events) for trace in self._traces)
+
+    def __repr__(self) -> str:
+        return f"<modelc.Events: {len(self):,} rows of {', '.join(self.columns)}>"
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        """A missing state or label is None, and a missing source or node number is -1."""
+        if name not in self.columns:
+            hint = inputs.suggest(str(name), self.columns, "columns")
+            raise KeyError(f"`{name}` is not a column of the events: {hint}")
+        traces = self._traces or [Trace(np.empty(0, EVENT), None, None, None)]
+        return np.concatenate([self._reader.column(name, *each) for each in enumerate(traces)])
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """The table of `modelc run --events`, with missing values as pandas has them."""
+        require("pandas")
+        import pandas
+
+        columns = {name: self[name] for name in self.columns}
+        for name in ("source", "node"):
+            if name in columns and columns[name].dtype != object:
+                columns[name] = pandas.arrays.IntegerArray(columns[name], columns[name] < 0)
+        return pandas.DataFrame(columns)
+
+    def generation_intervals(self, run: int | None = None) -> Floats:
+        """From a source's own infection to each of its transmissions, in one run or in all."""
+        return np.concatenate([np.empty(0), *(cases.intervals for cases in self._of(run))])
+
+    def offspring(self, run: int | None = None) -> Integers:
+        """How many each case infected, in the order of the cases, in one run or in all."""
+        return np.concatenate([np.empty(0, np.int64), *(each.offspring for each in self._of(run))])
+
+    @cached_property
+    def _cases(self) -> list[Cases]:
+        return [self._reader.cases(trace) for trace in self._traces]
+
+    def _of(self, run: int | None) -> list[Cases]:
+        return self._cases if run is None else [self._cases[run]]
+
+
+class EventWriter:
+    """The events as CSV. What is missing is an empty cell."""
+
+    def __init__(self, file: IO[bytes], reader: TraceReader) -> None:
+        self._file, self._reader = file, reader
+        self._write([reader.columns])
+
+    def write(self, batch: Batch) -> None:
+        for run, trace in zip(batch.runs, batch.rows.traces, strict=True):
+            for start in range(0, len(trace.events), ROWS_AT_ONCE):
+                part = trace._replace(events=trace.events[start : start + ROWS_AT_ONCE])
+                columns = (self._reader.column(name, run, part) for name in self._reader.columns)
+                self._write(zip(*map(_cells, columns), strict=True))
+
+    def _write(self, rows: Iterable[Sequence[object]]) -> None:
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(rows)
+        self._file.write(text.getvalue().encode())
+
+
+def _cells(column: NDArray[Any]) -> list[Any]:
+    values = column.tolist()
+    if column.dtype == object:
+        safe: Mapping[str | None, str] = {each: as_text(each or "") for each in set(values)}
+        return [safe[each] for each in values]
+    if column.dtype.kind == "f":
+        return [repr(each).removesuffix(".0") for each in values]
+    return [None if each < 0 else each for each in values]
