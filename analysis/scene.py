@@ -24,7 +24,7 @@ from modelc.runtimes.program import Floats, Graph, Program, Trace
 MAX_FRAMES = 150
 MAX_EDGES = 30_000  # that are drawn; more are a grey smear
 MAX_LABELS = 60
-VACANT = "#F0F0F0"
+VACANT = "#E8E8E8"
 FRAME_MS, LAST_FRAME_MS = 120, 1500
 
 _Paint = Callable[[NDArray[Any]], None]  # takes each node's colour
@@ -66,7 +66,7 @@ class Scene:
         last = next(changes, 0)
         chosen = [*range(0, last, math.ceil(last / (MAX_FRAMES - 1)) or 1), last]
         canvas: Any = FigureCanvasAgg(self.figure)
-        images = []
+        palette, images = self._palette(), []
         with matplotlib.rc_context(plot.STYLE):
             canvas.draw()  # lays the figure out
             self.figure.set_layout_engine("none")
@@ -80,11 +80,19 @@ class Scene:
                 for artist in self._changing:
                     self.figure.draw_artist(artist)
                 image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-                images.append(image.quantize(method=Image.Quantize.FASTOCTREE))
+                images.append(image.quantize(palette=palette, dither=Image.Dither.NONE))
         pauses = [FRAME_MS] * (len(images) - 1) + [LAST_FRAME_MS]
         images[0].save(
             target, "GIF", save_all=True, append_images=images[1:], duration=pauses, loop=0
         )
+
+    def _palette(self) -> Image.Image:
+        """Greys for the text, then the states' colours. A fitted one would lose the rare states."""
+        greys = np.linspace(1, 0, 18).repeat(3).reshape(-1, 3)
+        colours = np.vstack([greys, *(colours[:, :3] for _, colours in self._panels)])[:256]
+        palette = Image.new("P", (1, 1))
+        palette.putpalette(np.rint(255 * colours).astype(np.uint8).tobytes())
+        return palette
 
     def _show(self, frame: int) -> None:
         for machine, (paint, colours) in enumerate(self._panels):
@@ -123,7 +131,7 @@ class Scene:
         first = np.repeat(np.arange(count), np.diff(graph.start))
         ends = np.column_stack([first, graph.others])[first < graph.others]
         ends = ends[:: math.ceil(len(ends) / MAX_EDGES) or 1]
-        width = min(1.0, 12 / math.sqrt(len(ends) + 1))
+        width = min(1.0, 20 / math.sqrt(len(ends) + 1))
         axes.add_collection(LineCollection(list(places[ends]), colors="#C4C4C4", linewidths=width))
         size = min(160, max(0.5, 25_000 / max(count, 1)))
         dots = axes.scatter(places[:, 0], places[:, 1], s=size, linewidths=0, zorder=2)

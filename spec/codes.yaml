@@ -243,3 +243,8 @@ W108:
   text: >-
     Edges have no direction, so `a,b` and `b,a` are one edge. With no weights it counts once. With
     weights, they are added: halve them if the file lists each edge both ways.
+W109:
+  title: Two nodes have nearly the same label
+  text: >-
+    Labels are compared as typed, so `Bob`, `BOB` and `Bob.` are three nodes. If they are meant to
+    be, list every node under `nodes`, which also makes any other spelling an error.

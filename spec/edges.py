@@ -1,7 +1,8 @@
 """A table of edges to a simple undirected graph."""
 
 import re
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from modelc.spec.cells import read_numbers
@@ -48,6 +49,8 @@ def read_edges(table: Table, given: Network, nodes: Sequence[Text] | None, repor
         weights = _weights([row[weight] for row in links], table, given.decimal)
     pairs = [(row[ends[0]], row[ends[1]]) for row in links]
     merged = _merge(pairs, weights, index, weight is not None, report)
+    if nodes is None:
+        _warn_of_twins((row[end] for row in rows for end in ends), report)
     return Edges(list(index), merged, weight is not None)
 
 
@@ -143,6 +146,18 @@ def _merge(
         message = f"{_rows(repeats)} two nodes that are already joined: {rule}"
         report.warn("W108", message, repeats[0].at, "edges have no direction: list each once")
     return merged
+
+
+def _warn_of_twins(labels: Iterable[Text], report: Report) -> None:
+    """A slip in a label would silently split a node in two."""
+    spellings: dict[str, Text] = {}
+    for label in dict.fromkeys(filter(None, labels)):
+        plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        first = spellings.setdefault(plain, label)
+        if first != label:
+            message = f"`{label}` is another node than `{first}`, on row {first.at.line}"
+            report.warn("W109", message, label.at, "spell them alike, or list both under `nodes`")
+            return
 
 
 def _rows(cells: Sequence[Text]) -> str:

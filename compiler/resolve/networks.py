@@ -116,9 +116,9 @@ def _check_keys(
         if key != "kind" and key not in allowed:
             hint = suggest("", allowed, "keys that it takes")
             raise mistake("E206", f"{what} takes no `{key}`", key.at, hint)
-    for key in needed:
-        if key not in given.written:
-            raise _missing(given, f"{what} needs `{key}`", f"add `{key}: …`")
+    for name in needed:
+        if name not in given.written:
+            raise _missing(given, f"{what} needs `{name}`", f"add `{name}: …`")
 
 
 def _argument(context: Context, kind: str, key: str, given: Formula) -> Expr:

@@ -126,6 +126,14 @@ def test_a_bad_row_is_refused_once_with_its_line(edge_list, row, keys, code):
     assert [(each.code, each.at.line) for each in caught.value.diagnostics] == [(code, 3)]
 
 
+def test_labels_that_differ_only_in_case_get_a_warning(edge_list):
+    found, edges = edge_list("from,to\nAnn,Bob\nBOB,Ann\n")
+    assert (len(edges), [(each.code, each.at.line) for each in found.warnings]) == (
+        2,
+        [("W109", 3)],
+    )
+
+
 def test_an_unknown_first_node_gets_a_suggestion(edge_list, tmp_path):
     (tmp_path / "cases.csv").write_text("id\nAnn\nBobb\n")
     with pytest.raises(SpecError, match=r"(?s)cases.csv:3.*did you mean `Bob`"):
