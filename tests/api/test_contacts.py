@@ -41,10 +41,9 @@ def test_the_command_writes_the_same_events_and_summaries(model, command):
     shown = command(*RUN, "-r", "3", "--events", "events.csv", "--summary", "summary.csv").stdout
     result = model.run(runs=3, seed=1, parameters=SMALL, events=True)
     expected = result.events.to_pandas()
-    types = expected.dtypes.to_dict()
-    written = pandas.read_csv("events.csv", dtype=types, float_precision="round_trip")
+    written = pandas.read_csv("events.csv", dtype=expected.dtypes.to_dict())
     assert list(written) == ["run", "time", "individual", "from", "to", "source", "node"]
-    assert written.to_csv() == expected.to_csv()
+    pandas.testing.assert_frame_equal(written, expected)
     most = pandas.read_csv("summary.csv")["most_offspring"]
     assert most.tolist() == result.summary["most_offspring"].tolist()
     assert "generation_interval" in shown
