@@ -12,6 +12,7 @@ from modelc.spec.tables import Table
 _SIGNS = str.maketrans("−–‐‑’", "----'")
 _MARKS = {"point": ".", "comma": ","}
 _NUMERIC_DATE = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?!\d)")
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 _YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)|^\d{8}$")
 
 
@@ -31,6 +32,10 @@ def _number(cell: str, mark: str) -> float | None:
         return None
     value = float(re.sub(rf"[^-+\deE{mark}]", "", match[1]).replace(mark, "."))
     return (value / 100 if match[2] else value) if math.isfinite(value) else None
+
+
+def is_number(cell: str) -> bool:
+    return any(_number(cell, mark) is not None for mark in ".,")
 
 
 def read_numbers(
@@ -88,6 +93,8 @@ def read_dates(cells: Sequence[Text], order: str | None, report: Report) -> list
 
 
 def _date(text: str, order: str | None) -> datetime:
+    if _ISO_DATE.fullmatch(text):  # the usual form, which needs no slow guessing
+        return datetime.fromisoformat(text)
     from dateutil import parser
 
     if match := _NUMERIC_DATE.match(text):

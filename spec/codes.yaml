@@ -60,11 +60,6 @@ E204:
   title: The file is not a spec of this format
   text: >-
     A spec is a mapping that starts with `modelc: 1`. A higher number needs a later modelc.
-E205:
-  title: Not supported yet
-  text: >-
-    This version runs one place, with no `levels` or `movements`.
-    For a few groups that mix unevenly, use a machine and a contact matrix.
 E206:
   title: Keys do not go together
   text: >-
@@ -164,6 +159,18 @@ E316:
     Each edge has two ends, so degrees add up to an even number. No node is joined to itself or twice
     to another, so the highest degrees must find enough others (the Erdős–Gallai condition). To have
     degrees drawn for you, give `shares` or a `law`.
+E320:
+  title: Levels do not nest
+  text: >-
+    Levels make one chain. The outermost has no `in`, and each other one is `in` the one before it.
+    For a second way of grouping places, give their table a column of 0 and 1.
+E321:
+  title: This has no one value for these places
+  text: >-
+    A herd's column has no one value for a county; `county.places(…)` adds it up. `stop`, summaries,
+    the times of events and trips are the same for all places. `distance`, `other` and a matrix need
+    a second place, which `sum_over(LEVEL, …)` and a movement's `weight` give. A quantile is taken in
+    one innermost place only.
 E401:
   title: A table is malformed
   text: >-
@@ -203,6 +210,21 @@ E408:
   text: >-
     Labels are text, so `7` and `07` are two nodes of a list of edges. A generated network's nodes
     and a lattice's cells are numbered from 0. `initial` puts at most one individual on each.
+E410:
+  title: Unknown place
+  text: >-
+    No place of the level has this id. Ids are text, so `1` is not `01`. In an expression, quote one
+    that is not a plain word: `departement == '2A'`. Moves are between innermost places.
+E411:
+  title: A table of places contradicts itself
+  text: >-
+    Each place has one row and an id of its own within its level, and is in one place of each
+    enclosing level. Each enclosing place holds at least one.
+E412:
+  title: A move goes nowhere
+  text: >-
+    A row of moves has two different places, an empty `from` for an entry, or an empty `to` for an
+    exit.
 W101:
   title: The file is not UTF-8
   text: >-
@@ -248,3 +270,12 @@ W109:
   text: >-
     Labels are compared as typed, so `Bob`, `BOB` and `Bob.` are three nodes. If they are meant to
     be, list every node under `nodes`, which also makes any other spelling an error.
+W110:
+  title: A column of moves is not read
+  text: >-
+    A table of moves has a time or a date, `from`, `to`, and perhaps `count` and the names of
+    machines. Other columns are left aside, and this one looks like one of those misspelt.
+W111:
+  title: Some moves are dated outside the run
+  text: >-
+    Rows dated before `start` or after `duration` are checked, but do not happen.

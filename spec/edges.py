@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from modelc.spec.cells import read_numbers
 from modelc.spec.contacts import Network
@@ -68,7 +68,7 @@ def _split_at_spaces(table: Table) -> Table:
             hint = "where labels hold spaces, separate the columns with commas"
             raise mistake("E407", message, row[len(header)].at, hint)
     rows = [row + (Text("", row[-1].at),) * (len(header) - len(row)) for row in rows]
-    return replace(table, header=header, rows=tuple(rows))
+    return table.recut(header, rows)
 
 
 def _layout(

@@ -32,6 +32,7 @@ from modelc.spec.fields import (
     before,
     listed_names,
 )
+from modelc.spec.movements import Movement
 
 
 class Time(Section):
@@ -183,11 +184,25 @@ class Event(Section):
     every: Expression | None = None
     until: Expression | None = None
     when: Expression | None = None
+    where: Many[Word] = ()
     once: Flag = False
     set: ByName[Expression] = {}
     move: Many[Move] = ()
     add: Many[Addition] = ()
     remove: Many[Removal] = ()
+    desc: Prose = ""
+
+
+class Level(Section):
+    """Places of one kind: the rows of a `file`, or a `count` in each enclosing place."""
+
+    outer: Word | None = Field(default=None, validation_alias="in")
+    file: Word | None = None
+    id: Word | None = None
+    decimal: Word | None = None
+    count: Expression | None = None
+    variables: ByName[Variable] = {}
+    state_machines: ByName[Machine] = {}
     desc: Prose = ""
 
 
@@ -217,6 +232,7 @@ class Spec(Section):
     source: Prose = ""
     paradigm: Word | None = None
     time: Time
+    levels: ByName[Level] = {}
     parameters: ByName[Parameter] = {}
     variables: ByName[Variable] = {}
     contacts: Contacts | None = None
@@ -226,6 +242,7 @@ class Spec(Section):
         before(_counts_by_state),
         also({"type": "object", "additionalProperties": SCALAR}),
     ]
+    movements: Many[Movement] = ()
     events: Many[Event] = ()
     stop: Expression | None = None
     outputs: ByName[Output] = {}
@@ -235,26 +252,15 @@ class Spec(Section):
     # What was found while reading. `resolve` raises the errors, together with its own.
     diagnostics: Internal[tuple[Diagnostic, ...]] = ()
     unread: Internal[frozenset[str]] = frozenset()  # see `Report.unread`
-    partial: Internal[bool] = False  # a section that defines names elsewhere was left out
 
     @classmethod
     def from_document(cls, document: Part, report: Report) -> Self:
-        partial = False
-        if isinstance(document, Entries):
-            for key in [key for key in document if key in _UNSUPPORTED]:
-                hint = "this version runs one place"
-                report.error("E205", f"`{key}` is not supported yet", key.at, hint)
-                del document[key]
-                partial = True
         spec = cls.model_validate(document, context=report)
         if spec.modelc not in ("", "1", "1.0"):
             message = f"the format `{spec.modelc}` is unknown"
             report.error("E204", message, spec.modelc.at, "this version reads `modelc: 1`")
         found = {"diagnostics": tuple(report.diagnostics), "unread": frozenset(report.unread)}
-        return spec.model_copy(update={**found, "partial": partial})
-
-
-_UNSUPPORTED = ("levels", "movements")
+        return spec.model_copy(update=found)
 
 
 def json_schema() -> dict[str, Any]:

@@ -16,8 +16,11 @@ from modelc.compiler.resolve.actions import check_chains
 from modelc.compiler.resolve.contacts import read_contacts, read_listed_network
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.events import read_events
+from modelc.compiler.resolve.levels import model_levels
 from modelc.compiler.resolve.machines import read_machines
+from modelc.compiler.resolve.movements import read_movements
 from modelc.compiler.resolve.names import Names
+from modelc.compiler.resolve.outline import read_outline
 from modelc.compiler.resolve.overrides import quote_override, read_overrides, read_scenarios
 from modelc.compiler.resolve.parameters import read_parameters, read_units
 from modelc.compiler.resolve.population import read_initial, read_variables
@@ -36,7 +39,8 @@ def resolve(spec: Spec, overrides: Mapping[str, str] = MappingProxyType({})) -> 
     """
     report = Report(spec.diagnostics, spec.unread)
     time = read_calendar(spec.time, report)
-    context = Context(spec, report, Names(spec, report), time, Units(time.seconds))
+    spec, places = read_outline(spec, report)
+    context = Context(spec, report, Names(spec, report), time, Units(time.seconds), places)
     model = _passes(context, overrides)
     if errors := report.of("error"):
         raise SpecError(quote_override(error, overrides) for error in errors)
@@ -57,9 +61,11 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
     check_chains(context, machines)
     initial = tuple(read_initial(context))
     events = tuple(read_events(context))
+    movements = tuple(read_movements(context))
     outputs = tuple(read_outputs(context, states))
     stop = read_stop(context)
     summaries = tuple(read_summaries(context))
+    remarks = context.report.of("warning") + context.report.of("note")
     return Model(
         name=spec.name or Path(spec.position.file).stem,
         time=context.time,
@@ -71,6 +77,8 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
         paradigm=_paradigm(context),
         variables=variables,
         events=events,
+        levels=tuple(model_levels(context)),
+        movements=movements,
         contacts=contacts,
         nearby=context.nearby,
         stop=stop,
@@ -78,8 +86,8 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
         summaries=summaries,
         scenarios=scenarios,
         tables=context.tables,
-        files=context.files,
-        warnings=tuple(quote_override(each, overrides) for each in context.report.of("warning")),
+        files=context.files | context.places.files,
+        warnings=tuple(quote_override(each, overrides) for each in remarks),
         desc=spec.desc,
         source=spec.source,
     )

@@ -9,7 +9,19 @@ from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import build, condition, quantity
 from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.compiler.resolve.values import PURE, UNKNOWN
-from modelc.compiler.symbols import TRUE, And, Carried, Draw, Expr, In, Named, Own, TimeInState
+from modelc.compiler.symbols import (
+    TRUE,
+    And,
+    Carried,
+    Draw,
+    Expr,
+    In,
+    Named,
+    Other,
+    Own,
+    Place,
+    TimeInState,
+)
 from modelc.spec import schema
 from modelc.spec.diagnostics import SpecError, mistake, suggest
 from modelc.spec.document import Text
@@ -87,7 +99,7 @@ def _check_settable(context: Context, name: Text) -> None:
     inputs = None if value is None else context.inputs(value)
     if (inputs and UNKNOWN.expr in inputs) or (parameter is None and context.report.of("error")):
         raise SpecError(())
-    if inputs is None or inputs:
+    if inputs is None or not all(isinstance(each, Place | Other) for each in inputs):
         message = f"`{name}` cannot be set, since it is not one constant to begin with"
         hint = f"multiply `{name}` by a new parameter, and set that one"
         raise mistake("E315", message, name.at, hint)

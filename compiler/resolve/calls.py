@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Literal, TypeAlias, cast, get_args
 
 from modelc.compiler.model import Tracker
-from modelc.compiler.resolve import arithmetic, laws, measures
+from modelc.compiler.resolve import arithmetic, laws, measures, place_names
 from modelc.compiler.resolve.context import Build, Context, unused
 from modelc.compiler.resolve.names import States
 from modelc.compiler.resolve.neighbours import neighbours
@@ -25,6 +26,13 @@ _ANY_NUMBER = 200
 
 def call(build: Build, context: Context, node: Call, scope: Scope) -> Value:
     name = node.function.text
+    if place_names.is_prefixed(context, node.function):
+        if node.function.parts[1:] == ("places",):
+            return place_names.place_sum(build, context, node, scope)
+        inner = replace(node, function=Name(node.function.parts[1:], node.function.at))
+        return place_names.across(
+            context, node.function, partial(call, build, context, inner), scope
+        )
     if name in laws.FORMS:
         return laws.draw(build, context, node, scope)
     if name not in _CALLS:
@@ -46,7 +54,9 @@ def call(build: Build, context: Context, node: Call, scope: Scope) -> Value:
 def _unknown(context: Context, function: Name) -> SpecError:
     name = function.text
     hint = "`modelc explain E310` lists the functions"
-    if context.names.defines(name):
+    if name == "places":
+        hint = "say where, as in `all.places(I > 0)`"
+    elif context.names.defines(name):
         hint = f"to multiply, write `{name} * (…)`"
     elif match := closest(name, [*_CALLS, *laws.FORMS]):
         hint = f"did you mean `{match}`?"
@@ -96,6 +106,8 @@ def _total(build: Build, context: Context, node: Call, scope: Scope) -> Value:
 
 
 def _sum_over(build: Build, context: Context, node: Call, scope: Scope) -> Value:
+    if (level := _word(node.arguments[0])) in context.places.levels:
+        return place_names.sum_over(build, context, level, node, scope)
     states = _grouping(context, node, scope)
     other = Other(states.machine)
     term = build(context, node.arguments[1], replace(scope, group=(states.machine, other)))

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from modelc.compiler import model
 from modelc.compiler.resolve.names import Names
+from modelc.compiler.resolve.places import Places
 from modelc.compiler.resolve.scope import Reads, Scope, kind_of
 from modelc.compiler.resolve.units import Unit, Units
 from modelc.compiler.resolve.values import Value
@@ -40,6 +41,7 @@ class Context:
     names: Names
     time: model.Time
     units: Units
+    places: Places
     parameters: dict[str, model.Parameter] = field(default_factory=dict)
     measures: dict[str, model.Measure] = field(default_factory=dict)
     nearby: dict[str, model.Measure] = field(default_factory=dict)
@@ -79,7 +81,7 @@ class Context:
     def hide(self, stem: str, value: Expr, at: Position) -> Expr:
         """A parameter of the compiler's own for this constant."""
         for known in self.parameters.values():
-            if known.hidden and known.value == value:
+            if known.hidden and known.value == value and known.name not in self.names.changing:
                 return Named(known.name)
         name = unused(stem, {*self.parameters, *self.spec.parameters, *self.spec.variables})
         return self.add(model.Parameter(name, at, value, hidden=True))

@@ -35,11 +35,11 @@ def read_data(
     timed = len(axes) < len(given.by)
     report = Report()
     with report.catching():
-        time_column = _time_column(table, context.time) if timed else None
-        entries = list(_entries(table, parameter.name, given, axes, time_column))
+        column = time_column(table, context.time) if timed else None
+        entries = list(_entries(table, parameter.name, given, axes, column))
         times = [0.0] * len(table.rows)
-        if time_column is not None:
-            times = _times(context, table, given, time_column, report)
+        if column is not None:
+            times = _times(context, table, given, column, report)
         numbers = read_numbers([cell for *_, cell in entries], table, given.decimal, report)
         report.raise_errors()
         knots, array = _array(table, axes, entries, numbers, times, report)
@@ -58,7 +58,7 @@ def read_data(
     )
 
 
-def _time_column(table: Table, time: model.Time) -> int:
+def time_column(table: Table, time: model.Time) -> int:
     found = (table.find(name) for name in ("time", "date", time.unit, f"{time.unit}s", "t"))
     column = next((index for index in found if index is not None), None)
     if column is None:

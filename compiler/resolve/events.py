@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from modelc.compiler.model import Branch, Effect, Event, Move, Produce, SetParameter
-from modelc.compiler.resolve import newcomers
+from modelc.compiler.resolve import locality, newcomers, place_names
 from modelc.compiler.resolve.actions import read_settings
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import condition, constant, quantity
@@ -13,6 +13,7 @@ from modelc.compiler.resolve.values import DURATION, PURE
 from modelc.compiler.symbols import TRUE, And, Expr, In, Own
 from modelc.spec import schema
 from modelc.spec.diagnostics import mistake
+from modelc.spec.syntax import Formula
 
 _EFFECT = Scope("an event", Reads.PLACE | Reads.DRAWS)
 _COUNT = Scope("an event's `count`", Reads.PLACE | Reads.DRAWS)
@@ -20,23 +21,32 @@ _COUNT = Scope("an event's `count`", Reads.PLACE | Reads.DRAWS)
 
 def read_events(context: Context) -> Iterator[Event]:
     for given in context.spec.events:
-        times = tuple(constant(context, time, "an event's time", DURATION) for time in given.times)
+        times = tuple(read_time(context, time, "an event's time") for time in given.times)
         every, until = (
-            None if span is None else constant(context, span, f"`{key}`", DURATION)
+            None if span is None else read_time(context, span, f"`{key}`")
             for key, span in (("every", given.every), ("until", given.until))
         )
         with context.report.catching():
             _check_keys(given, every)
+        where = TRUE
+        with context.report.catching():
+            where = place_names.among(context, given.where) if given.where else TRUE
         yield Event(
             tuple(_effects(context, given)),
             given.position,
             times or (() if every is None else (every,)),
             every,
             until,
-            condition(context, given.when, Scope("an event's condition", Reads.PLACE)),
+            And(where, condition(context, given.when, Scope("an event's condition", Reads.PLACE))),
             given.once,
             str(given.name) if given.name else None,
         )
+
+
+def read_time(context: Context, formula: Formula, what: str) -> Expr:
+    time = constant(context, formula, what, DURATION)
+    hint = "for a time of each place's own, write an event with `when: time >= …`"
+    return locality.same_everywhere(context, time, what, formula.at, hint)
 
 
 def _check_keys(given: schema.Event, every: Expr | None) -> None:

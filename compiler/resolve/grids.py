@@ -29,7 +29,7 @@ Grid: TypeAlias = Formula | tuple[tuple[Expr, "Grid"], ...]
 CLOCKS = ("time", "hour", *clock.CYCLES)
 MAX_ENTRIES = 100_000
 
-_OPTIONS = {
+OPTIONS = {
     "interpolate": ("step", "linear"),
     "decimal": ("point", "comma"),
     "dates": ("day_first", "month_first"),
@@ -43,14 +43,14 @@ def check_keys(context: Context, name: str, given: schema.Parameter) -> None:
         hint = "give a `value`, or `by` with `values`, or `by` with a `file`"
         message = f"`{name}` has {'keys that do not go together' if ways else 'no value'}"
         raise SpecError(()) if given.flawed else mistake("E206", message, given.position, hint)
-    machines = context.names.machines
+    machines, levels = context.names.machines, context.places.levels
     clocks = ("time",) if given.file is not None else CLOCKS
     size = 1
     for axis in given.by:
-        if axis not in machines and axis not in clocks:
-            hint = suggest(axis, [*machines, *clocks], "choices for `by` here")
+        if axis not in machines and axis not in clocks and axis not in levels:
+            hint = suggest(axis, [*machines, *levels, *clocks], "choices for `by` here")
             raise context.names.unknown("machine", axis, axis.at, hint)
-        if given.by.count(axis) > (2 if axis in machines else 1):
+        if given.by.count(axis) > (2 if axis in machines or axis in levels else 1):
             raise mistake("E206", f"`{axis}` comes too often in `by`", axis.at, "remove one")
         size *= len(machines[axis].names) if axis in machines else 1
     if size > MAX_ENTRIES:
@@ -58,14 +58,14 @@ def check_keys(context: Context, name: str, given: schema.Parameter) -> None:
         raise mistake("E107", message, given.position, "write it as a product of parameters")
     if not size:
         raise SpecError(())
-    for key in ("column", *_OPTIONS):
+    for key in ("column", *OPTIONS):
         word = getattr(given, key)
         needs = "`by: time`" if key == "interpolate" else "a `file`"
         if word and not ("time" in given.by if key == "interpolate" else given.file is not None):
             raise mistake("E206", f"`{key}` needs {needs}", given.key_at(key), "remove it")
-        if word and word not in _OPTIONS.get(key, (word,)):
+        if word and word not in OPTIONS.get(key, (word,)):
             message = f"`{key}` cannot be `{word}`"
-            raise mistake("E203", message, word.at, suggest(word, _OPTIONS[key]))
+            raise mistake("E203", message, word.at, suggest(word, OPTIONS[key]))
 
 
 def read_grid(
@@ -84,6 +84,12 @@ def read_grid(
         cells = _cells(context.tables.pop(str(table)), given.file.at)
     assert cells is not None
     return axes, _Reader(context, overrides, given.position).read(cells, axes, parameter.name)
+
+
+def schedule(
+    context: Context, cells: Cells, axis: Text, name: str, at: Position
+) -> list[tuple[Expr, Cells]]:
+    return _Reader(context, {}, at).schedule(cells, axis, name)
 
 
 def _cells(array: np.ndarray, at: Position) -> Cells:
@@ -108,7 +114,7 @@ class _Reader:
             raise mistake("E312", message, self.at, "`values` nests once for each name in `by`")
         states = self.context.names.machines.get(axes[0])
         if states is None:
-            starts = self._schedule(cells, axes[0], path)
+            starts = self.schedule(cells, axes[0], path)
             return tuple((start, self.read(part, axes[1:], path)) for start, part in starts)
         return tuple(
             (index, self.read(part, axes[1:], f"{path}.{states.names[index]}"))
@@ -143,7 +149,7 @@ class _Reader:
             raise mistake("E312", message, at, "give each state one, or add `rest: …`")
         return [found.get(index, zero if rest is None else rest) for index in every]
 
-    def _schedule(self, cells: Cells, axis: Text, path: str) -> list[tuple[Expr, Cells]]:
+    def schedule(self, cells: Cells, axis: Text, path: str) -> list[tuple[Expr, Cells]]:
         if isinstance(cells, Formula):
             return [(rational(Fraction(0)), cells)]
         if isinstance(cells, tuple):

@@ -11,6 +11,7 @@ from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.compiler.resolve.values import PENDING, UNKNOWN, Value
 from modelc.compiler.symbols import (
     TRUE,
+    Across,
     And,
     Carried,
     Expr,
@@ -19,6 +20,7 @@ from modelc.compiler.symbols import (
     Measured,
     Not,
     Or,
+    Other,
     Own,
     TimeInState,
 )
@@ -52,10 +54,14 @@ def count(
     """Counts the living who meet the condition, and those in the removed states that are named."""
     measure = Measure(words, among(context, condition, named), at)
     if scope.group is None:
-        return Value(_share(context, measure))
+        return Value(_there(_share(context, measure), scope))
     machine, index = scope.group
     symbol = _share(context, replace(measure, name=f"{words} by {machine}", by=machine))
-    return Value(Lookup(symbol, index) if isinstance(symbol, Measured) else symbol)
+    return Value(_there(Lookup(symbol, index), scope) if isinstance(symbol, Measured) else symbol)
+
+
+def _there(expr: Expr, scope: Scope) -> Expr:
+    return Across(expr, Other(scope.other)) if scope.other else expr
 
 
 def count_call(build: Build, context: Context, call: Call, scope: Scope) -> Value:
@@ -77,6 +83,9 @@ def statistic(build: Build, context: Context, call: Call, scope: Scope) -> Value
     if scope.group:
         hint = f"write its group as a condition: `{function}(x, {scope.group[0]} == …)`"
         raise mistake("E310", f"`{function}` cannot be split into groups", call.at, hint)
+    if scope.other and STATISTICS[function] == "quantile":
+        hint = "use `mean`, `lowest` or `highest`"
+        raise mistake("E321", "a quantile cannot be taken in another place", call.at, hint)
     share = _quantile(build, context, tests.pop(0), scope) if function == "quantile" else 0.5
     named = [state for test in tests for state in states_named(context, test)]
     _refuse_removed(context, named, call)
@@ -85,7 +94,7 @@ def statistic(build: Build, context: Context, call: Call, scope: Scope) -> Value
     condition = among(context, And(*(build(context, test, inner).expr for test in tests)), ())
     words = f"{function} {show(subject)}" + "".join(f" of {show(test)}" for test in tests)
     measure = Measure(words, condition, call.at, STATISTICS[function], value.expr, share)
-    return Value(_share(context, measure), value.dimension)
+    return Value(_there(_share(context, measure), scope), value.dimension)
 
 
 def _quantile(build: Build, context: Context, node: Node, scope: Scope) -> float:
@@ -101,6 +110,7 @@ def _quantile(build: Build, context: Context, node: Node, scope: Scope) -> float
 def _on_counted(scope: Scope, what: str, named: Collection[tuple[str, int]]) -> Scope:
     machines = {machine for machine, _ in named}
     machine = scope.machine or (machines.pop() if len(machines) == 1 else None)
+    scope = replace(scope, other=None)
     return replace(scope.narrowed(what, _OF_COUNTED), counting=True, group=None, machine=machine)
 
 

@@ -49,6 +49,7 @@ class Names:
                 self.owners.setdefault(state, []).append(states)
         self.crossings = [str(name) for name in _crossings(spec) if name]
         self.changing = {str(name) for name in _set_names(spec) if name in spec.parameters}
+        self.changing.update(str(name) for each in spec.levels.values() for name in each.variables)
         self._check_clashes()
         if not self.machines and not report.of("error"):
             at, hint = spec.key_at("state_machines"), "add one, like `health: {states: [S, I, R]}`"
@@ -62,8 +63,6 @@ class Names:
         if not name or {*name.split(".")} <= self.report.unread:
             return SpecError(())
         if not self.machines and what != "parameter":
-            return SpecError(())
-        if self.spec.partial and what in ("name", "parameter"):
             return SpecError(())
         return mistake("E302", f"unknown {what} `{name}`", at, hint)
 
@@ -119,8 +118,11 @@ class Names:
     def _check_clashes(self) -> None:
         spec, seen = self.spec, dict[str, tuple[str, Text]]()
         states = [state for machine in spec.state_machines.values() for state in machine.states]
+        levels = spec.levels.values()
         kinds: dict[str, Iterable[Text]] = {
+            "level": spec.levels,
             "machine": spec.state_machines,
+            "machine of a place": [name for each in levels for name in each.state_machines],
             "state": states,
             "variable": spec.variables,
             "parameter": spec.parameters,
@@ -128,7 +130,8 @@ class Names:
         for kind, names in kinds.items():
             for name in names:
                 other, first = seen.setdefault(name, (kind, name))
-                if other != kind and kind != "state":
+                clash = first is not name and (kind != "state" or other == "level")
+                if clash:
                     message = f"`{name}` is both a {kind} and, on line {first.at.line}, a {other}"
                     self.report.error("E303", message, name.at, "rename one of them")
                 elif kind != "state" and (name in KEYWORDS or not name.isidentifier()):
@@ -141,12 +144,14 @@ def _crossings(spec: schema.Spec) -> Iterator[Text | None]:
         yield from (transition.name for transition in machine.transitions)
         yield from (production.name for production in machine.productions)
     yield from (event.name for event in spec.events)
+    yield from (movement.name for movement in spec.movements)
 
 
 def _set_names(spec: schema.Spec) -> Iterator[Text]:
     for event in spec.events:
         yield from event.set
-    for machine in spec.state_machines.values():
+    owners: list[schema.Spec | schema.Level] = [spec, *spec.levels.values()]
+    for machine in (each for owner in owners for each in owner.state_machines.values()):
         for state in machine.states.values():
             for action in (*state.on_enter, *state.on_stay, *state.on_exit):
                 yield from action.set

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import product
 
+from modelc.compiler.resolve import place_data
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import build
 from modelc.compiler.resolve.scope import Reads, Scope
@@ -61,7 +62,7 @@ def _setting(context: Context, name: str, given: Formula) -> float | str:
         isinstance(node, syntax.Number | syntax.Unary | syntax.Chain)
         for node in syntax.walk(given.tree)
     )
-    if parameter is not None and plain and value.expr.is_Rational:
+    if parameter is not None and not parameter.shapes and plain and value.expr.is_Rational:
         current = UNKNOWN.expr if parameter.value is None else parameter.value
         if parameter.entries if entry else not context.inputs(current):
             return float(value.expr)
@@ -74,6 +75,11 @@ def _check_name(context: Context, name: str, at: Position) -> None:
     head = name.partition(".")[0]
     if head != name and head in known:
         by, machines = context.spec.parameters[Text(head, at)].by, context.names.machines
+        if any(axis in context.places.levels for axis in by):
+            if context.places.tiers:  # until then, it is checked as the parameter is read
+                axes = [axis for axis in by if axis in machines or axis in context.places.levels]
+                place_data.entry([place_data.axis_of(context, axis) for axis in axes], name, at)
+            return
         if by and all(axis in machines for axis in by):
             entries = product(*(machines[axis].names for axis in by))
             known = [".".join((head, *entry)) for entry in entries]

@@ -1,6 +1,6 @@
 """Parameters, each after those that it reads."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache, partial
 from graphlib import CycleError, TopologicalSorter
@@ -9,14 +9,16 @@ from itertools import product
 import sympy as sp
 
 from modelc.compiler import model
-from modelc.compiler.resolve import data, grids
+from modelc.compiler.resolve import data, grids, locality, place_data
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import build
 from modelc.compiler.resolve.laws import hide_draws
+from modelc.compiler.resolve.levels import read_places
+from modelc.compiler.resolve.outline import COORDINATES
 from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.compiler.resolve.units import Unit
 from modelc.compiler.resolve.values import FREE, PENDING, UNKNOWN, Dimension, Value
-from modelc.compiler.symbols import TIME, Expr, Lookup, Measured, Named, Own, Series
+from modelc.compiler.symbols import TIME, Expr, Lookup, Measured, Named, Own, Place, Series
 from modelc.spec import schema
 from modelc.spec.diagnostics import mistake
 from modelc.spec.document import Text
@@ -42,19 +44,45 @@ def read_parameters(context: Context, overrides: Mapping[str, Formula]) -> None:
         context.definitions[name] = lambda *_: UNKNOWN  # until it is built
         own = {key: value for key, value in overrides.items() if key.partition(".")[0] == name}
         parameters[str(name)] = _Parameter(context, name, given, own)
-    for key in _in_order(context, parameters):
-        with context.report.catching():
-            parameters[key].define()
-
-
-def _in_order(context: Context, parameters: Mapping[str, "_Parameter"]) -> list[str]:
     uses = {
-        name: {used.parts[0]: used for used in parameter.names() if used.parts[0] in parameters}
+        name: {head: used for used in parameter.names() for head in _heads(context, used)}
         for name, parameter in parameters.items()
     }
+    waiting = _in_order(context, uses)
+
+    def define(names: Iterable[str]) -> None:
+        for key in list(names):
+            if key in waiting:
+                del waiting[key]
+                define(uses[key])
+                with context.report.catching():
+                    parameters[key].define()
+
+    def define_for(count: Formula) -> None:
+        define(head for used in names_in(count.tree) for head in _heads(context, used))
+
+    read_places(context, define_for)
+    if len(context.places.tiers) < len(context.places.levels) and not context.report.of("error"):
+        message = "the number of places depends on the places themselves"
+        hint = "a `count` may read only constants, and the columns of enclosing levels"
+        context.report.error("E304", message, context.spec.key_at("levels"), hint)
+    define(waiting)
+
+
+def _heads(context: Context, used: Name) -> list[str]:
+    """The parameters that a name may read."""
+    words = list(
+        used.parts[:2] if used.parts[0] in ("all", *context.places.levels) else used.parts[:1]
+    )
+    if words == ["distance"] and not context.names.defines("distance"):
+        words = [word for pair in COORDINATES for word in pair]
+    return [word for word in words if word in context.spec.parameters]
+
+
+def _in_order(context: Context, uses: dict[str, dict[str, Name]]) -> dict[str, None]:
     while True:
         try:
-            return list(TopologicalSorter(uses).static_order())
+            return dict.fromkeys(TopologicalSorter(uses).static_order())
         except CycleError as error:
             cycle = error.args[1][::-1]
             at = uses[cycle[0]].pop(cycle[1]).at
@@ -98,14 +126,29 @@ class _Parameter:
         words = {name.text for name in self.names()}
         context.mentions[self.name] = words.union(*(context.mentions.get(w, ()) for w in words))
         grids.check_keys(context, self.name, given)
-        if given.file is not None and not self.overrides:
+        levels = context.places.levels
+        if any(axis in levels for axis in given.by) and self.name not in self.overrides:
+            self.parameter = self._by_place()
+        elif given.file is not None and not self.overrides:
             self.parameter = data.read_data(context, self.parameter, given)
         else:
             self.axes, self.grid = grids.read_grid(context, self.parameter, given, self.overrides)
             self.parameter = self._built()
+        if (level := context.places.held.get(self.name)) and level != levels[-1]:
+            self.parameter = replace(self.parameter, level=level)
         if self.parameter.value is None or not self.parameter.value.has(PENDING.expr):
             context.add(self.parameter)
         context.definitions[self.name] = self._use
+
+    def _by_place(self) -> model.Parameter:
+        context = self.context
+        table = place_data.read_by_place(context, self.parameter, self.given, self.overrides)
+        if self.name not in context.names.changing or table.times or len(table.by) > 1:
+            return table
+        # A table cannot be set, so it only gives the first values.
+        first = replace(table, name=f"{self.name}_first")
+        first = locality.hidden_table(context, first, context.tables.pop(self.name))
+        return replace(self.parameter, value=Lookup(Named(first.name), Place(table.by[0])))
 
     def _built(self) -> model.Parameter:
         context, formulas = self.context, list(grids.leaves(self.grid))
@@ -136,29 +179,53 @@ class _Parameter:
         return grids.choose(self.context, self.grid, self.given, self.axes, indices, leaf)
 
     def _use(self, name: Name, scope: Scope) -> Value:
-        parameter, entry = self.parameter, self._entry(name)
+        context, parameter = self.context, self.parameter
+        placed = any(axis in context.places.levels for axis in parameter.by)
+        if placed and len(name.parts) > 1 and not parameter.times:
+            expr = self._in_place(name, scope)
+            return Value(expr * self.unit.factor, self.dimension)
+        entry = self._entry(name)
         if not entry and not scope.pending and PENDING.expr in self._indices(scope):
             machine = next(axis for axis in self.axes if self.axes.count(axis) > 1)
             hint = f"use it as in `sum_over({machine}, {self.name} * I / N)`"
             raise mistake("E310", f"the matrix `{self.name}` has no one value here", name.at, hint)
-        if parameter.times:
+        if placed:
+            states = list(entry or self._indices(scope))
+            expr = locality.lookup(context, parameter, states, scope, name.at)
+        elif self.name in context.places.held:
+            expr = locality.held(context, self.name, scope, name.at)
+        elif parameter.times:
             expr = Series(Named(self.name), TIME, *(entry or self._indices(scope)))
         elif parameter.value is None:
             expr = Lookup(Named(self.name), *(entry or self._indices(scope)))
         elif entry or self._depends_on(scope):
-            inner = replace(
-                self.scope, machine=scope.machine, group=scope.group, pending=scope.pending
-            )
+            inner = replace(self.scope, machine=scope.machine, group=scope.group)
+            inner = replace(inner, other=scope.other, pending=scope.pending)
+            if scope.other and self.name in context.parameters:  # its uses no longer name it
+                context.parameters[self.name] = replace(parameter, shapes=True)
             expr = self.expand(inner, entry)
         else:
             expr = Named(self.name)
         return Value(expr * self.unit.factor, self.dimension)
+
+    def _in_place(self, name: Name, scope: Scope) -> Expr:
+        """`animals.alder`, or `residents.child` in the place at hand."""
+        context, parameter = self.context, self.parameter
+        if len(name.parts) - 1 == len(self._machines()):
+            return locality.lookup(context, parameter, list(self._entry(name)), scope, name.at)
+        axes = [place_data.axis_of(context, axis) for axis in parameter.by]
+        value = context.tables[self.name][place_data.entry(axes, name.text, name.at)]
+        return context.hide(f"{self.name}_entry", sp.Rational(repr(float(value))), name.at)
 
     def _depends_on(self, scope: Scope) -> bool:
         """Whether it means something else here than it does by itself."""
         if self.name not in self.context.parameters:
             return True
         inputs = self.context.inputs(Named(self.name))
+        local = any(isinstance(each, Measured | Place) for each in inputs)
+        held = any(isinstance(x, Named) and x.name in self.context.places.held for x in inputs)
+        if scope.other and (local or held) and self.name not in self.context.names.changing:
+            return True
         return scope.group is not None and (
             Own(scope.group[0]) in inputs or any(isinstance(each, Measured) for each in inputs)
         )

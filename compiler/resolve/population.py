@@ -6,6 +6,7 @@ from modelc.compiler.model import Initial, Variable
 from modelc.compiler.resolve.contacts import read_nodes
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import build, constant
+from modelc.compiler.resolve.figures import refuse_negative
 from modelc.compiler.resolve.newcomers import read_newcomer
 from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.compiler.resolve.values import PURE, UNKNOWN
@@ -51,6 +52,7 @@ def read_initial(context: Context) -> Iterator[Initial]:
                 machine, to = states.machine, (states, group.state)
             newcomer = read_newcomer(context, group.traits, _INITIAL, to)
             at = group.count.at if group.count else group.key_at("nodes")
+            refuse_negative(context, count, "an initial count", at)
             yield Initial(count, newcomer, at, group.random, nodes)
 
 

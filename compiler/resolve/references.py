@@ -1,8 +1,10 @@
 """What a name in an expression stands for."""
 
+from functools import partial
+
 import sympy as sp
 
-from modelc.compiler.resolve import clock, measures
+from modelc.compiler.resolve import clock, measures, place_names
 from modelc.compiler.resolve.arithmetic import COMPARE
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.names import States
@@ -58,8 +60,11 @@ def _built_in(context: Context, name: Name, scope: Scope) -> Value:
         if others != ["time_in_state"]:
             context.names.index(machines[head], ".".join(others), name.at)  # says what is wrong
         return Value(TimeInState(head), CLOCK)
-    if head == "all" and others:  # there is one place
-        return reference(context, Name(tuple(others), name.at), scope)
+    if place_names.is_prefixed(context, name):
+        inner = partial(reference, context, Name(tuple(others), name.at))
+        return place_names.across(context, name, inner, scope)
+    if (value := place_names.built_in(context, name, scope)) is not None:
+        return value
     if name.text == "N":
         return measures.count(context, "N", TRUE, (), scope, name.at)
     if name.text == "time_in_state":
@@ -68,6 +73,7 @@ def _built_in(context: Context, name: Name, scope: Scope) -> Value:
         return Value(clock.field(head, context.time, name.at), CLOCK if head == "date" else FREE)
     if name.text in _FIXED:
         return _FIXED[head]
+    place_names.refuse_text(context, name)
     raise _unknown(context, name)
 
 
@@ -110,7 +116,7 @@ def state_test(context: Context, operator: str, a: Node, b: Node, scope: Scope) 
     on_left, on_right = _machine(context, a), _machine(context, b)
     states, other = on_left or on_right, b if on_left else a
     if states is None:
-        return None
+        return place_names.test(context, operator, a, b, scope)
     word = other.text if isinstance(other, Name | Number) and other.text else show(other)
     index = sp.Integer(context.names.index(states, word, other.at))
     every = map(sp.Integer, range(len(states.names)))

@@ -6,6 +6,7 @@ from modelc.compiler.model import Output
 from modelc.compiler.resolve import measures
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import build, condition
+from modelc.compiler.resolve.locality import same_everywhere
 from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.compiler.resolve.values import UNKNOWN, Value
 from modelc.compiler.symbols import Crossed, Total
@@ -15,6 +16,7 @@ from modelc.spec.document import Text
 
 _OUTPUT = Scope("an output", Reads.PLACE | Reads.TOTALS | Reads.CROSSINGS)
 _STOP = Scope("`stop`", Reads.PLACE | Reads.TOTALS)
+_WHOLE = "it sees all places together: add up over them with `all.places(…)`"
 _SUMMARY = Scope("a summary", Reads.TRACKERS)
 
 
@@ -27,7 +29,7 @@ def state_columns(context: Context) -> Iterator[Output]:
 
 
 def read_outputs(context: Context, states: tuple[Output, ...]) -> Iterator[Output]:
-    taken = {"run", "time", *(column.name for column in states)}
+    taken = {"run", "time", *context.places.levels, *(column.name for column in states)}
     for name, given in context.spec.outputs.items():
         if name in taken:
             context.report.error(
@@ -56,13 +58,19 @@ def _output(context: Context, name: Text, given: schema.Output) -> Value:
 
 def read_stop(context: Context) -> Output | None:
     stop = context.spec.stop
-    return None if stop is None else Output(stop.text, condition(context, stop, _STOP), stop.at)
+    if stop is None:
+        return None
+    test = condition(context, stop, _STOP)
+    return Output(stop.text, same_everywhere(context, test, "`stop`", stop.at, _WHOLE), stop.at)
 
 
 def read_summaries(context: Context) -> Iterator[Output]:
     for name, formula in context.spec.summaries.items():
         if name == "run":
             context.report.error("E303", "there is already a column `run`", name.at, "rename it")
+        known = len(context.trackers)
         value = build(context, formula.tree, _SUMMARY)
+        for expr in (value.expr, *(each.value for each in list(context.trackers.values())[known:])):
+            same_everywhere(context, expr, "a summary", formula.at, _WHOLE)
         context.results.setdefault(name, value)
         yield Output(str(name), value.expr, formula.at)

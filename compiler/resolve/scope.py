@@ -50,8 +50,14 @@ class Scope:
     # Inside `sum_over` or `within`: the machine that counts are split by, and the group's index.
     group: tuple[str, Expr] | None = None
     parameter: str | None = None  # the parameter being built, whose draws are made once a run
+    other: str | None = None  # the level whose other place is read: summed over, or moved to
     pending: bool = False  # it is built apart from any use
     guarded: bool = False  # in a branch that may never be taken
+
+    @staticmethod
+    def own() -> "Scope":
+        """For what the compiler itself reads of a place."""
+        return Scope("a place", Reads.PLACE)
 
     def narrowed(self, what: str, reads: Reads) -> "Scope":
         return replace(self, what=what, reads=reads)

@@ -54,7 +54,6 @@ def test_a_comma_that_cuts_an_expression_asks_for_quotes(model):
         ({"time": "{duration: k}", "parameters": OWN}, "E311", "k"),
         ({"time": "{duration: 1, unit: dya}"}, "E307", "dya"),
         ({"time": "{duration: 1}", "way": "rate: 2 * month"}, "E309", "month"),
-        ({"levels": "{herd: {}}", "way": "rate: herd.I * animals"}, "E205", "levels"),
         ({"parameters": "[a: 1]", "way": "rate: a"}, "E203", "parameters"),
         ({"parameters": "{a: }", "way": "rate: a"}, "E301", "a"),
         ({"parameters": "\n  beta: 0,5"}, "E108", "0,5"),
