@@ -170,3 +170,37 @@ E630:
   text: >-
     A network has no self-loops or repeated edges, so a node has fewer contacts than there are nodes,
     and the degrees add up to an even number. It has at most 200,000,000 nodes, and as many edges.
+E504:
+  title: A value has no meaning over several places
+  text: >-
+    `stop` and the summaries see all places together, and so do rows for an outer level. Counts are
+    added up there, but a parameter that differs from place to place is not, nor is a quantile.
+    Write `all.places(animals)` for the sum of each place's value.
+E505:
+  title: There is no such level
+  text: >-
+    --level takes the name of one of the spec's levels, or `all`.
+A509:
+  title: Others go home from a trip
+  text: >-
+    A count does not say who is a visitor. When a trip ends, as many go home as came, picked at
+    random among those there who could travel and share the states that never change, such as an
+    age group. Places keep their sizes, but mix more than they would. hybrid and ibm:step are exact.
+W502:
+  title: Dated moves may be capped
+  text: >-
+    With `shortfall: cap`, a row that moves more individuals than are present moves those that there
+    are, and the run goes on. Without it, such a row is an error.
+E640:
+  title: The place to run is not known
+  text: >-
+    --only takes the id of a place of any level. Where two levels use the same id, write `LEVEL=ID`.
+E641:
+  title: A dated move takes more than are present
+  text: >-
+    All moves of a step start from the same counts, so those who arrive in it cannot leave in it.
+    Correct the row, shorten the step, or add `shortfall: cap`.
+E642:
+  title: A destination's weight is not valid
+  text: >-
+    Destinations are picked in proportion to their weights, which are finite and not negative.

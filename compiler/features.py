@@ -166,5 +166,29 @@ NEIGHBOURS = Feature(
 OWN_NEIGHBOURS = Feature("`neighbours(...)` in a count or an `after`", _all(_COUNTS, _REFUSED))
 ROAMING = Feature("moves or turns on a lattice", {"agent events": _REFUSED})
 TRACE = Feature("a table of events, or a picture of the individuals", _all(_COUNTS, _REFUSED))
+PLACES = Feature(
+    "levels, coupling, movements by rate or share, dated moves",
+    {"tau": Treatment("approximate", "leaps")},
+)
+TRIPS = Feature(
+    "trips, from which individuals go home",
+    _all(_CONTINUOUS, _REFUSED)
+    | _all(
+        _COHORTS,
+        Treatment(
+            "approximate",
+            "others go home",
+            "A509",
+            "counts do not know who is a visitor, so as many go home as came, picked at random "
+            "among the like individuals there, which mixes the places more",
+            "hybrid and ibm:step send the travellers themselves home.",
+        ),
+    ),
+)
+CERTAIN_MOVE = Feature("a movement with `proba: 1`", _all(_CONTINUOUS, _REFUSED))
+PLACE_RATE = Feature(
+    "a rate that varies, in a place's own machine",
+    _all(("ode", "mean"), _REFUSED) | _all(_JUMPS, _POLLED),
+)
 
 FEATURES = [value for value in list(globals().values()) if isinstance(value, Feature)]

@@ -12,24 +12,27 @@ _RUNTIMES = {
     "blueprint": "CLOCK TIMING Blueprint",
     "book": "admit clear_book commit drop first_slot lift total_in",
     "cohorts": "age_cohorts cohort_size lift_cohort run_out",
-    "crowd": "BORN RELEASED STAYS clear_crowd draw_next join leave member new_index pick_member plan_move "
-    "release",
+    "crowd": "ARRIVED BORN LEFT RELEASED STAYS clear_crowd draw_next join leave member new_index "
+    "pick_member plan_move release",
     "draws": "EXACT MEAN ROUNDING arrivals choose litters picked some_of whole",
     "faults": "BAD_COUNT BAD_PROBA BAD_RATE BAD_SHARE BAD_SUM BAD_TIME BAD_VALUE ENDLESS EXPLODED "
-    "HALTED NOWHERE NO_CELL NO_ROOM STALLED UNBOUNDED UNSTABLE",
+    "HALTED NOWHERE NO_CELL NO_ROOM SHORTFALL STALLED UNBOUNDED UNSTABLE",
+    "focus": "clear_focus pick_place range_around set_total touch touch_all",
     "jit": "compiler_for",
     "job": "KernelJob",
     "maths": "either",
-    "nodes": "VACANT clear_nodes edges_of next_door pin_entry take_node tell_contacts vacate weight_of",
+    "nodes": "VACANT clear_nodes edges_of next_door pin_entry take_node tell_contacts vacate "
+    "weight_of",
     "operators": "at_least_once civil_date expm1 greatest is_sound least quantile ratio row_at "
     "visible whole_steps",
     "population": "deal",
     "program": "Column Note Program Settings Site",
+    "routes": "clear_trips owe pick_route scatter",
     "runge_kutta": "RK4 TSIT5 accepted aim carry_on interpolate keep_step restart stalled "
     "try_stage",
     "samplers": "draw_bernoulli draw_beta draw_binomial draw_exponential draw_gamma draw_integer "
     "draw_lognormal draw_normal draw_poisson draw_uniform draw_weibull",
-    "stages": "leak lift_ripe move_on pour ripen scoop stage_rate",
+    "stages": "carry leak lift_ripe move_on pour ripen scoop stage_rate",
     "streams": "advance below bits first_words keyed_bits seed_stream threshold to_exponential "
     "to_uniform uniform",
     "system": "Radau System by_differences",
@@ -47,17 +50,8 @@ IMPORTS = {
 }
 # Members of `world` that a function may use by their bare names.
 BOUND = (
-    "p",
-    "now",
-    "stream",
-    "book",
-    "people",
-    "crowd",
-    "agenda",
-    "solver",
-    "lanes",
-    "tables",
-    "graph",
+    *("p", "now", "stream", "book", "people", "crowd", "agenda", "solver", "lanes", "tables"),
+    *("graph", "sums", "routes", "dated", "focus"),
 )
 
 _OPENS = re.compile(r"(def|for|while|if|elif|else)\b.*:")

@@ -73,6 +73,9 @@ class Measure:
     value: Expr = TRUE  # for a quantile, `share` says which
     share: float = 0.5
     by: str | None = None  # one count for each state of this machine, read through `Lookup`
+    # Lowering makes those that are `over` a level, or "all". Each adds up, or takes an extreme of,
+    # every innermost place's `value`, and its `Lookup` begins with the index of the place.
+    over: str | None = None
 
 
 @dataclass(frozen=True)
@@ -369,6 +372,7 @@ class Model:
     variables: tuple[Variable, ...] = ()
     events: tuple[Event, ...] = ()
     levels: tuple[Level, ...] = ()  # the outermost first. Never together with `contacts`
+    rows_level: str | None = None  # a level, or "all", if the rows are not for the innermost
     movements: tuple[Movement | DatedMoves, ...] = ()
     contacts: Network | Lattice | None = None
     # What `neighbours(...)` counts: each a count whose condition reads the contact's states alone.

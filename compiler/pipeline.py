@@ -23,6 +23,7 @@ from modelc.compiler.prune import prune
 from modelc.compiler.render import render
 from modelc.compiler.resolve import resolve
 from modelc.compiler.support import vet
+from modelc.spec.diagnostics import Diagnostic, SpecError
 from modelc.spec.read import read_spec
 
 
@@ -37,12 +38,23 @@ def load_model(path: Path, overrides: Mapping[str, str] = MappingProxyType({})) 
 
 
 def generate(
-    model: Model, method: Method, *, certain: bool = False, trace: bool = False
+    model: Model,
+    method: Method,
+    *,
+    certain: bool = False,
+    trace: bool = False,
+    level: str | None = None,
 ) -> Generated:
     """`certain` allows for a `proba` that the parameters make 1, at some cost in speed.
 
-    With `trace`, each run also logs what every individual does.
+    With `trace`, each run also logs what every individual does. A `level`, or "all", makes the
+    rows those of its places.
     """
+    levels = [each.name for each in model.levels]
+    if level not in (None, "all", *levels):
+        hint = f"choose from {', '.join([*levels, 'all'])}"
+        raise SpecError([Diagnostic("E505", f"there is no level `{level}`", hint=hint)])
+    model = replace(model, rows_level=level)
     model, method = prune(model), replace(method, traced=trace)
     approximations = vet(model, method, certain)
     lowering = importlib.import_module(f"modelc.compiler.lower.{method.lowering}")

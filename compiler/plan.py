@@ -69,6 +69,9 @@ class Exit:
     tally: str | None
     split: Split | None = None
     move: int = 0
+    route: int | None = None  # to another place
+    kin: str | None = None  # of counts on a trip: the kind who will go home
+    trip: bool = False
 
 
 @dataclass(frozen=True)
@@ -137,6 +140,7 @@ class Deed:
     machine: str = ""
     newcomers: Newcomers | None = None
     selection: Selection | None = None
+    shared: tuple[str, str] | None = None  # a level whose places all take the value, and its field
 
 
 @dataclass(frozen=True)
@@ -150,6 +154,60 @@ class Happening:
     scheduled: bool
     once: bool
     deeds: tuple[Deed, ...]
+    remembers: bool = True
+    level: str | None = None  # it happens in the first place of each
+
+
+@dataclass(frozen=True)
+class Dated:
+    cite: str
+    group: Group
+    test: Test | None
+    states: tuple[str, ...]  # each machine's state in the loops, if the table picks by state
+    first: tuple[str, ...]  # the states of those who enter, where the table gives none
+    traits: Block
+    capped: bool
+    tally: str | None
+
+
+@dataclass(frozen=True)
+class Homecoming:
+    """Counts go home as the same `kin`: in the same states of the machines that never change."""
+
+    cite: str
+    route: int
+    settled: tuple[Axis, ...]
+    kin: str
+    group: Group
+    test: Test | None
+
+
+@dataclass(frozen=True)
+class Travel:
+    dated: tuple[Dated, ...]
+    shares: tuple[tuple[int, Selection], ...]
+    homecomings: tuple[Homecoming, ...]
+    trips: bool
+    kin: int
+
+    @property
+    def scheduled(self) -> bool:
+        return bool(self.dated or self.shares)
+
+
+@dataclass(frozen=True)
+class Pool:
+    """A value added up over places, or its extreme: `sums.field[index]`."""
+
+    field: str
+    kind: str
+    level: str | None  # None for all places
+    axes: tuple[Axis, ...]
+    index: str
+    value: Block
+    part: str  # the place's field for what it last added
+    slope: Block = ()  # the same along a direction, for a Jacobian
+    ranged: bool = False  # rates are bounded over a range of it
 
 
 @dataclass(frozen=True)
@@ -166,6 +224,7 @@ class Turn:
     staying: tuple[Group, ...]  # those with `on_stay` actions
     index: int
     order: tuple[Group, ...]  # where individuals act one after another: each state with exits
+    travels: bool = False  # the turn of the movements
 
 
 @dataclass(frozen=True)
@@ -205,6 +264,7 @@ class Flux:
     machine: int
     tally: str | None
     breeds: bool = False
+    route: int | None = None
     stage: int | None = None
 
 
@@ -234,6 +294,7 @@ class Census:
     sums: Block  # of few cells, written out
     passes: tuple[tuple[Gauge, ...], ...]  # over every cell; each may read the one before
     surveys: tuple[Gauge, ...]  # over every individual
+    pools: tuple[tuple[Pool, ...], ...]  # over every place; each may read the one before
 
 
 @dataclass(frozen=True)
@@ -333,6 +394,9 @@ class Plan:
     watch: Watch
     events: tuple[Happening, ...]
     people: People | None
+    levels: tuple[str, ...]
+    focused: bool  # after an event, only the places that it touched are looked at
+    travel: Travel | None
     clocks: bool
     dealt: bool  # the first individuals' states are drawn
     population: str | None  # the field that counts the living, where their number can explode

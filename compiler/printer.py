@@ -47,7 +47,9 @@ class Printer:
         return _bracketed(self._condition(expr), least)
 
     def _index(self, expr: Expr) -> str:
-        return str(expr) if expr.is_Integer else self.number(expr)
+        if expr.is_Atom or isinstance(expr, t.Row):
+            return str(expr) if expr.is_Integer else self.number(expr)
+        return f"np.int64({self.number(expr)})"
 
     def _call(self, function: str, *arguments: Expr) -> tuple[str, int]:
         return f"{function}({', '.join(self.number(each) for each in arguments)})", _ATOM

@@ -5,6 +5,7 @@ from enum import IntEnum
 
 from modelc.compiler.model import Model, SetParameter
 from modelc.compiler.symbols import (
+    EVERYWHERE,
     STEP,
     Carried,
     Draw,
@@ -14,6 +15,7 @@ from modelc.compiler.symbols import (
     Nearby,
     Other,
     Own,
+    Place,
     SumOver,
     TimeInState,
     Word,
@@ -26,13 +28,15 @@ class Stage(IntEnum):
     """Each changes more often than the one before."""
 
     CONSTANT = 0
-    PLACE = 1  # with the time and the counts
-    GROUP = 2  # with the individual's states
-    PERSON = 3
-    PINNED = 4  # must be worked out where it stands
+    SITE = 1  # from place to place, but not during a run
+    PLACE = 2  # with the time and the counts
+    GROUP = 3  # with the individual's states
+    PERSON = 4
+    PINNED = 5  # must be worked out where it stands
 
 
 _STAGES = {
+    Place: Stage.SITE,
     Own: Stage.GROUP,
     Other: Stage.GROUP,
     Carried: Stage.PERSON,
@@ -67,7 +71,7 @@ class Reader:
                 return frozenset({expr})
             value = self.model.parameters[expr.name].value
             return frozenset() if value is None or value.has(Draw) else self.leaves(value)
-        if expr == STEP or isinstance(expr, Word):
+        if expr in (STEP, EVERYWHERE) or isinstance(expr, Word):
             return frozenset()
         if expr.is_Symbol:
             return frozenset({expr})
@@ -86,7 +90,8 @@ class Reader:
         return any(isinstance(leaf, kind) for leaf in self.leaves(*exprs))
 
     def reads_only(self, kind: type | tuple[type, ...], *exprs: Expr) -> bool:
-        return all(isinstance(leaf, kind) for leaf in self.leaves(*exprs))
+        """Which place it is does not count, since that never changes."""
+        return all(isinstance(leaf, (kind, Place)) for leaf in self.leaves(*exprs))
 
     def definition(self, expr: Expr) -> Expr | None:
         """The value of a parameter that has to be worked out as the run goes."""

@@ -12,6 +12,7 @@ from modelc.compiler.model import (
     Machine,
     Model,
     Move,
+    Movement,
     Produce,
     Production,
     SetParameter,
@@ -31,7 +32,7 @@ from modelc.compiler.symbols import (
     TimeInState,
 )
 from modelc.compiler.walk import each, expressions, parts
-from modelc.compiler.ways import Way, certainty, ways_of
+from modelc.compiler.ways import Way, certainty, routes_of, ways_of
 from modelc.spec.diagnostics import Diagnostic, Position, SpecError
 
 Use = tuple[f.Feature, Position | None]
@@ -94,13 +95,16 @@ class _Finder:
             yield from self._machine(machine)
         yield from self._events()
         yield from self._watchers()
+        for movement in routes_of(model):
+            yield from ((feature, movement.at) for feature in self._movement(movement))
         yield from ((f.NEIGHBOURS, measure.at) for measure in list(model.nearby.values())[:1])
         lattice = model.contacts
         if isinstance(lattice, Lattice) and (lattice.move != "none" or lattice.in_turn):
             yield f.ROAMING, lattice.at
         live = self.live
         flows = [flow for each in live.machines for flow in (*each.transitions, *each.productions)]
-        owners: list[Any] = [*flows, *(each for each in live.events if not each.times), live.stop]
+        owners: list[Any] = [*flows, *(each for each in routes_of(live) if each.kind != "share")]
+        owners += [*(each for each in live.events if not each.times), live.stop]
         for owner in owners:
             switches = self.switches.among(expressions(owner))
             if owner and any(isinstance(switch, Equal) for switch in switches):
@@ -150,6 +154,17 @@ class _Finder:
         if way.kind == "amount" and self._glides(way.when) and reader.reads(_PERSONAL, way.when):
             yield f.GLIDING_ALERT
 
+    def _movement(self, movement: Movement) -> Iterator[f.Feature]:
+        read = movement.value, movement.when
+        if self.reader.reads(TimeInState, *read):
+            yield f.OTHER_AGEING
+        if self.reader.reads(Draw, *read):
+            yield f.RANDOM_SHARE if movement.kind == "share" else f.RANDOM_RATE
+        if movement.trip is not None:
+            yield f.TRIPS
+        if movement.kind == "proba" and movement.value == 1:
+            yield f.CERTAIN_MOVE
+
     def _glides(self, *exprs: Expr) -> bool:
         return TIME in self.reader.leaves(*exprs) or self.reader.reads(TimeInState, *exprs)
 
@@ -167,6 +182,8 @@ class _Finder:
     def _events(self) -> Iterator[Use]:
         reader = self.reader
         for event in self.model.events:
+            if event.polled:
+                yield f.PLACE_RATE, event.at
             if not event.times and self._glides(event.when):
                 yield f.GLIDING_ALERT, event.at
             for effect in event.effects:

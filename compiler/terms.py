@@ -16,6 +16,10 @@ class Table(sp.Symbol):
     """`NAME PART`: one of the arrays that the set-up makes of a series."""
 
 
+class Open(sp.Symbol):
+    """1 if the route of this number leads anywhere from the individual's place."""
+
+
 class Slope(sp.Symbol):
     """How fast the count of this name changes along the direction of a Jacobian's column."""
 

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Literal
 
-from modelc.compiler.model import Action, Law, Machine, Transition
+from modelc.compiler.model import Action, Law, Machine, Model, Movement, Transition
 from modelc.compiler.reads import Reader
 from modelc.compiler.symbols import TIME, TRUE, And, AtMost, Expr, Measured, Own, TimeInState
+from modelc.compiler.terms import Open
 from modelc.spec.diagnostics import Position
 
 
@@ -18,7 +19,7 @@ class Way:
     machine: Machine
     sources: tuple[int, ...]
     targets: tuple[tuple[Expr, Expr], ...]  # each state, which may count from `Own`, and its share
-    kind: Literal["rate", "proba", "after", "amount"]
+    kind: Literal["rate", "proba", "after", "amount", "share"]
     value: Expr  # for `after`, see `law`
     law: Law | None
     when: Expr
@@ -27,6 +28,7 @@ class Way:
     at: Position
     text: str
     arrow: str  # "S → I"
+    route: int | None = None  # for a movement, which keeps every state and changes the place
 
     def __hash__(self) -> int:
         return hash((self.sources, self.at, self.value))
@@ -84,6 +86,36 @@ def _way(machine: Machine, alike: list[Transition], targets: tuple[tuple[Expr, E
     )
 
 
+def routes_of(model: Model) -> list[Movement]:
+    return [each for each in model.movements if isinstance(each, Movement)]
+
+
+def travel_way(model: Model, route: int) -> Way:
+    """A movement, as a way out of every living state of the first machine."""
+    movement, machine = routes_of(model)[route], model.machines[0]
+    return Way(
+        machine=machine,
+        sources=machine.living,
+        targets=(),
+        kind=movement.kind,
+        value=movement.value,
+        law=None,
+        when=And(Open(str(route)), movement.when),
+        on_cross=(),
+        name=movement.name,
+        at=movement.at,
+        text=movement.text,
+        arrow="movement",
+        route=route,
+    )
+
+
+def travel_ways(model: Model) -> list[Way]:
+    """The movements that compete as hazards."""
+    ways = (travel_way(model, route) for route in range(len(routes_of(model))))
+    return [way for way in ways if way.kind != "share"]
+
+
 def by_source(machine: Machine, ways: list[Way]) -> list[tuple[tuple[int, ...], list[Way]]]:
     """States with the ways out of them. Three or more states with the same ways go together."""
     found: list[tuple[tuple[int, ...], list[Way]]] = []
@@ -96,7 +128,7 @@ def by_source(machine: Machine, ways: list[Way]) -> list[tuple[tuple[int, ...], 
 
 def certainty(way: Way, reader: Reader, certain: bool, ode: bool) -> Expr | None:
     """In continuous time, the condition under which a `proba` takes everyone at once, if it can."""
-    if way.kind != "proba" or (way.value.is_number and way.value != 1):
+    if way.kind != "proba" or way.route is not None or (way.value.is_number and way.value != 1):
         return None
     if way.value != 1:
         if reader.reads_only(Own, way.value) and not certain:

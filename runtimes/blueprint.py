@@ -50,8 +50,11 @@ class Blueprint:
     random_parameters: bool = False
     clocks: Literal["cohorts", "stages"] | None = None
     person: np.dtype[Any] | None = None
-    parts: tuple[str, ...] = ()  # of "groups", "agenda", "sample", "log"
+    parts: tuple[str, ...] = ()  # of "groups", "agenda", "sample", "log", "focus"
     lanes: np.dtype[Any] | None = None
     tableau: Tableau | None = None
     tallies: int = 0
     kinds_of_contact: int = 0
+    sums: tuple[tuple[str, str, int], ...] = ()  # each field, its level, and its states, or 0
+    rows_level: str | None = None
+    kin: int = 0  # the kinds of traveller that counts send home

@@ -118,4 +118,4 @@ def lattice(
 def _whole(site: Site, what: str, value: Any, lowest: int) -> int:
     if not (lowest <= value < 2**31 and abs(value - round(value)) < 1e-9):
         raise RunError("E630", f"{what} is {value:g}", site, f"give a whole number from {lowest}")
-    return int(round(value))
+    return round(float(value))

@@ -11,7 +11,7 @@ from modelc.runtimes.jit import helper, inlined
 from modelc.runtimes.streams import Stream, below
 
 # Moves that are not transitions. The moves of those who stay in machine m are STAYS - m.
-BORN, RELEASED, STAYS = -1, -2, -3
+BORN, RELEASED, ARRIVED, LEFT, STAYS = -1, -2, -3, -4, -5
 
 _STATE = np.dtype(
     [(name, "i8") for name in ("room", "used", "spare", "moves", "picks", "side", "top", "full")]

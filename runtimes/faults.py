@@ -19,9 +19,11 @@ from modelc.runtimes.program import RunError, Site
     STALLED,
     UNSTABLE,
     NO_CELL,
+    BAD_WEIGHT,
+    SHORTFALL,  # its site is the number of a dated move
     NO_ROOM,  # the worker makes more, and starts the run again
     HALTED,
-) = range(1, 16)
+) = range(1, 18)
 
 NOWHERE = -1  # the site of a fault that no one line causes
 
@@ -63,6 +65,7 @@ _WORDS = {
         "ode:stiff copes with rates that differ widely, and ode:rk4 with a condition that "
         "switches on and off without end.",
     ),
+    BAD_WEIGHT: ("E642", "a weight of {what} is {value}", "A weight is finite and not negative."),
     NO_CELL: ("E631", "{what} has no free cell for a newcomer", "Enlarge the lattice."),
     UNSTABLE: (
         "E611",

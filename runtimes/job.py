@@ -13,6 +13,7 @@ from modelc.runtimes.bundle import Bundle, record
 from modelc.runtimes.contacts import attach_edges
 from modelc.runtimes.crowd import new_crowd
 from modelc.runtimes.draws import MEAN
+from modelc.runtimes.focus import new_focus
 from modelc.runtimes.population import populate
 from modelc.runtimes.preparation import Setup
 from modelc.runtimes.program import EVENT, Graph, Note, Rows, RunError, Settings, Trace
@@ -55,6 +56,11 @@ class Prepared:
         if self.contacts:
             self.notes += self.contacts.check(round(self.population))
             self.pins = self.contacts.pins(setup.entries)
+        if settings.only and not setup.geography.labels:
+            raise RunError("E640", "the spec has no places to choose from", hint="add `levels`")
+        self.notes += setup.timetable.notes if setup.timetable else []
+        self.moves = setup.timetable.moves() if setup.timetable and setup.timetable.dated else None
+        setup.places["row"], self.levels = setup.geography.rows(blueprint.rows_level)
         setup.places["index"] = np.arange(len(setup.places))
         if blueprint.person is None and not any(entry.random for entry in setup.entries):
             setup.places["count"] = self.first.sum(axis=0).reshape(-1, *setup.shape)
@@ -97,7 +103,7 @@ class Prepared:
         blueprint, setup = self.blueprint, self.setup
         batch = record(BATCH)
         batch.seed = self.settings.seed
-        parts: dict[str, Any] = {}
+        parts = self._for_places() if setup.geography.labels else {}
         if setup.tables:
             parts["tables"] = Bundle(**setup.tables)
         if setup.schedule:
@@ -145,6 +151,30 @@ class Prepared:
             **parts,
         )
 
+    def _for_places(self) -> dict[str, Any]:
+        blueprint, setup, places = self.blueprint, self.setup, self.setup.geography
+
+        def sums() -> Bundle:
+            return Bundle(
+                **{
+                    field: np.zeros(
+                        (places.units(level), states) if states else places.units(level)
+                    )
+                    for field, level, states in blueprint.sums
+                }
+            )
+
+        parts: dict[str, Any] = {"order": places.order, "units": setup.units, "sums": sums()}
+        if blueprint.tableau is not None:
+            parts["slopes"] = sums()
+        if "focus" in blueprint.parts:
+            parts |= {"focus": new_focus(places.size), "lows": sums(), "highs": sums()}
+        if setup.timetable:
+            parts["routes"] = setup.timetable.new_routes(blueprint.kin)
+        if self.moves:
+            parts["dated"] = Bundle(**self.moves, next=self.moves["first"].copy())
+        return parts
+
     def _tolerances(self) -> tuple[float, float]:
         rtol, atol = self.settings.rtol, self.settings.atol
         if atol is None:
@@ -155,11 +185,17 @@ class Prepared:
     def explain(self, world: Bundle) -> RunError:
         now, blueprint = world.now, self.blueprint
         site, run = int(now.fault_site), int(now.fault_run)
+        place = self.setup.geography.describe(int(world.witness[0]["index"]))
+        when = f" in run {run}, at time {now.fault_time:.6g}"
+        if now.fault == faults.SHORTFALL and self.setup.timetable:
+            error = self.setup.timetable.shortfall(site, now.fault_value, f" {place}{when}")
+            error.run = run
+            return error
         return faults.explain(
             faults.EXPLODED if now.fault == faults.NO_ROOM else now.fault,
             self.setup.p.limit if now.fault == faults.NO_ROOM else now.fault_value,
             None if site == faults.NOWHERE else blueprint.sites[site],
-            when=f" in run {run}, at time {now.fault_time:.6g}",
+            when=f" in {place}{when}" if place and site != faults.NOWHERE else when,
             values=self.setup.witnesses(blueprint.reads.get(site, ()), world.witness[0]),
             run=run,
         )
@@ -179,12 +215,16 @@ class KernelJob:
         self.prepared = Prepared(blueprint, settings, timing, run=0)
         setup = self.prepared.setup
         self.times = timing.rows()
-        self.places = len(setup.places)
-        self.levels: dict[str, NDArray[np.str_]] = {}
+        self.places = int(setup.places["row"].max()) + 1
+        self.levels = self.prepared.levels
         self.notes = tuple(dict.fromkeys(self.prepared.notes))
         self.spans = dict(vars(timing))
         self.parameters = {
-            name: "drawn for each run" if name in setup.drawn else _plain(value.tolist())
+            name: "drawn for each run"
+            if name in setup.drawn
+            else "a table"
+            if value.size > 1000
+            else _plain(value.tolist())
             for name, value in setup.values.items()
         }
 

@@ -15,11 +15,14 @@ import numpy as np
 from modelc.runtimes import contacts, faults, laws
 from modelc.runtimes.blueprint import Blueprint
 from modelc.runtimes.bundle import record
+from modelc.runtimes.geography import Geography
 from modelc.runtimes.population import Entry
 from modelc.runtimes.program import CertaintyError, Floats, Note, RunError, Settings
 from modelc.runtimes.timers import Timer, read_timer
+from modelc.runtimes.timetable import Timetable
 from modelc.runtimes.timing import MAX_ROWS, Timing
 
+_NOWHERE = Geography((), ())
 _HIGHEST = {faults.BAD_PROBA: 1.0, faults.BAD_SHARE: 1.0 + 1e-9}
 
 
@@ -53,11 +56,31 @@ class Setup:
         self.aged: list[tuple[int, tuple[int, ...]]] = []
         self.schedule: list[tuple[Floats, int]] = []
         self.notes: list[Note] = []
+        self.geography = _NOWHERE
+        self.timetable: Timetable | None = None
         self.contacts: contacts.Contacts | None = None
         self.chosen = dict(settings.parameters)
         if (graph := settings.network) is not None:
             nodes, ends = len(graph.start) - 1, graph.weights.sum() or len(graph.others)
             self.chosen |= {"nodes": nodes, "mean degree": float(ends) / max(nodes, 1)}
+
+    def levels(self, *levels: tuple[str, str, Any, Any]) -> None:
+        """Each level's name, its name in fields, its labels, and which of them each place is in."""
+        places = self.geography = Geography([(x[0], *x[2:]) for x in levels], self.settings.only)
+        self.places = np.zeros(places.size, self.blueprint.place)
+        self.units = np.array([places.units(name) for name, *_ in levels])
+        for name, field, *_ in levels:
+            self.places[f"at_{field}"] = places.inside[name]
+            self.places[f"first_{field}"], self.places[f"last_{field}"] = places.around(name)
+
+    def place(self, level: str) -> Any:
+        """The index of each place's enclosing place, along the axis of places."""
+        of = self.geography.inside.get(level, np.zeros(1, np.int64))
+        return of.reshape(-1, *[1] * len(self.shape))
+
+    def destination(self, level: str) -> Any:
+        """The same along one more axis, before that one."""
+        return self.place(level)[..., None]
 
     def states(self, machine: str) -> Any:
         """The indices of a machine's states, along that machine's axis."""
@@ -68,6 +91,8 @@ class Setup:
         """A parameter's value: the user's, or else the spec's."""
         chosen = self.chosen
         value = np.array(value, np.float64)
+        if not all(machine in self.blueprint.machines for machine in by):
+            by = ()  # a table by place
         if by:
             states = [self.blueprint.machines[machine] for machine in by]
             value = value.reshape([len(each) for each in states])
@@ -108,25 +133,23 @@ class Setup:
             f"{field}_slope": slopes,
         }
 
-    def keep(self, **values: Any) -> None:
-        """Hand values to the kernel, as fields of `p` or of each place."""
+    def keep(self, home: str, **values: Any) -> None:
+        """Hand values to the kernel, in `p`, in each of its `places`, or among its `tables`."""
         for field, value in values.items():
-            if field in self.p.dtype.fields:
-                self.p[field] = value
-            else:
-                self.places[field] = np.ravel(value)
+            getattr(self, home)[field] = np.ravel(value) if home == "places" else value
 
     def check(self, fault: int, site: int, value: Any) -> Any:
         lowest = -1e-9 if fault == faults.BAD_SHARE else 0.0
         highest = _HIGHEST.get(fault, np.finfo(np.float64).max)
         if fault == faults.BAD_SUM:
             lowest, highest = 1 - 1e-9, 1 + 1e-9
-        for each in np.ravel(value).tolist():
+        values = np.ravel(value).tolist()
+        for place, each in enumerate(values):
             if not lowest <= each <= highest:
-                reads = self.blueprint.reads.get(site, ())
-                raise faults.explain(
-                    fault, each, self.blueprint.sites[site], values=self.witnesses(reads)
-                )
+                at, reads = self.blueprint.sites[site], self.blueprint.reads.get(site, ())
+                by_place = len(values) == len(self.places) > 1
+                where = f" in {self.geography.describe(place)}" if by_place else ""
+                raise faults.explain(fault, each, at, when=where, values=self.witnesses(reads))
         return np.maximum(value, 0.0)
 
     def witnesses(self, reads: Sequence[Any], place: Any = None) -> list[tuple[str, Any]]:
@@ -201,9 +224,32 @@ class Setup:
         """These states' exits read `time_in_state`, so each of their cohorts is kept."""
         self.aged.append((list(self.blueprint.machines).index(machine), states))
 
-    def event(
-        self, site: int, index: int, firsts: list[Any], every: Any = None, until: Any = math.inf
+    def _timetable(self) -> Timetable:
+        self.timetable = self.timetable or Timetable(self.geography, self.timing, len(self.shape))
+        return self.timetable
+
+    def route(
+        self,
+        site: int,
+        weight: Any,
+        within: str | None = None,
+        outside: str | None = None,
+        trip: Any = None,
     ) -> None:
+        shape = (1,) * (len(self.shape) + 2 - np.ndim(weight)) + np.shape(weight)
+        weight = np.reshape(weight, shape[:2]) * 1.0
+        self._timetable().add_route(self.blueprint.sites[site], weight, within, outside, trip)
+
+    def departures(self, site: int, route: int, firsts: list[Any], **repeats: Any) -> None:
+        self._timetable().departures[route] = self._times(site, firsts, **repeats)
+
+    def dated(self, site: int, file: str, capped: bool, **columns: Any) -> None:
+        self._timetable().add_dated(self.blueprint.sites[site], file, capped, columns)
+
+    def event(self, site: int, index: int, firsts: list[Any], **repeats: Any) -> None:
+        self.schedule.append((self._times(site, firsts, **repeats), index))
+
+    def _times(self, site: int, firsts: list[Any], every: Any = None, until: Any = math.inf) -> Any:
         at, end = self.blueprint.sites[site], min(float(until), self.timing.duration)
         times = np.array(firsts, np.float64)
         if np.isnan([*times, until]).any():
@@ -219,7 +265,7 @@ class Setup:
         if not inside.any() or (every is None and not inside.all()):
             message = f"{at.label} has a time outside the run, at which it does not happen"
             self.notes.append(Note("N504", "note", message, at))
-        self.schedule.append((np.minimum(times[inside], self.timing.duration), index))
+        return np.minimum(times[inside], self.timing.duration)
 
 
 def _repeated(first: float, every: float, end: float) -> Floats:

@@ -24,6 +24,11 @@ def point(value: float) -> Span:
 
 
 @inlined
+def bottom(a: Span) -> float:
+    return a[0]
+
+
+@inlined
 def top(a: Span) -> float:
     return a[1]
 

@@ -128,6 +128,15 @@ def leak(
 
 
 @helper
+def carry(book: Bundle, pool: Floats, place: int, target: int, cell: int, rate: float) -> None:
+    """Let every slot of a cell flow to the same slot of another place."""
+    first, there = first_slot(book, place, cell), first_slot(book, target, cell)
+    for offset in range(book.slots[cell]):
+        book.arriving[first + offset] -= rate * pool[first + offset]
+        book.arriving[there + offset] += rate * pool[first + offset]
+
+
+@helper
 def ripen(
     book: Bundle,
     pool: Floats,

@@ -42,7 +42,7 @@ ANYWHERE, PERSON = Scope(), Scope(person="who")
 class Blocks:
     def __init__(self, reader: Reader, lexicon: Lexicon) -> None:
         self.reader, self.lexicon = reader, lexicon
-        self.hoisted: dict[Expr, str] = {}  # each constant, and its field of `p`
+        self.hoisted: dict[Expr, str] = {}  # each constant, and its field of `p` or of a place
         self.checks: dict[Expr, None] = {}  # of constants, which the set-up makes
         self.lowered: list[Expr] = []
         self._serial = itertools.count(1)
@@ -87,14 +87,14 @@ class Blocks:
 
     def is_constant(self, expr: Expr, scope: Scope) -> bool:
         expr = self.reader.expand(expr).xreplace(scope.fixed)
-        return self.reader.stage(expr) == Stage.CONSTANT
+        return self.reader.stage(expr) <= Stage.SITE
 
     def _lower(self, expr: Expr, target: str, scope: Scope, definitions: dict[Expr, Expr]) -> Expr:
         expr = self._unchecked(careful(self._specialised(expr, scope), scope.missing))
         name = f"{scope.label} {target}" if scope.label and target.isidentifier() else "constant"
         if (shared := scope.shared) is not None:
             expr = self._lift(expr, Stage.PLACE, lambda part: self._share(part, shared))
-        expr = self._lift(expr, Stage.CONSTANT, lambda part: self._hoist(part, name))
+        expr = self._lift(expr, Stage.SITE, lambda part: self._hoist(part, name))
         for named in sorted(expr.atoms(Named), key=str):
             local = Local(self.lexicon.parameter(named.name))
             if (value := self.reader.definition(named)) is not None and local not in definitions:
@@ -136,12 +136,16 @@ class Blocks:
         return rebuilt(expr, lambda part: self._lift(part, stage, keep))
 
     def _hoist(self, expr: Expr, name: str) -> Expr:
-        if expr not in self.hoisted:
-            self.hoisted[expr] = self.lexicon.constants.of(expr, name)
-        return Local(f"p.{self.hoisted[expr]}")
+        lexicon, by_place = self.lexicon, bool(self.reader.leaves(expr))
+        if expr not in self.hoisted and by_place:
+            self.hoisted[expr] = lexicon.place_field(name, expr)
+        elif expr not in self.hoisted:
+            self.hoisted[expr] = lexicon.constants.of(expr, name)
+            lexicon.p[self.hoisted[expr]] = ("f8",)
+        return Local(f"{'here' if by_place else 'p'}.{self.hoisted[expr]}")
 
     def _share(self, expr: Expr, shared: Shared) -> Expr:
-        if not self.reader.leaves(expr):
+        if self.reader.stage(expr) <= Stage.SITE:
             return expr
         if expr not in shared.values:
             named = isinstance(expr, Named)

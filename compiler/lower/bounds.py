@@ -30,12 +30,17 @@ _SPANS = {
 
 
 def span(expr: Expr, ranges: Ranges, reader: Reader) -> Expr:
+    levels = [level.name for level in reader.model.levels]
+
     def folded(function: str, parts: list[Expr]) -> Expr:
         return reduce(lambda a, b: call(f"spans.{function}", a, b), parts)
 
     def enclose(part: Expr) -> Expr:
         if part in ranges:
             return call("spans.between", *ranges[part])
+        if isinstance(part, s.Lookup) and part.args[0] in ranges:
+            table, *index = part.args
+            return call("spans.between", *(s.Lookup(end, *index) for end in ranges[table]))
         if not part.has(*ranges):
             return call("spans.point", part)
         above, below = fraction(part)
@@ -49,10 +54,14 @@ def span(expr: Expr, ranges: Ranges, reader: Reader) -> Expr:
         if isinstance(part, s.And | s.Or):
             truths = [call("spans.truth", enclose(each)) for each in part.args]
             return folded("least" if isinstance(part, s.And) else "greatest", truths)
-        if isinstance(part, s.SumOver):
+        if isinstance(part, s.SumOver) and part.args[1].name not in levels:
             term, other = part.args
             states = sp.Range(len(reader.model.machine(other.name).states))
             return enclose(sp.Add(*(term.xreplace({other: state}) for state in states)))
+        if isinstance(part, s.SumOver):
+            term, other = enclose(part.args[0]), part.args[1]
+            ends = (s.SumOver(call(f"spans.{end}", term), other) for end in ("bottom", "top"))
+            return call("spans.between", *ends)
         if isinstance(part, Row):
             return call("spans.between", *(Row(part.args[0], end) for end in ranges[part.args[1]]))
         if type(part) in _SPANS:

@@ -9,11 +9,13 @@ import sympy as sp
 
 from modelc.compiler.lower.blocks import ANYWHERE, PERSON
 from modelc.compiler.lower.kit import Kit, alive, with_measure
+from modelc.compiler.lower.pools import is_whole
+from modelc.compiler.lower.tangent import tangent
 from modelc.compiler.lower.watch import READING
 from modelc.compiler.model import Measure, Model, Output
-from modelc.compiler.plan import Axis, Block, Census, Gauge
+from modelc.compiler.plan import Axis, Block, Census, Gauge, Pool
 from modelc.compiler.reads import Stage
-from modelc.compiler.symbols import Crossed, Expr, Lookup, Measured, Own, Total
+from modelc.compiler.symbols import FALSE, Expr, Lookup, Measured, Own
 from modelc.compiler.terms import Local
 from modelc.compiler.totals import adds_up
 from modelc.runtimes.program import Column
@@ -55,10 +57,16 @@ def lower_census(kit: Kit, names: Sequence[str]) -> Census:
     sums: dict[str, Expr] = {}
     passes: dict[int, list[Gauge]] = {}
     depths: dict[str, int] = {}
+    pools: dict[int, list[Pool]] = {}
+    tiers: dict[str, int] = {}
     surveys = []
     for name in names:
         measure, field = kit.model.measures[name], kit.lexicon.measure(name)
-        if _is_personal(kit, measure):
+        if measure.over:
+            earlier = (tiers.get(each, -1) for each in reader.measures([measure.value]))
+            tiers[name] = 1 + max(earlier, default=-1)
+            pools.setdefault(tiers[name], []).append(_pool(kit, measure))
+        elif _is_personal(kit, measure):
             surveys.append(_gauge(kit, measure, personal=True))
         elif (
             few
@@ -74,7 +82,32 @@ def lower_census(kit: Kit, names: Sequence[str]) -> Census:
             depths[name] = 1 + max(earlier, default=-1)
             passes.setdefault(depths[name], []).append(_gauge(kit, measure, personal=False))
     ordered = tuple(tuple(passes[depth]) for depth in sorted(passes))
-    return Census(kit.blocks.block(sums), ordered, tuple(surveys))
+    return Census(
+        kit.blocks.block(sums),
+        ordered,
+        tuple(surveys),
+        tuple(tuple(pools[tier]) for tier in sorted(pools)),
+    )
+
+
+def _pool(kit: Kit, measure: Measure) -> Pool:
+    lexicon, level = kit.lexicon, str(measure.over)
+    machines = [kit.model.machine(measure.by)] if measure.by else []
+    axes = tuple(lexicon.axis(each, tuple(range(len(each.states)))) for each in machines)
+    field, lengths = lexicon.measure(measure.name), (len(axis.states) for axis in axes)
+    part = lexicon.place_field(f"part of {field}", (field, "part"), *lengths)
+    slope = tangent(kit.reader.expand(measure.value)) if measure.kind in ("count", "sum") else FALSE
+    return Pool(
+        field,
+        measure.kind,
+        lexicon.level(level) if lexicon.is_level(level) else None,
+        axes,
+        ", ".join([lexicon.where(level), *(axis.name for axis in axes)]),
+        kit.blocks.block({"value": measure.value}),
+        part + "".join(f"[{axis.name}]" for axis in axes),
+        kit.blocks.block({"value": slope}) if kit.method.family == "ode" else (),
+        measure.name in kit.ranged,
+    )
 
 
 def holds_in(kit: Kit, measure: Measure, cell: dict[Expr, Expr]) -> Expr:
@@ -118,8 +151,9 @@ def lower_row(kit: Kit) -> tuple[tuple[Column, ...], Block, tuple[tuple[Axis, Bl
 
     def run(column: tuple[str, int, Expr]) -> object:
         table, index, value = column
-        if isinstance(value, Lookup) and isinstance(value.args[0], Measured):
-            return table, value.args[0], index - value.args[1]
+        counted = isinstance(value, Lookup) and isinstance(value.args[0], Measured)
+        if counted and value.args[-1].is_Integer:
+            return table, value.args[:-1], index - value.args[-1]
         return column
 
     single, loops = {}, []
@@ -128,32 +162,20 @@ def lower_row(kit: Kit) -> tuple[tuple[Column, ...], Block, tuple[tuple[Axis, Bl
         if not others:
             single[f"{table}[{index}]"] = value
             continue
-        measured, first = value.args[0], int(value.args[1])
+        measured, first = value.args[0], int(value.args[-1])
         machine = kit.model.machine(str(kit.model.measures[measured.name].by))
         axis = kit.lexicon.axis(machine, tuple(range(first, first + 1 + len(others))))
         target = f"{table}[{axis.name} + {index - first}]"
-        loops.append((axis, kit.blocks.block({target: Lookup(measured, Own(machine.name))})))
+        loops.append(
+            (axis, kit.blocks.block({target: Lookup(*value.args[:-1], Own(machine.name))}))
+        )
     return columns, kit.blocks.block(single, READING), tuple(loops)
 
 
 def _column(kit: Kit, output: Output) -> Column:
-    whole = kit.method.draws != "MEAN" and _is_whole(kit, kit.reader.expand(output.value))
+    whole = kit.method.draws != "MEAN" and is_whole(kit.model, kit.reader.expand(output.value))
     if output.state is None:
         return Column(output.name, whole, adds=adds_up(kit.model, output.value))
     machine, index = output.state
     state = kit.model.machine(machine).states[index]
     return Column(output.name, whole, machine, state.colour, state.remove, adds=True)
-
-
-def _is_whole(kit: Kit, expr: Expr) -> bool:
-    """A sum or a difference of counts, which an integer is sure to hold."""
-    for term in sp.Add.make_args(expr):
-        factor, count = term.as_coeff_Mul()
-        count = count.args[0] if isinstance(count, Lookup) else count
-        if isinstance(count, Measured):
-            counted = kit.model.measures[count.name].kind == "count"
-        else:
-            counted = count == 1 or isinstance(count, Crossed | Total)
-        if not (counted and factor.is_Integer and abs(factor) <= 100):
-            return False
-    return True

@@ -9,10 +9,12 @@ from modelc.compiler.lower.contacts import declare_contacts, mean_field
 from modelc.compiler.lower.events import lower_events
 from modelc.compiler.lower.flows import Holder, declare_timers
 from modelc.compiler.lower.kit import Kit, alive, with_measure
-from modelc.compiler.lower.set_up import drawn_parameters, is_constant, lower_set_up, settable
+from modelc.compiler.lower.pools import pool
+from modelc.compiler.lower.set_up import drawn_parameters, is_settable, lower_set_up, settable
+from modelc.compiler.lower.travel import lower_travel
 from modelc.compiler.lower.watch import lower_watch
 from modelc.compiler.methods import Method
-from modelc.compiler.model import Measure, Model, Produce, Production
+from modelc.compiler.model import DatedMoves, Measure, Model, Produce, Production
 from modelc.compiler.plan import Group, Plan
 from modelc.compiler.switches import open_series
 from modelc.compiler.symbols import Expr, Measured, Named
@@ -34,6 +36,7 @@ class Needs:
     book: bool = False  # even with no timers
     flagged: bool = False
     lanes: int = 1
+    focused: bool = False
 
 
 def prepared(model: Model, method: Method) -> Model:
@@ -43,7 +46,7 @@ def prepared(model: Model, method: Method) -> Model:
         hint = f"The limit is {MAX_CELLS:,}. A machine that only counts can be a variable."
         raise SpecError([Diagnostic("E503", message, model.machines[-1].at, hint)])
     model = model if method.individuals else mean_field(model)
-    return _with_everyone(fold_columns(open_series(model)))[0]
+    return _with_everyone(pool(fold_columns(open_series(model))))[0]
 
 
 def _with_everyone(model: Model) -> tuple[Model, str]:
@@ -60,8 +63,12 @@ def assemble(
         needs.now |= {"logged": ("i8",), "serial": ("i8",)}
         needs.parts.add("log")
     events, watch = lower_events(kit, holder), lower_watch(kit)
+    if travel := lower_travel(kit, holder):
+        needs.now["departure"] = ("i8",)
+        needs.parts |= {"groups"} if travel.dated and method.individuals else set()
     grows = any(
-        isinstance(each, Produce | Production) for each in parts((model.machines, model.events))
+        isinstance(each, Produce | Production | DatedMoves)
+        for each in parts((model.machines, model.events, model.movements))
     )
     everyone = [Measured(_with_everyone(model)[1])] if grows and not method.individuals else []
     # Individuals' actions are lowered last, since they list the fields that all else has used.
@@ -75,7 +82,12 @@ def assemble(
     set_up = lower_set_up(kit)
 
     shape = tuple(len(machine.states) for machine in model.machines)
-    here: dict[str, tuple[Any, ...]] = {"index": ("i8",), "count": ("f8", shape), **needs.here}
+    here: dict[str, tuple[Any, ...]] = {
+        "index": ("i8",),
+        "row": ("i8",),
+        "count": ("f8", shape),
+        **needs.here,
+    }
     if people is None:
         here["arrived"] = ("f8", shape)
     elif census.surveys or row_census.surveys or events or needs.flagged:
@@ -115,9 +127,20 @@ def assemble(
         "parts": tuple(sorted(needs.parts)),
         "tallies": len(kit.tallies),
         "kinds_of_contact": len(model.nearby),
+        "sums": [
+            (
+                lexicon.measure(each.name),
+                each.over,
+                len(model.machine(each.by).states) if each.by else 0,
+            )
+            for each in map(model.measures.__getitem__, dict.fromkeys([*live, *for_row]))
+            if each.over
+        ],
+        "rows_level": model.rows_level,
+        "kin": travel.kin if travel else 0,
     }
     computed = (
-        each for each in model.parameters.values() if not (is_constant(kit, each) or each.hidden)
+        each for each in model.parameters.values() if not (is_settable(kit, each) or each.hidden)
     )
     program = {
         "name": model.name,
@@ -159,6 +182,9 @@ def assemble(
         watch=watch,
         events=events,
         people=people,
+        levels=tuple(lexicon.level(level.name) for level in model.levels),
+        focused=needs.focused,
+        travel=travel,
         clocks=clocks,
         dealt=any(map(kit.deals, model.initial)),
         population=lexicon.measure(everyone[0].name) if everyone else None,
@@ -173,7 +199,7 @@ def assemble(
 def _reads(kit: Kit, exprs: list[Expr]) -> tuple[str | tuple[str, str], ...]:
     found: list[str | tuple[str, str]] = []
     for symbol in kit.named_in(exprs):
-        if isinstance(symbol, Measured):
+        if isinstance(symbol, Measured) and not kit.model.measures[symbol.name].over:
             found.append((symbol.name, kit.lexicon.measure(symbol.name)))
         elif isinstance(symbol, Named):
             changing = symbol.name in kit.reader.changing

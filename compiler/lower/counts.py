@@ -10,7 +10,7 @@ from modelc.compiler.lower.kit import Kit, cite, parts_of_rest
 from modelc.compiler.model import Newcomer
 from modelc.compiler.plan import Exit, Newcomers, People, Split, Test
 from modelc.compiler.symbols import Draw, Expr, Own
-from modelc.compiler.ways import Way
+from modelc.compiler.ways import Way, routes_of
 from modelc.spec.diagnostics import Position
 
 Target = tuple[Mapping[Expr, Expr], Expr]  # the states that are entered, and their share
@@ -21,9 +21,14 @@ class Counts:
         self.kit = kit
 
     def exit(self, way: Way, scope: Scope) -> Exit:
-        kit = self.kit
+        kit, title = self.kit, cite(way.at, f"{way.title}, {way.text}")
+        if way.route is not None:
+            kin = kit.kin(scope) if routes_of(kit.model)[way.route].trip is not None else None
+            return Exit(
+                title, len(kit.model.machines), kit.tally(way.name), route=way.route, kin=kin
+            )
         return Exit(
-            cite(way.at, f"{way.title}, {way.text}"),
+            title,
             kit.model.machines.index(way.machine),
             kit.tally(way.name),
             self._split(way_targets(kit, way), scope),

@@ -25,13 +25,15 @@ def lower_events(kit: Kit, holder: Holder) -> tuple[Happening, ...]:
             kit.statements.append(Statement("", "setup.event", arguments, cite(event.at, title)))
         happenings.append(
             Happening(
-                kit.lexicon.function(title, "happens"),
+                kit.lexicon.names.of((index, "event"), f"{title} happens"),
                 cite(event.at, title),
                 kit.blocks.block({"holds": sensed(kit, event.when)}),
-                kit.lexicon.place_field(f"{title} held", event.at),
+                kit.lexicon.place_field(f"{title} held", (index, "held")),
                 bool(event.times),
                 event.once,
                 tuple(_deed(kit, holder, event, effect) for effect in event.effects),
+                remembers=not (event.times or event.repeats),
+                level=event.level and kit.lexicon.level(event.level),
             )
         )
     return tuple(happenings)

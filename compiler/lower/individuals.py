@@ -13,6 +13,7 @@ from modelc.compiler.model import (
     Action,
     Become,
     Branch,
+    DatedMoves,
     Machine,
     Move,
     Newcomer,
@@ -39,7 +40,7 @@ from modelc.compiler.symbols import (
 )
 from modelc.compiler.terms import Local, call
 from modelc.compiler.walk import parts
-from modelc.compiler.ways import Way, ways_of
+from modelc.compiler.ways import Way, routes_of, ways_of
 from modelc.spec.diagnostics import Position
 
 NEWBORN = Scope(person="newborn")
@@ -49,9 +50,10 @@ Guarded = tuple[Test | None, tuple[Deed, ...]]
 def set_parameter(kit: Kit, action: SetParameter, scope: Scope) -> Deed:
     value = kit.checked(action.value, "BAD_VALUE", f"the new {action.name}", action.at)
     block = kit.blocks.block({kit.lexicon.keep(action.name): value}, scope)
-    return Deed(
-        "set", cite(action.at, f"set {action.name}"), kit.blocks.test(action.when, scope), block
-    )
+    title, test = cite(action.at, f"set {action.name}"), kit.blocks.test(action.when, scope)
+    level = kit.model.parameters[action.name].level
+    shared = (kit.lexicon.level(level), kit.lexicon.kept[action.name]) if level else None
+    return Deed("set", title, test, block, shared=shared)
 
 
 class Individuals:
@@ -61,7 +63,12 @@ class Individuals:
         self._arrival = Local("now.arrival") if kit.method.stepped else TIME
 
     def exit(self, way: Way, scope: Scope) -> Exit:
-        if way not in self._crossings:
+        if way not in self._crossings and way.route is not None:
+            trip = routes_of(self.kit.model)[way.route].trip is not None
+            title, tally = cite(way.at, f"{way.title}, {way.text}"), self.kit.tally(way.name)
+            found = Exit(title, 0, tally, move=len(self._crossings), route=way.route, trip=trip)
+            self._crossings[way] = Crossing(found, None, (), ())
+        elif way not in self._crossings:
             kit, machine = self.kit, way.machine
             index = kit.model.machines.index(machine)
             title = cite(way.at, f"{way.title}, {way.text}")
@@ -96,6 +103,9 @@ class Individuals:
             traits=traits + self._variables(newcomer, at, scope),
         )
 
+    def first_traits(self, at: Position) -> Block:
+        return self._variables(Newcomer(()), at, NEWBORN)
+
     def due(self, way: Way) -> Expr:
         return Local(f"who.{self.kit.lexicon.trait(way, f'{way.arrow} due')}")
 
@@ -113,6 +123,9 @@ class Individuals:
         meeting = lower_meeting(kit)
         fields: list[tuple[Any, ...]] = _contact_fields(meeting, kit.method.traced)
         fields += [(lexicon.trait(Carried(each.name), each.name), "f8") for each in model.variables]
+        fields += [("place", "u4")] if model.levels else []
+        if any(movement.trip is not None for movement in routes_of(model)):
+            fields += [("home", "u4"), ("back", "i8")]
         lives = []
         for index, machine in enumerate(model.machines):
             clocks, clock_fields = self._clocks(machine)
@@ -125,8 +138,9 @@ class Individuals:
             )
             fields += [*clock_fields, (field, "i1" if len(machine.states) < 128 else "i4")]
         mortal = any(life.removal for life in lives) or any(
-            isinstance(part, Produce | Production) or (isinstance(part, Move) and not part.machine)
-            for part in parts((model.machines, model.events))
+            isinstance(part, Produce | Production | DatedMoves)
+            or (isinstance(part, Move) and not part.machine)
+            for part in parts((model.machines, model.events, model.movements))
         )
         fields += [(name, "i1") for name, used in (("gone", mortal), ("moving", flagged)) if used]
         return People(

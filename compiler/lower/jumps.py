@@ -16,15 +16,16 @@ from modelc.compiler.lower.blocks import PERSON, Scope, Shared
 from modelc.compiler.lower.bounds import span
 from modelc.compiler.lower.common import Needs, assemble
 from modelc.compiler.lower.continuous import Continuous, Stretches
+from modelc.compiler.lower.focus import can_focus
 from modelc.compiler.lower.individuals import Individuals
 from modelc.compiler.lower.lanes import LANES, Lanes, lower_lanes
 from modelc.compiler.methods import Method
 from modelc.compiler.model import Machine, Model
 from modelc.compiler.plan import Assignment, Block, Channel, Exit, Group, Newcomers, Offer, Plan
 from modelc.compiler.reads import Stage
-from modelc.compiler.symbols import TIME, Carried, Expr, Greatest, Least, Own, TimeInState
+from modelc.compiler.symbols import TIME, Carried, Expr, Greatest, Least, Measured, Own, TimeInState
 from modelc.compiler.terms import Local, Table, call
-from modelc.compiler.ways import Way, by_source, ways_of
+from modelc.compiler.ways import Way, by_source, travel_ways, ways_of
 from modelc.spec.diagnostics import Diagnostic, Position
 
 
@@ -48,10 +49,14 @@ def lower(
     base = Continuous(model, method, certain)
     kit, maker = base.kit, _Maker(base)
     for machine in kit.model.machines:
-        maker.add(machine)
+        maker.add(machine, ways_of(machine))
+        maker.add_births(machine)
+    maker.add(kit.model.machines[0], travel_ways(kit.model))
     stretches = base.stretches(approximations, maker.ticks or method.family == "tau")
     plain = not (stretches.edges or stretches.ticks or stretches.instants or base.glides())
-    lanes = lower_lanes(base) if plain and method.family == "gillespie" else None
+    lanes = (
+        lower_lanes(base) if plain and method.family == "gillespie" and not model.levels else None
+    )
     readings = {f"reading_{n + 1}": gate for n, gate in enumerate(maker.gates)}
     staying = [
         (index, kit.group(machine, states)[0])
@@ -82,6 +87,8 @@ def lower(
         needs.here |= {"gain": ("f8", shape), "loss": ("f8", shape)}
     if method.individuals:
         needs.parts = {"groups", "agenda"}
+    needs.parts |= {"focus"} if model.levels else set()
+    needs.focused, needs.flagged = maker.focused, bool(model.movements)
     return assemble(kit, base.holder, kernel, needs, approximations)
 
 
@@ -95,10 +102,11 @@ class _Maker:
         self.gates: dict[Expr, None] = {}
         self.ranges: dict[Expr, tuple[Expr, Expr]] = {}
         self.ticks = False
+        self.focused = can_focus(base)
 
-    def add(self, machine: Machine) -> None:
+    def add(self, machine: Machine, all_ways: list[Way]) -> None:
         kit, holder = self.kit, self.holder
-        for states, ways in by_source(machine, ways_of(machine)):
+        for states, ways in by_source(machine, all_ways):
             group, scope = kit.group(machine, states)
             offers: list[Offer] = []
             for way in ways:
@@ -116,6 +124,9 @@ class _Maker:
                 ):
                     self._channel(exit_.cite, group, scope, rate, way.title, way.at, exit_)
             self.offers += [(group, tuple(offers))] if offers else []
+
+    def add_births(self, machine: Machine) -> None:
+        kit, holder = self.kit, self.holder
         for each in machine.productions:
             parents, scope = flows.parents(kit, machine, each)
             inside = PERSON if kit.method.individuals and parents else scope
@@ -214,6 +225,10 @@ class _Maker:
                 self.ticks = True
                 if kit.method.family != "tau":
                     ranges[leaf] = (TIME if leaf == TIME else sp.S.Zero, horizon)
+            elif self.focused and isinstance(leaf, Measured) and kit.model.measures[leaf.name].over:
+                kit.ranged.add(leaf.name)
+                field = kit.lexicon.measure(leaf.name)
+                ranges[leaf] = Local(f"world.lows.{field}"), Local(f"world.highs.{field}")
             elif isinstance(leaf, Carried):
                 ends = (kit.lexicon.place_field(f"{end} {leaf.name}", (end, leaf)) for end in _ENDS)
                 low, high = (Local(f"here.{field}") for field in ends)

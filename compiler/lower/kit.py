@@ -12,6 +12,7 @@ from modelc.compiler.methods import Method
 from modelc.compiler.model import Initial, Machine, Measure, Model
 from modelc.compiler.plan import Group, Statement
 from modelc.compiler.reads import Reader, Stage
+from modelc.compiler.support import changeable
 from modelc.compiler.symbols import TRUE, And, Crossed, Expr, If, In, Named, Own, Total, Word
 from modelc.compiler.terms import Checked, Local
 from modelc.compiler.walk import expressions
@@ -48,6 +49,7 @@ class Kit:
         self.blocks = Blocks(self.reader, self.lexicon)
         self.sites: dict[Site, int] = {}
         self.site_reads: dict[int, list[Expr]] = {}
+        self.ranged: set[str] = set()  # the pools over whose ranges rates are bounded
         self.statements: list[Statement] = []  # for the set-up, beyond those of every model
         counted = self.reader.leaves(*expressions(replace(model, parameters={})))
         self.tallies = sorted({leaf.name for leaf in counted if isinstance(leaf, Total | Crossed)})
@@ -112,6 +114,20 @@ class Kit:
         test = self.blocks.test(inside, PERSON) if self.method.individuals else None
         label = machine.states[states[0]].name if machine else ""
         return Group(tuple(axes), lexicon.cell(fixed), test), Scope(fixed, label=label)
+
+    def settled(self) -> list[Machine]:
+        """The machines in which nobody's state changes."""
+        changing = changeable(self.model)
+        return [each for each in self.model.machines if Own(each.name) not in changing]
+
+    def kin(self, scope: Scope) -> str:
+        """One index for an individual's states in those machines."""
+        index = ""
+        for machine in self.settled():
+            own = Own(machine.name)
+            state = self.lexicon.index(machine.name, scope.fixed.get(own, own))
+            index = f"({index}) * {len(machine.states)} + {state}" if index else state
+        return index or "0"
 
     def personal(self, *exprs: Expr) -> bool:
         return self.method.individuals and self.reader.stage(*exprs) > Stage.GROUP

@@ -10,6 +10,7 @@ from modelc.compiler.names import Names
 from modelc.compiler.plan import Axis
 from modelc.compiler.reads import Reader
 from modelc.compiler.symbols import (
+    EVERYWHERE,
     STEP,
     Builtin,
     Carried,
@@ -23,34 +24,39 @@ from modelc.compiler.symbols import (
     Not,
     Or,
     Own,
+    Place,
     TimeInState,
     Total,
     Tracked,
 )
-from modelc.compiler.terms import Local, Slope, Table
+from modelc.compiler.terms import Local, Open, Slope, Table
 from modelc.compiler.walk import rebuilt
 
 # The fields that the templates and the runtimes give each record.
 _P = ("step", "step_above", "step_below", "duration", "limit", "steps", "constant")
 _HERE = (
     *("index", "count", "arrived", "change", "total", "reported", "crossing", "rate", "gain"),
-    *("loss", "chance", "odds", "moves", "due", "wanted", "eligible", "size"),
+    *("loss", "chance", "odds", "moves", "due", "wanted", "eligible", "size", "row"),
 )
 _NOW = (
     *("time", "moment", "horizon", "step", "arrival", "row", "event", "stopped", "nth", "wait"),
-    *(
-        "fault",
-        "fault_site",
-        "fault_run",
-        "fault_time",
-        "fault_value",
-        "alerts",
-        "logged",
-        "serial",
-    ),
+    *("fault", "fault_site", "fault_run", "fault_time", "fault_value"),
+    *("alerts", "logged", "serial", "departure"),
     *("a", "b", "c", "d", "due", "limit", "count", "total", "reported"),  # those of lanes
 )
-_WHO = ("place", "gone", "moving", "node", "moves", "met", "met_whom", "serial", "source")
+_WHO = (
+    "place",
+    "gone",
+    "moving",
+    "node",
+    "moves",
+    "met",
+    "met_whom",
+    "serial",
+    "source",
+    "home",
+    "back",
+)
 
 
 class Lexicon:
@@ -63,10 +69,15 @@ class Lexicon:
         self.here: dict[str, tuple[Any, ...]] = {}
         self.now: dict[str, tuple[Any, ...]] = {}
         self.kept: dict[str, str] = {}  # each parameter that the kernel reads, and its field
+        self.sums, self._levels = Names(("attach",)), Names(())
         self.timed: set[str] = set()  # the machines whose `time_in_state` individuals need
         for machine in model.machines:  # states have the first claim on their names
             for state in range(len(machine.states)):
                 self.state(machine.name, state)
+        for level in model.levels:
+            for end in ("at", "first", "last"):
+                field = f"{end}_{self.level(level.name)}"
+                self.here[self._here.of((end, level), field)] = ("i8",)
         for name in model.parameters:
             self.constants.of(name, name)
 
@@ -102,7 +113,19 @@ class Lexicon:
         self.now[name] = ("f8",)
         return name
 
+    def level(self, name: str) -> str:
+        """A level in the fields `at_LEVEL`, `first_LEVEL` and `last_LEVEL` of a place."""
+        return self._levels.of(name, name)
+
+    def is_level(self, name: str) -> bool:
+        return any(level.name == name for level in self.model.levels)
+
+    def where(self, level: str) -> str:
+        return "0" if level == EVERYWHERE.name else f"here.at_{self.level(level)}"
+
     def measure(self, name: str) -> str:
+        if self.model.measures[name].over:
+            return self.sums.of(name, name)
         return self.place_field(name, Measured(name), *self._lengths(self.model.measures[name].by))
 
     def series(self, name: str) -> str:
@@ -116,8 +139,11 @@ class Lexicon:
         if name in self.reader.changing:
             self.kept[name] = self.place_field(name, Named(name))
             return f"here.{self.kept[name]}"
-        shape = tuple(self._lengths(*self.model.parameters[name].by))
+        by = self.model.parameters[name].by
         self.kept[name] = self.constants.of(name, name)
+        if any(map(self.is_level, by)):  # its size is not the code's to know
+            return f"tables.{self.kept[name]}"
+        shape = tuple(self._lengths(*by))
         self.p[self.kept[name]] = ("f8", shape) if shape else ("f8",)
         return f"p.{self.kept[name]}"
 
@@ -131,6 +157,9 @@ class Lexicon:
 
     def other_axis(self, machine: str, depth: int) -> Axis:
         name = self.names.of((machine, "other", depth), f"other {machine}")
+        if self.is_level(machine):
+            depth = [level.name for level in self.model.levels].index(machine)
+            return Axis(name, f"range(world.units[{depth}])", ())
         found = self.model.machine(machine)
         return self.axis(found, tuple(range(len(found.states))), name)
 
@@ -175,9 +204,15 @@ class Lexicon:
             case Builtin():
                 return Local("p.step" if symbol == STEP else f"now.{name}")
             case Measured():
-                return Local(f"here.{self.measure(name)}")
+                holder = "sums" if self.model.measures[name].over else "here"
+                return Local(f"{holder}.{self.measure(name)}")
             case Slope():
-                return Local(f"probe.{self.measure(name)}")
+                holder = "world.slopes" if self.model.measures[name].over else "probe"
+                return Local(f"{holder}.{self.measure(name)}")
+            case Place():
+                return Local(self.where(name))
+            case Open():
+                return Local(f"routes.open[{name}, here.index]")
             case Own():
                 return Local(self.own(name, person))
             case Nearby():

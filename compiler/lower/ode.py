@@ -18,7 +18,7 @@ from modelc.compiler.methods import Method
 from modelc.compiler.model import Model
 from modelc.compiler.plan import Block, Flux, Fluxes, Group, Plan, Test
 from modelc.compiler.symbols import STEP, TIME, TRUE, Expr, Measured, Total
-from modelc.compiler.ways import by_source, ways_of
+from modelc.compiler.ways import by_source, travel_ways, ways_of
 from modelc.spec.diagnostics import Diagnostic
 
 
@@ -135,6 +135,15 @@ def _terms(base: Continuous) -> Iterator[tuple[Group | None, Scope, list[_Term]]
                     (Flux(cite, f"rate_{n + 1}", target, index, tally, True), rate * share)
                 )
             yield parents, scope, found
+    first, keeps_clocks = kit.model.machines[0], len(kit.model.machines)
+    for states, ways in by_source(first, travel_ways(kit.model)):
+        group, scope = kit.group(first, states)
+        found = []
+        for way in ways:
+            cite, tally = base.holder.exit(way, scope).cite, kit.tally(way.name)
+            flux = Flux(cite, kit.rate_name(way), group.cell, keeps_clocks, tally, route=way.route)
+            found.append((flux, base.hazard(way)))
+        yield group, scope, found
 
 
 def _fluxes(

@@ -7,7 +7,7 @@ from modelc.compiler.lower.arithmetic import careful
 from modelc.compiler.lower.kit import Kit, cite
 from modelc.compiler.model import Initial, Parameter
 from modelc.compiler.plan import Statement
-from modelc.compiler.symbols import STEP, Draw, Expr, Named, Other, Own, SumOver
+from modelc.compiler.symbols import STEP, Draw, Expr, Named, Other, Own, Place, SumOver
 from modelc.compiler.terms import Local, call
 from modelc.compiler.walk import expressions, rebuilt
 
@@ -16,12 +16,17 @@ def is_constant(kit: Kit, parameter: Parameter) -> bool:
     return kit.reader.definition(Named(parameter.name)) is None
 
 
+def is_settable(kit: Kit, parameter: Parameter) -> bool:
+    return is_constant(kit, parameter) and not (parameter.hidden or parameter.shapes)
+
+
 def settable(kit: Kit) -> tuple[str, ...]:
     names = []
     for parameter in kit.model.parameters.values():
-        if is_constant(kit, parameter) and not parameter.hidden:
+        if is_settable(kit, parameter):
             names.append(parameter.name)
-            by = () if parameter.times else parameter.by
+            tabled = parameter.times or any(map(kit.lexicon.is_level, parameter.by))
+            by = () if tabled else parameter.by
             states = [[state.name for state in kit.model.machine(name).states] for name in by]
             entries = itertools.product(*states) if by else ()
             names += (".".join((parameter.name, *entry)) for entry in entries)
@@ -47,12 +52,12 @@ def lower_set_up(kit: Kit) -> tuple[Statement, ...]:
     starts = [_start(kit, initial) for initial in model.initial]
     for name in sorted(kit.reader.changing):
         lexicon.keep(name)
-    kept: list[Any] = [(field, Named(name)) for name, field in lexicon.kept.items()]
-    kept += ((field, value) for value, field in kit.blocks.hoisted.items())
-    lexicon.p |= dict.fromkeys(kit.blocks.hoisted.values(), ("f8",))
+    kept = [(_home(kit, name), (field, Named(name))) for name, field in lexicon.kept.items()]
+    for value, field in kit.blocks.hoisted.items():
+        kept.append(("places" if kit.reader.leaves(value) else "p", (field, value)))
     statements += (Statement("", "", (check,)) for check in kit.blocks.checks)
     statements += (*starts, *kit.statements)
-    statements += (Statement("", "setup.keep", (pair,)) for pair in kept)
+    statements += (Statement("", "setup.keep", (f"{home!r}", pair)) for home, pair in kept)
 
     used: set[Expr] = set()
 
@@ -64,18 +69,35 @@ def lower_set_up(kit: Kit) -> tuple[Statement, ...]:
         if isinstance(argument, str):
             return argument
         expr = kit.reader.expand(argument)
-        used.update(expr.atoms(Own))
+        used.update(expr.atoms(Own, Place))
+        used.update(leaf for leaf in kit.reader.leaves(expr) if isinstance(leaf, Other))
         return _in_set_up(kit, careful(expr, missing=True))
 
     lowered = [
         Statement(each.target, each.function, converted(each.arguments), each.comment)
         for each in statements
     ]
+    functions = {Own: "setup.states", Place: "setup.place", Other: "setup.destination"}
     axes = (
-        Statement(lexicon.machine(own.name), "setup.states", (repr(own.name),))
-        for own in sorted(used, key=str)
+        Statement(_axis_name(kit, each), functions[type(each)], (repr(each.name),))
+        for each in sorted(used, key=lambda each: (functions[type(each)], each.name))
     )
-    return (*axes, *lowered)
+    levels = tuple(
+        f"({each.name!r}, {lexicon.level(each.name)!r}, data[{each.labels!r}], data[{each.of!r}])"
+        for each in model.levels
+    )
+    return (*([Statement("", "setup.levels", levels)] if levels else []), *axes, *lowered)
+
+
+def _home(kit: Kit, name: str) -> str:
+    if name in kit.reader.changing:
+        return "places"
+    return "tables" if any(map(kit.lexicon.is_level, kit.model.parameters[name].by)) else "p"
+
+
+def _axis_name(kit: Kit, index: Expr) -> str:
+    text = f"to {index.name}" if isinstance(index, Other) else index.name
+    return kit.lexicon.names.of(index, text)
 
 
 def _given(kit: Kit, parameter: Parameter, drawn: bool) -> Statement:
@@ -128,10 +150,10 @@ def _in_set_up(kit: Kit, expr: Expr) -> Expr:
             return part
         axis = lexicon.other_axis(part.args[1].name, 0)
         term = part.args[0].xreplace({Other(part.args[1].name): Local(axis.name)})
-        return SumOver(term, Local(f"{axis.name} in {axis.values}"))
+        return SumOver(term, Local(f"{axis.name} in {axis.values.replace('world.', 'setup.')}"))
 
     expr = summed(lexicon.state_tests(expr))
     names = {STEP: "setup.step"}
     names |= {named: lexicon.parameter(named.name) for named in expr.atoms(Named)}
-    names |= {own: lexicon.machine(own.name) for own in expr.atoms(Own)}
+    names |= {index: _axis_name(kit, index) for index in expr.atoms(Own, Place, Other)}
     return expr.xreplace({old: Local(new) for old, new in names.items()})

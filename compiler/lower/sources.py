@@ -49,7 +49,7 @@ def _suspects(kit: Kit, count: Expr) -> Suspects | None:
         condition = kit.model.nearby[count.name].condition
         return Suspects(kit.blocks.test(condition, _OTHER), kit.lexicon.nearby(count.name))
     measure = kit.model.measures[(count.args[0] if count.args else count).name]
-    if measure.kind != "count" or measure.condition == alive(kit.model):
+    if measure.over or measure.kind != "count" or measure.condition == alive(kit.model):
         return None
     condition = measure.condition
     if measure.by:

@@ -16,7 +16,7 @@ from modelc.compiler.plan import Births, Group, Hazards, Plan, Statement, Turn
 from modelc.compiler.symbols import STEP, If, Less, TimeInState
 from modelc.compiler.terms import Local
 from modelc.compiler.walk import expressions
-from modelc.compiler.ways import Way, by_source, ways_of
+from modelc.compiler.ways import Way, by_source, travel_ways, ways_of
 from modelc.spec.diagnostics import Diagnostic
 
 
@@ -33,9 +33,13 @@ def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _:
         for machine in kit.model.machines
         if machine.transitions or machine.productions or any(s.on_stay for s in machine.states)
     )
+    if model.movements:
+        turns += (_TurnMaker(kit, holder, kit.model.machines[0]).travel(),)
     hazards = [each for turn in turns for each in turn.hazards]
     needs = Needs(method.template, book=any(each.scale == "cohort" for each in hazards))
-    needs.flagged = any(turn.timers or turn.amounts or turn.staying or turn.order for turn in turns)
+    needs.flagged = any(
+        turn.timers or turn.amounts or turn.staying or turn.order or turn.travels for turn in turns
+    )
     if method.template == "hybrid":
         needs.parts.add("groups")
     elif method.individuals:
@@ -81,6 +85,16 @@ class _TurnMaker:
             kit.model.machines.index(machine),
             tuple(kit.group(machine, [state])[0] for state in acting) if self.in_turn else (),
         )
+
+    def travel(self) -> Turn:
+        kit = self.kit
+        hazards = tuple(
+            self._hazards(*kit.group(self.machine, states), states, ways)
+            for states, ways in by_source(self.machine, travel_ways(kit.model))
+        )
+        shared = kit.blocks.shared(self.stored) + kit.blocks.shared(self.shared)
+        name, index = kit.lexicon.function("movement", "step"), len(kit.model.machines)
+        return Turn(name, "movements", shared, (), hazards, (), (), (), index, (), travels=True)
 
     def _inside(self, group: Group | None, scope: Scope, personal: bool) -> Scope:
         """The scope in a loop, out of which what the place shares is taken."""

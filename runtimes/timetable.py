@@ -1,0 +1,155 @@
+"""Lays out a model's movements: where each may lead, and when the dated ones happen."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from modelc.runtimes import faults
+from modelc.runtimes.bundle import Bundle
+from modelc.runtimes.geography import Geography
+from modelc.runtimes.program import Floats, Integers, Note, RunError, Site
+from modelc.runtimes.timing import Timing
+
+MAX_PAIRS = 100_000_000
+
+
+class Timetable:
+    def __init__(self, geography: Geography, timing: Timing, machines: int) -> None:
+        self.geography, self.timing, self.machines = geography, timing, machines
+        self.notes: list[Note] = []
+        self.targets: list[Integers] = []
+        self.weights: list[Floats] = []
+        self.spans: list[Integers] = []
+        self.trips: list[int] = []  # in steps; 0 for those who stay
+        self.departures: dict[int, Floats] = {}  # the times of each route that has some
+        self.sites: list[Site] = []
+        self.dated: list[dict[str, Any]] = []
+
+    def add_route(
+        self, site: Site, weight: Any, within: str | None, outside: str | None, trip: Any
+    ) -> None:
+        """`weight` broadcasts over (destinations, origins)."""
+        places, order = self.geography, self.geography.order
+        for each in (weight.min(), weight.max()):
+            if not 0 <= each < math.inf:
+                raise faults.explain(faults.BAD_WEIGHT, each, site)
+        first, last = places.around(within)
+        skip, resume = places.around(outside or next(reversed(places.labels)))
+        if weight.shape[1] == 1:  # so every origin's choice is a part of one list
+            weights = np.broadcast_to(weight[:, 0], places.size)[order]
+            kept = np.append(0, np.cumsum(weights > 0))
+            span = kept[[first, np.clip(skip, first, last), np.clip(resume, first, last), last]]
+            targets, weights = order[weights > 0], weights[weights > 0]
+        else:
+            rank = np.arange(places.size)
+            allowed = (first[:, None] <= rank) & (rank < last[:, None])
+            allowed &= (rank < skip[:, None]) | (resume[:, None] <= rank)
+            matrix = np.broadcast_to(weight, allowed.shape)[order].T * allowed
+            origins, ranks = np.nonzero(matrix)
+            ends = np.searchsorted(origins, np.arange(places.size + 1))
+            span = np.array([ends[:-1], ends[1:], ends[1:], ends[1:]])
+            targets, weights = order[ranks], matrix[origins, ranks]
+        self.spans.append(span.T + sum(map(len, self.targets)))
+        self.targets.append(targets)
+        self.weights.append(weights / weights.sum() if len(weights) else weights)
+        self.trips.append(0 if trip is None else self._steps(site, float(trip)))
+        self.sites.append(site)
+
+    def _steps(self, site: Site, trip: float) -> int:
+        if not 0 <= trip < math.inf:
+            raise faults.explain(
+                faults.BAD_TIME, trip, site._replace(label="the length of the trip")
+            )
+        step = self.timing.step
+        steps = max(1, math.ceil(trip / step - 1e-9))
+        if abs(steps * step - trip) > 1e-9 * step:
+            message = f"a step of {step:g} rounds the trip from {trip:g} up to {steps * step:g}"
+            self.notes.append(Note("A502", "approximation", message, site))
+        return min(steps, self.timing.steps + 1)
+
+    def add_dated(self, site: Site, file: str, capped: bool, columns: dict[str, Any]) -> None:
+        times = self.timing.snap(np.asarray(columns["times"], np.float64))
+        inside = (times >= 0) & (times <= self.timing.duration)
+        if not inside.all():
+            at = Site("", file, int(columns["rows"][~inside][0]))
+            message = (
+                f"{(~inside).sum():,} of the moves are dated outside the run, and do not happen"
+            )
+            self.notes.append(Note("N504", "note", message, at))
+        if capped:
+            message = "a move of more than are present takes those that there are"
+            self.notes.append(Note("W502", "warning", message, site))
+        ends = {name: self.geography.index[columns[name]] for name in ("origins", "targets")}
+        kept = np.flatnonzero(inside & ((ends["origins"] >= 0) | (ends["targets"] >= 0)))
+        kept = kept[np.argsort(times[kept], kind="stable")]
+        columns = {"states": np.full((len(times), self.machines), -1), **columns, **ends}
+        # One more row, which never falls due, ends each table.
+        table = {
+            name: np.concatenate([each[kept], np.zeros((1, *each.shape[1:]), each.dtype)])
+            for name, each in columns.items()
+        }
+        self.dated.append({**table, "times": np.append(times[kept], np.inf), "file": file})
+
+    def shortfall(self, move: int, present: float, where: str) -> RunError:
+        """The error for the nth of all dated moves."""
+        for table in self.dated:
+            if move < len(table["times"]):
+                break
+            move -= len(table["times"])
+        wanted = faults.number(table["counts"][move])
+        message = f"this row moves {wanted}, but only {faults.number(present)} can leave{where}"
+        hint = "correct the row, or add `shortfall: cap` to move those that there are"
+        return RunError("E641", message, Site("", table["file"], int(table["rows"][move])), hint)
+
+    def new_routes(self, kin: int) -> Bundle:
+        """`kin` is how many kinds of traveller the counts must send home, or 0."""
+        places = self.geography.size
+        spans = np.array(self.spans, np.int64).reshape(-1, places, 4)
+        weights = np.concatenate([np.zeros(0), *self.weights])
+        widths = spans[:, :, 3] - spans[:, :, 0]
+        times = np.concatenate([*self.departures.values(), [np.inf]])
+        which = [route for route, each in self.departures.items() for _ in each]
+        order = np.argsort(times, kind="stable")
+        sheets = [self._sheets(route) if kin else 0 for route in range(len(spans))]
+        width = int(widths.max(initial=0))
+        if sum(sheets) * places * width * kin > MAX_PAIRS:
+            message = "remembering who is on a trip needs too many counts"
+            hint = "send them `every` day and not at a rate, or use hybrid or ibm"
+            raise RunError("E612", message, self.sites[int(np.argmax(sheets))], hint)
+        return Bundle(
+            to=np.concatenate([np.zeros(0, np.int64), *self.targets]),
+            weights=weights,
+            upto=np.append(0.0, np.cumsum(weights)),
+            spans=spans,
+            open=(widths > spans[:, :, 2] - spans[:, :, 1]).astype(np.float64),
+            trip=np.array(self.trips, np.int64),
+            due=times[order],
+            which=np.array(which, np.int64)[order[:-1]],
+            chosen=np.empty(places, np.int64),
+            amounts=np.empty(places),
+            first_sheet=np.cumsum([0, *sheets]),
+            sheet=np.zeros(len(spans), np.int64),
+            back=np.zeros(sum(sheets), np.int64),
+            owed=np.zeros((sum(sheets), places, width, kin)),
+        )
+
+    def _sheets(self, route: int) -> int:
+        """How many different days of return can be pending at once."""
+        trip = self.trips[route]
+        if route not in self.departures:
+            return trip
+        steps = np.unique(np.ceil(self.departures[route] / self.timing.step - 1e-9))
+        pending = np.searchsorted(steps, steps + trip) - np.arange(len(steps))
+        return int(pending.max(initial=1)) if trip else 0
+
+    def moves(self) -> dict[str, Any]:
+        """The dated moves of all tables end to end, which every worker shares."""
+        kinds = {"times": np.float64, "counts": np.float64}
+        joined = {
+            name: np.concatenate(
+                [table[name] for table in self.dated], dtype=kinds.get(name, np.int32)
+            )
+            for name in ("times", "origins", "targets", "counts", "states")
+        }
+        return joined | {"first": np.cumsum([0, *(len(table["times"]) for table in self.dated)])}
