@@ -109,7 +109,7 @@ def read_table(path: Path, named_at: Position, report: Report, limit: int = MAX_
     width, line = _filled(rows[first]), numbers[first]
     header = _located(rows[first][:width], lines[line - 1], delimiter, str(path), line)
     body, numbers = rows[first + 1 :], numbers[first + 1 :]
-    wide = []
+    wide: list[Row] = []
     for row, line in zip(body, numbers, strict=True):
         if len(row) < width:
             row += [""] * (width - len(row))

@@ -15,6 +15,7 @@ from modelc.compiler.model import Model
 from modelc.compiler.resolve.actions import check_chains
 from modelc.compiler.resolve.contacts import read_contacts, read_listed_network
 from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.event_levels import with_levels
 from modelc.compiler.resolve.events import read_events
 from modelc.compiler.resolve.levels import model_levels
 from modelc.compiler.resolve.machines import read_machines
@@ -23,6 +24,11 @@ from modelc.compiler.resolve.names import Names
 from modelc.compiler.resolve.outline import read_outline
 from modelc.compiler.resolve.overrides import quote_override, read_overrides, read_scenarios
 from modelc.compiler.resolve.parameters import read_parameters, read_units
+from modelc.compiler.resolve.place_machines import (
+    declare_place_machines,
+    place_columns,
+    place_events,
+)
 from modelc.compiler.resolve.population import read_initial, read_variables
 from modelc.compiler.resolve.results import read_outputs, read_stop, read_summaries, state_columns
 from modelc.compiler.resolve.timing import read_calendar, read_spans
@@ -52,15 +58,18 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
     context.time = read_spans(context)
     states = tuple(state_columns(context))  # first, so that the states give their counts' names
     read_units(context)
+    declare_place_machines(context)
     listed = read_listed_network(context)
     read_parameters(context, read_overrides(context, overrides))
     contacts = read_contacts(context, listed)
+    states += tuple(place_columns(context))
     scenarios = read_scenarios(context)
     variables = tuple(read_variables(context))
     machines = tuple(read_machines(context))
     check_chains(context, machines)
     initial = tuple(read_initial(context))
-    events = tuple(read_events(context))
+    events = (*place_events(context), *read_events(context))
+    events = tuple(with_levels(context, events, machines))
     movements = tuple(read_movements(context))
     outputs = tuple(read_outputs(context, states))
     stop = read_stop(context)

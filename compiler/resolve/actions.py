@@ -29,9 +29,9 @@ from modelc.spec.syntax import Formula
 
 
 def read_actions(
-    context: Context, actions: Sequence[schema.Action], machine: str
+    context: Context, actions: Sequence[schema.Action], machine: str, scope: Scope | None = None
 ) -> tuple[model.Action, ...]:
-    scope = Scope("an action", Reads.MEMBER | Reads.DRAWS, machine)
+    scope = scope or Scope("an action", Reads.MEMBER | Reads.DRAWS, machine)
     found: list[model.Action] = []
     for action in actions:
         if not (action.set or action.become or action.produce or action.flawed):
@@ -93,6 +93,8 @@ def _check_settable(context: Context, name: Text) -> None:
         hint = suggest(name, [*spec.parameters, *spec.variables], "parameters and variables")
         if name in context.names.machines:
             hint = "it is a machine: use `become` in an action, or `move` in an event"
+        elif name in context.places.machines:
+            hint = "it is a machine: give it a transition whose `when` reads a variable"
         raise context.names.unknown("parameter", name, name.at, hint)
     parameter = context.parameters.get(name)
     value = parameter.value if parameter else None

@@ -1,5 +1,6 @@
 """Which place an expression reads: its own, an enclosing one, or another."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -100,11 +101,13 @@ def held(context: Context, name: str, scope: Scope, at: Position) -> Expr:
     return PlaceSum(Named(name) * once_each(context, scope.other, at), Other(scope.other))
 
 
-def grain(context: Context, expr: Expr, counts: int = -1, settings: bool = False) -> int:
+def grain(
+    context: Context, expr: Expr, counts: int = -1, varies: Mapping[str, int] | None = None
+) -> int:
     """The depth of the innermost level whose places the expression tells apart, or -1.
 
-    `counts` is the depth at which plain counts are taken. With `settings`, any parameter that is
-    set tells apart the places that hold it.
+    `counts` is the depth at which plain counts are taken. `varies` has the depths at which
+    parameters come to differ by being set.
     """
     places = context.places
     seen: dict[tuple[Expr, int], int] = {}
@@ -125,10 +128,13 @@ def grain(context: Context, expr: Expr, counts: int = -1, settings: bool = False
             return depth(expr.args[0], depth(expr.args[1], counts))
         if not isinstance(expr, Named):
             return max((depth(part, counts) for part in expr.args), default=-1)
-        parameter = context.parameters[expr.name]
-        if expr.name in places.held or (settings and expr.name in context.names.changing):
-            return places.depth(parameter.level) if parameter.level else len(places.levels) - 1
-        return -1 if parameter.value is None else depth(parameter.value, counts)
+        parameter = context.parameters.get(expr.name)
+        if parameter is None:  # its mistake is already reported
+            return -1
+        if expr.name in places.held:
+            return places.depth(places.held[expr.name])
+        first = -1 if parameter.value is None else depth(parameter.value, counts)
+        return max(first, (varies or {}).get(expr.name, -1))
 
     return depth(expr, counts)
 

@@ -22,7 +22,7 @@ from modelc.spec.syntax import Call, Formula
 
 Kind = Literal["rate", "proba", "after", "amount"]
 
-_KINDS: tuple[Kind, ...] = ("rate", "proba", "after", "amount")
+KINDS: tuple[Kind, ...] = ("rate", "proba", "after", "amount")
 _EACH = Reads.MEMBER | Reads.DRAWS
 
 
@@ -65,12 +65,12 @@ def _transitions(context: Context, states: States, given: schema.Transition) -> 
     when = condition(context, given.when, scope)
     on_cross = read_actions(context, given.on_cross, states.machine)
     ways = {
-        kind: (formula, _way(context, kind, formula, scope))
-        for kind in _KINDS
+        kind: (formula, read_way(context, kind, formula, scope))
+        for kind in KINDS
         if (formula := getattr(given, kind)) is not None
     }
     if len(ways) != 1 or not given.sources:
-        raise _incomplete(given, list(ways))
+        raise incomplete(given, list(ways))
     ((kind, (formula, value)),) = ways.items()
     text, name = f"{kind}: {formula.text}", str(given.name) if given.name else None
     if isinstance(value, Law) and value.name == "exponential" and when == TRUE:
@@ -81,7 +81,7 @@ def _transitions(context: Context, states: States, given: schema.Transition) -> 
     return [replace(transition, sources=(s,), to=newcomers.follow(states, to, s)) for s in sources]
 
 
-def _incomplete(given: schema.Transition, kinds: Sequence[str]) -> SpecError:
+def incomplete(given: schema.Transition, kinds: Sequence[str]) -> SpecError:
     hint = "give it one of `rate`, `proba`, `after` and `amount`"
     if len(kinds) > 1:
         first, second, *_ = given.in_order(*kinds)
@@ -94,15 +94,17 @@ def _incomplete(given: schema.Transition, kinds: Sequence[str]) -> SpecError:
     return mistake("E202", "this transition does not say when it happens", given.position, hint)
 
 
-def _way(context: Context, kind: Kind, formula: Formula, scope: Scope) -> Expr | Law:
+def read_way(
+    context: Context, kind: Kind, formula: Formula, scope: Scope, reads: Reads = _EACH
+) -> Expr | Law:
     if kind == "rate":
-        return quantity(context, formula, scope.narrowed("`rate`", _EACH), RATE)
+        return quantity(context, formula, scope.narrowed("`rate`", reads), RATE)
     if kind == "proba":
-        return quantity(context, formula, scope.narrowed("`proba`", _EACH), PURE, most=1)
+        return quantity(context, formula, scope.narrowed("`proba`", reads), PURE, most=1)
     if kind == "amount":
         return quantity(context, formula, scope.narrowed("`amount`", Reads.PLACE), RATE)
     with context.report.catching():
-        return _duration(context, formula, scope.narrowed("`after`", _EACH))
+        return _duration(context, formula, scope.narrowed("`after`", reads))
     return Law("fixed", (UNKNOWN.expr,))
 
 

@@ -49,7 +49,8 @@ def read_by_place(
         assert given.values is not None
         knots, array = _from_values(context, name, given, axes, bool(clocks))
     for key, formula in overrides.items():
-        array[:, *entry(axes, key, formula.at)] = _number(context, name, formula)
+        index: Any = (slice(None), *entry(axes, key, formula.at))
+        array[index] = _number(context, name, formula)
     context.tables[name] = array if clocks else array[0]
     if clocks:
         context.tables[f"{name}.times"] = knots
@@ -92,7 +93,7 @@ def times_in(
     dates = read_dates(cells, order, report)
     start = float(clock.time_of(dates[0], context.time, cells[0].at) * context.time.seconds)
     seconds = np.array([(date - dates[0]).total_seconds() for date in dates]) + start
-    return (seconds / float(context.time.seconds))[codes]
+    return np.asarray(seconds / float(context.time.seconds), np.float64)[codes]
 
 
 def _blank(name: str, times: int, axes: Sequence[Labels], at: Position) -> Floats:
@@ -117,8 +118,8 @@ def _missing(context: Context, array: Floats, axes: Sequence[Labels]) -> tuple[i
             np.moveaxis(gaps, place, 0)[list(context.names.machines[axis.name].removed)] = False
     if _is_matrix(axes) or not gaps.any():
         return None
-    time, *key = np.unravel_index(gaps.argmax(), gaps.shape)
-    return int(time), ", ".join(f"`{a.labels[i]}`" for a, i in zip(axes, key, strict=True))
+    time, *key = map(int, np.unravel_index(gaps.argmax(), gaps.shape))
+    return time, ", ".join(f"`{a.labels[i]}`" for a, i in zip(axes, key, strict=True))
 
 
 def _number(context: Context, name: str, formula: Formula) -> float:
@@ -198,7 +199,8 @@ def _from_file(
     array = _blank(name, len(knots), axes, given.position)
     _refuse_repeats(table, values[0], np.ravel_multi_index(keys, array.shape[: len(keys)]))
     for number, column in enumerate(numbers):
-        array[(*keys, *heads[number : number + 1])] = column
+        index: Any = (*keys, *heads[number : number + 1])
+        array[index] = column
     if gap := _missing(context, array, axes):
         at = table.cell(int(np.argmax(moments == gap[0])), 0).at if timed else table.header[0].at
         when = " at this row's time" if timed else ""
