@@ -48,7 +48,8 @@ A507:
   title: Rates are held through each leap
   text: >-
     Tau-leaping makes many events at once, at the rates that held when the leap began. A leap is
-    expected to change no count by more than about 1%. compartment:gillespie makes every event.
+    expected to change no count by more than about 0.5%. The error adds up: about 0.25% each time a
+    count grows or falls e-fold. compartment:gillespie makes every event.
 N501:
   title: A first count is rounded
   text: >-

@@ -44,7 +44,7 @@ _POLLED = Treatment(
     "read at steps",
     "A505",
     "this condition can change between events, and is read only at each of them and at each step",
-    "A shorter --step catches the change sooner.",
+    "a shorter --step catches the change sooner",
 )
 
 RATES = Feature(
@@ -78,7 +78,7 @@ DRIFTING_LAW = Feature(
             "current state",
             "A503",
             "this time follows the individual's current states, and not those it had on entry",
-            "hybrid and ibm draw it once, on entry.",
+            "hybrid and ibm draw it once, on entry",
         ),
     ),
 )
@@ -94,7 +94,7 @@ AMOUNT = Feature(
             "tapered",
             "A504",
             "this amount tapers off as the last of those eligible leave, and does not stop dead",
-            "The taper lasts a thousandth of --step, or one step under ode:rk4.",
+            "the taper lasts a thousandth of --step, or one step under ode:rk4",
         )
     },
 )
@@ -115,7 +115,7 @@ ON_STAY = Feature(
             "run at steps",
             "A506",
             "`on_stay` runs once a step, for those who are in the state at the end of it",
-            "A shorter --step runs it more often.",
+            "a shorter --step runs it more often",
         )
     },
 )
@@ -142,12 +142,12 @@ INSTANT = Feature(
     "a test that the time equals a number",
     _all(
         _CONTINUOUS,
-        Treatment("refused", hint="It holds for no length of time: write `day == ...` or a range."),
+        Treatment("refused", hint="it holds for no length of time: write `day == ...` or a range"),
     ),
 )
 CERTAIN_CYCLE = Feature(
     "a cycle of `proba: 1`",
-    _all(_CONTINUOUS, Treatment("refused", hint="It would go round for ever in no time.")),
+    _all(_CONTINUOUS, Treatment("refused", hint="it would go round for ever in no time")),
 )
 NEIGHBOURS = Feature(
     "`neighbours(...)` on a network or a lattice",
@@ -159,7 +159,7 @@ NEIGHBOURS = Feature(
             "A508",
             "`neighbours(...)` takes its mean-field value, as if contacts were drawn anew at "
             "every moment, with no order of turns and no extra moves",
-            "hybrid and ibm keep who meets whom.",
+            "hybrid and ibm keep who meets whom",
         ),
     ),
 )
@@ -181,7 +181,7 @@ TRIPS = Feature(
             "A509",
             "counts do not know who is a visitor, so as many go home as came, picked at random "
             "among the like individuals there, which mixes the places more",
-            "hybrid and ibm:step send the travellers themselves home.",
+            "hybrid and ibm:step send the travellers themselves home",
         ),
     ),
 )

@@ -47,7 +47,7 @@ def vet(model: Model, method: Method, certain: bool = False) -> list[Diagnostic]
         for other in METHODS.values()
         if all(feature.under(other.family).verdict != "refused" for feature, _ in used)
     ]
-    others = f"{', '.join(able)} can run this spec."
+    others = f"{', '.join(able)} can run this spec"
     refusals: dict[str, Diagnostic] = {}
     approximations = []
     for feature, at in used:
@@ -55,7 +55,7 @@ def vet(model: Model, method: Method, certain: bool = False) -> list[Diagnostic]
         if treatment.verdict == "refused":
             message, hint = f"{method.name} cannot run {feature.title}", treatment.hint
             refusals.setdefault(
-                message, Diagnostic("E502", message, at, f"{hint} {others}".strip())
+                message, Diagnostic("E502", message, at, f"{hint}. {others}" if hint else others)
             )
         elif treatment.code:
             code, message, hint = treatment.code, treatment.message, treatment.hint
@@ -63,9 +63,14 @@ def vet(model: Model, method: Method, certain: bool = False) -> list[Diagnostic]
     if refusals:
         raise SpecError(refusals.values())
     if method.family == "tau":
-        message = "rates are held through each leap, which changes no count by more than about 1%"
-        hint = "compartment:gillespie makes every event."
-        approximations.append(Diagnostic("A507", message, model.time.at, hint, "approximation"))
+        message = (
+            "rates are held through each leap, which errs by about 0.25% each time a count grows "
+            "or falls e-fold"
+        )
+        hint = "compartment:gillespie makes every event"
+        approximations.append(
+            Diagnostic("A507", message, model.machines[0].at, hint, "approximation")
+        )
     return list(dict.fromkeys(approximations))
 
 

@@ -58,7 +58,8 @@ def _describe(member: Any) -> tuple[Any, list[int]]:
     if isinstance(member, Bundle):
         return member._numba_type_, [member._address]
     if isinstance(member, np.void):
-        return _element_type(member.dtype), [member.base.ctypes.data]
+        array: Any = member.base  # `record` makes each the only item of one
+        return _element_type(member.dtype), [array.ctypes.data]
     if not member.flags.c_contiguous:
         raise TypeError("a bundle's arrays must be C-contiguous")
     return _array_type(member.dtype, member.ndim), [member.ctypes.data, *member.shape]
@@ -74,7 +75,7 @@ def _array_type(dtype: np.dtype[Any], dimensions: int) -> Any:
     return types.Array(_element_type(dtype), dimensions, "C")
 
 
-class _BundleType(types.Type):  # type: ignore[misc]
+class _BundleType(types.Type):  # type: ignore[misc, unused-ignore]
     def __init__(self, members: tuple[tuple[str, Any, int], ...]) -> None:
         self.layout = {name: (kind, offset) for name, kind, offset in members}
         described = ";".join(f"{name}:{kind}" for name, kind, _ in members)

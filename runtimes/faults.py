@@ -31,46 +31,46 @@ _WORDS = {
     BAD_RATE: (
         "E601",
         "{what} is {value}",
-        "A rate is finite and not negative. max(0, ...) or a `when` can keep it so.",
+        "a rate is finite and not negative. max(0, ...) or a `when` can keep it so",
     ),
-    BAD_PROBA: ("E602", "{what} is {value}", "A probability lies between 0 and 1."),
-    BAD_SHARE: ("E603", "{what} is {value}", "A share lies between 0 and 1."),
-    BAD_SUM: ("E603", "{what} add up to {value}", "Shares add up to 1: write `rest` for the last."),
-    BAD_COUNT: ("E604", "{what} is {value}", "A number of individuals is finite and not negative."),
+    BAD_PROBA: ("E602", "{what} is {value}", "a probability lies between 0 and 1"),
+    BAD_SHARE: ("E603", "{what} is {value}", "a share lies between 0 and 1"),
+    BAD_SUM: ("E603", "{what} add up to {value}", "shares add up to 1: write `rest` for the last"),
+    BAD_COUNT: ("E604", "{what} is {value}", "a number of individuals is finite and not negative"),
     BAD_TIME: (
         "E605",
         "{what} is {value}",
-        "A time in a state is not negative, and the shape and scale of its law are positive.",
+        "a time in a state is not negative, and the shape and scale of its law are positive",
     ),
-    BAD_VALUE: ("E606", "{what} is {value}", "Look for 0/0, or a log or root below zero."),
+    BAD_VALUE: ("E606", "{what} is {value}", "look for 0/0, or a log or root below zero"),
     EXPLODED: (
         "E607",
         "the population has passed the limit of {value} individuals",
-        "Look for births that outrun deaths. Under hybrid, ibm and compartment:gillespie, "
-        "--max-individuals raises the limit.",
+        "look for births that outrun deaths. Under hybrid, ibm and compartment:gillespie, "
+        "--max-individuals raises the limit",
     ),
     ENDLESS: (
         "E608",
         "individuals keep moving while no time passes",
-        "Look for a cycle of `proba: 1` or `after: 0`, or events that set each other off.",
+        "look for a cycle of `proba: 1` or `after: 0`, or events that set each other off",
     ),
     UNBOUNDED: (
         "E609",
         "{what} has no finite bound over the coming step",
-        "Cap it with min(..., LIMIT), shorten --step, or use a method that takes steps.",
+        "cap it with min(..., LIMIT), shorten --step, or use a method that takes steps",
     ),
     STALLED: (
         "E610",
         "the solver cannot keep its error within the tolerance",
         "ode:stiff copes with rates that differ widely, and ode:rk4 with a condition that "
-        "switches on and off without end.",
+        "switches on and off without end",
     ),
-    BAD_WEIGHT: ("E642", "a weight of {what} is {value}", "A weight is finite and not negative."),
-    NO_CELL: ("E631", "{what} has no free cell for a newcomer", "Enlarge the lattice."),
+    BAD_WEIGHT: ("E642", "a weight of {what} is {value}", "a weight is finite and not negative"),
+    NO_CELL: ("E631", "{what} has no free cell for a newcomer", "enlarge the lattice"),
     UNSTABLE: (
         "E611",
         "a count has fallen to {value}, because the step is too long for the fastest rate",
-        "Shorten --step, or use ode:tsit5, which chooses its own steps.",
+        "shorten --step, or use ode:tsit5, which chooses its own steps",
     ),
 }
 

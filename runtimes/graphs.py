@@ -43,7 +43,7 @@ def recipe(kind: str, nodes: int, arguments: Arguments, site: Site) -> Recipe:
     """Raises `RunError` for values that give no graph. Compiles nothing."""
     given = _Given(nodes, arguments, site)
     if not 0 <= nodes <= MAX_NODES:
-        raise given.error(f"a network cannot have {nodes:,} nodes", f"The limit is {MAX_NODES:,}.")
+        raise given.error(f"a network cannot have {nodes:,} nodes", f"the limit is {MAX_NODES:,}")
     return Recipe(nodes, _KINDS[kind](given) if nodes else _no_edges(0))
 
 
@@ -94,20 +94,20 @@ class _Given:
 
     def degree(self, name: str, low: int = 0) -> float:
         most = self.nodes - 1
-        hint = f"Among {self.nodes:,} nodes, each has at most {most:,} contacts."
-        return self.number(name, low, most, f"{hint} Give a value from {low:,} up to that.")
+        hint = f"Among {self.nodes:,} nodes, each has at most {most:,} contacts"
+        return self.number(name, low, most, f"{hint} Give a value from {low:,} up to that")
 
     def whole_degree(self, name: str, low: int = 0) -> int:
         value = self.degree(name, low)
         if not math.isclose(value, round(value), rel_tol=1e-12):
-            raise self.error(f"the network's `{name}` is {value:.12g}", "Give a whole number.")
+            raise self.error(f"the network's `{name}` is {value:.12g}", "give a whole number")
         return round(value)
 
     def limit(self, edges: float) -> None:
         if edges > MAX_EDGES:
             raise self.error(
                 f"the network would have {edges:,.0f} edges, and the limit is {MAX_EDGES:,}",
-                "Use fewer nodes or contacts. If everyone meets everyone, leave `contacts` out.",
+                "use fewer nodes or contacts. If everyone meets everyone, leave `contacts` out",
             )
 
 
@@ -150,11 +150,11 @@ def _binomial(given: _Given) -> _Maker:
 
 def _small_world(given: _Given) -> _Maker:
     nodes, degree = given.nodes, given.whole_degree("degree")
-    p = given.number("rewiring", 0, 1, "It is a probability, from 0 to 1.")
+    p = given.number("rewiring", 0, 1, "it is a probability, from 0 to 1")
     if degree % 2:
         raise given.error(
             f"a small world's `degree` cannot be {degree}",
-            "Give an even number: each node starts with as many contacts on either side.",
+            "give an even number: each node starts with as many contacts on either side",
         )
     given.limit(edges := nodes * degree // 2)
 
@@ -190,13 +190,13 @@ def _configuration(given: _Given) -> _Maker:
     values = np.asarray(given.arguments["degrees"], np.float64)
     if len(values) != nodes:
         raise given.error(
-            f"the network has {len(values):,} degrees for {nodes:,} nodes", "Give one a node."
+            f"the network has {len(values):,} degrees for {nodes:,} nodes", "give one a node"
         )
     wrong = np.flatnonzero(~((values >= 0) & (values < nodes) & (values == np.floor(values))))
     if len(wrong):
         raise given.error(
             f"the network's degree number {wrong[0] + 1:,} cannot be {values[wrong[0]]:.12g}",
-            f"Among {nodes:,} nodes, a degree is a whole number from 0 to {nodes - 1:,}.",
+            f"Among {nodes:,} nodes, a degree is a whole number from 0 to {nodes - 1:,}",
         )
     return _with_degrees(given, values.astype(np.int64))
 
@@ -207,12 +207,12 @@ def _with_degrees(given: _Given, sequence: Integers) -> _Maker:
     if total % 2:
         raise given.error(
             f"the degrees of the network's {given.nodes:,} nodes add up to {total:,}, which is odd",
-            "Each edge has two ends. Change a degree, or the number of nodes.",
+            "each edge has two ends. Change a degree, or the number of nodes",
         )
     if not degrees.graphical(sequence):
         raise given.error(
             "no network without self-loops or repeated edges has these degrees",
-            "The nodes of highest degree need more contacts than the others have room for.",
+            "the nodes of highest degree need more contacts than the others have room for",
         )
     return lambda stream: from_edges(given.nodes, degrees.connect(stream, sequence))
 
@@ -222,12 +222,12 @@ def _with_shares(given: _Given) -> _Maker:
     if not (np.all(shares >= 0) and abs(shares.sum() - 1) <= 1e-6):
         raise given.error(
             f"the shares of the network's degrees are no probabilities (sum: {shares.sum():.12g})",
-            "Give shares of 0 or more that add up to 1.",
+            "give shares of 0 or more that add up to 1",
         )
     if (highest := np.flatnonzero(shares)[-1]) >= given.nodes:
         raise given.error(
             f"none of {given.nodes:,} nodes can have degree {highest:,}",
-            "Use more nodes, or give that degree no share.",
+            "use more nodes, or give that degree no share",
         )
     return _with_law(given, shares)
 
@@ -239,7 +239,7 @@ def _with_law(given: _Given, weights: Floats) -> _Maker:
     if nodes % 2 and not weights[::2].any():
         raise given.error(
             f"the network's {nodes:,} nodes cannot all have an odd degree",
-            "Each edge has two ends. Use an even number of nodes, or allow an even degree.",
+            "each edge has two ends. Use an even number of nodes, or allow an even degree",
         )
 
     def make(stream: Stream) -> Graph:
@@ -250,7 +250,7 @@ def _with_law(given: _Given, weights: Floats) -> _Maker:
                 return from_edges(nodes, degrees.connect(stream, sequence))
         raise given.error(
             f"none of {_DRAWS} draws of the network's degrees gave a possible graph",
-            "Lower the highest degrees, or make them rarer.",
+            "lower the highest degrees, or make them rarer",
         )
 
     return make
@@ -265,19 +265,19 @@ def _geometric(given: _Given) -> _Maker:
 
 
 def _negative_binomial(given: _Given) -> _Maker:
-    dispersion = given.number("dispersion", math.ulp(0), math.inf, "Give a number above 0.")
+    dispersion = given.number("dispersion", math.ulp(0), math.inf, "give a number above 0")
     weights = degrees.negative_binomial(given.degree("mean"), dispersion, given.nodes)
     return _with_law(given, weights)
 
 
 def _power_law(given: _Given) -> _Maker:
-    exponent = given.number("exponent", -math.inf, math.inf, "Give a finite number.")
+    exponent = given.number("exponent", -math.inf, math.inf, "give a finite number")
     lowest = given.whole_degree("lowest", 1) if "lowest" in given.arguments else 1
     highest = given.nodes - 1
     if "highest" in given.arguments:
         highest = given.whole_degree("highest", lowest)
     if highest < lowest:
-        raise given.error("a lone node can have no contacts", "Use more nodes.")
+        raise given.error("a lone node can have no contacts", "use more nodes")
     return _with_law(given, degrees.power_law(exponent, lowest, highest))
 
 
@@ -287,7 +287,7 @@ def _edges(given: _Given) -> _Maker:
     if len(labels) != nodes:
         raise given.error(
             f"the edge list names {len(labels):,} nodes, and the network should have {nodes:,}",
-            "Make the two agree.",
+            "make the two agree",
         )
     ends = np.column_stack([arguments["first"], arguments["second"]]).astype(np.int32).ravel()
     given.limit(len(ends) / 2)

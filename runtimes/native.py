@@ -129,7 +129,7 @@ def dump(code: Code) -> bytes | None:
     imports = [
         symbol.name
         for symbol in (*module.functions, *module.global_variables)
-        if symbol.is_declaration and not symbol.name.startswith("llvm.")
+        if symbol.is_declaration and not symbol.name.startswith("llvm")
     ]
     machine_code = code.library._get_compiled_object()
     return bytes(serialize.dumps((descriptor, machine_code, code.environment.consts, imports)))

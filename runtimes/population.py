@@ -73,7 +73,7 @@ def _rounding_note(site: Site, before: Floats, after: Floats) -> Note:
     lost = (after == 0) & (before > 1e-9)
     if lost.any():
         message = f"{site.label}: {faults.number(before[lost].max())} is rounded to nobody"
-        hint = "Enlarge the population, or use ode or compartment:mean, which do not round."
+        hint = "enlarge the population, or use ode or compartment:mean, which do not round"
         return Note("W501", "warning", message, site, hint)
     worst = np.abs(after - before).argmax()
     old, new = (faults.number(counts.flat[worst]) for counts in (before, after))

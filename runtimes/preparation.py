@@ -115,7 +115,7 @@ class Setup:
             at = self.blueprint.sites[site]
             shown = ", ".join(faults.number(np.ravel(each)[0]) for each in arguments)
             message = f"{at.label} cannot be drawn from {law}({shown})"
-            raise RunError("E606", message, at, "Check the law's arguments.", self.run) from None
+            raise RunError("E606", message, at, "check the law's arguments", self.run) from None
 
     def series(self, name: str, field: str, times: Floats, values: Floats, linear: bool) -> None:
         """A series as a line for each stretch between its times, and one beyond either end."""
@@ -165,7 +165,7 @@ class Setup:
         """This module has no way to take everyone at once, which a `proba` of 1 would need."""
         if np.any(proba == 1):
             at = self.blueprint.sites[site]
-            hint = "Build the module again with this value in the spec."
+            hint = "build the module again with this value in the spec"
             raise CertaintyError("E613", f"{at.label} is 1", at, hint)
 
     def start(
@@ -257,7 +257,7 @@ class Setup:
         if every is not None:
             if not every > 0 or end / every > MAX_ROWS:
                 message = f"{at.label} is repeated every {faults.number(every)}"
-                hint = f"Give a positive span, for at most {MAX_ROWS:,} repeats."
+                hint = f"give a positive span, for at most {MAX_ROWS:,} repeats"
                 raise RunError("E620", message, at, hint)
             times = np.concatenate([_repeated(first, every, end) for first in times])
         times = self.timing.snap(times)

@@ -18,7 +18,7 @@ from modelc.runtimes.bundle import Bundle
 from modelc.runtimes.draws import picked, some_of
 from modelc.runtimes.jit import helper, inlined
 from modelc.runtimes.program import Floats
-from modelc.runtimes.streams import Stream
+from modelc.runtimes.streams import Stream, uniform
 
 _STAYS, _LEAVES = 0, -1
 
@@ -73,10 +73,14 @@ def move_on(
     clear_tray(book, 0, book.outer[cell, machine] * book.inner[cell, machine])
     others = total_in(book, book.pool, place, cell)
     first = first_slot(book, place, cell)
+    rank = uniform(stream) * others if amount == 1.0 else -1.0  # one draw finds one individual
     for offset in range(book.slots[cell] - 1, -1, -1):  # backwards, so that nobody hops twice
         present = book.pool[first + offset]
         others -= present
-        taken = picked(book.state.kind, stream, present, others, amount)
+        if rank < 0.0:
+            taken = picked(book.state.kind, stream, present, others, amount)
+        else:
+            taken = 1.0 if others <= rank and present > 0.0 else 0.0
         if taken > 0.0:
             hop = _hop(book, place, cell, machine, nth, offset)
             book.pool[first + offset] -= taken

@@ -55,12 +55,12 @@ def step_notes(timer: Timer, timing: Timing, unit: str) -> list[Note]:
     step, label = timing.step, timer.site.label
     if timer.law != "fixed":
         message = f"{label} is rounded up to whole steps, which adds about {step / 2:g} {unit}"
-        return [Note("N502", "note", message, timer.site, "A shorter --step adds less.")]
+        return [Note("N502", "note", message, timer.site, "a shorter --step adds less")]
     for (time,) in timer.laws:
         steps = max(1, math.ceil(time / step - 1e-9)) if time < math.inf else time
         if abs(steps * step - time) > 1e-9 * step:
             message = f"a step of {step:g} rounds {label} from {time:g} up to {steps * step:g}"
-            hint = "Choose a --step that divides it, or ibm:event."
+            hint = "choose a --step that divides it, or ibm:event"
             return [Note("A502", "approximation", message, timer.site, hint)]
     return []
 
@@ -158,7 +158,7 @@ class Clocks:
         mean, sd = laws.moments(timer.law, *law)
         if mean == 0:
             message = f"{timer.site.label} is 0, which no chain of stages can stand for"
-            raise RunError("E605", message, timer.site, "Write `proba: 1` to leave at once.")
+            raise RunError("E605", message, timer.site, "write `proba: 1` to leave at once")
         stages = laws.exact_stages(timer.law, law[0])
         if stages is None:
             wanted = (mean / sd) ** 2 if 0 < sd < math.inf else math.inf
@@ -174,7 +174,7 @@ class Clocks:
                 f"keeping the times in states needs {size:,.0f} counts, past the limit of "
                 f"{MAX_SLOTS:,}",
                 self.timers[0].site if self.timers else None,
-                "Lengthen --step, lower --stages, or use hybrid or ibm, which time individuals.",
+                "lengthen --step, lower --stages, or use hybrid or ibm, which time individuals",
             )
 
     def new_book(self, kind: int) -> Bundle:
@@ -228,6 +228,6 @@ def _chain_notes(timer: Timer, stages: Floats, unit: str) -> list[Note]:
                 f"stage{'s' if length > 1 else ''}: the same mean of {mean:.4g} {unit}, "
                 f"with an sd of {mean / math.sqrt(length):.3g} in place of {sd:.3g}"
             )
-            hint = "--stages allows a longer chain. ibm:event keeps the law as it is."
+            hint = "--stages allows a longer chain. ibm:event keeps the law as it is"
             return [Note("A501", "approximation", message, timer.site, hint)]
     return []

@@ -34,10 +34,10 @@ class Timing:
     def __post_init__(self) -> None:
         for name, span in vars(self).items():
             if not (0 < span < math.inf or (span == 0 and name == "duration")):
-                raise RunError("E620", f"{name} is {span:g}", hint="Give a positive span of time.")
+                raise RunError("E620", f"{name} is {span:g}", hint="give a positive span of time")
         if self.duration / self.every > MAX_ROWS or self.duration / self.step > 2**52:
             message = f"a run would have more than {MAX_ROWS:,} rows, or more than 2^52 steps"
-            raise RunError("E620", message, hint="Lengthen --every or --step.")
+            raise RunError("E620", message, hint="lengthen --every or --step")
 
     @property
     def step_fraction(self) -> tuple[float, float]:

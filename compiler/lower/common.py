@@ -43,7 +43,7 @@ def prepared(model: Model, method: Method) -> Model:
     """The model in the form that every lowering starts from."""
     if cell_count(model) > MAX_CELLS:
         message = f"the machines' states make {cell_count(model):,} combinations"
-        hint = f"The limit is {MAX_CELLS:,}. A machine that only counts can be a variable."
+        hint = f"the limit is {MAX_CELLS:,}. A machine that only counts can be a variable"
         raise SpecError([Diagnostic("E503", message, model.machines[-1].at, hint)])
     model = model if method.individuals else mean_field(model)
     return _with_everyone(pool(fold_columns(open_series(model))))[0]

@@ -4,7 +4,15 @@ from dataclasses import replace
 
 from modelc.compiler.lower.blocks import PERSON
 from modelc.compiler.lower.kit import Kit, alive, cite, with_measure
-from modelc.compiler.model import Lattice, Measure, Model, Network, Parameter
+from modelc.compiler.model import (
+    Lattice,
+    Measure,
+    Model,
+    Network,
+    Parameter,
+    Production,
+    Transition,
+)
 from modelc.compiler.plan import Block, Meeting, Statement
 from modelc.compiler.symbols import FALSE, TRUE, Greatest, In, Measured, Named, Nearby, Or, Own
 from modelc.compiler.walk import expressions, with_expressions
@@ -68,8 +76,9 @@ def lower_meeting(kit: Kit) -> Meeting | None:
     # Only those whose exits or births read their contacts need to hear of a change.
     listening = FALSE
     for machine in model.machines:
-        read = [(each.sources, each) for each in (*machine.transitions, *machine.productions)]
-        states = {s for sources, each in read for s in sources if _reads_contacts(kit, each)}
+        flows: list[Transition | Production] = [*machine.transitions, *machine.productions]
+        reading = (flow for flow in flows if kit.reader.reads(Nearby, *expressions(flow)))
+        states = {state for flow in reading for state in flow.sources}
         listening = Or(listening, In(Own(machine.name), *sorted(states)))
     lattice = contacts if isinstance(contacts, Lattice) else None
     moves: Block = ()
@@ -83,7 +92,3 @@ def lower_meeting(kit: Kit) -> Meeting | None:
         lattice.move if lattice else "none",
         moves,
     )
-
-
-def _reads_contacts(kit: Kit, flow: object) -> bool:
-    return kit.reader.reads(Nearby, *expressions(flow))

@@ -75,8 +75,7 @@ def test_tau_has_the_continuous_law_when_small_and_follows_the_ode_when_large():
     large = run(model, "compartment:tau", 20, parameters={"size": 1e8}, duration=50)
     for state in "SI":
         assert distance_from(small[state][:, DAYS], *CONTINUOUS[state], 5e-4) < LIMIT
-        # Holding a rate through a change of 1% errs by 0.5% for each e-fold, and S falls by 4.9.
-        assert large[state][:, DAYS].mean(axis=0) / 1e6 == pytest.approx(SIR[state], rel=0.0245)
+        assert large[state][:, DAYS].mean(axis=0) / 1e6 == pytest.approx(SIR[state], rel=0.015)
 
 
 def test_mean_follows_the_recurrence_of_the_means():
