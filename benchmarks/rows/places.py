@@ -1,0 +1,154 @@
+"""Models of many places, each beside its hand kernel."""
+
+import functools
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+from scipy import stats
+
+import modelc
+from benchmarks.kernels import france as france_kernel
+from benchmarks.kernels import herds as herds_kernel
+from benchmarks.kernels.herds import BETA, DAYS, EVERY, GAMMA, OUTSIDE, Array, Trade
+from benchmarks.measure import FALSE_ALARM, Agreement, Bench, Comparison, Timing, row, timed
+
+HERDS, MOVES = 1600, 470_000
+HERDS_SPEC = f"""\
+modelc: 1
+time: {{duration: {DAYS}, every: {EVERY}}}
+levels:
+  herd: {{file: herds.csv}}
+parameters: {{beta: {BETA}, gamma: {GAMMA}}}
+state_machines:
+  health:
+    states: [S, I]
+    transitions:
+      - {{from: S, to: I, rate: beta * I / N}}
+      - {{from: I, to: S, rate: gamma}}
+initial: {{S: animals - infected, I: infected}}
+movements:
+  - {{file: moves.csv}}
+"""
+
+
+def invent_trade() -> Trade:
+    """Entries, exits and sales in equal parts, none of which empties a herd."""
+    random = np.random.default_rng(1)
+    animals = random.integers(50, 250, HERDS)
+    infected = np.where(random.random(HERDS) < 0.1, animals // 10, 0)
+    days = np.sort(random.integers(1, DAYS + 1, MOVES))
+    counts = random.geometric(0.6, MOVES)
+    origins = random.integers(0, HERDS, MOVES)
+    targets = (origins + random.integers(1, HERDS, MOVES)) % HERDS
+    kinds = random.integers(0, 3, MOVES)
+    origins[kinds == 0], targets[kinds == 1] = OUTSIDE, OUTSIDE
+    sizes = [*animals.tolist(), 0]  # the last stands for the outside
+    for move, count in enumerate(counts.tolist()):
+        if origins[move] != OUTSIDE and sizes[origins[move]] < count + 20:
+            origins[move], targets[move] = OUTSIDE, origins[move]
+        sizes[origins[move]] -= count
+        sizes[targets[move]] += count
+    return Trade(animals, infected, days, origins, targets, counts)
+
+
+def write_herds(folder: Path, trade: Trade) -> Path:
+    names = np.array([*(f"h{index}" for index in range(HERDS)), ""])
+
+    def write(name: str, header: str, *columns: Array) -> None:
+        np.savetxt(folder / name, np.column_stack(columns), "%s", ",", header=header, comments="")
+
+    write("herds.csv", "herd,animals,infected", names[:-1], trade.animals, trade.infected)
+    origins, targets = names[trade.origins], names[trade.targets]
+    write("moves.csv", "time,from,to,count", trade.days, origins, targets, trade.counts)
+    (folder / "herds.yaml").write_text(HERDS_SPEC, encoding="utf-8")
+    return folder / "herds.yaml"
+
+
+def same_means(hand: list[Array], ours: list[Array]) -> Agreement:
+    """Compares figures, of which each run gives one array."""
+    p_values = stats.ttest_ind(hand, ours, equal_var=False).pvalue
+    p = float(np.minimum(np.min(p_values) * len(p_values), 1))
+    gap = np.abs(np.mean(ours, axis=0) / np.mean(hand, axis=0) - 1).max()
+    verdict = "same" if p > FALSE_ALARM else "OTHER"
+    return Agreement(p > FALSE_ALARM, f"{verdict} means, within {gap:.1%}, p = {p:.2g}")
+
+
+def race(
+    work: str,
+    runs: int,
+    hand: Callable[[int], Mapping[str, Array]],
+    ours: Callable[[int], modelc.Result],
+    figures: Callable[[Mapping[str, Array]], Array],
+) -> Comparison:
+    """Times the two sides in turn. `figures` reads each state's counts, as (row, place)."""
+    seconds: tuple[list[float], list[float]] = [], []
+    found: tuple[list[Array], list[Array]] = [], []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", modelc.ModelWarning)
+        for seed in range(runs + 1):
+            elapsed, counts = timed(functools.partial(hand, seed))
+            seconds[0].append(elapsed)
+            found[0].append(figures(counts))
+            elapsed, result = timed(functools.partial(ours, seed + runs + 1))
+            seconds[1].append(elapsed)
+            found[1].append(figures({state: result[state][0] for state in counts}))
+    return Comparison(
+        work,
+        Timing("hand kernel", seconds[0][1:]),  # the first run compiles
+        Timing("modelc", seconds[1][1:]),
+        1.5,
+        same_means(*found),
+        ceiling=True,
+        note="Beside a hand kernel, neither side's time includes reading the tables.",
+    )
+
+
+@row
+def herds(bench: Bench) -> Iterator[Comparison]:
+    trade = invent_trade()
+    model = modelc.load(write_herds(bench.folder, trade))
+    # Nobody is born or dies but by the table, so it settles each herd's last size.
+    sizes = np.append(trade.animals, 0)
+    np.add.at(sizes, trade.targets, trade.counts)
+    np.subtract.at(sizes, trade.origins, trade.counts)
+
+    def figures(counts: Mapping[str, Array]) -> Array:
+        if not np.array_equal(counts["S"][-1] + counts["I"][-1], sizes[:-1]):
+            raise AssertionError("the herds' last sizes are not those that the moves give")
+        infected = counts["I"][[13, 52, 104, -1]]
+        return np.concatenate([infected.sum(axis=1), (infected > 0).sum(axis=1)])
+
+    def hand(exact: bool, seed: int) -> Mapping[str, Array]:
+        rows = herds_kernel.run(trade, seed, exact)
+        return {"S": rows[:, :, 0], "I": rows[:, :, 1]}
+
+    for method in ("compartment:binomial", "compartment:gillespie"):
+        yield race(
+            f"{HERDS:,} herds, {MOVES:,} dated moves, 4 years, {method}",
+            2 * bench.repeats,
+            functools.partial(hand, method.endswith("gillespie")),
+            functools.partial(model.run, method, 1, threads=1),
+            figures,
+        )
+
+
+@row
+def france(bench: Bench) -> Iterator[Comparison]:
+    model = modelc.load("france")
+    country = france_kernel.read(model.path.with_suffix(""))
+
+    def figures(counts: Mapping[str, Array]) -> Array:
+        ill, dead = counts["I"], counts["D"][-1]
+        # The ill on day 60 in a place with no first cases show how fast travel spreads it.
+        unseeded = ill[60, counts["A"][0] == 0].sum()
+        spread = np.abs(counts["S"][1] / counts["S"][0] - 1).sum()
+        return np.array([dead.sum(), dead.max(), ill.sum(axis=1).max(), unseeded, spread])
+
+    def hand(seed: int) -> Mapping[str, Array]:
+        rows = france_kernel.run(country, seed)
+        return dict(zip(france_kernel.STATES, rows.swapaxes(0, 1), strict=True))
+
+    ours = functools.partial(model.run, "compartment:rounding", 1, threads=1)
+    yield race("`france`, one stochastic run", 2 * bench.repeats, hand, ours, figures)
