@@ -164,7 +164,10 @@ NEIGHBOURS = Feature(
     ),
 )
 OWN_NEIGHBOURS = Feature("`neighbours(...)` in a count or an `after`", _all(_COUNTS, _REFUSED))
-ROAMING = Feature("moves or turns on a lattice", {"agent events": _REFUSED})
+ROAMING = Feature(
+    "moves or turns on a lattice",
+    _all(_COUNTS, Treatment("approximate", "mean field")) | {"agent events": _REFUSED},
+)
 TRACE = Feature("a table of events, or a picture of the individuals", _all(_COUNTS, _REFUSED))
 PLACES = Feature(
     "levels, coupling, movements by rate or share, dated moves",

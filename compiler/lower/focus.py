@@ -1,31 +1,65 @@
 """Whether an event's consequences can be followed in the places that it touches alone."""
 
 from modelc.compiler.lower.continuous import Continuous
+from modelc.compiler.lower.kit import Kit
 from modelc.compiler.reads import Stage
 from modelc.compiler.switches import dynamics
-from modelc.compiler.symbols import Measured, SumOver
+from modelc.compiler.symbols import AtMost, Builtin, Equal, Expr, Less, Measured, Place, SumOver
 from modelc.compiler.ways import ways_of
 
 
-def can_focus(base: Continuous) -> bool:
-    """Rates may read counts over many places, through ranges. Nothing that acts at once may."""
+def alarms_for_focus(base: Continuous) -> list[Expr] | None:
+    """The tests whose change concerns every place, or None if any event may concern them all.
+
+    Rates read counts over many places through ranges. What acts at once may only compare them.
+    """
     kit = base.kit
     model, reader = kit.model, kit.reader
     if not model.levels or kit.method.family == "tau":
-        return False
+        return None
     steering = dynamics(model)
     pools = [
-        model.measures[name] for name in reader.measures(steering) if model.measures[name].over
+        each for each in map(model.measures.__getitem__, reader.measures(steering)) if each.over
     ]
+    sums = (total for expr in steering for total in reader.expand(expr).atoms(SumOver))
+    if (
+        # Only whole numbers can be updated by differences with no error that builds up.
+        any(each.kind != "count" and reader.stage(each.value) > Stage.SITE for each in pools)
+        or any(_levels_read(kit, each.value) for each in pools)
+        or any(kit.lexicon.is_level(each.args[1].name) and each.has(Measured) for each in sums)
+    ):
+        return None
     at_once = [event.when for event in model.events if not event.times]
     for way in (way for machine in model.machines for way in ways_of(machine)):
         gate = way.when if way.kind == "after" else base.gate(way)
         at_once += [] if gate is None else [gate]
-    sums = (total for expr in steering for total in reader.expand(expr).atoms(SumOver))
-    read_at_once = reader.leaves(*at_once, *(each.value for each in pools))
+    alarms = [found for each in at_once for found in _pooled_parts(kit, reader.expand(each))]
+    return list(dict.fromkeys(alarms)) if all(_is_even(kit, each) for each in alarms) else None
+
+
+def _levels_read(kit: Kit, expr: Expr) -> set[str | None]:
+    read = (leaf for leaf in kit.reader.leaves(expr) if isinstance(leaf, Measured))
+    return {kit.model.measures[leaf.name].over for leaf in read} - {None}
+
+
+def _pooled_parts(kit: Kit, expr: Expr) -> list[Expr]:
+    if not _levels_read(kit, expr):
+        return []
+    if isinstance(expr, Less | AtMost | Equal) or not expr.args:
+        return [expr]
+    return [found for part in expr.args for found in _pooled_parts(kit, part)]
+
+
+def _is_even(kit: Kit, test: Expr) -> bool:
+    """A comparison that comes out alike throughout a place, so that any part of it can tell."""
+    levels = _levels_read(kit, test)
     return (
-        # Whole numbers can be updated by differences, with no error that builds up.
-        all(each.kind == "count" or reader.stage(each.value) <= Stage.SITE for each in pools)
-        and not any(Measured(each.name) in read_at_once for each in pools)
-        and not any(kit.lexicon.is_level(each.args[1].name) and each.has(Measured) for each in sums)
+        isinstance(test, Less | AtMost | Equal)
+        and len(levels) == 1
+        and all(
+            isinstance(leaf, Builtin)
+            or (isinstance(leaf, Place) and leaf.name in levels)
+            or (isinstance(leaf, Measured) and kit.model.measures[leaf.name].over)
+            for leaf in kit.reader.leaves(test)
+        )
     )

@@ -16,7 +16,7 @@ from modelc.compiler.lower.blocks import PERSON, Scope, Shared
 from modelc.compiler.lower.bounds import span
 from modelc.compiler.lower.common import Needs, assemble
 from modelc.compiler.lower.continuous import Continuous, Stretches
-from modelc.compiler.lower.focus import can_focus
+from modelc.compiler.lower.focus import alarms_for_focus
 from modelc.compiler.lower.individuals import Individuals
 from modelc.compiler.lower.lanes import LANES, Lanes, lower_lanes
 from modelc.compiler.methods import Method
@@ -41,6 +41,7 @@ class Jumps:
     first_ranges: Block
     staying: tuple[tuple[int, Group], ...]
     lanes: Lanes | None
+    alarms: tuple[tuple[str, Block], ...]  # each a field, and the code that sets its new `value`
 
 
 def lower(
@@ -79,6 +80,10 @@ def lower(
         kit.blocks.block(first_ranges),
         tuple(staying),
         lanes,
+        tuple(
+            (kit.lexicon.place_field("alarm", alarm), kit.blocks.block({"value": alarm}))
+            for alarm in maker.alarms or ()
+        ),
     )
     shape = tuple(len(machine.states) for machine in kit.model.machines)
     needs = Needs("lanes" if lanes else method.template, lanes=LANES if lanes else 1)
@@ -102,7 +107,8 @@ class _Maker:
         self.gates: dict[Expr, None] = {}
         self.ranges: dict[Expr, tuple[Expr, Expr]] = {}
         self.ticks = False
-        self.focused = can_focus(base)
+        self.alarms = alarms_for_focus(base)
+        self.focused = self.alarms is not None
 
     def add(self, machine: Machine, all_ways: list[Way]) -> None:
         kit, holder = self.kit, self.holder
