@@ -12,6 +12,7 @@ _RUNTIMES = {
     "blueprint": "CLOCK TIMING Blueprint",
     "book": "admit clear_book commit drop first_slot lift total_in",
     "cohorts": "age_cohorts cohort_size lift_cohort run_out",
+    "convoys": "close_blocks convey settle",
     "crowd": "ARRIVED BORN LEFT RELEASED STAYS clear_crowd draw_next join leave member new_index "
     "pick_member plan_move release",
     "draws": "EXACT MEAN ROUNDING arrivals choose litters picked some_of whole",

@@ -8,10 +8,13 @@ They wait in `arriving` until `commit`, so that nobody moves twice in a turn.
 """
 
 from modelc.runtimes.bundle import Bundle
-from modelc.runtimes.draws import picked
+from modelc.runtimes.draws import EXACT, picked
 from modelc.runtimes.jit import helper, inlined
 from modelc.runtimes.program import Floats
-from modelc.runtimes.streams import Stream
+from modelc.runtimes.streams import Stream, uniform
+
+LANES = 8  # the floats in the widest vector
+_FEW = 64.0  # up to this many, exact picks are faster one by one than slot by slot
 
 
 @inlined
@@ -93,6 +96,16 @@ def _lift_among(
     clear_tray(book, 0, outer * inner)
     others = total_in(book, book.pool, place, cell)
     first = first_slot(book, place, cell)
+    if book.state.kind == EXACT and amount <= _FEW and amount < others:
+        for nth in range(int(amount)):
+            offset, pick = 0, int(uniform(stream) * (others - nth))
+            passed = book.pool[first]
+            while passed <= pick:
+                offset += 1
+                passed += book.pool[first + offset]
+            book.pool[first + offset] -= 1.0
+            put(book, 0, offset // (own * inner) * inner + offset % inner, 1.0)
+        return
     for offset in range(book.slots[cell]):
         present = book.pool[first + offset]
         if present > 0.0:

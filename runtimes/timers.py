@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from modelc.runtimes import faults, laws
+from modelc.runtimes.book import LANES
 from modelc.runtimes.bundle import Bundle, record
 from modelc.runtimes.program import Floats, Integers, Note, RunError, Site
 from modelc.runtimes.timing import Timing
@@ -15,7 +16,10 @@ MAX_SLOTS = 50_000_000
 _NEGLIGIBLE = 1e-15  # of a cohort: the rest of a law's tail ends with it
 _STATE = np.dtype(
     [
-        *((name, "i8") for name in ("kind", "width", "places", "touched", "tray_size", "step")),
+        *(
+            (name, "i8")
+            for name in ("kind", "width", "places", "touched", "marked", "tray_size", "step")
+        ),
         ("scooped", "f8"),
     ]
 )
@@ -185,6 +189,7 @@ class Clocks:
         state = record(_STATE)
         state.kind, state.width, state.places = kind, slots.sum(), self.places
         size, trays = self.places * int(slots.sum()), max(int(self.count.max()), 1)
+        lanes = np.where(slots > 1, (slots // LANES + 1) * LANES, 0)  # see `convoys`
         return Bundle(
             state=state,
             pool=np.zeros(size),
@@ -202,8 +207,20 @@ class Clocks:
             newest=np.zeros_like(self.ring),
             timers=self.listed,
             timer_count=self.count,
+            first_lane=np.append(0, lanes.cumsum()),
+            totals=_aligned_zeros(self.places, int(lanes.sum())),
+            incoming=_aligned_zeros(self.places, int(lanes.sum())),
+            marks=np.zeros((self.places, len(slots)), np.int64),
+            marked=np.zeros((self.places * len(slots), 2), np.int64),
             **self.tables,
         )
+
+
+def _aligned_zeros(rows: int, columns: int) -> Floats:
+    """So that no vector straddles two cache lines."""
+    room = np.zeros(rows * columns + LANES)
+    first = -room.ctypes.data // room.itemsize % LANES
+    return room[first : first + rows * columns].reshape(rows, columns)
 
 
 def _ends(law: str, arguments: list[float], timing: Timing) -> Floats:
