@@ -19,6 +19,7 @@ _FUNCTIONS = {
     s.Floor: "np.floor",
     s.Least: "least",
     s.Greatest: "greatest",
+    s.Modulo: "modulo",
     t.Ratio: "ratio",
     t.AtLeastOnce: "at_least_once",
     t.Row: "row_at",
@@ -30,6 +31,7 @@ _ARRAY_FUNCTIONS = {
     s.GammaFunction: "preparation.gamma",
     s.Least: "np.minimum",
     s.Greatest: "np.maximum",
+    s.Modulo: "np.mod",
     t.Ratio: "preparation.ratio",
     t.AtLeastOnce: "preparation.at_least_once",
 }
@@ -71,10 +73,9 @@ class Printer:
                 return self._product(expr)
             case sp.Pow:
                 return self._power(*args)
-            case t.Quotient | s.Modulo:
-                sign = "/" if kind is t.Quotient else "%"
+            case t.Quotient:
                 return (
-                    f"{self.number(args[0], _PRODUCT)} {sign} {self.number(args[1], _POWER)}",
+                    f"{self.number(args[0], _PRODUCT)} / {self.number(args[1], _POWER)}",
                     _PRODUCT,
                 )
             case s.If:

@@ -4,7 +4,8 @@ A *cell* is one state of every machine. Its count is spread over a block of slot
 reading of its clocks: cohorts under steps, stages in continuous time. Seen from one machine, a
 block is (outer, own, inner), where `own` is that machine's clocks. A move resets those and keeps
 the rest, so it *lifts* individuals onto a tray of (outer, inner) and *drops* them in another cell.
-They wait in `arriving` until `commit`, so that nobody moves twice in a turn.
+They wait in `arriving` until `commit`, so that nobody moves twice in a turn. Under steps, a cell
+with no clock is not *pooled*: its count says it all, and its one slot is never read.
 """
 
 from modelc.runtimes.bundle import Bundle
@@ -81,7 +82,10 @@ def lift_slot(book: Bundle, slot: int, amount: float) -> None:
 @inlined
 def lift(book: Bundle, stream: Stream, place: int, cell: int, machine: int, amount: float) -> None:
     """Put so many of a cell, picked at random, on the first tray."""
-    if book.slots[cell] == 1:
+    if not book.pooled[cell]:
+        book.trays[0, 0] = book.held[0] = amount
+        book.state.tray_size = 1
+    elif book.slots[cell] == 1:
         slot = first_slot(book, place, cell)
         lift_slot(book, slot, max(min(amount, book.pool[slot]), 0.0))
     else:
@@ -127,8 +131,9 @@ def drop(
     if book.state.tray_size == 1:
         taken = min(amount, book.trays[tray, 0])
         put(book, tray, 0, -taken)
-        newest = book.newest[cell, machine] * book.inner[cell, machine]
-        send(book, first_slot(book, place, cell) + newest, taken)
+        if book.pooled[cell]:
+            newest = book.newest[cell, machine] * book.inner[cell, machine]
+            send(book, first_slot(book, place, cell) + newest, taken)
     else:
         _drop_among(book, stream, tray, place, cell, machine, amount)
 

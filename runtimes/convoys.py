@@ -9,7 +9,7 @@ its last lane is its total.
 
 import numpy as np
 
-from modelc.runtimes.book import LANES, drop, first_slot, lift, send
+from modelc.runtimes.book import LANES, drop, first_slot, lift
 from modelc.runtimes.bundle import Bundle
 from modelc.runtimes.draws import EXACT, MEAN
 from modelc.runtimes.jit import helper, inlined
@@ -23,16 +23,14 @@ _LARGEST_OPEN, _MARGIN = 2.0**25, 2.0**-26
 
 
 @inlined
-def convey(book: Bundle, stream: Stream, origin: int, target: int, cell: int, amount: float) -> None:
+def convey(
+    book: Bundle, stream: Stream, origin: int, target: int, cell: int, amount: float
+) -> None:
     """Take so many of a cell, picked at random, to a place, or for good if that is negative."""
     if book.slots[cell] > 1:
         _convey_block(book, stream, origin, target, cell, amount)
-        return
-    slot = first_slot(book, origin, cell)
-    amount = max(min(amount, book.pool[slot]), 0.0)
-    book.pool[slot] -= amount
-    if target >= 0:
-        send(book, first_slot(book, target, cell), amount)
+    elif book.pooled[cell]:
+        _convey_by_slot(book, stream, origin, target, cell, amount)
 
 
 @helper

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from modelc.runtimes.bundle import Bundle
 from modelc.runtimes.faults import BAD_PROBA, BAD_SHARE, BAD_SUM, BAD_TIME, BAD_VALUE
 from modelc.runtimes.jit import helper, inlined
@@ -24,6 +26,14 @@ def least(a: float, b: float) -> float:
 @inlined
 def greatest(a: float, b: float) -> float:
     return a if (a > b) | (a != a) else b
+
+
+@inlined
+def modulo(a: float, b: float) -> float:
+    """`a % b`, with no library call for whole numbers such as the clock's."""
+    if 0.0 <= a < 2.0**52 and 0.0 < b < 2.0**52 and a == np.floor(a) and b == np.floor(b):
+        return float(a - np.floor(a / b) * b)
+    return a % b
 
 
 @inlined

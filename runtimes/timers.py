@@ -200,6 +200,7 @@ class Clocks:
             ended=np.zeros(1 << trays),
             start=slots.cumsum() - slots,
             slots=slots,
+            pooled=(slots > 1) | ("stages" in self.tables),
             outer=outer,
             own=self.own,
             inner=inner,
