@@ -144,7 +144,7 @@ class CachedSpec:
 
         resolved = self._resolve(overrides)
         try:
-            generated = generate(resolved.model, method, certain=certain, trace=trace)
+            generated = generate(resolved.model, method, certain=certain, trace=trace, level=level)
         except SpecError as error:
             raise SpecError(self.snapshot.quote(error.diagnostics, resolved.copy)) from None
         tables = io.BytesIO()

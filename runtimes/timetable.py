@@ -31,13 +31,11 @@ class Timetable:
     ) -> None:
         """`weight` broadcasts over (destinations, origins)."""
         places, order = self.geography, self.geography.order
-        for each in (weight.min(), weight.max()):
-            if not 0 <= each < math.inf:
-                raise faults.explain(faults.BAD_WEIGHT, each, site)
         first, last = places.around(within)
         skip, resume = places.around(outside or next(reversed(places.labels)))
         if weight.shape[1] == 1:  # so every origin's choice is a part of one list
             weights = np.broadcast_to(weight[:, 0], places.size)[order]
+            self._check_weights(site, weights, order)
             kept = np.append(0, np.cumsum(weights > 0))
             span = kept[[first, np.clip(skip, first, last), np.clip(resume, first, last), last]]
             targets, weights = order[weights > 0], weights[weights > 0]
@@ -45,7 +43,9 @@ class Timetable:
             rank = np.arange(places.size)
             allowed = (first[:, None] <= rank) & (rank < last[:, None])
             allowed &= (rank < skip[:, None]) | (resume[:, None] <= rank)
-            matrix = np.broadcast_to(weight, allowed.shape)[order].T * allowed
+            # Only those that are used are checked: `1 / distance` is infinite at the origin.
+            matrix = np.where(allowed, np.broadcast_to(weight, allowed.shape)[order].T, 0.0)
+            self._check_weights(site, matrix, order)
             origins, ranks = np.nonzero(matrix)
             ends = np.searchsorted(origins, np.arange(places.size + 1))
             span = np.array([ends[:-1], ends[1:], ends[1:], ends[1:]])
@@ -55,6 +55,13 @@ class Timetable:
         self.weights.append(weights / weights.sum() if len(weights) else weights)
         self.trips.append(0 if trip is None else self._steps(site, float(trip)))
         self.sites.append(site)
+
+    def _check_weights(self, site: Site, weights: Floats, order: Integers) -> None:
+        """The last axis is that of the destinations, in `order`."""
+        for index in np.argwhere(~((weights >= 0) & (weights < math.inf)))[:1]:
+            ends = [f" from {self.geography.describe(origin)}" for origin in index[:-1]]
+            ends.append(f" to {self.geography.describe(order[index[-1]])}")
+            raise faults.explain(faults.BAD_WEIGHT, weights[*index], site, when="".join(ends))
 
     def _steps(self, site: Site, trip: float) -> int:
         if not 0 <= trip < math.inf:

@@ -72,7 +72,7 @@ def sell(counts, day):
         return taken
 
     if day == 5:
-        first, second = take(A, 500), take(F, 300, 0)
+        first, second = take(A, 500), take(F, 100, 0)
         counts[F] += first
         counts[B] += second
     elif day == 6:
