@@ -49,7 +49,7 @@ class Request:
             numbers = {
                 name: value
                 for name, value in values.items()
-                if isinstance(value, float) and name in program.settable and not bake
+                if isinstance(value, float) and program.sets(name) and not bake
             }
             if len(numbers) + len(overrides) == len(values):
                 return numbers, overrides
@@ -90,7 +90,7 @@ class Request:
         if self.parameters is not None:
             asked = inputs.flatten(self.parameters)
             known = (*program.settable, *program.computed)
-            if unknown := [name for name in asked if name not in known]:
+            if unknown := [name for name in asked if name not in known and not program.sets(name)]:
                 raise SpecError(
                     Diagnostic(
                         "E702",

@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
 from numbers import Real
@@ -105,6 +105,24 @@ def flatten(parameters: Mapping[str, Any]) -> dict[str, object]:
         else:
             flat[str(name)] = value
     return flat
+
+
+def entry(name: str, key: str, axes: Sequence[Sequence[str]]) -> list[int]:
+    """The indices that `risk.alder.child` names. A label may itself hold dots."""
+    rest, indices = key.removeprefix(f"{name}."), []
+    for later, labels in enumerate(axes, 1 - len(axes)):
+        fits = [x for x in labels if (rest.startswith(f"{x}.") if later else rest == x)]
+        if not fits:
+            word = rest.partition(".")[0] if later else rest
+            example = ".".join((name, *(each[0] for each in axes)))
+            hint = (
+                f"write it like `{example}`" if word in labels else suggest(word, labels, "labels")
+            )
+            raise RunError("E702", f"`{name}` has no entry `{key}`", hint=hint)
+        label = max(fits, key=len)
+        indices.append(labels.index(label))
+        rest = rest[len(label) + 1 :]
+    return indices
 
 
 def suggest(name: str, known: Iterable[str], plural: str) -> str:

@@ -3,7 +3,6 @@
 Values are numpy arrays that broadcast over (places, the states of each machine).
 """
 
-import itertools
 import math
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -12,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from modelc.runtimes import contacts, faults, laws
+from modelc.runtimes import contacts, faults, inputs, laws
 from modelc.runtimes.blueprint import Blueprint
 from modelc.runtimes.bundle import record
 from modelc.runtimes.geography import Geography
@@ -78,6 +77,10 @@ class Setup:
         of = self.geography.inside.get(level, np.zeros(1, np.int64))
         return of.reshape(-1, *[1] * len(self.shape))
 
+    def running(self, level: str) -> Any:
+        """The places of a level that `only` has left, for a sum over them."""
+        return np.unique(self.geography.inside[level])
+
     def destination(self, level: str) -> Any:
         """The same along one more axis, before that one."""
         return self.place(level)[..., None]
@@ -91,20 +94,26 @@ class Setup:
         """A parameter's value: the user's, or else the spec's."""
         chosen = self.chosen
         value = np.array(value, np.float64)
-        if not all(machine in self.blueprint.machines for machine in by):
-            by = ()  # a table by place
         if by:
-            states = [self.blueprint.machines[machine] for machine in by]
-            value = value.reshape([len(each) for each in states])
+            value = value.reshape([len(self._labels(axis)) for axis in by])
         if name in chosen:
             value[...] = chosen[name]
         elif drawn:
             self.drawn.add(name)
-        if by and any(key.startswith(f"{name}.") for key in chosen):
-            for index, labels in enumerate(itertools.product(*states)):
-                value.flat[index] = chosen.get(".".join((name, *labels)), value.flat[index])
-        self.values[name] = value[()]
+        self.values[name] = self._with_entries(name, value, by)[()]
         return value[()]
+
+    def _labels(self, axis: str) -> Any:
+        places = self.geography.labels
+        return places[axis] if axis in places else self.blueprint.machines[axis]
+
+    def _with_entries(self, name: str, values: Floats, by: Sequence[str]) -> Floats:
+        """Puts in those that the user has set, as `risk.alder`. The last axes are those of `by`."""
+        for key, value in self.chosen.items():
+            if by and key.startswith(f"{name}."):
+                axes = [list(map(str, self._labels(axis))) for axis in by]
+                values[..., *inputs.entry(name, key, axes)] = value
+        return values
 
     def draw(self, site: int, law: str, serial: int, *arguments: Any) -> Any:
         """A draw that depends only on the seed, the run, and which of the spec's draws it is."""
@@ -117,11 +126,14 @@ class Setup:
             message = f"{at.label} cannot be drawn from {law}({shown})"
             raise RunError("E606", message, at, "check the law's arguments", self.run) from None
 
-    def series(self, name: str, field: str, times: Floats, values: Floats, linear: bool) -> None:
+    def series(
+        self, name: str, field: str, times: Floats, values: Floats, linear: bool, by: Sequence[str]
+    ) -> None:
         """A series as a line for each stretch between its times, and one beyond either end."""
         if name in self.settings.parameters:
             values = np.full_like(values, self.settings.parameters[name])
             self.values[name] = np.float64(self.settings.parameters[name])
+        values = self._with_entries(name, np.array(values, np.float64), by)
         times = self.timing.snap(np.asarray(times, np.float64))
         slopes = np.zeros((len(times) + 1, *values.shape[1:]))
         if linear:

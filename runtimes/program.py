@@ -165,3 +165,8 @@ class Program:
     scenarios: Mapping[str, Mapping[str, float | str]]
     prepare: Callable[[Settings], Job]  # raises RunError for a value that cannot run
     states: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # of each machine
+    by_place: tuple[str, ...] = ()  # settable parameters whose entries are too many to list
+
+    def sets(self, name: str) -> bool:
+        """Whether a run can set this. The labels in `risk.alder` are checked as it is prepared."""
+        return name in self.settable or name.partition(".")[0] in self.by_place

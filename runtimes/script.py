@@ -101,11 +101,11 @@ def _count(program: Program, runs: object) -> int:
 def settings(program: Program, seed: int, parameters: Mapping[str, Any]) -> Settings:
     numbers = {}
     for name, value in inputs.flatten(parameters).items():
-        if name not in program.settable and name not in program.computed:
+        if not program.sets(name) and name not in program.computed:
             hint = inputs.suggest(name, program.settable, "parameters")
             raise RunError("E702", f"there is no parameter `{name}`", hint=hint)
         number = inputs.number(f"`{name}`", value)
-        if number is None or name not in program.settable:
+        if number is None or not program.sets(name):
             raise RunError(
                 "E705",
                 f"setting `{name}` to `{value}` changes the generated code",

@@ -33,7 +33,7 @@ class Timetable:
         places, order = self.geography, self.geography.order
         first, last = places.around(within)
         skip, resume = places.around(outside or next(reversed(places.labels)))
-        if weight.shape[1] == 1:  # so every origin's choice is a part of one list
+        if weight.shape[1] == 1 < places.size:  # so every origin's choice is a part of one list
             weights = np.broadcast_to(weight[:, 0], places.size)[order]
             self._check_weights(site, weights, order)
             kept = np.append(0, np.cumsum(weights > 0))

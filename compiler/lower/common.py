@@ -154,6 +154,11 @@ def assemble(
         "summaries": tuple(each.name for each in model.summaries),
         "settable": settable(kit),
         "computed": tuple(each.name for each in computed),
+        "by_place": tuple(
+            each.name
+            for each in model.parameters.values()
+            if is_settable(kit, each) and any(map(lexicon.is_level, each.by))
+        ),
         "scenarios": {name: dict(values) for name, values in model.scenarios.items()},
     }
     axes = tuple(lexicon.axis(each, tuple(range(len(each.states)))) for each in model.machines)

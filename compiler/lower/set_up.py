@@ -106,7 +106,8 @@ def _given(kit: Kit, parameter: Parameter, drawn: bool) -> Statement:
     value: Any = f"data[{parameter.table!r}]" if parameter.table else list(parameter.entries)
     if parameter.times:
         arguments = repr(name), repr(lexicon.series(name)), f"data[{parameter.times!r}]", value
-        return Statement("", "setup.series", (*arguments, f"linear={parameter.linear}"), comment)
+        options = f"linear={parameter.linear}", f"by={parameter.by!r}"
+        return Statement("", "setup.series", (*arguments, *options), comment)
     if parameter.value is not None:
         value = parameter.value
 
@@ -150,7 +151,9 @@ def _in_set_up(kit: Kit, expr: Expr) -> Expr:
             return part
         axis = lexicon.other_axis(part.args[1].name, 0)
         term = part.args[0].xreplace({Other(part.args[1].name): Local(axis.name)})
-        return SumOver(term, Local(f"{axis.name} in {axis.values.replace('world.', 'setup.')}"))
+        over = part.args[1].name
+        values = f"setup.running({over!r})" if lexicon.is_level(over) else axis.values
+        return SumOver(term, Local(f"{axis.name} in {values}"))
 
     expr = summed(lexicon.state_tests(expr))
     names = {STEP: "setup.step"}

@@ -29,7 +29,7 @@ def run(**options):
 
 
 def read(text):
-    return pandas.read_csv(io.StringIO(text), float_precision="round_trip")
+    return pandas.read_csv(io.StringIO(text))
 
 
 def test_columns_have_an_axis_of_places_in_the_tables_order():
@@ -82,12 +82,23 @@ def test_only_takes_places_of_any_level_and_keeps_the_axis():
     [
         ((LINKED, "--only", "nort"), "did you mean `north`?"),
         ((LINKED, "--level", "conty"), "did you mean `county`?"),
-        (("sir", "--only", "a"), "there is no place `a`"),
+        (("sir", "--only", "a"), "has no places"),
         (("sir", "--level", "herd"), "there are no levels"),
     ],
 )
 def test_unknown_places_and_levels_are_refused(command, arguments, message):
     assert message in command("run", *arguments, status=2).stderr
+
+
+def test_entries_by_place_are_set_with_no_new_build():
+    closed = {"coupling.north.south": 0, "beta.a": 9}
+    result = runner("linked", BINOMIAL)(options={"duration": 1}, well={"b": 7}, **closed)
+    assert result["S"][0, 0, 1] == 7
+    assert result["S"][0, 1, 0] < 1500
+    assert result.parameters["coupling"][:2] == [[0, 0, 0], [0.1, 0, 0.2]]
+    assert result._simulation.overrides == {}
+    with pytest.raises(modelc.RunError, match="did you mean `south`"):
+        runner("linked", BINOMIAL)(**{"coupling.north.sout": 0})
 
 
 def test_an_empty_choice_of_places_is_not_taken_for_all():
@@ -99,7 +110,7 @@ def test_the_command_totals_counts_alone_and_records_its_places(command):
     files = ("-o", "rows.csv", "--plot", "rows.png")
     shown = command("run", LINKED, "--only", "south", "--only", "a", *files).stdout
     totals, averages, _, places = (
-        re.findall(r"^  (\w+)", part, re.M) for part in shown.split("\n\n")[1:]
+        re.findall(r"^  (\w+)", part, re.M) for part in shown.split("\n\n")[1:5]
     )
     assert totals == ["S", "I", "R", "young", "old", "cases", "traded"]
     assert (averages, places) == (["prevalence", "around"], ["a", "b", "d"])

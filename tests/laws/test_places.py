@@ -138,6 +138,13 @@ def test_the_jacobian_matches_differences(tmp_path):
     np.testing.assert_allclose(system.jacobian(2.5, point), np.transpose(slopes) / 2e-5, atol=1e-7)
 
 
+@under("linked", ODE)
+def test_a_matrix_keeps_its_own_rates_among_the_places_that_run(run):
+    result = run(options={"only": ["a", "f"], "duration": 0.01, "every": 0.01}, ill=0)
+    gain = (sizes(result)[0, 1] - sizes(result)[0, 0]) / 0.01
+    assert gain[0] == pytest.approx(0.1 * 3000 - 0.05 * 4000, rel=2e-3)
+
+
 @under("linked", MEAN)
 def test_the_order_of_places_does_not_matter(run, tmp_path):
     shutil.copytree(SPECS / "places", tmp_path / "places")
