@@ -17,7 +17,8 @@ def adds_up(model: Model, value: Expr) -> bool:
 
     def adds(expr: Expr) -> bool:
         if isinstance(expr, Measured):
-            return model.measures[expr.name].kind in ("count", "sum")
+            measure = model.measures[expr.name]
+            return measure.kind in ("count", "sum") and measure.over in (None, model.rows_level)
         if isinstance(expr, Lookup):
             return adds(expr.args[0])
         if isinstance(expr, SumOver):

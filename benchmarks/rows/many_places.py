@@ -15,12 +15,14 @@ time: {duration: 1}
 levels:
   county: {count: counties}
   herd: {in: county, count: 20}
-parameters: {counties: 5}
+parameters:
+  counties: 5
+  force: I / N + 0.5 * (county.I / county.N + all.I / all.N)
 state_machines:
   health:
     states: [S, I]
     transitions:
-      - {name: infection, from: S, to: I, rate: I / N + 0.5 * (county.I / county.N + all.I / all.N)}
+      - {name: infection, from: S, to: I, rate: force}
       - {name: recovery, from: I, to: S, rate: 1}
 initial: {S: 25, I: 25}
 movements:

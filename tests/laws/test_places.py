@@ -48,7 +48,9 @@ def test_places_with_no_links_are_separate_runs(run):
     days = {"duration": 12, "every": 4, "step": 1}  # before the first dated move
     values = {"beta": 0.4, "gamma": 0.1}
     together = run(4000, options=days, airborne=0, trade=0, animals=100, infected=5, **values)
-    alone = runner("sir", run.method)(4000, seed=2, options=days, size=100, prevalence=0.05, **values)
+    alone = runner("sir", run.method)(
+        4000, seed=2, options=days, size=100, prevalence=0.05, **values
+    )
     for state in "SIR":
         assert distance_between(together[state], alone[state][..., None]) < LIMIT
     correlations = np.corrcoef(together["S"][:, -1].T)[np.triu_indices(len(together.places), 1)]
