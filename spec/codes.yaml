@@ -279,3 +279,7 @@ W111:
   title: Some moves are dated outside the run
   text: >-
     Rows dated before `start` or after `duration` are checked, but do not happen.
+W112:
+  title: Two places have nearly the same label
+  text: >-
+    Labels are kept as typed, so `north`, `NORTH` and `north.` are three places.

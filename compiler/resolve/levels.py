@@ -1,6 +1,7 @@
 """The places of each level, from a table or from a count."""
 
 from collections.abc import Callable, Iterator
+from unicodedata import normalize
 
 import numpy as np
 
@@ -113,6 +114,8 @@ def _listed(context: Context, name: Text, table: Table) -> None:
     columns = {level: column for level, column in named.items() if column is not None}
     rows = {level: places.tiers[level].read(table, columns[level], report) for level in known[-1:]}
     new = {level: _labels(table, columns[level], report) for level in [*outer[len(known) :], name]}
+    for level in new:
+        _warn_of_twins(table, columns[level], new[level], context.report)
     _refuse_repeats(table, columns[name], new[name][1], report)
     raise_some(report)
     parent = rows[known[-1]] if known else np.zeros(len(table.lines), np.int64)
@@ -141,6 +144,21 @@ def _labels(table: Table, column: int, report: Report) -> tuple[list[str], Indic
         for row in np.flatnonzero(codes == cells.index(Text("", cells[0].at)))[:MOST_ERRORS]:
             report.error("E403", "this cell is empty", table.cell(row, column).at, "name a place")
     return list(map(str, cells)), codes
+
+
+def _warn_of_twins(
+    table: Table, column: int, found: tuple[list[str], Indices], report: Report
+) -> None:
+    """A slip in a label would silently split a place in two."""
+    labels, codes = found
+    spellings: dict[str, str] = {}
+    for index, label in enumerate(labels):
+        first = spellings.setdefault(normalize("NFKC", label).casefold().rstrip("."), label)
+        if first != label:
+            at = table.cell(np.argmax(codes == index), column).at
+            message = f"`{label}` is another place than `{first}`"
+            report.warn("W112", message, at, "spell them alike if they are one")
+            return
 
 
 def _refuse_repeats(table: Table, column: int, codes: Indices, report: Report) -> None:

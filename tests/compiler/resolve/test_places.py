@@ -90,6 +90,11 @@ def test_a_table_gives_places_and_parameters(herds, write):
     assert found.initial[0].count == column("head_count")
 
 
+def test_labels_that_nearly_match_get_a_warning(herds, write):
+    write(herds=HERDS.replace("birch,north", "birch,NORTH"))
+    assert [(each.code, each.at.line) for each in herds().warnings] == [("W112", 3)]
+
+
 def test_a_count_reads_constants_and_outer_columns(herds, write):
     write(counties="county,farms\nb,2\na,1\n")
     found = herds(
