@@ -15,7 +15,7 @@ from modelc.compiler.model import Model
 from modelc.compiler.resolve.actions import check_chains
 from modelc.compiler.resolve.contacts import read_contacts, read_listed_network
 from modelc.compiler.resolve.context import Context
-from modelc.compiler.resolve.event_levels import with_levels
+from modelc.compiler.resolve.event_levels import hold_settings, with_levels
 from modelc.compiler.resolve.events import read_events
 from modelc.compiler.resolve.levels import model_levels
 from modelc.compiler.resolve.machines import read_machines
@@ -70,6 +70,7 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
     initial = tuple(read_initial(context))
     events = (*place_events(context), *read_events(context))
     events = tuple(with_levels(context, events, machines))
+    hold_settings(context, events, machines)
     movements = tuple(read_movements(context))
     outputs = tuple(read_outputs(context, states))
     stop = read_stop(context)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from modelc.compiler.model import Event, Machine, SetParameter
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.locality import grain
-from modelc.compiler.symbols import Draw
+from modelc.compiler.symbols import Draw, Named
 from modelc.compiler.walk import each, expressions
 
 
@@ -32,6 +32,29 @@ def with_levels(
                 yield replace(event, level=places.levels[max(held)])
                 continue
         yield event
+
+
+def hold_settings(context: Context, events: Sequence[Event], machines: Sequence[Machine]) -> None:
+    """A county's event sets one value, so the county must hold whatever it sets."""
+    places = context.places
+    setters: dict[str, set[str | None]] = {}
+    for action in each(SetParameter, tuple(machines)):
+        setters[action.name] = {None}
+    settings = [(event.level, effect) for event in events for effect in each(SetParameter, event)]
+    for level, effect in settings:
+        setters.setdefault(effect.name, set()).add(level)
+    for level, effect in settings:
+        name = effect.name
+        if level is None or grain(context, Named(name)) > places.depth(level):
+            held = level is None
+        else:
+            held = name in places.held or setters[name] == {level}
+            if held and name not in places.held:
+                context.parameters[name] = replace(context.parameters[name], level=level)
+        if not held:
+            message = f"a whole `{level}` cannot set `{name}`, which others set or hold apart"
+            hint = f"set a variable of `{level}` here, and multiply `{name}` by it"
+            context.report.error("E321", message, effect.at, hint)
 
 
 def _inmost(context: Context) -> int:

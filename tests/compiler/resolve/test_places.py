@@ -345,3 +345,10 @@ def test_an_event_that_reads_nothing_finer_is_the_outer_levels(herds):
         events="[{when: county.I > 0, set: {n: n + 1}}, {when: I > 0, set: {n: n + 1}}]",
     )
     assert [event.level for event in found.events] == ["county", None]
+
+
+def test_an_outer_level_holds_the_parameters_that_it_sets(herds, mistakes):
+    levels = machine("{from: a, to: b, after: 1, on_cross: {set: {beta: 0}}}", level="county")
+    sections = {"levels": levels, "parameters": "{beta: 1}"}
+    assert herds(**sections).parameters["beta"].level == "county"
+    assert mistakes(**sections, events="{when: I > 0, set: {beta: 2}}") == [("E321", "0")]
