@@ -59,7 +59,7 @@ OPEN = """
 modelc: 1
 name: open
 time: {unit: day, duration: 3}
-parameters: {beta: 0.6, birth: 1.2, death: 0.4}
+parameters: {beta: 0.6, birth: 2.4, death: 0.4}
 contacts:
   network: {file: edges.csv, weight: weight}
 state_machines:
@@ -69,7 +69,7 @@ state_machines:
       - {from: S, to: I, rate: beta * neighbours(I)}
       - {from: [S, I], to: D, rate: death}
     productions:
-      - {to: S, rate: birth * 2 if N < 8 else 0}
+      - {to: S, rate: birth}
 initial:
   - {nodes: [a, c], health: I}
   - {nodes: [b, e]}
@@ -197,13 +197,13 @@ def test_any_infectious_period_gives_the_final_size_of_percolation(tmp_path, met
         assert fit(percolation(0.4 * 1.03, periods), result[state][:, -1]) < FALSE_ALARM
 
 
-# Steps are so short that their own bias is a tenth of what the test can see.
+# Steps this short stand in for continuous time.
 @pytest.mark.parametrize(("method", "step"), [("ibm:event", 1), ("hybrid", 0.005)])
 def test_newborns_take_a_vacant_node_or_wait_for_one(tmp_path, method, step):
     def jumps(state, beta):
         nodes, waiting = state
         vacant = [node for node, x in enumerate(nodes) if x == "-"]
-        if 5 - len(vacant) + waiting < 8:
+        if waiting < 20:  # more come once in 1e9 runs
             yield from (((put(nodes, node, "S"), 0), 2.4 / len(vacant)) for node in vacant)
             yield (nodes, waiting + 1), 0 if vacant else 2.4
         yield (nodes, waiting - 1), 0.4 * waiting
