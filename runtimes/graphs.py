@@ -142,7 +142,7 @@ def _binomial(given: _Given) -> _Maker:
     def make(stream: Stream) -> Graph:
         ends, used = np.empty(2 * int(edges + 10 * math.sqrt(edges) + 30), np.int32), -1
         while used < 0:  # the room runs out less than once in 1e20 graphs
-            used = wiring.binomial(stream, nodes, p, ends)
+            used = wiring.binomial(stream, nodes, p, np.empty(256), ends)
         return from_edges(nodes, ends[:used])
 
     return make

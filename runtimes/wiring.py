@@ -78,27 +78,29 @@ def compress(ends: Nodes, weights: Floats, start: Integers, others: Nodes, besid
 
 
 @helper
-def binomial(stream: Stream, nodes: int, p: float, ends: Nodes) -> int:
+def binomial(stream: Stream, nodes: int, p: float, gaps: Floats, ends: Nodes) -> int:
     """Join each pair with probability p in (0, 1). Gives the ends used, or -1 for too few.
 
     The gaps between joined pairs are geometric (Batagelj and Brandes 2005).
     """
     scale = -1.0 / math.log1p(-p)
-    pairs = nodes * (nodes - 1) // 2
-    pair, used = -1, 0
+    beyond = float(nodes * nodes)
+    row, column, used = 1, -1, 0
     while True:
-        gap = to_exponential(bits(stream)) * scale
-        if not gap < pairs - pair - 1:
-            return used
-        if used == len(ends):
-            return -1
-        pair += 1 + np.int64(gap)  # type: ignore[assignment]
-        # A root finds the row with no branch to mispredict. It may be one off past 2^53.
-        row = np.int64(0.5 + math.sqrt(0.25 + 2.0 * pair))
-        row -= row * (row - 1) >> 1 > pair
-        row += row * (row + 1) >> 1 <= pair
-        ends[used], ends[used + 1] = row, pair - (row * (row - 1) >> 1)
-        used += 2
+        key = bits(stream)
+        for i in range(len(gaps)):  # a loop apart, so that it is vectorised
+            gaps[i] = min(to_exponential(keyed_bits(key, i)) * scale, beyond)
+        for i in range(len(gaps)):
+            column += 1 + int(gaps[i])
+            while column >= row:
+                column -= row
+                row += 1
+                if row == nodes:
+                    return used
+            if used == len(ends):
+                return -1
+            ends[used], ends[used + 1] = row, column
+            used += 2
 
 
 @helper
