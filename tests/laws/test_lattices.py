@@ -28,7 +28,7 @@ CASES = {
 }
 
 
-def load(folder, lattice):
+def load(folder, lattice, **sections):
     transitions = [
         {"from": "S", "to": "I", "rate": "beta * neighbours(I)"},
         {"from": "I", "to": "R", "rate": GAMMA},
@@ -37,12 +37,12 @@ def load(folder, lattice):
         "modelc": 1,
         "name": "cells",
         "time": {"unit": "day", "duration": DAYS},
-        "parameters": {"beta": BETA, "more": 0},
+        "parameters": {"beta": BETA, "more": 0, "newcomers": 1},
         "contacts": {"lattice": lattice},
         "state_machines": {"health": {"states": list("SIR"), "transitions": transitions}},
         "initial": [{"nodes": [0], "health": "I"}, {"nodes": [2, 3]}, {"count": "more"}],
     }
-    (folder / "spec.yaml").write_text(yaml.safe_dump(spec, sort_keys=False))
+    (folder / "spec.yaml").write_text(yaml.safe_dump(spec | sections, sort_keys=False))
     return modelc.load(folder / "spec.yaml")
 
 
@@ -131,6 +131,20 @@ def test_moves_and_contacts_have_their_exact_law(tmp_path, case):
 
     assert min(fits(BETA)) > FALSE_ALARM
     assert min(fits(BETA * 1.03)) < FALSE_ALARM
+
+
+def test_the_removed_free_their_cells_and_newcomers_take_free_ones(tmp_path):
+    renewal = [
+        {"at": 1, "remove": {"from": list("SIR"), "share": 1}},
+        {"at": 2, "add": [{"count": 1, "health": "I"}, {"count": "newcomers"}]},
+    ]
+    model = load(tmp_path, CASES["jump"], events=renewal)
+    result = run(model, "ibm", 100_000)
+    caught = 5 / 7 * -math.expm1(-BETA)  # five of the other seven cells are neighbours
+    assert fit({(0,): caught, (1,): 1 - caught}, result["S"][:, 3]) > FALSE_ALARM
+    assert (run(model, "ibm", 100, parameters={"newcomers": 7, "beta": 1000})["S"][:, 3] == 2).all()
+    with pytest.raises(modelc.RunError, match="cell"):
+        run(model, "ibm", parameters={"newcomers": 8})
 
 
 def test_a_full_lattice_has_one_to_a_cell_and_no_room_for_another(tmp_path):
