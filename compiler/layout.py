@@ -10,7 +10,7 @@ from collections import defaultdict
 _RUNTIMES = {
     "agenda": "book_in clear_agenda offer soonest take_soonest waiting_time",
     "blueprint": "CLOCK TIMING Blueprint",
-    "book": "admit clear_book commit drop first_slot lift total_in",
+    "book": "admit clear_book commit drop first_slot lift start_clock total_in",
     "cohorts": "age_cohorts cohort_size lift_cohort run_out",
     "convoys": "close_blocks convey settle",
     "crowd": "ARRIVED BORN LEFT RELEASED STAYS clear_crowd draw_next join leave member new_index "

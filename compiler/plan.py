@@ -295,6 +295,7 @@ class Census:
     passes: tuple[tuple[Gauge, ...], ...]  # over every cell; each may read the one before
     surveys: tuple[Gauge, ...]  # over every individual
     pools: tuple[tuple[Pool, ...], ...]  # over every place; each may read the one before
+    drifts: bool  # it can change with the time alone
 
 
 @dataclass(frozen=True)

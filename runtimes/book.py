@@ -14,7 +14,7 @@ from modelc.runtimes.jit import helper, inlined
 from modelc.runtimes.program import Floats
 from modelc.runtimes.streams import Stream, uniform
 
-LANES = 8  # the floats in the widest vector
+LANES = 32  # the floats in one round of a vectorised loop: four of the widest vectors
 _FEW = 64.0  # up to this many, exact picks are faster one by one than slot by slot
 
 
@@ -55,7 +55,12 @@ def put(book: Bundle, tray: int, kept: int, amount: float) -> None:
 
 @inlined
 def send(book: Bundle, slot: int, amount: float) -> None:
-    if amount > 0.0:
+    """The queue spares the processor's cache. `arriving` takes whatever it has no room for."""
+    queued = book.state.queued
+    if queued < len(book.queue):
+        book.queue[queued].slot, book.queue[queued].amount = slot, amount
+        book.state.queued = queued + (amount > 0.0)
+    elif amount > 0.0:
         if book.arriving[slot] == 0.0:
             book.touched[book.state.touched] = slot
             book.state.touched += 1
@@ -153,6 +158,13 @@ def _drop_among(
             amount -= taken
 
 
+@inlined
+def start_clock(book: Bundle, place: int, cell: int, machine: int, amount: float) -> None:
+    """`drop`, where no other machine has clocks, so that one who moves is as good as another."""
+    if book.pooled[cell]:
+        send(book, first_slot(book, place, cell) + book.newest[cell, machine], amount)
+
+
 @helper
 def admit(book: Bundle, place: int, cell: int, amount: float) -> None:
     """Send newcomers to a cell, with every clock just started."""
@@ -164,11 +176,13 @@ def admit(book: Bundle, place: int, cell: int, amount: float) -> None:
 
 @helper
 def commit(book: Bundle) -> None:
+    for entry in book.queue[: book.state.queued]:
+        book.pool[entry.slot] += entry.amount
     for index in range(book.state.touched):
         slot = book.touched[index]
         book.pool[slot] += book.arriving[slot]
         book.arriving[slot] = 0.0
-    book.state.touched = 0
+    book.state.queued = book.state.touched = 0
 
 
 @helper
@@ -183,7 +197,7 @@ def set_steps(book: Bundle, step: int, arrival: int) -> None:
 
 @helper
 def clear_book(book: Bundle) -> None:
-    book.state.touched = 0
+    book.state.queued = book.state.touched = 0
     set_steps(book, 0, 0)
     for slot in range(len(book.pool)):
         book.pool[slot] = book.arriving[slot] = 0.0

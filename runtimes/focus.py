@@ -8,6 +8,7 @@ import numpy as np
 
 from modelc.runtimes.bundle import Bundle, record
 from modelc.runtimes.jit import helper, inlined
+from modelc.runtimes.maths import either
 
 
 def new_focus(places: int) -> Bundle:
@@ -47,8 +48,9 @@ def set_total(focus: Bundle, place: int, total: float) -> None:
     node = len(tree) // 2 + place
     tree[node] = total
     while node > 1:
+        total += tree[node ^ 1]
         node >>= 1
-        tree[node] = tree[2 * node] + tree[2 * node + 1]
+        tree[node] = total
 
 
 @inlined
@@ -56,10 +58,9 @@ def pick_place(focus: Bundle, pick: float) -> int:
     """The place in which `pick` falls. What remains of it is kept in `state.left`."""
     tree, node = focus.tree, 1
     while 2 * node < len(tree):
-        node *= 2
-        if pick >= tree[node] and tree[node + 1] > 0.0:
-            pick -= tree[node]
-            node += 1
+        left = tree[2 * node]
+        beyond = (pick >= left) & (tree[2 * node + 1] > 0.0)
+        pick, node = either(beyond, pick - left, pick), 2 * node + beyond
     focus.state.left = pick
     return node - len(tree) // 2
 

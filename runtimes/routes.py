@@ -4,6 +4,8 @@ For a route and an origin, the destinations are `routes.to[a:b]` and `routes.to[
 (a, b, c, d) is their span: the part left out is the origin's own place, or its own région.
 """
 
+import numpy as np
+
 from modelc.runtimes.bundle import Bundle
 from modelc.runtimes.draws import EXACT, MEAN
 from modelc.runtimes.jit import helper, inlined
@@ -26,7 +28,7 @@ def pick_route(routes: Bundle, stream: Stream, route: int, origin: int) -> int:
     return int(low)
 
 
-@helper
+@inlined
 def scatter(
     routes: Bundle, kind: int, stream: Stream, route: int, origin: int, amount: float
 ) -> int:
@@ -38,7 +40,8 @@ def scatter(
         return int(amount)
     rest = routes.upto[b] - routes.upto[a] + (routes.upto[d] - routes.upto[c])
     # Rounding every running total against one draw rounds each share without bias.
-    scale, carried = amount / rest, uniform(stream) if kind != EXACT and kind != MEAN else 0.0
+    scale, reached = amount / rest, uniform(stream) if kind != EXACT and kind != MEAN else 0.0
+    sent = 0.0
     filled, last = 0, d - 1 if c < d else b - 1
     for rank in range(a, d - (c - b)):
         position = rank if rank < b else rank + c - b
@@ -47,13 +50,13 @@ def scatter(
             taken = amount
         elif kind == EXACT:
             taken = binomial(stream, amount, weight / rest if weight < rest else 1.0)
+        elif kind == MEAN:
+            taken = min(scale * weight, amount)
         else:
-            carried += scale * weight
-            taken = min(carried if kind == MEAN else float(int(carried)), amount)
-            carried -= taken
-        if taken > 0.0:
-            routes.chosen[filled], routes.amounts[filled] = position, taken
-            filled += 1
+            reached += scale * weight
+            taken, sent = min(np.floor(reached) - sent, amount), np.floor(reached)
+        routes.chosen[filled], routes.amounts[filled] = position, taken
+        filled += taken > 0.0
         amount, rest = amount - taken, rest - weight
     return filled
 

@@ -18,11 +18,21 @@ _STATE = np.dtype(
     [
         *(
             (name, "i8")
-            for name in ("kind", "width", "places", "touched", "marked", "tray_size", "step")
+            for name in (
+                "kind",
+                "width",
+                "places",
+                "touched",
+                "queued",
+                "marked",
+                "tray_size",
+                "step",
+            )
         ),
         ("scooped", "f8"),
     ]
 )
+_QUEUED = np.dtype([("slot", "u8"), ("amount", "f8")])
 
 
 @dataclass(frozen=True)
@@ -195,6 +205,7 @@ class Clocks:
             pool=np.zeros(size),
             arriving=np.zeros(size),
             touched=np.empty(size, np.int64),
+            queue=np.empty(self.places * len(slots), _QUEUED),
             trays=np.zeros((trays, int(slots.max()))),
             held=np.zeros(trays),
             ended=np.zeros(1 << trays),

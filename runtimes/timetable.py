@@ -88,13 +88,17 @@ class Timetable:
             message = "a move of more than are present takes those that there are"
             self.notes.append(Note("W502", "warning", message, site))
         ends = {name: self.geography.index[columns[name]] for name in ("origins", "targets")}
-        kept = np.flatnonzero(inside & ((ends["origins"] >= 0) | (ends["targets"] >= 0)))
-        kept = kept[np.argsort(times[kept], kind="stable")]
-        columns = {"states": np.full((len(times), self.machines), -1), **columns, **ends}
+        inside &= (ends["origins"] >= 0) | (ends["targets"] >= 0)
+        kept: slice | Integers = slice(None)  # most tables need no sifting, and may be large
+        if not (inside.all() and (times[:-1] <= times[1:]).all()):
+            kept = np.flatnonzero(inside)[np.argsort(times[inside], kind="stable")]
+        states = np.full((len(times), self.machines), -1, np.int32)
+        columns = {"states": states, **columns, **ends}
         # One more row, which never falls due, ends each table.
         table = {
             name: np.concatenate([each[kept], np.zeros((1, *each.shape[1:]), each.dtype)])
             for name, each in columns.items()
+            if name != "times"
         }
         self.dated.append({**table, "times": np.append(times[kept], np.inf), "file": file})
 

@@ -57,8 +57,11 @@ class Timing:
 
     def snap(self, times: Floats) -> Floats:
         """Move times that miss a step or a row by float error alone onto it."""
+        whole = np.array_equal(times, np.rint(times))
         for span in (self.step, self.every):
             above, below = _exactly(span)
+            if whole and below == 1 and span < 1e9:  # a whole number misses by 1 or not at all
+                continue
             nearest = np.rint(times / span) * above / below
             times = np.where(np.abs(nearest - times) <= 1e-9 * span, nearest, times)
         return times

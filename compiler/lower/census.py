@@ -87,6 +87,7 @@ def lower_census(kit: Kit, names: Sequence[str]) -> Census:
         ordered,
         tuple(surveys),
         tuple(tuple(pools[tier]) for tier in sorted(pools)),
+        not reader.reads_only((Own, Measured), *reader.with_measures(map(Measured, names))),
     )
 
 

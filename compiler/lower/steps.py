@@ -24,6 +24,16 @@ from modelc.spec.diagnostics import Diagnostic
 class Steps:
     turns: tuple[Turn, ...]
 
+    @property
+    def only_clocked(self) -> int | None:
+        """The machine that has clocks, if no other has any."""
+        clocked = [
+            turn.index
+            for turn in self.turns
+            if turn.timers or any(each.scale == "cohort" for each in turn.hazards)
+        ]
+        return clocked[0] if len(clocked) == 1 else None
+
 
 def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _: bool) -> Plan:
     kit = Kit(prepared(model, method), method)
