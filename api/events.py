@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from modelc.analysis.transmission import SUMMARIES, Cases, find_cases
 from modelc.compiler.cache import Outline
 from modelc.extras import require
+from modelc.messages import refusal
 from modelc.runtimes import inputs
 from modelc.runtimes.csv_writer import as_text
 from modelc.runtimes.driver import Batch
@@ -79,12 +80,12 @@ def drop_edges(traces: NDArray[np.object_]) -> None:
 class Events:
     """One row for each change of an individual's state. `events["time"]` is a column."""
 
-    def __init__(self, reader: TraceReader, traces: Sequence[Trace]) -> None:
+    def __init__(self, reader: TraceReader, traces: Mapping[int, Trace]) -> None:
         self._reader, self._traces = reader, traces
         self.columns: tuple[str, ...] = reader.columns
 
     def __len__(self) -> int:
-        return sum(len(trace.events) for trace in self._traces)
+        return sum(len(trace.events) for trace in self._traces.values())
 
     def __repr__(self) -> str:
         return f"<modelc.Events: {len(self):,} rows of {', '.join(self.columns)}>"
@@ -94,8 +95,8 @@ class Events:
         if name not in self.columns:
             hint = inputs.suggest(str(name), self.columns, "columns")
             raise KeyError(f"`{name}` is not a column of the events: {hint}")
-        traces = self._traces or [Trace(np.empty(0, EVENT), None, None, None)]
-        return np.concatenate([self._reader.column(name, *each) for each in enumerate(traces)])
+        traces = self._traces or {0: Trace(np.empty(0, EVENT), None, None, None)}
+        return np.concatenate([self._reader.column(name, *each) for each in traces.items()])
 
     def to_pandas(self) -> "pandas.DataFrame":
         """The table of `modelc run --events`, with missing values as pandas has them."""
@@ -117,11 +118,13 @@ class Events:
         return np.concatenate([np.empty(0, np.int64), *(each.offspring for each in self._of(run))])
 
     @cached_property
-    def _cases(self) -> list[Cases]:
-        return [self._reader.cases(trace) for trace in self._traces]
+    def _cases(self) -> dict[int, Cases]:
+        return {run: self._reader.cases(trace) for run, trace in self._traces.items()}
 
     def _of(self, run: int | None) -> list[Cases]:
-        return self._cases if run is None else [self._cases[run]]
+        if run is not None and run not in self._cases:
+            raise refusal("E721", f"there is no run {run}", "`result.run_ids` has their numbers")
+        return list(self._cases.values()) if run is None else [self._cases[run]]
 
 
 class EventWriter:

@@ -5,19 +5,33 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from difflib import get_close_matches
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from modelc.compiler.cache import Build, CachedSpec
 from modelc.compiler.snapshot import read
 from modelc.messages import refusal
 from modelc.models import library
+from modelc.spec.diagnostics import Report
+from modelc.spec.encoding import decode
+
+if TYPE_CHECKING:
+    from modelc.spec.document import Entries
 
 MAX_SPEC_BYTES = 64_000_000  # the front end has a lower limit; this one spares reading the file
 
 
-def open_spec(spec: str | os.PathLike[str]) -> CachedSpec:
+def open_spec(
+    spec: str | os.PathLike[str], input_dir: str | os.PathLike[str] | None = None
+) -> CachedSpec:
     """`spec` is a path or, where there is no such file, the name of a library model."""
+    path, text = find_spec(spec)
+    return CachedSpec(path, text, data_folder(path, text, input_dir))
+
+
+def find_spec(spec: str | os.PathLike[str]) -> tuple[Path, bytes]:
+    """Its absolute path, and what it holds."""
     name = os.fspath(spec)
-    path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path's raises for an unknown user)
+    path = at_home(name)
     try:
         if not path.is_file():
             if name not in library():
@@ -30,7 +44,38 @@ def open_spec(spec: str | os.PathLike[str]) -> CachedSpec:
     except OSError as error:
         raise refusal("E701", f"cannot read `{name}`: {_reason(error)}") from None
     # A linked spec keeps its name, so that its tables are looked for beside the link.
-    return CachedSpec(path.parent.resolve() / path.name, text)
+    return path.parent.resolve() / path.name, text
+
+
+def data_folder(path: Path, text: bytes, input_dir: str | os.PathLike[str] | None) -> Path | None:
+    """Where an EMULSION file's tables are, unless that is `data` beside it."""
+    if input_dir is None:  # EMULSION looks in the working folder
+        found = Path("data").is_dir() and emulsion_document(path, text) is not None
+        return Path("data").resolve() if found else None
+    if emulsion_document(path, text) is None:
+        hint = "leave it out: this spec names each table by its path from the spec's own folder"
+        raise refusal("E701", "an input folder is only for EMULSION's files", hint)
+    # As in EMULSION, it need not exist until a table is read from it.
+    return Path(os.path.realpath(at_home(input_dir)))
+
+
+def emulsion_document(path: Path, text: bytes) -> "Entries | None":
+    """What the file says, if it is one of EMULSION's."""
+    try:
+        source = decode(text)[0]
+    except ValueError:
+        return None
+    if "model_name" not in source and "time_info" not in source:  # spares importing YAML
+        return None
+    from modelc.spec.document import Entries, is_emulsion, read_document
+
+    document = read_document(source, str(path), Report())
+    return document if isinstance(document, Entries) and is_emulsion(document) else None
+
+
+def at_home(name: str | os.PathLike[str]) -> Path:
+    """The path, with `~` for the home folder."""
+    return Path(os.path.expanduser(name))  # noqa: PTH111 (Path's raises for an unknown user)
 
 
 def write_module(build: Build, spec: CachedSpec, path: Path | None) -> Path:

@@ -22,13 +22,13 @@ from modelc.simulation import Simulation
 from modelc.spec.diagnostics import Diagnostic
 
 
-def load(spec: str | os.PathLike[str]) -> "Model":
+def load(spec: str | os.PathLike[str], input_dir: str | os.PathLike[str] | None = None) -> "Model":
     """Read a spec, given its path or the name of a library model.
 
     Raises SpecError with every mistake in it. The model does not follow later edits of the file
-    or of its tables: load it again for those.
+    or of its tables: load it again for those. `input_dir` holds the tables of an EMULSION file.
     """
-    return Model(open_spec(spec))
+    return Model(open_spec(spec, input_dir))
 
 
 class Model:
@@ -57,6 +57,8 @@ class Model:
         every: Span | None = None,
         scenario: str | None = None,
         *,
+        steps: int | None = None,
+        start_id: int = 0,
         only: Places | None = None,
         level: str | None = None,
         rtol: float | None = None,
@@ -80,6 +82,8 @@ class Model:
             threads: By default, one for each core. The results do not depend on it.
             step, duration, every: Numbers in the model's unit, or spans such as "6 hours".
             scenario: One of the spec's scenarios.
+            steps: The duration, as a number of steps.
+            start_id: The number of the first run. With one run, it repeats that run of the seed.
             only: Run just this place or these, each as "LABEL" or "LEVEL=LABEL".
             level: Give rows for the places of this level, or for "all" as one. By default, for
                 the innermost places.
@@ -110,6 +114,8 @@ class Model:
             stages,
             max_individuals,
             strict,
+            steps=steps,
+            start_id=start_id,
             only=only,
             level=level,
             events=bool(events),
@@ -124,7 +130,7 @@ class Model:
         try:
             with closing(simulation.batches(count, threads, rows, progress)) as batches:
                 for batch in batches:
-                    finished = batch.runs.stop
+                    finished += len(batch.runs)
                     if events:
                         drop_edges(batch.rows.traces)
         except KeyboardInterrupt:

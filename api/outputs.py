@@ -9,9 +9,10 @@ from typing import IO, TypeAlias
 import numpy as np
 
 from modelc.compiler.atomic import PendingFile
+from modelc.counts import CountsWriter
 from modelc.events import EventWriter
 from modelc.extras import require
-from modelc.files import refuse_input, writing
+from modelc.files import at_home, refuse_input, writing
 from modelc.messages import refusal
 from modelc.replay import Replay, check_animation
 from modelc.runtimes import driver
@@ -19,7 +20,7 @@ from modelc.runtimes.csv_writer import RowWriter, SummaryWriter
 from modelc.runtimes.program import Rows
 from modelc.simulation import Simulation
 
-Writer: TypeAlias = RowWriter | SummaryWriter | EventWriter
+Writer: TypeAlias = RowWriter | SummaryWriter | EventWriter | CountsWriter
 
 PLOT_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "tif", "tiff", "webp")
 # Runs are independent, so the first of very many show the same bands as all of them.
@@ -41,9 +42,14 @@ class Outputs:
         self._sampled = 0  # runs that the plot may show
 
     def open(
-        self, rows: str | None, summary: str | None, plot: str | None, events: str | None = None
+        self,
+        rows: str | None,
+        summary: str | None,
+        plot: str | None,
+        events: str | None = None,
+        folder: str | None = None,
     ) -> None:
-        """Each is a file's name. For CSV, `-` is standard output."""
+        """Each is a file's name. For CSV, `-` is standard output. `folder` gets counts.csv."""
         program, job = self._simulation.program, self._simulation.job
         if summary is not None and not program.summaries:
             hint = "add some to the spec, such as `summaries: {peak: max(I)}`"
@@ -61,6 +67,14 @@ class Outputs:
         ]
         if (reader := self._simulation.reader) is not None:
             makers.append((events, lambda file: EventWriter(file, reader)))
+        if folder is not None:
+            path = at_home(folder)
+            with writing(path):
+                if path.is_file():
+                    raise refusal("E707", f"`{path}` is a file", "name a folder for counts.csv")
+                path.mkdir(parents=True, exist_ok=True)
+            counts = str(path / "counts.csv")
+            makers.append((counts, lambda file: CountsWriter(file, self._simulation)))
         # Every name is tried before the first header goes out.
         opened = [(name, make, self._csv(name)) for name, make in makers if name is not None]
         for name, make, file in opened:
@@ -82,8 +96,8 @@ class Outputs:
         for name, writer in self._writers.items():
             with writing(name):
                 writer.write(batch)
-        if batch.first < self._sampled:
-            rows = batch.rows.part(0, self._sampled - batch.first)
+        if (before := batch.first - self._simulation.first) < self._sampled:
+            rows = batch.rows.part(0, self._sampled - before)
             self._sample.append(rows._replace(traces=np.empty_like(rows.traces)))
 
     def commit(self, runs: int, complete: bool) -> list[Path]:
@@ -95,7 +109,7 @@ class Outputs:
         if self._plot:
             self._draw(self._plot, runs)
         for file, replay in self._scenes.items():
-            _draw_scene(file, replay)
+            _draw_scene(file, replay, self._simulation.first)
         for file in self._files:
             with writing(file.path):
                 file.close()  # all of them, before any old file is replaced
@@ -152,10 +166,10 @@ class Outputs:
             plot.save(figure, file.file, _kind(file.path))
 
 
-def _draw_scene(file: PendingFile, replay: Replay) -> None:
+def _draw_scene(file: PendingFile, replay: Replay, run: int) -> None:
     from modelc.analysis import plot
 
-    scene = replay.scene(0)
+    scene = replay.scene(run)
     with writing(file.path):
         if _kind(file.path) == "gif":
             scene.animate(file.file)

@@ -29,7 +29,7 @@ class Replay:
             message = f"`{original.method.name}` has no individuals to draw"
             raise refusal("E721", message, "use the paradigm `ibm` or `hybrid`")
         self._original = original
-        request = replace(original.request, frames=True, duration=duration, every=every)
+        request = replace(original.request, frames=True, steps=None, duration=duration, every=every)
         self._again = Simulation(original.spec, original.method, request, original.settings.seed)
 
     @classmethod
@@ -58,7 +58,7 @@ class Replay:
         again = self._again
         with closing(again.batches(1, first=run)) as batches:
             [batch] = batches
-        title = self._original.title(1).replace(", 1 run, seed", f", run {run} of seed")
+        title = self._original.title(1, only=run)
         return Scene(again.program, again.job.times, batch.rows.traces[0], title, pyplot)
 
 

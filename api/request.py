@@ -37,6 +37,8 @@ class Request:
     events: bool = False
     frames: bool = False
     network: Graph | None = None
+    steps: int | str | None = None  # in place of `duration`
+    start_id: int | str = 0
 
     def divide(
         self, spec: CachedSpec, method: Method, bake: bool = False

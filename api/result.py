@@ -40,6 +40,7 @@ class Result:
         self.paradigm: str = simulation.method.name
         self.seed: int = simulation.settings.seed
         self.runs: int = len(rows.counts)
+        self.run_ids: range = range(simulation.first, simulation.first + self.runs)
 
     @cached_property
     def time(self) -> Floats:
@@ -69,7 +70,7 @@ class Result:
         reader = self._simulation.reader
         if reader is None:
             raise refusal("E721", "these runs kept no events", "run them with `events=True`")
-        return Events(reader, list(self._rows.traces))
+        return Events(reader, dict(zip(self.run_ids, self._rows.traces, strict=True)))
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -122,7 +123,7 @@ class Result:
             )
         frame = pandas.DataFrame(
             {
-                "run": np.repeat(np.arange(self.runs), len(self.time) * places),
+                "run": np.repeat(np.array(self.run_ids, int), len(self.time) * places),
                 "time": np.tile(np.repeat(self.time, places), self.runs),
                 **levels,
                 **{name: values.ravel() for name, values in self._columns.items()},
@@ -151,7 +152,7 @@ class Result:
         time = ("time", self.time, {"unit": self._simulation.program.unit})
         return xarray.Dataset(
             variables,
-            coords={"run": np.arange(self.runs), "time": time, **levels},
+            coords={"run": np.array(self.run_ids, int), "time": time, **levels},
             attrs={"provenance": json.dumps(self.provenance)},
         )
 
@@ -178,7 +179,10 @@ class Result:
         return figure
 
     def picture(
-        self, time: Span | None = None, path: str | os.PathLike[str] | None = None, run: int = 0
+        self,
+        time: Span | None = None,
+        path: str | os.PathLike[str] | None = None,
+        run: int | None = None,
     ) -> "Figure":
         """Draw one run's lattice or network at this time, by default its end.
 
@@ -192,14 +196,17 @@ class Result:
             plot.save(figure, Path(path))
         return figure
 
-    def animate(self, path: str | os.PathLike[str], run: int = 0) -> None:
+    def animate(self, path: str | os.PathLike[str], run: int | None = None) -> None:
         """Save one run's lattice or network over time, as a GIF."""
         check_animation(Path(path))
         Replay.throughout(self._simulation).scene(self._number(run)).animate(Path(path))
 
-    def _number(self, run: int) -> int:
-        if run not in range(self.runs):
-            raise refusal("E721", f"there is no run {run}", f"they are 0 to {self.runs - 1}")
+    def _number(self, run: int | None) -> int:
+        ids = self.run_ids
+        run = ids.start if run is None else run
+        if run not in ids:
+            hint = f"they are {ids.start} to {ids.stop - 1}"
+            raise refusal("E721", f"there is no run {run}", hint)
         return int(run)
 
     @cached_property

@@ -13,13 +13,14 @@ from modelc.analysis.text import printable
 from modelc.compiler.cache import CachedSpec
 from modelc.compiler.methods import Method
 from modelc.events import TraceReader
-from modelc.messages import as_json, from_note, plural
+from modelc.messages import as_json, from_note, plural, refusal
 from modelc.request import Request
-from modelc.runtimes import driver
+from modelc.runtimes import driver, inputs
 from modelc.runtimes.program import CertaintyError, Graph, Rows
 from modelc.spec.diagnostics import Diagnostic, SpecError
 
 PROVENANCE_FORMAT = 1
+MAX_START_ID = 10**14  # a spreadsheet still tells the runs apart
 
 
 class Simulation:
@@ -30,13 +31,13 @@ class Simulation:
     ) -> None:
         self.spec, self.method, self.request = spec, method, request
         self._level = request.rows_level(spec)
+        self.first = inputs.whole("the first run's number", request.start_id, 0, MAX_START_ID)
         numbers, self.overrides = request.divide(spec, method, bake)
         self._load(certain=False)
         self.settings = request.settings(self.program, numbers, seed)
-        try:
-            self.job = self.program.prepare(self.settings)
-        except CertaintyError:
-            self._become_certain()
+        if request.steps is not None:
+            self._count_steps(request.steps)
+        self._prepare()
         if request.strict and (approximations := self.approximations):
             raise SpecError(map(_refused, approximations))
 
@@ -60,18 +61,23 @@ class Simulation:
         into: Rows | None = None,
         progress: driver.Progress | None = None,
         stop: threading.Event | None = None,
-        first: int = 0,
+        first: int | None = None,
     ) -> Generator[driver.Batch, None, None]:
-        """As `driver.batches`, but goes on with another build from a run that needs one."""
-        left = range(first, first + runs)
+        """As `driver.batches`, but goes on with another build from a run that needs one.
+
+        The runs are numbered from `first`, by default the request's. `into` and `progress` count
+        from that run.
+        """
+        start = self.first if first is None else first
+        left = range(start, start + runs)
         while left:
             stream = driver.batches(
                 self.job,
                 left,
                 lanes=self.program.lanes,
                 threads=threads,
-                into=into,
-                progress=progress,
+                into=None if start else into,  # the driver puts run r in row r
+                progress=progress and (lambda reached: progress(reached - start)),
                 stop=stop,
             )
             try:
@@ -79,6 +85,10 @@ class Simulation:
                     for batch in stream:
                         left = range(batch.runs.stop, left.stop)
                         rows = self.summarised(batch.rows) if into is None else batch.rows
+                        if start and into is not None:
+                            rows = into.part(batch.first - start, batch.runs.stop - start)
+                            for kept, made in zip(rows, batch.rows, strict=True):
+                                kept[...] = made
                         yield batch._replace(rows=rows)
             except CertaintyError:
                 if self._certain:
@@ -89,12 +99,16 @@ class Simulation:
         """The job's rows, with the summaries that come from the events too."""
         return self.reader.summarised(rows) if self.reader else rows
 
-    def title(self, runs: int) -> str:
+    def title(self, runs: int, only: int | None = None) -> str:
+        """For so many runs, or `only` for the run of this number."""
         parts = [self.spec.outline.name, self.method.name]
         if self.request.scenario is not None:
             parts.append(f"scenario {self.request.scenario}")
         if not self.program.deterministic:
-            parts += [plural(runs, "run"), f"seed {self.settings.seed}"]
+            seed, since = f"seed {self.settings.seed}", f" from run {self.first}" * bool(self.first)
+            parts += (
+                [plural(runs, "run") + since, seed] if only is None else [f"run {only} of {seed}"]
+            )
         return printable(", ".join(parts))
 
     def provenance(self, runs: int, complete: bool = True) -> dict[str, Any]:
@@ -117,6 +131,7 @@ class Simulation:
             "level": self.request.level,
             **({"network_sha256": _digest(settings.network)} if settings.network else {}),
             "seed": settings.seed,
+            "start_id": self.first,
             "runs": runs,
             "complete": complete,
             "time": {"unit": self.program.unit, "start": self.program.start, **self.job.spans},
@@ -129,6 +144,20 @@ class Simulation:
             "approximations": [as_json(n) for n in notes if n.severity == "approximation"],
             "notes": [as_json(n) for n in notes if n.severity != "approximation"],
         }
+
+    def _count_steps(self, steps: int | str) -> None:
+        if self.request.duration is not None:
+            raise refusal("E704", "both a duration and a number of steps are given", "keep one")
+        count = inputs.whole("the number of steps", steps, least=0)
+        self.settings = replace(self.settings, duration=0)
+        self._prepare()  # only a job knows its step
+        self.settings = replace(self.settings, duration=count * self.job.spans["step"])
+
+    def _prepare(self) -> None:
+        try:
+            self.job = self.program.prepare(self.settings)
+        except CertaintyError:
+            self._become_certain()
 
     def _become_certain(self) -> None:
         self._load(certain=True)

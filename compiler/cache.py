@@ -50,6 +50,7 @@ class Outline:
     warnings: tuple[Diagnostic, ...]
     files: Mapping[str, str]  # each table's SHA-256
     levels: Sequence[str]  # the outermost first
+    numbered: Sequence[str]  # the levels with a `count`, whose labels are 1, 2, 3 and so on
     contacts: bool  # it has a network or a lattice
     infected: Mapping[str, list[int]]  # the states of each machine that make a case
 
@@ -77,11 +78,14 @@ class Build:
 class CachedSpec:
     """A spec as it was when loaded, which builds each of its modules once."""
 
-    def __init__(self, path: Path, text: bytes) -> None:
-        """`text` is what the file holds. Raises SpecError for a faulty spec."""
+    def __init__(self, path: Path, text: bytes, data: Path | None = None) -> None:
+        """`text` is what the file holds, and `data` is as in `read_spec`.
+
+        Raises SpecError for a faulty spec.
+        """
         self.path = path
         self.sha256 = sha256(text).hexdigest()
-        self._key = _key(_own_source(), str(path), self.sha256)
+        self._key = _key(_own_source(), str(path), self.sha256, str(data))
         self._built: dict[tuple[str, Overrides, bool, str | None, bool], tuple[Build, Program]] = {}
         self._resolve = lru_cache(maxsize=4)(self._resolve_afresh)
         self._first: Resolved | None = None
@@ -92,7 +96,7 @@ class CachedSpec:
             from modelc.compiler.contagion import infected_states
             from modelc.compiler.pipeline import load_model
 
-            model = load_model(path, {})
+            model = load_model(path, {}, data)
             outline = Outline(
                 model.name,
                 model.desc,
@@ -100,6 +104,7 @@ class CachedSpec:
                 model.warnings,
                 dict(model.files),
                 [level.name for level in model.levels],
+                [level.name for level in model.levels if level.numbered],
                 model.contacts is not None,
                 infected_states(model),
             )
@@ -109,7 +114,7 @@ class CachedSpec:
             self._first = Resolved(model)
             _remember("specs", self._key, asdict(outline))
         self.outline = outline
-        self.snapshot = Snapshot(path, {path: text, **tables})
+        self.snapshot = Snapshot(path, {path: text, **tables}, data)
 
     def build(
         self,

@@ -296,6 +296,7 @@ class Level:
     labels: str  # a key of `Model.tables`: the text that names each of its places, in order
     of: str  # another: for each innermost place, the index of the one that it is in
     at: Position
+    numbered: bool = False  # it has a `count`, so its labels are 1, 2, 3 and so on
 
 
 @dataclass(frozen=True)

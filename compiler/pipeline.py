@@ -33,8 +33,10 @@ class Generated:
     tables: Mapping[str, NDArray[Any]]  # the module loads them from the `.npz` file beside it
 
 
-def load_model(path: Path, overrides: Mapping[str, str] = MappingProxyType({})) -> Model:
-    return resolve(read_spec(path), overrides)
+def load_model(
+    path: Path, overrides: Mapping[str, str] = MappingProxyType({}), data: Path | None = None
+) -> Model:
+    return resolve(read_spec(path, data), overrides)
 
 
 def generate(

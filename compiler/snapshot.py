@@ -47,6 +47,7 @@ class Resolved:
 class Snapshot:
     path: Path  # absolute
     contents: Mapping[Path, bytes]  # of the spec and its tables
+    data: Path | None = None  # see `read_spec`
 
     def is_current(self) -> bool:
         return all(read(path) == content for path, content in self.contents.items())
@@ -55,7 +56,7 @@ class Snapshot:
         from modelc.compiler.pipeline import load_model
 
         if self.is_current():
-            model = load_model(self.path, overrides)
+            model = load_model(self.path, overrides, self.data)
             if self.is_current():
                 return Resolved(model)
         with tempfile.TemporaryDirectory(prefix="modelc-") as name:
@@ -65,7 +66,8 @@ class Snapshot:
                 copy.parent.mkdir(parents=True, exist_ok=True)
                 copy.write_bytes(content)
             try:
-                model = load_model(_under(folder, self.path), overrides)
+                data = self.data and _under(folder, self.data)
+                model = load_model(_under(folder, self.path), overrides, data)
             except SpecError as error:
                 raise SpecError(self.quote(error.diagnostics, str(folder))) from None
         self._check_tables(model.files.values())

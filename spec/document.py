@@ -85,6 +85,10 @@ def read_document(source: str, file: str, report: Report) -> Part:
     return _Reader(source, file, report).part(root, None, 0)
 
 
+def is_emulsion(document: Entries) -> bool:
+    return "modelc" not in document and ("model_name" in document or "time_info" in document)
+
+
 def _too_large(at: Position) -> SpecError:
     message = f"the file nests over {MAX_DEPTH} deep, or expands to over {MAX_VALUES:,} values"
     return mistake("E107", message, at, "look for an alias within itself; keep data in tables")

@@ -15,6 +15,7 @@ from modelc.cli.progress import working
 @options.values
 @options.level
 @options.strict
+@options.input_dir
 @click.option(
     "-o",
     "--output",
@@ -22,7 +23,9 @@ from modelc.cli.progress import working
     metavar="FILE.py",
     help="By default NAME_METHOD.py, in the working folder.",
 )
-def build(spec: str, paradigm: str | None, output: Path | None, **asked: Any) -> None:
+def build(
+    spec: str, paradigm: str | None, output: Path | None, input_dir: str | None, **asked: Any
+) -> None:
     """Write SPEC as a Python module to read, import or run as a script, and print its path.
 
     Values given with -p or --scenario become the module's own. `modelc run` builds for itself, and
@@ -33,7 +36,7 @@ def build(spec: str, paradigm: str | None, output: Path | None, **asked: Any) ->
     from modelc.simulation import Simulation
 
     with working(f"Building {spec}"):
-        loaded = open_spec(spec)
+        loaded = open_spec(spec, input_dir)
         method = find_method(loaded.outline.paradigm if paradigm is None else paradigm)
         simulation = Simulation(loaded, method, options.request(asked), bake=True)
     terminal.show(simulation.notes)

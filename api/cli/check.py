@@ -28,6 +28,7 @@ _WORDS = {
 @options.spans
 @options.tuning
 @options.strict
+@options.input_dir
 @click.option(
     "--format",
     "style",
@@ -35,7 +36,7 @@ _WORDS = {
     default="text",
     help="For people (the default) or for programs.",
 )
-def check(spec: str, paradigm: str | None, style: str, **asked: Any) -> None:
+def check(spec: str, paradigm: str | None, style: str, input_dir: str | None, **asked: Any) -> None:
     """Report every mistake in SPEC, and which methods run it exactly, approximately or not at all.
 
     SPEC is a YAML file or the name of a library model. Nothing is simulated. The exit status is 2
@@ -50,7 +51,7 @@ def check(spec: str, paradigm: str | None, style: str, **asked: Any) -> None:
     try:
         methods = METHODS.values() if paradigm is None else [find_method(paradigm)]
         with working(f"Checking {spec}"):
-            loaded = open_spec(spec)
+            loaded = open_spec(spec, input_dir)
             report = checking.check(loaded, methods, options.request(asked))
     except Exception as error:
         if style == "text" or not (diagnostics := terminal.diagnose(error)):

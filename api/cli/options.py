@@ -22,6 +22,10 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 spec = click.argument("spec")
 
+input_dir = click.option(
+    "--input-dir", metavar="FOLDER", help="Where the tables of an EMULSION file are (data)."
+)
+
 paradigm = click.option(
     "--paradigm",
     metavar="NAME[:METHOD]",
@@ -32,6 +36,7 @@ values = _together(
     click.option(
         "-p",
         "--parameter",
+        "--param",
         "parameters",
         multiple=True,
         metavar="NAME=VALUE",
@@ -69,7 +74,7 @@ strict = click.option("--strict", is_flag=True, help="Refuse any approximation."
 
 
 def request(options: dict[str, Any]) -> "Request":
-    """From the options above, all but `spec` and `paradigm`."""
+    """From the options above, all but `spec`, `input_dir` and `paradigm`."""
     from modelc.request import Request
     from modelc.runtimes.inputs import assignments
 

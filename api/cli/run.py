@@ -18,11 +18,14 @@ from modelc.cli.progress import working
 @options.paradigm
 @click.option("-r", "--runs", default="1", metavar="N", help="How many runs to make (1).")
 @click.option("--seed", metavar="S", help="Repeat earlier runs. By default, one is drawn.")
+@click.option("--start-id", default="0", metavar="K", help="The number of the first run (0).")
 @options.values
 @options.spans
+@click.option("-t", "--time", "steps", metavar="STEPS", help="The duration, as a number of steps.")
 @options.only
 @options.level
 @click.option("-o", "--output", metavar="FILE", help="Write every row as CSV. - is the screen.")
+@click.option("--output-dir", metavar="FOLDER", help="Write counts.csv there, as EMULSION does.")
 @click.option("--summary", metavar="FILE", help="Write each run's summaries as CSV.")
 @click.option("--plot", metavar="FILE", help="Draw the runs as .png, .svg or .pdf.")
 @click.option("--events", metavar="FILE", help="Write who changed state, when and why, as CSV.")
@@ -32,12 +35,18 @@ from modelc.cli.progress import working
 @click.option("--threads", metavar="N", help="By default, one for each core.")
 @options.tuning
 @options.strict
+@options.input_dir
+@click.option("--quiet", is_flag=True, help="Show no progress.")
+@click.option(
+    "--silent", is_flag=True, expose_value=False, help="Show progress by whole runs, as by default."
+)
 def run(
     spec: str,
     paradigm: str | None,
     runs: str,
     seed: str | None,
     output: str | None,
+    output_dir: str | None,
     summary: str | None,
     plot: str | None,
     events: str | None,
@@ -45,6 +54,8 @@ def run(
     at: str | None,
     animate: str | None,
     threads: str | None,
+    input_dir: str | None,
+    quiet: bool,
     **asked: Any,
 ) -> None:
     """Simulate SPEC, which is a YAML file or the name of a library model.
@@ -67,8 +78,8 @@ def run(
     crew = None
     if threads is not None:
         crew = inputs.whole("the number of threads", threads, most=driver.MAX_THREADS)
-    with working(f"Building {spec}"):
-        loaded = open_spec(spec)
+    with working(f"Building {spec}", shown=not quiet):
+        loaded = open_spec(spec, input_dir)
         method = find_method(loaded.outline.paradigm if paradigm is None else paradigm)
         request = options.request({**asked, "events": events is not None})
         simulation = Simulation(loaded, method, request, inputs.seed(seed))
@@ -76,7 +87,7 @@ def run(
 
     with _stop_on_signal() as stop, closing(Outputs(simulation)) as outputs:
         outputs.open_scenes(picture, at, animate)
-        outputs.open(rows=output, summary=summary, plot=plot, events=events)
+        outputs.open(rows=output, summary=summary, plot=plot, events=events, folder=output_dir)
         if simulation.program.deterministic and count > 1:
             terminal.say(f"{method.name} is deterministic, so one run stands for all {count:,}.")
             count = 1
@@ -86,16 +97,16 @@ def run(
         digest = Digest(simulation.program, simulation.job.times, simulation.job.levels)
         finished = 0
         piped = "-" in (output, summary, events)
-        with working("Running", count, not (piped and sys.stdout.isatty())) as task:
+        with working("Running", count, not (quiet or (piped and sys.stdout.isatty()))) as task:
             batches = simulation.batches(count, crew, progress=task.advance, stop=stop)
             with closing(batches), _unless_forced(stop):
                 for batch in batches:
                     outputs.write(batch)
                     digest.add(batch.rows)
-                    finished = batch.runs.stop
+                    finished += len(batch.runs)
         if not finished:
             raise KeyboardInterrupt
-        with working("Writing the results"):
+        with working("Writing the results", shown=not quiet):
             written = outputs.commit(finished, complete=finished == count)
 
     if not piped:

@@ -45,11 +45,11 @@ def model_levels(context: Context) -> Iterator[model.Level]:
     places = context.places
     if len(places.tiers) < len(places.levels):
         return
-    for name in _given(context):
+    for name, given in _given(context).items():
         labels, of = f"{name}.labels", f"{name}.of"
         context.tables[labels] = np.array(places.tiers[name].labels, dtype=str)
         context.tables[of] = places.tiers[places.levels[-1]].inside[name]
-        yield model.Level(str(name), labels, of, name.at)
+        yield model.Level(str(name), labels, of, name.at, given.count is not None)
 
 
 def _given(context: Context) -> dict[Text, schema.Level]:

@@ -4,6 +4,8 @@ Each module translates one section, through a `Block`, which refuses the keys th
 So a new feature is a new reader, and until it has one it is refused by name.
 """
 
+from pathlib import Path
+
 from modelc.spec.diagnostics import Report
 from modelc.spec.document import Entries, Text
 from modelc.spec.emulsion.blocks import Block
@@ -19,7 +21,7 @@ from modelc.spec.emulsion.timing import read_clock, read_time
 from modelc.spec.schema import Spec
 
 
-def translate(document: Entries, report: Report) -> Spec:
+def translate(document: Entries, report: Report, data: Path) -> Spec:
     """Mistakes are kept in `Spec.diagnostics`, unless the levels or the states cannot be read."""
     model = Block(document, report)
     model.require("time_info", "levels", "processes", "state_machines", "initial_conditions")
