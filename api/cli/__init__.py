@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from modelc.cli import build, check, library, reference, run, terminal
+from modelc.cli import build, check, convert, library, reference, run, terminal
 
 
 class _Commands(click.Group):
@@ -30,6 +30,7 @@ class _Commands(click.Group):
         check.check,
         run.run,
         build.build,
+        convert.convert,
         reference.explain,
         reference.schema,
     ],
