@@ -8,6 +8,8 @@ from typing import Any, TypeAlias
 
 from modelc.compiler.cache import CachedSpec
 from modelc.compiler.methods import Method
+from modelc.compiler.snapshot import DELTA_T
+from modelc.files import emulsion_document
 from modelc.messages import refusal
 from modelc.runtimes import inputs
 from modelc.runtimes.program import Graph, Program, RunError, Settings
@@ -45,7 +47,7 @@ class Request:
     ) -> tuple[dict[str, float], dict[str, str]]:
         """The values that a run can set, and those that need a build. To bake, all need one."""
         _, program = spec.build(method, {})
-        values = self._values(program)
+        values = self._values(spec, program)
         overrides: dict[str, str] = {}
         while True:
             numbers = {
@@ -82,15 +84,20 @@ class Request:
         chosen |= {"network": self.network, "frames": self.frames}
         return Settings(numbers, seed, only=inputs.places(self.only), **chosen)
 
-    def _values(self, program: Program) -> dict[str, float | str]:
+    def _values(self, spec: CachedSpec, program: Program) -> dict[str, float | str]:
         given: dict[str, object] = {}
+        values: dict[str, float | str] = {}
         if self.scenario is not None:
             if self.scenario not in program.scenarios:
                 hint = inputs.suggest(str(self.scenario), program.scenarios, "scenarios")
                 raise refusal("E702", f"there is no scenario `{self.scenario}`", hint)
             given |= program.scenarios[self.scenario]
         if self.parameters is not None:
-            asked = inputs.flatten(self.parameters)
+            asked = dict(inputs.flatten(self.parameters))
+            if "delta_t" in asked and emulsion_document(
+                spec.path, spec.snapshot.contents[spec.path]
+            ):
+                values[DELTA_T] = repr(inputs.positive("`delta_t`", asked.pop("delta_t")))
             known = (*program.settable, *program.computed)
             if unknown := [name for name in asked if name not in known and not program.sets(name)]:
                 raise SpecError(
@@ -102,7 +109,6 @@ class Request:
                     for name in unknown
                 )
             given |= asked
-        values: dict[str, float | str] = {}
         for name, value in given.items():
             number = inputs.number(f"`{name}`", value)
             values[name] = str(value).strip() if number is None else number

@@ -22,6 +22,7 @@ from modelc.compiler.model import Model
 from modelc.compiler.prune import prune
 from modelc.compiler.render import render
 from modelc.compiler.resolve import resolve
+from modelc.compiler.snapshot import DELTA_T
 from modelc.compiler.support import vet
 from modelc.spec.diagnostics import Diagnostic, SpecError
 from modelc.spec.read import read_spec
@@ -36,7 +37,8 @@ class Generated:
 def load_model(
     path: Path, overrides: Mapping[str, str] = MappingProxyType({}), data: Path | None = None
 ) -> Model:
-    return resolve(read_spec(path, data), overrides)
+    parameters = {name: value for name, value in overrides.items() if name != DELTA_T}
+    return resolve(read_spec(path, data, overrides.get(DELTA_T)), parameters)
 
 
 def generate(

@@ -14,6 +14,8 @@ from modelc.spec.encoding import decode
 if TYPE_CHECKING:
     from modelc.compiler.model import Model
 
+DELTA_T = "time_info.delta_t"  # the override that replaces the step of an EMULSION file
+
 
 def read(path: Path) -> bytes | None:
     try:

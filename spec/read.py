@@ -3,22 +3,25 @@
 from pathlib import Path
 
 from modelc.spec.diagnostics import Position, Report, mistake
-from modelc.spec.document import Entries, is_emulsion, read_document
+from modelc.spec.document import Entries, Text, is_emulsion, read_document
 from modelc.spec.files import read_file
 from modelc.spec.schema import Spec
 
 MAX_BYTES = 2 * 2**20
 
 
-def read_spec(path: Path, data: Path | None = None) -> Spec:
+def read_spec(path: Path, data: Path | None = None, delta_t: str | None = None) -> Spec:
     """Raises `SpecError` if the file cannot be read as a spec at all.
 
     Any other mistake is kept in `Spec.diagnostics`, for `resolve` to raise with those of meaning.
     An EMULSION file has its tables in the folder `data`, by default the one so called beside it.
+    `delta_t` replaces its own, which many of its translated expressions depend on.
     """
     report = Report()
     document = read_document(read_file(path, MAX_BYTES, report).text, str(path), report)
     if isinstance(document, Entries) and is_emulsion(document):
+        if delta_t and isinstance(clock := document.get(Text("time_info", document.at)), Entries):
+            clock[Text("delta_t", clock.at)] = Text(delta_t, clock.at)
         return _from_emulsion(document, report, data or path.parent / "data")
     if not isinstance(document, Entries) or not {*document} & {*Spec.model_fields}:
         report.raise_errors()

@@ -64,3 +64,11 @@ def test_the_demo(capsys, monkeypatch):
     rows = re.findall(r"^(\w+)\S* +\d+ .* ms", capsys.readouterr().out, re.MULTILINE)
     assert rows == ["ode", "compartment", "hybrid", "ibm"]
     assert Path("build/demo.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_page_for_users_of_emulsion(command):
+    Path("flock.yaml").write_bytes((ROOT / "tests/spec/emulsion/flock.yaml").read_bytes())
+    run_commands("emulsion.md", command)
+    assert all(
+        Path(each).exists() for each in ("outputs/counts.csv", "flock.png", "our_flock.yaml")
+    )

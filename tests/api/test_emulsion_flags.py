@@ -58,6 +58,15 @@ def test_time_counts_steps(command):
     assert modelc.load("sir").run(steps=6, step=2).time[-1] == 12
 
 
+def test_delta_t_is_a_parameter_of_an_emulsion_file(command):
+    Path("edited.yaml").write_text(FLOCK.read_text("utf-8").replace("delta_t: 1", "delta_t: 4"))
+    command("run", "edited.yaml", "--seed", "1", "--output-dir", "edited")
+    command("run", str(FLOCK), "--seed", "1", "--output-dir", "set", "-p", "delta_t=4")
+    assert rows("set/counts.csv") == rows("edited/counts.csv")
+    assert [row["step"] for row in rows("set/counts.csv")] == list("012")
+    assert "no parameter `delta_t`" in command("run", "sir", "-p", "delta_t=4", status=2).stderr
+
+
 def test_counts_of_one_population(command):
     command("run", str(FLOCK), "-r", "9", "--output-dir", "a/b")  # replaced, as by EMULSION
     flags = ("-r", "2", "-t", "3", "--seed", "1", "--start-id", "5", "--param", "contact=0.9")
