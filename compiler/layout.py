@@ -25,7 +25,7 @@ _RUNTIMES = {
     "nodes": "VACANT clear_nodes edges_of next_door pin_entry take_node tell_contacts vacate "
     "weight_of",
     "operators": "at_least_once civil_date expm1 greatest is_sound least modulo quantile ratio "
-    "row_at visible whole_steps",
+    "nearest_steps row_at visible whole_steps",
     "population": "deal",
     "program": "Column Note Program Settings Site",
     "routes": "clear_trips owe pick_route scatter",

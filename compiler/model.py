@@ -28,6 +28,8 @@ class Time:
     every: Fraction | None  # None for one step
     start: datetime | None
     at: Position
+    clocks_first: bool = False  # a step reads the time at its end, and timers precede hazards
+    nearest: bool = False  # an `after` is rounded to the nearest step, and not up
 
 
 @dataclass(frozen=True)
@@ -181,6 +183,7 @@ class Production:
     count: Expr = TRUE  # at a time; rounded at random
     name: str | None = None  # its crossings count the newcomers
     when: Expr = TRUE
+    steady: bool = False  # under steps the mean is rounded, and there is no Poisson draw
 
 
 @dataclass(frozen=True)
@@ -216,6 +219,7 @@ class Initial:
     at: Position
     random: bool = False  # each one draws its states; otherwise shares are rounded
     nodes: str | None = None  # a key of `Model.tables`: the labels of the `count` nodes they are on
+    pool: int = 0  # neighbours with the same number above 0 share one multinomial draw
 
 
 @dataclass(frozen=True)

@@ -114,6 +114,7 @@ class Births:
     rate: Block
     newcomers: Newcomers
     personal: bool
+    sampler: str = "arrivals"
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,12 @@ def whole_steps(time: float, step: float) -> float:
     return max(-((1e-9 - time / step) // 1.0), 1.0)
 
 
+@inlined
+def nearest_steps(time: float, step: float) -> float:
+    """A time as the nearest number of steps, at least one. A half goes to the even number."""
+    return max(float(np.rint(time / step)), 1.0)
+
+
 @helper
 def row_at(times: Floats, time: float) -> int:
     """How many of the increasing times have come."""

@@ -22,6 +22,7 @@ class Entry:
     shares: list[Floats]  # for each machine, (places, states)
     random: bool
     nodes: Any = None  # the labels of those that they are on
+    pool: int = 0  # neighbours with the same number above 0 share one multinomial draw
 
 
 def largest_remainder(exact: Floats) -> Floats:
@@ -55,7 +56,8 @@ def populate(entries: list[Entry], whole: bool, cells: int) -> tuple[Floats, lis
         return np.zeros((0, 1, cells)), []
     counts = np.array([entry.count for entry in entries])
     if whole:
-        counts = largest_remainder(counts.T).T
+        alone = [not entry.pool for entry in entries]
+        counts[alone] = largest_remainder(counts[alone].T).T
     spreads, notes = [], []
     for entry, count in zip(entries, counts, strict=True):
         spread = _spread(count, entry.shares, whole and not entry.random)
@@ -83,16 +85,23 @@ def _rounding_note(site: Site, before: Floats, after: Floats) -> Note:
 @helper
 def deal(start: Bundle, stream: Stream) -> None:
     """Draw the states of the first individuals, for the entries that ask for it."""
-    for entry in range(len(start.random)):
-        for place in range(start.means.shape[1] if start.random[entry] else 0):
-            means = start.means[entry, place]
-            weight, last = 0.0, 0
-            for cell in range(len(means)):
-                weight += means[cell]
-                last = cell if means[cell] > 0.0 else last
+    entries, places, cells = start.means.shape
+    first = 0
+    while first < entries:
+        end = first + 1
+        while end < entries and 0 < start.pool[first] == start.pool[end]:
+            end += 1
+        for place in range(places if start.random[first] else 0):
+            weight, last = 0.0, first * cells
+            for slot in range(first * cells, end * cells):
+                mean = start.means[slot // cells, place, slot % cells]
+                weight += mean
+                last = slot if mean > 0.0 else last
             left = (weight + 0.5) // 1.0
-            for cell in range(last + 1):
-                taken = binomial(stream, left, means[cell] / weight) if cell < last else left
-                start.counts[entry, place, cell] = taken
+            for slot in range(first * cells, last + 1):
+                mean = start.means[slot // cells, place, slot % cells]
+                taken = binomial(stream, left, mean / weight) if slot < last else left
+                start.counts[slot // cells, place, slot % cells] = taken
                 left -= taken
-                weight -= means[cell]
+                weight -= mean
+        first = end

@@ -187,6 +187,7 @@ class Setup:
         *shares: Mapping[int, Any],
         random: bool = False,
         nodes: Any = None,
+        pool: int = 0,
     ) -> None:
         """One line of `initial`, with the shares of the states of each machine."""
         places = len(self.places)
@@ -195,7 +196,7 @@ class Setup:
             for state, share in given.items():
                 table[:, state] += np.ravel(share)
         count = np.zeros(places) + np.ravel(self.check(faults.BAD_COUNT, site, _tidy(count)))
-        self.entries.append(Entry(self.blueprint.sites[site], count, tables, random, nodes))
+        self.entries.append(Entry(self.blueprint.sites[site], count, tables, random, nodes, pool))
 
     def timer(
         self,
@@ -206,6 +207,7 @@ class Setup:
         *arguments: Any,
         waits: bool = False,
         drifts: bool = False,
+        nearest: bool = False,
     ) -> None:
         def by_cell(value: Any) -> Any:
             shape = (len(self.places), *self.shape)
@@ -214,7 +216,7 @@ class Setup:
         at, axis = self.blueprint.sites[site], list(self.blueprint.machines).index(machine)
         runs_in = self.living & np.isin(by_cell(self.states(machine))[0], states)
         found, which = read_timer(at, law, [by_cell(each) * 1.0 for each in arguments], runs_in)
-        self.timers.append(Timer(at, axis, states, law, found, which, waits, drifts))
+        self.timers.append(Timer(at, axis, states, law, found, which, waits, drifts, nearest))
 
     def network(self, site: int, kind: str, each_run: bool, **arguments: Any) -> None:
         at, settings = self.blueprint.sites[site], self.settings

@@ -112,7 +112,9 @@ class Prepared:
             parts |= {"due": due[order], "events": events[order[:-1]]}
         if blueprint.person is not None or any(entry.random for entry in setup.entries):
             random = np.array([entry.random for entry in setup.entries], np.int64)
-            parts["start"] = Bundle(counts=self.first.copy(), means=self.first, random=random)
+            pool = np.array([entry.pool for entry in setup.entries], np.int64)
+            first = self.first
+            parts["start"] = Bundle(counts=first.copy(), means=first, random=random, pool=pool)
         if self.clocks:
             parts["book"] = self.clocks.new_book(blueprint.kind)
         if blueprint.person is not None:

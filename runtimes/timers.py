@@ -47,6 +47,7 @@ class Timer:
     which: Integers  # (places, cells): the one that applies, or 0 where the timer does not run
     waits: bool
     drifts: bool  # an individual can pass from one set of arguments to another
+    nearest: bool = False  # it is rounded to the nearest step, and not up
 
 
 def read_timer(
@@ -65,15 +66,19 @@ def read_timer(
 
 
 def step_notes(timer: Timer, timing: Timing, unit: str) -> list[Note]:
-    """What rounding up to whole steps does to a timer."""
+    """What rounding to whole steps does to a timer."""
     step, label = timing.step, timer.site.label
     if timer.law != "fixed":
+        if timer.nearest:
+            return []
         message = f"{label} is rounded up to whole steps, which adds about {step / 2:g} {unit}"
         return [Note("N502", "note", message, timer.site, "a shorter --step adds less")]
     for (time,) in timer.laws:
-        steps = max(1, math.ceil(time / step - 1e-9)) if time < math.inf else time
+        whole = np.rint(time / step) if timer.nearest else np.ceil(time / step - 1e-9)
+        steps = max(1.0, float(whole))
         if abs(steps * step - time) > 1e-9 * step:
-            message = f"a step of {step:g} rounds {label} from {time:g} up to {steps * step:g}"
+            to = "up to" if steps * step > time else "down to"
+            message = f"a step of {step:g} rounds {label} from {time:g} {to} {steps * step:g}"
             hint = "choose a --step that divides it, or ibm:event"
             return [Note("A502", "approximation", message, timer.site, hint)]
     return []
@@ -110,7 +115,7 @@ class Clocks:
         ages, law = [], []
         waiting = np.zeros(self.own.shape, bool)
         for timer in self.timers:
-            own = [_ends(timer.law, each, timing) for each in timer.laws]
+            own = [_ends(timer, each, timing) for each in timer.laws]
             law.append(timer.which + len(ends))
             ends += own
             for chances in own:
@@ -235,12 +240,17 @@ def _aligned_zeros(rows: int, columns: int) -> Floats:
     return room[first : first + rows * columns].reshape(rows, columns)
 
 
-def _ends(law: str, arguments: list[float], timing: Timing) -> Floats:
+def _ends(timer: Timer, arguments: list[float], timing: Timing) -> Floats:
     """For each age in steps, the chance that a timer which is still running ends in that step."""
-    length, longest = 64, timing.steps + 1
+    length, longest, grace = 64, timing.steps + 1, 0.0
+    if timer.nearest and timer.law == "fixed":
+        arguments = [float(np.rint(arguments[0] / timing.step)) * timing.step]
+    elif timer.nearest:
+        grace = 0.5
     while True:
         length = min(length * 8, longest)
-        left = laws.survival(law, timing.step * np.arange(1.0, length + 1), *arguments)
+        times = timing.step * (np.arange(1.0, length + 1) + grace)
+        left = laws.survival(timer.law, times, *arguments)
         if left[-1] < _NEGLIGIBLE:
             left = np.append(left[left >= _NEGLIGIBLE], 0.0)
         elif length < longest:

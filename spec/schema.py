@@ -43,6 +43,8 @@ class Time(Section):
     duration: Expression
     every: Expression | None = None
     start: Expression | None = None
+    clocks: Word | None = None
+    rounding: Word | None = None
 
 
 class Parameter(Section):
@@ -59,6 +61,7 @@ class Parameter(Section):
     decimal: Word | None = None
     dates: Word | None = None
     unit: Word | None = None
+    each_use: Flag = False
     desc: Prose = ""
     source: Prose = ""
 
@@ -123,6 +126,7 @@ class Production(Section):
     sources: Many[Word] = Field(default=(), validation_alias="from")
     to: Choice | None = None
     rate: Expression
+    steady: Flag = False
     count: Expression | None = None
     traits: ByName[Trait] = Field(default={}, validation_alias="with")
     when: Expression | None = None
@@ -148,6 +152,15 @@ class Addition(Section):
     traits: ByName[Trait] = {}
 
 
+class Kind(Section):
+    """A `share` of a group. The other keys are machines, with a state or shares, and variables."""
+
+    others: ClassVar = "traits"
+
+    share: Expression
+    traits: ByName[Trait] = {}
+
+
 class Group(Section):
     """A `count` of individuals, or those on some `nodes`. Other keys are machines and variables."""
 
@@ -158,6 +171,7 @@ class Group(Section):
     nodes: Listed | None = None
     random: Flag = False
     traits: ByName[Trait] = {}
+    one_of: Many[Kind] = ()
     state: Internal[Text | None] = None  # of whichever machine has it, as in `initial: {S: 90}`
 
 
@@ -252,6 +266,7 @@ class Spec(Section):
     # What was found while reading. `resolve` raises the errors, together with its own.
     diagnostics: Internal[tuple[Diagnostic, ...]] = ()
     unread: Internal[frozenset[str]] = frozenset()  # see `Report.unread`
+    files: Internal[tuple[tuple[str, str], ...]] = ()  # what a front end read, with its sha256
 
     @classmethod
     def from_document(cls, document: Part, report: Report) -> Self:

@@ -59,6 +59,7 @@ def declare_timers(kit: Kit) -> bool:
             site = kit.site(f"the time before {way.title}", way.at)
             drifts = kit.reader.leaves(*way.law.arguments) & changeable(kit.model)
             flags = {"waits=True": way.waits, "drifts=True": drifts - {Own(machine.name)}}
+            flags["nearest=True"] = kit.model.time.nearest
             arguments: tuple[Expr | str, ...] = (
                 str(site),
                 repr(machine.name),

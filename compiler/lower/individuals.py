@@ -173,7 +173,8 @@ class Individuals:
             if way.law is not None:
                 drawn = Draw(Word(way.law.name), -1, *way.law.arguments)
                 time = kit.checked(drawn, "BAD_TIME", f"the time before {way.title}", way.at)
-                span = call("whole_steps", time, STEP) if kit.method.stepped else time
+                rounding = "nearest_steps" if kit.model.time.nearest else "whole_steps"
+                span = call(rounding, time, STEP) if kit.method.stepped else time
                 block = kit.blocks.block({self.due(way).name: self._arrival + span}, PERSON)
                 test = kit.blocks.test(In(Own(machine.name), *way.sources), PERSON)
                 starts.append((test, (Deed("set", cite(way.at, way.text), block=block),)))

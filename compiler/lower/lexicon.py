@@ -226,7 +226,8 @@ class Lexicon:
                 self.timed.add(name)
                 entered = f"{person}.{self.trait(symbol, f'{name} entered')}"
                 if self.stepped:
-                    return Local(f"time_at(p, max(now.step - {entered}, 0))")
+                    clock = "now.arrival" if self.model.time.clocks_first else "now.step"
+                    return Local(f"time_at(p, max({clock} - {entered}, 0))")
                 return Local(f"(now.time - {entered})")
             case Total():
                 return Local(f"here.total[{self.tally(name)}]")

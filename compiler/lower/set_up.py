@@ -137,6 +137,7 @@ def _start(kit: Kit, initial: Initial) -> Statement:
     label = f"the initial count of {' and '.join(names)}" if names else "the initial count"
     site = kit.site(label, initial.at, initial.count)
     flags = ["random=True"] if kit.deals(initial) else []
+    flags += [f"pool={initial.pool}"] if flags and initial.pool else []
     flags += [f"nodes=data[{initial.nodes!r}]"] if initial.nodes else []
     arguments = (str(site), initial.count, *states, *flags)
     return Statement("", "setup.start", arguments, cite(initial.at, "initial"))

@@ -1,6 +1,6 @@
 """Methods that take steps: each machine has a turn, on counts or on individuals."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -23,6 +23,7 @@ from modelc.spec.diagnostics import Diagnostic
 @dataclass(frozen=True)
 class Steps:
     turns: tuple[Turn, ...]
+    clocks_first: bool
 
     @property
     def only_clocked(self) -> int | None:
@@ -39,9 +40,7 @@ def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _:
     kit = Kit(prepared(model, method), method)
     holder = flows.holder_for(kit)
     turns = tuple(
-        _TurnMaker(kit, holder, machine).turn()
-        for machine in kit.model.machines
-        if machine.transitions or machine.productions or any(s.on_stay for s in machine.states)
+        turn for machine in kit.model.machines for turn in _TurnMaker(kit, holder, machine).turns()
     )
     if model.movements:
         turns += (_TurnMaker(kit, holder, kit.model.machines[0]).travel(),)
@@ -55,7 +54,7 @@ def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _:
     elif method.individuals:
         table = cell_count(kit.model), max((len(each.exits) for each in hazards), default=1)
         needs.here = {"chance": ("u8", table[:1]), "odds": ("f8", table), "moves": ("i8", table)}
-    return assemble(kit, holder, Steps(turns), needs, approximations)
+    return assemble(kit, holder, Steps(turns, model.time.clocks_first), needs, approximations)
 
 
 class _TurnMaker:
@@ -65,7 +64,22 @@ class _TurnMaker:
         lattice = kit.model.contacts
         self.in_turn = kit.method.individuals and isinstance(lattice, Lattice) and lattice.in_turn
 
-    def turn(self) -> Turn:
+    def turns(self) -> Iterator[Turn]:
+        """Where the clocks come first, `on_stay` has a turn of its own before the transitions."""
+        kit, machine = self.kit, self.machine
+        states = [index for index in machine.living if machine.states[index].on_stay]
+        staying = (kit.group(machine, states)[0],) if states else ()
+        if staying and kit.model.time.clocks_first:
+            name, index = (
+                kit.lexicon.function(machine.name, "stay"),
+                kit.model.machines.index(machine),
+            )
+            yield Turn(name, machine.name, (), (), (), (), (), staying, index, ())
+            staying = ()
+        if machine.transitions or machine.productions or staying:
+            yield self._turn(staying)
+
+    def _turn(self, staying: tuple[Group, ...]) -> Turn:
         kit, holder, machine = self.kit, self.holder, self.machine
         ways = ways_of(machine)
         hazards, timers, amounts = [], [], []
@@ -81,7 +95,6 @@ class _TurnMaker:
                 exit_, wanted = holder.exit(way, found[1]), way.value * STEP
                 amounts.append(flows.selection(kit, found, exit_, way.when, way.at, wanted=wanted))
         births = tuple(self._births(production) for production in machine.productions)
-        staying = [index for index in machine.living if machine.states[index].on_stay]
         acting = sorted({state for way in ways for state in way.sources})
         return Turn(
             kit.lexicon.function(machine.name, "turn"),
@@ -91,7 +104,7 @@ class _TurnMaker:
             tuple(hazards),
             tuple(timers),
             tuple(amounts),
-            (kit.group(machine, staying)[0],) if staying else (),
+            staying,
             kit.model.machines.index(machine),
             tuple(kit.group(machine, [state])[0] for state in acting) if self.in_turn else (),
         )
@@ -123,7 +136,8 @@ class _TurnMaker:
         by_cohort = not personal and clock in kit.reader.leaves(*read)
         inside = self._inside(group, scope, personal)
         if by_cohort:
-            inside = inside.but(fixed={**scope.fixed, clock: Local("time_at(p, max(cohort, 0))")})
+            age = "cohort + 1" if kit.model.time.clocks_first else "max(cohort, 0)"
+            inside = inside.but(fixed={**scope.fixed, clock: Local(f"time_at(p, {age})")})
             arguments = repr(self.machine.name), flows.states_code(kit, self.machine, states)
             kit.statements.append(Statement("", "setup.ages", arguments))
         total = sp.Add(*rates.values())
@@ -157,4 +171,5 @@ class _TurnMaker:
             production.newcomer, production.count, production.name, production.at, inside
         )
         rate = kit.blocks.block({"rate": flows.production_rate(kit, production)}, inside)
-        return Births(flows.production_cite(production), group, rate, newcomers, personal)
+        sampler = "whole" if production.steady else "arrivals"
+        return Births(flows.production_cite(production), group, rate, newcomers, personal, sampler)

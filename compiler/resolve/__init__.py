@@ -96,7 +96,7 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
         summaries=summaries,
         scenarios=scenarios,
         tables=context.tables,
-        files=context.files | context.places.files,
+        files=dict(spec.files) | context.files | context.places.files,
         warnings=tuple(quote_override(each, overrides) for each in remarks),
         desc=spec.desc,
         source=spec.source,

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Literal
 
+import sympy as sp
+
 from modelc.compiler.model import Law, Machine, Production, State, Transition
 from modelc.compiler.resolve import laws, newcomers
 from modelc.compiler.resolve.actions import read_actions
@@ -73,7 +75,8 @@ def _transitions(context: Context, states: States, given: schema.Transition) -> 
         raise incomplete(given, list(ways))
     ((kind, (formula, value)),) = ways.items()
     text, name = f"{kind}: {formula.text}", str(given.name) if given.name else None
-    if isinstance(value, Law) and value.name == "exponential" and when == TRUE:
+    plain = when == TRUE and not (context.time.nearest or context.time.clocks_first)
+    if isinstance(value, Law) and value.name == "exponential" and plain:
         kind, value = "rate", 1 / value.arguments[0]
     transition = Transition(sources, to, kind, value, formula.at, text, name, when, on_cross)
     if not newcomers.has_next(to):
@@ -118,7 +121,30 @@ def _duration(context: Context, formula: Formula, scope: Scope) -> Law:
             raise mistake("E311", "`after` must be 0 or more", formula.at, "it can be negative")
         if not any(argument.has(Draw) for argument in law.arguments):
             return Law(law.name, tuple(map(real, law.arguments)))
-    return Law("fixed", (quantity(context, formula, scope, DURATION),))
+    time = quantity(context, formula, scope, DURATION)
+    return _rescaled(time) or Law("fixed", (time,))
+
+
+def _rescaled(time: Expr) -> Law | None:
+    """The law of `7 * gamma(…)` or `uniform(…) - 2`, which counts can then follow too."""
+    draws = time.atoms(Draw)
+    if len(draws) != 1:
+        return None
+    (draw,), unknown = draws, sp.Dummy()
+    name, (a, *others) = draw.args[0].name, draw.args[2:]
+    shift, term = sp.expand_mul(time.xreplace({draw: unknown})).as_independent(unknown, as_Add=True)
+    factor, rest = term.as_independent(unknown, as_Add=False)
+    if rest != unknown or not (factor.is_Rational and factor > 0):
+        return None
+    if name == "uniform":
+        return Law(name, (a * factor + shift, others[0] * factor + shift))
+    if shift != 0 or name not in laws.DURATIONS:
+        return None
+    if name == "exponential":
+        return Law(name, (a * factor,))
+    if name == "lognormal":
+        return Law(name, (a + sp.log(factor), *others))
+    return Law(name, (a, others[0] * factor))
 
 
 def _warn_of_probas(context: Context, states: States, transitions: Sequence[Transition]) -> None:
@@ -156,4 +182,5 @@ def _production(context: Context, states: States, given: schema.Production) -> P
         count,
         str(given.name) if given.name else None,
         condition(context, given.when, scope),
+        given.steady,
     )

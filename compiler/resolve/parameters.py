@@ -126,6 +126,8 @@ class _Parameter:
         words = {name.text for name in self.names()}
         context.mentions[self.name] = words.union(*(context.mentions.get(w, ()) for w in words))
         grids.check_keys(context, self.name, given)
+        if given.each_use:
+            return self._define_anew()
         levels = context.places.levels
         if any(axis in levels for axis in given.by) and self.name not in self.overrides:
             self.parameter = self._by_place()
@@ -139,6 +141,19 @@ class _Parameter:
         if self.parameter.value is None or not self.parameter.value.has(PENDING.expr):
             context.add(self.parameter)
         context.definitions[self.name] = self._use
+
+    def _define_anew(self) -> None:
+        """It stands for its expression, which is built wherever it is used."""
+        context, formula = self.context, self.overrides.get(self.name, self.given.value)
+        if formula is None or self.name in context.names.changing:
+            message = f"`each_use` needs a `value` that nothing sets, and `{self.name}` has none"
+            raise mistake("E206", message, self.given.key_at("each_use"), "remove `each_use`")
+
+        def use(_: Name, scope: Scope) -> Value:
+            value = self._value(formula, replace(scope, afresh=True))
+            return Value(value.expr * self.unit.factor, self.unit.dimension or value.dimension)
+
+        context.definitions[self.name] = use
 
     def _by_place(self) -> model.Parameter:
         context = self.context

@@ -106,6 +106,10 @@ def built_in(context: Context, name: Name, scope: Scope) -> Value | None:
         labels = places.machines[word] if word in places.machines else places.tier(word)
         hint = f"compare it with a {labels.kind}: `{word} == {next(iter(labels.labels), '…')}`"
         raise mistake("E303", f"`{word}` has no value", name.at, hint)
+    if word == "place_number":
+        if not places.levels:
+            return Value(sp.S.One)
+        return Value((Other if scope.other == places.levels[-1] else Place)(places.levels[-1]) + 1)
     if word in ("distance", "other") and places.levels:
         if scope.other is None:
             if scope.pending:

@@ -39,7 +39,7 @@ def read_variables(context: Context) -> Iterator[Variable]:
 def read_initial(context: Context) -> Iterator[Initial]:
     machine = None
     taken: dict[str, Text] = {}
-    for group in context.spec.initial:
+    for number, group in enumerate(context.spec.initial, 1):
         count, nodes = _count(context, group, taken)
         with context.report.catching():
             to = None
@@ -53,7 +53,22 @@ def read_initial(context: Context) -> Iterator[Initial]:
             newcomer = read_newcomer(context, group.traits, _INITIAL, to)
             at = group.count.at if group.count else group.key_at("nodes")
             refuse_negative(context, count, "an initial count", at)
-            yield Initial(count, newcomer, at, group.random, nodes)
+            if not group.one_of:
+                yield Initial(count, newcomer, at, group.random, nodes)
+            for kind, share in _kinds(context, group):
+                newcomer = read_newcomer(context, {**group.traits, **kind.traits}, _INITIAL)
+                yield Initial(count * share, newcomer, at, random=True, pool=number)
+
+
+def _kinds(context: Context, group: schema.Group) -> list[tuple[schema.Kind, Expr]]:
+    """The shares are weights: each is divided by their sum."""
+    if group.one_of and group.nodes is not None:
+        message = "`one_of` needs a `count`, and not `nodes`"
+        raise mistake("E206", message, group.key_at("one_of"), "give each kind its own nodes")
+    weights = [constant(context, kind.share, "a share", PURE) for kind in group.one_of]
+    if weights and sum(weights) == 0:
+        raise mistake("E314", "every share is 0", group.key_at("one_of"), "raise one of them")
+    return [(kind, w / sum(weights)) for kind, w in zip(group.one_of, weights, strict=True)]
 
 
 def _count(

@@ -52,6 +52,7 @@ class Scope:
     parameter: str | None = None  # the parameter being built, whose draws are made once a run
     other: str | None = None  # the level whose other place is read: summed over, or moved to
     pending: bool = False  # it is built apart from any use
+    afresh: bool = False  # in an `each_use` parameter, whose draws no two places share
     guarded: bool = False  # in a branch that may never be taken
 
     @staticmethod

@@ -11,6 +11,7 @@ from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.compiler.resolve.values import DURATION, UNKNOWN
 from modelc.spec import schema
 from modelc.spec.diagnostics import Report, suggest
+from modelc.spec.document import Text
 from modelc.spec.syntax import Broken, Date, Formula, names_in
 from modelc.spec.units import SECONDS, time_unit
 
@@ -29,7 +30,16 @@ def read_calendar(given: schema.Time, report: Report) -> Time:
         start = tree.value if isinstance(tree, Date) else datetime(2000, 1, 1)
         if not isinstance(tree, Date | Broken):
             report.error("E309", "`start` must be a date", tree.at, "write it like 2024-03-01")
-    return Time(unit, SECONDS[unit], _ONE, _ONE, None, start, given.position)
+    first = _chosen(given.clocks, "clocks", ("last", "first"), report)
+    nearest = _chosen(given.rounding, "rounding", ("up", "nearest"), report)
+    return Time(unit, SECONDS[unit], _ONE, _ONE, None, start, given.position, first, nearest)
+
+
+def _chosen(word: Text | None, key: str, choices: tuple[str, str], report: Report) -> bool:
+    """Whether it is the second choice. The first is the default."""
+    if word and word not in choices:
+        report.error("E302", f"unknown `{key}` `{word}`", word.at, suggest(word, choices))
+    return word == choices[1]
 
 
 def read_spans(context: Context) -> Time:

@@ -4,66 +4,119 @@ Each module translates one section, through a `Block`, which refuses the keys th
 So a new feature is a new reader, and until it has one it is refused by name.
 """
 
+from collections import Counter
 from pathlib import Path
 
 from modelc.spec.diagnostics import Report
-from modelc.spec.document import Entries, Text
+from modelc.spec.document import Entries, Text, words
+from modelc.spec.emulsion import parameters, populations, timing
+from modelc.spec.emulsion.add_ons import refuse_add_on
 from modelc.spec.emulsion.blocks import Block
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.levels import read_levels
-from modelc.spec.emulsion.machines import read_machines
-from modelc.spec.emulsion.outputs import read_outputs
-from modelc.spec.emulsion.parameters import read_parameters
-from modelc.spec.emulsion.processes import read_processes
-from modelc.spec.emulsion.prototypes import read_initial, read_prototypes
+from modelc.spec.emulsion.machines import paradigm, read_machines
+from modelc.spec.emulsion.newcomers import Nursery, read_initial
+from modelc.spec.emulsion.outputs import in_a_row, read_outputs
+from modelc.spec.emulsion.place_machines import read_place_machines
+from modelc.spec.emulsion.processes import check_groupings, read_processes
+from modelc.spec.emulsion.prototypes import apply_filters, read_prototypes
 from modelc.spec.emulsion.states import read_states
-from modelc.spec.emulsion.timing import read_clock, read_time
+from modelc.spec.emulsion.survey import plain_words, read_statevars, survey, warn_of_idle_keys
+from modelc.spec.emulsion.tallies import Tallies
+from modelc.spec.emulsion.trees import maybe, number, shape, written
 from modelc.spec.schema import Spec
+
+_MAPPINGS = (
+    *("model_info", "time_info", "levels", "processes", "grouping", "state_machines", "actions"),
+    *("parameters", "statevars", "input_data", "prototypes", "initial_conditions", "outputs"),
+)
 
 
 def translate(document: Entries, report: Report, data: Path) -> Spec:
     """Mistakes are kept in `Spec.diagnostics`, unless the levels or the states cannot be read."""
-    model = Block(document, report)
+    model, at = Block(document, report), document.at
     model.require("time_info", "levels", "processes", "state_machines", "initial_conditions")
     sections = {key: model.block(key) for key in _MAPPINGS}
     name = model.prose("model_name")
     model.finish()
+    context = _context(model, sections, data)
 
+    # The names, which every expression needs.
+    clock = timing.read_clock(context, sections["time_info"])
+    tables = parameters.read_input_data(context, sections["input_data"])
+    processes = read_processes(context, sections["processes"], sections["grouping"])
+    prototypes = read_prototypes(context, sections["prototypes"])
+    survey(context, prototypes, processes.order)
+    used = (part for key, part in document.items() if key not in ("statevars", "model_info"))
+    mentions = Counter(word for part in used for word in plain_words(part))
+    descs = read_statevars(context, sections["statevars"], mentions)
+    warn_of_idle_keys(context, descs, mentions)
+    check_groupings(context, processes)
+    for key in [key for key in context.level_of if key not in context.machines]:
+        if context.is_individual(key):
+            context.carry(key, number(0, key.at), descs.get(key, ""))
+
+    # The values.
+    parameters.read_parameters(context, sections["parameters"], sections["initial_conditions"])
+    timing.read_step(context, clock)
+    apply_filters(context, prototypes)
+    roster = populations.read_populations(
+        context, sections["initial_conditions"], prototypes, descs
+    )
+    for table in tables:
+        parameters.read_table_parameters(context, table, roster)
+
+    # What happens.
+    nursery, tallies = Nursery(context, prototypes), Tallies(context, prototypes)
+    initial = tuple(read_initial(nursery, sections["initial_conditions"]))
+    machines = read_machines(nursery, tallies, processes)
+    tallies.define(initial)
+    shown = read_place_machines(context, prototypes, processes)
+
+    # What is reported.
+    period, outputs = read_outputs(context, sections["outputs"], shown)
+    time, stop = timing.read_time(context, clock, period), timing.read_stop(context, clock)
+    stop = in_a_row(context, stop, shown) if stop else None
+    sections["time_info"].finish()
+    values = parameters.finished(context)
+    levels = populations.as_levels(context, values)
+    desc, source = _credits(sections["model_info"])
+    return Spec(
+        position=at,
+        modelc=Text("1", at),
+        name=name,
+        desc=desc,
+        source=source,
+        paradigm=paradigm(context, machines),
+        time=time,
+        levels=levels,
+        parameters=values,
+        variables=context.variables,
+        state_machines=machines,
+        initial=initial,
+        events=tuple(context.events),
+        stop=maybe(stop),
+        outputs=outputs,
+        summaries={Text("stopped_at", at): written(shape("final(time)", at))} if stop else {},
+        diagnostics=tuple(report.diagnostics),
+        unread=frozenset(report.unread),
+        files=tuple(context.files.items()),
+    )
+
+
+def _context(model: Block, sections: dict[str, Block], data: Path) -> Context:
     levels = read_levels(sections["levels"])
-    machines = dict(sections["state_machines"].blocks())
-    states = {each: read_states(each, block) for each, block in machines.items()}
+    states = {key: read_states(key, block) for key, block in sections["state_machines"].blocks()}
     if levels is None or not states or not all(each.living for each in states.values()):
         if not states:
             model.missing("a state machine", "add one under `state_machines`")
         raise model.failure()
-
-    context = Context(report, levels, states, frozenset(sections["parameters"].entries))
-    clock = read_clock(context, sections["time_info"])
-    order = read_processes(context, sections["processes"], sections["grouping"])
-    prototypes = read_prototypes(context, sections["prototypes"])
-    period, outputs = read_outputs(context, sections["outputs"])
-    desc, source = _credits(sections["model_info"])
-    spec = Spec(
-        position=document.at,
-        modelc=Text("1", document.at),
-        name=name,
-        desc=desc,
-        source=source,
-        paradigm=levels.paradigm,
-        time=read_time(clock, period),
-        parameters=read_parameters(context, sections["parameters"]),
-        state_machines=read_machines(context, machines, order, prototypes, clock.step),
-        initial=read_initial(context, sections["initial_conditions"], prototypes),
-        outputs=outputs,
-    )
-    found = {"diagnostics": tuple(report.diagnostics), "unread": frozenset(report.unread)}
-    return spec.model_copy(update=found)
-
-
-_MAPPINGS = (
-    *("model_info", "time_info", "levels", "processes", "grouping", "state_machines"),
-    *("parameters", "prototypes", "initial_conditions", "outputs"),
-)
+    context = Context(model.report, levels, states, data, frozenset(words(model.entries)))
+    context.given.update(sections["parameters"].entries)
+    for action in sections["actions"].entries:
+        refuse_add_on(model.report, "action", action, action.at)
+        context.add_ons.add(action)
+    return context
 
 
 def _credits(info: Block) -> tuple[str, str]:

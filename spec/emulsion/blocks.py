@@ -5,18 +5,12 @@ from collections.abc import Iterable, Iterator
 from modelc.spec.diagnostics import Position, Report, SpecError, closest, suggest
 from modelc.spec.document import Entries, Items, Part, Refused, Text, report_repeat, words
 
-_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_ADD_ON_KEYS = ("file", "module", "class_name")
-_SCOPE = "`modelc explain E801` lists what is read"
+FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_SCOPE = "`modelc explain E801` lists what is left out"
 
 
 def refuse(report: Report, what: str, at: Position, hint: str = _SCOPE) -> None:
-    report.error("E801", f"{what} is not supported yet", at, hint)
-
-
-def refuse_add_on(report: Report, what: str, at: Position) -> None:
-    hint = "modelc never runs a model's own code; write that part in modelc's language"
-    report.error("E802", f"{what} needs a Python add-on", at, hint)
+    report.error("E801", f"{what} is not supported", at, hint)
 
 
 def unknown(report: Report, what: str, name: Text, known: Iterable[str]) -> None:
@@ -41,6 +35,14 @@ def as_list(part: Part, report: Report) -> list[Part]:
     if not is_blank(part):
         _wrong_shape(part, "a list", "start each item with `- `", report)
     return []
+
+
+def _prose(part: Part) -> str:
+    if isinstance(part, Entries):
+        return ", ".join(f"{key}: {_prose(value)}" for key, value in part.items())
+    if isinstance(part, Items):
+        return ", ".join(map(_prose, part))
+    return "" if is_blank(part) else " ".join(part.split())
 
 
 def _wrong_shape(part: Part, wanted: str, hint: str, report: Report) -> None:
@@ -77,24 +79,35 @@ class Block:
 
     def prose(self, key: str) -> str:
         part = self.take(key)
-        if part is None or is_blank(part):
-            return ""
-        parts = part if isinstance(part, Items) else [part]
-        return ", ".join(" ".join(as_text(each, self.report).split()) for each in parts)
+        return "" if part is None else _prose(part)
 
     def flag(self, key: str) -> bool:
         text = self.text(key)
-        if text and text.lower() not in _FLAGS:
+        if text and text.lower() not in FLAGS:
             _wrong_shape(text, "`yes` or `no`", "write one of the two", self.report)
-        return _FLAGS.get((text or "").lower(), False)
+        return FLAGS.get((text or "").lower(), False)
 
     def items(self, key: str) -> list[Part]:
         part = self.take(key)
         return [] if part is None else as_list(part, self.report)
 
+    def texts(self, key: str) -> list[Text]:
+        """One value, or a list of them."""
+        part = self.take(key)
+        if part is None or is_blank(part):
+            return []
+        return [
+            as_text(each, self.report) for each in (part if isinstance(part, Items) else [part])
+        ]
+
     def block(self, key: str) -> "Block":
         part = self.take(key)
         return Block(Refused(self.at) if part is None else part, self.report)
+
+    def only(self, key: str) -> Entries:
+        """The mapping without its other keys."""
+        self._asked.add(key)
+        return Entries((each for each in self.entries.items() if each[0] == key), self.at)
 
     def blocks(self) -> Iterator[tuple[Text, "Block"]]:
         """The entries of a mapping whose keys the modeller chooses."""
@@ -123,12 +136,8 @@ class Block:
         """Refuses each key that was not asked for, and says whether there was none."""
         left = [key for key in self.entries if key not in self._asked]
         for key in left:
-            value = self.entries[key]
-            self.report.unread.update(words(value))
-            if key in _ADD_ON_KEYS and not isinstance(value, Entries):
-                named = f"{key}: {value}" if isinstance(value, Text) else key
-                refuse_add_on(self.report, f"`{named}`", key.at)
-            elif meant := closest(key, sorted(self._asked - {*self.entries})):
+            self.report.unread.update(words(self.entries[key]))
+            if meant := closest(key, sorted(self._asked - {*self.entries})):
                 refuse(self.report, f"`{key}`", key.at, f"did you mean `{meant}`? If not, {_SCOPE}")
             else:
                 refuse(self.report, f"`{key}`", key.at)

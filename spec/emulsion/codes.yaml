@@ -1,23 +1,32 @@
 E801:
-  title: A part of EMULSION's format is not supported yet
+  title: A part of EMULSION's format is not supported
   text: >-
-    modelc reads files of EMULSION 1.2 that have one population of individuals. It reads
-    `model_name`, `model_info`, `time_info`, `levels`, `processes`, `grouping` and `parameters`;
-    states with `name`, `desc`, `fillcolor`, `default` and `autoremove`; transitions by `rate` or
-    `proba`, and productions by `rate` with a `prototype`, both with `cond`; prototypes that give
-    each machine a state, `default` or `random`; initial conditions by `amount`; and the `period`
-    and `extra_vars` of outputs. An expression may hold arithmetic, `<`, `<=`, `>`, `>=`,
-    parameters, `total_STATE`, `total_LEVEL`, `is_STATE`, `time`, `pi`, `exp`, `log`, `sqrt`, `sin`,
-    `cos`, `tan`, `floor`, `ceiling`, `Abs`, `Min` and `Max`. Anything else is refused, since
-    leaving it out would give other results than EMULSION's.
+    modelc reads the files of EMULSION 1.0 to 1.2 but for a few things, which it refuses since
+    leaving them out would give other results. They are: levels beyond individuals, populations
+    and one metapopulation; populations that are produced or removed during a run; a machine
+    that has two turns in a step; lists as values; medians and percentiles over populations;
+    `simu_id` and `agent_id` in expressions; collections that take turns, other than in
+    `initial_conditions`; and outputs to a database. A key that EMULSION's manual does not have is
+    refused too, since it is most often a slip.
 E802:
   title: The model needs a Python add-on
   text: >-
-    An EMULSION model may name a file of Python that holds some of its processes. modelc never
-    imports it, so that a stranger's model is safe to run. Write the model in modelc's language,
-    where events, actions and tables do the work of most add-ons.
+    An EMULSION model may name a file of Python that holds some of its processes, actions and
+    statevars. modelc never imports it, so that a stranger's model is safe to run. Take those parts
+    out, run `modelc convert`, and write them in modelc's language, where movements, events,
+    actions and tables do the work of most add-ons.
 W801:
   title: A state machine never acts
   text: >-
     In an EMULSION file, only the machines listed under `processes` act. Individuals have a state in
     this one, but its transitions and productions never happen.
+W802:
+  title: An action that only writes text is left out
+  text: >-
+    `message` and `log_vars` change nothing in a run, and compiled code does not print. The results
+    are the same without them. To follow individuals, `--events FILE` lists each change of state.
+W803:
+  title: A value has no effect
+  text: >-
+    Nothing reads this key of a prototype, or a parameter of the same name hides this column of a
+    table. EMULSION says nothing in either case, and modelc gives the same results.

@@ -1,30 +1,122 @@
-"""What the sections of a file need to know of one another."""
+"""What the sections of a file need to know of one another, and what they add to the spec."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
 
-from modelc.spec.diagnostics import Report
+from modelc.spec import schema
+from modelc.spec.diagnostics import Position, Report
 from modelc.spec.document import Text
 from modelc.spec.emulsion.blocks import Block, refuse, unknown
 from modelc.spec.emulsion.levels import Levels
 from modelc.spec.emulsion.states import States
+from modelc.spec.emulsion.trees import name, written
+from modelc.spec.syntax import Call, Name, Node, walk
+from modelc.spec.tables import Table, read_table
+
+LAWS = (
+    *("uniform", "integer", "exponential", "gamma", "lognormal", "weibull", "normal", "beta"),
+    *("bernoulli", "binomial", "poisson"),
+)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Context:
     report: Report
     levels: Levels
     machines: Mapping[Text, States]
-    parameters: frozenset[str]
+    data: Path  # the folder of the tables
+    words: frozenset[str]  # every word of the file
+    level_of: dict[Text, Text] = field(default_factory=dict)  # of each machine and variable
+    given: set[str] = field(default_factory=set)  # the names of the file's parameters
+    add_ons: set[str] = field(default_factory=set)  # statevars that are already refused
+    calendar: dict[str, Node] = field(default_factory=dict)  # parameters once they are read
+    changing: set[str] = field(default_factory=set)  # the variables that actions set
+    once: set[str] = field(default_factory=set)  # parameters whose draws hold for a run
+    size: Node | None = None  # the number of populations
+    step: float = 1.0
+
+    parameters: dict[Text, schema.Parameter] = field(default_factory=dict)
+    variables: dict[Text, schema.Variable] = field(default_factory=dict)  # of individuals
+    events: list[schema.Event] = field(default_factory=list)
+    files: dict[str, str] = field(default_factory=dict)
+    _taken: set[str] = field(default_factory=set)
 
     def owners(self, state: str) -> list[States]:
         return [each for each in self.machines.values() if state in each.states]
 
-    def only_level(self, section: Block, level: str, what: str, *others: str) -> None:
-        """Refuses the keys of a section by level, but for this level and these other keys."""
-        names = (self.levels.population, self.levels.individuals)
+    def machines_of(self, level: str) -> list[States]:
+        return [each for key, each in self.machines.items() if self.level_of[key] == level]
+
+    def is_individual(self, word: str) -> bool:
+        return self.level_of.get(Text(word, self.levels.individuals.at)) == self.levels.individuals
+
+    @property
+    def everywhere(self) -> str:
+        """The prefix for all populations. It takes a level to hold a variable for them all."""
+        outer = self.levels.metapopulation
+        return str(outer) if outer and outer in self.level_of.values() else "all"
+
+    def check_levels(self, section: Block, what: str, *allowed: str | None) -> None:
         for key in section.entries:
-            if key in names and key != level:
+            if key in self.levels.names and key not in allowed:
                 refuse(self.report, f"`{what}` at the level `{key}`", key.at)
-            elif key not in (level, *others):
-                unknown(self.report, "level", key, names)
+            elif key not in allowed:
+                unknown(self.report, "level", key, self.levels.names)
+
+    def own(self, stem: str, at: Position) -> Text:
+        """A name that the file does not use. The same stem always gives the same name."""
+        while stem in self.words:
+            stem += "_"
+        return Text(stem, at)
+
+    def fresh(self, stem: str, at: Position) -> Text:
+        """Likewise, but a new one each time."""
+        word, count = self.own(stem, at), 1
+        while word in self._taken:
+            count += 1
+            word = self.own(f"{stem}_{count}", at)
+        self._taken.add(word)
+        return word
+
+    def define(self, word: Text, value: Node, desc: str = "", once: bool = False) -> Name:
+        parameter = schema.Parameter(position=word.at, value=written(value), desc=desc)
+        self.parameters.setdefault(word, parameter)
+        if once:
+            self.once.add(word)
+        return name(word, word.at)
+
+    def carry(self, word: Text, first: Node, desc: str = "") -> Name:
+        variable = schema.Variable(position=word.at, first=written(first), desc=desc)
+        self.variables.setdefault(word, variable)
+        self.level_of.setdefault(word, self.levels.individuals)
+        return name(word, word.at)
+
+    def definition(self, node: Node) -> Node | None:
+        found = self.parameters.get(Text(node.text, node.at)) if isinstance(node, Name) else None
+        return found.value.tree if found and found.value else None
+
+    def reach(self, tree: Node) -> Iterator[Node]:
+        """Every node of a tree, and of the parameters that it reads at each use."""
+        waiting, seen = [tree], set(self.once)
+        while waiting:
+            for node in walk(waiting.pop()):
+                yield node
+                if isinstance(node, Name) and node.parts[-1] not in seen:
+                    seen.add(node.parts[-1])
+                    waiting += filter(None, [self.definition(name(node.parts[-1], node.at))])
+
+    def calls(self, tree: Node, *functions: str) -> list[Call]:
+        found = (each for each in self.reach(tree) if isinstance(each, Call))
+        return [each for each in found if each.function.text in functions]
+
+    def names(self, tree: Node) -> set[str]:
+        return {part for each in self.reach(tree) if isinstance(each, Name) for part in each.parts}
+
+    def table(self, file: Text) -> Table | None:
+        with self.report.catching():
+            path = self.data / file.replace("\\", "/")
+            table = read_table(path, file.at, self.report)
+            self.files[str(path.absolute())] = table.sha256
+            return table
+        return None

@@ -1,38 +1,66 @@
 """`outputs`."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 from modelc.spec import schema
 from modelc.spec.document import Text
-from modelc.spec.emulsion.blocks import Block, as_text, refuse
+from modelc.spec.emulsion.blocks import Block, refuse
 from modelc.spec.emulsion.context import Context
-from modelc.spec.emulsion.expressions import expression
-from modelc.spec.emulsion.trees import number, written
-from modelc.spec.syntax import Node
+from modelc.spec.emulsion.expressions import tree
+from modelc.spec.emulsion.trees import name, number, rewrite, written
+from modelc.spec.syntax import Name, Node
 
 
-def read_outputs(context: Context, section: Block) -> tuple[Node | None, dict[Text, schema.Output]]:
-    """The steps between two rows, if more than one, and the columns beyond the states."""
-    context.only_level(section, context.levels.population, "outputs", "type")
+def read_outputs(
+    context: Context, section: Block, shown: Mapping[str, Text]
+) -> tuple[int, dict[Text, schema.Output]]:
+    """The steps between two rows, and the columns beyond the states."""
+    context.check_levels(section, "outputs", *context.levels.names[1:], "type")
     if (kind := section.text("type")) and kind != "csv":
         refuse(context.report, f"`type: {kind}`", kind.at, "write `type: csv`")
-    outputs = {
-        name: schema.Output(position=name.at, value=written(number(0, name.at)))
-        for states in context.machines.values()
-        for name, state in states.states.items()
-        if state.remove  # see `States.ours`
+    machines = context.machines_of(context.levels.individuals)
+    values = {
+        key: number(0, key.at)  # see `States.ours`
+        for states in machines
+        for key in states.states
+        if key not in states.living
     }
-    given = section.block(context.levels.population)
-    for item in given.items("extra_vars"):
-        if name := as_text(item, context.report):
-            outputs[name] = schema.Output(position=name.at, value=expression(context, name))
-    period = _period(context, given.text("period"))
-    given.finish()
-    return period, outputs
+    periods = []
+    for level in context.levels.names[1:]:
+        given = section.block(level)
+        for key in filter(None, given.texts("extra_vars")):
+            worded = key in context.given and not key.isidentifier()
+            value = context.definition(name(key, key.at)) if worded else tree(context, key, level)
+            column = context.own(f"{level}_{key}", key.at) if key in values else key
+            if value is not None and key != "time":  # which every row has
+                values[column] = in_a_row(context, value, shown)
+        periods += [_period(context, text)] if (text := given.text("period")) else []
+        given.finish()
+    outputs = {key: schema.Output(position=key.at, value=written(x)) for key, x in values.items()}
+    return min(periods, default=1), outputs
 
 
-def _period(context: Context, text: Text | None) -> Node | None:
-    if not text or text == "1":
-        return None
+def in_a_row(context: Context, value: Node, shown: Mapping[str, Text]) -> Node:
+    """With each variable that a population's machine sets replaced by its copy for the row."""
+
+    def swap(node: Node, within: tuple[str, ...] = ()) -> Node:
+        if not isinstance(node, Name) or (word := node.parts[-1]) in within:
+            return node
+        if word in shown:
+            return replace(node, parts=(*node.parts[:-1], str(shown[word])))
+        inner = context.definition(name(word, node.at))
+        if inner is None or word in context.once or not context.names(inner) & {*shown}:
+            return node
+        copy = context.own(f"{word}_shown", node.at)
+        context.define(copy, rewrite(inner, lambda each: swap(each, (*within, word))))
+        return replace(node, parts=(*node.parts[:-1], str(copy)))
+
+    return rewrite(value, swap) if shown else value
+
+
+def _period(context: Context, text: Text) -> int:
     if text.isdecimal() and len(text) < 10 and int(text) > 0:
-        return number(int(text), text.at)
+        return int(text)
     context.report.error("E311", "`period` must be a whole number of steps", text.at, "1 or more")
-    return None
+    return 1

@@ -1,22 +1,95 @@
 """Builds the syntax trees that a translation adds to what the modeller wrote."""
 
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 from modelc.spec.diagnostics import Position
-from modelc.spec.syntax import Call, Chain, Formula, Name, Node, Number, show
+from modelc.spec.document import Text
+from modelc.spec.parser import parse
+from modelc.spec.syntax import Call, Chain, Conditional, Formula, Name, Node, Number, Unary, show
 
 
-def number(value: int | Fraction, at: Position) -> Number:
-    return Number(Fraction(value), at)
+def number(value: float | Fraction, at: Position) -> Node:
+    exact = Fraction(repr(value)) if isinstance(value, float) else Fraction(value)
+    return Number(exact, at) if exact >= 0 else Unary("-", Number(-exact, at), at)
+
+
+def name(word: str, at: Position) -> Name:
+    return Name((str(word),), at)
 
 
 def call(function: str, at: Position, *arguments: Node) -> Call:
-    return Call(Name((function,), at), arguments, at)
+    return Call(Name(tuple(function.split(".")), at), arguments, at)
 
 
 def join(operator: str, first: Node, *others: Node) -> Node:
     return Chain((operator,) * len(others), (first, *others), first.at) if others else first
 
 
+def total(terms: Iterable[Node], at: Position) -> Node:
+    return join("+", *([each for each in terms if not is_number(each, 0)] or [number(0, at)]))
+
+
+def both(*tests: Node | None) -> Node | None:
+    """None stands for a test that always holds."""
+    given = [each for each in tests if each is not None and not is_number(each, 1)]
+    return join("and", *given) if given else None
+
+
+def is_number(node: Node | None, value: int) -> bool:
+    return isinstance(node, Number) and node.value == value
+
+
+def whole(node: Node) -> Node:
+    """EMULSION drops the fraction of an amount."""
+    if isinstance(node, Number):
+        return number(node.value // 1, node.at)
+    return shape("floor(x)", node.at, x=node)
+
+
 def written(tree: Node) -> Formula:
     return Formula(tree, show(tree))
+
+
+def maybe(tree: Node | None) -> Formula | None:
+    return None if tree is None else written(tree)
+
+
+def rewrite(node: Node, change: Callable[[Node], Node]) -> Node:
+    """The tree with `change` applied to each node, from the leaves up."""
+
+    def inner(child: Node) -> Node:
+        return rewrite(child, change)
+
+    match node:
+        case Unary():
+            node = replace(node, operand=inner(node.operand))
+        case Chain():
+            node = replace(node, operands=tuple(map(inner, node.operands)))
+        case Conditional():
+            parts = map(inner, (node.condition, node.then, node.otherwise))
+            node = Conditional(next(parts), next(parts), next(parts), node.at)
+        case Call():
+            keywords = tuple((key, inner(value)) for key, value in node.keywords)
+            node = replace(node, arguments=tuple(map(inner, node.arguments)), keywords=keywords)
+    return change(node)
+
+
+def shape(template: str, at: Position, /, **parts: Node) -> Node:
+    """An expression of ours, with trees in the place of some of its names."""
+
+    def fill(node: Node) -> Node:
+        if isinstance(node, Name) and node.text in parts:
+            return parts[node.text]
+        if isinstance(node, Call):
+            node = replace(node, function=replace(node.function, at=at))
+        return replace(node, at=at)
+
+    return rewrite(_parsed(template), fill)
+
+
+@cache
+def _parsed(template: str) -> Node:
+    return parse(Text(template, Position("", 1)))

@@ -72,7 +72,7 @@ def test_an_autoremove_column_does_not_accumulate(flock):
 
 def test_cond_reads_the_individual_and_the_time(flock):
     found = means(flock(("rate: spread}", "proba: 0.1, cond: is_Ewe * (time >= 2)}")))
-    assert found["Sound"][:4] == pytest.approx([900, 900, 900, 810])
+    assert found["Sound"][:4] == pytest.approx([900, 900, 810, 729])
 
 
 @pytest.mark.parametrize("step", [1, 2])

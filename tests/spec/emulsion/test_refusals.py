@@ -21,24 +21,28 @@ def errors(path):
 @pytest.mark.parametrize(
     ("old", "new", "code", "named"),
     [
-        ("outputs:", "statevars: {weight: {desc: kg}}\noutputs:", "E801", "`statevars`"),
-        ("delta_t: 1", "delta_t: 1, stop_condition: x", "E801", "`stop_condition`"),
-        ("2 * 3", "contact", "E801", "`contact` in `total_duration`"),
-        ("hybrid", "metapopulation", "E801", "metapopulation"),
-        ("{default: yes}", "{default: yes, duration: 3}", "E801", "`duration`"),
-        ("proba: 0.2", "amount: 2", "E801", "`amount`"),
-        ("proba: 0.2", "proba: 0.2, when: spring", "E801", "`when`"),
-        ("rate: lambing", "proba: lambing", "E801", "`proba`"),
+        ("delta_t: 1", "delta_t: 1, stop_condition: x", "E302", "`x`"),
+        ("2 * 3", "total_Lame", "E308", "`total_duration`"),
+        ("delta_t: 1", "delta_t: 0", "E311", "`delta_t`"),
+        ("hybrid", "metapopulation", "E202", "a population"),
+        ("{default: yes}", "{default: yes, next: Lane}", "E302", "`Lane`"),
+        ("proba: 0.2", "proba: 0.2, when: spring", "E302", "`spring`"),
+        ("rate: lambing", "rate: lambing, escape: yes", "E801", "`escape`"),
         ("from: Lame, to: Culled", "from: Sound, to: Culled", "E206", "by `rate` and by `proba`"),
-        ("rate: spread", "rate: 'DIV(1, 2)'", "E801", "`DIV`"),
-        ("rate: spread", "rate: total_Lame_Ewe", "E801", "`total_Lame_Ewe`"),
-        ("rate: spread", "rate: step", "E801", "`step`"),
+        ("rate: spread", "rate: 'DIV(1, 2, 3)'", "E310", "`DIV`"),
+        ("rate: spread", "rate: 'random_zipf(2)'", "E801", "`random_zipf`"),
+        ("rate: spread", "rate: total_Lame_Ram", "E302", "`total_Lame_Ram`"),
+        ("rate: spread", "rate: agent_id", "E801", "`agent_id`"),
         ("rate: spread", "rate: contact == 1", "E801", "`==`"),
-        ("feet: default", "feet: 'random(0.1, 0.9)'", "E801", "random(0.1, 0.9)"),
-        ("feet: default", "feet: default, weight: 3", "E801", "`weight`"),
-        ("amount: 900", "proportion: 0.9", "E801", "`proportion`"),
+        ("feet: default", "feet: 'random(1, 2, 3)'", "E314", "3 values"),
+        ("feet: default", "feet: next_state", "E801", "`next_state`"),
+        ("feet: default", "feet: default, contact: 3", "E303", "`contact`"),
+        ("prototype: ewe", "prototype: [ewe, bought], proba: [1, 0, 0]", "E314", "3 prob"),
         ("type: csv", "type: database", "E801", "database"),
-        ("[feet, age]", "[feet, weight]", "E801", "`weight`"),
+        ("[feet, age]", "[feet, weight]", "E302", "`weight`"),
+        ("proba: 0.2", "proba: 0.2, on_cross: [{action: trim}]", "E802", "`trim`"),
+        ("proba: 0.2", "proba: 0.2, on_cross: [{become: ram}]", "E302", "`ram`"),
+        ("proba: 0.2", "proba: 0.2, on_cross: [{set_val: x}]", "E801", "`set_val`"),
         ("one animal", "one animal, file: sheep.py", "E802", "sheep.py"),
         ("    - age\n", "    - shear\n    - age\n", "E802", "`shear`"),
         ("rate: spread", "rate: Lame / 10", "E302", "`Lame`"),
@@ -48,7 +52,7 @@ def errors(path):
         ("feet: by_feet", "feet: by_foot", "E302", "`by_foot`"),
         ("feet: Lame", "feet: Culled", "E313", "`Culled`"),
         ("proba: 0.2", "proba: 0.2, rate: 1", "E206", "both"),
-        (", proba: 0.2", ", desc: none", "E202", "`rate` or `proba`"),
+        (", proba: 0.2", ", desc: none", "E202", "`proba` or `amount`"),
         ("proba: 0.2", "proba: 1.2", "E311", "`proba`"),
         ("March 1", "Marsh 1", "E309", "Marsh"),
         ("period: 1", "period: 0", "E311", "`period`"),
@@ -65,7 +69,7 @@ def test_one_mistake_gives_one_error_on_its_line(flock, old, new, code, named):
 
 
 def test_all_mistakes_come_at_once(flock):
-    path = flock(("proba: 0.2", "amount: 2"), ("contact *", "contakt *"), ("weeks", "moons"))
+    path = flock(("proba: 0.2", "share: 2"), ("contact *", "contakt *"), ("weeks", "moons"))
     assert [each.code for each in errors(path)] == ["E307", "E801", "E302"]
 
 
@@ -83,7 +87,7 @@ def test_no_mapping_ignores_a_key(flock):
         if isinstance(node, dict) and place != ("model_info",):  # which is free text
             node["surplus"] = "1"
             path.write_text(yaml.safe_dump(document), "utf-8")
-            assert errors(path), place
+            assert errors(path) or "`surplus`" in str(resolve(read_spec(path)).warnings), place
             del node["surplus"]
 
 
@@ -99,14 +103,37 @@ def test_a_wrong_shape_anywhere_is_at_worst_an_error_in_the_file(flock, odd):
         nodes[place[:-1]][place[-1]] = node
 
 
-def test_each_public_model_is_read_or_refused_by_name(sample):
-    paths = sorted(sample.glob("*/*.yaml"))
-    assert paths
+def test_each_part_of_an_add_on_is_named_with_what_replaces_it(flock):
+    path = flock(
+        ("one animal", "one animal, file: sheep.py, class_name: Sheep"),
+        ("    - age\n", "    - sell_lambs\n    - age\n"),
+        ("outputs:", "actions: {trim: {desc: x}}\nstatevars: {wool: {desc: kg}}\noutputs:"),
+        ("rate: spread", "rate: spread * wool, on_cross: [{action: trim}]"),
+    )
+    path.with_name("sheep.py").write_text("open(__file__ + '.ran', 'w')")
+    found = {each.message.split("`")[1]: each for each in errors(path)}
+    assert {each.code for each in found.values()} == {"E802"}
+    ours = {
+        "Sheep": "`events`",
+        "sell_lambs": "`movements`",
+        "trim": "`set`",
+        "wool": "`variables`",
+    }
+    assert {name: ours[name] in each.hint for name, each in found.items()} == dict.fromkeys(
+        ours, True
+    )
+    assert not path.with_name("sheep.py.ran").exists()
+
+
+def test_the_public_models_with_add_ons_are_refused_for_those_alone(sample):
+    paths = sorted(sample.glob("features/*_data.yaml"))
+    assert len(paths) == 4
     for path in paths:
-        codes = {each.code for each in errors(path)}
-        # One of the older files gives a key twice.
-        assert codes <= {"E801", "E802", "E104"}, path.name
-        assert ("E802" in codes) == path.stem.endswith(("_data", "model5-short")), path.name
+        found = errors(path)
+        assert {each.code for each in found} == {"E802"}, path.name
+        named = {each.message.split("`")[1]: each.hint for each in found}
+        assert "Metapopulation" in named
+        assert "`movements`" in named["exchange_animals"]
 
 
 def test_every_code_is_explained():
