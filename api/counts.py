@@ -29,8 +29,11 @@ class CountsWriter:
         steps = np.round(job.times / job.spans["step"], 9)
         self._steps = np.array([int(n) if n.is_integer() else n for n in steps.tolist()], object)
         self._level, self._populations = _places(simulation)
+        # A model may give its populations numbers of its own, as an output.
+        self._outputs.sort(key=lambda name: name != "population_id")
+        self._labelled = bool(job.levels) and "population_id" not in self._outputs
         header = ["simu_id", *self._states, "step", "level", "agent_id"]
-        header += ["population_id"] * bool(job.levels) + self._outputs
+        header += ["population_id"] * self._labelled + self._outputs
         [(name, times)] = Counter(header).most_common(1)
         if times > 1:
             hint = "rename it in the model, or write the results with `-o FILE.csv`"
@@ -47,7 +50,7 @@ class CountsWriter:
             self._steps[row],
             np.full(len(run), self._level, object),
             (run + earlier) * self._simulation.job.places + place + 1,
-            *([self._populations[place]] if len(self._populations) else []),
+            *([self._populations[place]] if self._labelled else []),
             *(found[name][kept] for name in self._outputs),
         ]
         size = max(1, CELLS_AT_ONCE // len(columns))

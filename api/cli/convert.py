@@ -12,7 +12,7 @@ from modelc.cli import options, terminal
 def convert(file: str, output: str, input_dir: str | None) -> None:
     """Write FILE in modelc's language. The result gives the same runs for the same seed.
 
-    Descriptions and sources are kept, and comments are not. Tables stay where they are.
+    Descriptions and sources are kept, and comments are not.
     """
     from modelc.conversion import Conversion
     from modelc.files import at_home

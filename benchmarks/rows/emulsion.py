@@ -48,6 +48,17 @@ class Outcome(NamedTuple):
     note: str
 
 
+def time_emulsion(folder: Path, model: str | Path, runs: int) -> tuple[float, float]:
+    """The seconds of the whole process, and those by its own clock. It writes in `folder`."""
+    command = (environment.program("emulsion"), "run", model, "--seed", 1, "--quiet")
+    execute(*command, "--runs", 1, "--time", 1, "--output-dir", "warm-up", folder=folder)
+    whole, printed = timed(lambda: execute(*command, "--runs", runs, folder=folder))
+    reported = re.search(r"finished in ([\d.]+) s", printed)
+    if reported is None:
+        raise ValueError(f"EMULSION reported no time: {printed!r}")
+    return whole, float(reported[1])
+
+
 @functools.cache
 def run_emulsion(bench: Bench, paradigm: str) -> Outcome:
     """Timed once, because it takes minutes."""
@@ -55,14 +66,8 @@ def run_emulsion(bench: Bench, paradigm: str) -> Outcome:
     folder = bench.folder / f"emulsion-{paradigm}"
     folder.mkdir()
     (folder / "sir.yaml").write_text(Template(MODEL.read_text()).substitute(DIALECTS[paradigm]))
-    command = (environment.program("emulsion"), "run", "sir.yaml", "--seed", 1, "--quiet")
-    execute(*command, "--runs", 1, "--output-dir", "warm-up", folder=folder)
     runs = QUICK_RUNS if bench.quick else RUNS
-    whole, printed = timed(lambda: execute(*command, "--runs", runs, folder=folder))
-    reported = re.search(r"finished in ([\d.]+) s", printed)
-    if reported is None:
-        raise ValueError(f"EMULSION reported no time: {printed!r}")
-    seconds = float(reported[1])
+    whole, seconds = time_emulsion(folder, "sir.yaml", runs)
     scaled = seconds * RUNS / runs
     counts = read_counts(folder / "outputs" / "counts.csv", runs)
     if paradigm == "ibm":  # its individual-based runs start one step late

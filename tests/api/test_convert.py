@@ -5,6 +5,7 @@ import os
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import modelc
@@ -14,7 +15,17 @@ from modelc.models import library
 
 TESTS = Path(__file__).resolve().parents[1]
 FLOCK = TESTS / "spec/emulsion/flock.yaml"
+SAMPLE = TESTS.parents[1] / "shared" / "emulsion"
+RUNNABLE = [
+    path
+    for path in sorted(SAMPLE.glob("features/*.yaml"))
+    if not path.stem.endswith("_data") and path.stem != "model5-short"
+]
+OWN = sorted(TESTS.glob("spec/emulsion/**/*.yaml"))
 OURS = [*library().values(), *sorted(TESTS.glob("compiler/specs/*.yaml"))]
+needs_sample = pytest.mark.skipif(
+    not SAMPLE.is_dir(), reason="EMULSION's models are not in ../shared/emulsion"
+)
 
 
 class WithoutQuotations(ast.NodeTransformer):
@@ -43,7 +54,7 @@ def module(path):
     return code.split("\n"), {name: table.tobytes() for name, table in generated.tables.items()}
 
 
-@pytest.mark.parametrize("path", [*OURS, FLOCK], ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", [*OURS, *OWN, *RUNNABLE], ids=lambda path: path.stem)
 def test_the_result_generates_the_same_module(command, folder, path):
     Path("deep/down").mkdir(parents=True)
     command("convert", str(path), "-o", "deep/down/new.yaml")
@@ -54,6 +65,18 @@ def test_that_comparison_sees_a_changed_value_or_rate(sir_with, folder):
     same = module(folder / sir_with())
     assert module(folder / sir_with(("I / N", "I / (N + 1)"))) != same
     assert module(folder / sir_with(("duration: 100", "duration: 101"))) != same
+
+
+@needs_sample
+@pytest.mark.filterwarnings("ignore::modelc.ModelWarning")
+@pytest.mark.parametrize("name", ["hybrid_gest", "hybrid_SIR_metapop_params", "compart_SIR_demo"])
+def test_the_result_gives_the_same_runs(command, name):
+    path = SAMPLE / "features" / f"{name}.yaml"
+    command("convert", str(path), "-o", "new.yaml")
+    old, new = (modelc.load(each).run(runs=3, seed=7) for each in (path, "new.yaml"))
+    assert new.columns == old.columns
+    for column in old:
+        np.testing.assert_array_equal(new[column], old[column])
 
 
 def test_it_reads_as_a_modeller_would_write_it(command):
@@ -87,6 +110,17 @@ def test_tables_are_named_from_the_new_file(command):
     command("convert", "old/herds.yaml", "-o", "new/herds.yaml")
     files = re.findall(r"file: ([\w./]+)", Path("new/herds.yaml").read_text("utf-8"))
     assert files == ["../old/herds.csv", "../old/moves.csv"]
+
+
+@needs_sample
+def test_input_dir_chooses_the_tables(command):
+    path = str(SAMPLE / "features" / "hybrid_SIR_metapop_params.yaml")
+    Path("other").mkdir()
+    for table in (SAMPLE / "features" / "data").glob("pop_*.csv"):
+        Path("other", table.name).write_text(table.read_text().replace(",150,", ",157,"))
+    assert "157" not in command("convert", path).stdout
+    assert "157" in command("convert", path, "--input-dir", "other").stdout
+    assert "pop_structure.csv" in command("run", path, "--input-dir", "absent", status=2).stderr
 
 
 def test_a_name_that_would_become_a_key_is_refused(command):

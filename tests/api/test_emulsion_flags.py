@@ -109,6 +109,21 @@ def test_counts_of_several_populations_end_where_each_run_stopped(command, sir_w
         assert recovered[-2] <= 100 < recovered[-1]
 
 
+def test_populations_may_have_numbers_of_their_own(command, sir_with):
+    numbered = ("\nsummaries:", "  population_id: 100 + place_number\nsummaries:")
+    command(
+        "run",
+        sir_with(numbered, more="levels: {pen: {count: 2}}\n"),
+        "-t",
+        "0",
+        "--output-dir",
+        ".",
+    )
+    header = Path("counts.csv").read_text().split()[0].split(",")
+    assert header[header.index("agent_id") + 1] == "population_id"
+    assert [row["population_id"] for row in rows("counts.csv")] == ["101", "102"]
+
+
 def test_a_failed_run_leaves_the_old_counts(command):
     command("run", "sir", "--output-dir", "out")
     before = {path: path.read_bytes() for path in Path("out").iterdir()}
