@@ -56,6 +56,7 @@ class Entries(dict[Text, "Part"]):
     def __init__(self, entries: Iterable[tuple[Text, "Part"]], at: Position) -> None:
         super().__init__(entries)
         self.at = at
+        self.repeats: list[tuple[Text, Part]] = []  # the later values of a key given twice
 
 
 Part: TypeAlias = Text | Items | Entries
@@ -163,6 +164,7 @@ class _Reader:
             elif key in entries:
                 report_repeat(key, entries, self.report)
                 self.report.unread.update(words(value))
+                entries.repeats.append((key, value))
             else:
                 entries[key] = value
         entries.update((key, value) for key, value in merged.items() if key not in entries)

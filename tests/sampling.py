@@ -3,10 +3,12 @@
 import warnings
 
 import numpy as np
+from scipy.stats import norm
 
 from modelc.runtimes.script import ModelWarning
 
 LIMIT = 4.5  # standard errors: a true law passes all but 7 comparisons in a million
+FALSE_ALARM = 1e-3  # of `apart`, over all its rows
 
 
 def run(model, method, runs=1, seed=1, **options):
@@ -44,3 +46,24 @@ def differences(one, other, slack=0.0):
     pairs |= {name: (one.summary[name], other.summary[name]) for name in one.summary}
     found = {name: distance_between(*pair, slack) for name, pair in pairs.items()}
     return {name: round(far, 1) for name, far in found.items() if not far < LIMIT}
+
+
+def apart(rows):
+    """Those that disagree. A row is a label, our values, and a sample's mean, sd and size."""
+    rows = list(rows)
+    assert rows
+    limit = norm.isf(FALSE_ALARM / (2 * 2 * len(rows)))  # two tails, two statistics a row
+    found = []
+    for label, values, mean, sd, runs in rows:
+        values = np.asarray(values, float)
+        variance, weight = values.var(ddof=1), 1 / runs + 1 / len(values)
+        # Outbreaks die out or take off, so the normal law's error for a variance does not hold.
+        fourth = np.mean((values - values.mean()) ** 4)
+        gaps = {
+            "mean": (mean - values.mean(), variance),
+            "sd": (sd**2 - variance, max(fourth - variance**2, 0) + 2 * variance**2 / runs),
+        }
+        for statistic, (gap, spread) in gaps.items():
+            if not abs(gap) <= limit * np.sqrt(spread * weight) + 1e-5 * max(1, abs(mean)):
+                found.append((label, statistic, (mean, sd), (values.mean(), variance**0.5)))
+    return found

@@ -16,6 +16,7 @@ from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.levels import read_levels
 from modelc.spec.emulsion.machines import paradigm, read_machines
 from modelc.spec.emulsion.newcomers import Nursery, read_initial
+from modelc.spec.emulsion.older import modernise
 from modelc.spec.emulsion.outputs import in_a_row, read_outputs
 from modelc.spec.emulsion.place_machines import read_place_machines
 from modelc.spec.emulsion.processes import check_groupings, read_processes
@@ -34,6 +35,7 @@ _MAPPINGS = (
 
 def translate(document: Entries, report: Report, data: Path) -> Spec:
     """Mistakes are kept in `Spec.diagnostics`, unless the levels or the states cannot be read."""
+    modernise(document, report)
     model, at = Block(document, report), document.at
     model.require("time_info", "levels", "processes", "state_machines", "initial_conditions")
     sections = {key: model.block(key) for key in _MAPPINGS}

@@ -30,3 +30,13 @@ W803:
   text: >-
     Nothing reads this key of a prototype, or a parameter of the same name hides this column of a
     table. EMULSION says nothing in either case, and modelc gives the same results.
+W810:
+  title: A key is given twice
+  text: >-
+    EMULSION uses the last value of a key that is given twice, and says nothing. modelc uses the
+    last too. Delete the other, since a reader may take it for the one that counts.
+W811:
+  title: A `total` has no effect
+  text: >-
+    In the initial conditions of EMULSION 1.0 and 1.1, what is left of the `total` goes to the
+    states that have no `amount`. Here each state has one, so their sum is the population's size.
