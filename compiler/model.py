@@ -30,6 +30,7 @@ class Time:
     at: Position
     clocks_first: bool = False  # a step reads the time at its end, and timers precede hazards
     nearest: bool = False  # an `after` is rounded to the nearest step, and not up
+    births_last: bool = False  # those whom productions make join after the last machine's turn
 
 
 @dataclass(frozen=True)

@@ -226,6 +226,8 @@ class Turn:
     index: int
     order: tuple[Group, ...]  # where individuals act one after another: each state with exits
     travels: bool = False  # the turn of the movements
+    defers: bool = False  # its newborns wait for a later turn
+    delivers: bool = False  # those who waited join at its end
 
 
 @dataclass(frozen=True)

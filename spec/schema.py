@@ -45,6 +45,7 @@ class Time(Section):
     start: Expression | None = None
     clocks: Word | None = None
     rounding: Word | None = None
+    births: Word | None = None
 
 
 class Parameter(Section):

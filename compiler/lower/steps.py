@@ -1,7 +1,7 @@
 """Methods that take steps: each machine has a turn, on counts or on individuals."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -42,6 +42,10 @@ def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _:
     turns = tuple(
         turn for machine in kit.model.machines for turn in _TurnMaker(kit, holder, machine).turns()
     )
+    waiting = model.time.births_last and any(turn.births for turn in turns[:-1])
+    if waiting:
+        early = (replace(turn, defers=True) for turn in turns[:-1])
+        turns = (*early, replace(turns[-1], delivers=True))
     if model.movements:
         turns += (_TurnMaker(kit, holder, kit.model.machines[0]).travel(),)
     hazards = [each for turn in turns for each in turn.hazards]
@@ -54,6 +58,8 @@ def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _:
     elif method.individuals:
         table = cell_count(kit.model), max((len(each.exits) for each in hazards), default=1)
         needs.here = {"chance": ("u8", table[:1]), "odds": ("f8", table), "moves": ("i8", table)}
+    elif waiting:
+        needs.here = {"unborn": ("f8", tuple(len(each.states) for each in kit.model.machines))}
     return assemble(kit, holder, Steps(turns, model.time.clocks_first), needs, approximations)
 
 

@@ -32,7 +32,8 @@ def read_calendar(given: schema.Time, report: Report) -> Time:
             report.error("E309", "`start` must be a date", tree.at, "write it like 2024-03-01")
     first = _chosen(given.clocks, "clocks", ("last", "first"), report)
     nearest = _chosen(given.rounding, "rounding", ("up", "nearest"), report)
-    return Time(unit, SECONDS[unit], _ONE, _ONE, None, start, given.position, first, nearest)
+    last = _chosen(given.births, "births", ("at_once", "last"), report)
+    return Time(unit, SECONDS[unit], _ONE, _ONE, None, start, given.position, first, nearest, last)
 
 
 def _chosen(word: Text | None, key: str, choices: tuple[str, str], report: Report) -> bool:

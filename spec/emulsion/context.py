@@ -37,6 +37,8 @@ class Context:
     step: float = 1.0
 
     parameters: dict[Text, schema.Parameter] = field(default_factory=dict)
+    # What a row reads in the place of a parameter. It joins the others once an output needs it.
+    for_rows: dict[str, schema.Parameter] = field(default_factory=dict)
     variables: dict[Text, schema.Variable] = field(default_factory=dict)  # of individuals
     events: list[schema.Event] = field(default_factory=list)
     files: dict[str, str] = field(default_factory=dict)

@@ -41,8 +41,11 @@ def read_outputs(
     return min(periods, default=1), outputs
 
 
-def in_a_row(context: Context, value: Node, shown: Mapping[str, Text]) -> Node:
-    """With each variable that a population's machine sets replaced by its copy for the row."""
+def in_a_row(
+    context: Context, value: Node, shown: Mapping[str, Text], suffix: str = "shown"
+) -> Node:
+    """With what runs a step ahead of the rows, or behind, replaced by its copy for them."""
+    swapped = {*shown, *context.for_rows}
 
     def swap(node: Node, within: tuple[str, ...] = ()) -> Node:
         if not isinstance(node, Name) or (word := node.parts[-1]) in within:
@@ -50,13 +53,16 @@ def in_a_row(context: Context, value: Node, shown: Mapping[str, Text]) -> Node:
         if word in shown:
             return replace(node, parts=(*node.parts[:-1], str(shown[word])))
         inner = context.definition(name(word, node.at))
-        if inner is None or word in context.once or not context.names(inner) & {*shown}:
+        copy = context.own(f"{word}_{suffix}", node.at)
+        if word in context.for_rows:
+            context.parameters[copy] = context.for_rows[word]
+        elif inner and word not in context.once and context.names(inner) & swapped:
+            context.define(copy, rewrite(inner, lambda each: swap(each, (*within, word))))
+        else:
             return node
-        copy = context.own(f"{word}_shown", node.at)
-        context.define(copy, rewrite(inner, lambda each: swap(each, (*within, word))))
         return replace(node, parts=(*node.parts[:-1], str(copy)))
 
-    return rewrite(value, swap) if shown else value
+    return rewrite(value, swap) if swapped else value
 
 
 def _period(context: Context, text: Text) -> int:

@@ -80,13 +80,17 @@ def read_table_parameters(context: Context, given: Block, roster: Roster | None)
     given.require("key_variables", "parameters")
     given.prose("desc")
     table, listed = context.table(file) if file else None, given.block("parameters")
+    # A population's clock moves on only once its individuals have had their turn.
+    lag = context.step if level != context.levels.individuals and {*keys} & {*_CLOCKS} else 0
     for key, about in listed.blocks():
         texts = {"desc": about.prose("desc"), "source": about.prose("source")}
         about.finish()
         found = schema.Parameter(position=key.at, value=written(number(0, key.at)))
         with context.report.catching():
             if table is not None:
-                found = _from_table(context, table, key, keys, roster)
+                found = _from_table(context, table, key, keys, roster, lag)
+                if lag and key not in context.parameters:
+                    context.for_rows[key] = _from_table(context, table, key, keys, roster, 0)
         if key in context.parameters:
             message = f"`{key}` is also under `parameters`, so EMULSION leaves its table unread"
             context.report.warn("W803", message, key.at, "take it out of `parameters`")
@@ -101,12 +105,19 @@ def _numbers(context: Context, table: Table, column: Text) -> list[float]:
 
 
 def _from_table(
-    context: Context, table: Table, column: Text, keys: list[Text], roster: Roster | None
+    context: Context,
+    table: Table,
+    column: Text,
+    keys: list[Text],
+    roster: Roster | None,
+    lag: float,
 ) -> schema.Parameter:
     at, values = column.at, _numbers(context, table, column)
     clocks, others = [k for k in keys if k in _CLOCKS], [k for k in keys if k not in _CLOCKS]
     if roster is None or len(clocks) > 1 or not all({*others} <= {*each} for each in roster):
-        return schema.Parameter(position=at, value=written(_tested(context, table, keys, values)))
+        return schema.Parameter(
+            position=at, value=written(_tested(context, table, keys, values, lag))
+        )
     scale = context.step if clocks == ["step"] else 1
     times = [each * scale for each in _numbers(context, table, clocks[0])] if clocks else None
     labels = [_numbers(context, table, key) for key in others]
@@ -129,7 +140,7 @@ def _from_table(
             break
         if last != (now := [current[each] for each in wanted]):
             row_cells, last = tuple(written(number(each, at)) for each in now), now
-            cells[Text(f"{time:.12g}", at)] = row_cells if placed else row_cells[0]
+            cells[Text(f"{time + lag:.12g}", at)] = row_cells if placed else row_cells[0]
     if not cells or not (placed or clocks):
         return schema.Parameter(position=at, value=written(number(last[0] if last else 0, at)))
     by = (*([Text("time", at)] if clocks else []), *([context.levels.population] if placed else []))
@@ -138,7 +149,9 @@ def _from_table(
     )
 
 
-def _tested(context: Context, table: Table, keys: list[Text], values: list[float]) -> Node:
+def _tested(
+    context: Context, table: Table, keys: list[Text], values: list[float], lag: float
+) -> Node:
     """Keys that can change during a run are tested row by row."""
     at = table.header[0].at
     if len(values) > _MOST_TESTED:
@@ -150,7 +163,10 @@ def _tested(context: Context, table: Table, keys: list[Text], values: list[float
         if (states := context.machines.get(key)) is not None:
             states.check(cell, context.report, living=False)
             return is_in(context, states, cell, cell.at)
-        return join("==", tree(context, key), tree(context, cell))
+        value = tree(context, cell)
+        if lag and key in _CLOCKS:
+            value = join("+", value, number(1 if key == "step" else lag, at))
+        return join("==", tree(context, key), value)
 
     terms = []
     for row, value in zip(table.rows, values, strict=True):

@@ -17,6 +17,7 @@ from modelc.spec.emulsion.expressions import is_in, stay, time_in_state, tree
 from modelc.spec.emulsion.links import ALL_BUT, Link, over_a_step, provided, read_exits, whole_steps
 from modelc.spec.emulsion.machines import acts
 from modelc.spec.emulsion.newcomers import SIDES
+from modelc.spec.emulsion.outputs import in_a_row
 from modelc.spec.emulsion.processes import Processes
 from modelc.spec.emulsion.prototypes import Prototypes, read_mixture, state_shares
 from modelc.spec.emulsion.states import States
@@ -48,8 +49,14 @@ def read_place_machines(
         _hold(context, copy, context.level_of.get(key, context.levels.population))
         context.events += [*first, *_events([(copy, name(key, key.at))], None, key.at)]
         first = []
-    context.events += [*first, *turns]
+    context.events += [*first, *(_with_tables_on_time(context, each) for each in turns)]
     return {str(key): copy for key, copy in shown.items()}
+
+
+def _with_tables_on_time(context: Context, event: schema.Event) -> schema.Event:
+    settings = {key: written(in_a_row(context, x.tree, {}, "now")) for key, x in event.set.items()}
+    when = written(in_a_row(context, event.when.tree, {}, "now")) if event.when else None
+    return event.model_copy(update={"set": settings, "when": when})
 
 
 def _hold(context: Context, word: Text, level: Text) -> Node:

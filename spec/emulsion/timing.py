@@ -57,6 +57,7 @@ def read_time(context: Context, clock: Clock, period: int) -> schema.Time:
         every=None if period == 1 else written(number(period * step, at)),
         start=written(clock.start) if clock.start else None,
         clocks=Text("first", at),
+        births=Text("last", at),
         rounding=Text("nearest", at),
     )
 
