@@ -11,7 +11,7 @@ from modelc.compiler.resolve.arithmetic import common, number
 from modelc.compiler.resolve.context import Build, Context
 from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.compiler.resolve.values import BARE, FREE, PURE, UNKNOWN, Dimension, Value
-from modelc.compiler.symbols import AtMost, Draw, Expr, GammaFunction, Other, Place, Word
+from modelc.compiler.symbols import Draw, Expr, GammaFunction, Less, Other, Place, Word
 from modelc.spec.diagnostics import SpecError, closest, mistake
 from modelc.spec.syntax import Call, Node, show
 
@@ -90,9 +90,9 @@ def draw(build: Build, context: Context, call: Call, scope: Scope) -> Value:
     if drawn.name == "fixed":
         return Value(drawn.arguments[0], dimension)
     if scope.parameter and scope.afresh and context.places.levels:
-        # The set-up draws for each place where an argument is by place.
+        # The set-up draws for each place where an argument is by place, so this adds a 0 that is.
         first, *others = drawn.arguments
-        drawn = Law(drawn.name, (first * AtMost(0, Place(context.places.levels[-1])), *others))
+        drawn = Law(drawn.name, (first + Less(Place(context.places.levels[-1]), 0), *others))
     if scope.parameter and scope.other and any(each.has(Other) for each in drawn.arguments):
         message = "a draw that is made for each place cannot be read in another place"
         raise mistake("E321", message, call.at, "draw one factor, and multiply a column by it")

@@ -113,7 +113,7 @@ def _context(model: Block, sections: dict[str, Block], data: Path) -> Context:
         if not states:
             model.missing("a state machine", "add one under `state_machines`")
         raise model.failure()
-    context = Context(model.report, levels, states, data, frozenset(words(model.entries)))
+    context = Context(model.report, levels, states, data, Counter(words(model.entries)))
     context.given.update(sections["parameters"].entries)
     for action in sections["actions"].entries:
         refuse_add_on(model.report, "action", action, action.at)

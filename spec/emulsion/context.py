@@ -1,5 +1,6 @@
 """What the sections of a file need to know of one another, and what they add to the spec."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -26,7 +27,7 @@ class Context:
     levels: Levels
     machines: Mapping[Text, States]
     data: Path  # the folder of the tables
-    words: frozenset[str]  # every word of the file
+    words: Counter[str]  # every word of the file
     level_of: dict[Text, Text] = field(default_factory=dict)  # of each machine and variable
     given: set[str] = field(default_factory=set)  # the names of the file's parameters
     add_ons: set[str] = field(default_factory=set)  # statevars that are already refused

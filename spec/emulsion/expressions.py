@@ -62,6 +62,11 @@ def stay(context: Context, machine: str, at: Position) -> Name:
     return name(word, at)
 
 
+def is_count(context: Context, word: str) -> bool:
+    """Whether a name of a translated expression stands for a number of individuals."""
+    return bool(context.owners(word)) or (word == "N" and word not in context.words)
+
+
 class _Translator:
     def __init__(self, context: Context, level: str | None, within: tuple[str, ...] = ()) -> None:
         self.context, self.within = context, within
@@ -124,6 +129,8 @@ class _Translator:
             return None
         wide = f"{context.everywhere}." if self.outer or rest == levels.metapopulation else ""
         if rest in levels.names:
+            if not wide and "N" not in context.words:
+                return name("N", at)
             return call(f"{wide}count", at)
         states = next(self._split(rest.removeprefix("my_")), None)
         if states is None:
@@ -134,7 +141,10 @@ class _Translator:
         if isinstance(test, Chain) and len(states) == 1:
             machine = (str(owners[0].machine),) if states == ["N"] else ()
             return Name((*filter(None, [wide[:-1]]), *machine, states[0]), at)
-        return call(f"{wide}count", at, test) if isinstance(test, Chain) else test
+        if not isinstance(test, Chain) or any(isinstance(x, Number) for x in test.operands):
+            return test if isinstance(test, Broken) else number(0, at)
+        bare = join("and", *(name(each, at) for each in states))
+        return call(f"{wide}count", at, test if "N" in states else bare)
 
     def _split(self, words: str, depth: int = 0) -> Iterator[list[str]]:
         """The ways to read `I_J` as states, whose own names may hold a `_`."""
@@ -208,4 +218,4 @@ class _Translator:
 def _is_count(node: Node, context: Context) -> bool:
     if isinstance(node, Call):
         return node.function.text == "count"
-    return isinstance(node, Name) and bool(context.owners(node.parts[-1]))
+    return isinstance(node, Name) and is_count(context, node.parts[-1])

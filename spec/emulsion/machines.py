@@ -10,6 +10,7 @@ from modelc.spec.emulsion.context import LAWS, Context
 from modelc.spec.emulsion.expressions import is_in
 from modelc.spec.emulsion.links import Link, over_a_step, per_unit, read_exits, read_link
 from modelc.spec.emulsion.newcomers import Nursery
+from modelc.spec.emulsion.parameters import is_steady
 from modelc.spec.emulsion.processes import Processes
 from modelc.spec.emulsion.prototypes import read_mixture
 from modelc.spec.emulsion.states import States
@@ -156,13 +157,18 @@ def paradigm(context: Context, machines: Mapping[Text, schema.Machine]) -> Text:
     return Text("hybrid", given.at) if personal and given == "compartment" else given
 
 
+def _reads_only_states(context: Context, duration: Node) -> bool:
+    read = context.names(duration)
+    return not read & {"time", "N", *context.changing} and bool(read & {*context.machines})
+
+
 def _is_law(context: Context, duration: Node) -> bool:
     """Whether counts can follow it: a constant, a law, or a uniform law plus a constant."""
     while inner := context.definition(duration):
         duration = inner
     draws = context.calls(duration, *LAWS)
     if not draws:
-        return "time" not in context.names(duration) and not context.calls(duration, "count")
+        return is_steady(context, duration) or _reads_only_states(context, duration)
     if len(draws) > 1 or isinstance(duration, Call):
         return draws == [duration] and draws[0].function.text in LAWS[:1] + LAWS[2:6]
     signs = {

@@ -9,7 +9,7 @@ from modelc.spec.diagnostics import Position
 from modelc.spec.document import Items, Text
 from modelc.spec.emulsion.blocks import Block, refuse
 from modelc.spec.emulsion.context import Context
-from modelc.spec.emulsion.expressions import EXIT, is_in, stay, time_in_state, tree
+from modelc.spec.emulsion.expressions import EXIT, is_count, is_in, stay, time_in_state, tree
 from modelc.spec.emulsion.prototypes import (
     Prototype,
     Prototypes,
@@ -140,7 +140,7 @@ class Nursery:
         """`with` would read the parent, and `initial` reads only constants."""
         context = self.context
         read = context.names(value)
-        varies = read & {"time", *context.changing} or any(map(context.owners, read))
+        varies = read & {"time", *context.changing} or any(is_count(context, w) for w in read)
         live = first and bool(varies or context.calls(value, "count"))
         return live or any(map(context.is_individual, read))
 

@@ -26,13 +26,15 @@ def read_outputs(
         for key in states.states
         if key not in states.living
     }
+    if (ids := Text("population_id", section.at)) in context.level_of:  # as a table gives them
+        values[ids] = name(ids, ids.at)
     periods = []
     for level in context.levels.names[1:]:
         given = section.block(level)
         for key in filter(None, given.texts("extra_vars")):
             worded = key in context.given and not key.isidentifier()
             value = context.definition(name(key, key.at)) if worded else tree(context, key, level)
-            column = context.own(f"{level}_{key}", key.at) if key in values else key
+            column = context.own(f"{level}_{key}", key.at) if key in values and key != ids else key
             if value is not None and key != "time":  # which every row has
                 values[column] = in_a_row(context, value, shown)
         periods += [_period(context, text)] if (text := given.text("period")) else []

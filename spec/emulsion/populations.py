@@ -11,6 +11,7 @@ from modelc.spec.emulsion.blocks import Block
 from modelc.spec.emulsion.context import LAWS, Context
 from modelc.spec.emulsion.expressions import EXIT, tree
 from modelc.spec.emulsion.figures import figure
+from modelc.spec.emulsion.links import provided
 from modelc.spec.emulsion.newcomers import in_turn
 from modelc.spec.emulsion.parameters import Roster
 from modelc.spec.emulsion.prototypes import (
@@ -91,6 +92,9 @@ def _kinds(context: Context, batches: Sequence[_Batch]) -> Iterator[tuple[Row, N
         if batch.listed:
             template = "(place_number - 1 - before) % n" if index else "(place_number - 1) % n"
             mine = shape(template, at, before=before, n=number(len(batch.listed.rows), at))
+            mine = context.define(
+                context.fresh("table_row", at), mine, "its row of the table, from 0"
+            )
             for row, turn in zip(batch.listed.rows, ranks(context, batch.listed), strict=True):
                 yield row, both(within, shape("mine == turn", at, mine=mine, turn=turn))
         else:
@@ -136,12 +140,12 @@ def _first(context: Context, key: Text, row: Mapping[Text, Text]) -> Node:
 def _either(values: Sequence[tuple[Node, Node | None]], at: Position) -> Node:
     if len({show(value) for value, _ in values}) == 1:
         return values[0][0]
-    terms = [
-        shape("x if test else 0", at, x=value, test=test) if test else value
-        for value, test in values
-        if show(value) != "0"
-    ]
-    return total(terms, at)
+    if len(values) <= _MOST_TESTED and all(test for _, test in values[:-1]):
+        found = values[-1][0]
+        for value, test in reversed(values[:-1]):
+            found = shape("x if test else y", at, x=value, test=test or value, y=found)
+        return found
+    return total((provided(test, value) for value, test in values if show(value) != "0"), at)
 
 
 def _in_order(context: Context, batches: Sequence[_Batch]) -> list[Row] | None:

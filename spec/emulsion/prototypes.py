@@ -40,7 +40,8 @@ class Prototype:
         at = self.name.at
         if not self.weights:
             return [shape("1 / n", at, n=number(len(self.rows), at))] * len(self.rows)
-        return [shape("a / b", at, a=each, b=total(self.weights, at)) for each in self.weights]
+        summed = total(self.weights, at)
+        return [shape("a / b", at, a=each, b=summed) for each in self.weights]
 
 
 Prototypes: TypeAlias = Mapping[str, dict[Text, Prototype]]  # by level
@@ -75,7 +76,7 @@ def _prototype(context: Context, name: Text, given: Block) -> Prototype:
     if method not in _METHODS:
         unknown(context.report, "way to `select`", select, _METHODS)
     if table is None:
-        context.report.unread.update(context.words)  # any of them may be one of its columns
+        context.report.unread.update(context.words.keys())  # any of them may be one of its columns
         return Prototype(name, ((),))
     rows = [
         row for row in table.rows if (not kept or _holds(row, kept)) and not _holds(row, dropped)
@@ -91,7 +92,8 @@ def _prototype(context: Context, name: Text, given: Block) -> Prototype:
     used = [
         (index, head)
         for index, head in enumerate(table.header)
-        if head not in _LABELS and head in context.words
+        if head == "population_id"
+        or (head not in _LABELS and context.words[head] > (head == column))
     ]
     found = (_states_first(context, [(head, row[i]) for i, head in used]) for row in rows)
     numbers = tuple(number(each, select.at) for each in weights)

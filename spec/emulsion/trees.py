@@ -29,7 +29,9 @@ def join(operator: str, first: Node, *others: Node) -> Node:
 
 
 def total(terms: Iterable[Node], at: Position) -> Node:
-    return join("+", *([each for each in terms if not is_number(each, 0)] or [number(0, at)]))
+    given = [each for each in terms if not is_number(each, 0)]
+    values = [each.value for each in given if isinstance(each, Number)]
+    return number(sum(values, Fraction(0)), at) if len(values) == len(given) else join("+", *given)
 
 
 def both(*tests: Node | None) -> Node | None:

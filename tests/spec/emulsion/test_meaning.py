@@ -3,6 +3,7 @@
 import math
 from datetime import datetime
 
+import numpy as np
 import pytest
 
 import modelc
@@ -51,8 +52,8 @@ def test_a_run_takes_whole_steps_and_the_period_counts_them(flock):
 
 def test_one_step(flock):
     found = means(flock(), lambing=0.1)
-    # The lambs come first, in the default state, so they dilute the lame and may catch it.
-    caught = 990 * -math.expm1(-0.5 * 100 / 1090)
+    # The lambs are made first, but join last, so they neither dilute the lame nor catch it.
+    caught = 900 * -math.expm1(-0.5 * 100 / 1000)
     assert found["Lamb"][1] == pytest.approx(100 + 90 - 20)
     assert found["Lame"][1] == pytest.approx(80 + caught)
     assert found["total_flock"][1] == pytest.approx(1070)
@@ -100,3 +101,118 @@ def test_with_no_default_each_individual_draws_a_state(flock, age):
 def test_a_parameter_called_n_does_not_hide_the_population(flock):
     found = means(flock(("  lambing: {", "  N: {value: 3}\n  lambing: {")))
     assert found["total_flock"][0] == 1000
+
+
+def extra(*names):
+    return "[spread, total_flock]", f"[{', '.join(names)}]"
+
+
+def more_parameters(**values):
+    lines = "".join(f"  {name}: {{value: '{value}'}}\n" for name, value in values.items())
+    return "parameters:\n", "parameters:\n" + lines
+
+
+FUNCTIONS = {
+    "IfThenElse(AND(1 < 2, Not(0), OR(0, 3)), 4, 5)": 4,
+    "(2 > 1) & ~(contact > 1)": 1,
+    "DIV(0, 0) + DIV(3, 2)": 1.5,
+    "GreaterThan(2, 2) + 2 * StrictGreaterThan(2, 2) + 4 * LessThan(2, 2) + 8 * Eq(1, 2)": 5,
+    "MIN(3, 2, 4) + 10 * MAX(1, 5)": 52,
+    "round(2.5) + 10 * round(3.5) + 100 * Mod(7, 4)": 342,
+    "asin(0.3) + 10 * acos(0.3) + sinh(1)": math.asin(0.3) + 10 * math.acos(0.3) + math.sinh(1),
+    "total_Lame_Lamb + total_Sound_Lamb + total_Culled_Ewe + total_Ewe_Sound": 1000,
+}
+
+
+def test_functions_and_counts(flock):
+    values = {f"f{index}": text for index, text in enumerate(FUNCTIONS)}
+    found = means(flock(more_parameters(**values), extra(*values)))
+    assert [found[name][0] for name in values] == pytest.approx([*FUNCTIONS.values()])
+
+
+def test_a_calendar_counts_whole_steps_and_wraps(flock):
+    events = "{wet: {begin: March 9, end: March 15}, dry: {begin: March 22, end: March 2}}"
+    calendar = f"delta_t: 1, calendars: {{year: {{period: {{days: 30}}, events: {events}}}}}"
+    found = means(
+        flock(("delta_t: 1", calendar), extra("wet", "end_wet", "dry", "duration_of_wet"))
+    )
+    assert found["wet"].tolist() == [0, 1, 1, 0, 0, 1, 1]
+    assert found["end_wet"].tolist() == [0, 0, 1, 0, 0, 0, 1]
+    assert found["dry"].tolist() == [1, 0, 0, 1, 1, 0, 0]
+    assert found["duration_of_wet"][0] == 1
+
+
+def test_escape_is_open_only_while_the_duration_runs(flock):
+    exits = CULL.replace("}", ", escape: yes}") + "      - {from: Lame, to: Sound, proba: 0.5}\n"
+    found = means(flock((CULL, exits), ("fillcolor: red", "duration: 3")), contact=0)
+    assert found["Lame"][:5] == pytest.approx([100, 80, 64, 32, 16])
+    assert found["Culled_so_far"][-1] == pytest.approx(36)
+
+
+def test_each_group_gives_an_amount_at_each_step(flock):
+    changes = ("rate: spread", "amount: 2.6 + 3 * is_Ewe"), ("proba: 0.2", "amount-all-but: 40")
+    found = means(flock(*changes, ("delta_t: 1", "delta_t: 2")))
+    assert found["Sound"][:3] == pytest.approx([900, 895, 890])
+    assert found["Culled_so_far"][:3] == pytest.approx([0, 60, 60])
+
+
+def herds(flock, tmp_path, select, rows, *changes):
+    """A valley of three flocks, whose sizes come from a table."""
+    (tmp_path / "data").mkdir(exist_ok=True)
+    (tmp_path / "data" / "flocks.csv").write_text("size\n" + "\n".join(map(str, rows)))
+    stats = ", ".join(f"{{name: v_{op}, collect: size, operator: {op}}}" for op in ("max", "std"))
+    valley = f"{{aggregation_type: metapopulation, contains: [flock], aggregate_vars: [{stats}]}}"
+    return flock(
+        ("levels:\n", f"levels:\n  valley: {valley}\n"),
+        ("prototypes:\n", f"prototypes:\n  flock: [listed: {{file: flocks.csv, {select}}}]\n"),
+        ("conditions:\n", "conditions:\n  valley: [{prototype: listed, amount: 3}]\n"),
+        ("amount: 900", "amount: size"),
+        *changes,
+    )
+
+
+@pytest.mark.parametrize(
+    ("select", "rows", "sizes"),
+    [
+        ("select: ordered_cycle(size), exclude_values: [7]", [30, 7, 10], [10, 30, 10]),
+        ("select: ordered, filter: size > 4 * contact", range(20), [3, 4, 5]),
+    ],
+)
+def test_populations_take_a_table_s_rows_in_turn(flock, tmp_path, select, rows, sizes):
+    found = means(herds(flock, tmp_path, select, rows, extra("v_max", "v_std")))
+    assert found["Ewe"][0].tolist() == sizes
+    assert found["v_max"][0].tolist() == [max(sizes)] * 3
+    assert found["v_std"][0] == pytest.approx([np.std(sizes)] * 3)
+
+
+@pytest.mark.parametrize("replace", ["replace", "noreplace"])
+def test_populations_draw_a_table_s_rows(flock, tmp_path, replace):
+    path = herds(flock, tmp_path, f"select: random_{replace}(size)", [10, 20, 70])
+    sizes = modelc.load(path).run("compartment", runs=600, seed=1)["Ewe"][:, 0]
+    assert np.mean(sizes[:, 0] == 70) == pytest.approx(0.7, abs=0.07)
+    alike = np.mean(sizes[:, 0] == sizes[:, 1])
+    assert alike == (pytest.approx(0.54, abs=0.07) if replace == "replace" else 0)
+
+
+def test_an_edit_of_a_table_reaches_the_run(flock, tmp_path):
+    for size in (5, 6):
+        path = herds(flock, tmp_path, "select: ordered_cycle", [size])
+        assert means(path)["Ewe"][0].tolist() == [size] * 3
+
+
+def test_a_prototype_s_variables_follow_on_enter_and_a_clone_runs_none(flock):
+    entering = "on_enter: [{set_var: sore, value: sore + 1}, {set_var: seen, value: 1}]"
+    sums = ", ".join(
+        f"{{name: all_{x}, collect: {x}, operator: sum}}" for x in ("sore", "seen", "x")
+    )
+    path = flock(
+        ("fillcolor: red", entering),
+        ("contains: [sheep]", f"contains: [sheep], aggregate_vars: [{sums}]"),
+        ("feet: Lame, age: Lamb", "feet: Lame, age: Lamb, sore: 5, end_with: [x: 2 * sore + time]"),
+        ("to: Culled, proba: 0.2", "to: Culled, proba: 1, on_cross: [{clone: newborn, amount: 2}]"),
+        extra("all_sore", "all_seen", "all_x"),
+    )
+    found = modelc.load(path).run(seed=1, parameters={"contact": 0})
+    assert found["Lame"][0, :3].tolist() == [100, 200, 400]
+    totals = [found[f"all_{x}"][0, :2].tolist() for x in ("sore", "seen", "x")]
+    assert totals == [[500, 1000], [100, 200], [1000, 2000]]
