@@ -69,7 +69,8 @@ class Kit:
 
     def checked(self, value: Expr, fault: str, label: str, at: Position) -> Expr:
         highest = 1 if fault in ("BAD_PROBA", "BAD_SHARE", "BAD_SUM") else sp.oo
-        if value.is_Rational and (1 if fault == "BAD_SUM" else 0) <= value <= highest:
+        lowest = {"BAD_SUM": 1, "BAD_VALUE": -sp.oo}.get(fault, 0)
+        if value.is_Rational and lowest <= value <= highest:
             return value
         return Checked(value, Word(fault), self.site(label, at, value))
 

@@ -208,11 +208,14 @@ def test_a_prototype_s_variables_follow_on_enter_and_a_clone_runs_none(flock):
     path = flock(
         ("fillcolor: red", entering),
         ("contains: [sheep]", f"contains: [sheep], aggregate_vars: [{sums}]"),
-        ("feet: Lame, age: Lamb", "feet: Lame, age: Lamb, sore: 5, end_with: [x: 2 * sore + time]"),
+        (
+            "feet: Lame, age: Lamb",
+            "feet: Lame, age: Lamb, sore: contact - 5, end_with: [x: 2 * sore + time]",
+        ),
         ("to: Culled, proba: 0.2", "to: Culled, proba: 1, on_cross: [{clone: newborn, amount: 2}]"),
         extra("all_sore", "all_seen", "all_x"),
     )
     found = modelc.load(path).run(seed=1, parameters={"contact": 0})
     assert found["Lame"][0, :3].tolist() == [100, 200, 400]
     totals = [found[f"all_{x}"][0, :2].tolist() for x in ("sore", "seen", "x")]
-    assert totals == [[500, 1000], [100, 200], [1000, 2000]]
+    assert totals == [[-500, -1000], [100, 200], [-1000, -2000]]
