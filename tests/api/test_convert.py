@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import modelc
+from modelc.compiler.lower.kit import Kit
 from modelc.compiler.methods import find_method
 from modelc.compiler.pipeline import generate, load_model
 from modelc.models import library
@@ -18,7 +19,7 @@ FLOCK = TESTS / "spec/emulsion/flock.yaml"
 SAMPLE = TESTS.parents[1] / "shared" / "emulsion"
 RUNNABLE = [
     path
-    for path in sorted(SAMPLE.glob("features/*.yaml"))
+    for path in sorted(SAMPLE.glob("*/*.yaml"))
     if not path.stem.endswith("_data") and path.stem != "model5-short"
 ]
 OWN = sorted(TESTS.glob("spec/emulsion/**/*.yaml"))
@@ -43,6 +44,12 @@ class WithoutQuotations(ast.NodeTransformer):
         return ast.Pass() if isinstance(node.value, ast.Constant) else self.generic_visit(node)
 
 
+@pytest.fixture
+def one_site(monkeypatch):
+    """Sites are the places that messages point at. How many there are depends on the layout."""
+    monkeypatch.setattr(Kit, "site", lambda kit, label, at, *reads: 0)
+
+
 def module(path):
     """All the code of the kernel and the set-up, and the values in the tables."""
     model = load_model(path)
@@ -54,6 +61,7 @@ def module(path):
     return code.split("\n"), {name: table.tobytes() for name, table in generated.tables.items()}
 
 
+@pytest.mark.usefixtures("one_site")
 @pytest.mark.parametrize("path", [*OURS, *OWN, *RUNNABLE], ids=lambda path: path.stem)
 def test_the_result_generates_the_same_module(command, folder, path):
     Path("deep/down").mkdir(parents=True)
@@ -61,6 +69,7 @@ def test_the_result_generates_the_same_module(command, folder, path):
     assert module(folder / "deep/down/new.yaml") == module(path)
 
 
+@pytest.mark.usefixtures("one_site")
 def test_that_comparison_sees_a_changed_value_or_rate(sir_with, folder):
     same = module(folder / sir_with())
     assert module(folder / sir_with(("I / N", "I / (N + 1)"))) != same
