@@ -391,6 +391,7 @@ class Model:
     scenarios: Mapping[str, Mapping[str, float | str]] = field(default_factory=dict)
     tables: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     files: Mapping[str, str] = field(default_factory=dict)  # each table read, with its SHA-256
+    inlined: tuple[str, ...] = ()  # the `each_use` parameters, which live only in their uses
     warnings: tuple[Diagnostic, ...] = ()
     desc: str = ""
     source: str = ""

@@ -153,7 +153,7 @@ def assemble(
         "states": blueprint["machines"],
         "summaries": tuple(each.name for each in model.summaries),
         "settable": settable(kit),
-        "computed": tuple(each.name for each in computed),
+        "computed": (*(each.name for each in computed), *model.inlined),
         "by_place": tuple(
             each.name
             for each in model.parameters.values()

@@ -97,6 +97,7 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
         scenarios=scenarios,
         tables=context.tables,
         files=dict(spec.files) | context.files | context.places.files,
+        inlined=tuple(str(name) for name, each in spec.parameters.items() if each.each_use),
         warnings=tuple(quote_override(each, overrides) for each in remarks),
         desc=spec.desc,
         source=spec.source,

@@ -22,7 +22,13 @@ from modelc.spec.emulsion.place_machines import read_place_machines
 from modelc.spec.emulsion.processes import check_groupings, read_processes
 from modelc.spec.emulsion.prototypes import apply_filters, read_prototypes
 from modelc.spec.emulsion.states import read_states
-from modelc.spec.emulsion.survey import plain_words, read_statevars, survey, warn_of_idle_keys
+from modelc.spec.emulsion.survey import (
+    keyed,
+    plain_words,
+    read_statevars,
+    survey,
+    warn_of_idle_keys,
+)
 from modelc.spec.emulsion.tallies import Tallies
 from modelc.spec.emulsion.trees import maybe, number, shape, written
 from modelc.spec.schema import Spec
@@ -115,9 +121,13 @@ def _context(model: Block, sections: dict[str, Block], data: Path) -> Context:
         raise model.failure()
     context = Context(model.report, levels, states, data, Counter(words(model.entries)))
     context.given.update(sections["parameters"].entries)
-    for action in sections["actions"].entries:
-        refuse_add_on(model.report, "action", action, action.at)
-        context.add_ons.add(action)
+    called = {word for _, word in keyed(sections["state_machines"].entries, "action")}
+    for action, given in sections["actions"].blocks():
+        given.prose("desc")
+        given.finish()
+        if action in called or any(each.code == "E802" for each in model.report.diagnostics):
+            refuse_add_on(model.report, "action", action, action.at)
+            context.add_ons.add(action)
     return context
 
 

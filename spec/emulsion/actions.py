@@ -46,6 +46,8 @@ def each_action(context: Context, items: Sequence[Part]) -> Iterator[tuple[str, 
         elif kind in ("message", "log_vars"):
             hint = "`--events FILE` lists who changed state, and when; `extra_vars` adds columns"
             report.warn("W802", f"`{kind}` writes nothing under modelc", given.at, hint)
+        elif kind in KINDS[:3] and context.is_hidden(given.needed(str(kind))):
+            given.take("value")
         elif kind is not None:
             yield kind, given
         if given.finish() and kind is None:

@@ -28,8 +28,8 @@ W802:
 W803:
   title: A value has no effect
   text: >-
-    Nothing reads this key of a prototype, or a parameter of the same name hides this column of a
-    table. EMULSION says nothing in either case, and modelc gives the same results.
+    Nothing reads this key of a prototype, or a parameter of the same name hides this variable or
+    this column of a table. EMULSION says nothing in either case, and modelc gives the same results.
 W810:
   title: A key is given twice
   text: >-

@@ -116,6 +116,13 @@ class Context:
     def names(self, tree: Node) -> set[str]:
         return {part for each in self.reach(tree) if isinstance(each, Name) for part in each.parts}
 
+    def is_hidden(self, variable: Text) -> bool:
+        """Warns of a variable that nothing can read, since a parameter has its name."""
+        if variable in self.given:
+            message = f"this has no effect, since `{variable}` is also a parameter, which wins"
+            self.report.warn("W803", message, variable.at, "take it out of `parameters`")
+        return variable in self.given
+
     def table(self, file: Text) -> Table | None:
         with self.report.catching():
             path = self.data / file.replace("\\", "/")

@@ -67,7 +67,8 @@ def read_levels(section: Block) -> Levels | None:
     if population is None or odd:
         if not odd:
             hint = "give one level the `aggregation_type` compartment, hybrid or IBM"
-            section.missing("a population", hint)
+            at = next((kind.at for kind in kinds.values()), section.at)
+            report.error("E202", "a population is missing", at, hint)
         return None
     outer = next((name for name, kind in kinds.items() if kind == _OF_PLACES), None)
     for name in filter(None, (population, outer)):

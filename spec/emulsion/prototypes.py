@@ -59,7 +59,10 @@ def read_prototypes(context: Context, section: Block) -> Prototypes:
 
 def _prototype(context: Context, name: Text, given: Block) -> Prototype:
     given.prose("desc")
-    first, last = (tuple(_listed(given, key)) for key in ("begin_with", "end_with"))
+    first, last = (
+        [each for each in _listed(given, key) if not context.is_hidden(each[0])]
+        for key in ("begin_with", "end_with")
+    )
     if "file" not in given.entries:
         plain = [key for key in given.entries if key not in ("desc", "begin_with", "end_with")]
         row = _states_first(context, [(key, _value(given, key)) for key in plain])
@@ -114,7 +117,8 @@ def _value(given: Block, key: Text) -> Text:
 
 
 def _states_first(context: Context, row: Sequence[Assignment]) -> Row:
-    return tuple(sorted(row, key=lambda each: each[0] not in context.machines))
+    kept = (each for each in row if not context.is_hidden(each[0]))
+    return tuple(sorted(kept, key=lambda each: each[0] not in context.machines))
 
 
 def _holds(row: Sequence[Text], values: Sequence[Text]) -> bool:

@@ -55,7 +55,7 @@ def survey(context: Context, prototypes: Prototypes, order: dict[Text, Text]) ->
         for key, name in keyed(states.block.entries, "set_var", *UPWARD):
             if holder := levels.above(level) if key in UPWARD else level:
                 _place(context, name, holder)
-                context.changing.add(name)
+                context.changing.update({name} - context.given)
         if level != levels.individuals:
             context.changing.add(machine)
             for _, name in keyed(states.block.entries, "become"):
@@ -68,12 +68,8 @@ def survey(context: Context, prototypes: Prototypes, order: dict[Text, Text]) ->
 
 
 def _place(context: Context, name: Text, level: Text) -> None:
-    if name.startswith(EXIT) or name in context.machines:
+    if name.startswith(EXIT) or name in context.machines or name in context.given:
         return
-    if name in context.given:
-        message = f"`{name}` is a parameter, and so cannot also be a variable"
-        context.report.error("E303", message, name.at, "rename one of them")
-        context.given.discard(name)
     if (known := context.level_of.setdefault(name, level)) != level:
         message = f"`{name}` is a variable of both `{known}` and `{level}`"
         context.report.error("E303", message, name.at, "rename one of them")

@@ -219,3 +219,23 @@ def test_a_prototype_s_variables_follow_on_enter_and_a_clone_runs_none(flock):
     assert found["Lame"][0, :3].tolist() == [100, 200, 400]
     totals = [found[f"all_{x}"][0, :2].tolist() for x in ("sore", "seen", "x")]
     assert totals == [[-500, -1000], [100, 200], [-1000, -2000]]
+
+
+def test_a_parameter_hides_a_variable_of_its_name(flock):
+    action = "proba: 0.2, on_cross: [{set_var: contact, value: 3}]"
+    path = flock(("feet: default", "feet: default, contact: 3"), ("proba: 0.2", action))
+    model = resolve(read_spec(path))
+    assert [each.code for each in model.warnings] == ["W803", "W803"]
+    assert model.variables == ()
+
+
+def test_an_output_s_name_may_be_any_text(flock):
+    path = flock(more_parameters(**{"lame (%)": "total_Lame / 10"}), extra("lame (%)"))
+    assert means(path)["lame (%)"][0] == 10
+
+
+def test_a_parameter_that_holds_a_draw_can_be_set(flock):
+    changes = ("fillcolor: red", "duration: stay"), ("proba: 0.2", "proba: 1")
+    path = flock(more_parameters(stay="random_uniform(1, 3)"), *changes)
+    assert means(path, contact=0)["Lame"][:4] == pytest.approx([100, 75, 25, 0])
+    assert means(path, contact=0, stay=2)["Lame"][:3] == pytest.approx([100, 100, 0])

@@ -36,7 +36,6 @@ def errors(path):
         ("rate: spread", "rate: contact == 1", "E801", "`==`"),
         ("feet: default", "feet: 'random(1, 2, 3)'", "E314", "3 values"),
         ("feet: default", "feet: next_state", "E801", "`next_state`"),
-        ("feet: default", "feet: default, contact: 3", "E303", "`contact`"),
         ("prototype: ewe", "prototype: [ewe, bought], proba: [1, 0, 0]", "E314", "3 prob"),
         ("type: csv", "type: database", "E801", "database"),
         ("[feet, age]", "[feet, weight]", "E302", "`weight`"),
