@@ -145,7 +145,7 @@ class Setup:
             f"{field}_slope": slopes,
         }
 
-    def keep(self, home: str, **values: Any) -> None:
+    def keep(self, home: str, /, **values: Any) -> None:
         """Hand values to the kernel, in `p`, in each of its `places`, or among its `tables`."""
         for field, value in values.items():
             getattr(self, home)[field] = np.ravel(value) if home == "places" else value

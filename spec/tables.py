@@ -171,7 +171,8 @@ def _located(
         cell = field.strip()
         start = max(source.find(cell, cursor), cursor)
         if not last or number == len(fields):
-            cells.append(Text(cell, Position(file, line, start + 1, max(1, len(cell)))))
+            at = Position(file, line, start + 1, max(1, len(cell)))
+            cells.append(Text(_SHIELD.sub("", cell), at))
         cursor = source.find(delimiter, start + len(cell)) + 1 or len(source)
     return tuple(cells)
 

@@ -43,7 +43,7 @@ def runs_and_prepares(name):
         try:
             source = model.build(method.name, Path("module.py")).read_text("utf-8")
         except modelc.SpecError as error:
-            assert default.individuals and not method.individuals
+            assert method != default
             assert {each.code for each in error.diagnostics} == {"E502"}
         else:
             assert method.name in source

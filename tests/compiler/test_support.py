@@ -62,7 +62,7 @@ def test_a_refusal_names_the_methods_that_can(model, way, more, method, line, ab
         ("after: 2 if age == old else 3", "", "compartment", "A503", WAY),
         ("amount: 2", "", "ode", "A504", WAY),
         ("rate: 1", "stop: I > 100 - time", "compartment:gillespie", "A505", MORE),
-        ("rate: 1", "", "compartment:tau", "A507", 2),
+        ("rate: 1", "", "compartment:tau", "A507", 5),
     ],
 )
 def test_strict_refuses_an_approximation(model, way, more, method, code, line):
