@@ -110,6 +110,7 @@ def _with_short_names(lines: list[str]) -> list[str]:
         first = start + 1 + lines[start + 1].lstrip().startswith('"""')
         last = next((n for n in range(first, len(lines)) if not lines[n].startswith(" ")), None)
         used = _names(lines[first:last])
+        used -= {line.partition(" = ")[0].strip() for line in lines[first:last]}
         if bound := [name for name in BOUND if name in used]:
             members = ", ".join(f"world.{name}" for name in bound)
             lines.insert(first, f"{_INDENT}{', '.join(bound)} = {members}")

@@ -1,7 +1,8 @@
 """What keeps the cost of an event from growing with the number of places.
 
 Only the places that an event touches are looked at again, and their total rates are the leaves of
-a tree of sums, in which the next event's place is found.
+a tree of sums, in which the next event's place is found. Places that go on alone
+between dated moves need no tree, but a random stream each.
 """
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from modelc.runtimes.bundle import Bundle, record
 from modelc.runtimes.jit import helper, inlined
 from modelc.runtimes.maths import either
+from modelc.runtimes.streams import STREAM
 
 
 def new_focus(places: int) -> Bundle:
@@ -16,6 +18,7 @@ def new_focus(places: int) -> Bundle:
         state=record(np.dtype([("length", "i8"), ("slack", "f8"), ("left", "f8")])),
         places=np.empty(places, np.int64),
         touched=np.zeros(places, np.uint8),
+        streams=np.zeros(places, STREAM),
         tree=np.zeros(2 << (places - 1).bit_length()),
     )
 

@@ -16,6 +16,8 @@ import llvmlite.binding as llvm
 from numba.core import codegen, compiler, registry, serialize
 from numba.core.environment import Environment
 
+from modelc.runtimes import indexing
+
 _OPTIONS = {
     "nopython": True,
     "nogil": True,
@@ -112,7 +114,9 @@ def build(
     library.enable_object_caching()
     with _no_collection():
         contexts = target.typing_context, target.target_context
-        result = compiler.compile_extra(*contexts, renamed, arguments, None, flags, {}, library)
+        result = compiler.compile_extra(
+            *contexts, renamed, arguments, None, flags, {}, library, indexing.Compiler
+        )
     library._ensure_finalized()
     return Code(result.fndesc, library, None if callee else result.environment)
 

@@ -112,7 +112,8 @@ class Setup:
         for key, value in self.chosen.items():
             if by and key.startswith(f"{name}."):
                 axes = [list(map(str, self._labels(axis))) for axis in by]
-                values[..., *inputs.entry(name, key, axes)] = value
+                entry: tuple[Any, ...] = (..., *inputs.entry(name, key, axes))
+                values[entry] = value
         return values
 
     def draw(self, site: int, law: str, serial: int, *arguments: Any) -> Any:

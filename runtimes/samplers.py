@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from modelc.runtimes.jit import helper, inlined
-from modelc.runtimes.maths import fast_log
+from modelc.runtimes.maths import either, fast_log
 from modelc.runtimes.streams import Stream, below, bits, to_exponential, uniform
 
 # Below this mean, inversion is the faster. The rejection methods need a mean of 10 or more.
@@ -206,8 +206,8 @@ def _hypergeometric_by_rejection(stream: Stream, small: float, large: float, tot
 def rounded(stream: Stream, x: float) -> float:
     """x on average: rounded up with the probability of its fraction. No draw if it is whole."""
     whole: float = np.floor(x)
-    if x > whole and uniform(stream) < x - whole:
-        return whole + 1.0
+    if x > whole:
+        return either(uniform(stream) < x - whole, whole + 1.0, whole)  # type: ignore[no-any-return]
     return whole
 
 

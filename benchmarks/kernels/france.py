@@ -41,7 +41,7 @@ class Country(NamedTuple):
 
 
 class Work(NamedTuple):
-    count: Array  # (state, age, place), flat so that LLVM knows the strides
+    counts: Array  # (state, age, place), flat so that LLVM knows the strides
     asymptomatic: Array  # (age, hour, place): today's onsets, replaced by today's infections
     ill: Array  # (age, hour of entry, place), as is the next
     in_hospital: Array
@@ -120,7 +120,7 @@ def _simulate(country: Country, work: Work, rows: Array, streams: Array, seed: i
         for state in range(D + 1):
             for age in range(AGES):
                 for place in range(PLACES):
-                    rows[day, state, place] += work.count[state * GROUPS + age * PLACES + place]
+                    rows[day, state, place] += work.counts[state * GROUPS + age * PLACES + place]
         contagious = 0.0
         for place in range(PLACES):
             contagious += rows[day, A, place] + rows[day, I, place] + rows[day, H, place]
@@ -136,7 +136,7 @@ def _simulate(country: Country, work: Work, rows: Array, streams: Array, seed: i
 @helper
 def _hour(work: Work, stream: Stream, hour: int) -> None:
     """Each loop over places writes few arrays, or LLVM would not vectorise it."""
-    count, hazard, moved = work.count, work.hazard, work.moved
+    count, hazard, moved = work.counts, work.hazard, work.moved
     rate = HOURLY[hour % 24]
     for place in range(PLACES):
         shedding = alive = 0.0
@@ -178,7 +178,7 @@ def _hour(work: Work, stream: Stream, hour: int) -> None:
 
 @helper
 def _travel(country: Country, work: Work, stream: Stream, age: int) -> None:
-    own, today, present = work.count[age * PLACES :], work.asymptomatic[age], work.present[age]
+    own, today, present = work.counts[age * PLACES :], work.asymptomatic[age], work.present[age]
     for place in range(PLACES):
         totals = present[place]
         gone = totals[23]

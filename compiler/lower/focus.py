@@ -1,11 +1,13 @@
 """Whether an event's consequences can be followed in the places that it touches alone."""
 
-from modelc.compiler.lower.continuous import Continuous
+from modelc.compiler.lower.continuous import Continuous, Stretches
 from modelc.compiler.lower.kit import Kit
+from modelc.compiler.plan import Plan
 from modelc.compiler.reads import Stage
 from modelc.compiler.switches import dynamics
 from modelc.compiler.symbols import AtMost, Builtin, Equal, Expr, Less, Measured, Place, SumOver
-from modelc.compiler.ways import ways_of
+from modelc.compiler.walk import expressions
+from modelc.compiler.ways import travel_ways, ways_of
 
 
 def alarms_for_focus(base: Continuous) -> list[Expr] | None:
@@ -35,6 +37,22 @@ def alarms_for_focus(base: Continuous) -> list[Expr] | None:
         at_once += [] if gate is None else [gate]
     alarms = [found for each in at_once for found in _pooled_parts(kit, reader.expand(each))]
     return list(dict.fromkeys(alarms)) if all(_is_even(kit, each) for each in alarms) else None
+
+
+def stay_apart(kit: Kit, plan: Plan, stretches: Stretches) -> bool:
+    """Whether, within a stretch, nothing in one place matters to another, or to the whole run."""
+    model = kit.model
+    return plan.focused and not (
+        travel_ways(model)
+        or any(
+            model.measures[name].over for name in kit.reader.measures(expressions(model.machines))
+        )
+        or plan.people
+        or plan.watch.update
+        or plan.watch.stop
+        or stretches.instants
+        or not all(event.scheduled for event in plan.events)
+    )
 
 
 def _levels_read(kit: Kit, expr: Expr) -> set[str | None]:

@@ -7,7 +7,7 @@ Under `ibm:event`, timers and rates that depend on the individual alone go on an
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -16,7 +16,7 @@ from modelc.compiler.lower.blocks import PERSON, Scope, Shared
 from modelc.compiler.lower.bounds import span
 from modelc.compiler.lower.common import Needs, assemble
 from modelc.compiler.lower.continuous import Continuous, Stretches
-from modelc.compiler.lower.focus import alarms_for_focus
+from modelc.compiler.lower.focus import alarms_for_focus, stay_apart
 from modelc.compiler.lower.individuals import Individuals
 from modelc.compiler.lower.lanes import LANES, Lanes, lower_lanes
 from modelc.compiler.methods import Method
@@ -94,7 +94,10 @@ def lower(
         needs.parts = {"groups", "agenda"}
     needs.parts |= {"focus"} if model.levels else set()
     needs.focused, needs.flagged = maker.focused, bool(model.movements)
-    return assemble(kit, base.holder, kernel, needs, approximations)
+    if maker.focused:
+        needs.here |= dict.fromkeys(("total_rate", "next_event"), ("f8",))
+    plan = assemble(kit, base.holder, kernel, needs, approximations)
+    return replace(plan, template="apart") if stay_apart(kit, plan, stretches) else plan
 
 
 class _Maker:

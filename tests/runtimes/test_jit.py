@@ -285,3 +285,12 @@ def test_a_cache_that_cannot_be_written(tmp_path, cache, obstacle):
     else:
         cache.write_text("")  # stops root too
     assert imported(tmp_path / "model.py").run() == 42
+
+
+def test_a_constant_index_counts_from_the_end_and_no_other_is_tested():
+    @helper
+    def ends(row, table, index):
+        row[-1] += 1.0
+        return row[-1] + table[index, -1 + table.shape[1]] + table[-1, -1]
+
+    assert ends(np.arange(3.0), np.arange(6.0).reshape(2, 3), 0) == 3 + 2 + 5
