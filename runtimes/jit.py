@@ -74,12 +74,12 @@ def compiler_for(module_file: str) -> ModuleCompiler:
 
 
 def _runtime_key(function: Callable[..., Any]) -> Callable[[], str] | None:
-    """Only the runtimes' source is in the toolchain's key, so other functions are not kept."""
+    """Only the runtimes' source is in any key, so other functions are not kept."""
     code = function.__code__
     file = Path(code.co_filename)
-    if not file.is_relative_to(keys.RUNTIMES):
+    if file.parent != keys.RUNTIMES:
         return None
-    return lambda: f"{file.relative_to(keys.RUNTIMES)}:{code.co_firstlineno}"
+    return lambda: f"{file.stem}:{keys.source_of(file.stem)}:{code.co_firstlineno}"
 
 
 class _Function(registry.CPUDispatcher):  # type: ignore[misc]

@@ -18,6 +18,7 @@ from numba.core import config, registry
 from numba.core.types.containers import BaseTuple
 
 RUNTIMES = Path(__file__).parent
+_IMPORT = re.compile(r"modelc\.runtimes(?:\.(\w+)| import (\([^)]*|.*))")
 _SETTINGS = ("BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "OPT", "SLP_VECTORIZE")
 
 
@@ -26,14 +27,26 @@ def digest(*parts: object) -> str:
 
 
 # Read on import, so that it describes the code in this process even after an upgrade on disk.
-_RUNTIME_SOURCE = digest(*(path.read_bytes() for path in sorted(RUNTIMES.rglob("*.py"))))
+_SOURCES = {path.stem: path.read_text(encoding="utf-8") for path in RUNTIMES.glob("*.py")}
+_COMPILER = ("jit", "bundle", "maths")  # these shape machine code without being called by it
+
+
+@functools.cache
+def source_of(*modules: str) -> str:
+    """The source of these runtimes, and of all that they import."""
+    found = list(modules)
+    for module in found:
+        for one, several in _IMPORT.findall(_SOURCES.get(module, "")):
+            named = [one] if one else re.findall(r"\w+", several)
+            found += [each for each in named if each in _SOURCES and each not in found]
+    return digest([_SOURCES.get(module) for module in sorted(found)])
 
 
 @functools.cache
 def toolchain() -> str:
-    """The runtimes' source, the compiler with its settings, and the CPU that it compiles for."""
+    """The compiler with its settings, and the CPU that it compiles for."""
     return digest(
-        _RUNTIME_SOURCE,
+        source_of(*_COMPILER),
         (sys.version, numba.__version__, llvmlite.__version__, np.__version__),
         [getattr(config, name) for name in _SETTINGS],
         registry.cpu_target.target_context.codegen().magic_tuple(),
@@ -105,11 +118,12 @@ def _describe_value(value: Any) -> str:
     if isinstance(value, tuple):
         return repr([getattr(value, "_fields", ()), *map(_describe_value, value)])
     if isinstance(value, ModuleType):
-        return value.__name__
+        file = Path(getattr(value, "__file__", None) or "")
+        return source_of(file.stem) if file.parent == RUNTIMES else value.__name__
     if hasattr(value, "__qualname__"):
         code = getattr(inspect.unwrap(value), "__code__", None)
         file = Path(code.co_filename) if code else None
-        origin = file.name if file and file.is_relative_to(RUNTIMES) else ""
+        origin = source_of(file.stem) if file and file.parent == RUNTIMES else ""
         return repr((origin, value.__qualname__, getattr(value, "_fields", ())))
     return re.sub(r" at 0x\w+", "", repr(value))
 

@@ -219,15 +219,41 @@ def test_another_cpu_compiles_for_itself(script):
     assert output(start(script, NUMBA_CPU_NAME="generic")) == "42.0 compiled"
 
 
-def test_the_key_follows_the_runtimes_source_and_not_their_place(tmp_path):
-    def toolchain(folder):
-        return imported(folder / "keys.py", Path(keys.__file__).read_text()).toolchain()
+@pytest.mark.parametrize(
+    ("edited", "matters"),
+    [
+        ("samplers", True),
+        ("streams", True),
+        ("native", True),
+        ("indexing", True),
+        ("driver", False),
+    ],
+)
+def test_the_key_follows_the_source_that_a_kernel_reaches(tmp_path, edited, matters):
+    def key(folder):
+        copied = imported(folder / "keys.py", Path(keys.__file__).read_text())
+        return copied.toolchain(), copied.source_of("draws")
 
     here = shutil.copytree(keys.RUNTIMES, tmp_path / "here")
     there = shutil.copytree(here, tmp_path / "there")
-    assert toolchain(here) == toolchain(there)
-    (there / "samplers.py").write_text("")
-    assert toolchain(here) != toolchain(there)
+    assert key(here) == key(there)
+    (there / f"{edited}.py").write_text("")
+    assert (key(here) != key(there)) == matters
+
+
+def test_a_kernel_is_keyed_by_the_runtimes_that_it_calls(monkeypatch):
+    from modelc.runtimes import maths, samplers, spans
+
+    def described():
+        keys.source_of.cache_clear()
+        return [keys._describe_value(each) for each in (samplers.binomial, spans, maths.either)]
+
+    before = described()
+    with monkeypatch.context() as patch:
+        patch.setitem(keys._SOURCES, "maths", "")
+        patch.setitem(keys._SOURCES, "spans", "")
+        assert not set(described()) & set(before)
+    assert described() == before
 
 
 def test_processes_that_build_at_once(script):
