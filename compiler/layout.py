@@ -13,15 +13,15 @@ _RUNTIMES = {
     "book": "admit clear_book commit drop first_slot lift start_clock total_in",
     "cohorts": "age_cohorts cohort_size lift_cohort run_out",
     "convoys": "close_blocks convey settle",
-    "crowd": "ARRIVED BORN LEFT RELEASED STAYS clear_crowd draw_next join leave member new_index "
-    "pick_member plan_move release",
+    "crowd": "ARRIVED BLOCK BORN LEFT RELEASED STAYS clear_crowd draw_next in_use join leave member "
+    "new_index pick_member plan_move release",
     "draws": "EXACT MEAN ROUNDING arrivals choose litters picked some_of whole",
     "faults": "BAD_COUNT BAD_PROBA BAD_RATE BAD_SHARE BAD_SUM BAD_TIME BAD_VALUE ENDLESS EXPLODED "
     "HALTED NOWHERE NO_CELL NO_ROOM SHORTFALL STALLED UNBOUNDED UNSTABLE",
     "focus": "clear_focus pick_place range_around set_total touch touch_all",
     "jit": "compiler_for",
     "job": "KernelJob",
-    "maths": "either",
+    "maths": "either lowest_bit",
     "nodes": "VACANT clear_nodes edges_of next_door pin_entry take_node tell_contacts vacate "
     "weight_of",
     "operators": "at_least_once civil_date expm1 greatest is_sound least modulo quantile ratio "

@@ -12,6 +12,7 @@ from modelc.runtimes.streams import Stream, below
 
 # Moves that are not transitions. The moves of those who stay in machine m are STAYS - m.
 BORN, RELEASED, ARRIVED, LEFT, STAYS = -1, -2, -3, -4, -5
+BLOCK = 64  # individuals who decide together. The records have room for a whole last block
 
 _STATE = np.dtype(
     [(name, "i8") for name in ("room", "used", "spare", "moves", "picks", "side", "top", "full")]
@@ -58,6 +59,12 @@ def new_index(crowd: Bundle) -> int:
         return int(state.room)
     state.used += 1
     return int(state.used - 1)
+
+
+@inlined
+def in_use(crowd: Bundle, first: int) -> np.uint64:
+    """A bit for each record of the block from `first` on that this run has given out."""
+    return ~np.uint64(0) >> np.uint64(max(first + BLOCK - crowd.state.used, 0))
 
 
 @inlined

@@ -49,6 +49,10 @@ multiply_add: Callable[[float, float, float], float] = _instruction(
 high_product: Callable[[np.uint64, np.uint64], np.uint64] = _instruction(
     types.uint64(types.uint64, types.uint64), _emit_high_product
 )
+# The position of the lowest bit that is set.
+lowest_bit: Callable[[np.uint64], int] = _instruction(
+    types.int64(types.uint64), lambda builder, x: builder.cttz(x, ir.IntType(1)(1))
+)
 
 
 def _either(context: Any, condition: Any, then: Any, otherwise: Any) -> Any:

@@ -10,7 +10,7 @@ from modelc.runtimes import faults
 from modelc.runtimes.agenda import new_agenda
 from modelc.runtimes.blueprint import BATCH, Blueprint
 from modelc.runtimes.bundle import Bundle, record
-from modelc.runtimes.crowd import new_crowd
+from modelc.runtimes.crowd import BLOCK, new_crowd
 from modelc.runtimes.draws import MEAN
 from modelc.runtimes.focus import new_focus
 from modelc.runtimes.population import populate
@@ -119,7 +119,7 @@ class Prepared:
             parts["book"] = self.clocks.new_book(blueprint.kind)
         if blueprint.person is not None:
             groups = len(setup.places) * len(setup.living) if "groups" in blueprint.parts else 0
-            parts["people"] = np.zeros(room + 1, blueprint.person)
+            parts["people"] = np.zeros(room + BLOCK, blueprint.person)
             parts["crowd"] = new_crowd(room, groups, "sample" in blueprint.parts)
         nodes = 0
         if self.contacts and blueprint.person is not None:

@@ -23,6 +23,7 @@ from modelc.spec.diagnostics import Diagnostic
 @dataclass(frozen=True)
 class Steps:
     turns: tuple[Turn, ...]
+    few_cells: bool  # so few that trying each is faster in vector code than looking one up
     clocks_first: bool
 
     @property
@@ -60,7 +61,10 @@ def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _:
         needs.here = {"chance": ("u8", table[:1]), "odds": ("f8", table), "moves": ("i8", table)}
     elif waiting:
         needs.here = {"unborn": ("f8", tuple(len(each.states) for each in kit.model.machines))}
-    return assemble(kit, holder, Steps(turns, model.time.clocks_first), needs, approximations)
+    few_cells = cell_count(kit.model) <= 8 and not model.levels
+    return assemble(
+        kit, holder, Steps(turns, few_cells, model.time.clocks_first), needs, approximations
+    )
 
 
 class _TurnMaker:
