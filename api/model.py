@@ -63,6 +63,7 @@ class Model:
         level: str | None = None,
         rtol: float | None = None,
         atol: float | None = None,
+        quantum: float | None = None,
         stages: int | None = None,
         max_individuals: int | None = None,
         strict: bool = False,
@@ -88,6 +89,7 @@ class Model:
             level: Give rows for the places of this level, or for "all" as one. By default, for
                 the innermost places.
             rtol, atol: The tolerances of the adaptive ODE solvers.
+            quantum: Of the QSS solvers, in individuals. By default, a millionth of a place.
             stages: The length of an Erlang chain that stands in for another law.
             max_individuals: A run whose population passes this fails.
             strict: Refuse any approximation. Otherwise each is a `ModelWarning`.
@@ -116,6 +118,7 @@ class Model:
             strict,
             steps=steps,
             start_id=start_id,
+            quantum=quantum,
             only=only,
             level=level,
             events=bool(events),

@@ -41,6 +41,7 @@ class Request:
     network: Graph | None = None
     steps: int | str | None = None  # in place of `duration`
     start_id: int | str = 0
+    quantum: float | str | None = None
 
     def divide(
         self, spec: CachedSpec, method: Method, bake: bool = False
@@ -75,7 +76,7 @@ class Request:
         for name in ("step", "duration", "every"):
             if (value := getattr(self, name)) is not None:
                 chosen[name] = span(name, value, program.unit_seconds)
-        for name in ("rtol", "atol"):
+        for name in ("rtol", "atol", "quantum"):
             if (value := getattr(self, name)) is not None:
                 chosen[name] = inputs.positive(f"`{name}`", value)
         for name in ("stages", "max_individuals"):

@@ -135,7 +135,9 @@ class Simulation:
             "runs": runs,
             "complete": complete,
             "time": {"unit": self.program.unit, "start": self.program.start, **self.job.spans},
-            "options": {"rtol": settings.rtol, "atol": settings.atol, "stages": settings.stages},
+            "options": {
+                name: getattr(settings, name) for name in ("rtol", "atol", "quantum", "stages")
+            },
             "versions": {
                 "modelc": __version__,
                 "python": platform.python_version(),

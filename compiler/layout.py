@@ -28,6 +28,7 @@ _RUNTIMES = {
     "nearest_steps row_at visible whole_steps",
     "population": "deal",
     "program": "Column Note Program Settings Site",
+    "qss": "advance_quantised plan_step quantise read_quantised start_quantised",
     "routes": "clear_trips owe pick_route scatter",
     "runge_kutta": "RK4 TSIT5 accepted aim carry_on interpolate keep_step restart stalled "
     "try_stage",

@@ -18,6 +18,7 @@ class Method:
     lowering: str  # a module of `modelc.compiler.lower`, with a function `lower`
     template: str
     draws: Literal["EXACT", "ROUNDING", "MEAN"] = "EXACT"
+    order: int = 0  # of a quantised-state integrator
     traced: bool = False  # it logs what each individual does
 
     @property
@@ -35,6 +36,8 @@ METHODS = {method.name: method for method in (
     Method("ode:tsit5", "adaptive Tsitouras 5(4)", "ode", "ode", "tsit5", "MEAN"),
     Method("ode:rk4", "Runge-Kutta with a fixed step", "ode", "ode", "rk4", "MEAN"),
     Method("ode:stiff", "scipy's implicit Radau solver", "ode", "ode", "stiff", "MEAN"),
+    *(Method(f"ode:qss{order}", f"quantised states, of order {order}", "ode", "ode", "qss", "MEAN",
+             order) for order in (1, 2, 3)),
     Method("compartment:binomial", "steps with binomial draws", "steps", "steps", "compartment"),
     Method("compartment:gillespie", "exact events", "gillespie", "jumps", "gillespie"),
     Method("compartment:tau", "adaptive leaps over many events", "tau", "jumps", "tau"),

@@ -207,7 +207,7 @@ class Pool:
     index: str
     value: Block
     part: str  # the place's field for what it last added
-    slope: Block = ()  # the same along a direction, for a Jacobian
+    slopes: tuple[Block, ...] = ()  # its first and second derivatives along a direction
     ranged: bool = False  # rates are bounded over a range of it
 
 
@@ -274,7 +274,7 @@ class Flux:
 @dataclass(frozen=True)
 class Fluxes:
     group: Group | None
-    of: Literal["here", "probe"]  # whose counts
+    of: Literal["here", "probe", "bender"]  # the counts, or their first or second derivatives
     weights: Block
     fluxes: tuple[Flux, ...]
 

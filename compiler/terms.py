@@ -24,6 +24,10 @@ class Slope(sp.Symbol):
     """How fast the count of this name changes along the direction of a Jacobian's column."""
 
 
+class Bend(sp.Symbol):
+    """How fast that `Slope` changes in turn."""
+
+
 class Call(sp.Function):
     """`Call(Word(function), *arguments)`, for a function of the runtimes. Never hoisted."""
 

@@ -53,6 +53,7 @@ class Blueprint:
     parts: tuple[str, ...] = ()  # of "groups", "agenda", "sample", "log", "focus"
     lanes: np.dtype[Any] | None = None
     tableau: Tableau | None = None
+    order: int = 0  # of a quantised-state integrator, which has no tableau
     tallies: int = 0
     kinds_of_contact: int = 0
     sums: tuple[tuple[str, str, int], ...] = ()  # each field, its level, and its states, or 0

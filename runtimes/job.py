@@ -81,6 +81,12 @@ class KernelWorker:
                 rows.traces[nth] = self._trace()
         return True
 
+    @property
+    def steps(self) -> int:
+        """How many the ODE solver took in the last run."""
+        assert self._world is not None
+        return int(self._world.solver.state.steps)
+
     def _prepare(self, run: int) -> None:
         shared = self._job.prepared
         try:
@@ -125,6 +131,7 @@ def _check_settings(settings: Settings) -> None:
     positive = {
         "rtol": settings.rtol,
         "atol": settings.atol,
+        "quantum": settings.quantum,
         "stages": settings.stages,
         "max_individuals": settings.max_individuals,
     }

@@ -16,6 +16,7 @@ from modelc.runtimes.focus import new_focus
 from modelc.runtimes.population import populate
 from modelc.runtimes.preparation import Setup
 from modelc.runtimes.program import EVENT, Note, Rows, RunError, Settings
+from modelc.runtimes.qss import new_quantised
 from modelc.runtimes.runge_kutta import RK4, new_solver
 from modelc.runtimes.streams import STREAM
 from modelc.runtimes.timers import Clocks, step_notes
@@ -133,11 +134,11 @@ class Prepared:
             parts["agenda"] = new_agenda(room)
         if blueprint.lanes is not None:
             parts["lanes"] = record(blueprint.lanes)
-        if blueprint.tableau is not None:
+        if blueprint.tableau or blueprint.order:
             size = len(parts["book"].pool) if self.clocks else setup.places["count"].size
             tallies = blueprint.tallies * len(setup.places)
-            parts["solver"] = new_solver(blueprint.tableau, size, tallies, *self._tolerances())
-            parts["probes"] = setup.places.copy()
+            parts["solver"] = self._solver(size, tallies)
+            parts |= {"probes": setup.places.copy(), "benders": setup.places.copy()}
         return Bundle(
             p=setup.p,
             now=record(blueprint.now),
@@ -166,8 +167,8 @@ class Prepared:
             )
 
         parts: dict[str, Any] = {"order": places.order, "units": setup.units, "sums": sums()}
-        if blueprint.tableau is not None:
-            parts["slopes"] = sums()
+        if blueprint.tableau or blueprint.order:
+            parts |= {"slopes": sums(), "bends": sums()}
         if "focus" in blueprint.parts:
             parts |= {"focus": new_focus(places.size), "lows": sums(), "highs": sums()}
         if setup.timetable:
@@ -176,12 +177,16 @@ class Prepared:
             parts["dated"] = Bundle(**self.moves, next=self.moves["first"].copy())
         return parts
 
-    def _tolerances(self) -> tuple[float, float]:
+    def _solver(self, size: int, tallies: int) -> Bundle:
+        if self.blueprint.tableau is None:
+            scale = self.population or 1.0
+            quantum = self.settings.quantum or 1e-6 * scale / len(self.setup.places)
+            return new_quantised(self.blueprint.order, size, tallies, quantum, scale)
         rtol, atol = self.settings.rtol, self.settings.atol
         if atol is None:
             # An epidemic regrows from its troughs, so small counts need their digits too.
             atol = 0.01 * rtol * float(self.first[self.first > 0].min(initial=1.0))
-        return rtol, atol
+        return new_solver(self.blueprint.tableau, size, tallies, rtol, atol)
 
     def explain(self, world: Bundle) -> RunError:
         now, blueprint = world.now, self.blueprint

@@ -100,6 +100,7 @@ class Settings:
     every: float | None = None
     rtol: float = 1e-8
     atol: float | None = None  # by default, far below the smallest of the first counts
+    quantum: float | None = None  # of QSS, in individuals: by default a millionth of a place
     stages: int = 20  # of an Erlang chain that stands in for another law
     max_individuals: int = 200_000_000
     network: Graph | None = None  # in place of the spec's

@@ -54,6 +54,7 @@ spans = _together(
 tuning = _together(
     click.option("--rtol", metavar="X", help="The ODE solver's relative tolerance (1e-8)."),
     click.option("--atol", metavar="X", help="The ODE solver's absolute tolerance."),
+    click.option("--quantum", metavar="X", help="The QSS solvers' quantum, in individuals."),
     click.option("--stages", metavar="N", help="Stages that stand in for a time in a state (20)."),
     click.option("--max-individuals", metavar="N", help="Fail past this population (2e8)."),
 )

@@ -98,6 +98,7 @@ def _pool(kit: Kit, measure: Measure) -> Pool:
     field, lengths = lexicon.measure(measure.name), (len(axis.states) for axis in axes)
     part = lexicon.place_field(f"part of {field}", (field, "part"), *lengths)
     slope = tangent(kit.reader.expand(measure.value)) if measure.kind in ("count", "sum") else FALSE
+    slopes = [slope, tangent(slope)] if kit.method.order == 3 else [slope]
     return Pool(
         field,
         measure.kind,
@@ -106,7 +107,7 @@ def _pool(kit: Kit, measure: Measure) -> Pool:
         ", ".join([lexicon.where(level), *(axis.name for axis in axes)]),
         kit.blocks.block({"value": measure.value}),
         part + "".join(f"[{axis.name}]" for axis in axes),
-        kit.blocks.block({"value": slope}) if kit.method.family == "ode" else (),
+        tuple(kit.blocks.block({"value": each}) for each in slopes if kit.method.family == "ode"),
         measure.name in kit.ranged,
     )
 

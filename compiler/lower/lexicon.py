@@ -29,7 +29,7 @@ from modelc.compiler.symbols import (
     Total,
     Tracked,
 )
-from modelc.compiler.terms import Local, Open, Slope, Table
+from modelc.compiler.terms import Bend, Local, Open, Slope, Table
 from modelc.compiler.walk import rebuilt
 
 # The fields that the templates and the runtimes give each record.
@@ -42,7 +42,7 @@ _HERE = (
 _NOW = (
     *("time", "moment", "horizon", "step", "arrival", "row", "event", "stopped", "nth", "wait"),
     *("fault", "fault_site", "fault_run", "fault_time", "fault_value"),
-    *("alerts", "logged", "serial", "departure"),
+    *("alerts", "logged", "serial", "departure", "pace"),
     *("a", "b", "c", "d", "due", "limit", "count", "total", "reported"),  # those of lanes
 )
 _WHO = (
@@ -209,6 +209,9 @@ class Lexicon:
                 return Local(f"{holder}.{self.measure(name)}")
             case Slope():
                 holder = "world.slopes" if self.model.measures[name].over else "probe"
+                return Local(f"{holder}.{self.measure(name)}")
+            case Bend():
+                holder = "world.bends" if self.model.measures[name].over else "bender"
                 return Local(f"{holder}.{self.measure(name)}")
             case Place():
                 return Local(self.where(name))

@@ -1,7 +1,9 @@
 """The ordinary differential equations of a model, and their Jacobian."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import sympy as sp
 
@@ -18,6 +20,7 @@ from modelc.compiler.methods import Method
 from modelc.compiler.model import Model
 from modelc.compiler.plan import Block, Flux, Fluxes, Group, Plan, Test
 from modelc.compiler.symbols import STEP, TIME, TRUE, Expr, Measured, Total
+from modelc.compiler.terms import Local
 from modelc.compiler.ways import by_source, travel_ways, ways_of
 from modelc.spec.diagnostics import Diagnostic
 
@@ -35,12 +38,14 @@ class Equations:
     stretches: Stretches
     derivative: Sums
     tangent: Sums | None  # None where it is found by differences
+    curvature: Sums | None  # the second derivative along a path, for QSS3
     glides: bool  # so no step is longer than the spec's, which could miss a narrow bump
     alerts: tuple[Test, ...]  # a step ends early where one of these changes
     peaks: tuple[Block, ...]  # each sets `value`, whose highest point is sought within steps
     unsolved: tuple[int, ...]  # the sites of checked values that the solver's error cannot reach
 
 
+_COUNTS: tuple[Literal["here", "probe", "bender"], ...] = ("here", "probe", "bender")
 _Term = tuple[Flux, Expr]
 
 
@@ -53,14 +58,7 @@ def lower(
     )
     kit, model = base.kit, base.kit.model
     terms = list(_terms(base))
-    plain, along = Shared(), Shared()
-    derivative, slopes = [], []
-    for group, scope, found in terms:
-        derivative += _fluxes(base, group, scope, plain, found, of_probe=False)
-        bare = [(flux, unchecked(kit.reader.expand(weight))) for flux, weight in found]
-        changes = [(flux, tangent(weight)) for flux, weight in bare]
-        slopes += _fluxes(base, group, scope, along, bare if group else [], of_probe=True)
-        slopes += _fluxes(base, group, scope, along, changes, of_probe=False)
+    symbolic = method.order or not _splits_by_counts(base)
     conditions = [event.when for event in model.events if not event.times]
     conditions += [each.value for each in model.trackers if each.kind.endswith("_time")]
     conditions += [model.stop.value] if model.stop else []
@@ -73,8 +71,9 @@ def lower(
     stretches = base.stretches(approximations, ticks=False)
     kernel = Equations(
         stretches,
-        Sums(kit.blocks.shared(plain), tuple(derivative)),
-        None if _splits_by_counts(base) else Sums(kit.blocks.shared(along), tuple(slopes)),
+        _derivative(base, terms, 0),
+        _derivative(base, terms, 1) if symbolic else None,
+        _derivative(base, terms, 2) if method.order == 3 else None,
         base.glides(),
         tuple(alert for alert in alerts if alert),
         tuple(kit.blocks.block({"value": peak}, READING) for peak in peaks),
@@ -82,7 +81,7 @@ def lower(
     )
     shape = tuple(len(machine.states) for machine in model.machines)
     needs = Needs(method.template, {"change": ("f8", shape)}, book=bool(stretches.instants))
-    needs.now = {"alerts": ("i8",)}
+    needs.now = {"alerts": ("i8",), **({"pace": ("f8",)} if method.order else {})}
     if kit.tallies:
         needs.here["crossing"] = ("f8", (len(kit.tallies),))
     return assemble(kit, base.holder, kernel, needs, approximations)
@@ -146,18 +145,23 @@ def _terms(base: Continuous) -> Iterator[tuple[Group | None, Scope, list[_Term]]
         yield group, scope, found
 
 
-def _fluxes(
-    base: Continuous,
-    group: Group | None,
-    scope: Scope,
-    shared: Shared,
-    terms: list[_Term],
-    of_probe: bool,
-) -> list[Fluxes]:
-    terms = [(flux, weight) for flux, weight in terms if weight != sp.S.Zero]
-    if not terms:
-        return []
-    inside = scope.but(shared=shared) if group and group.axes else scope
-    weights = base.kit.blocks.block({flux.weight: weight for flux, weight in terms}, inside)
-    fluxes = tuple(flux for flux, _ in terms)
-    return [Fluxes(group, "probe" if of_probe else "here", weights, fluxes)]
+def _derivative(
+    base: Continuous, terms: list[tuple[Group | None, Scope, list[_Term]]], order: int
+) -> Sums:
+    """The rates of change or, by the product rule, their nth derivative along a path."""
+    kit, shared = base.kit, Shared()
+    pace = Local("now.pace") if kit.method.order else sp.S.Zero
+    groups = []
+    for group, scope, found in terms:
+        inside = scope.but(shared=shared) if group and group.axes else scope
+        if order:
+            found = [(flux, unchecked(kit.reader.expand(weight))) for flux, weight in found]
+        for taken in range(order + 1):
+            of, times = _COUNTS[order - taken], math.comb(order, taken)
+            if taken:
+                found = [(flux, tangent(weight, pace)) for flux, weight in found]
+            weights = {flux: times * weight for flux, weight in found if weight != sp.S.Zero}
+            if weights and (group or of == "here"):
+                named = {flux.weight: weight for flux, weight in weights.items()}
+                groups.append(Fluxes(group, of, kit.blocks.block(named, inside), tuple(weights)))
+    return Sums(kit.blocks.shared(shared), tuple(groups))
