@@ -118,8 +118,8 @@ def _describe_value(value: Any) -> str:
     if isinstance(value, tuple):
         return repr([getattr(value, "_fields", ()), *map(_describe_value, value)])
     if isinstance(value, ModuleType):
-        file = Path(getattr(value, "__file__", None) or "")
-        return source_of(file.stem) if file.parent == RUNTIMES else value.__name__
+        path = Path(getattr(value, "__file__", None) or "")
+        return source_of(path.stem) if path.parent == RUNTIMES else value.__name__
     if hasattr(value, "__qualname__"):
         code = getattr(inspect.unwrap(value), "__code__", None)
         file = Path(code.co_filename) if code else None

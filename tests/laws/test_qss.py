@@ -1,3 +1,4 @@
+import functools
 import runpy
 
 import numpy as np
@@ -6,18 +7,21 @@ from real_runs import ODE, load, runner
 
 from modelc.runtimes.program import Settings
 
-# S, E, I and R of seirs with size 1, at a tolerance of 1e-13.
-EXACT = {
-    50: [0.10413002, 0.04831466, 0.19277276, 0.65478256],
-    100: [0.12941715, 0.00068876, 0.00299216, 0.86690193],
-}
+
+@functools.cache
+def exact():
+    """S, E, I and R on each day. The error of one day alone may be small by chance."""
+    result = runner("seirs", ODE)(size=1, options={"duration": 100, "every": 1, "rtol": 1e-13})
+    days = np.transpose([result[state][0] for state in "SEIR"])
+    assert days[100] == pytest.approx([0.12941715, 0.00068876, 0.00299216, 0.86690193], abs=1e-8)
+    return days
 
 
 def solve(program, quantum):
-    job = program.prepare(Settings({"size": 1}, duration=100, quantum=quantum))
+    job = program.prepare(Settings({"size": 1}, duration=100, every=1, quantum=quantum))
     rows, worker = job.new_rows(1), job.worker()
     worker.fill(0, rows, np.zeros(1, np.uint8))
-    error = np.abs(rows.values[0, list(EXACT), 0] - list(EXACT.values())).max()
+    error = np.abs(rows.values[0, :, 0, :4] - exact()).max()
     return error, worker.steps
 
 
@@ -25,7 +29,7 @@ def solve(program, quantum):
 def test_the_error_falls_with_the_quantum_and_the_steps_grow_as_its_root(order, tmp_path):
     module = load("seirs").build(f"ode:qss{order}", tmp_path / "seirs_qss.py")
     program = runpy.run_path(str(module))["PROGRAM"]
-    quanta = np.array([1e-5, 1e-6, 1e-7]) if order == 1 else np.array([1e-6, 1e-7, 1e-8])
+    quanta = np.array([1e-4, 1e-5, 1e-6]) / 10**order  # so that steps are well under a day
     errors, steps = np.transpose([solve(program, quantum) for quantum in quanta])
     assert (errors[1:] < errors[:-1] / 4).all()
     assert (errors < 300 * quanta).all()

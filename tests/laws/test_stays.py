@@ -162,7 +162,8 @@ def misfits(result, cases, step, slack):
     return {name: round(far, 1) for name, far in found.items() if not far < LIMIT}
 
 
-@pytest.mark.parametrize("name", [name for name in METHODS if name not in ("ode:rk4", "ode:stiff")])
+# The other ODE solvers integrate the same equations.
+@pytest.mark.parametrize("name", ["ode:tsit5", *(name for name in METHODS if "ode:" not in name)])
 def test_each_way_of_leaving_has_its_law(name, tmp_path):
     method = METHODS[name]
     cases = [case for case in CASES if case != "ageing" or method.family not in STAGED]
