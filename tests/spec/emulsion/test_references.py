@@ -23,6 +23,8 @@ from modelc.runtimes.script import ModelWarning
 from modelc.spec.read import read_spec
 
 RUNS = 2000
+# One run of this reference dies out, which is so rare that it takes many of ours to show one.
+MORE_RUNS = {"SIR_JA_demo_random": 40_000}
 FALSE_ALARM = 1e-3  # for one comparison, over all its rows
 KINDS = {"compart": "compartment", "hybrid": "hybrid", "IBM": "ibm"}
 OF_COUNTS = (
@@ -122,7 +124,8 @@ def test_no_runnable_file_is_left_out(sample):
 
 @pytest.mark.parametrize(("name", "paradigm"), cases(stochastic=True))
 def test_agrees_with_emulsion(sample, name, paradigm):
-    assert disagreements(run(sample, name, paradigm), reference(sample, name)) == []
+    result = run(sample, name, paradigm, MORE_RUNS.get(model_of(name), RUNS))
+    assert disagreements(result, reference(sample, name)) == []
 
 
 @pytest.mark.parametrize(("name", "paradigm"), cases(stochastic=False))
