@@ -68,6 +68,8 @@ def test_the_language_examples_run(index, tmp_path, monkeypatch):
 def test_one_spec_runs_under_every_method(run):
     result = run(2)
     everyone = sum(result[state] for state in ("S", "E", "I", "R"))
-    np.testing.assert_allclose(everyone + result["V"] + result["D"], 10_000)
+    # Under QSS, each of the 46 stages may end a quantum below 0, and is then shown as 0.
+    slack = 46 * 0.01 if "qss" in run.method else 0
+    np.testing.assert_allclose(everyone + result["V"] + result["D"], 10_000, atol=slack)
     assert np.min([result[state] for state in ("S", "E", "I", "R")]) >= 0
     assert result["R"][:, -1].max() > everyone[0, 0] / 10
