@@ -28,7 +28,7 @@ def test_each_individual_draws_a_parameter_anew(run):
 
 
 def test_each_place_draws_a_parameter_anew(run):
-    lone = run(400)["lone"][:, 0]
+    lone = run(400, size="integer(0, 1)")["lone"][:, 0]
     assert np.mean(lone[:, 0] != lone[:, 1]) == pytest.approx(0.5, abs=0.1)
 
 

@@ -6,7 +6,7 @@ levels:
 parameters:
   stay: 2.5
   wait: {value: "uniform(2, 4)", each_use: true}
-  size: {value: "integer(0, 1)", each_use: true}
+  size: {value: 1, each_use: true}
 state_machines:
   case:
     states: [timed, spared, caught, early, late, drawn, woken, young, old, hen, chick, odd, even, lone]
