@@ -4,7 +4,6 @@ import math
 import warnings
 from collections.abc import Mapping, Sequence
 from datetime import datetime
-from itertools import cycle
 from pathlib import Path
 from typing import IO, Any
 
@@ -12,21 +11,16 @@ import matplotlib
 import numpy as np
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
-from matplotlib.colors import is_color_like
 from matplotlib.figure import Figure, SubFigure
 from numpy.typing import NDArray
 
+from modelc.analysis.colours import legible, machine_colours
 from modelc.analysis.places import FEW_PLACES, Levels, innermost, overall
 from modelc.analysis.text import printable, units
 from modelc.runtimes.program import Column, Floats, Program
 
 FEW_RUNS = 5  # up to this many are drawn one by one
 MAX_POINTS = 5_000  # of a band; more cannot be seen, and fill slowly
-# Okabe and Ito's colours, which readers with colour blindness can tell apart, then three more.
-PALETTE = (
-    *("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000"),
-    *("#882255", "#999933", "#888888"),
-)
 OUTPUT_COLOUR = "#3B4A5A"
 STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a `$` in a name is a dollar sign
@@ -132,11 +126,8 @@ def _clock(program: Program, times: Floats) -> Floats:
 
 def state_colours(program: Program, machine: str) -> dict[str, str]:
     """A state keeps its colour whichever others are drawn."""
-    states = (column for column in program.columns if column.machine == machine)
-    return {
-        state.name: state.colour if is_color_like(state.colour) else default
-        for state, default in zip(states, cycle(PALETTE))
-    }
+    states = {column.name: column.colour for column in program.columns if column.machine == machine}
+    return dict(zip(states, map(legible, machine_colours(states.values())), strict=True))
 
 
 def _machine(

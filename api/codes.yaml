@@ -46,16 +46,17 @@ E707:
     Its folder must exist, and you must be allowed to write there. On Windows, a file that is open
     in a spreadsheet cannot be replaced. The name must suit the contents: `.csv` for `-o` and
     `--summary`; `.png`, `.svg` or `.pdf` for `--plot` and `--picture`; `.gif` for `--animate`;
-    `.py` for `modelc build`.
+    `.py` for `modelc build`; `.svg`, `.png`, `.dot` or `.mmd` for a diagram; `.html` for a report.
 
     modelc never writes results over the spec or its tables, and `modelc new` replaces nothing.
     When writing fails, an older file of the same name is left whole.
 E708:
   title: An optional library is missing
   text: |
-    Plots need the `plot` extra (matplotlib), data frames the `frames` extra (pandas and xarray),
-    and a graph from Python the `networks` extra (networkx). In the folder that modelc was
-    installed from, `pip install ".[all]"` adds them all.
+    Plots need the `plot` extra (matplotlib), diagrams as SVG or PNG the `diagram` extra (pygraphviz,
+    which brings Graphviz with it), data frames the `frames` extra (pandas and xarray), and a graph
+    from Python the `networks` extra (networkx). In the folder that modelc was installed from,
+    `pip install ".[all]"` adds them all.
 E709:
   title: A file changed while it was in use
   text: |

@@ -2,7 +2,13 @@
 
 from importlib.util import find_spec
 
-_EXTRAS = {"matplotlib": "plot", "networkx": "networks", "pandas": "frames", "xarray": "frames"}
+_EXTRAS = {
+    "matplotlib": "plot",
+    "networkx": "networks",
+    "pygraphviz": "diagram",
+    "pandas": "frames",
+    "xarray": "frames",
+}
 
 
 class MissingExtraError(ImportError):

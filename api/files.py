@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from modelc.compiler import atomic
 from modelc.compiler.cache import Build, CachedSpec
 from modelc.compiler.snapshot import read
 from modelc.messages import refusal
@@ -90,6 +91,12 @@ def write_module(build: Build, spec: CachedSpec, path: Path | None) -> Path:
         refuse_input(path, spec)
         build.write(path)
     return path
+
+
+def write_file(path: Path, content: bytes, spec: CachedSpec) -> None:
+    with writing(path):
+        refuse_input(path, spec)
+        atomic.write(path, content)
 
 
 def refuse_input(path: Path, spec: CachedSpec) -> None:

@@ -5,14 +5,14 @@ import warnings
 from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from modelc.checking import Check, check
 from modelc.compiler.cache import CachedSpec
 from modelc.compiler.methods import METHODS, Method, find_method
 from modelc.events import drop_edges
 from modelc.files import open_spec, write_module
-from modelc.messages import one_line
+from modelc.messages import one_line, refusal
 from modelc.network import from_networkx
 from modelc.request import Places, Request, Span
 from modelc.result import Interrupted, Result
@@ -20,6 +20,9 @@ from modelc.runtimes import driver, inputs
 from modelc.runtimes.script import ModelWarning
 from modelc.simulation import Simulation
 from modelc.spec.diagnostics import Diagnostic
+
+if TYPE_CHECKING:
+    from modelc.diagram import Diagram
 
 
 def load(spec: str | os.PathLike[str], input_dir: str | os.PathLike[str] | None = None) -> "Model":
@@ -167,6 +170,32 @@ class Model:
         """
         methods = METHODS.values() if paradigm is None else [find_method(paradigm)]
         return check(self._spec, methods, Request(strict=strict, **options))
+
+    def diagram(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        format: str | None = None,
+        *,
+        machine: str | None = None,
+    ) -> "Diagram":
+        """The state machines, or just this one, with the rates on the arrows.
+
+        With a path, it is saved there, as "svg", "png", "dot" or "mermaid": by default, as the
+        extension says. Without one, `render(format)` gives its bytes.
+        """
+        from modelc.diagram import Diagram
+
+        diagram = Diagram(self._spec, machine)
+        if path is not None:
+            diagram.save(path, format)
+        elif format is not None:
+            hint = f"give a path too, or use `model.diagram().render({format!r})`"
+            raise refusal("E707", "a format is given, and no file to write", hint)
+        return diagram
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        shown = self.diagram()._repr_mimebundle_()
+        return {**shown, "text/plain": f"{self!r}\n{shown['text/plain']}"}
 
     def _method(self, paradigm: str | None) -> Method:
         return find_method(self.paradigm if paradigm is None else str(paradigm))

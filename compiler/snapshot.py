@@ -2,7 +2,8 @@
 
 import os
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from hashlib import sha256
 from pathlib import Path
@@ -13,6 +14,7 @@ from modelc.spec.encoding import decode
 
 if TYPE_CHECKING:
     from modelc.compiler.model import Model
+    from modelc.spec.schema import Spec
 
 DELTA_T = "time_info.delta_t"  # the override that replaces the step of an EMULSION file
 
@@ -61,12 +63,7 @@ class Snapshot:
             model = load_model(self.path, overrides, self.data)
             if self.is_current():
                 return Resolved(model)
-        with tempfile.TemporaryDirectory(prefix="modelc-") as name:
-            folder = Path(name).resolve()
-            for path, content in self.contents.items():
-                copy = _under(folder, path)
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                copy.write_bytes(content)
+        with self._copied() as folder:
             try:
                 data = self.data and _under(folder, self.data)
                 model = load_model(_under(folder, self.path), overrides, data)
@@ -74,6 +71,27 @@ class Snapshot:
                 raise SpecError(self.quote(error.diagnostics, str(folder))) from None
         self._check_tables(model.files.values())
         return Resolved(model, str(folder))
+
+    def spec(self) -> "Spec":
+        """What the file said, in the modeller's words."""
+        from modelc.spec.read import read_spec
+
+        with suppress(SpecError):  # the files have changed
+            spec = read_spec(self.path, self.data)
+            if self.is_current():
+                return spec
+        with self._copied() as folder:
+            return read_spec(_under(folder, self.path), self.data and _under(folder, self.data))
+
+    @contextmanager
+    def _copied(self) -> Iterator[Path]:
+        with tempfile.TemporaryDirectory(prefix="modelc-") as name:
+            folder = Path(name).resolve()
+            for path, content in self.contents.items():
+                copy = _under(folder, path)
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                copy.write_bytes(content)
+            yield folder
 
     def quote(self, diagnostics: Iterable[Diagnostic], copy: str) -> tuple[Diagnostic, ...]:
         """Make diagnostics name the modeller's files, and quote their lines as they were."""

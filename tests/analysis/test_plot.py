@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.dates import num2date
 
 from modelc.analysis import plot
+from modelc.analysis.colours import PALETTE
 from modelc.runtimes.program import Column
 
 COLUMNS = (
@@ -28,7 +29,7 @@ def test_each_machine_and_each_output_has_a_panel():
     panels = draw(1).axes
     assert [axes.get_title("left") for axes in panels] == ["health", "age", COLUMNS[3].name]
     assert [text.get_text() for text in panels[0].get_legend().get_texts()] == ["S", "_I"]
-    assert [line.get_color() for line in panels[0].lines] == ["teal", plot.PALETTE[1]]
+    assert [line.get_color() for line in panels[0].lines] == ["#008080", PALETTE[1]]
 
 
 def test_many_runs_are_a_median_in_two_bands():

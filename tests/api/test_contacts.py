@@ -12,7 +12,7 @@ from matplotlib.colors import to_rgba
 from PIL import Image
 
 import modelc
-from modelc.analysis.plot import PALETTE
+from modelc.analysis.colours import PALETTE
 
 PAGE = Path(__file__).parents[2] / "docs/contacts.md"
 SMALL = {"size": 300}
