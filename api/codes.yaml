@@ -63,12 +63,6 @@ E709:
     The spec or one of its tables was saved while modelc was reading it, or a table that the spec
     names by an absolute path has changed since the model was loaded. modelc stops rather than mix
     the old and the new. Run the command again or, in Python, load the model again.
-E710:
-  title: The model cannot be written in our language
-  text: |
-    `modelc convert` reads back what it is about to write, and writes nothing unless that is the same
-    model. The usual cause is a machine or a variable called `count`, `random` or `nodes`, which
-    `initial` would take for its own key. Rename it. `modelc run` still runs the file as it is.
 E720:
   title: This graph cannot be used
   text: |

@@ -13,8 +13,8 @@ _RUNTIMES = {
     "book": "admit clear_book commit drop first_slot lift start_clock total_in",
     "cohorts": "age_cohorts cohort_size lift_cohort run_out",
     "convoys": "close_blocks convey settle",
-    "crowd": "ARRIVED BLOCK BORN LEFT RELEASED STAYS clear_crowd draw_next in_use join leave member "
-    "new_index pick_member plan_move release",
+    "crowd": "ARRIVED BLOCK BORN LEFT RELEASED STAYS clear_crowd draw_next in_use join leave "
+    "member new_index pick_member plan_move release",
     "draws": "EXACT MEAN ROUNDING arrivals choose litters picked some_of whole",
     "faults": "BAD_COUNT BAD_PROBA BAD_RATE BAD_SHARE BAD_SUM BAD_TIME BAD_VALUE ENDLESS EXPLODED "
     "HALTED NOWHERE NO_CELL NO_ROOM SHORTFALL STALLED UNBOUNDED UNSTABLE",

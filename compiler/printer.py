@@ -94,13 +94,6 @@ class Printer:
                 return self._call(f"draw_{args[0].name}", t.Local("stream"), *args[2:])
             case t.Call:
                 return self._call(args[0].name, *args[1:])
-            case t.Checked if self.arrays and args[1].name == "BAD_VALUE":
-                # The set-up's check refuses what is negative, which a variable may well be.
-                value = self.number(args[0])
-                return (
-                    f"np.copysign(setup.check(BAD_VALUE, {args[2]}, abs({value})), {value})",
-                    _ATOM,
-                )
             case t.Checked:
                 head = "setup.check(" if self.arrays else "checked(world, here, "
                 return f"{head}{args[1].name}, {args[2]}, {self.number(args[0])})", _ATOM

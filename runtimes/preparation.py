@@ -156,6 +156,8 @@ class Setup:
         highest = _HIGHEST.get(fault, np.finfo(np.float64).max)
         if fault == faults.BAD_SUM:
             lowest, highest = 1 - 1e-9, 1 + 1e-9
+        elif fault == faults.BAD_VALUE:
+            lowest = -highest
         values = np.ravel(value).tolist()
         for place, each in enumerate(values):
             if not lowest <= each <= highest:
@@ -163,7 +165,7 @@ class Setup:
                 by_place = len(values) == len(self.places) > 1
                 where = f" in {self.geography.describe(place)}" if by_place else ""
                 raise faults.explain(fault, each, at, when=where, values=self.witnesses(reads))
-        return np.maximum(value, 0.0)
+        return value if fault == faults.BAD_VALUE else np.maximum(value, 0.0)
 
     def witnesses(self, reads: Sequence[Any], place: Any = None) -> list[tuple[str, Any]]:
         """The values of the names that a faulty expression reads."""

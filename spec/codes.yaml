@@ -283,3 +283,9 @@ W112:
   title: Two places have nearly the same label
   text: >-
     Labels are kept as typed, so `north`, `NORTH` and `north.` are three places.
+E710:
+  title: The model cannot be written in our language
+  text: |
+    `modelc convert` reads back what it is about to write, and writes nothing unless that is the same
+    model. The usual cause is a machine or a variable called `count`, `random` or `nodes`, which
+    `initial` would take for its own key. Rename it. `modelc run` still runs the file as it is.
