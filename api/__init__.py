@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from modelc.checking import Check
+    from modelc.comparing import compare
+    from modelc.comparison import Comparison
     from modelc.events import Events
     from modelc.model import Model, load
     from modelc.result import Interrupted, Result
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Check",
+    "Comparison",
     "Events",
     "Interrupted",
     "Model",
@@ -27,12 +30,14 @@ __all__ = [
     "Result",
     "RunError",
     "SpecError",
+    "compare",
     "load",
 ]
 
 # Generated modules and `modelc --help` pass through here, so names are imported on first use.
 _HOMES = {
     "Check": "checking",
+    "Comparison": "comparison",
     "Events": "events",
     "Interrupted": "result",
     "Model": "model",
@@ -41,6 +46,7 @@ _HOMES = {
     "RunError": "runtimes.program",
     "SpecError": "spec.diagnostics",
     "__version__": "version",
+    "compare": "comparing",
     "load": "model",
 }
 

@@ -74,3 +74,27 @@ E721:
     Events are kept only on request: `--events FILE` or `events=True`. A picture or an animation
     needs a spec with `contacts`, the paradigm `ibm` or `hybrid`, a run that was made, and a time
     within it.
+E730:
+  title: These cannot be compared
+  text: |
+    `modelc compare` needs at least two sides: paradigms, specs or CSV files. Each pair must share
+    the name of a state, and a time after the start. `--every` and `--duration` give specs the
+    same times.
+E731:
+  title: These results cannot be read
+  text: |
+    A file of results has a column `time` (or `step`, for a number of steps) and a column for each
+    state, named as in the spec. With several runs it has a column `run`, and with several places
+    a column named after their level. Every run has the same times, but may stop early.
+    What `modelc run -o` writes has this form, and so has EMULSION's `counts.csv`.
+E732:
+  title: The population cannot be enlarged
+  text: |
+    To learn whether a difference comes from the population's size, `modelc compare` runs a larger
+    one. A network that is read from a table, has named first cases, or has a degree that grows with
+    the population has no larger counterpart. That experiment is then listed as not tried.
+W731:
+  title: The comparison sees only part of the results
+  text: |
+    Two sides are compared on the states and the times that both have, and with the runs that they
+    have. A verdict of "the same" says nothing of the rest, and little if the runs are few.

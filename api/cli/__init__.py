@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from modelc.cli import build, check, convert, diagram, library, reference, run, terminal
+from modelc.cli import build, check, compare, convert, diagram, library, reference, run, terminal
 
 
 class _Commands(click.Group):
@@ -29,6 +29,7 @@ class _Commands(click.Group):
         library.new,
         check.check,
         run.run,
+        compare.compare,
         diagram.diagram,
         build.build,
         convert.convert,
