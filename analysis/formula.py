@@ -102,7 +102,9 @@ class Notation:
         top: list[Formula] = []
         bottom: list[Formula] = []
         # `x / 7` and `x / 2`, but `0.3 * x` and `0.01 * x`.
-        if scale.is_Rational and (not _decimal(scale) or (scale.p == 1 and scale.q % 10)):
+        if scale.is_Rational and scale.q > 100 and not _decimal(scale) and _decimal(1 / scale):
+            bottom.append(_number(1 / scale))  # `x / 365.25`
+        elif scale.is_Rational and (not _decimal(scale) or (scale.p == 1 and scale.q % 10)):
             top += [_number(sp.Integer(scale.p))] if scale.p != 1 else []
             bottom += [_number(sp.Integer(scale.q))] if scale.q != 1 else []
         elif scale != 1:
@@ -124,6 +126,8 @@ class Notation:
             return 0, self.model.parameters[core.name].at.line, core.name
         if isinstance(core, sy.Measured) and core.name in self.model.measures:
             return 2, list(self.model.measures).index(core.name), core.name
+        if core in self.special:
+            return 2, 0, str(core)
         counts = core.is_Symbol or core.has(sy.Measured, sy.Nearby)
         return (4 if core.has(sy.SumOver) else 3 if counts else 1), 0, str(core)
 
@@ -153,6 +157,7 @@ class Notation:
     def index(self, axis: str, index: Expr) -> Formula:
         """A position among a machine's states or a level's places, by its name where it has one."""
         if index.is_Integer:
+            axis = axis.rstrip("'")  # the index of a sum within a sum
             names = [s.name for m in self.model.machines if m.name == axis for s in m.states]
             for level in self.model.levels:
                 names = list(self.model.tables[level.labels]) if level.name == axis else names

@@ -63,6 +63,17 @@ E709:
     The spec or one of its tables was saved while modelc was reading it, or a table that the spec
     names by an absolute path has changed since the model was loaded. modelc stops rather than mix
     the old and the new. Run the command again or, in Python, load the model again.
+E740:
+  title: The equations cannot be written
+  text: |
+    `modelc equations` writes ordinary differential equations, and this part of the model has none
+    that it can write: a `proba` of 1, which moves everyone at once, or an `after` that waits, that
+    competes with another, or that is in a second machine. `modelc run` may still run the model.
+E741:
+  title: These cannot be the infected states
+  text: |
+    `--infected` takes living states of one machine, such as `E,I`. List every state in which an
+    individual carries the infection, whether it is contagious yet or not.
 E720:
   title: This graph cannot be used
   text: |

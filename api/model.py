@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from modelc.checking import Check, check
 from modelc.compiler.cache import CachedSpec
 from modelc.compiler.methods import METHODS, Method, find_method
+from modelc.equations import equations_of
 from modelc.events import drop_edges
 from modelc.files import open_spec, write_module
 from modelc.messages import one_line, refusal
@@ -22,6 +23,7 @@ from modelc.simulation import Simulation
 from modelc.spec.diagnostics import Diagnostic
 
 if TYPE_CHECKING:
+    from modelc.analysis.equations import Equations
     from modelc.diagram import Diagram
 
 
@@ -196,6 +198,22 @@ class Model:
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         shown = self.diagram()._repr_mimebundle_()
         return {**shown, "text/plain": f"{self!r}\n{shown['text/plain']}"}
+
+    def equations(
+        self,
+        parameters: Mapping[str, Any] | None = None,
+        scenario: str | None = None,
+        *,
+        infected: str | Iterable[str] | None = None,
+        at: Span = 0,
+        stages: int = 20,
+    ) -> "Equations":
+        """The ODE system, the disease-free state and R0: see `.text`, `.latex`, `.html` and `.r0`.
+
+        `infected` names the infected states, in place of those found from the rates. R0 reads the
+        rates at the time `at`. Raises SpecError where the model has no ODE.
+        """
+        return equations_of(self._spec, parameters, scenario, infected, at, stages)
 
     def _method(self, paradigm: str | None) -> Method:
         return find_method(self.paradigm if paradigm is None else str(paradigm))

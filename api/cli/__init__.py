@@ -9,7 +9,18 @@ from typing import Any
 
 import click
 
-from modelc.cli import build, check, compare, convert, diagram, library, reference, run, terminal
+from modelc.cli import (
+    build,
+    check,
+    compare,
+    convert,
+    diagram,
+    equations,
+    library,
+    reference,
+    run,
+    terminal,
+)
 
 
 class _Commands(click.Group):
@@ -31,6 +42,7 @@ class _Commands(click.Group):
         run.run,
         compare.compare,
         diagram.diagram,
+        equations.equations,
         build.build,
         convert.convert,
         reference.explain,

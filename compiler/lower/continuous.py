@@ -44,7 +44,7 @@ class Stretches:
 
 class Continuous:
     def __init__(self, model: Model, method: Method, certain: bool, taper: Expr = None) -> None:
-        live = _amounts_as_rates(prepared(model, method), taper)
+        live = amounts_as_rates(prepared(model, method), taper)
         switches = Switches(live)
         self.switches = switches.among(dynamics(live))
         self.kit = Kit(switches.model, method)
@@ -110,7 +110,7 @@ class Continuous:
         return tuple(found)
 
 
-def _amounts_as_rates(model: Model, taper: Expr | None) -> Model:
+def amounts_as_rates(model: Model, taper: Expr | None) -> Model:
     """Share each amount among those eligible. With a taper, the last of them leave gradually."""
     reader, machines = Reader(model), []
     for machine in model.machines:

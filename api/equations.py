@@ -1,0 +1,47 @@
+"""From what someone asks for to a model's equations."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from modelc.compiler.cache import CachedSpec
+from modelc.messages import refusal
+from modelc.request import Span, span
+from modelc.runtimes import inputs
+from modelc.spec.diagnostics import SpecError
+
+if TYPE_CHECKING:
+    from modelc.analysis.equations import Equations
+
+
+def equations_of(
+    spec: CachedSpec,
+    parameters: Mapping[str, Any] | None,
+    scenario: str | None,
+    infected: str | Iterable[str] | None,
+    at: Span,
+    stages: int | str,
+) -> "Equations":
+    from modelc.analysis.equations import equations
+
+    resolved = spec.snapshot.resolve({})
+    given: dict[str, object] = {}
+    if scenario is not None:
+        if scenario not in (known := resolved.model.scenarios):
+            hint = inputs.suggest(str(scenario), known, "scenarios")
+            raise refusal("E702", f"there is no scenario `{scenario}`", hint)
+        given |= known[scenario]
+    given |= inputs.flatten(parameters or {})
+    overrides = {}
+    for name, value in given.items():
+        number = inputs.number(f"`{name}`", value)
+        overrides[name] = value.strip() if isinstance(value, str) else repr(number)
+    if overrides:
+        resolved = spec.snapshot.resolve(overrides)
+    if isinstance(infected, str):
+        infected = infected.replace(",", " ").split()
+    names = None if infected is None else list(map(str, infected))
+    time = span("time", at, float(resolved.model.time.seconds))
+    try:
+        return equations(resolved.model, names, time, inputs.whole("`stages`", stages))
+    except SpecError as error:
+        raise SpecError(spec.snapshot.quote(error.diagnostics, resolved.copy)) from None
