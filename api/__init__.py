@@ -10,9 +10,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from modelc.analysis.diff.rows import Difference
     from modelc.checking import Check
     from modelc.comparing import compare
     from modelc.comparison import Comparison
+    from modelc.differences import diff
     from modelc.events import Events
     from modelc.model import Model, load
     from modelc.result import Interrupted, Result
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Check",
     "Comparison",
+    "Difference",
     "Events",
     "Interrupted",
     "Model",
@@ -31,6 +34,7 @@ __all__ = [
     "RunError",
     "SpecError",
     "compare",
+    "diff",
     "load",
 ]
 
@@ -38,6 +42,7 @@ __all__ = [
 _HOMES = {
     "Check": "checking",
     "Comparison": "comparison",
+    "Difference": "analysis.diff.rows",
     "Events": "events",
     "Interrupted": "result",
     "Model": "model",
@@ -47,6 +52,7 @@ _HOMES = {
     "SpecError": "spec.diagnostics",
     "__version__": "version",
     "compare": "comparing",
+    "diff": "differences",
     "load": "model",
 }
 

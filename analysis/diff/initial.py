@@ -1,0 +1,118 @@
+"""The first individuals: by cell where they can be counted, or else as the spec lists them."""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from modelc.analysis.diff.flows import state_label
+from modelc.analysis.diff.plain import Item, Machine, Plain
+from modelc.compiler.model import Initial
+from modelc.compiler.symbols import Expr
+
+_SECTION = "Initial"
+Cell = tuple[int, ...]
+
+
+def initial_items(plain: Plain) -> Iterator[Item]:
+    values, entries = plain.values, plain.model.initial
+    cells = [dict(_cells(each)) if _is_plain(plain, each) else None for each in entries]
+    amounts = [
+        values.inline(amount)
+        for entry, own in zip(entries, cells, strict=True)
+        for amount in (own.values() if own else [entry.count])
+    ]
+    # Rounding breaks ties by the order of the entries, the machines and the states.
+    exact = all(map(values.is_whole, amounts))
+    if not exact and all(cells) and all(each.is_Rational and each >= 0 for each in amounts):
+        yield from _by_cell(plain, cells, _rounded(plain))
+        return
+    if exact:
+        yield from _by_cell(plain, cells, None)
+    listed: list[Item] = []
+    for entry, own in zip(entries, cells, strict=True):
+        if own is None or not exact:
+            listed.append(_as_listed(plain, entry, [] if exact else [*listed]))
+    yield from listed
+
+
+def _is_plain(plain: Plain, entry: Initial) -> bool:
+    """Whether counts of cells say all of it."""
+    certain = all(len(branches) == 1 for branches in entry.newcomer.states)
+    more = plain.fields(entry, "count", "newcomer", "random") | plain.fields(
+        entry.newcomer, "states"
+    )
+    return not more and (certain or not entry.random)
+
+
+def _cells(entry: Initial) -> Iterator[tuple[Cell, Expr]]:
+    found: dict[Cell, Expr] = {}
+    for branches in product(*entry.newcomer.states):
+        cell = tuple(each.state for each in branches)
+        found[cell] = found.get(cell, 0) + sp.Mul(entry.count, *(each.share for each in branches))
+    yield from found.items()
+
+
+def _by_cell(plain: Plain, cells: list[dict[Cell, Expr] | None], rounded: Any) -> Iterator[Item]:
+    totals: dict[Cell, Expr] = {}
+    for cell, amount in (each for own in cells if own for each in own.items()):
+        totals[cell] = totals.get(cell, 0) + amount
+    for cell, total in sorted(totals.items()):
+        if (amount := plain.values.inline(total)) != 0:
+            said = {"": total}
+            if rounded is not None and amount != int(rounded[cell]):
+                said["in whole individuals"] = int(rounded[cell])
+            yield Item(_SECTION, *_named(plain, [[state] for state in cell]), said)
+
+
+def _named(plain: Plain, states: list[list[int]]) -> tuple[str, Any]:
+    """A label and a key, from the states that each machine may start in."""
+    machines = zip(plain.model.machines, states, strict=True)
+    certain = [(machine, own[0]) for machine, own in machines if len(own) == 1]
+    label = " and ".join(state_label(plain.model, *each) for each in certain)
+    key = sorted((plain.prints.alias(each.name), each.states[at].name) for each, at in certain)
+    return label or "individuals", key
+
+
+def _rounded(plain: Plain) -> Any:
+    """Each cell's count, as a run rounds it."""
+    from modelc.runtimes.population import Entry, populate
+    from modelc.runtimes.program import Site
+
+    shape = [len(each.states) for each in plain.model.machines]
+    entries = []
+    for entry in plain.model.initial:
+        shares = [np.zeros((1, size)) for size in shape]
+        for share, branches in zip(shares, entry.newcomer.states, strict=True):
+            for branch in branches:
+                share[0, branch.state] += _number(plain, branch.share)
+        site = Site(file=entry.at.file, line=entry.at.line, column=entry.at.column, label="")
+        entries.append(Entry(site, np.array([_number(plain, entry.count)]), shares, False))
+    return populate(entries, True, int(np.prod(shape)))[0].sum(axis=0).reshape(shape)
+
+
+def _number(plain: Plain, expr: Expr) -> float:
+    value = plain.values.inline(expr)
+    return float(value) if value.is_Rational else 0.0  # a share of nobody may be anything
+
+
+def _as_listed(plain: Plain, entry: Initial, follows: list[Item]) -> Item:
+    states = [[each.state for each in branches] for branches in entry.newcomer.states]
+    said = {"count": entry.count} | plain(entry.newcomer)
+    said |= plain.fields(entry, "count", "newcomer", "pool")
+    if entry.pool:
+        pools = dict.fromkeys(each.pool for each in plain.model.initial if each.pool)
+        said["share of the drawn group"] = list(pools).index(entry.pool) + 1
+    split = [x for x, own in zip(plain.model.machines, states, strict=True) if len(own) > 1]
+    if split and not entry.random and not _splits_evenly(plain, entry):
+        said["rounded in the order"] = [
+            {Machine(each.name): plain.values.states[each.name]} for each in split
+        ]
+    return Item(_SECTION, *_named(plain, states), said, follows=follows)
+
+
+def _splits_evenly(plain: Plain, entry: Initial) -> bool:
+    amounts = (amount for _, amount in _cells(entry))
+    return all(plain.values.is_whole(plain.values.inline(each)) for each in amounts)

@@ -1,0 +1,189 @@
+"""Any part of a model as plain data, from which come both its meaning and its words.
+
+Every field of every dataclass goes in, unless `UNSAID` names it. So a field that is added to the
+model is compared and shown with no change here.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import MISSING, dataclass, field, fields, is_dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from modelc.analysis.diff.fingerprint import Fingerprints, of_array
+from modelc.analysis.diff.rows import Lines
+from modelc.analysis.formula import formula
+from modelc.compiler import model as m
+from modelc.compiler import symbols as sy
+from modelc.compiler.symbols import Expr
+from modelc.compiler.walk import expressions, rebuilt
+
+# Where and how a thing was written.
+UNSAID = frozenset({"at", "text", "desc", "source", "colour", "file", "rows"})
+_TABLES = {
+    m.Initial: ("nodes",),
+    m.Level: ("labels", "of"),
+    m.DatedMoves: ("times", "origins", "targets", "counts", "states"),
+}
+_VERBS = {m.SetVariable: "set", m.SetParameter: "set parameter", m.Produce: "add"}
+_WORDS = {"in_turn": "individuals act in turn", "each_run": "a new graph for each run"}
+
+
+class Machine(str):
+    """A machine's name, which the other model may spell otherwise."""
+
+
+@dataclass(eq=False)
+class Item:
+    """One thing that a model says. It is set against the other model's with the same `key`."""
+
+    section: str
+    label: str
+    key: Any
+    said: dict[str, Any]
+    counts: bool = True  # it bears on what happens in a run
+    hidden: dict[str, Any] = field(default_factory=dict)  # compared, but not worth showing
+    follows: list["Item"] = field(default_factory=list)  # where the order matters
+
+
+class Plain:
+    def __init__(self, prints: Fingerprints) -> None:
+        self.prints, self.values, self.model = prints, prints.values, prints.model
+        self.tables_seen: set[str] = set()
+
+    def __call__(self, part: Any, machine: str | None = None) -> Any:
+        """`machine` is the one whose states the part's branches lead to."""
+        if isinstance(part, m.Newcomer):
+            machines = zip(self.model.machines, part.states, strict=True)
+            who = {Machine(each.name): self(to, each.name) for each, to in machines}
+            return who | self.fields(part, "states")
+        if isinstance(part, m.Law):
+            named = dict(zip(sy.LAWS[part.name], part.arguments, strict=True))
+            return part.arguments[0] if part.name == "fixed" else {part.name: named}
+        if is_dataclass(part):
+            if isinstance(part, m.Move) and part.machine is None:
+                return {"remove": self.fields(part, "to")}
+            return {_VERBS.get(type(part), type(part).__name__.lower()): self.fields(part)}
+        if isinstance(part, Mapping):
+            return {key: self(each) for key, each in part.items()}
+        if not isinstance(part, tuple):
+            return part
+        if machine and part and isinstance(part[0], m.Branch):
+            return self._branches(part, self.values.states[machine])
+        return [self(each) for each in part]
+
+    def _branches(self, branches: tuple[m.Branch, ...], states: list[str]) -> Any:
+        if len(branches) == 1 and branches[0].share == 1:
+            return states[branches[0].state]
+        shares: dict[str, Expr] = {}
+        for branch in branches:
+            shares[states[branch.state]] = shares.get(states[branch.state], 0) + branch.share
+        return shares
+
+    def fields(self, part: Any, *without: str, machine: str | None = None) -> dict[str, Any]:
+        """All but those that have their default value."""
+        said: dict[str, Any] = {}
+        for each in fields(part):
+            name, value = each.name, getattr(part, each.name)
+            if name in UNSAID or name in without or value is None or self._usual(value, each):
+                continue
+            if name in _TABLES.get(type(part), ()):
+                said[name] = self.table(value)
+            elif name == "machine":
+                said[name] = Machine(value)
+            else:
+                said[name] = self(value, getattr(part, "machine", machine))
+        return said
+
+    def _usual(self, value: Any, declared: Any) -> bool:
+        if isinstance(value, sp.Basic):
+            value = self.values.inline(value)
+        return declared.default is not MISSING and bool(value == declared.default)
+
+    def table(self, key: str) -> Any:
+        self.tables_seen.add(key)
+        return self.model.tables[key]
+
+    def meaning(self, item: Item) -> dict[str, Any]:
+        """Equal for two items only if they say the same."""
+        said = item.said | item.hidden
+        draws = {d for expr in expressions(said) for d in self.values.inline(expr).atoms(sy.Draw)}
+        # A draw's number only tells it from the others, and depends on its place in the file.
+        serials = sorted({draw.args[1] for draw in draws})
+
+        def renumbered(expr: Expr) -> Expr:
+            expr = rebuilt(expr, renumbered)
+            if isinstance(expr, sy.Draw):
+                return sy.Draw(expr.args[0], serials.index(expr.args[1]), *expr.args[2:])
+            return expr
+
+        def of(part: Any) -> Any:
+            if isinstance(part, dict):
+                return {of(key): of(each) for key, each in part.items()}
+            if isinstance(part, list):
+                return [*map(of, part)]
+            if isinstance(part, sp.Basic):
+                return self.prints(renumbered(self.values.inline(part)) if draws else part)
+            if isinstance(part, np.ndarray):
+                return of_array(part)
+            return f"machine {self.prints.alias(part)}" if isinstance(part, Machine) else part
+
+        return dict(of(said))
+
+    def lines(self, said: Mapping[str, Any], whole: bool = False) -> Lines:
+        """With `whole`, each entry of a table has its own line."""
+        return tuple(line for key, part in said.items() for line in self._lines(key, part, whole))
+
+    def _lines(self, key: str, part: Any, whole: bool) -> Iterator[str]:
+        key = key if isinstance(key, Machine) else _WORDS.get(key, key)
+        if isinstance(part, np.ndarray) and whole:
+            for index, entry in np.ndenumerate(part):
+                yield f"{key}, entry {', '.join(str(at + 1) for at in index)}: {entry}"
+        elif isinstance(part, list) and part and isinstance(part[0], dict):
+            yield from map(self.words, part) if key == "effects" else self._each(key, part)
+        else:
+            yield f"{key}: {self.words(part)}" if key else self.words(part)
+
+    def _each(self, key: str, parts: list[Any]) -> Iterator[str]:
+        return (f"{key}: {self.words(part)}" for part in parts)
+
+    def words(self, part: Any) -> str:
+        if isinstance(part, dict):
+            if {*part} == {"name", "value"}:
+                return f"{part['name']} to {self.words(part['value'])}"
+            return ", ".join(self._pair(key, each) for key, each in part.items())
+        if isinstance(part, list):
+            return ", ".join(map(self.words, part))
+        if isinstance(part, sp.Basic):
+            return self._expression(part)
+        if isinstance(part, np.ndarray):
+            first = ", ".join(map(str, part.ravel()[:4]))
+            return first if part.size <= 4 else f"{first}, … ({part.size:,} values)"
+        if isinstance(part, bool):
+            return "yes" if part else "no"
+        return self._expression(sp.Rational(part)) if isinstance(part, Fraction) else str(part)
+
+    def _pair(self, key: str, part: Any) -> str:
+        words = self.words(part)
+        if not isinstance(part, dict):
+            return words if isinstance(key, Machine) else f"{key}: {words}"
+        return f"{key} {words}" if {*part} == {"name", "value"} else f"{key} ({words})"
+
+    def _expression(self, expr: Expr) -> str:
+        """With the parameters' names, and then with their values."""
+        named = formula(self.model, self.values.reader.expand(expr)).text
+        inlined = self.values.inline(expr)
+        if inlined == self.values.reader.expand(expr):
+            return named
+        valued = formula(self.model, _decimals(inlined)).text
+        return f"{named}{', that is' if isinstance(expr, sy.Condition) else ' ='} {valued}"
+
+
+def _decimals(expr: Expr) -> Expr:
+    """`0.5 * I / N` and not `I / (2 * N)`."""
+    scale, rest = expr.as_coeff_Mul()
+    if scale.is_Rational and not scale.is_Integer and rest != 1 and not rest.is_Add:
+        return sp.Float(scale) * rest
+    return expr
