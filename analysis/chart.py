@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from modelc.analysis.colours import machine_colours
+from modelc.analysis.text import printable
 from modelc.spec import schema
 from modelc.spec.document import Text
 from modelc.spec.syntax import Formula, Name
@@ -47,6 +48,15 @@ class Chart:
     def living(self) -> list[str]:
         return [node.name for node in self.nodes if not node.removed]
 
+    def __str__(self) -> str:
+        lines = [f"{self.title}: {', '.join(node.name for node in self.nodes)}"]
+        lines += (
+            f"  {arrow.source or ''} {'⇢' if arrow.kind == 'production' else '→'} "
+            f"{arrow.target}: {', '.join(arrow.label)}"
+            for arrow in self.arrows
+        )
+        return "\n".join(map(printable, lines))
+
     def has(self, state: str) -> bool:
         return any(node.name == state for node in self.nodes)
 
@@ -54,7 +64,7 @@ class Chart:
         self, sources: Sequence[str | None], to: Choice, kind: Kind, label: Iterable[str]
     ) -> None:
         label = tuple(filter(None, label))
-        shares = {to: ""} if isinstance(to, str) else {k: _written(v) for k, v in to.items()}
+        shares = {to: ""} if isinstance(to, str) else {k: written(v) for k, v in to.items()}
         for source in self._sources(sources, list(shares) if kind != "production" else []):
             for name, share in shares.items():
                 part = ("the rest" if share == "rest" else f"share {share}",) if share else ()
@@ -105,14 +115,14 @@ def _nodes(machine: schema.Machine) -> tuple[Node, ...]:
 def _flows(chart: Chart, machine: schema.Machine) -> None:
     for way in machine.transitions:
         timing = (
-            _written(way.rate),
-            _written(way.proba, "probability"),
-            _written(way.after, "after"),
-            _written(way.amount, "amount"),
+            written(way.rate),
+            written(way.proba, "probability"),
+            written(way.after, "after"),
+            written(way.amount, "amount"),
         )
-        chart.connect(way.sources, way.to, "transition", (*timing, _written(way.when, "when")))
+        chart.connect(way.sources, way.to, "transition", (*timing, written(way.when, "when")))
     for births in machine.productions:
-        label = (_written(births.rate), _litter(births.count), _written(births.when, "when"))
+        label = (written(births.rate), _litter(births.count), written(births.when, "when"))
         to = births.to or _start(chart, births.traits)
         chart.connect(births.sources or [None], to, "production", label)
 
@@ -138,7 +148,7 @@ def _act(
     moment: str,
     action: schema.Action,
 ) -> None:
-    when = _written(action.when, "when")
+    when = written(action.when, "when")
     for young in action.produce:
         to = young.to or _start(chart, young.traits)
         chart.connect(sources, to, "production", (moment, _litter(young.count), when))
@@ -153,10 +163,10 @@ def _move(machines: Sequence[Chart], event: schema.Event, move: schema.Move) -> 
         return
     label = (
         f"event {event.name or ''}".strip(),
-        "at " + ", ".join(map(_written, event.times)) if event.times else "",
-        _written(event.every, "every"),
-        *(_written(each.when, "when") for each in (event, move)),
-        _written(move.share, "share") or _written(move.count, "count"),
+        "at " + ", ".join(map(written, event.times)) if event.times else "",
+        written(event.every, "every"),
+        *(written(each.when, "when") for each in (event, move)),
+        written(move.share, "share") or written(move.count, "count"),
     )
     to: Choice = (
         _bare(chart, move.to)
@@ -180,10 +190,10 @@ def _start(chart: Chart, traits: Mapping[Text, Text | Formula | dict[Text, Formu
 
 
 def _litter(count: Formula | None) -> str:
-    return _written(count, "count") if count and count.text != "1" else ""
+    return written(count, "count") if count and count.text != "1" else ""
 
 
-def _written(formula: Formula | None, word: str = "") -> str:
+def written(formula: Formula | None, word: str = "") -> str:
     if formula is None:
         return ""
     text = " ".join(formula.text.split())

@@ -10,6 +10,22 @@ from modelc.runtimes.program import Floats, Program, Rows
 KEPT_RUNS = 100_000  # for quantiles. Runs are independent, so the first are a fair sample
 ACROSS = 8  # columns side by side in the table of places
 
+Table = list[list[str]]  # its first row holds the headings
+
+
+def mean_and_range(values: Floats) -> tuple[str, str]:
+    """Of the runs that have a value. The range is that of the middle 90%, given 20 or more."""
+    present = np.sort(values[~np.isnan(values)])
+    if len(values) == 1 or not len(present):
+        return readable(values[0]), ""
+    missing = len(values) - len(present)
+    return readable(present.mean()), _range(present) + f", {missing:,} missing" * bool(missing)
+
+
+def _range(ordered: Floats) -> str:
+    margin = len(ordered) // 20
+    return f"{readable(ordered[margin])} to {readable(ordered[-1 - margin])}"
+
 
 class Digest:
     """Each column's last value and each summary: the mean over all runs, and its spread."""
@@ -39,20 +55,29 @@ class Digest:
         self._runs += len(values)
 
     def __str__(self) -> str:
+        rows = [row for section in self.overall() for row in ([], *section)][1:]
+        parts = [table(rows, "<>>><"[: len(rows[0])])]
+        parts += (table(each, "<".ljust(len(each[0]), ">")) for each in self.by_place())
+        return "\n\n".join([*parts, *self.remarks()])
+
+    def overall(self) -> list[Table]:
         kept = np.concatenate(self._kept)
         spread = "90% of runs" if self._runs >= 20 else "range"
         heads = ["mean", "median", spread, ""] if self._runs > 1 else [""]
-        rows: list[list[str]] = []
-        for title, names in self._sections().items():
-            rows += [[], [title, *heads]]
-            for index, name in names.items():
-                rows.append([f"  {printable(name)}", *self._cells(index, kept[:, index])])
-        parts = [table(rows[1:], "<>>><"[: len(heads) + 1])]
-        if self._listed:
-            parts += self._by_place()
-        if self._runs > KEPT_RUNS:
-            parts.append(f"Medians and ranges are those of the first {KEPT_RUNS:,} runs.")
-        return "\n\n".join(parts)
+        return [
+            [
+                [title, *heads],
+                *(
+                    [f"  {printable(name)}", *self._cells(i, kept[:, i])]
+                    for i, name in names.items()
+                ),
+            ]
+            for title, names in self._sections().items()
+        ]
+
+    def remarks(self) -> list[str]:
+        sampled = f"Medians and ranges are those of the first {KEPT_RUNS:,} runs."
+        return [sampled] if self._runs > KEPT_RUNS else []
 
     def _sections(self) -> dict[str, dict[int, str]]:
         program, places = self._program, len(self._places)
@@ -68,7 +93,9 @@ class Digest:
             sections["Summaries"] = dict(enumerate(program.summaries, len(program.columns)))
         return sections
 
-    def _by_place(self) -> list[str]:
+    def by_place(self) -> list[Table]:
+        if not self._listed:
+            return []
         with np.errstate(all="ignore"):
             means = (self._sums / self._present)[self._size :].reshape(-1, len(self._places))
         title = f"By {self._level}" + ", mean of the runs" * (self._runs > 1)
@@ -78,7 +105,7 @@ class Digest:
             for column, values in zip(self._program.columns, means, strict=True)
         ]
         groups = (columns[start : start + ACROSS] for start in range(0, len(columns), ACROSS))
-        return [table([*zip(labels, *each, strict=True)], "<" + ">" * len(each)) for each in groups]
+        return [[*map(list, zip(labels, *each, strict=True))] for each in groups]
 
     def _cells(self, index: int, sample: Floats) -> list[str]:
         if self._runs == 1:
@@ -87,7 +114,5 @@ class Digest:
         missing = f"missing in {self._runs - present:,} of the runs" * (present < self._runs)
         if not len(sample):
             return ["-", "-", "-", missing]
-        margin = len(sample) // 20
         median = (float(sample[(len(sample) - 1) // 2]) + float(sample[len(sample) // 2])) / 2
-        spread = f"{readable(sample[margin])} to {readable(sample[-1 - margin])}"
-        return [readable(self._sums[index] / present), readable(median), spread, missing]
+        return [readable(self._sums[index] / present), readable(median), _range(sample), missing]

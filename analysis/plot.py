@@ -34,6 +34,7 @@ STYLE: dict[Any, Any] = {
     "axes.xmargin": 0,
     "grid.color": "#EBEBEB",
     "legend.frameon": False,
+    "svg.hashsalt": "modelc",  # the same figure gives the same file
 }
 
 
@@ -82,7 +83,7 @@ def draw(
             parts = figure.subfigures(len(ratios), height_ratios=ratios)
         top = parts[0]
         grid = top.add_gridspec(len(heights), across, height_ratios=heights)
-        clock = _clock(program, times)
+        clock = time_axis(program, times)
         for row, (machine, states) in enumerate(machines.items()):
             axes = top.add_subplot(grid[row, :], title=heading(machine), ylabel="individuals")
             _machine(axes, clock, machine, states, whole, state_colours(program, machine))
@@ -90,9 +91,9 @@ def draw(
             row, place = divmod(index, across)
             axes = top.add_subplot(grid[len(machines) + row, place])
             axes.set_title(heading(output.name, output.adds).replace(", ", ",\n", across > 2))
-            _curve(axes, clock, whole[output.name], OUTPUT_COLOUR)
+            curve(axes, clock, whole[output.name], OUTPUT_COLOUR)
         for axes in top.axes:
-            _label(axes, program)
+            label_axes(axes, program)
         for part, (name, columns) in zip(parts[1:], groups.items(), strict=False):
             part.suptitle(printable(f"{name}, by {level}"), fontsize=11, x=0.01, ha="left")
             _places(part, side, program, clock, columns, series, listed)
@@ -117,7 +118,7 @@ def new_figure(size: tuple[float, float], pyplot: bool) -> Figure:
     return Figure(figsize=size, layout="constrained")
 
 
-def _clock(program: Program, times: Floats) -> Floats:
+def time_axis(program: Program, times: Floats) -> Floats:
     if program.start is None:
         return times
     start = dates.date2num(datetime.fromisoformat(program.start))  # type: ignore[no-untyped-call]
@@ -139,7 +140,7 @@ def _machine(
     colours: Mapping[str, str],
 ) -> None:
     lines = [
-        _curve(axes, clock, series[state.name], colours[state.name], ":" if state.removed else "-")
+        curve(axes, clock, series[state.name], colours[state.name], ":" if state.removed else "-")
         for state in states
     ]
     labels = [state.name.removeprefix(f"{machine}.") for state in states]
@@ -163,14 +164,17 @@ def _places(
         axes.set_title(name if len(name) <= 28 else f"{name[:27]}…", fontsize=9)
         for column in columns:
             colour, style = colours.get(column.name, OUTPUT_COLOUR), ":" if column.removed else "-"
-            _curve(axes, clock, series[column.name][:, :, place], colour, style)
-        _label(axes, program, ticks=4)
+            curve(axes, clock, series[column.name][:, :, place], colour, style)
+        label_axes(axes, program, ticks=4)
         axes.tick_params(labelsize=8)
         axes.xaxis.get_offset_text().set_visible(False)
         axes.set_xlabel("")
 
 
-def _curve(axes: Axes, clock: Floats, runs: NDArray[Any], colour: str, style: str = "-") -> Any:
+def curve(
+    axes: Axes, clock: Floats, runs: NDArray[Any], colour: str, style: str = "-", mean: bool = False
+) -> Any:
+    """A few runs one by one, or else bands around their median or their `mean`."""
     marker = "o" if len(clock) == 1 else ""
     if len(runs) <= FEW_RUNS:
         width, alpha = (1.8, 1.0) if len(runs) == 1 else (1.1, 0.75)
@@ -183,10 +187,11 @@ def _curve(axes: Axes, clock: Floats, runs: NDArray[Any], colour: str, style: st
     some = slice(None, None, math.ceil(len(clock) / MAX_POINTS))
     for bottom, top, alpha in ((lowest, highest, 0.15), (low, high, 0.25)):
         axes.fill_between(clock[some], bottom[some], top[some], color=colour, alpha=alpha, lw=0)
-    return axes.plot(clock, median, color=colour, ls=style, lw=1.8, marker=marker)[0]
+    centre = runs.mean(axis=0) if mean else median
+    return axes.plot(clock, centre, color=colour, ls=style, lw=1.8, marker=marker)[0]
 
 
-def _label(axes: Axes, program: Program, ticks: int = 7) -> None:
+def label_axes(axes: Axes, program: Program, ticks: int = 7) -> None:
     if program.start is None:
         axes.set_xlabel(f"time ({units(program.unit)})")
     else:

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from modelc.analysis import diagram
 from modelc.analysis.chart import charts
-from modelc.analysis.text import printable
 from modelc.compiler.cache import CachedSpec
 from modelc.extras import MissingExtraError, require
 from modelc.files import at_home, write_file
@@ -63,15 +62,7 @@ class Diagram:
         return target
 
     def __repr__(self) -> str:
-        lines = []
-        for chart in self._charts:
-            lines.append(f"{chart.title}: {', '.join(node.name for node in chart.nodes)}")
-            lines += (
-                f"  {arrow.source or ''} {'⇢' if arrow.kind == 'production' else '→'} "
-                f"{arrow.target}: {', '.join(arrow.label)}"
-                for arrow in chart.arrows
-            )
-        return "\n".join(map(printable, lines))
+        return "\n".join(map(str, self._charts))
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         try:

@@ -1,7 +1,7 @@
 """The files that people name: specs to read and results to write."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from difflib import get_close_matches
 from pathlib import Path
@@ -90,6 +90,18 @@ def write_module(build: Build, spec: CachedSpec, path: Path | None) -> Path:
     with writing(path):
         refuse_input(path, spec)
         build.write(path)
+    return path
+
+
+def check_target(name: str | os.PathLike[str], suffixes: Sequence[str], spec: CachedSpec) -> Path:
+    """The path, if a file of this kind can be written there. Worth knowing before long work."""
+    path = at_home(name)
+    if path.suffix.lower() not in suffixes:
+        hint = f"end its name with {' or '.join(suffixes)}"
+        raise refusal("E707", f"the name `{path}` does not suit what it would hold", hint)
+    with writing(path):
+        refuse_input(path, spec)
+        atomic.PendingFile(path).discard()
     return path
 
 

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,7 @@ from modelc.compiler.cache import CachedSpec
 from modelc.compiler.methods import METHODS, Method, find_method
 from modelc.equations import equations_of
 from modelc.events import drop_edges
-from modelc.files import open_spec, write_module
+from modelc.files import check_target, open_spec, write_module
 from modelc.messages import one_line, refusal
 from modelc.network import from_networkx
 from modelc.request import Places, Request, Span
@@ -25,6 +25,7 @@ from modelc.spec.diagnostics import Diagnostic
 if TYPE_CHECKING:
     from modelc.analysis.equations import Equations
     from modelc.diagram import Diagram
+    from modelc.report import Report
 
 
 def load(spec: str | os.PathLike[str], input_dir: str | os.PathLike[str] | None = None) -> "Model":
@@ -194,6 +195,35 @@ class Model:
             hint = f"give a path too, or use `model.diagram().render({format!r})`"
             raise refusal("E707", "a format is given, and no file to write", hint)
         return diagram
+
+    def report(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        paradigms: str | Sequence[str] = (),
+        runs: int | None = None,
+        seed: int | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        threads: int | None = None,
+        *,
+        causes: bool = True,
+        **options: Any,
+    ) -> "Report":
+        """Run the model in each paradigm, and make a page on it. With a path, it is saved there.
+
+        By default, those paradigms that can run it in some seconds make up to 500 runs each.
+        `causes` says whether to look for the cause of each difference by experiment.
+        `options` are those of `run` that bear on it: `scenario`, `step`, `duration`, and so on.
+        """
+        from modelc.report import PAGES, Report
+
+        if path is not None:
+            check_target(path, PAGES, self._spec)
+        asked = [paradigms] if isinstance(paradigms, str) else list(paradigms)
+        request = Request(parameters, **options)
+        report = Report(self._spec, asked, request, runs, seed, threads, causes)
+        if path is not None:
+            report.save(path)
+        return report
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         shown = self.diagram()._repr_mimebundle_()

@@ -105,9 +105,16 @@ class Result:
         return iter(self._columns)
 
     def __repr__(self) -> str:
-        digest = Digest(self._simulation.program, self.time, self.levels)
-        digest.add(self._rows)
-        return f"{self._title()}\n\n{digest}" if self.runs else self._title()
+        return f"{self._title()}\n\n{self._digest()}" if self.runs else self._title()
+
+    def _repr_html_(self) -> str:
+        from modelc.analysis.pages import render
+
+        digest = self._digest()
+        tables = [*digest.overall(), *digest.by_place()] if self.runs else []
+        noted = (f"Approximation {each.code}: {each.message}." for each in self.approximations)
+        remarks = [*digest.remarks(), *dict.fromkeys(noted)]
+        return render("result", title=self._title(), tables=tables, remarks=remarks)
 
     def to_pandas(self) -> "pandas.DataFrame":
         """One row for each run, time and place, as in the CSV. `attrs` holds the provenance."""
@@ -213,6 +220,11 @@ class Result:
     def _columns(self) -> dict[str, NDArray[Any]]:
         program, job = self._simulation.program, self._simulation.job
         return _Named("columns", driver.arrays(program.columns, job, self._rows))
+
+    def _digest(self) -> Digest:
+        digest = Digest(self._simulation.program, self.time, self.levels)
+        digest.add(self._rows)
+        return digest
 
     def _title(self) -> str:
         return self._simulation.title(self.runs)

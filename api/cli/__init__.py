@@ -19,6 +19,7 @@ from modelc.cli import (
     equations,
     library,
     reference,
+    report,
     run,
     terminal,
 )
@@ -45,6 +46,7 @@ class _Commands(click.Group):
         compare.compare,
         diagram.diagram,
         equations.equations,
+        report.report,
         build.build,
         convert.convert,
         reference.explain,

@@ -1,0 +1,72 @@
+"""`modelc report`."""
+
+from typing import Any
+
+import click
+
+from modelc.cli import options, terminal
+from modelc.cli.progress import working
+
+
+@click.command(short_help="Write a page on a model and its results in each paradigm.")
+@options.spec
+@click.option("-o", "--output", metavar="FILE.html", help="By default NAME_report.html.")
+@click.option(
+    "--paradigm",
+    "paradigms",
+    multiple=True,
+    metavar="NAME[:METHOD]",
+    help="Run just this one. May be repeated.",
+)
+@click.option("-r", "--runs", metavar="N", help="Runs of each (500, or fewer for a large model).")
+@click.option("--seed", metavar="S", help="Repeat an earlier report. By default, one is drawn.")
+@options.values
+@options.spans
+@options.only
+@click.option("--plot", metavar="FILE", help="Also save the panels as .png, .svg or .pdf.")
+@click.option("--causes/--no-causes", default=True, help="Look for causes by experiment (yes).")
+@click.option("--threads", metavar="N", help="By default, one for each core.")
+@options.tuning
+@options.input_dir
+def report(
+    spec: str,
+    output: str | None,
+    paradigms: tuple[str, ...],
+    runs: str | None,
+    seed: str | None,
+    plot: str | None,
+    causes: bool,
+    threads: str | None,
+    input_dir: str | None,
+    **asked: Any,
+) -> None:
+    """Run SPEC in each paradigm, write one HTML page that needs no network, and print its path.
+
+    It has the diagram, equations, parameters, a panel for each paradigm with the ODE on top, how
+    alike they are, the approximations, and the command that makes it again.
+
+    \b
+    Examples:
+      modelc report sir
+      modelc report flu.yaml --paradigm ode --paradigm ibm -p beta=0.4 -o flu.html
+    """
+    from modelc.extras import require
+    from modelc.files import check_target, open_spec
+    from modelc.report import PAGES, PICTURES, Report
+
+    loaded = open_spec(spec, input_dir)
+    target = check_target(output or f"{loaded.path.stem}_report.html", PAGES, loaded)
+    if plot is not None:
+        require("matplotlib")
+        check_target(plot, PICTURES, loaded)
+    request = options.request(asked)
+    made = Report(loaded, paradigms, request, runs, seed, threads, causes, working)
+    with working("Writing the page"):
+        made.save(target)
+        if plot is not None:
+            made.plot(plot)
+    for line in made.remarks:
+        terminal.say(line)
+    if seed is None:
+        terminal.say(f"Drew a seed. To repeat this, add --seed {made.seed}")
+    click.echo(target)
