@@ -94,7 +94,7 @@ def _of_paradigms(
     names = a.method.name, b.method.name
     same = all(row.status != "differs" for row in rows)
     if not same:
-        verdict = f"Different laws. They differ by {'; and by '.join(causes(a, b))}."
+        verdict = f"Different laws. They differ by {'; by '.join(causes(a, b))}."
         verdict += " `modelc compare` measures by how much."
     elif a.method.family == "ode":
         verdict = "The same equations. The results differ only by the solvers' errors."

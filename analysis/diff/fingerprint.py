@@ -192,7 +192,7 @@ class Fingerprints:
         read = [name for name in self.states if condition.has(sy.Own(name))]
         if prod(map(len, self.states.values())) > _MOST_CELLS:
             return None
-        cells = []
+        cells: list[list[tuple[str, str]]] = []
         for indices in product(*(range(len(self.states[name])) for name in read)):
             own = dict(zip(read, indices, strict=True))
             holds = self.values.inline(self.values.within(condition, own))

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
+from typing import Any
 
 import sympy as sp
 
-from modelc.analysis.diff.plain import Item, Machine, Plain
+from modelc.analysis.diff.plain import Item, Plain
 from modelc.compiler import model as m
 from modelc.compiler import symbols as sy
 from modelc.compiler.walk import expressions, with_expressions
@@ -26,7 +27,7 @@ def flow_items(plain: Plain, machine: m.Machine) -> Iterator[tuple[Item, str | N
     for flow in (piece for each in machine.transitions for piece in _arrows(plain, machine, each)):
         sources = sorted(state_label(model, machine, each) for each in flow.sources)
         targets = sorted(names[each.state] for each in flow.to)
-        said = {flow.kind: plain(flow.value)}
+        said: dict[str, Any] = {flow.kind: plain(flow.value)}
         said |= plain.fields(flow, "sources", "kind", "value", "name", machine=machine.name)
         if isinstance(said["to"], str):
             del said["to"]  # the key says it
@@ -43,7 +44,9 @@ def flow_items(plain: Plain, machine: m.Machine) -> Iterator[tuple[Item, str | N
         del said["newcomer"]
         said["into"] = plain(production.newcomer)
         # A rounded mean is not the sum of the rounded means of its parts.
-        apart = [(each,) for each in production.sources] if not production.steady else []
+        apart: list[tuple[int, ...]] = (
+            [(each,) for each in production.sources] if not production.steady else []
+        )
         for parents in apart or [production.sources]:
             by = ", ".join(sorted(state_label(model, machine, each) for each in parents))
             label = f"births from {by}" if parents else "arrivals"
@@ -92,9 +95,7 @@ def machine_items(plain: Plain) -> list[Item]:
     for machine in plain.model.machines:
         key = plain.prints.alias(machine.name)
         rest = plain.fields(machine, "name", "states", "transitions", "productions")
-        items.append(
-            (Item("Machines", machine.name, key, {"": Machine(machine.name)} | rest), machine)
-        )
+        items.append((Item("Machines", machine.name, key, {"": "state machine"} | rest), machine))
     for (first, one), (second, other) in combinations(items, 2):
         if _disturbs(plain, one, other) or _disturbs(plain, other, one):
             second.follows.append(first)

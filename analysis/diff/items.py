@@ -10,7 +10,7 @@ import numpy as np
 from modelc.analysis.diff.flows import acts, added_up, flow_items, machine_items, state_label
 from modelc.analysis.diff.initial import initial_items
 from modelc.analysis.diff.plain import UNSAID, Item, Plain
-from modelc.analysis.text import units
+from modelc.analysis.diff.stays import length
 from modelc.compiler import model as m
 from modelc.compiler import symbols as sy
 from modelc.compiler.walk import each, expressions
@@ -66,7 +66,7 @@ def _time(plain: Plain) -> Iterator[Item]:
             yield Item("Time", name, name, {"": value}, hidden={"seconds": time.seconds})
         else:
             yield Item("Time", name, name, {"": value})
-    rows = f"every {plain.words(time.every or time.step)} {units(time.unit)}"
+    rows = f"every {length(model, time.every or time.step)}"
     if time.every not in (None, time.step):
         yield Item("Outputs", "rows", ("rows",), {"": rows}, counts=False)
 
@@ -136,7 +136,10 @@ def _entries(plain: Plain, parameter: m.Parameter) -> Iterator[tuple[str, Any]]:
 
 def _events(plain: Plain) -> Iterator[tuple[Item, str | None]]:
     events = plain.model.events
-    items = [Item("Events", x.name or "event", "", plain.fields(x, "name")) for x in events]
+    items = [
+        Item("Events", event.name or f"event {number}", "", plain.fields(event, "name"))
+        for number, event in enumerate(events, 1)
+    ]
     for (first, one), (second, other) in combinations(zip(items, events, strict=True), 2):
         moments = _moments(plain, one), _moments(plain, other)
         if not all(moments) or moments[0] & moments[1]:
@@ -152,10 +155,10 @@ def _moments(plain: Plain, event: m.Event) -> set[Any]:
 
 def _movements(plain: Plain) -> Iterator[tuple[Item, str | None]]:
     earlier: list[tuple[Item, bool]] = []
-    for movement in plain.model.movements:
+    for number, movement in enumerate(plain.model.movements, 1):
         if isinstance(movement, m.Movement):
             said = {movement.kind: movement.value} | plain.fields(movement, "kind", "value", "name")
-            item = Item("Movements", movement.name or "movement", "route", said)
+            item = Item("Movements", movement.name or f"movement {number}", "route", said)
         else:
             plain.tables_seen.add(movement.rows)
             said = plain.fields(movement, "name")

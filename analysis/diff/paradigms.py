@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from modelc.analysis.diff.rows import Lines, Row
-from modelc.analysis.diff.stays import mean_stays, number
+from modelc.analysis.diff.stays import length, mean_stays, number
 from modelc.analysis.diff.values import Values
 from modelc.analysis.text import readable, units
 from modelc.compiler.methods import Method
@@ -118,12 +118,12 @@ def _said(remark: Diagnostic) -> str:
 
 
 def _step(model: Model) -> str:
-    return _span(model, float(model.time.step))
+    return length(model, model.time.step)
 
 
-def _span(model: Model, length: float) -> str:
+def _span(model: Model, time: float) -> str:
     unit = model.time.unit
-    return f"{readable(length)} {unit if length == 1 else units(unit)}"
+    return f"{readable(time)} {unit if time == 1 else units(unit)}"
 
 
 @dataclass(frozen=True)

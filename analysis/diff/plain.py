@@ -18,7 +18,7 @@ from modelc.analysis.formula import formula
 from modelc.compiler import model as m
 from modelc.compiler import symbols as sy
 from modelc.compiler.symbols import Expr
-from modelc.compiler.walk import expressions, rebuilt
+from modelc.compiler.walk import expressions, rebuilt, with_expressions
 
 # Where and how a thing was written.
 UNSAID = frozenset({"at", "text", "desc", "source", "colour", "file", "rows"})
@@ -138,16 +138,20 @@ class Plain:
 
     def _lines(self, key: str, part: Any, whole: bool) -> Iterator[str]:
         key = key if isinstance(key, Machine) else _WORDS.get(key, key)
+        lead = f"{key}: " if key else ""
         if isinstance(part, np.ndarray) and whole:
             for index, entry in np.ndenumerate(part):
                 yield f"{key}, entry {', '.join(str(at + 1) for at in index)}: {entry}"
         elif isinstance(part, list) and part and isinstance(part[0], dict):
-            yield from map(self.words, part) if key == "effects" else self._each(key, part)
+            yield from (("" if key == "effects" else lead) + self.words(each) for each in part)
+        elif isinstance(part, dict) and all(isinstance(x, sp.Basic) for x in part.values()):
+            yield from (f"{key} {state}: {self._both(share)}" for state, share in part.items())
+        elif isinstance(part, sp.Basic):
+            yield lead + self._both(part)
         else:
-            yield f"{key}: {self.words(part)}" if key else self.words(part)
-
-    def _each(self, key: str, parts: list[Any]) -> Iterator[str]:
-        return (f"{key}: {self.words(part)}" for part in parts)
+            yield lead + self.words(
+                with_expressions(part, self.values.inline) if key == "after" else part
+            )
 
     def words(self, part: Any) -> str:
         if isinstance(part, dict):
@@ -157,13 +161,13 @@ class Plain:
         if isinstance(part, list):
             return ", ".join(map(self.words, part))
         if isinstance(part, sp.Basic):
-            return self._expression(part)
+            return formula(self.model, self.values.reader.expand(part)).text
         if isinstance(part, np.ndarray):
             first = ", ".join(map(str, part.ravel()[:4]))
             return first if part.size <= 4 else f"{first}, … ({part.size:,} values)"
         if isinstance(part, bool):
             return "yes" if part else "no"
-        return self._expression(sp.Rational(part)) if isinstance(part, Fraction) else str(part)
+        return self.words(sp.Rational(part)) if isinstance(part, Fraction) else str(part)
 
     def _pair(self, key: str, part: Any) -> str:
         words = self.words(part)
@@ -171,10 +175,9 @@ class Plain:
             return words if isinstance(key, Machine) else f"{key}: {words}"
         return f"{key} {words}" if {*part} == {"name", "value"} else f"{key} ({words})"
 
-    def _expression(self, expr: Expr) -> str:
+    def _both(self, expr: Expr) -> str:
         """With the parameters' names, and then with their values."""
-        named = formula(self.model, self.values.reader.expand(expr)).text
-        inlined = self.values.inline(expr)
+        named, inlined = self.words(expr), self.values.inline(expr)
         if inlined == self.values.reader.expand(expr):
             return named
         valued = formula(self.model, _decimals(inlined)).text
@@ -183,7 +186,9 @@ class Plain:
 
 def _decimals(expr: Expr) -> Expr:
     """`0.5 * I / N` and not `I / (2 * N)`."""
+    if expr.is_comparable:
+        return expr if expr.is_Rational and 10**15 % expr.q == 0 else expr.evalf()
     scale, rest = expr.as_coeff_Mul()
-    if scale.is_Rational and not scale.is_Integer and rest != 1 and not rest.is_Add:
+    if scale.is_Rational and not scale.is_Integer and not rest.is_Add:
         return sp.Float(scale) * rest
     return expr

@@ -54,6 +54,8 @@ def spec_rows(a: Model, b: Model) -> list[Row]:
         if x and y and status != "same" and shown[0] == shown[1]:
             through = sorted(changed & (left.reads(x) | right.reads(y)))
             note = _why(left.meanings[x], right.meanings[y], through)
+            if through and shown[0] and len(shown[0]) > 2:
+                shown = (shown[0][0], "…"), (shown[0][0], "…")
         rows.append(Row(item.section, item.label, *shown, status, note))
     rows += _out_of_order(
         [(x, y) for x, y in pairs if x and y], [*left.meanings], [*right.meanings]
@@ -128,7 +130,8 @@ def _lines(
     left: _Side, right: _Side, x: Item | None, y: Item | None, whole: bool
 ) -> tuple[Lines | None, Lines | None]:
     """Of a long item, the first lines that the other side lacks."""
-    a, b = x and left.plain.lines(x.said), y and right.plain.lines(y.said)
+    a = left.plain.lines(x.said) if x else None
+    b = right.plain.lines(y.said) if y else None
     if x and y and whole and _hides(left, right, x, y):
         a, b = left.plain.lines(x.said, whole), right.plain.lines(y.said, whole)
     if a and b and {*a} != {*b} and max(len(a), len(b)) > _MOST_LINES:

@@ -2,17 +2,27 @@
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import product
 
 import numpy as np
 
 from modelc.analysis.diff.values import Values
+from modelc.analysis.text import readable, units
 from modelc.compiler import symbols as sy
-from modelc.compiler.model import Law, Machine, Transition
+from modelc.compiler.model import Law, Machine, Model, Transition
 from modelc.compiler.walk import expressions
 from modelc.runtimes import laws
 
 _MOST_STEPS = 2**22
+
+
+def length(model: Model, span: Fraction) -> str:
+    """A step or an interval, in hours where that is plainer than a part of a day."""
+    unit, hours = model.time.unit, span * model.time.seconds / 3600
+    if unit == "day" and hours.denominator == 1 and 100 % span.denominator:
+        unit, span = "hour", hours
+    return f"{readable(float(span))} {unit if span == 1 else units(unit)}"
 
 
 def mean_stays(
@@ -70,11 +80,11 @@ def _stepped(law: str, arguments: list[float], step: float, nearest: bool) -> fl
     if law == "fixed" or arguments[0] == 0 == arguments[-1]:
         steps = arguments[0] / step
         return step * max(1.0, float(np.rint(steps) if nearest else np.ceil(steps - 1e-9)))
-    length = 1024
-    while length <= _MOST_STEPS:
-        times = step * (np.arange(1.0, length) + (0.5 if nearest else 0.0))
+    count = 1024
+    while count <= _MOST_STEPS:
+        times = step * (np.arange(1.0, count) + (0.5 if nearest else 0.0))
         left = laws.survival(law, times, *arguments)
         if left[-1] < 1e-12:
             return step * (1 + float(left.sum()))
-        length *= 8
+        count *= 8
     return None

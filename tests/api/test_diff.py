@@ -1,5 +1,6 @@
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -9,6 +10,8 @@ import yaml
 
 import modelc
 from modelc.analysis.diff.show import show
+from modelc.analysis.diff.specs import spec_rows
+from modelc.compiler.pipeline import load_model
 from modelc.models import library
 
 FEATURES = Path(__file__).resolve().parents[3] / "shared/emulsion/features"
@@ -176,11 +179,6 @@ def test_emulsions_conventions_count_only_where_they_have_a_subject(sir_with):
     [("sirs_seasonal", "clocks_first"), ("seir_vaccination", "nearest")],
 )
 def test_a_convention_with_a_subject_counts(name, convention):
-    from dataclasses import replace
-
-    from modelc.analysis.diff.specs import spec_rows
-    from modelc.compiler.pipeline import load_model
-
     model = load_model(library()[name])
     other = replace(model, time=replace(model.time, **{convention: True}))
     assert [row.section for row in spec_rows(model, other) if row.status != "same"] == ["Time"]
