@@ -7,6 +7,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
+import modelc
 from modelc.cli import cli
 
 ROOT = Path(__file__).parents[2]
@@ -72,3 +75,28 @@ def test_the_page_for_users_of_emulsion(command):
     assert all(
         Path(each).exists() for each in ("outputs/counts.csv", "flock.png", "our_flock.yaml")
     )
+
+
+@pytest.mark.xdist_group("report")
+def test_the_page_on_reports(command):
+    assert "flowchart LR" in run_commands("reports.md", command)
+    for example in blocks("reports.md", "python"):
+        exec(example, {})
+    made = ("sir_demography_diagram.svg", "life.png", "sir_report.html", "slow.png", "panels.pdf")
+    assert all(Path(each).exists() for each in made)
+
+
+def test_the_readme_shows_the_model_of_its_picture():
+    Path("sir.yaml").write_text(blocks("../README.md", "yaml")[0])
+    assert modelc.diff("sir.yaml", "sir").same
+
+
+@pytest.mark.xdist_group("report")
+def test_the_study_of_sir_in_every_paradigm(monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["study", "out"])
+    runpy.run_path(ROOT / "examples/sir_paradigms.py", run_name="__main__")
+    for model in ("sir", "sir_demography"):
+        for picture in ("panels", "diagram"):
+            assert Path(f"out/{model}_{picture}.png").read_bytes().startswith(b"\x89PNG")
+    assert len(re.findall(r"^sir.* ms", Path("out/times.txt").read_text("utf-8"), re.M)) == 10
+    assert Path("out/diffs.txt").read_text("utf-8").count("The same law") == 2
