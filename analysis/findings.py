@@ -32,6 +32,7 @@ class Experiment:
     same: bool = False
     shrank: bool = False  # the widest gap narrowed by more than chance would make it
     extinct: tuple[float, float] | None = None  # the share of each side's runs that was left out
+    widest: Difference | None = None  # what is still beyond sampling error
 
     @property
     def removes(self) -> bool:
@@ -47,7 +48,10 @@ class Experiment:
         if self.left > 0.85:
             return "the difference stays"
         share = "under 1%" if self.left < 0.01 else f"{self.left:.0%}"
-        return f"{share} of the difference is left"
+        rest = f"{share} of the difference is left"
+        if (gap := self.widest) is None:
+            return rest
+        return f"{rest} (at most {_rough(abs(gap.a - gap.b))} in {gap.state})"
 
 
 @dataclass(frozen=True)
@@ -97,7 +101,10 @@ class Pair:
         why = ", or of ".join(
             listed([CAUSES[name][0] for name in each.changes]) for each in self._telling()
         )
-        return f"different, {'' if self.explained else 'partly '}because of {why}"
+        # A finer step leaves a sixteenth by design. What mixing leaves has some other cause.
+        whole = any(x.same or set(x.changes) - {"mixing", "extinction"} for x in self._telling())
+        extent = "partly " if not self.explained else "" if whole else "mostly "
+        return f"different, {extent}because of {why}"
 
     @property
     def details(self) -> list[str]:
@@ -133,7 +140,8 @@ class Pair:
 
 def triangle(labels: Sequence[str], pairs: Sequence[Pair]) -> str:
     """The similarity indices, with a mark on each pair that differs."""
-    cells = {(each.a, each.b): shown(each.similarity) + " *"[not each.same] for each in pairs}
+    digits = 6 if any(0.9999 < each.similarity < 1 for each in pairs) else 4
+    cells = {(x.a, x.b): shown(x.similarity, digits) + " *"[not x.same] for x in pairs}
     rows = [["", "", *(f"{number} " for number in range(1, len(labels)))]]
     for row, label in enumerate(labels):
         rows.append([str(row + 1), label, *(cells[other, label] for other in labels[:row])])
@@ -141,8 +149,8 @@ def triangle(labels: Sequence[str], pairs: Sequence[Pair]) -> str:
     return table(rows, "><" + ">" * (len(labels) - 1))
 
 
-def shown(similarity: float) -> str:
-    return f"{similarity:.4f}"
+def shown(similarity: float, digits: int = 4) -> str:
+    return f"{similarity:.{digits}f}"
 
 
 def listed(words: Sequence[str]) -> str:

@@ -13,6 +13,7 @@ from modelc.runtimes.program import Floats
 
 _SHUFFLES = 999  # at least
 _AT_ONCE = 100
+_SMALL = 100_000
 _STAKES = 0.9 / 2.5 ** np.arange(5)  # as shares of the most that could be lost
 
 
@@ -40,7 +41,9 @@ def shuffled(
     highest = np.zeros(0)
     while len(highest) < shuffles:
         generator.permuted(sides, axis=1, out=sides)
-        highest = np.append(highest, np.abs(sides @ scaled).max(axis=1))[:shuffles]
+        # On a busy computer, to wake BLAS's threads costs more than a small product does.
+        sums = sides @ scaled if scaled.size > _SMALL else np.einsum("sr,rc->sc", sides, scaled)
+        highest = np.append(highest, np.abs(sums).max(axis=1))[:shuffles]
         if (highest >= reached.max()).sum() >= allowed:
             return np.zeros(len(scores), bool), scores
     return reached > np.sort(highest)[-allowed], scores

@@ -19,6 +19,7 @@ from modelc.experiments import BUDGET, Laboratory
 from modelc.files import at_home, open_spec
 from modelc.messages import one_line, refusal
 from modelc.model import Model
+from modelc.network import from_networkx
 from modelc.outside import SUFFIXES, Outside
 from modelc.request import Request
 from modelc.runtimes import driver, inputs
@@ -77,6 +78,8 @@ def compare(
     bench = Bench(inputs.seed(seed), crew, watch or Bench.watch)
     asked = [paradigms] if isinstance(paradigms, str) else list(paradigms)
     report = Report()
+    if options.get("network") is not None:
+        options["network"] = from_networkx(options["network"])
 
     chosen = _choose(sources, asked, Request(parameters, **options), input_dir, bench, report)
     made = [each for each in chosen.values() if isinstance(each, Simulation)]

@@ -98,9 +98,8 @@ class Laboratory:
         # "The same" from an experiment too weak to see the gap would be no evidence.
         shrank = abs(gap) - abs(rest) > 3 * hypot(error, blur)
         left = new.size / old.size if old.size else 1.0
-        return Experiment(
-            changes, "", after.similarity, left, not after.difference, shrank, extinct
-        )
+        still = after.difference
+        return Experiment(changes, "", after.similarity, left, not still, shrank, extinct, still)
 
     def _step(self, side: Side) -> float:
         made = side.simulation

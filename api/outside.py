@@ -57,7 +57,11 @@ class Outside:
             hint = "call it `time`, or `step` for a number of steps"
             raise mistake("E731", f"`{self._name}` has no column of times", header, hint)
 
-        moments = self._numbers(clock) * (step if table.header[clock].lower() == "step" else 1)
+        moments = self._numbers(clock)
+        if table.header[clock].lower() == "step" and step != 1:
+            moments *= step
+            message = f"a step of `{self._name}` is taken to last {step:g}, as in the spec's runs"
+            self._report.warn("W731", message, table.header[clock].at, "--step changes both")
         values = {name: self._numbers(index) for name, index in columns.items()}
         self._report.raise_errors()
         time, row = np.unique(moments, return_inverse=True)
@@ -90,11 +94,13 @@ class Outside:
         _, firsts = np.unique(cells, return_index=True)
         if len(firsts) < len(cells):
             again = np.setdiff1d(np.arange(len(cells)), firsts)[0]
-            hint = "tell runs apart by a column `run`, and places by one named after their level"
+            hint = (
+                "tell runs apart by a column `run`, and places by one named after the spec's level"
+            )
             message = f"this is a second row for time {time[row[again]]:g}"
             raise mistake("E731", message, self._table.cell(again, 0).at, hint)
         last = np.zeros((shape[0], 1, shape[2]), np.intp)
-        np.maximum.at(last, (run, 0, place), row)
+        np.maximum.at(last.reshape(-1), run * shape[2] + place, row)
         if (gapped := (last + 1).sum(axis=(1, 2)) != np.bincount(run)).any():
             hint = "give every run and place the same times; a run may stop early"
             at = self._table.cell(np.flatnonzero(gapped[run])[0], 0).at

@@ -46,7 +46,7 @@ def enlarge(model: parts.Model) -> parts.Model:
         match part:
             case parts.Initial(nodes=None):
                 return replace(part, count=part.count * FACTOR)
-            case parts.Transition(kind="amount"):
+            case parts.Transition(kind="amount") if not isinstance(part.value, parts.Law):
                 return replace(part, value=part.value * FACTOR)
             case parts.Production(sources=()):
                 return replace(part, rate=part.rate * FACTOR)
