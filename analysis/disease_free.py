@@ -134,7 +134,7 @@ def _settle(field: Field, start: Array, infected: Array) -> Array | str:
         return "a rate has no finite value"
     size = start.sum() or 1.0
     horizon = 20 / (rates.min() if len(rates) else 1.0)
-    solver = LSODA(slope, 0, start[free], horizon * 1e6, rtol=1e-10, atol=1e-13 * size)
+    solver = LSODA(slope, 0, start[free], horizon * 1e6, rtol=1e-7, atol=1e-12 * size)
     before = start[free]
     while solver.status == "running" and solver.nfev < _MOST_EVALUATIONS:
         solver.step()

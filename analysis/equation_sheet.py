@@ -12,6 +12,7 @@ from modelc.analysis.text import printable
 from modelc.analysis.typeset import Formula
 
 _WIDTH, _SET_WIDTH = 100, 75  # in characters of text, for a terminal and for a typeset line
+_SCROLLING = "overflow: auto hidden; padding: 0.5em 0"
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ class Equations:
         for section in self.sections:
             parts.append(f"<h4>{section.title}</h4>")
             if section.lines:
-                parts.append(f'<div style="overflow-x: auto">{_mathml(section.lines)}</div>')
+                parts.append(f'<div style="{_SCROLLING}">{_mathml(section.lines)}</div>')
             if section.notes:
                 parts.append(f"<p>{escape(printable(' '.join(section.notes)))}</p>")
         return f'<div class="modelc-equations">{"".join(parts)}</div>'

@@ -12,7 +12,7 @@ from modelc.analysis.equation_sheet import Equations, Reproduction, Section
 from modelc.analysis.evaluation import Array
 from modelc.analysis.formula import Notation
 from modelc.analysis.ode_field import Field
-from modelc.analysis.ode_system import continuous_part, system_of
+from modelc.analysis.ode_system import System, continuous_part, system_of
 from modelc.analysis.ode_writing import Line, Writer, is_derived
 from modelc.analysis.r0_formula import closed_form
 from modelc.analysis.reproduction import Generation, next_generation
@@ -134,7 +134,7 @@ def _reproduction(
         with suppress(SpecError):
             early = next_generation(field, free.start, infected).r0
             result = replace(result, at_start=early)
-            notes.append(f"In the initial population, made susceptible, it is {early:.6g}.")
+            notes.append(f"In the initial population, made susceptible, R0 is {early:.6g}.")
     lines, formula = [], None
     if closed:
         stars = {symbol: _star(field, cell) for symbol, cell in closed.cells.items()}
@@ -148,7 +148,8 @@ def _reproduction(
                 left = ts.indexed(ts.name("K"), [kinds[row], kinds[column]])
                 lines.append(Line(left, ((True, notation(closed.matrix[row][column])),)))
             notes.insert(1, "K[i, j] is the number of cases of kind i that one of kind j makes.")
-    lines.append(Line(_R0, ((True, ts.number(f"{found.r0:.6g}")),)))
+    when = f"with the rates of time {field.time:g}" * _varies(field.system)
+    lines.append(Line(_R0, ((True, ts.number(f"{found.r0:.6g}")),), when))
     counts = _counts(field, free.counts)
     state = [Line(_star(field, c), ((True, ts.number(f"{n:.8g}")),)) for c, n in counts.items()]
     said = [free.why, "All other compartments are empty."]
@@ -176,15 +177,13 @@ def _assumptions(field: Field, found: Generation) -> Iterator[str]:
             f"Infection goes round {found.cycle} kinds of case, and this is the mean for one step. "
             f"Over the whole cycle, one case makes R0^{found.cycle} = {found.r0**found.cycle:.6g}."
         )
-    reader = Reader(system.model)
-    rates = [*(f.rate * s for f in system.flows for _, s in f.to), *expressions(system.births)]
-    if TIME in reader.leaves(*reader.with_measures([*rates, *expressions(system.travel)])):
+    if _varies(system):
         yield (
-            f"Rates that vary with time are held at their values at time {field.time:g} (--at). "
-            "This is not the threshold of a periodic model."
+            "Rates that vary with time are held at one time, which --at sets. This is neither "
+            "their average nor the threshold of a periodic model."
         )
     if found.imported:
-        yield "Infection from outside, which needs no case, is left out."
+        yield "Infection from outside needs no case, and counts only as far as cases change it."
     if system.model.contacts is not None:
         yield "It is the mean-field value, and not that of the network or lattice."
     if len(field.cells) > 1:
@@ -192,6 +191,13 @@ def _assumptions(field: Field, found: Generation) -> Iterator[str]:
             "It is for all places together, with their coupling and their movements by rate. It is "
             "above 1 if the infection can grow anywhere."
         )
+
+
+def _varies(system: System) -> bool:
+    reader = Reader(system.model)
+    rates = [flow.rate * share for flow in system.flows for _, share in flow.to]
+    rates += expressions((system.births, system.travel))
+    return TIME in reader.leaves(*reader.with_measures(rates))
 
 
 def _counts(field: Field, x: Array) -> dict[int, float]:
@@ -212,9 +218,6 @@ def _star(field: Field, cell: int) -> ts.Formula:
     state, *groups = _labels(field, cell)
     stage = np.unravel_index(cell, field.cells.shape)[1] - field.first[field.states[0][cell]]
     groups = [f"stage {stage + 1}", *groups] if stage else groups
-    plain = ts.indexed(ts.name(state), [ts.words(group) for group in groups])
-    return replace(
-        ts.power(plain, ts.number("0")),
-        text=f"{state}_0{plain.text[len(state) :]}",
-        binding=ts.Binding.ATOM,
-    )
+    free = ts.power(ts.name(state), ts.number("0"))
+    free = replace(free, text=f"{ts.name(state)}_0", binding=ts.Binding.ATOM)
+    return ts.indexed(free, [ts.words(group) for group in groups])

@@ -71,7 +71,7 @@ class Values:
     _totals: dict[str, Array] = field(default_factory=dict)
 
     def everyone(self) -> Standpoint:
-        place, *states = np.indices(self.counts.shape, sparse=True)
+        place, *states = np.ix_(*map(np.arange, self.counts.shape))
         owns = {sy.Own(m.name): each for m, each in zip(self.machines, states, strict=True)}
         return Standpoint(place, owns, self.counts.ndim)
 

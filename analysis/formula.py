@@ -102,7 +102,8 @@ class Notation:
         top: list[Formula] = []
         bottom: list[Formula] = []
         # `x / 7` and `x / 2`, but `0.3 * x` and `0.01 * x`.
-        if scale.is_Rational and scale.q > 100 and not _decimal(scale) and _decimal(1 / scale):
+        awkward = scale.is_Rational and scale.q > 100 and not _decimal(scale)
+        if awkward and 0 < len(_decimal(1 / scale)) <= 6:
             bottom.append(_number(1 / scale))  # `x / 365.25`
         elif scale.is_Rational and (not _decimal(scale) or (scale.p == 1 and scale.q % 10)):
             top += [_number(sp.Integer(scale.p))] if scale.p != 1 else []

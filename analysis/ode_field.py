@@ -65,7 +65,7 @@ class Field:
             for states, share in self.system.kinds(each.newcomer):
                 # A share may depend on the newcomer's other states.
                 count = np.broadcast_to(values(each.count * share), values.counts.shape)
-                x[self._entered(states)] += count[:, *states]
+                x[self._entered(states)] += np.moveaxis(count, 0, -1)[states]
         return x
 
     def _entered(self, states: tuple[int, ...]) -> Array:
@@ -124,10 +124,10 @@ class Field:
         here, there = np.indices((places, places), sparse=True)
         indices = {Other(lv.name): values.enclosing(lv.name)[there] for lv in values.model.levels}
         weights = values(move.weight, replace(values.everyone(), place=here, indices=indices))
-        weights = weights.reshape(weights.shape[-2:]) * (here != there)
+        weights = np.where(here != there, weights.reshape(weights.shape[-2:]), 0)
         for level, same in ((move.within, True), (move.outside, False)):
             if level:
                 of = values.enclosing(level)
-                weights = weights * ((of[here] == of[there]) == same)
+                weights = np.where((of[here] == of[there]) == same, weights, 0)
         totals = weights.sum(1, keepdims=True)
         return np.asarray(weights / np.where(totals, totals, 1))

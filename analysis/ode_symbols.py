@@ -25,7 +25,7 @@ class Symbols:
         self._reader = Reader(model)
         self.taken = {*model.parameters, *(s.name for m in model.machines for s in m.states), "t"}
         self._place = [Place(level.name) for level in model.levels[-1:]]
-        self.indices = [*(Own(m.name) for m in system.machines[1:]), *self._place]
+        self.indices: list[Expr] = [*(Own(m.name) for m in system.machines[1:]), *self._place]
         self.letters = {each.name: self._letter(each.name) for each in self.indices}
         self.stage = self._letter("k")
         self.used: dict[Expr, None] = {}  # the parameters and counts that have been shown

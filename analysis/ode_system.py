@@ -40,7 +40,7 @@ from modelc.compiler.symbols import (
 )
 from modelc.compiler.walk import each, expressions
 from modelc.runtimes import laws
-from modelc.spec.diagnostics import Position
+from modelc.spec.diagnostics import Position, SpecError
 
 MAX_CELLS = 2_000_000
 
@@ -100,7 +100,15 @@ def continuous_part(model: Model) -> Model:
     moves = (m for m in model.movements if isinstance(m, Movement) and m.kind != "share")
     bare = replace(model, events=(), stop=None, columns=(), trackers=(), summaries=())
     bare = prune(replace(bare, movements=tuple(moves)))
-    vet(bare, find_method("ode"))
+    method = find_method("ode")
+    try:
+        vet(bare, method)
+    except SpecError as error:
+        start = f"{method.name} cannot run"
+        raise SpecError(
+            replace(refusal, message=refusal.message.replace(start, "no ODE can stand for"))
+            for refusal in error.diagnostics
+        ) from None
     return amounts_as_rates(mean_field(bare), None)
 
 
@@ -155,7 +163,7 @@ def _hazard(values: Values, kind: str, value: Expr, when: Expr, at: Position) ->
         if known and (values(value) >= 1).any():
             message = "a `proba` of 1 moves everyone at once, which no differential equation does"
             raise unwritten(message, at, "write a large `rate` in its place")
-        value = -sp.log(1 - value)
+        value = sp.log(1 / (1 - value))  # with no minus sign, a gain is printed as one
     return _truth(when) * value
 
 

@@ -17,7 +17,7 @@ from modelc.analysis.reproduction import Generation, nudge
 from modelc.compiler.symbols import Expr
 
 SECONDS = 5.0
-_MOST_KINDS, _MOST_CELLS, _MOST_OPERATIONS = 4, 400, 80
+_MOST_KINDS, _MOST_CELLS, _MOST_OPERATIONS = 4, 400, 40
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ The matrix has a row and a column only for the compartments that new cases start
 its eigenvalues as they are (Diekmann, Heesterbeek and Roberts, J. R. Soc. Interface 7, 2010).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -37,8 +37,13 @@ def nudge(field: Field, x: Array) -> float:
 def next_generation(field: Field, x: Array, infected: Array) -> Generation:
     """At the disease-free state `x`. Raises SpecError with the reason where there is none."""
 
+    # This is worked out twice for each kind of case, so it leaves out the flows that infect nobody.
+    system, states = field.system, set(field.states[0][infected])
+    flows = (f for f in system.flows if f.machine is system.main and f.source not in states)
+    infecting = Field(replace(system, flows=tuple(flows), travel=()), field.time)
+
     def new_cases(cases: Array) -> Array:
-        edges = field.edges(field.values(x + cases))
+        edges = infecting.edges(field.values(x + cases))
         edges = edges.only(infections(edges, infected))
         return np.bincount(edges.target, edges.flux(x + cases), len(x))
 
@@ -75,6 +80,7 @@ def next_generation(field: Field, x: Array, infected: Array) -> Generation:
     r0 = float(np.abs(roots).max())
     turns = np.angle(roots[np.abs(roots) >= r0 * (1 - 1e-9)]) / (2 * np.pi)
     cycle = len(np.unique(turns.round(4) % 1)) if r0 > 1e-6 else 1
+    r0 = float(f"{r0:.9g}")  # the digits after these are the difference's error
     return Generation(kinds, visited, matrix, r0, cycle, bool(outside.any()))
 
 
