@@ -63,6 +63,17 @@ E709:
     The spec or one of its tables was saved while modelc was reading it, or a table that the spec
     names by an absolute path has changed since the model was loaded. modelc stops rather than mix
     the old and the new. Run the command again or, in Python, load the model again.
+E770:
+  title: The parameter sets cannot share a table
+  text: |
+    All the sets of a study give rows for the same times, places and columns. A set that changes
+    one of those, through a parameter that `time` or `levels` reads, needs a run of its own.
+E771:
+  title: The cluster cannot do the work
+  text: |
+    The scheduler did not answer or was lost, or its workers do not have the modelc that this
+    computer has. `dask scheduler` prints its address when it starts. Each worker needs the same
+    version of modelc, numba and numpy, since results depend on them. See docs/clusters.md.
 E740:
   title: The equations cannot be written
   text: |

@@ -16,11 +16,13 @@ from modelc.events import TraceReader
 from modelc.messages import as_json, from_note, plural, refusal
 from modelc.request import Request
 from modelc.runtimes import driver, inputs
-from modelc.runtimes.program import CertaintyError, Graph, Rows
+from modelc.runtimes.program import CertaintyError, Graph, Program, Rows
 from modelc.spec.diagnostics import Diagnostic, SpecError
 
 PROVENANCE_FORMAT = 1
 MAX_START_ID = 10**14  # a spreadsheet still tells the runs apart
+
+_building = threading.Lock()
 
 
 class Simulation:
@@ -94,6 +96,12 @@ class Simulation:
                 if self._certain:
                     raise
                 self._become_certain()
+
+    def program_for(self, certain: bool) -> Program:
+        """The module that can take a `proba` of 1, or the quicker one that cannot."""
+        trace = self.request.events or self.request.frames
+        with _building:
+            return self.spec.build(self.method, self.overrides, certain, self._level, trace)[1]
 
     def summarised(self, rows: Rows) -> Rows:
         """The job's rows, with the summaries that come from the events too."""

@@ -11,13 +11,13 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing, suppress
 from queue import Empty, SimpleQueue
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from modelc.runtimes import background
-from modelc.runtimes.program import Column, Job, Rows, RunError
+from modelc.runtimes.program import Column, Job, Rows, RunError, Worker
 
 MAX_GIGABYTES = 4.0  # of results held at once, unless MODELC_MAX_GB says otherwise
 MAX_THREADS = 1024
@@ -29,6 +29,14 @@ TICK_SECONDS = 0.1
 HALT_SECONDS = 1.0  # a thread that is still compiling cannot see the flag, and is left behind
 
 Progress = Callable[[int], None]  # is told how many runs are finished
+
+
+class Work(Protocol):
+    """What the driver needs of a job."""
+
+    def new_rows(self, runs: int) -> Rows: ...
+
+    def worker(self) -> Worker: ...
 
 
 class Batch(NamedTuple):
@@ -63,7 +71,7 @@ def arrays(columns: Sequence[Column], job: Job, rows: Rows) -> dict[str, NDArray
     return found if job.levels else {name: array[:, :, 0] for name, array in found.items()}
 
 
-def bytes_per_run(job: Job) -> int:
+def bytes_per_run(job: Work) -> int:
     return sum(math.prod(array.shape[1:]) * array.itemsize for array in job.new_rows(0)) or 1
 
 
@@ -83,7 +91,7 @@ def collect(job: Job, runs: int, *, lanes: int = 1, threads: int | None = None) 
 
 
 def batches(
-    job: Job,
+    job: Work,
     runs: range,
     *,
     lanes: int = 1,
@@ -140,7 +148,7 @@ class _Outcome(NamedTuple):
 class _Crew:
     """The threads of one ensemble. Each takes the next runs that nobody has taken."""
 
-    def __init__(self, job: Job, runs: range, lanes: int, threads: int, into: Rows | None) -> None:
+    def __init__(self, job: Work, runs: range, lanes: int, threads: int, into: Rows | None) -> None:
         self.outcomes: dict[int, _Outcome] = {}  # by first run
         self.permits: SimpleQueue[None] = SimpleQueue()  # one for each batch that is not kept
         self.finished = 0
