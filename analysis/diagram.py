@@ -1,14 +1,13 @@
 """Writes state machines as DOT or Mermaid, and has Graphviz lay them out as SVG or PNG."""
 
-import os
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from typing import Literal
 
 from modelc.analysis.chart import Arrow, Chart, Node
 from modelc.analysis.colours import legible, tint
+from modelc.analysis.fonts import with_fonts
 from modelc.analysis.text import printable
 
 INK, PALE = "#333F4B", "#7A8794"
@@ -104,9 +103,13 @@ def _mermaid_machine(chart: Chart, ids: dict[str, str]) -> Iterator[str]:
 
 
 def _mermaid_text(lines: Iterable[str]) -> str:
-    """Mermaid reads HTML, Markdown, icons and LaTeX in a label, but not in its own entities."""
+    """Mermaid reads HTML and Markdown in a label, but not in its own entities.
+
+    It looks for line breaks, LaTeX and icons even in those, so a word joiner splits their marks.
+    """
     special = r"[^\w ×≤≥≠→…/(),=.+-]|(?<![^\W_])_|_(?![^\W_])|^[+-]|(?<=\d)[.)](?= )"
-    return '"' + "<br>".join(_entities(line, "#{};", special) for line in lines) + '"'
+    text = "<br>".join(_entities(line, "#{};", special) for line in lines)
+    return '"' + re.sub(r"#92;(?=n)|#36;(?=#36;)|#58;(?=fa-)", r"\g<0>#8288;", text) + '"'
 
 
 def _entities(text: str, form: str, special: str) -> str:
@@ -119,21 +122,8 @@ def picture(charts: Sequence[Chart], kind: Literal["svg", "png"]) -> bytes:
     graph = pygraphviz.AGraph(string=dot(charts))
     if kind == "png":
         graph.graph_attr.update(dpi=DPI, size=MAX_INCHES)
-    with _quiet():
+    with with_fonts():
         return bytes(graph.draw(format=kind, prog="dot"))
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """The wheel's fontconfig grumbles on standard error about the settings of a newer system."""
-    kept = os.dup(2)
-    try:
-        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
-            os.dup2(nowhere.fileno(), 2)
-        yield
-    finally:
-        os.dup2(kept, 2)
-        os.close(kept)
 
 
 def _ids(chart: Chart, number: int) -> dict[str, str]:

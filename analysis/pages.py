@@ -4,6 +4,7 @@ import base64
 import operator
 from functools import cache
 from typing import Any
+from xml.etree import ElementTree
 
 import jinja2
 
@@ -20,6 +21,11 @@ def _embedded(svg: bytes) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
 
 
+def _points(svg: bytes) -> float:
+    """A picture's own width."""
+    return float(ElementTree.fromstring(svg).attrib["width"].removesuffix("pt"))
+
+
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -32,8 +38,8 @@ def _environment() -> jinja2.Environment:
     environment.filters |= {
         "embedded": _embedded,
         "index": shown,
-        "readable": readable,
-        "units": units,
+        "points": _points, "readable": readable,
+        "units": units,,
     }
     environment.tests["has"] = operator.contains
     return environment

@@ -2,6 +2,8 @@
 
 import html
 import re
+import subprocess
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -128,8 +130,24 @@ def test_text_stays_text():
 
     labels = re.findall(r'"([^"]*)"', diagram.render("mermaid").decode())
     lines = [line for label in labels for line in label.split("<br>")]
+    assert "#36;#8288;#36;x" in "".join(lines)  # or Mermaid would set it as LaTeX
+    lines = [line.replace("#8288;", "") for line in lines]
     assert not any(re.search(r"[<>&`*$|\\]", line) for line in lines)
     assert {html.unescape(re.sub(r"#(\d+);", r"&#\1;", line)) for line in lines} == expected
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems always have fonts")
+def test_letters_are_drawn_on_a_system_with_no_fonts():
+    script = """
+from modelc.analysis import chart, diagram, fonts
+fonts.SYSTEM_FOLDERS = ()
+for name in "SI":
+    nodes = (chart.Node(name, "", "#000000", False),)
+    print(hash(diagram.picture([chart.Chart("health", "", nodes)], "png")))
+"""
+    ran = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
+    assert len(set(ran.stdout.split())) == 2  # with no font, each letter is the same box
+    assert ran.stderr == b""
 
 
 def test_formats(command):

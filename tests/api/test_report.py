@@ -62,7 +62,7 @@ def table(page, name):
 
 
 def text(markup):
-    return html.unescape(re.sub(r"<[^>]*>", " ", markup))
+    return html.unescape(re.sub(r"<[^>]*>", " ", markup.replace("<wbr>", "")))
 
 
 def test_the_page_gives_the_known_values(sir):
