@@ -38,8 +38,9 @@ def _environment() -> jinja2.Environment:
     environment.filters |= {
         "embedded": _embedded,
         "index": shown,
-        "points": _points, "readable": readable,
-        "units": units,,
+        "points": _points,
+        "readable": readable,
+        "units": units,
     }
     environment.tests["has"] = operator.contains
     return environment
