@@ -43,6 +43,7 @@ from modelc.runtimes import laws
 from modelc.spec.diagnostics import Position, SpecError
 
 MAX_CELLS = 2_000_000
+_MOST_STAGES = 10_000
 
 
 @dataclass(frozen=True)
@@ -201,6 +202,9 @@ def _chain(values: Values, way: Transition, law: Law, source: int, most: int) ->
         message = "equations are not written for an `after` whose number of stages varies"
         raise unwritten(message, way.at, "give it one shape for all groups and places")
     stages, is_exact = min(found)
+    if stages > _MOST_STAGES:
+        message = f"`{way.text}` takes {stages:,} stages, past the limit of {_MOST_STAGES:,}"
+        raise unwritten(message, way.at, "lower its shape, or --stages")
     return Chain(stages, stages / _mean(law), is_exact, way.text)
 
 

@@ -34,6 +34,7 @@ def nudge(field: Field, x: Array) -> float:
     return float(min(1e-6 * sizes[sizes > 0].min(initial=np.inf), 1e-4))
 
 
+@np.errstate(all="ignore")  # what is not finite gets a reason below
 def next_generation(field: Field, x: Array, infected: Array) -> Generation:
     """At the disease-free state `x`. Raises SpecError with the reason where there is none."""
 
@@ -71,6 +72,7 @@ def next_generation(field: Field, x: Array, infected: Array) -> Generation:
     if not len(kinds):
         return Generation(kinds, visited, np.zeros((0, 0)), 0.0, 1, False)
     matrix = np.column_stack([offspring(stay, small) for stay in stays.T])
+    _check(np.abs(matrix))
     coarse, fine = (offspring(stays.sum(1), size) for size in (10 * small, small))
     if not np.allclose(coarse, fine, rtol=1e-3, atol=1e-7):
         raise unwritten("infection is not proportional to the number of cases when they are few")

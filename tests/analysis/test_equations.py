@@ -142,7 +142,7 @@ def test_the_flows_behind_r0_have_the_compiled_solution(name):
     def slope(_time, x):
         return field.edges(field.values(x)).change(x)
 
-    x = solve_ivp(slope, (0, end), field.initial(), rtol=1e-9, atol=1e-9).y[:, -1]
+    x = solve_ivp(slope, (0, end), field.initial(), "DOP853", rtol=1e-9, atol=1e-9).y[:, -1]
     counts = field.counts(x * field.living).reshape(len(field.cells), 3, -1).sum(2)
     for n, state in enumerate("SIR"):
         assert counts[:, n] == pytest.approx(np.ravel(result[state][0, -1]), rel=1e-6, abs=1e-7)

@@ -101,6 +101,7 @@ def test_a_pathogen_shed_into_water(written):
     [
         ("I / N", "0", "neither recover nor die"),
         ("sqrt(I) / N", "1", "not proportional"),
+        ("1e300 * I", "1e-300", "no finite value"),
         ("0.1", "1", "--infected"),
         ("drawn * I", "1", "-p drawn="),
     ],
@@ -116,6 +117,12 @@ def test_no_r0_has_a_reason(written, infection, recovery, reason):
 def test_a_certain_move_is_refused(written):
     with pytest.raises(modelc.SpecError, match="`proba` of 1"):
         written("[S, I]", "{from: S, to: I, proba: 1}", "{S: 9}").equations()
+
+
+def test_an_endless_chain_is_refused(written):
+    with pytest.raises(modelc.SpecError, match="1,000,000,000 stages"):
+        way = "{from: S, to: I, after: 'gamma(mean=1, shape=1e9)'}"
+        written("[S, I]", way, "{S: 9}").equations()
 
 
 def test_out_of_time_leaves_the_number(monkeypatch):
