@@ -147,6 +147,8 @@ def _choose(
         if usual:
             methods = [*map(find_method, USUAL)]
             wanted = [*USUAL, *(each for each in wanted if find_method(each) not in methods)]
+        if [path.stem for path in specs].count(source.path.stem) == 1:
+            name = source.path.stem  # its folder is needed only to tell it from another
         for paradigm in wanted:
             label = unique(paradigm if len(specs) == 1 else f"{name}@{paradigm}")
             try:

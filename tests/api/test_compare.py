@@ -95,7 +95,9 @@ def test_specs_in_different_units_of_time(sir_with):
     weeks = sir_with(
         ("unit: day, step: 1, duration: 100", "unit: week, step: 1 day, duration: 100 days")
     )
-    assert pair("sir@ode", f"{weeks}@ode").similarity == pytest.approx(1, abs=1e-6)
+    found = pair("sir@ode", f"{Path(weeks).resolve()}@ode")
+    assert (found.a, found.b) == ("sir@ode", "model@ode")
+    assert found.similarity == pytest.approx(1, abs=1e-6)
 
 
 def test_the_command(command):
