@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import matplotlib
@@ -18,13 +18,21 @@ from modelc.runtimes.program import Column, Floats, Program
 
 SIZE = (4.2, 2.7)  # of a panel, in inches
 MAX_POINTS = 1000  # of a curve on a page, where each costs bytes
+DWARFED = 0.25  # of a panel's height
 ODE_STYLE: dict[str, Any] = {"color": "black", "linestyle": (0, (4, 2.5)), "linewidth": 0.9}
 
 
 class Panels:
-    def __init__(self, program: Program, machine: str, samples: Mapping[str, Sample]) -> None:
-        self._program, self.machine = program, machine
-        self.states = [column for column in program.columns if column.machine == machine]
+    def __init__(
+        self,
+        program: Program,
+        machine: str,
+        samples: Mapping[str, Sample],
+        only: Sequence[str] = (),
+    ) -> None:
+        self._program, self._samples, self.machine = program, samples, machine
+        states = [column for column in program.columns if column.machine == machine]
+        self.states = [state for state in states if state.name in only] or states
         self.colours = plot.state_colours(program, machine)
         ode = next((method for method in samples if method.startswith("ode:")), None)
         self.shown = {k: v for k, v in samples.items() if k != ode} or dict(samples)
@@ -32,6 +40,12 @@ class Panels:
         everything = samples.values()
         heights = (_height(each.counts[state.name]) for each in everything for state in self.states)
         self._top = 1.04 * max(heights) or 1.0
+
+    def close_up(self) -> "Panels | None":
+        """The infected states alone, where the others dwarf them."""
+        infected = next(iter(self._samples.values())).infected
+        near = Panels(self._program, self.machine, self._samples, infected)
+        return near if near._top < DWARFED * self._top else None
 
     def label(self, state: Column) -> str:
         name = state.name.removeprefix(f"{self.machine}.")

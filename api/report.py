@@ -96,7 +96,7 @@ class Report:
             false_alarms=FALSE_ALARMS,
             places=self._first.job.places,
             no_plots=no_plots,
-            panels=[] if no_plots else [self._panels(name) for name in self._changing()],
+            panels=[] if no_plots else list(self._plots()),
             figures=list(self._figures()),
             absent=self.absent,
             notes=self._notes(),
@@ -173,9 +173,10 @@ class Report:
 
     def _equations(self) -> Iterator[tuple[str, str, Sequence[str]]]:
         """Each section's title, MathML and notes. The parameters have a table of their own."""
-        request, stages = self._request, self._first.settings.stages
+        settings = self._first.settings
+        given = {**settings.parameters, **self._first.overrides}
         try:
-            sheet = equations_of(self._spec, request.parameters, request.scenario, None, 0, stages)
+            sheet = equations_of(self._spec, given, None, None, 0, settings.stages)
         except SpecError as error:
             yield "", "", [f"This model has no differential equations: {reason(error)}."]
             return
@@ -188,6 +189,12 @@ class Report:
         machines = [chart for chart in self._charts if not chart.level]
         names = [chart.name for chart in machines if chart.arrows] or [machines[0].name]
         return sorted(names, key=lambda name: not self._spec.outline.infected.get(name))
+
+    def _plots(self) -> Iterator[tuple[str, "Panels"]]:
+        for machine in self._changing():
+            yield machine, (panels := self._panels(machine))
+            if near := panels.close_up():
+                yield f"{machine}: the infected, on their own scale", near
 
     def _panels(self, machine: str) -> "Panels":
         from modelc.analysis.panels import Panels

@@ -20,6 +20,7 @@ from modelc.simulation import Simulation
 from modelc.spec.diagnostics import SpecError
 
 USUAL = ("ode", "compartment", "hybrid", "ibm", "compartment:gillespie")
+TOO_LONG = "would take long on a model of this size. To run it anyway, name it with --paradigm"
 BUDGET = 5.0  # seconds for one side of an experiment
 
 
@@ -52,7 +53,10 @@ def survey(
             errors[method] = error
     if not ready:
         raise errors.get(own) or errors[methods[0]]
-    absent = {method: f"refuses the spec: {reason(error)}" for method, error in errors.items()}
+    absent = {
+        method: "refuses the spec: " + reason(error).replace(f"{method.name} cannot", "it cannot")
+        for method, error in errors.items()
+    }
     pilot = own if own in ready else next(iter(ready))
     program = ready[pilot].program
 
@@ -61,7 +65,7 @@ def survey(
         for method in [] if paradigms else list(ready):
             if method != pilot and size.runs(method) < (1 if method.draws == "MEAN" else FEWEST):
                 del ready[method]
-                absent[method] = "would take long on a model of this size. --paradigm asks for it"
+                absent[method] = TOO_LONG
         runs = runs or size.runs_of_all([each for each in ready if each.draws != "MEAN"])
 
     done: dict[Method, Side] = {}

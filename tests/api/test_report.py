@@ -96,6 +96,22 @@ def test_each_panel_has_its_own_means_and_the_ode(sir):
     assert len({axes.get_ylim() for axes in panels}) == 1
 
 
+def test_a_small_outbreak_has_panels_of_its_own(sir):
+    few = {"prevalence": 0.01, "beta": 0.15}
+    small = modelc.load("sir").report(paradigms="ode", parameters=few)
+    assert [each.html.count("on their own scale</h3>") for each in (sir, small)] == [0, 1]
+
+
+def test_emulsions_file_with_a_step_of_its_own(command):
+    spec = Path(__file__).parents[3] / "shared/emulsion/features/compart_SIR.yaml"
+    if not spec.exists():
+        pytest.skip("needs EMULSION's models in ../shared/emulsion")
+    command("report", str(spec), "-p", "delta_t=0.5", "--paradigm", "compartment", "-r", "2")
+    page = " ".join(text(Path("compart_SIR_report.html").read_text("utf-8")).split())
+    assert "steps use 0.5 days" in page
+    assert "R 0 = 5 " in page
+
+
 def test_a_difference_has_its_cause():
     report = modelc.load("sir").report(None, ["compartment", "compartment:gillespie"], seed=1)
     assert "different, because of the time step." in report.html
