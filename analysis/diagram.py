@@ -21,7 +21,7 @@ def dot(charts: Sequence[Chart]) -> str:
     lines = [
         "digraph model {",
         f"  graph [rankdir=LR, nodesep=0.3, ranksep=0.3, pad=0.1, labeljust=l, {font}];",
-        f"  node [shape=box, width=0.6, height=0.5, margin=0.12, penwidth=2, {font}];",
+        f'  node [shape=box, width=0.6, height=0.5, margin="0.12,0.07", penwidth=2, {font}];',
         f'  edge [color="{INK}", fontcolor="{INK}", fontsize=11, arrowsize=0.8, {font}];',
     ]
     # Graphviz stacks clusters from the bottom up.
@@ -69,7 +69,10 @@ def _dot_label(node: Node) -> str:
     name, desc = (_entities(each, "&#{};", r"[^\w .,:-]") for each in (node.name, _caption(node)))
     # Graphviz expands `\N` and its like even here, and after it has read the entities.
     name, desc = (each.replace("&#92;", "\\\\") for each in (name, desc))
-    return f'<{name}<br/><font point-size="9" color="{INK}">{desc}</font>>'
+    return (
+        f'<<table border="0" cellspacing="0" cellpadding="1"><tr><td>{name}</td></tr>'
+        f'<tr><td><font point-size="9" color="{INK}">{desc}</font></td></tr></table>>'
+    )
 
 
 def _quoted(lines: Iterable[str]) -> str:

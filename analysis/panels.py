@@ -14,11 +14,12 @@ from numpy.typing import NDArray
 
 from modelc.analysis import plot
 from modelc.analysis.sample import Sample
+from modelc.analysis.text import readable
 from modelc.runtimes.program import Column, Floats, Program
 
 SIZE = (4.2, 2.7)  # of a panel, in inches
 MAX_POINTS = 1000  # of a curve on a page, where each costs bytes
-DWARFED = 0.25  # of a panel's height
+DWARFED, UNSEEN = 0.25, 0.001  # of a panel's height
 ODE_STYLE: dict[str, Any] = {"color": "black", "linestyle": (0, (4, 2.5)), "linewidth": 0.9}
 
 
@@ -40,6 +41,9 @@ class Panels:
         everything = samples.values()
         heights = (_height(each.counts[state.name]) for each in everything for state in self.states)
         self._top = 1.04 * max(heights) or 1.0
+        means = [each.counts[state.name].mean(0) for each in everything for state in self.states]
+        self._time = next(iter(everything)).time
+        self._rows = _eventful(np.array(means), self._top)
 
     def close_up(self) -> "Panels | None":
         """The infected states alone, where the others dwarf them."""
@@ -61,6 +65,9 @@ class Panels:
             parts.append("Each line is one run.")
         if self.ode:
             parts.append("The ODE is dashed in black.")
+        if self._rows < len(self._time):
+            end = f"{self._program.unit} {readable(self._time[self._rows - 1])}"
+            parts.append(f"After {end} the lines stay flat.")
         return " ".join(parts)
 
     def svg(self, method: str) -> bytes:
@@ -95,7 +102,7 @@ class Panels:
             if self.ode:
                 keys, labels = [*keys, Line2D([], [], **ODE_STYLE)], [*labels, "ODE"]
             figure.legend(keys, labels, loc="outside upper center", ncols=min(len(keys), 6))
-            figure.supxlabel(self.caption, fontsize=9, color="#555555")
+            figure.supxlabel(self.caption, fontsize=9, wrap=True, color="#555555")
         return figure
 
     def _draw(self, axes: Axes, method: str) -> None:
@@ -109,13 +116,21 @@ class Panels:
         axes.set(title=method, ylabel="individuals", ylim=(-0.015 * self._top, self._top))
 
     def _thinned(self, runs: Sample, state: Column) -> tuple[Floats, NDArray[Any]]:
-        count = len(runs.time)
-        rows = np.linspace(0, count - 1, min(count, MAX_POINTS)).round().astype(int)
+        rows = np.linspace(0, self._rows - 1, min(self._rows, MAX_POINTS)).round().astype(int)
         return plot.time_axis(self._program, runs.time[rows]), runs.counts[state.name][:, rows]
 
 
 def _style(state: Column) -> str:
     return ":" if state.removed else "-"
+
+
+def _eventful(means: Floats, height: float) -> int:
+    """How many rows to draw: all, unless more than half show no change."""
+    moving = np.flatnonzero((np.abs(means - means[:, -1:]) > UNSEEN * height).any(axis=0))
+    count: int = means.shape[1]
+    if not moving.size or moving[-1] >= count / 2:
+        return count
+    return min(count, math.ceil(1.25 * moving[-1]) + 2)
 
 
 def _height(runs: NDArray[Any]) -> float:

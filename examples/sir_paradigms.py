@@ -52,8 +52,8 @@ def times(models: list[modelc.Model]) -> str:
             theirs = f"{published} s" if published else "-"
             rows.append([model.name, paradigm, str(runs), f"{1000 * best:.1f} ms", theirs])
     return (
-        f"{table(rows, '<<>>>')}\n\nHere: the best of 5 calls on one thread, once compiled, with no "
-        "file written.\nThe published times are from another computer."
+        f"{table(rows, '<<>>>')}\n\nHere: the best of 5 calls on one thread, once compiled, with "
+        "no file written.\nThe published times are from another computer."
     )
 
 

@@ -102,6 +102,14 @@ def test_a_small_outbreak_has_panels_of_its_own(sir):
     assert [each.html.count("on their own scale</h3>") for each in (sir, small)] == [0, 1]
 
 
+def test_a_long_flat_end_is_cut_off(sir):
+    report = modelc.load("sir").report(paradigms="ode", duration=1000)
+    end = int(report.plot("long.png").axes[0].get_xlim()[1])
+    assert 70 < end < 120
+    assert f"After day {end} the lines stay flat" in report.html
+    assert "stay flat" not in sir.html
+
+
 def test_emulsions_file_with_a_step_of_its_own(command):
     spec = Path(__file__).parents[3] / "shared/emulsion/features/compart_SIR.yaml"
     if not spec.exists():
@@ -198,10 +206,10 @@ def test_in_a_browser(sir_with, folder):
     )
     modelc.load(spec).report("page.html", runs=30, seed=1, causes=False)
     Path("probe.html").write_text(PROBE)
-    flags = (
+    flags = shlex.split(
         "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
         "--disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"
-    ).split()
+    )
     flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     arguments = [*flags, f"--user-data-dir={folder / 'profile'}", (folder / "probe.html").as_uri()]
     ran = subprocess.run([BROWSER, *arguments], capture_output=True, timeout=300, check=True)
