@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from modelc.runtimes.program import RunError
     from modelc.runtimes.script import ModelWarning
     from modelc.spec.diagnostics import SpecError
+    from modelc.sweep import Sweep
 
 __all__ = [
     "Check",
@@ -33,6 +34,7 @@ __all__ = [
     "Result",
     "RunError",
     "SpecError",
+    "Sweep",
     "compare",
     "diff",
     "load",
@@ -50,6 +52,7 @@ _HOMES = {
     "Result": "result",
     "RunError": "runtimes.program",
     "SpecError": "spec.diagnostics",
+    "Sweep": "sweep",
     "__version__": "version",
     "compare": "comparing",
     "diff": "differences",

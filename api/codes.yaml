@@ -85,6 +85,28 @@ E741:
   text: |
     `--infected` takes living states of one machine, such as `E,I`. List every state in which an
     individual carries the infection, whether it is contagious yet or not.
+E750:
+  title: This design cannot be run
+  text: |
+    For a grid, `--vary` takes a list such as `beta=0.1,0.2`, or LOW:HIGH:COUNT such as
+    `beta=0.1:0.9:9`. For `--lhs`, `--sobol` and `--sensitivity` it takes LOW:HIGH. A range may end
+    in `:log` for a log scale, or `:whole` for whole numbers. A sweep has one design, which may be
+    crossed with scenarios. The size of a Sobol sample is a power of 2.
+E751:
+  title: These parameter sets cannot be used
+  text: |
+    A table of sets has a column for each parameter, a row for each set, and a number in every
+    cell. It may have a column `name`, in which each set has a name of its own.
+E752:
+  title: Too many parameter sets
+  text: |
+    A sweep has at most a million sets. A grid multiplies the numbers of values, so it soon grows
+    past that. With more than three parameters, `--lhs 1000` covers the same ranges for far less.
+W750:
+  title: A value replaces a scenario's own
+  text: |
+    As in `modelc run`, a value that you fix with `-p` wins over a scenario's, and so does one that
+    you vary. The scenario keeps its other values. If it has none, it is the same as the baseline.
 E720:
   title: This graph cannot be used
   text: |

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from modelc.analysis.equations import Equations
     from modelc.diagram import Diagram
     from modelc.report import Report
+    from modelc.sweep import Sweep
 
 
 def load(spec: str | os.PathLike[str], input_dir: str | os.PathLike[str] | None = None) -> "Model":
@@ -131,7 +132,7 @@ class Model:
             network=None if network is None else from_networkx(network),
         )
         simulation = Simulation(self._spec, self._method(paradigm), request, inputs.seed(seed))
-        _warn(simulation)
+        _warn(simulation.notes)
         if simulation.program.deterministic:
             count = 1
         rows = driver.allocate(simulation.job, count)
@@ -146,6 +147,59 @@ class Model:
             result = Result(simulation, rows.part(0, finished), complete=False)
             raise Interrupted(result) from None
         return Result(simulation, rows)
+
+    def sweep(
+        self,
+        paradigm: str | None = None,
+        runs: int = 1,
+        seed: int | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        threads: int | None = None,
+        *,
+        scenarios: str | Sequence[str] | bool | None = None,
+        vary: Mapping[str, Any] | None = None,
+        lhs: int | None = None,
+        sobol: int | None = None,
+        sensitivity: int | None = None,
+        sets: Any = None,
+        decimal: str | None = None,
+        measures: str | Sequence[str] | None = None,
+        keep: str = "rows",
+        progress: driver.Progress | None = None,
+        **options: Any,
+    ) -> "Sweep":
+        """Make the same runs with each of many parameter sets: by default, the spec's scenarios.
+
+        Args:
+            scenarios: Names, "baseline" among them, or True for all. The first is the reference.
+            vary: By name, a list or "LOW:HIGH:COUNT" for a grid, and (low, high) or "LOW:HIGH"
+                for a sample. Text may end in ":log" or ":whole".
+            lhs, sobol: The size of a Latin hypercube, or of a Sobol sample.
+            sensitivity: The size of the sample for Sobol indices: a power of 2.
+            sets: A CSV file, a data frame or a list of mappings, with a row for each set.
+            decimal: The file's decimal mark, "point" or "comma", if that is in doubt.
+            measures: What to report: summaries, or the like of "max(I)". By default, the spec's.
+            keep: "rows", or "summaries" for just one number a run and measure.
+            options: As for `run`: `step`, `duration`, `every`, `level`, and so on.
+        """
+        from modelc.designs import Wanted
+        from modelc.sweep import listed
+        from modelc.sweeping import Experiment, gather
+
+        count = inputs.whole("the number of runs", runs)
+        if threads is not None:
+            threads = inputs.whole("the number of threads", threads, most=driver.MAX_THREADS)
+        scenarios = options.pop("scenario", None) or scenarios
+        if (network := options.pop("network", None)) is not None:
+            options["network"] = from_networkx(network)
+        request = Request(parameters, **options)
+        simulation = Simulation(self._spec, self._method(paradigm), request, inputs.seed(seed))
+        wanted = Wanted(vary, scenarios, lhs, sobol, sensitivity, sets, decimal)
+        experiment = Experiment(simulation, wanted, count, listed(measures))
+        _warn([*simulation.notes, *experiment.design.warnings])
+        sweep = gather(experiment, keep, threads, progress)
+        _warn(experiment.study.notes)
+        return sweep
 
     def build(
         self,
@@ -163,7 +217,7 @@ class Model:
         """
         request = Request(parameters, scenario, strict=strict, level=level)
         simulation = Simulation(self._spec, self._method(paradigm), request, bake=True)
-        _warn(simulation)
+        _warn(simulation.notes)
         return write_module(simulation.build, self._spec, None if output is None else Path(output))
 
     def check(self, paradigm: str | None = None, *, strict: bool = False, **options: Any) -> Check:
@@ -249,7 +303,7 @@ class Model:
         return find_method(self.paradigm if paradigm is None else str(paradigm))
 
 
-def _warn(simulation: Simulation) -> None:
-    for note in simulation.notes:
+def _warn(notes: Iterable[Diagnostic]) -> None:
+    for note in notes:
         if note.severity != "note":
             warnings.warn(one_line(note), ModelWarning, stacklevel=3)

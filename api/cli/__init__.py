@@ -21,6 +21,7 @@ from modelc.cli import (
     reference,
     report,
     run,
+    sweep,
     terminal,
 )
 
@@ -42,6 +43,7 @@ class _Commands(click.Group):
         library.new,
         check.check,
         run.run,
+        sweep.sweep,
         diff.diff,
         compare.compare,
         diagram.diagram,

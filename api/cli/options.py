@@ -32,16 +32,18 @@ paradigm = click.option(
     help="ode, compartment, hybrid or ibm, or a method such as compartment:gillespie.",
 )
 
+parameters = click.option(
+    "-p",
+    "--parameter",
+    "--param",
+    "parameters",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="Set a parameter to a number or an expression. May be repeated.",
+)
+
 values = _together(
-    click.option(
-        "-p",
-        "--parameter",
-        "--param",
-        "parameters",
-        multiple=True,
-        metavar="NAME=VALUE",
-        help="Set a parameter to a number or an expression. May be repeated.",
-    ),
+    parameters,
     click.option("--scenario", metavar="NAME", help="Use a scenario of the spec. -p wins over it."),
 )
 

@@ -1,0 +1,133 @@
+"""`modelc sweep`."""
+
+import sys
+from contextlib import closing
+from typing import Any
+
+import click
+
+from modelc.cli import options, terminal
+from modelc.cli.progress import working
+
+
+@click.command(short_help="Run scenarios, or many values of the parameters.")
+@options.spec
+@options.paradigm
+@click.option("-r", "--runs", default="1", metavar="N", help="How many runs of each set (1).")
+@click.option("--seed", metavar="S", help="Repeat an earlier sweep. By default, one is drawn.")
+@click.option("--start-id", default="0", metavar="K", help="The number of the first run (0).")
+@click.option(
+    "--scenario",
+    "scenarios",
+    multiple=True,
+    metavar="NAME",
+    help="Run this scenario, or `baseline`. May be repeated: the first is the reference.",
+)
+@click.option("--all-scenarios", is_flag=True, help="Run the baseline and each scenario.")
+@click.option(
+    "--vary",
+    multiple=True,
+    metavar="NAME=VALUES",
+    help="A list 0.1,0.2, a grid LOW:HIGH:COUNT, or a range LOW:HIGH to sample. "
+    "Add :log for a log scale, :whole for whole numbers. May be repeated.",
+)
+@click.option("--lhs", metavar="N", help="Take a Latin hypercube of N points from the ranges.")
+@click.option("--sobol", metavar="N", help="Take a Sobol sample of N points: a power of 2.")
+@click.option("--sensitivity", metavar="N", help="Find Sobol indices, from N × (ranges + 2) sets.")
+@click.option("--sets", metavar="FILE", help="A CSV: a column for each parameter, a row a set.")
+@click.option("--decimal", metavar="point|comma", help="Its decimal mark, if that is in doubt.")
+@options.parameters
+@options.spans
+@click.option("-t", "--time", "steps", metavar="STEPS", help="The duration, as a number of steps.")
+@options.only
+@options.level
+@click.option(
+    "--measure",
+    "measures",
+    multiple=True,
+    metavar="NAME",
+    help="Report this summary, or final(X), max(X), time_of_max(X) or sum(X) of a column. "
+    "May be repeated.",
+)
+@click.option("--table", metavar="FILE", help="Write each set's statistics, or the indices: CSV.")
+@click.option("--summary", metavar="FILE", help="Write each run's measures as CSV.")
+@click.option("--plot", metavar="FILE", help="Draw the measures as .png, .svg or .pdf.")
+@click.option("--against", multiple=True, metavar="NAME", help="Plot against it. Once or twice.")
+@click.option("--threads", metavar="N", help="By default, one for each core.")
+@options.tuning
+@options.strict
+@options.input_dir
+@click.option("--quiet", is_flag=True, help="Show no progress.")
+def sweep(
+    spec: str,
+    paradigm: str | None,
+    runs: str,
+    seed: str | None,
+    scenarios: tuple[str, ...],
+    all_scenarios: bool,
+    vary: tuple[str, ...],
+    measures: tuple[str, ...],
+    table: str | None,
+    summary: str | None,
+    plot: str | None,
+    against: tuple[str, ...],
+    threads: str | None,
+    input_dir: str | None,
+    quiet: bool,
+    **asked: Any,
+) -> None:
+    """Run SPEC with many parameter sets. With no design, these are its scenarios.
+
+    \b
+    Examples:
+      modelc sweep seir_vaccination --paradigm compartment --runs 200
+      modelc sweep sir --vary beta=0.1:0.9:9 --vary gamma=0.1,0.2 --runs 200 --plot grid.png
+      modelc sweep sir --paradigm ode --vary beta=0.1:0.9 --vary gamma=0.05:0.3 --sensitivity 512
+    """
+    from modelc.compiler.methods import find_method
+    from modelc.designs import Wanted
+    from modelc.files import open_spec
+    from modelc.messages import refusal
+    from modelc.ranges import read_options
+    from modelc.runtimes import driver, inputs
+    from modelc.simulation import Simulation
+    from modelc.sweep_outputs import SweepOutputs
+    from modelc.sweeping import Experiment
+
+    count = inputs.whole("the number of runs", runs)
+    crew = None
+    if threads is not None:
+        crew = inputs.whole("the number of threads", threads, most=driver.MAX_THREADS)
+    if scenarios and all_scenarios:
+        raise refusal("E750", "both `--scenario` and `--all-scenarios` are given", "keep one")
+    design = {name: asked.pop(name) for name in ("lhs", "sobol", "sensitivity", "sets", "decimal")}
+    wanted = Wanted(read_options(vary), all_scenarios or scenarios, **design)
+    with working(f"Building {spec}", shown=not quiet):
+        loaded = open_spec(spec, input_dir)
+        method = find_method(loaded.outline.paradigm if paradigm is None else paradigm)
+        simulation = Simulation(loaded, method, options.request(asked), inputs.seed(seed))
+        experiment = Experiment(simulation, wanted, count, measures)
+    terminal.show([*simulation.notes, *experiment.design.warnings])
+
+    study = experiment.study
+    with closing(SweepOutputs(experiment)) as outputs:
+        outputs.open(table, summary, plot, against)
+        if study.runs < count:
+            terminal.say(f"{method.name} is deterministic, so one run stands for all {count:,}.")
+        if seed is None and (experiment.layout.sampled or not simulation.program.deterministic):
+            terminal.say(f"Drew a seed. To repeat this, add --seed {simulation.settings.seed}")
+        piped = "-" in (table, summary)
+        with working(
+            "Running", study.total, not (quiet or (piped and sys.stdout.isatty()))
+        ) as task:
+            with closing(study.pieces(threads=crew, progress=task.advance)) as pieces:
+                for piece in pieces:
+                    outputs.add(piece)
+        terminal.show(study.notes)
+        with working("Writing the results", shown=not quiet):
+            title, account, written = outputs.commit()
+
+    if not piped:
+        click.echo(f"{click.style(title, bold=True)}\n\n{account}")
+    if written:
+        terminal.say(("" if piped else "\n") + "Wrote " + ", ".join(map(str, written)))

@@ -1,0 +1,152 @@
+"""What `modelc sweep` makes of the runs as they pass: its account, its tables and its plot."""
+
+import csv
+import io
+import json
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modelc.analysis import sweep_tables
+from modelc.analysis.sensitivity import all_indices
+from modelc.analysis.tally import Tally
+from modelc.compiler.atomic import PendingFile
+from modelc.extras import require
+from modelc.files import check_target, writing
+from modelc.messages import refusal
+from modelc.outputs import PLOT_FORMATS
+from modelc.runtimes.csv_writer import as_text
+from modelc.study import Piece
+from modelc.sweep import check_against, title
+from modelc.sweeping import Experiment
+
+_ROWS_AT_ONCE = 10_000
+
+
+class SweepOutputs:
+    """Files are opened before the work starts, and put in place when all of it is done."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        self._experiment = experiment
+        self._tally = Tally(experiment.layout, experiment.measures.names, experiment.study.runs)
+        self._taken = list(experiment.design.files)
+        self._files: list[PendingFile] = []
+        self._beside: list[PendingFile] = []  # the provenance of each CSV
+        self._table: _Csv | None = None
+        self._summary: _Csv | None = None
+        self._plot: PendingFile | None = None
+        self._against: tuple[str, ...] = ()
+
+    def open(
+        self,
+        table: str | None,
+        summary: str | None,
+        plot: str | None,
+        against: Sequence[str],
+        output: str | None = None,
+    ) -> None:
+        """Each is a file's name. For CSV, `-` is standard output. Another writes `output`."""
+        if [table, summary, output].count("-") > 1:
+            raise refusal("E707", "two tables cannot both go to standard output", "name a file")
+        if output not in (None, "-"):
+            self._claim(Path(str(output)).expanduser())
+        self._against = check_against(against, self._experiment.layout)
+        if plot is not None:
+            require("matplotlib")
+            self._plot = self._begin(plot, [f".{kind}" for kind in PLOT_FORMATS])
+        elif against:
+            raise refusal("E750", "`--against` is the axis of a plot", "add `--plot FILE.png`")
+        self._table, self._summary = self._csv(table), self._csv(summary)
+
+    def add(self, piece: Piece) -> None:
+        experiment = self._experiment
+        values = experiment.measure(piece.batch.rows)
+        self._tally.add(values)
+        if self._summary:
+            runs = np.array(piece.batch.runs)
+            measures = dict(zip(experiment.measures.names, values.T, strict=True))
+            sets = np.full(len(runs), piece.set)
+            self._summary.write(sweep_tables.by_run(experiment.layout, sets, runs, measures))
+
+    def commit(self) -> tuple[str, sweep_tables.Account, list[Path]]:
+        """The title, the account, and the files that were written."""
+        study, simulation = self._experiment.study, self._experiment.simulation
+        outcomes = self._tally.outcomes()
+        indices = all_indices(outcomes)
+        heading = title(simulation.program, outcomes.layout, study.runs, simulation.settings.seed)
+        if self._table:
+            by_set = not indices
+            self._table.write(
+                sweep_tables.by_set(outcomes) if by_set else sweep_tables.by_parameter(indices)
+            )
+        if self._plot:
+            from modelc.analysis import plot, sweep_plot
+
+            figure = sweep_plot.draw(outcomes, self._against, indices, heading)
+            with writing(self._plot.path):
+                plot.save(figure, self._plot.file, self._plot.path.suffix.lower()[1:])
+        record = {**study.provenance(), "sweep": self._experiment.record()}
+        for file in self._files:
+            with writing(file.path):
+                if file in self._beside:
+                    file.file.write(json.dumps(record, indent=2).encode() + b"\n")
+                file.close()  # all of them, before any old file is replaced
+        for file in self._files:
+            with writing(file.path):
+                file.commit()
+        account = sweep_tables.account(outcomes, indices, not simulation.program.deterministic)
+        return heading, account, [file.path for file in self._files if not file.streams]
+
+    def close(self) -> None:
+        """Remove whatever was not committed."""
+        self._tally.close()
+        for file in self._files:
+            file.discard()
+
+    def _csv(self, name: str | None) -> "_Csv | None":
+        if name is None:
+            return None
+        if name == "-":
+            return _Csv(name, sys.stdout.buffer)
+        pending = self._begin(name, [".csv"])
+        self._beside.append(self._begin(f"{name}.json", [".json"]))
+        return _Csv(name, pending.file)
+
+    def _begin(self, name: str, suffixes: Sequence[str]) -> PendingFile:
+        path = check_target(name, suffixes, self._experiment.simulation.spec)
+        self._claim(path)
+        with writing(path):
+            self._files.append(PendingFile(path))
+        return self._files[-1]
+
+    def _claim(self, path: Path) -> None:
+        if any(path.resolve() == each.resolve() for each in self._taken):
+            raise refusal("E707", f"`{path}` is named twice", "give each result its own file")
+        self._taken.append(path)
+
+
+class _Csv:
+    def __init__(self, name: str, file: IO[bytes]) -> None:
+        self._name, self._file, self._headed = name, file, False
+
+    def write(self, columns: Mapping[str, NDArray[Any]]) -> None:
+        for start in range(0, len(next(iter(columns.values()))), _ROWS_AT_ONCE):
+            text = io.StringIO()
+            writer = csv.writer(text, lineterminator="\n")
+            if not self._headed:
+                writer.writerow(map(as_text, columns))
+                self._headed = True
+            cells = (_cells(each[start : start + _ROWS_AT_ONCE]) for each in columns.values())
+            writer.writerows(zip(*cells, strict=True))
+            with writing(self._name):
+                self._file.write(text.getvalue().encode())
+
+
+def _cells(values: NDArray[Any]) -> list[object]:
+    if values.dtype.kind == "U":
+        return [as_text(each) for each in values.tolist()]
+    return ["" if each != each else each for each in values.tolist()]
