@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from modelc.differences import diff
     from modelc.events import Events
     from modelc.model import Model, load
+    from modelc.reading import read
     from modelc.result import Interrupted, Result
     from modelc.runtimes.program import RunError
     from modelc.runtimes.script import ModelWarning
@@ -38,6 +39,7 @@ __all__ = [
     "compare",
     "diff",
     "load",
+    "read",
 ]
 
 # Generated modules and `modelc --help` pass through here, so names are imported on first use.
@@ -57,6 +59,7 @@ _HOMES = {
     "compare": "comparing",
     "diff": "differences",
     "load": "model",
+    "read": "reading",
 }
 
 

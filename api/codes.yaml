@@ -44,8 +44,9 @@ E707:
   title: A file cannot be written
   text: |
     Its folder must exist, and you must be allowed to write there. On Windows, a file that is open
-    in a spreadsheet cannot be replaced. The name must suit the contents: `.csv` for `-o` and
-    `--summary`; `.png`, `.svg` or `.pdf` for `--plot` and `--picture`; `.gif` for `--animate`;
+    in a spreadsheet cannot be replaced. The name must suit the contents: `.csv`, `.parquet` or
+    `.nc` for `-o`; `.csv` for `--summary`;
+    `.png`, `.svg` or `.pdf` for `--plot` and `--picture`; `.gif` for `--animate`;
     `.py` for `modelc build`; `.svg`, `.png`, `.dot` or `.mmd` for a diagram; `.html` for a report.
 
     modelc never writes results over the spec or its tables, and `modelc new` replaces nothing.
@@ -54,7 +55,8 @@ E708:
   title: An optional library is missing
   text: |
     Plots need the `plot` extra (matplotlib), diagrams as SVG or PNG the `diagram` extra (pygraphviz,
-    which brings Graphviz with it), data frames the `frames` extra (pandas and xarray), and a graph
+    which brings Graphviz with it), data frames the `frames` extra (pandas and xarray), Parquet files
+    the `parquet` extra (pyarrow), NetCDF files the `netcdf` extra (h5netcdf), and a graph
     from Python the `networks` extra (networkx). In the folder that modelc was installed from,
     `pip install ".[all]"` adds them all.
 E709:
@@ -74,6 +76,38 @@ E771:
     The scheduler did not answer or was lost, or its workers do not have the modelc that this
     computer has. `dask scheduler` prints its address when it starts. Each worker needs the same
     version of modelc, numba and numpy, since results depend on them. See docs/clusters.md.
+E760:
+  title: Unfinished work is in the way, or cannot be resumed
+  text: |
+    Until `FILE` is whole, the finished runs are in the folder `FILE.unfinished`. The same command
+    with `--resume` goes on from them. Without `--resume`, modelc refuses rather than lose them:
+    delete the folder to start afresh, or choose another name for the results.
+
+    Resuming needs the same spec, tables, method, parameters, seed, number of runs and versions, or
+    the file would mix two studies. The threads and the cluster may differ.
+A760:
+  title: The quantiles are approximate
+  text: |
+    `--keep statistics` gives exact quantiles while one parameter set's runs fit in 200 MB. Beyond
+    that it keeps a thinned, sorted sample of all the runs (Munro and Paterson's method). The message
+    bounds the error in rank: at 0.1%, the median lies between the true 49.9% and 50.1% quantiles.
+    Means are always exact. For exact quantiles, record fewer rows with `--every`, or keep the rows.
+E761:
+  title: Another modelc is writing this file
+  text: |
+    Two commands cannot write one file. Wait for the other to end, or choose another name. A command
+    that has been killed holds nothing, and `--resume` goes on from where it was.
+E762:
+  title: These stored results cannot be read
+  text: |
+    `modelc.read` opens a `.csv`, `.parquet` or `.nc` file that `-o` wrote, as it was written. A CSV
+    needs its `FILE.json` beside it, and is refused once it has been edited or saved again from a
+    spreadsheet. A file in a newer format needs a newer modelc. pandas and xarray open any of them.
+E763:
+  title: This was not kept
+  text: |
+    `keep` says what a file holds. With `rows` a result has every column and summary of each run.
+    With `summaries` it has only `result.summary`, and with `statistics` only `result.statistics`.
 E740:
   title: The equations cannot be written
   text: |

@@ -3,6 +3,9 @@
 from importlib.util import find_spec
 
 _EXTRAS = {
+    "h5netcdf": "netcdf",
+    "h5py": "netcdf",
+    "pyarrow": "parquet",
     "matplotlib": "plot",
     "networkx": "networks",
     "pygraphviz": "diagram",

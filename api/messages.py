@@ -47,5 +47,10 @@ def as_json(diagnostic: Diagnostic) -> dict[str, Any]:
     }
 
 
+def from_json(record: dict[str, Any]) -> Diagnostic:
+    at = Position(record["file"], record["line"], record["column"]) if record["file"] else None
+    return Diagnostic(record["code"], record["message"], at, record["hint"], record["severity"])
+
+
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -15,12 +15,15 @@ from modelc.events import drop_edges
 from modelc.files import check_target, open_spec, write_module
 from modelc.messages import one_line, refusal
 from modelc.network import from_networkx
+from modelc.reading import run_to_file
 from modelc.request import Places, Request, Span
 from modelc.result import Interrupted, Result
 from modelc.runtimes import driver, inputs
 from modelc.runtimes.script import ModelWarning
 from modelc.simulation import Simulation
 from modelc.spec.diagnostics import Diagnostic
+from modelc.stored.store import Store, seed_for
+from modelc.study import PLAIN, Study
 
 if TYPE_CHECKING:
     from modelc.analysis.equations import Equations
@@ -77,6 +80,9 @@ class Model:
         events: bool = False,
         network: Any = None,
         progress: driver.Progress | None = None,
+        output: str | os.PathLike[str] | None = None,
+        keep: str = "rows",
+        resume: bool = False,
     ) -> Result:
         """Simulate the model.
 
@@ -103,6 +109,10 @@ class Model:
             events: Keep what each individual does, as `result.events`. Needs "ibm" or "hybrid".
             network: A networkx graph, in place of the spec's network.
             progress: Called from time to time with the number of finished runs.
+            output: A .csv, .parquet or .nc file, which the runs go to as they are made. The
+                result is read from it, so they need not fit in memory.
+            keep: What that file holds: "rows", "summaries" or "statistics".
+            resume: Go on from the runs that an earlier call finished for this `output`.
 
         Raises:
             SpecError: A name is unknown, or the method cannot run this spec.
@@ -131,8 +141,12 @@ class Model:
             events=bool(events),
             network=None if network is None else from_networkx(network),
         )
-        simulation = Simulation(self._spec, self._method(paradigm), request, inputs.seed(seed))
+        seed = seed_for(output, resume, seed)
+        simulation = Simulation(self._spec, self._method(paradigm), request, seed)
         _warn(simulation.notes)
+        if output is not None or keep != "rows" or resume:
+            store = Store(Study(simulation, PLAIN, count), output, keep, resume)
+            return run_to_file(store, simulation, threads, progress)
         if simulation.program.deterministic:
             count = 1
         rows = driver.allocate(simulation.job, count)

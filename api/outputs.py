@@ -1,8 +1,8 @@
-"""The files that a run writes. All are opened before it starts, and put in place when it ends."""
+"""The files that a run writes beside `-o`: opened before it starts, put in place at its end."""
 
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import IO, TypeAlias
 
@@ -16,23 +16,23 @@ from modelc.files import at_home, refuse_input, writing
 from modelc.messages import refusal
 from modelc.replay import Replay, check_animation
 from modelc.runtimes import driver
-from modelc.runtimes.csv_writer import RowWriter, SummaryWriter
+from modelc.runtimes.csv_writer import SummaryWriter
 from modelc.runtimes.program import Rows
 from modelc.simulation import Simulation
+from modelc.stored import draft
+from modelc.stored.csv_format import beside
+from modelc.stored.formats import LIBRARIES, NOT_CSV, PICTURES, extension
 
-Writer: TypeAlias = RowWriter | SummaryWriter | EventWriter | CountsWriter
+Writer: TypeAlias = SummaryWriter | EventWriter | CountsWriter
 
-PLOT_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "tif", "tiff", "webp")
 # Runs are independent, so the first of very many show the same bands as all of them.
 PLOT_RUNS = 10_000
 PLOT_BYTES = 250_000_000
-# A file with one of these names would be opened as something that it is not.
-NOT_CSV = (*PLOT_FORMATS, "json", "nc", "parquet", "xls", "xlsx", "ods", "gz", "zip", "yaml", "yml")
 
 
 class Outputs:
-    def __init__(self, simulation: Simulation) -> None:
-        self._simulation = simulation
+    def __init__(self, simulation: Simulation, taken: Sequence[Path] = ()) -> None:
+        self._simulation, self._taken = simulation, taken
         self._files: list[PendingFile] = []
         self._writers: dict[str, Writer] = {}
         self._provenance: dict[PendingFile, PendingFile] = {}  # by the CSV that it is beside
@@ -40,10 +40,10 @@ class Outputs:
         self._scenes: dict[PendingFile, Replay] = {}
         self._sample: list[Rows] = []
         self._sampled = 0  # runs that the plot may show
+        self._lost = False  # runs were resumed whose rows had not been kept
 
     def open(
         self,
-        rows: str | None,
         summary: str | None,
         plot: str | None,
         events: str | None = None,
@@ -54,15 +54,12 @@ class Outputs:
         if summary is not None and not program.summaries:
             hint = "add some to the spec, such as `summaries: {peak: max(I)}`"
             raise refusal("E707", f"`{program.name}` has no summaries to write", hint)
-        if [rows, summary, events].count("-") > 1:
-            raise refusal("E707", "two tables cannot both go to standard output", "name a file")
         if plot is not None:
             require("matplotlib")
             _check_picture(plot)
             self._plot = self._begin(Path(plot))
             self._sampled = max(1, min(PLOT_RUNS, PLOT_BYTES // driver.bytes_per_run(job)))
         makers: list[tuple[str | None, Callable[[IO[bytes]], Writer]]] = [
-            (rows, lambda file: RowWriter(file, program.columns, job.times, job.levels)),
             (summary, lambda file: SummaryWriter(file, program.summaries)),
         ]
         if (reader := self._simulation.reader) is not None:
@@ -96,7 +93,13 @@ class Outputs:
         for name, writer in self._writers.items():
             with writing(name):
                 writer.write(batch)
-        if (before := batch.first - self._simulation.first) < self._sampled:
+        self._note(batch)
+
+    def _note(self, batch: driver.Batch) -> None:
+        before = batch.first - self._simulation.first
+        if batch.rows.counts.shape[1] < len(self._simulation.job.times):
+            self._lost = True
+        elif before < self._sampled:
             rows = batch.rows.part(0, self._sampled - before)
             self._sample.append(rows._replace(traces=np.empty_like(rows.traces)))
 
@@ -116,9 +119,9 @@ class Outputs:
         if not complete:
             for file in self._files:
                 if not file.streams and file not in self._provenance.values():
-                    file.path = file.path.with_suffix(f".partial{file.path.suffix}")
-            for csv, beside in self._provenance.items():
-                beside.path = _beside(csv.path)
+                    file.path = draft.partial(file.path)
+            for csv, record in self._provenance.items():
+                record.path = beside(csv.path)
         for file in self._files:
             with writing(file.path):
                 file.commit()
@@ -133,21 +136,24 @@ class Outputs:
         if name == "-":
             return sys.stdout.buffer
         path = Path(name)
-        if _kind(path) in NOT_CSV:
+        if extension(path) in NOT_CSV:
             hint = "end its name with .csv"
-            if _kind(path) in PLOT_FORMATS:
+            if extension(path) in PICTURES:
                 hint = f"for a picture, use `--plot {name}`"
-            raise refusal("E707", f"results are written as CSV, which `{name}` is not", hint)
+            elif extension(path) in LIBRARIES:
+                hint += f", or for summaries alone use `-o {name} --keep summaries`"
+            raise refusal("E707", f"this table is written as CSV, which `{name}` is not", hint)
         pending = self._begin(path)
         if not pending.streams:
-            self._provenance[pending] = self._begin(_beside(path))
+            self._provenance[pending] = self._begin(beside(path))
         return pending.file
 
     def _begin(self, path: Path) -> PendingFile:
         with writing(path):
             path = path.expanduser() if path.parts[:1] == ("~",) else path
             refuse_input(path, self._simulation.spec)
-            if any(path.resolve() == file.path.resolve() for file in self._files):
+            taken = (*self._taken, *(file.path for file in self._files))
+            if any(path.resolve() == each.resolve() for each in taken):
                 raise refusal("E707", f"`{path}` is named twice", "give each result its own file")
             self._files.append(PendingFile(path))
         return self._files[-1]
@@ -156,6 +162,10 @@ class Outputs:
         from modelc.analysis import plot
 
         simulation = self._simulation
+        if self._lost:
+            self._sample = []
+            for batch in simulation.batches(min(runs, self._sampled)):
+                self._note(batch)
         rows = Rows(*map(np.concatenate, zip(*self._sample, strict=True)))
         program, job = simulation.program, simulation.job
         series = driver.arrays(program.columns, job, rows)
@@ -163,7 +173,7 @@ class Outputs:
         title = simulation.title(runs)
         figure = plot.draw(program, job.times, series, title, caption, levels=job.levels)
         with writing(file.path):
-            plot.save(figure, file.file, _kind(file.path))
+            plot.save(figure, file.file, extension(file.path))
 
 
 def _draw_scene(file: PendingFile, replay: Replay, run: int) -> None:
@@ -171,21 +181,13 @@ def _draw_scene(file: PendingFile, replay: Replay, run: int) -> None:
 
     scene = replay.scene(run)
     with writing(file.path):
-        if _kind(file.path) == "gif":
+        if extension(file.path) == "gif":
             scene.animate(file.file)
         else:
-            plot.save(scene.figure, file.file, _kind(file.path))
+            plot.save(scene.figure, file.file, extension(file.path))
 
 
 def _check_picture(name: str) -> None:
-    if _kind(Path(name)) not in PLOT_FORMATS:
-        hint = "end its name with ." + ", .".join(PLOT_FORMATS)
+    if extension(Path(name)) not in PICTURES:
+        hint = "end its name with ." + ", .".join(PICTURES)
         raise refusal("E707", f"cannot tell what kind of picture `{name}` is", hint)
-
-
-def _kind(path: Path) -> str:
-    return path.suffix.lower().removeprefix(".")
-
-
-def _beside(csv: Path) -> Path:
-    return csv.with_name(f"{csv.name}.json")

@@ -1,8 +1,8 @@
-"""What `Model.run` returns."""
+"""What `Model.run` and `modelc.read` return."""
 
 import json
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,6 +21,9 @@ from modelc.runtimes import driver, inputs
 from modelc.runtimes.program import Floats, Rows
 from modelc.simulation import Simulation
 from modelc.spec.diagnostics import Diagnostic
+from modelc.stored.contents import Contents
+from modelc.stored.header import unused
+from modelc.stored.sources import Made, Stored
 
 if TYPE_CHECKING:
     import pandas
@@ -35,22 +38,34 @@ class Result:
     """
 
     def __init__(self, simulation: Simulation, rows: Rows, complete: bool = True) -> None:
-        self._simulation, self._complete = simulation, complete
-        self._rows = simulation.summarised(rows)
-        self.paradigm: str = simulation.method.name
-        self.seed: int = simulation.settings.seed
-        self.runs: int = len(rows.counts)
-        self.run_ids: range = range(simulation.first, simulation.first + self.runs)
+        self._begin(Made(simulation, rows, complete))
+
+    @classmethod
+    def from_contents(
+        cls, contents: Contents, set: int = 0, simulation: Simulation | None = None
+    ) -> "Result":
+        """One parameter set of a file. With the simulation that made it, runs can be replayed."""
+        result = cls.__new__(cls)
+        result._begin(Stored(contents, set, simulation))
+        return result
+
+    def _begin(self, source: Made | Stored) -> None:
+        self._source, self._program = source, source.program
+        self.paradigm: str = source.paradigm
+        self.seed: int = source.seed
+        self.runs: int = len(source.run_ids)
+        self.run_ids: range = source.run_ids
+        self.keep: str = source.keep  # "rows", "summaries" or "statistics"
 
     @cached_property
     def time(self) -> Floats:
         """The time of each row, in the model's unit."""
-        return self._simulation.job.times.copy()
+        return self._source.times.copy()
 
     @cached_property
     def levels(self) -> dict[str, NDArray[np.str_]]:
         """For each level, the outermost first: the label that it gives each place, as (places,)."""
-        levels = self._simulation.job.levels
+        levels = self._source.levels
         return _Named("levels", ((name, labels.copy()) for name, labels in levels.items()))
 
     @property
@@ -61,55 +76,71 @@ class Result:
     @cached_property
     def summary(self) -> dict[str, Floats]:
         """Each of the spec's summaries, as (runs,)."""
-        names = self._simulation.program.summaries
-        return _Named("summaries", zip(names, self._rows.summaries.T, strict=True))
+        self._need("rows", "summaries")
+        names = self._program.summaries
+        return _Named("summaries", zip(names, self._source.summaries.T, strict=True))
+
+    @cached_property
+    def statistics(self) -> dict[str, dict[str, NDArray[Any]]]:
+        """With `keep="statistics"`: `statistics["median"]["I"]`, for any column or summary."""
+        self._need("statistics")
+        arrays = {**self._arrays, **self._summaries_beside(self._arrays)}
+        return {
+            statistic: _Named("columns", ((name, each[i]) for name, each in arrays.items()))
+            for i, statistic in enumerate(self._source.statistics)
+        }
 
     @cached_property
     def events(self) -> Events:
         """What each individual did, and who infected whom."""
-        reader = self._simulation.reader
+        reader = self._simulation.reader if isinstance(self._source, Made) else None
         if reader is None:
             raise refusal("E721", "these runs kept no events", "run them with `events=True`")
-        return Events(reader, dict(zip(self.run_ids, self._rows.traces, strict=True)))
+        return Events(reader, dict(zip(self.run_ids, self._source.rows.traces, strict=True)))
 
     @property
     def columns(self) -> tuple[str, ...]:
         """The names of the states, then of the outputs."""
-        return tuple(self._columns)
+        return tuple(column.name for column in self._program.columns)
 
     @property
     def parameters(self) -> dict[str, Any]:
         """The values that were used."""
-        return {**self._simulation.overrides, **self._simulation.job.parameters}
+        return self._source.parameters
 
     @property
     def approximations(self) -> tuple[Diagnostic, ...]:
-        return self._simulation.approximations
+        return tuple(note for note in self.notes if note.severity == "approximation")
 
     @property
     def notes(self) -> tuple[Diagnostic, ...]:
         """The approximations, warnings and notes together."""
-        return self._simulation.notes
+        return self._source.notes
 
     @cached_property
     def provenance(self) -> dict[str, Any]:
         """The spec's hash, the paradigm, parameters, seed, versions and approximations."""
-        return self._simulation.provenance(self.runs, self._complete)
+        return self._source.provenance
 
     def __getitem__(self, name: str) -> NDArray[Any]:
-        if name in self.summary and name not in self._columns:
+        if self.keep != "statistics" and name in self.summary and name not in self.columns:
             raise KeyError(f"`{name}` is a summary: use `result.summary[{name!r}]`")
-        return self._columns[name]
+        self._need("rows")
+        return self._arrays[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._columns)
+        return iter(self.columns)
 
     def __repr__(self) -> str:
+        if isinstance(self._source, Stored) and not self._source.at_hand:
+            return f"{self._title()}\n\n{self._source.overview()}"
         return f"{self._title()}\n\n{self._digest()}" if self.runs else self._title()
 
-    def _repr_html_(self) -> str:
+    def _repr_html_(self) -> str | None:
         from modelc.analysis.pages import render
 
+        if isinstance(self._source, Stored) and not self._source.at_hand:
+            return None
         digest = self._digest()
         tables = [*digest.overall(), *digest.by_place()] if self.runs else []
         noted = (f"Approximation {each.code}: {each.message}." for each in self.approximations)
@@ -121,21 +152,25 @@ class Result:
         require("pandas")
         import pandas
 
-        places, rows = self._simulation.job.places, self.runs * len(self.time)
-        levels = {}
-        for name, labels in self.levels.items():  # categories keep the table's order, and are small
-            codes, distinct = pandas.factorize(labels)
-            levels[name] = pandas.Categorical.from_codes(
-                np.tile(codes, rows), pandas.Index(distinct)
+        axis, entries = self._entries()
+        if self.keep == "summaries":
+            frame = pandas.DataFrame({axis: entries, **self.summary})
+        else:
+            places, rows = len(self.places) or 1, len(entries) * len(self.time)
+            levels = {}
+            for name, labels in self.levels.items():  # categories keep the table's order
+                codes, distinct = pandas.factorize(labels)
+                levels[name] = pandas.Categorical.from_codes(
+                    np.tile(codes, rows), pandas.Index(distinct)
+                )
+            frame = pandas.DataFrame(
+                {
+                    axis: np.repeat(entries, len(self.time) * places),
+                    "time": np.tile(np.repeat(self.time, places), len(entries)),
+                    **levels,
+                    **{name: values.ravel() for name, values in self._arrays.items()},
+                }
             )
-        frame = pandas.DataFrame(
-            {
-                "run": np.repeat(np.array(self.run_ids, int), len(self.time) * places),
-                "time": np.tile(np.repeat(self.time, places), self.runs),
-                **levels,
-                **{name: values.ravel() for name, values in self._columns.items()},
-            }
-        )
         frame.attrs = dict(self.provenance)
         return frame
 
@@ -148,20 +183,16 @@ class Result:
         import xarray
 
         level, _ = innermost(self.levels)
-        axes = ("run", "time", level) if level else ("run", "time")
-        levels = {name: (level, labels) for name, labels in self.levels.items()}
-        variables: dict[str, Any] = {name: (axes, values) for name, values in self._columns.items()}
-        for name, values in self.summary.items():
-            variables[f"summary.{name}" if name in variables or name in levels else name] = (
-                "run",
-                values,
-            )
-        time = ("time", self.time, {"unit": self._simulation.program.unit})
-        return xarray.Dataset(
-            variables,
-            coords={"run": np.array(self.run_ids, int), "time": time, **levels},
-            attrs={"provenance": json.dumps(self.provenance)},
-        )
+        axis, entries = self._entries()
+        axes = (axis, "time", level) if level else (axis, "time")
+        variables: dict[str, Any] = {name: (axes, values) for name, values in self._arrays.items()}
+        coords: dict[str, Any] = {axis: entries}
+        if self.keep != "summaries":
+            coords["time"] = ("time", self.time, {"unit": self._program.unit})
+            coords |= {name: (level, labels) for name, labels in self.levels.items()}
+        for name, values in self._summaries_beside([*variables, *coords]).items():
+            variables[name] = (axis, values)
+        return xarray.Dataset(variables, coords, {"provenance": json.dumps(self.provenance)})
 
     def plot(
         self,
@@ -177,7 +208,7 @@ class Result:
 
         names = [columns] if isinstance(columns, str) else columns or self.columns
         series = {name: self[name] for name in names}
-        program = self._simulation.program
+        program = self._program
         figure = plot.draw(
             program, self.time, series, self._title(), pyplot=path is None, levels=self.levels
         )
@@ -216,18 +247,40 @@ class Result:
             raise refusal("E721", f"there is no run {run}", hint)
         return int(run)
 
+    @property
+    def _simulation(self) -> Simulation:
+        if self._source.simulation is None:
+            hint = f"run the model again with `seed={self.seed}`"
+            raise refusal("E721", "a file of results holds no lattice or network", hint)
+        return self._source.simulation
+
     @cached_property
-    def _columns(self) -> dict[str, NDArray[Any]]:
-        program, job = self._simulation.program, self._simulation.job
-        return _Named("columns", driver.arrays(program.columns, job, self._rows))
+    def _arrays(self) -> dict[str, NDArray[Any]]:
+        found = driver.by_column(self._source.columns, self._source.rows).items()
+        return _Named("columns", ((k, v if self.levels else v[:, :, 0]) for k, v in found))
+
+    def _summaries_beside(self, taken: Collection[str]) -> dict[str, Floats]:
+        pairs = zip(self._program.summaries, self._source.summaries.T, strict=True)
+        return {f"summary.{name}" if name in taken else name: values for name, values in pairs}
+
+    def _entries(self) -> tuple[str, NDArray[Any]]:
+        if self._source.statistics:
+            return unused("statistic", self.columns), np.array(self._source.statistics)
+        return "run", np.arange(self.run_ids.start, self.run_ids.stop)
+
+    def _need(self, *keeps: str) -> None:
+        if self.keep not in keeps:
+            there = {"rows": '["NAME"]', "summaries": ".summary", "statistics": ".statistics"}
+            hint = f'use `result{there[self.keep]}`, or run again with `keep="{keeps[0]}"`'
+            raise refusal("E763", f"this result holds its {self.keep}, and no {keeps[-1]}", hint)
 
     def _digest(self) -> Digest:
-        digest = Digest(self._simulation.program, self.time, self.levels)
-        digest.add(self._rows)
+        digest = Digest(self._program, self.time, self.levels)
+        digest.add(self._source.rows)
         return digest
 
     def _title(self) -> str:
-        return self._simulation.title(self.runs)
+        return self._source.title
 
 
 class Interrupted(KeyboardInterrupt):

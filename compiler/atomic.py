@@ -10,7 +10,7 @@ from pathlib import Path
 class PendingFile:
     """Written beside its destination under another name, and renamed by `commit`."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, draft: Path | None = None) -> None:
         self.path = path
         # A pipe or a device cannot be replaced. Neither can a folder, which fails here.
         self.streams = path.exists() and not path.is_file()
@@ -19,8 +19,8 @@ class PendingFile:
         else:
             if path.exists() and not os.access(path, os.W_OK):
                 raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(path))
-            self._draft = path.resolve().with_name(f".modelc-{os.urandom(6).hex()}.part")
-        self.file = self._draft.open("wb" if self.streams else "xb")
+            self._draft = draft or path.resolve().with_name(f".modelc-{os.urandom(6).hex()}.part")
+        self.file = self._draft.open("wb" if self.streams else "x+b")
 
     def close(self) -> None:
         """A full disk shows here at the latest."""

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import IO, Any
+from typing import IO, Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,10 @@ from modelc.runtimes.driver import Batch, by_column
 from modelc.runtimes.program import Column, Floats
 
 CELLS_AT_ONCE = 200_000  # text takes many times the memory of the numbers
+
+
+class Sink(Protocol):
+    def write(self, data: bytes, /) -> int: ...
 
 
 class RowWriter:
@@ -26,11 +30,11 @@ class RowWriter:
         levels: Mapping[str, NDArray[np.str_]] | None = None,
     ) -> None:
         self._file, self._columns = file, columns
-        self._times = np.array([text.removesuffix(".0") for text in _cells(times)], object)
-        labels = (map(_label, each.tolist()) for each in (levels or {}).values())
-        places = [",".join(cells) for cells in zip(*labels, strict=True)]
+        self._times = np.array([text.removesuffix(".0") for text in cells(times)], object)
+        labels = (map(label, each.tolist()) for each in (levels or {}).values())
+        places = [",".join(place) for place in zip(*labels, strict=True)]
         self._places = [np.array(places, object)] if places else []
-        _write_header(file, ["run", "time", *(levels or ()), *(column.name for column in columns)])
+        write_header(file, ["run", "time", *(levels or ()), *(column.name for column in columns)])
 
     def write(self, batch: Batch) -> None:
         runs, times, places, _ = batch.rows.counts.shape
@@ -40,7 +44,7 @@ class RowWriter:
             *(np.tile(labels, runs * times) for labels in self._places),
             *(array.ravel() for array in by_column(self._columns, batch.rows).values()),
         ]
-        _write_rows(self._file, columns)
+        write_rows(self._file, columns)
 
 
 class SummaryWriter:
@@ -48,11 +52,11 @@ class SummaryWriter:
 
     def __init__(self, file: IO[bytes], names: Sequence[str]) -> None:
         self._file = file
-        _write_header(file, ["run", *names])
+        write_header(file, ["run", *names])
 
     def write(self, batch: Batch) -> None:
         numbers = np.arange(batch.runs.start, batch.runs.stop)
-        _write_rows(self._file, [numbers, *batch.rows.summaries.T])
+        write_rows(self._file, [numbers, *batch.rows.summaries.T])
 
 
 def as_text(label: str) -> str:
@@ -60,31 +64,31 @@ def as_text(label: str) -> str:
     return f"'{label}" if label.lstrip().startswith(("=", "+", "-", "@")) else label
 
 
-def _label(label: str) -> str:
+def label(text: str) -> str:
     """Quoted unless it is a word or a plain integer, so that `01` is seen as text."""
-    if re.fullmatch(r"[^\W\d]\w*|0|-?[1-9][0-9]{0,14}", label):
-        return label
-    return '"' + as_text(label).replace('"', '""') + '"'
+    if re.fullmatch(r"[^\W\d]\w*|0|-?[1-9][0-9]{0,14}", text):
+        return text
+    return '"' + as_text(text).replace('"', '""') + '"'
 
 
-def _write_header(file: IO[bytes], names: Iterable[str]) -> None:
+def write_header(file: Sink, names: Iterable[str]) -> None:
     line = io.StringIO()
     csv.writer(line).writerow(map(as_text, names))
     file.write(line.getvalue().removesuffix("\r\n").encode() + b"\n")
 
 
-def _write_rows(file: IO[bytes], columns: Sequence[NDArray[Any]]) -> None:
+def write_rows(file: Sink, columns: Sequence[NDArray[Any]]) -> None:
     size = max(1, CELLS_AT_ONCE // len(columns))
     for start in range(0, len(columns[0]), size):
-        cells = [_cells(column[start : start + size]) for column in columns]
-        file.write("\n".join(map(",".join, zip(*cells, strict=True))).encode() + b"\n")
+        texts = [cells(column[start : start + size]) for column in columns]
+        file.write("\n".join(map(",".join, zip(*texts, strict=True))).encode() + b"\n")
 
 
-def _cells(values: NDArray[Any]) -> list[str]:
+def cells(values: NDArray[Any]) -> list[str]:
     if values.dtype != object:
         # Counts and their ratios repeat, and sorting is far cheaper than formatting.
         distinct, which = np.unique(values, return_inverse=True)
         texts = ["" if value != value else repr(value) for value in distinct.tolist()]
         values = np.array(texts, object)[which]
-    cells: list[str] = values.tolist()
-    return cells
+    found: list[str] = values.tolist()
+    return found

@@ -243,13 +243,18 @@ class _Crew:
         self.outcomes[runs.start] = _Outcome(Batch(runs.start, whole), error)
 
 
-def _check_size(runs: int, each: int) -> int:
-    """Refuse results that are past the limit. Returns the limit, in bytes."""
+def memory_limit() -> int:
+    """The bytes of results that may be held at once."""
     text = os.environ.get("MODELC_MAX_GB")
     try:
-        limit = int(float(text or MAX_GIGABYTES) * 1e9)
+        return int(float(text or MAX_GIGABYTES) * 1e9)
     except (ValueError, OverflowError):
         raise RunError("E704", f"MODELC_MAX_GB must be a number, not `{text}`") from None
+
+
+def _check_size(runs: int, each: int) -> int:
+    """Refuse results that are past the limit. Returns the limit, in bytes."""
+    limit = memory_limit()
     if runs * each <= limit:
         return limit
     remedy = "record fewer rows with `every`"

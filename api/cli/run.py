@@ -1,16 +1,14 @@
 """`modelc run`."""
 
-import signal
 import sys
-import threading
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing
 from typing import Any
 
 import click
 
 from modelc.cli import options, terminal
 from modelc.cli.progress import working
+from modelc.cli.storing import stop_on_signal, storing
 
 
 @click.command(short_help="Simulate a model.")
@@ -24,7 +22,7 @@ from modelc.cli.progress import working
 @click.option("-t", "--time", "steps", metavar="STEPS", help="The duration, as a number of steps.")
 @options.only
 @options.level
-@click.option("-o", "--output", metavar="FILE", help="Write every row as CSV. - is the screen.")
+@storing
 @click.option("--output-dir", metavar="FOLDER", help="Write counts.csv there, as EMULSION does.")
 @click.option("--summary", metavar="FILE", help="Write each run's summaries as CSV.")
 @click.option("--plot", metavar="FILE", help="Draw the runs as .png, .svg or .pdf.")
@@ -46,6 +44,8 @@ def run(
     runs: str,
     seed: str | None,
     output: str | None,
+    keep: str,
+    resume: bool,
     output_dir: str | None,
     summary: str | None,
     plot: str | None,
@@ -65,6 +65,7 @@ def run(
       modelc run sir
       modelc run sir --paradigm ibm --runs 500 --seed 1 --plot sir.png
       modelc run flu.yaml -p beta=0.4 --duration '2 years' -o flu.csv
+      modelc run sir --runs 1e6 -o sir.parquet --keep summaries --resume
     """
     from modelc.analysis.digest import Digest
     from modelc.compiler.methods import find_method
@@ -73,7 +74,10 @@ def run(
     from modelc.outputs import Outputs
     from modelc.runtimes import driver, inputs
     from modelc.simulation import Simulation
+    from modelc.stored.store import Store, seed_for
+    from modelc.study import PLAIN, Piece, Study
 
+    _check_tables(output, summary, events, resume, output_dir is not None and keep != "rows")
     count = inputs.whole("the number of runs", runs)
     crew = None
     if threads is not None:
@@ -82,71 +86,62 @@ def run(
         loaded = open_spec(spec, input_dir)
         method = find_method(loaded.outline.paradigm if paradigm is None else paradigm)
         request = options.request({**asked, "events": events is not None})
-        simulation = Simulation(loaded, method, request, inputs.seed(seed))
+        simulation = Simulation(loaded, method, request, seed_for(output, resume, seed))
     terminal.show(simulation.notes)
 
-    with _stop_on_signal() as stop, closing(Outputs(simulation)) as outputs:
+    study = Study(simulation, PLAIN, count)
+    store = Store(study, output, keep, resume)
+    piped = "-" in (output, summary, events)
+    digest = Digest(simulation.program, simulation.job.times, simulation.job.levels)
+    with stop_on_signal() as stop, closing(Outputs(simulation, store.names)) as outputs:
         outputs.open_scenes(picture, at, animate)
-        outputs.open(rows=output, summary=summary, plot=plot, events=events, folder=output_dir)
-        if simulation.program.deterministic and count > 1:
+        outputs.open(summary=summary, plot=plot, events=events, folder=output_dir)
+        if study.runs < count:
             terminal.say(f"{method.name} is deterministic, so one run stands for all {count:,}.")
-            count = 1
         if seed is None and not simulation.program.deterministic:
-            terminal.say(f"Drew a seed. To repeat this, add --seed {simulation.settings.seed}")
+            how = "This has a seed" if resume else "Drew a seed"
+            terminal.say(f"{how}. To repeat this, add --seed {simulation.settings.seed}")
 
-        digest = Digest(simulation.program, simulation.job.times, simulation.job.levels)
-        finished = 0
-        piped = "-" in (output, summary, events)
-        with working("Running", count, not (quiet or (piped and sys.stdout.isatty()))) as task:
-            batches = simulation.batches(count, crew, progress=task.advance, stop=stop)
-            with closing(batches), _unless_forced(stop):
-                for batch in batches:
-                    outputs.write(batch)
-                    digest.add(batch.rows)
-                    finished += len(batch.runs)
-        if not finished:
-            raise KeyboardInterrupt
+        def take(piece: Piece) -> None:
+            outputs.write(piece.batch)
+            digest.add(piece.batch.rows)
+
+        shown = not (quiet or (piped and sys.stdout.isatty()))
+        try:
+            with working("Running", study.runs, shown) as task:
+                store.run(take, crew, progress=task.advance, stop=stop)
+        except BaseException as error:
+            gentle = type(error) is KeyboardInterrupt and stop.is_set() and store.finished
+            if not gentle:
+                for line in store.account():
+                    terminal.say(line)
+                raise
+        finished = store.finished
         with working("Writing the results", shown=not quiet):
-            written = outputs.commit(finished, complete=finished == count)
+            written = store.written + outputs.commit(finished, complete=finished == study.runs)
 
+    if store.recovered:
+        terminal.say(f"Resumed after {plural(store.recovered, 'finished run')}.")
+    terminal.show(store.notes)
     if not piped:
         click.echo(f"{click.style(simulation.title(finished), bold=True)}\n\n{digest}")
     if written:
         terminal.say(("" if piped else "\n") + "Wrote " + ", ".join(map(str, written)))
-    if finished < count:
-        terminal.say(f"Interrupted after {finished:,} of {plural(count, 'run')}.")
+    if finished < study.runs:
+        terminal.say(f"Interrupted after {finished:,} of {plural(study.runs, 'run')}.")
+        for line in store.account()[1:]:
+            terminal.say(line)
         sys.exit(terminal.INTERRUPTED)
 
 
-class _Forced(KeyboardInterrupt):
-    """A second Ctrl-C, which waits for nothing and keeps nothing."""
+def _check_tables(
+    output: str | None, summary: str | None, events: str | None, resume: bool, rows_lost: bool
+) -> None:
+    from modelc.messages import refusal
 
-
-@contextmanager
-def _unless_forced(stop: threading.Event) -> Iterator[None]:
-    try:
-        yield
-    except KeyboardInterrupt as interrupt:
-        if isinstance(interrupt, _Forced) or not stop.is_set():
-            raise
-
-
-@contextmanager
-def _stop_on_signal() -> Iterator[threading.Event]:
-    """The first Ctrl-C only sets the event, so that it cannot land in the middle of a row."""
-    stop = threading.Event()
-
-    def handle(*_: object) -> None:
-        if stop.is_set():
-            raise _Forced
-        stop.set()
-
-    before = {}
-    with suppress(ValueError):  # only the main thread can handle signals
-        for number in (signal.SIGINT, signal.SIGTERM):
-            before[number] = signal.signal(number, handle)
-    try:
-        yield stop
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
+    if [output, summary, events].count("-") > 1:
+        raise refusal("E707", "two tables cannot both go to standard output", "name a file")
+    if resume and (events is not None or rows_lost):
+        option = "--output-dir" if events is None else "--events"
+        message = f"`{option}` cannot be resumed: what it needs of the finished runs is not kept"
+        raise refusal("E760", message, "leave it out, or start afresh")

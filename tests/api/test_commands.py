@@ -58,6 +58,7 @@ def test_run_writes_rows_summaries_provenance_and_a_plot(command, folder, monkey
     assert (summaries[0], len(summaries)) == ("run,final_size,peak", 11)
     assert Path("c.png").read_bytes().startswith(b"\x89PNG")
     record = json.loads(Path("a.csv.json").read_text())
+    del record["stored"], record["summary_values"]
     assert record == modelc.load("sir").run(runs=10, seed=1, every=10).provenance
 
 

@@ -67,7 +67,7 @@ def test_ctrl_c_stops_one_long_kernel(folder):
 def test_ctrl_c_keeps_the_finished_runs_apart_from_the_old_file(command, folder):
     Path("a.csv").write_text("old")
     process = start("run", "sir", "-r", "1e9", "--seed", "1", "-o", "a.csv")
-    while not any(each.stat().st_size > 100_000 for each in folder.glob(".*.part")):
+    while not any(each.stat().st_size > 100_000 for each in folder.glob("*.unfinished/draft")):
         assert process.poll() is None
         time.sleep(0.01)
     process.send_signal(signal.SIGINT)
@@ -75,7 +75,8 @@ def test_ctrl_c_keeps_the_finished_runs_apart_from_the_old_file(command, folder)
     record = json.loads(Path("a.partial.csv.json").read_text())
     assert (process.returncode, record["complete"]) == (130, False)
     assert f"Interrupted after {record['runs']:,} of" in errors
-    assert sorted(os.listdir()) == ["a.csv", "a.partial.csv", "a.partial.csv.json"]  # noqa: PTH208
+    left = ["a.csv", "a.csv.unfinished", "a.partial.csv", "a.partial.csv.json"]
+    assert sorted(each.name for each in folder.iterdir()) == left
     assert Path("a.csv").read_text() == "old"
     whole = command("run", "sir", "-r", str(record["runs"]), "--seed", "1", "-o", "-").stdout
     assert Path("a.partial.csv").read_text() == whole
@@ -100,7 +101,7 @@ def test_a_disk_that_fills_leaves_the_old_file_whole(folder):
     process = start("run", "sir", "-r", "1000", "-o", "a.csv", preexec_fn=small_disk)
     assert "cannot write `a.csv`" in finish(process)[1]
     assert process.returncode == 2
-    assert [each.read_text() for each in folder.iterdir()] == ["old"]
+    assert [each.read_text() for each in folder.iterdir() if each.is_file()] == ["old"]
 
 
 def test_memory_does_not_grow_with_the_runs():
