@@ -39,8 +39,14 @@ class Panels:
         self.shown = {k: v for k, v in samples.items() if k != ode} or dict(samples)
         self.ode = samples[ode] if ode and len(samples) > 1 else None
         everything = samples.values()
-        heights = (_height(each.counts[state.name]) for each in everything for state in self.states)
-        self._top = 1.04 * max(heights) or 1.0
+        heights = {
+            state: max(_height(each.counts[state.name]) for each in everything)
+            for state in self.states
+        }
+        living = max((heights[state] for state in heights if not state.removed), default=math.inf)
+        self._unseen = [state for state in self.states if heights[state] > 2 * living]
+        self.states = [state for state in self.states if state not in self._unseen]
+        self._top = 1.04 * max(heights[state] for state in self.states) or 1.0
         means = [each.counts[state.name].mean(0) for each in everything for state in self.states]
         self._time = next(iter(everything)).time
         self._rows = _eventful(np.array(means), self._top)
@@ -65,6 +71,9 @@ class Panels:
             parts.append("Each line is one run.")
         if self.ode:
             parts.append("The ODE is dashed in black.")
+        parts += (
+            f"{self.label(each)} would dwarf the rest, and is left out." for each in self._unseen
+        )
         if self._rows < len(self._time):
             end = f"{self._program.unit} {readable(self._time[self._rows - 1])}"
             parts.append(f"After {end} the lines stay flat.")

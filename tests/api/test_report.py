@@ -110,6 +110,12 @@ def test_a_long_flat_end_is_cut_off(sir):
     assert "stay flat" not in sir.html
 
 
+def test_the_removed_do_not_dwarf_the_living():
+    report = modelc.load("sir_demography").report(paradigms="ode", duration=400)
+    assert report.plot("living.png").axes[0].get_ylim()[1] < 150
+    assert "D (removed so far) would dwarf the rest" in report.html
+
+
 def test_emulsions_file_with_a_step_of_its_own(command):
     spec = Path(__file__).parents[3] / "shared/emulsion/features/compart_SIR.yaml"
     if not spec.exists():
