@@ -103,8 +103,7 @@ class Outputs:
             rows = batch.rows.part(0, self._sampled - before)
             self._sample.append(rows._replace(traces=np.empty_like(rows.traces)))
 
-    def commit(self, runs: int, complete: bool) -> list[Path]:
-        """Put the files in place, and return their paths. Unfinished ones get names that say so."""
+    def finish(self, runs: int, complete: bool) -> None:
         for file in self._provenance.values():
             with writing(file.path):
                 record = self._simulation.provenance(runs, complete)
@@ -116,6 +115,9 @@ class Outputs:
         for file in self._files:
             with writing(file.path):
                 file.close()  # all of them, before any old file is replaced
+
+    def commit(self, complete: bool) -> list[Path]:
+        """Put the files in place, and return their paths. Unfinished ones get names that say so."""
         if not complete:
             for file in self._files:
                 if not file.streams and file not in self._provenance.values():

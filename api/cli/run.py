@@ -106,10 +106,14 @@ def run(
             outputs.write(piece.batch)
             digest.add(piece.batch.rows)
 
+        def ready() -> None:
+            task.label = "Writing the results"
+            outputs.finish(store.finished, complete=store.finished == study.runs)
+
         shown = not (quiet or (piped and sys.stdout.isatty()))
         try:
             with working("Running", study.runs, shown) as task:
-                store.run(take, crew, progress=task.advance, stop=stop)
+                store.run(take, crew, progress=task.advance, stop=stop, ready=ready)
         except BaseException as error:
             gentle = type(error) is KeyboardInterrupt and stop.is_set() and store.finished
             if not gentle:
@@ -117,8 +121,7 @@ def run(
                     terminal.say(line)
                 raise
         finished = store.finished
-        with working("Writing the results", shown=not quiet):
-            written = store.written + outputs.commit(finished, complete=finished == study.runs)
+        written = store.written + outputs.commit(complete=finished == study.runs)
 
     if store.recovered:
         terminal.say(f"Resumed after {plural(store.recovered, 'finished run')}.")

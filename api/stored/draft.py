@@ -52,14 +52,16 @@ class Draft:
         if full or self._journal is None:
             self._flush()
 
-    def commit(self, header: Header, complete: bool) -> list[Path]:
-        """An unfinished file gets a name that says so."""
+    def finish(self, header: Header) -> None:
         assert self._writer
         self._flush()
         self._writer.finish(header)
         self._writer = None
         for file in self._files:
-            file.close()  # all of them, before any old file is replaced
+            file.close()
+
+    def commit(self, complete: bool) -> list[Path]:
+        """An unfinished file gets a name that says so."""
         if self._path and self._journal and not complete:
             for file, name in zip(self._files, names(partial(self._path), self._kind), strict=True):
                 file.path = name

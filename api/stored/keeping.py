@@ -1,7 +1,6 @@
 """Takes what is to be kept from each piece, and gives it to the journal and to the file."""
 
 from collections.abc import Generator
-from pathlib import Path
 from time import monotonic
 from typing import Any
 
@@ -23,7 +22,7 @@ SAVE_SHARE = 0.05  # of the time, at most
 
 class Keeper:
     def __init__(self, header: Header, draft: Draft, journal: Journal | None) -> None:
-        self.header, self._draft, self.journal = header, draft, journal
+        self.header, self.draft, self.journal = header, draft, journal
         self._shape = (len(header.times), header.places, len(header.columns))
         self._cells = int(np.prod(self._shape)) + len(header.program.summaries)
         self._tally: statistics.Tally | None = None  # of the set that is under way
@@ -59,11 +58,11 @@ class Keeper:
                 self._write_statistics(arrays[0])
         journal.cut(end)
 
-    def commit(self, header: Header, complete: bool) -> list[Path]:
+    def finish(self, header: Header) -> None:
         if self._tally:
             self._save(self._tally)
             self._write_statistics(self._tally.result())
-        return self._draft.commit(header, complete)
+        self.draft.finish(header)
 
     def notes(self, runs: int) -> list[Diagnostic]:
         size = statistics.buffer_size(self._cells, self.header.runs)
@@ -80,7 +79,7 @@ class Keeper:
     def _write(self, rows: Rows) -> None:
         if self.header.keep == "summaries":
             rows = self.header.new_rows(len(rows.counts))._replace(summaries=rows.summaries.copy())
-        self._draft.add(rows._replace(traces=np.empty(len(rows.traces), object)))
+        self.draft.add(rows._replace(traces=np.empty(len(rows.traces), object)))
 
     def _count(self, rows: Rows) -> None:
         tally = self._tally = self._tally or statistics.Tally(self._cells, self.header.runs)
@@ -98,7 +97,7 @@ class Keeper:
     def _write_statistics(self, found: Floats) -> None:
         values, summaries = np.hsplit(found, [int(np.prod(self._shape))])
         rows = self.header.new_rows(len(found))
-        self._draft.add(rows._replace(values=values.reshape(-1, *self._shape), summaries=summaries))
+        self.draft.add(rows._replace(values=values.reshape(-1, *self._shape), summaries=summaries))
 
     def _save(self, tally: statistics.Tally) -> None:
         began = monotonic()

@@ -69,11 +69,14 @@ class Store:
         client: Any = None,
         progress: driver.Progress | None = None,
         stop: threading.Event | None = None,
+        ready: Callable[[], None] | None = None,
     ) -> None:
         """Make the runs, and hand `each` every piece in order, the recovered ones first.
 
         Unless the rows are kept, a recovered piece has only its last time and its summaries.
         After Ctrl-C or a failed run, what is finished is kept, and the exception raised again.
+        `ready` finishes the caller's other files, before any old one is replaced. It is not
+        called after a failed run.
         """
         with ExitStack() as stack:
             if stop is None and self._wanted:
@@ -88,8 +91,8 @@ class Store:
                 try:
                     piece = next(pieces, None)
                 except (KeyboardInterrupt, RunError) as error:
-                    if keeper and self.finished and not isinstance(error, Forced):
-                        self._commit(keeper)
+                    if self.finished and not isinstance(error, Forced):
+                        self._commit(keeper, None if isinstance(error, RunError) else ready)
                     raise
                 if piece is None:
                     break
@@ -99,8 +102,7 @@ class Store:
                         self._resumable = keeper.journal is not None
                 self.finished += len(piece.batch.runs)
                 each(piece)
-            if keeper:
-                self._commit(keeper)
+            self._commit(keeper, ready)
 
     def account(self) -> list[str]:
         """After an exception: what was kept, and how to go on."""
@@ -129,8 +131,10 @@ class Store:
                 if path.is_file() or not path.exists():
                     for name in (path, draft.partial(path)):
                         self.names += draft.names(name, self._kind)
-                elif self._kind != "csv" or path.is_dir():
-                    raise refusal("E707", f"cannot write `{path}`: it is not a file")
+                elif path.is_dir():
+                    raise refusal("E707", f"cannot write `{path}`: it is a directory")
+                elif self._kind != "csv":
+                    raise refusal("E707", f"cannot write `{path}`: only CSV can go to a pipe")
                 for name in self.names:
                     refuse_input(name, simulation.spec)
         if self._resume and not self.names:
@@ -174,22 +178,27 @@ class Store:
                 self.recovered = self.finished = self.finished + len(piece.batch.runs)
                 each(piece)
 
-    def _commit(self, keeper: Keeper) -> None:
-        study, complete = self._study, self.finished == self.total
+    def _commit(self, keeper: Keeper | None, ready: Callable[[], None] | None) -> None:
+        complete = self.finished == self.total
+        if keeper:
+            with writing(self.path or "-"):
+                keeper.finish(self._final(keeper, complete))
+        if ready:
+            ready()
+        if keeper:
+            with writing(self.path or "-"):
+                self.written = keeper.draft.commit(complete)
+        if keeper and keeper.journal and self.path:
+            self._resumable = not complete
+            if complete:
+                resuming.drop_partial(keeper.journal, self.path, self._kind)
+            else:
+                resuming.note_partial(keeper.journal, self.written)
+
+    def _final(self, keeper: Keeper, complete: bool) -> Header:
+        study = self._study
         runs = min(self.finished, study.runs)
         self.notes, provenance = keeper.notes(runs), study.provenance(runs, complete)
         provenance["approximations"] += map(as_json, self.notes)
-        header = replace(
-            keeper.header,
-            finished=self.finished,
-            title=study.simulation.title(runs),
-            provenance=provenance,
-        )
-        with writing(self.path or "-"):
-            self.written = keeper.commit(header, complete)
-            if complete:
-                self._resumable = False
-                if self.recovered and self.path and keeper.journal:
-                    resuming.drop_partial(keeper.journal, self.path, self._kind)
-            elif keeper.journal:
-                resuming.note_partial(keeper.journal, self.written)
+        title = study.simulation.title(runs)
+        return replace(keeper.header, finished=self.finished, title=title, provenance=provenance)

@@ -131,7 +131,7 @@ def test_no_file_is_replaced_unless_all_are_written(command, folder, monkeypatch
     monkeypatch.setattr(os, "fsync", fsync)
     result = command("run", "sir", "-o", "a.csv", "--summary", "b.csv", status=2)
     assert "cannot write `b.csv`: no space left" in result.stderr
-    assert (Path("a.csv").read_text(), names(folder)) == ("old", ["a.csv"])
+    assert (Path("a.csv").read_text(), names(folder)) == ("old", ["a.csv", "a.csv.unfinished"])
 
 
 @pytest.mark.parametrize("name", ["check", "build", "run"])
