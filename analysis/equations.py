@@ -30,7 +30,7 @@ _R0 = replace(ts.name("R0"), text="R0")
 
 
 def equations(
-    model: Model, infected: Sequence[str] | None = None, at: float = 0.0, stages: int = 20
+    model: Model, infected: Sequence[str] | None = None, at: float | None = None, stages: int = 20
 ) -> Equations:
     """`at` is the time at which R0 reads the rates. Raises SpecError where there is no ODE."""
     part = continuous_part(model)
@@ -47,9 +47,12 @@ def equations(
     ]
     result = Reproduction(tuple(system.main.states[state].name for state in states))
     try:
-        if states:
+        if states and at is None and _follows_the_hour(system):
+            reason = "with a daily schedule, each hour has its own. Choose one with --at"
+            result = replace(result, reason=reason)
+        elif states:
             others = [f"the infection in {name}" for name in list(found)[1:]]
-            result, more = _reproduction(Field(system, at), states, result, others)
+            result, more = _reproduction(Field(system, at or 0.0), states, result, others)
             sections += more
         else:
             reason = "no rate of entering a state grows with the number in it or after it"
@@ -198,6 +201,21 @@ def _varies(system: System) -> bool:
     rates = [flow.rate * share for flow in system.flows for _, share in flow.to]
     rates += expressions((system.births, system.travel))
     return TIME in reader.leaves(*reader.with_measures(rates))
+
+
+def _follows_the_hour(system: System) -> bool:
+    """Whether some rate changes far more within the first day than from it to the next."""
+    if not _varies(system):
+        return False
+    day = 86400 / float(system.model.time.seconds)
+
+    def rates(hour: int) -> Array:
+        field = Field(replace(system, travel=()), day * hour / 24)
+        return field.edges(field.values(field.initial() + 1)).rate
+
+    midnight, *hours, next_midnight = map(rates, range(0, 25, 3))
+    drift = np.abs(next_midnight - midnight) + 1e-9 * np.abs(midnight)
+    return bool((np.abs(np.array(hours) - midnight) > 2 * drift + 0.01 * midnight).any())
 
 
 def _counts(field: Field, x: Array) -> dict[int, float]:

@@ -9,9 +9,8 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from modelc.analysis.findings import Pair
 from modelc.analysis.sample import align, shared_rows
-from modelc.analysis.verdict import LEVEL, TOLERANCE, judge
+from modelc.analysis.verdict import TOLERANCE
 from modelc.comparison import Comparison
 from modelc.compiler.cache import CachedSpec
 from modelc.compiler.methods import find_method
@@ -98,16 +97,7 @@ def compare(
     for a, b in couples:
         _check_overlap(a, b, unit, report)
 
-    tests = sum(not (a.sample.deterministic and b.sample.deterministic) for a, b in couples)
-    laboratory = Laboratory(bench, unit_seconds, within, seconds)
-    pairs = []
-    for a, b in couples:
-        with bench.watch(f"Comparing {a.label} and {b.label}", None):
-            verdict = judge(a.sample, b.sample, LEVEL / max(tests, 1), within, bench.seed)
-        found = laboratory.explain(a, b, verdict) if causes and verdict.difference else ()
-        exact = within if a.sample.deterministic and b.sample.deterministic else None
-        figures = verdict.similarity, verdict.difference
-        pairs.append(Pair(a.label, b.label, *figures, found, unit, exact, verdict.margin, causes))
+    pairs = list(Laboratory(bench, unit_seconds, within, seconds).pairs(sides, unit, causes))
 
     notes = _once([*(note for each in made for note in each.notes), *report.diagnostics])
     for note in notes:

@@ -18,7 +18,7 @@ def equations_of(
     parameters: Mapping[str, Any] | None,
     scenario: str | None,
     infected: str | Iterable[str] | None,
-    at: Span,
+    at: Span | None,
     stages: int | str,
 ) -> "Equations":
     from modelc.analysis.equations import equations
@@ -40,7 +40,7 @@ def equations_of(
     if isinstance(infected, str):
         infected = infected.replace(",", " ").split()
     names = None if infected is None else list(map(str, infected))
-    time = span("time", at, float(resolved.model.time.seconds))
+    time = None if at is None else span("time", at, float(resolved.model.time.seconds))
     try:
         return equations(resolved.model, names, time, inputs.whole("`stages`", stages))
     except SpecError as error:

@@ -1,12 +1,13 @@
 """Finds why two sides differ, by changing one thing at a time and then several."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, groupby
 from math import hypot
 
-from modelc.analysis.findings import FINER, Changes, Experiment
+from modelc.analysis.findings import FINER, Changes, Experiment, Pair
 from modelc.analysis.sample import Sample, align, died_out_early
-from modelc.analysis.verdict import Verdict, judge
+from modelc.analysis.verdict import LEVEL, Verdict, judge
 from modelc.compiler.methods import METHODS
 from modelc.runtimes.program import RunError
 from modelc.sides import Bench, Side
@@ -30,6 +31,26 @@ class Laboratory:
         self._bench, self._unit_seconds = bench, unit_seconds
         self._tolerance, self._budget = tolerance, budget
         self._made: dict[tuple[str, Changes, float], Side] = {}
+
+    def pairs(self, sides: Sequence[Side], unit: str, causes: bool) -> Iterator[Pair]:
+        """Judges each pair. Those that are left to chance share the risk of a false alarm."""
+        couples = list(combinations(sides, 2))
+        exact = [a.sample.deterministic and b.sample.deterministic for a, b in couples]
+        level = LEVEL / max(exact.count(False), 1)
+        for (a, b), certain in zip(couples, exact, strict=True):
+            with self._bench.watch(f"Comparing {a.label} and {b.label}", None):
+                verdict = judge(a.sample, b.sample, level, self._tolerance, self._bench.seed)
+            yield Pair(
+                a.label,
+                b.label,
+                verdict.similarity,
+                verdict.difference,
+                self.explain(a, b, verdict) if causes and verdict.difference else (),
+                unit,
+                self._tolerance if certain else None,
+                verdict.margin,
+                causes,
+            )
 
     def explain(self, a: Side, b: Side, verdict: Verdict) -> tuple[Experiment, ...]:
         """Tries ever larger sets of changes, and stops at the size that removes the difference."""

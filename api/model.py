@@ -303,13 +303,13 @@ class Model:
         scenario: str | None = None,
         *,
         infected: str | Iterable[str] | None = None,
-        at: Span = 0,
+        at: Span | None = None,
         stages: int = 20,
     ) -> "Equations":
         """The ODE system, the disease-free state and R0: see `.text`, `.latex`, `.html` and `.r0`.
 
         `infected` names the infected states, in place of those found from the rates. R0 reads the
-        rates at the time `at`. Raises SpecError where the model has no ODE.
+        rates at the time `at`, by default 0. Raises SpecError where the model has no ODE.
         """
         return equations_of(self._spec, parameters, scenario, infected, at, stages)
 

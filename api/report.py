@@ -176,7 +176,7 @@ class Report:
         settings = self._first.settings
         given = {**settings.parameters, **self._first.overrides}
         try:
-            sheet = equations_of(self._spec, given, None, None, 0, settings.stages)
+            sheet = equations_of(self._spec, given, None, None, None, settings.stages)
         except SpecError as error:
             yield "", "", [f"This model has no differential equations: {reason(error)}."]
             return

@@ -1,20 +1,19 @@
 """The runs behind a report: one spec under each method that can, with the reasons of the rest."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 
 from modelc.analysis.findings import Pair
-from modelc.analysis.verdict import LEVEL, TOLERANCE, judge
+from modelc.analysis.verdict import TOLERANCE
 from modelc.analysis.workload import FEWEST, Size
 from modelc.compiler.cache import CachedSpec
 from modelc.compiler.methods import Method, find_method
 from modelc.experiments import Laboratory
 from modelc.request import Request
-from modelc.runtimes.program import Program, RunError
+from modelc.runtimes.program import RunError
 from modelc.sides import Bench, Side
 from modelc.simulation import Simulation
 from modelc.spec.diagnostics import SpecError
@@ -77,34 +76,14 @@ def survey(
     if not done:
         raise errors[pilot]
     sides = list(done.values())
+    laboratory = Laboratory(bench, program.unit_seconds, TOLERANCE, BUDGET)
     return Survey(
         [ready[method] for method in done],
         sides,
-        list(_pairs(sides, bench, program, causes)),
+        list(laboratory.pairs(sides, program.unit, causes)),
         {method.name: absent[method] for method in methods if method in absent},
         runs,
     )
-
-
-def _pairs(sides: Sequence[Side], bench: Bench, program: Program, causes: bool) -> Iterator[Pair]:
-    couples = list(combinations(sides, 2))
-    exact = [a.sample.deterministic and b.sample.deterministic for a, b in couples]
-    level = LEVEL / max(exact.count(False), 1)
-    laboratory = Laboratory(bench, program.unit_seconds, TOLERANCE, BUDGET)
-    for (a, b), within in zip(couples, exact, strict=True):
-        with bench.watch(f"Comparing {a.label} and {b.label}", None):
-            verdict = judge(a.sample, b.sample, level, TOLERANCE, bench.seed)
-        yield Pair(
-            a.label,
-            b.label,
-            verdict.similarity,
-            verdict.difference,
-            laboratory.explain(a, b, verdict) if causes and verdict.difference else (),
-            program.unit,
-            TOLERANCE if within else None,
-            verdict.margin,
-            causes,
-        )
 
 
 def _size(simulation: Simulation, one: Side) -> Size:

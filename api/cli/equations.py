@@ -15,7 +15,7 @@ _FORMATS = {".tex": "latex", ".json": "json"}
 @options.spec
 @options.values
 @click.option("--infected", metavar="E,I", help="The infected states. By default, from the rates.")
-@click.option("--at", metavar="SPAN", default="0", help="The time at which R0 reads the rates (0).")
+@click.option("--at", metavar="SPAN", help="The time at which R0 reads the rates (0).")
 @click.option("--stages", metavar="N", default="20", help="Stages for a time in a state (20).")
 @options.input_dir
 @click.option(
@@ -36,7 +36,7 @@ def equations(
     parameters: tuple[str, ...],
     scenario: str | None,
     infected: str | None,
-    at: str,
+    at: str | None,
     stages: str,
     input_dir: str | None,
     form: str | None,

@@ -129,3 +129,12 @@ def test_out_of_time_leaves_the_number(monkeypatch):
     monkeypatch.setattr(r0_formula, "SECONDS", 0)
     found = load("host_vector").equations().reproduction
     assert (found.formula, found.value) == (None, pytest.approx(1.5))
+
+
+def test_a_daily_schedule_has_an_r0_only_for_a_chosen_hour(written):
+    ways = "{from: S, to: I, rate: beta * I / N}, {from: I, to: R, rate: 0.1}"
+    schedule = "parameters: {beta: {by: hour, values: {8: 0.9, 18: 0.01}}}"
+    model = written("[S, I, R]", ways, "{S: 99, I: 1}", rest=schedule)
+    assert model.equations().r0 is None
+    assert "daily schedule" in model.equations().text
+    assert model.equations(at=0.5).r0 == pytest.approx(9)
