@@ -128,7 +128,7 @@ def _dots(outcomes: Outcomes, measure: int, difference: bool, axes: Axes) -> Non
     axes.scatter(value, places, c=colours, s=28, zorder=3)
     axes.set_yticks(places, [printable(layout.name(each))[:40] for each in range(layout.sets)])
     axes.set(ylim=(layout.sets - 0.5, -0.5), title=_title(outcomes, measure, difference))
-    axes.xaxis.set_major_locator(ticker.MaxNLocator(5))
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
     _plain(axes.xaxis)
 
 

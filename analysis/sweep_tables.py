@@ -11,6 +11,7 @@ from modelc.analysis.layout import Layout
 from modelc.analysis.sensitivity import Indices, partial_rank_correlations
 from modelc.analysis.tally import Estimate, Outcomes
 from modelc.analysis.text import printable, readable, table
+from modelc.runtimes.program import Program
 
 LISTED = 40  # sets, one to a line
 MATRIX = 10  # values of a parameter, side by side
@@ -26,8 +27,9 @@ class Account(NamedTuple):
         return "\n\n".join([*tables, *["\n".join(self.remarks)] * bool(self.remarks)])
 
 
-def account(outcomes: Outcomes, indices: Sequence[Indices], random: bool) -> Account:
+def account(outcomes: Outcomes, indices: Sequence[Indices], program: Program) -> Account:
     layout, runs = outcomes.layout, outcomes.runs
+    random = runs > 1 or not program.deterministic
     compared, remarks = len(layout.scenarios) > 1, []
     if indices:
         tables, remarks = _sensitivity(indices, compared, runs if random else 0)
@@ -49,6 +51,8 @@ def account(outcomes: Outcomes, indices: Sequence[Indices], random: bool) -> Acc
         remarks.append("A set's value is the mean of its runs. " * (runs > 1) + _WHOLE_TABLE)
     if random and runs == 1:
         remarks.append("With one run a set, chance is part of every figure: add `--runs 200`.")
+    if not program.summaries:
+        remarks.append("The spec has no `summaries`: `--measure 'max(X)'` reports any column X.")
     if runs > KEPT_RUNS:
         remarks.append(f"Ranges are those of each set's first {KEPT_RUNS:,} runs.")
     for name, present in zip(outcomes.measures, outcomes.present.sum(axis=(0, 1)), strict=True):

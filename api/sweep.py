@@ -178,8 +178,7 @@ class Sweep:
     def _account(self) -> sweep_tables.Account:
         if not len(self):
             return sweep_tables.Account([], [])
-        random = not self._program.deterministic
-        return sweep_tables.account(self._outcomes, self._indices(self.measures), random)
+        return sweep_tables.account(self._outcomes, self._indices(self.measures), self._program)
 
     def _title(self) -> str:
         return title(self._program, self._layout, self.runs, self.seed)
@@ -241,18 +240,18 @@ def check_against(against: Names, layout: Layout) -> tuple[str, ...]:
 
 
 def title(program: Program, layout: Layout, runs: int, seed: int) -> str:
-    count, seeded = len(layout.scenarios), layout.sampled or not program.deterministic
+    count, random = len(layout.scenarios), runs > 1 or not program.deterministic
     design = {
         "scenarios": [],
         "lhs": [f"Latin hypercube of {layout.points:,}"],
         "sobol": [f"Sobol sample of {layout.points:,}"],
     }.get(layout.kind, [plural(layout.points, "set")])
     design += [plural(count, "scenario")] * (count > 1)
-    design += [plural(runs, "run")] * (not program.deterministic)
+    design += [plural(runs, "run")] * random
     parts = [program.name, program.paradigm, " × ".join(design)]
     if count == 1 and layout.scenarios[0] != "baseline":
         parts.insert(2, f"scenario {layout.scenarios[0]}")
-    return printable(", ".join(parts + [f"seed {seed}"] * seeded))
+    return printable(", ".join(parts + [f"seed {seed}"] * (random or layout.sampled)))
 
 
 def _tally(layout: Layout, measures: tuple[str, ...], values: Floats) -> Outcomes:

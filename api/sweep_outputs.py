@@ -98,7 +98,7 @@ class SweepOutputs:
         for file in self._files:
             with writing(file.path):
                 file.commit()
-        account = sweep_tables.account(outcomes, indices, not simulation.program.deterministic)
+        account = sweep_tables.account(outcomes, indices, simulation.program)
         return heading, account, [file.path for file in self._files if not file.streams]
 
     def close(self) -> None:

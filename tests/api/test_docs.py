@@ -100,3 +100,11 @@ def test_the_study_of_sir_in_every_paradigm(monkeypatch):
             assert Path(f"out/{model}_{picture}.png").read_bytes().startswith(b"\x89PNG")
     assert len(re.findall(r"^sir.* ms", Path("out/times.txt").read_text("utf-8"), re.M)) == 10
     assert Path("out/diffs.txt").read_text("utf-8").count("The same law") == 2
+
+
+@pytest.mark.xdist_group("sweep")
+def test_the_page_on_experiments(command):
+    printed = run_commands("experiments.md", command)
+    assert shape(*blocks("experiments.md", "text")) in shape(printed)
+    exec(*blocks("experiments.md", "python"), {})
+    assert all(Path(f"{each}.png").exists() for each in ("scenarios", "grid", "sobol", "peak"))
