@@ -46,11 +46,12 @@ class Layout:
         return {"design": self.kind, **{name: list(each) for name, each in lists.items()}}
 
     @classmethod
-    def from_record(cls, record: Mapping[str, Any], sets: Sequence[Mapping[str, Any]]) -> "Layout":
+    def from_record(
+        cls, record: Mapping[str, Any], by_set: Mapping[str, Sequence[Any]], sets: int
+    ) -> "Layout":
         scenarios, logs, labels = (tuple(record[key]) for key in ("scenarios", "logs", "labels"))
-        points = sets[:: len(scenarios)]
-        values = {x: np.array([each[x] for each in points], float) for x in record["varied"]}
-        return cls(record["design"], scenarios, len(points), values, logs, labels)
+        values = {x: np.array(by_set[x][:: len(scenarios)], float) for x in record["varied"]}
+        return cls(record["design"], scenarios, sets // len(scenarios), values, logs, labels)
 
     def name(self, index: int) -> str:
         point, scenario = divmod(index, len(self.scenarios))

@@ -41,6 +41,10 @@ class Measures:
     def from_rows(self) -> tuple[str, ...]:
         return tuple(self._calls)
 
+    @property
+    def from_every_row(self) -> tuple[str, ...]:
+        return tuple(name for name, (function, _) in self._calls.items() if function != "final")
+
     def of(
         self, summaries: Mapping[str, Floats], columns: Mapping[str, NDArray[Any]], times: Floats
     ) -> Floats:

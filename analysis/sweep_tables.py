@@ -214,7 +214,7 @@ def by_set(outcomes: Outcomes) -> dict[str, NDArray[Any]]:
         "measure": np.tile(outcomes.measures, layout.sets),
         "runs": outcomes.present.astype(int).ravel(),
         **_named(outcomes.mean, "mean", "mean_low", "mean_high"),
-        **_named(outcomes.spread, "median", "q05", "q95"),
+        **_named(outcomes.spread, "median", "q5", "q95"),
     }
     if len(layout.scenarios) > 1:
         figures |= _named(outcomes.difference, "difference", "difference_low", "difference_high")
@@ -260,3 +260,22 @@ def by_parameter(indices: Sequence[Indices]) -> dict[str, NDArray[Any]]:
 
 def _named(estimate: Estimate, *names: str) -> dict[str, NDArray[Any]]:
     return {name: part.ravel() for name, part in zip(names, estimate, strict=True)}
+
+
+def title(program: Program, layout: Layout, runs: int, seed: int) -> str:
+    count, random = len(layout.scenarios), runs > 1 or not program.deterministic
+    design = {
+        "scenarios": [],
+        "lhs": [f"Latin hypercube of {layout.points:,}"],
+        "sobol": [f"Sobol sample of {layout.points:,}"],
+    }.get(layout.kind, [_count(layout.points, "set")])
+    design += [_count(count, "scenario")] * (count > 1)
+    design += [_count(runs, "run")] * random
+    parts = [program.name, program.paradigm, " × ".join(design)]
+    if count == 1 and layout.scenarios[0] != "baseline":
+        parts.insert(2, f"scenario {layout.scenarios[0]}")
+    return printable(", ".join(parts + [f"seed {seed}"] * (random or layout.sampled)))
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + "s" * (number != 1)

@@ -178,7 +178,10 @@ class Model:
         sets: Any = None,
         decimal: str | None = None,
         measures: str | Sequence[str] | None = None,
+        output: str | os.PathLike[str] | None = None,
         keep: str = "rows",
+        resume: bool = False,
+        client: Any = None,
         progress: driver.Progress | None = None,
         **options: Any,
     ) -> "Sweep":
@@ -193,12 +196,12 @@ class Model:
             sets: A CSV file, a data frame or a list of mappings, with a row for each set.
             decimal: The file's decimal mark, "point" or "comma", if that is in doubt.
             measures: What to report: summaries, or the like of "max(I)". By default, the spec's.
-            keep: "rows", or "summaries" for just one number a run and measure.
-            options: As for `run`: `step`, `duration`, `every`, `level`, and so on.
+            keep: "rows", "summaries" or, with an `output`, "statistics".
+            output, resume, client, options: As for `run`: `step`, `duration`, and so on.
         """
         from modelc.designs import Wanted
         from modelc.sweep import listed
-        from modelc.sweeping import Experiment, gather
+        from modelc.sweeping import Experiment, gather, to_file
 
         count = inputs.whole("the number of runs", runs)
         if threads is not None:
@@ -207,11 +210,18 @@ class Model:
         if (network := options.pop("network", None)) is not None:
             options["network"] = from_networkx(network)
         request = Request(parameters, **options)
-        simulation = Simulation(self._spec, self._method(paradigm), request, inputs.seed(seed))
+        simulation = Simulation(
+            self._spec, self._method(paradigm), request, seed_for(output, resume, seed)
+        )
         wanted = Wanted(vary, scenarios, lhs, sobol, sensitivity, sets, decimal)
         experiment = Experiment(simulation, wanted, count, listed(measures))
         _warn([*simulation.notes, *experiment.design.warnings])
-        sweep = gather(experiment, keep, threads, progress)
+        if output is None and not resume:
+            sweep = gather(experiment, keep, threads, client, progress)
+        else:
+            store = experiment.store(output, keep, resume)
+            sweep = to_file(experiment, store, threads, client, progress)
+            _warn(store.notes)
         _warn(experiment.study.notes)
         return sweep
 

@@ -66,7 +66,7 @@ class Result:
     def levels(self) -> dict[str, NDArray[np.str_]]:
         """For each level, the outermost first: the label that it gives each place, as (places,)."""
         levels = self._source.levels
-        return _Named("levels", ((name, labels.copy()) for name, labels in levels.items()))
+        return Named("levels", ((name, labels.copy()) for name, labels in levels.items()))
 
     @property
     def places(self) -> tuple[str, ...]:
@@ -78,7 +78,7 @@ class Result:
         """Each of the spec's summaries, as (runs,)."""
         self._need("rows", "summaries")
         names = self._program.summaries
-        return _Named("summaries", zip(names, self._source.summaries.T, strict=True))
+        return Named("summaries", zip(names, self._source.summaries.T, strict=True))
 
     @cached_property
     def statistics(self) -> dict[str, dict[str, NDArray[Any]]]:
@@ -86,7 +86,7 @@ class Result:
         self._need("statistics")
         arrays = {**self._arrays, **self._summaries_beside(self._arrays)}
         return {
-            statistic: _Named("columns", ((name, each[i]) for name, each in arrays.items()))
+            statistic: Named("columns", ((name, each[i]) for name, each in arrays.items()))
             for i, statistic in enumerate(self._source.statistics)
         }
 
@@ -257,7 +257,7 @@ class Result:
     @cached_property
     def _arrays(self) -> dict[str, NDArray[Any]]:
         found = driver.by_column(self._source.columns, self._source.rows).items()
-        return _Named("columns", ((k, v if self.levels else v[:, :, 0]) for k, v in found))
+        return Named("columns", ((k, v if self.levels else v[:, :, 0]) for k, v in found))
 
     def _summaries_beside(self, taken: Collection[str]) -> dict[str, Floats]:
         pairs = zip(self._program.summaries, self._source.summaries.T, strict=True)
@@ -291,7 +291,7 @@ class Interrupted(KeyboardInterrupt):
         super().__init__(f"this exception's `result` holds {plural(result.runs, 'finished run')}")
 
 
-class _Named(dict[str, NDArray[Any]]):
+class Named(dict[str, NDArray[Any]]):
     """Answers a misspelt name with a suggestion."""
 
     def __init__(self, kind: str, arrays: Any) -> None:

@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,12 +16,13 @@ from modelc.analysis.layout import Layout
 from modelc.analysis.places import Levels, innermost
 from modelc.analysis.sensitivity import Indices, all_indices
 from modelc.analysis.tally import Estimate, Outcomes, Tally
-from modelc.analysis.text import printable
 from modelc.extras import require
-from modelc.messages import plural, refusal
-from modelc.result import _Named as Named
+from modelc.messages import refusal
+from modelc.result import Named
 from modelc.runtimes import inputs
 from modelc.runtimes.program import Floats, Program
+from modelc.stored.contents import Contents
+from modelc.sweep_file import SweepFile
 
 if TYPE_CHECKING:
     import pandas
@@ -43,6 +44,7 @@ class Sweep:
         program: Program,
         provenance: dict[str, Any],
         layout: Layout,
+        runs: int,
         summary: Mapping[str, Floats],
         measures: Sequence[str],
         time: Floats,
@@ -51,12 +53,13 @@ class Sweep:
     ) -> None:
         """`column` gives the rows of a state or an output, where they were kept."""
         self._program, self._layout, self._column = program, layout, column
+        self._file: SweepFile | None = None  # one that holds statistics in place of runs
         self.provenance = provenance
         self.paradigm: str = provenance["paradigm"]
         self.seed: int = provenance["seed"]
         self.summary: dict[str, Floats] = Named("summaries", summary)
         self.measures = tuple(measures)  # the summaries that are reported
-        self.runs: int = self.summary[self.measures[0]].shape[1]  # of each set
+        self.runs: int = runs  # of each set
         self.run_ids = range(provenance["start_id"], provenance["start_id"] + self.runs)
         self.time, self.levels = time, Named("levels", levels)
         self.places = tuple(innermost(levels)[1])
@@ -65,6 +68,36 @@ class Sweep:
         count = len(layout.scenarios)
         varied = {name: values.repeat(count) for name, values in layout.values.items()}
         self.parameters: dict[str, Floats] = Named("varied parameters", varied)
+
+    @classmethod
+    def from_contents(cls, contents: Contents, measures: Sequence[str] = ()) -> "Sweep":
+        file, header = SweepFile(contents, measures), contents.header
+        sweep = cls(
+            header.program,
+            {**header.provenance, "sweep": header.sweep},
+            file.layout,
+            header.runs,
+            {} if header.statistics else file.summaries,
+            file.measures,
+            header.times,
+            header.levels,
+            cache(file.column) if header.keep == "rows" else None,
+        )
+        sweep._file = file if header.statistics else None
+        return sweep
+
+    @cached_property
+    def statistics(self) -> dict[str, dict[str, NDArray[Any]]]:
+        """With `keep="statistics"`: `statistics["median"]["I"]` is (sets, times)."""
+        if (file := self._file) is None:
+            hint = "sweep with `keep='statistics'` and an `output`, or use `.table()`"
+            raise refusal("E750", "this sweep holds runs, and no statistics over time", hint)
+        arrays = {each.name: file.column(each.name) for each in file.header.columns}
+        arrays |= {f"summary.{x}" if x in arrays else x: v for x, v in file.summaries.items()}
+        return {
+            statistic: Named("columns", ((name, each[:, i]) for name, each in arrays.items()))
+            for i, statistic in enumerate(file.header.statistics)
+        }
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -84,7 +117,8 @@ class Sweep:
             kind = "summary" if name in self.summary else "parameters"
             raise KeyError(f"`{name}` is not a column: use `sweep.{kind}[{name!r}]`")
         if not self._column:
-            raise KeyError(f"this sweep kept only summaries: for `{name}`, use `keep='rows'`")
+            kept = "statistics" if self._file else "summaries"
+            raise KeyError(f"this sweep kept only {kept}: for `{name}`, use `keep='rows'`")
         hint = inputs.suggest(str(name), self.columns, "columns")
         raise KeyError(f"`{name}` is not among the columns: {hint}")
 
@@ -97,6 +131,7 @@ class Sweep:
 
         Each array has a value for each point of the design. The reference is the first scenario.
         """
+        self._need_runs()
         layout, values = self._layout, self.summary[measure]
         names = (layout.scenarios[0] if reference is None else reference, scenario)
         pair = [self._scenario(name) for name in names]
@@ -120,6 +155,7 @@ class Sweep:
 
     def to_pandas(self, rows: bool = False) -> "pandas.DataFrame":
         """A row for each set and run, with its summaries. With `rows`, for each time and place."""
+        self._need_runs()
         if rows and not self._column:
             raise refusal("E750", "this sweep kept only summaries", "sweep with `keep='rows'`")
         data = self.to_xarray() if rows else self._dataset({})
@@ -169,6 +205,11 @@ class Sweep:
         return self._tally(self.measures)
 
     def _tally(self, measures: Sequence[str]) -> Outcomes:
+        if not measures:
+            hint = "give the spec `summaries`, or sweep with `keep='rows'`"
+            raise refusal("E750", "this sweep kept no measure to report", hint)
+        if self._file:
+            return self._file.outcomes(measures)
         values = np.stack([self.summary[name] for name in measures], axis=-1)
         return _tally(self._layout, tuple(measures), values)
 
@@ -176,12 +217,17 @@ class Sweep:
         return all_indices(self._tally(measures)) if self._layout.kind == "sensitivity" else []
 
     def _account(self) -> sweep_tables.Account:
-        if not len(self):
+        if not (len(self) and self.measures):
             return sweep_tables.Account([], [])
         return sweep_tables.account(self._outcomes, self._indices(self.measures), self._program)
 
     def _title(self) -> str:
-        return title(self._program, self._layout, self.runs, self.seed)
+        return sweep_tables.title(self._program, self._layout, self.runs, self.seed)
+
+    def _need_runs(self) -> None:
+        if self._file:
+            hint = "use `.statistics` or `.table()`, or sweep with `keep='summaries'`"
+            raise refusal("E750", "this sweep kept statistics, and not its runs", hint)
 
     def _scenario(self, name: str) -> int:
         if name not in self._layout.scenarios:
@@ -198,6 +244,7 @@ class Sweep:
         return frame
 
     def _dataset(self, columns: Mapping[str, NDArray[Any]]) -> "xarray.Dataset":
+        self._need_runs()
         require("xarray")
         import xarray
 
@@ -237,21 +284,6 @@ def check_against(against: Names, layout: Layout) -> tuple[str, ...]:
     if len(names) > 2:
         raise refusal("E750", "a plot is against one or two parameters", "leave some out")
     return names
-
-
-def title(program: Program, layout: Layout, runs: int, seed: int) -> str:
-    count, random = len(layout.scenarios), runs > 1 or not program.deterministic
-    design = {
-        "scenarios": [],
-        "lhs": [f"Latin hypercube of {layout.points:,}"],
-        "sobol": [f"Sobol sample of {layout.points:,}"],
-    }.get(layout.kind, [plural(layout.points, "set")])
-    design += [plural(count, "scenario")] * (count > 1)
-    design += [plural(runs, "run")] * random
-    parts = [program.name, program.paradigm, " × ".join(design)]
-    if count == 1 and layout.scenarios[0] != "baseline":
-        parts.insert(2, f"scenario {layout.scenarios[0]}")
-    return printable(", ".join(parts + [f"seed {seed}"] * (random or layout.sampled)))
 
 
 def _tally(layout: Layout, measures: tuple[str, ...], values: Floats) -> Outcomes:

@@ -21,7 +21,7 @@ from modelc.messages import refusal
 from modelc.outputs import PLOT_FORMATS
 from modelc.runtimes.csv_writer import as_text
 from modelc.study import Piece
-from modelc.sweep import check_against, title
+from modelc.sweep import check_against
 from modelc.sweeping import Experiment
 
 _ROWS_AT_ONCE = 10_000
@@ -30,10 +30,11 @@ _ROWS_AT_ONCE = 10_000
 class SweepOutputs:
     """Files are opened before the work starts, and put in place when all of it is done."""
 
-    def __init__(self, experiment: Experiment) -> None:
+    def __init__(self, experiment: Experiment, taken: Sequence[Path]) -> None:
         self._experiment = experiment
+        self.title = self.account = ""
         self._tally = Tally(experiment.layout, experiment.measures.names, experiment.study.runs)
-        self._taken = list(experiment.design.files)
+        self._taken = list(taken)
         self._files: list[PendingFile] = []
         self._beside: list[PendingFile] = []  # the provenance of each CSV
         self._table: _Csv | None = None
@@ -42,18 +43,9 @@ class SweepOutputs:
         self._against: tuple[str, ...] = ()
 
     def open(
-        self,
-        table: str | None,
-        summary: str | None,
-        plot: str | None,
-        against: Sequence[str],
-        output: str | None = None,
+        self, table: str | None, summary: str | None, plot: str | None, against: Sequence[str]
     ) -> None:
-        """Each is a file's name. For CSV, `-` is standard output. Another writes `output`."""
-        if [table, summary, output].count("-") > 1:
-            raise refusal("E707", "two tables cannot both go to standard output", "name a file")
-        if output not in (None, "-"):
-            self._claim(Path(str(output)).expanduser())
+        """Each is a file's name. For CSV, `-` is standard output."""
         self._against = check_against(against, self._experiment.layout)
         if plot is not None:
             require("matplotlib")
@@ -72,12 +64,18 @@ class SweepOutputs:
             sets = np.full(len(runs), piece.set)
             self._summary.write(sweep_tables.by_run(experiment.layout, sets, runs, measures))
 
-    def commit(self) -> tuple[str, sweep_tables.Account, list[Path]]:
-        """The title, the account, and the files that were written."""
-        study, simulation = self._experiment.study, self._experiment.simulation
+    def finish(self) -> None:
+        """Make the account and, if every set is finished, fill the files."""
+        study, program = self._experiment.study, self._experiment.simulation.program
         outcomes = self._tally.outcomes()
+        if not outcomes.layout.points:
+            return
         indices = all_indices(outcomes)
-        heading = title(simulation.program, outcomes.layout, study.runs, simulation.settings.seed)
+        seed = study.simulation.settings.seed
+        self.title = heading = sweep_tables.title(program, outcomes.layout, study.runs, seed)
+        self.account = str(sweep_tables.account(outcomes, indices, program))
+        if self._tally.finished < study.total:
+            return
         if self._table:
             by_set = not indices
             self._table.write(
@@ -89,17 +87,18 @@ class SweepOutputs:
             figure = sweep_plot.draw(outcomes, self._against, indices, heading)
             with writing(self._plot.path):
                 plot.save(figure, self._plot.file, self._plot.path.suffix.lower()[1:])
-        record = {**study.provenance(), "sweep": self._experiment.record()}
+        record = self._experiment.provenance()
         for file in self._files:
             with writing(file.path):
                 if file in self._beside:
                     file.file.write(json.dumps(record, indent=2).encode() + b"\n")
                 file.close()  # all of them, before any old file is replaced
+
+    def commit(self) -> list[Path]:
         for file in self._files:
             with writing(file.path):
                 file.commit()
-        account = sweep_tables.account(outcomes, indices, simulation.program)
-        return heading, account, [file.path for file in self._files if not file.streams]
+        return [file.path for file in self._files if not file.streams]
 
     def close(self) -> None:
         """Remove whatever was not committed."""
@@ -124,6 +123,7 @@ class SweepOutputs:
         return self._files[-1]
 
     def _claim(self, path: Path) -> None:
+        self._experiment.refuse_input(path)
         if any(path.resolve() == each.resolve() for each in self._taken):
             raise refusal("E707", f"`{path}` is named twice", "give each result its own file")
         self._taken.append(path)

@@ -1,21 +1,28 @@
 """A sweep, checked and ready: what `modelc sweep` and `Model.sweep` start from."""
 
+import os
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from modelc.analysis.measures import Measures
 from modelc.designs import Design, Wanted
-from modelc.messages import refusal
+from modelc.messages import plural, refusal
 from modelc.parameter_sets import Variants, check_alike
+from modelc.result import Interrupted
 from modelc.runtimes import driver
 from modelc.runtimes.program import CertaintyError, Floats, Rows, RunError
 from modelc.simulation import Simulation
+from modelc.stored.contents import load
+from modelc.stored.store import Store
 from modelc.study import Piece, Study
 from modelc.sweep import Sweep
+
+Progress: TypeAlias = driver.Progress | None
 
 
 class Experiment:
@@ -38,9 +45,18 @@ class Experiment:
         columns = driver.by_column(program.columns, rows) if self.measures.from_rows else {}
         return self.measures.of(summaries, columns, self.simulation.job.times)
 
-    def record(self) -> dict[str, Any]:
-        """What a file needs, beside its sets, to be read back as a sweep."""
-        return {**self.layout.record(), "measures": list(self.measures.names)}
+    def store(self, output: str | os.PathLike[str] | None, keep: str, resume: bool) -> Store:
+        store = Store(self.study, output, keep, resume, self.layout.record())
+        for path in store.names:
+            self.refuse_input(path)
+        return store
+
+    def refuse_input(self, path: Path) -> None:
+        if any(path.resolve() == each.resolve() for each in self.design.files):
+            raise refusal("E707", f"`{path}` holds the parameter sets", "choose another name")
+
+    def provenance(self, complete: bool = True) -> dict[str, Any]:
+        return {**self.study.provenance(complete=complete), "sweep": self.layout.record()}
 
     def _try_extremes(self) -> None:
         """A range that ends where the model cannot run should not fail after hours."""
@@ -60,15 +76,50 @@ class Experiment:
 
 
 def gather(
-    experiment: Experiment, keep: str, threads: int | None, progress: driver.Progress | None
+    experiment: Experiment, keep: str, threads: int | None, client: Any, progress: Progress
 ) -> Sweep:
+    """Run it, and hold the results in memory."""
     if keep not in ("rows", "summaries"):
-        raise refusal("E704", f"a sweep in memory cannot keep `{keep}`", "keep rows or summaries")
+        hint = "keep `rows` or `summaries`, or name an `output` file for `statistics`"
+        raise refusal("E704", f"a sweep in memory cannot keep `{keep}`", hint)
     gathering = Gathering(experiment, keep == "rows")
-    with closing(experiment.study.pieces(threads=threads, progress=progress)) as pieces:
-        for piece in pieces:
-            gathering.add(piece)
+    try:
+        with closing(experiment.study.pieces(0, threads, client, progress)) as pieces:
+            for piece in pieces:
+                gathering.add(piece)
+    except KeyboardInterrupt:
+        raise SweepInterrupted(gathering.sweep()) from None
     return gathering.sweep()
+
+
+def to_file(
+    experiment: Experiment, store: Store, threads: int | None, client: Any, progress: Progress
+) -> Sweep:
+    """Run it into a file, and read it from there."""
+    if not store.names:
+        hint = "end its name with .csv, .parquet or .nc"
+        raise refusal("E707", "`output` must be a file, for the sweep is read from it", hint)
+
+    def read() -> Sweep:
+        return Sweep.from_contents(load(store.written[0]), experiment.measures.names)
+
+    try:
+        store.run(None, threads, client, progress)
+    except BaseException as error:
+        if isinstance(error, KeyboardInterrupt) and store.written:
+            raise SweepInterrupted(read()) from None
+        for line in store.account():
+            error.add_note(line.replace("--resume", "resume=True"))
+        raise
+    return read()
+
+
+class SweepInterrupted(Interrupted):
+    """Ctrl-C stopped `Model.sweep`. `result` is a Sweep of the sets that were finished."""
+
+    def __init__(self, sweep: Any) -> None:
+        super().__init__(sweep)
+        self.args = (f"this exception's `result` holds {plural(len(sweep), 'finished set')}",)
 
 
 class Gathering:
@@ -80,9 +131,9 @@ class Gathering:
         job = study.simulation.job
         try:
             self._rows = driver.allocate(job, study.total) if rows else None
-            driver._check_size(study.total, 8 * len(self._names))
+            driver.check_size(study.total, 8 * len(self._names))
         except RunError as error:
-            hint = "make fewer runs, or write them to a file with `modelc sweep -o FILE`"
+            hint = "make fewer runs, or write them to a file with `output=`"
             hint = "keep less with `keep='summaries'`, " * rows + hint
             raise RunError(error.note.code, error.note.message, hint=hint) from None
         self._values = np.empty((study.total, len(self._names)))
@@ -106,11 +157,11 @@ class Gathering:
             return array.reshape(-1, study.runs, *array.shape[1:])[: layout.sets]
 
         columns = {} if self._rows is None else driver.arrays(program.columns, job, self._rows)
-        provenance = study.provenance(complete=self._finished == study.total)
         return Sweep(
             program,
-            {**provenance, "sweep": experiment.record()},
+            experiment.provenance(complete=self._finished == study.total),
             layout,
+            study.runs,
             dict(zip(self._names, map(by_set, self._values.T), strict=True)),
             experiment.measures.names,
             job.times.copy(),

@@ -77,7 +77,7 @@ def bytes_per_run(job: Work) -> int:
 
 def allocate(job: Job, runs: int) -> Rows:
     """Room for all the runs at once, if that is within the limit."""
-    _check_size(runs, bytes_per_run(job))
+    check_size(runs, bytes_per_run(job))
     return job.new_rows(runs)
 
 
@@ -163,7 +163,7 @@ class _Crew:
         self._began = perf_counter()
         if into is None:
             each = bytes_per_run(job)
-            room = _check_size(1, each) // each
+            room = check_size(1, each) // each
             self._largest = min(self._largest, max(lanes, BATCH_BYTES // each), room)
             for _ in range(min(4 * threads, room // max(self._largest, 1))):
                 self.permits.put(None)
@@ -252,7 +252,7 @@ def memory_limit() -> int:
         raise RunError("E704", f"MODELC_MAX_GB must be a number, not `{text}`") from None
 
 
-def _check_size(runs: int, each: int) -> int:
+def check_size(runs: int, each: int) -> int:
     """Refuse results that are past the limit. Returns the limit, in bytes."""
     limit = memory_limit()
     if runs * each <= limit:

@@ -8,6 +8,7 @@ import click
 
 from modelc.cli import options, terminal
 from modelc.cli.progress import working
+from modelc.cli.storing import stop_on_signal, storing
 
 
 @click.command(short_help="Run scenarios, or many values of the parameters.")
@@ -49,11 +50,13 @@ from modelc.cli.progress import working
     help="Report this summary, or final(X), max(X), time_of_max(X) or sum(X) of a column. "
     "May be repeated.",
 )
+@storing
 @click.option("--table", metavar="FILE", help="Write each set's statistics, or the indices: CSV.")
 @click.option("--summary", metavar="FILE", help="Write each run's measures as CSV.")
 @click.option("--plot", metavar="FILE", help="Draw the measures as .png, .svg or .pdf.")
 @click.option("--against", multiple=True, metavar="NAME", help="Plot against it. Once or twice.")
 @click.option("--threads", metavar="N", help="By default, one for each core.")
+@options.scheduler
 @options.tuning
 @options.strict
 @options.input_dir
@@ -67,11 +70,15 @@ def sweep(
     all_scenarios: bool,
     vary: tuple[str, ...],
     measures: tuple[str, ...],
+    output: str | None,
+    keep: str,
+    resume: bool,
     table: str | None,
     summary: str | None,
     plot: str | None,
     against: tuple[str, ...],
     threads: str | None,
+    scheduler: str | None,
     input_dir: str | None,
     quiet: bool,
     **asked: Any,
@@ -87,10 +94,11 @@ def sweep(
     from modelc.compiler.methods import find_method
     from modelc.designs import Wanted
     from modelc.files import open_spec
-    from modelc.messages import refusal
+    from modelc.messages import plural, refusal
     from modelc.ranges import read_options
     from modelc.runtimes import driver, inputs
     from modelc.simulation import Simulation
+    from modelc.stored.store import seed_for
     from modelc.sweep_outputs import SweepOutputs
     from modelc.sweeping import Experiment
 
@@ -100,34 +108,57 @@ def sweep(
         crew = inputs.whole("the number of threads", threads, most=driver.MAX_THREADS)
     if scenarios and all_scenarios:
         raise refusal("E750", "both `--scenario` and `--all-scenarios` are given", "keep one")
+    if [output, table, summary].count("-") > 1:
+        raise refusal("E707", "two tables cannot both go to standard output", "name a file")
     design = {name: asked.pop(name) for name in ("lhs", "sobol", "sensitivity", "sets", "decimal")}
     wanted = Wanted(read_options(vary), all_scenarios or scenarios, **design)
     with working(f"Building {spec}", shown=not quiet):
         loaded = open_spec(spec, input_dir)
         method = find_method(loaded.outline.paradigm if paradigm is None else paradigm)
-        simulation = Simulation(loaded, method, options.request(asked), inputs.seed(seed))
+        simulation = Simulation(
+            loaded, method, options.request(asked), seed_for(output, resume, seed)
+        )
         experiment = Experiment(simulation, wanted, count, measures)
     terminal.show([*simulation.notes, *experiment.design.warnings])
 
-    study = experiment.study
-    with closing(SweepOutputs(experiment)) as outputs:
+    study, store = experiment.study, experiment.store(output, keep, resume)
+    if resume and keep != "rows" and (lost := experiment.measures.from_every_row):
+        message = f"`{lost[0]}` needs the rows of the finished runs, which are not kept"
+        raise refusal("E760", message, "report a summary or `final(X)`, with `--measure`")
+    piped = "-" in (output, table, summary)
+    with stop_on_signal() as stop, closing(SweepOutputs(experiment, store.names)) as outputs:
         outputs.open(table, summary, plot, against)
         if study.runs < count:
             terminal.say(f"{method.name} is deterministic, so one run stands for all {count:,}.")
         if seed is None and (experiment.layout.sampled or not simulation.program.deterministic):
-            terminal.say(f"Drew a seed. To repeat this, add --seed {simulation.settings.seed}")
-        piped = "-" in (table, summary)
-        with working(
-            "Running", study.total, not (quiet or (piped and sys.stdout.isatty()))
-        ) as task:
-            with closing(study.pieces(threads=crew, progress=task.advance)) as pieces:
-                for piece in pieces:
-                    outputs.add(piece)
-        terminal.show(study.notes)
-        with working("Writing the results", shown=not quiet):
-            title, account, written = outputs.commit()
+            how = "This has a seed" if resume else "Drew a seed"
+            terminal.say(f"{how}. To repeat this, add --seed {simulation.settings.seed}")
 
-    if not piped:
-        click.echo(f"{click.style(title, bold=True)}\n\n{account}")
+        def ready() -> None:
+            task.label = "Writing the results"
+            outputs.finish()
+
+        shown = not (quiet or (piped and sys.stdout.isatty()))
+        try:
+            with working("Running", study.total, shown) as task:
+                store.run(outputs.add, crew, scheduler, task.advance, stop, ready)
+        except BaseException as error:
+            if not (type(error) is KeyboardInterrupt and stop.is_set() and store.finished):
+                for line in store.account():
+                    terminal.say(line)
+                raise
+        complete = store.finished == study.total
+        written = store.written + outputs.commit() if complete else []
+
+    if store.recovered:
+        terminal.say(f"Resumed after {plural(store.recovered, 'finished run')}.")
+    terminal.show([*study.notes, *store.notes])
+    if outputs.account and not piped:
+        click.echo(f"{click.style(outputs.title, bold=True)}\n\n{outputs.account}")
     if written:
         terminal.say(("" if piped else "\n") + "Wrote " + ", ".join(map(str, written)))
+    if not complete:
+        terminal.say(f"\nInterrupted after {store.finished:,} of {plural(study.total, 'run')}.")
+        for line in store.account() or ["A sweep that has `-o FILE` can be resumed."]:
+            terminal.say(line)
+        sys.exit(terminal.INTERRUPTED)

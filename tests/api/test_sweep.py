@@ -1,6 +1,7 @@
 """Sweeps, against plain runs and against laws that are known."""
 
 import csv
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 from scipy import stats
 
 import modelc
+from modelc.study import Study
 
 pytestmark = pytest.mark.xdist_group("sweep")
 
@@ -167,6 +169,63 @@ def test_the_command_gives_what_python_does(command, model):
     pandas.testing.assert_frame_equal(pandas.read_csv("s.csv"), sweep.to_pandas())
 
 
+@pytest.mark.parametrize("kind", ["csv", "parquet", "nc"])
+def test_a_file_gives_the_sweep_back(command, model, kind):
+    flags = "--vary prevalence=0.1:0.5:log --lhs 3 --all-scenarios -r 4 --seed 2"
+    printed = command("sweep", "model.yaml", *flags.split(), "-o", f"r.{kind}").stdout
+    made = model.sweep(None, 4, 2, vary={"prevalence": "0.1:0.5:log"}, lhs=3, scenarios=True)
+    read = modelc.read(f"r.{kind}")
+    assert read.to_xarray().equals(made.to_xarray())
+    assert repr(read) == repr(made) == printed.strip()
+
+
+def test_a_file_of_summaries_or_of_statistics(model):
+    whole = model.sweep(runs=30, seed=1, measures=["peak", "max(R)"], output="r.nc")
+    assert np.array_equal(whole.summary["max(R)"], whole["R"][:, :, -1])
+    few = model.sweep(runs=30, seed=1, output="s.parquet", keep="summaries")
+    assert np.array_equal(few.summary["peak"], whole.summary["peak"])
+    means = model.sweep(runs=30, seed=1, output="m.nc", keep="statistics")
+    assert means.statistics["mean"]["I"] == pytest.approx(whole["I"].mean(axis=1))
+    pandas.testing.assert_frame_equal(*(x.table()[["mean", "difference"]] for x in (means, few)))
+    with pytest.raises(modelc.SpecError, match="not its runs"):
+        means.difference("peak", "care")
+
+
+def test_an_interrupted_sample_is_resumed_with_its_own_seed(command, model, monkeypatch):
+    pieces = Study.pieces
+
+    def broken(study, *arguments):
+        for piece in pieces(study, *arguments):
+            if piece.set == 6:
+                signal.raise_signal(signal.SIGINT)
+                raise KeyboardInterrupt
+            yield piece
+
+    flags = [
+        "sweep",
+        "model.yaml",
+        "--vary",
+        "prevalence=0.1:0.5",
+        "--lhs",
+        "3",
+        "--all-scenarios",
+        "-r",
+        "50",
+    ]
+    files = ["-o", "r.parquet", "--table", "t.csv"]
+    with monkeypatch.context() as patch:
+        patch.setattr(Study, "pieces", broken)
+        assert "--resume" in command(*flags, *files, status=130).stderr
+        with pytest.raises(modelc.Interrupted, match="4 finished sets"):
+            model.sweep(vary={"prevalence": [0.1, 0.2]}, scenarios=True)
+    part = modelc.read("r.partial.parquet")
+    assert len(part) == 4 and not Path("t.csv").exists()
+    resumed = command(*flags, *files, "--resume")
+    assert "Resumed after 300" in resumed.stderr
+    assert resumed.stdout == command(*flags, "--seed", str(part.seed)).stdout
+    assert np.array_equal(modelc.read("r.parquet")["I"][:4], part["I"])
+
+
 def test_a_value_that_replaces_a_scenarios_is_not_silent(model):
     with pytest.warns(modelc.ModelWarning, match="`masks` sets `beta`"):
         sweep = model.sweep(runs=3, parameters={"beta": 0.3}, scenarios="masks")
@@ -224,7 +283,9 @@ def test_plots_show_the_means(model, folder):
         ("--against beta --plot p.png", "is not varied"),
         ("--table t.xlsx", "end its name with .csv"),
         ("--table t.csv --summary t.csv", "named twice"),
-        ("--sets good.csv --table good.csv", "named twice"),
+        ("--sets good.csv --table good.csv", "holds the parameter sets"),
+        ("--sets good.csv -o good.csv", "holds the parameter sets"),
+        ("-o t.csv --table t.csv", "named twice"),
         ("--sets none.csv", "cannot read `none.csv`"),
         ("--sets empty.csv", "empty.csv:3:5: error E403: this cell is empty"),
         ("--sets typo.csv", "typo.csv:1:6: error E702"),
