@@ -11,6 +11,7 @@ from modelc.analysis.layout import Layout
 from modelc.runtimes.program import Floats
 
 CONFIDENCE = 0.95
+_BLOCK = 8192  # runs
 _SPOOL_BYTES = 4_000_000  # of the reference's runs; more go to a temporary file
 
 
@@ -82,9 +83,21 @@ class Tally:
         self._spread = np.full((3, layout.sets, len(measures)), np.nan)
         self._reference = SpooledTemporaryFile(_SPOOL_BYTES)  # noqa: SIM115 (see `close`)
         self._kept: list[Floats] = []
-        self.finished = 0  # runs, over all sets
+        self._block, self._waiting = np.empty((_BLOCK, len(measures))), 0
+        self.finished = 0  # runs that are counted, over all sets
 
     def add(self, values: Floats) -> None:
+        """Sums are taken over fixed blocks, so that their last bits do not depend on batches."""
+        while len(values):
+            size = min(len(self._block), self._runs - self.finished % self._runs)
+            taken, values = values[: size - self._waiting], values[size - self._waiting :]
+            self._block[self._waiting : self._waiting + len(taken)] = taken
+            self._waiting += len(taken)
+            if self._waiting == size:
+                self._count(self._block[:size].copy())
+                self._waiting = 0
+
+    def _count(self, values: Floats) -> None:
         index, before = divmod(self.finished, self._runs)
         self._values.add(index, values)
         if len(self._layout.scenarios) > 1:

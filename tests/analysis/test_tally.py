@@ -22,11 +22,19 @@ def tallied(layout, values, batch=10**9):
         return tally.outcomes()
 
 
-@pytest.mark.parametrize("batch", [1, 7, 1000])
-def test_means_and_paired_intervals_are_students_whatever_the_batches(batch):
+def test_batches_change_no_bit():
+    values = np.random.default_rng(0).normal(size=(2, 20_000))
+    whole, parts = tallied(PAIR, values), tallied(PAIR, values, 777)
+    assert np.array_equal(whole.mean, parts.mean)
+    assert np.array_equal(whole.difference, parts.difference, equal_nan=True)
+
+
+@pytest.mark.parametrize("block", [1, 7, 1000])
+def test_means_and_paired_intervals_are_students(monkeypatch, block):
+    monkeypatch.setattr("modelc.analysis.tally._BLOCK", block)
     values = 1e6 + np.random.default_rng(1).normal(size=(2, 101))
     values[0, [0, 5]] = values[1, [5, 9]] = np.nan
-    found = tallied(PAIR, values, batch)
+    found = tallied(PAIR, values, 10)
     paired = stats.ttest_rel(values[1], values[0], nan_policy="omit").confidence_interval()
     alone = stats.ttest_1samp(values[1], 0, nan_policy="omit").confidence_interval()
     assert [each[0, 1, 0] for each in found.difference[1:]] == pytest.approx(paired, abs=1e-8)
