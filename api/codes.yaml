@@ -36,7 +36,8 @@ E706:
   title: The results do not fit in memory
   text: |
     modelc holds at most 4 GB of results at once: 8 bytes for each column, row and run. Python's
-    `run` holds every run. `modelc run` writes them as they come, so only a single run has to fit.
+    `run` holds every run, unless it has an `output`.
+    `modelc run` writes them as they come, so only a single run has to fit.
 
     Record fewer rows with `every`, or raise the limit: set the environment variable
     MODELC_MAX_GB to a number of gigabytes.

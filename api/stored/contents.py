@@ -11,7 +11,7 @@ from modelc.runtimes import driver
 from modelc.runtimes.program import Floats, Rows, RunError
 from modelc.spec.diagnostics import SpecError
 from modelc.stored import formats, journal
-from modelc.stored.header import damaged
+from modelc.stored.header import damaged, foreign
 
 AT_ONCE_BYTES = 100_000_000  # more rows than this stay in the file until they are asked for
 
@@ -29,6 +29,8 @@ def load(name: str | os.PathLike[str]) -> "Contents":
 
 class Contents:
     def __init__(self, path: Path) -> None:
+        if formats.extension(path) in set(formats.NOT_CSV) - set(formats.LIBRARIES):
+            raise foreign(path, "give a .csv, .parquet or .nc file that `-o` wrote")
         self.path, kind = path.absolute(), formats.kind_of(path)
         self._all: Rows | None = None
         with self._reading():

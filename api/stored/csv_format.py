@@ -80,9 +80,7 @@ class Reader:
     def __init__(self, path: Path) -> None:
         self._path = path
         if not beside(path).is_file():
-            raise foreign(
-                path, f"a CSV is read with `{beside(path).name}`, which must be with it"
-            )
+            raise foreign(path, f"a CSV is read with `{beside(path).name}`, which must be with it")
         try:
             record = json.loads(beside(path).read_bytes())
         except ValueError:

@@ -25,17 +25,22 @@ class Writer:
         self._header, self._guard = header, _Guard(file)
         self._file = h5netcdf.File(self._guard, "w")
         self._names: list[str] = []
+        # The model's own names come first, as in the other formats.
+        self._columns = [self._name(column.name) for column in header.columns]
         self._labels: list[str] = []  # coordinates that are not named after their dimension
         self._sets = (self._name("set"),) if header.sweep is not None else ()
         self._runs = self._name("statistic" if header.statistics else "run")
         for name in (*self._sets, self._runs):
             self._file.dimensions[name] = None  # an unfinished file has fewer
         inner = self._axes() if header.columns else ()
-        self._columns = [self._variable(c.name, inner, c.whole) for c in header.columns]
         self._summaries = [
-            self._variable(f"summary.{name}" if name in self._names else name, (), False)
+            self._name(f"summary.{name}" if name in self._names else name)
             for name in header.program.summaries
         ]
+        for name, column in zip(self._columns, header.columns, strict=True):
+            self._variable(name, inner, column.whole)
+        for name in self._summaries:
+            self._variable(name, (), whole=False)
 
     def write(self, block: Block) -> None:
         header = self._header
@@ -104,8 +109,8 @@ class Writer:
         if name != axis:
             self._labels.append(name)
 
-    def _variable(self, wanted: str, inner: tuple[str, ...], whole: bool) -> str:
-        header, name = self._header, self._name(wanted)
+    def _variable(self, name: str, inner: tuple[str, ...], whole: bool) -> None:
+        header = self._header
         sizes = [len(header.sets)] * len(self._sets) + [header.per_set]
         sizes += (self._file.dimensions[axis].size for axis in inner)
         chunks: list[int] = []
@@ -122,7 +127,6 @@ class Writer:
             shuffle=True,
             fletcher32=True,
         )
-        return name
 
 
 def _slabs(

@@ -49,9 +49,7 @@ def begin(journal: Journal, path: Path, identity: dict[str, Any], seed: int, res
             hint = f"put that back, or delete the folder `{journal.folder}` to start afresh"
             raise refusal("E760", f"cannot resume `{path}`: {'; '.join(changes)}", hint)
     elif resume and path.exists():
-        message = (
-            f"there is nothing to resume: `{path}` is whole, and has no unfinished runs"
-        )
+        message = f"there is nothing to resume: `{path}` is whole, and has no unfinished runs"
         raise refusal("E760", message, "to make it again, leave out `--resume`")
     else:
         journal.cut(0)

@@ -108,3 +108,10 @@ def test_the_page_on_experiments(command):
     assert shape(*blocks("experiments.md", "text")) in shape(printed)
     exec(*blocks("experiments.md", "python"), {})
     assert all(Path(f"{each}.png").exists() for each in ("scenarios", "grid", "sobol", "peak"))
+
+
+def test_the_page_on_stored_results(command):
+    run_commands("results.md", command)
+    for example in blocks("results.md", "python"):
+        exec(example, {})
+    assert modelc.read("sir.nc").keep == "summaries"
