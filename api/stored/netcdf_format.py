@@ -83,7 +83,7 @@ class Writer:
 
     def _axes(self) -> tuple[str, ...]:
         header = self._header
-        axes = {self._name("time"): header.times}
+        axes: dict[str, NDArray[Any]] = {self._name("time"): header.times}
         levels = {self._name(name): labels for name, labels in header.levels.items()}
         if levels:
             place, labels = levels.popitem()
