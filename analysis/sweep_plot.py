@@ -54,7 +54,7 @@ def draw(
     elif across > ACROSS:
         across = next((n for n in (4, 3) if across % n == 0), ACROSS)
     down = -(-len(panels) // across)
-    lines = outcomes.layout.sets if _by_name(outcomes.layout, against) else 0
+    lines: float = outcomes.layout.sets if _by_name(outcomes.layout, against) else 0
     lines = len(outcomes.layout.values) * 1.5 if indices and not against else lines
     height = max(1.9, 0.9 + 0.3 * lines) if lines else 3.1
     with matplotlib.rc_context({**STYLE, "axes.xmargin": 0.03}):
@@ -122,8 +122,7 @@ def _dots(outcomes: Outcomes, measure: int, difference: bool, axes: Axes) -> Non
     value, low, high = (part.ravel() for part in _shown(outcomes, measure, difference))
     places = np.arange(layout.sets)
     colours = [_colour(place % len(layout.scenarios)) for place in range(layout.sets)]
-    if difference:
-        axes.axvline(0, color=OUTPUT_COLOUR, lw=0.8)
+    axes.axvline(0, color=OUTPUT_COLOUR, lw=0.8 * difference)  # so a small gap looks small
     axes.hlines(places, low, high, colours, lw=2 if difference else 6, alpha=0.3 + 0.7 * difference)
     axes.scatter(value, places, c=colours, s=28, zorder=3)
     axes.set_yticks(places, [printable(layout.name(each))[:40] for each in range(layout.sets)])
@@ -180,7 +179,8 @@ def _map(outcomes: Outcomes, measure: int, names: Sequence[str], scenario: int, 
         drawn = axes.pcolormesh(*edges, cells, rasterized=True, **colours)
         axes.grid(False)
     else:
-        drawn = axes.scatter(x, y, c=values, **_dot_style(layout), **colours)
+        outline = {"edgecolors": "#888888", "linewidths": 0.4 * (layout.points <= 500)}
+        drawn = axes.scatter(x, y, c=values, **_dot_style(layout) | outline | colours)
     _plain(axes.figure.colorbar(drawn, ax=axes).ax.yaxis)
     label = layout.scenarios[scenario] * (len(layout.scenarios) > 1)
     axes.set_title(_title(outcomes, measure, scenario > 0, label))

@@ -30,7 +30,8 @@ class Account(NamedTuple):
 def account(outcomes: Outcomes, indices: Sequence[Indices], program: Program) -> Account:
     layout, runs = outcomes.layout, outcomes.runs
     random = runs > 1 or not program.deterministic
-    compared, remarks = len(layout.scenarios) > 1, []
+    compared = len(layout.scenarios) > 1
+    remarks: list[str] = []
     if indices:
         tables, remarks = _sensitivity(indices, compared, runs if random else 0)
     elif compared and (layout.sets <= LISTED or layout.points == 1):

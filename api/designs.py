@@ -74,7 +74,7 @@ class Design(Sequence[ParameterSet]):
 
     def extremes(self) -> list[int]:
         """The sets in which a parameter is at its lowest or highest, in every scenario."""
-        ends = (end(each) for each in self.layout.values.values() for end in (np.argmin, np.argmax))
+        ends = (end for x in self.layout.values.values() for end in (x.argmin(), x.argmax()))
         count = len(self._scenarios)
         return sorted({int(point) * count + each for point in (0, *ends) for each in range(count)})
 
