@@ -65,6 +65,9 @@ def _from_file(path: Path, program: Program, decimal: str | None) -> Listed:
                     problem = f"two sets are called `{cell}`" if cell else "this set has no name"
                     report.error("E751", problem, cell.at, "give each set a name of its own")
                 labels[str(cell)] = None
+            if folded(cell) in ("total", "totals", "sum"):
+                hint = "remove the row or, if it is a set, give it another name"
+                report.error("E751", "the last row looks like a sum of the others", cell.at, hint)
         else:
             hint = f"the sets' names go in a column `name`; {parameter_hint(name, program)}"
             report.error("E702", f"there is no parameter `{head}` to set", head.at, hint)

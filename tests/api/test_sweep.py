@@ -289,13 +289,15 @@ def test_plots_show_the_means(model, folder):
         ("--sets none.csv", "cannot read `none.csv`"),
         ("--sets empty.csv", "empty.csv:3:5: error E403: this cell is empty"),
         ("--sets typo.csv", "typo.csv:1:6: error E702"),
+        ("--sets total.csv", "total.csv:4:1: error E751"),
         ("--sets doubt.csv", "--decimal point"),
     ],
 )
 def test_bad_input_is_refused_before_any_work(command, model, folder, monkeypatch, flags, words):
     monkeypatch.delattr("modelc.study.Study.pieces")
     tables = {"good": "beta\n1\n", "empty": "beta,gamma\n1,2\n0.3,\n", "typo": "beta,gama\n1,2\n"}
-    for name, text in {**tables, "doubt": "beta;size\n1;1.000\n"}.items():
+    tables |= {"doubt": "beta;size\n1;1.000\n", "total": "name,beta\na,1\nb,2\nTotal,3\n"}
+    for name, text in tables.items():
         Path(f"{name}.csv").write_text(text)
     before = set(folder.iterdir())
     said = command("sweep", "model.yaml", *flags.split(), status=2).stderr
