@@ -179,8 +179,8 @@ def _map(outcomes: Outcomes, measure: int, names: Sequence[str], scenario: int, 
         drawn = axes.pcolormesh(*edges, cells, rasterized=True, **colours)
         axes.grid(False)
     else:
-        outline = {"edgecolors": "#888888", "linewidths": 0.4 * (layout.points <= 500)}
-        drawn = axes.scatter(x, y, c=values, **_dot_style(layout) | outline | colours)
+        colours |= {"edgecolors": "#888888", "linewidths": 0.4 * (layout.points <= 500)}
+        drawn = axes.scatter(x, y, c=values, **_dot_style(layout) | colours)
     _plain(axes.figure.colorbar(drawn, ax=axes).ax.yaxis)
     label = layout.scenarios[scenario] * (len(layout.scenarios) > 1)
     axes.set_title(_title(outcomes, measure, scenario > 0, label))

@@ -74,9 +74,9 @@ class Design(Sequence[ParameterSet]):
 
     def extremes(self) -> list[int]:
         """The sets in which a parameter is at its lowest or highest, in every scenario."""
-        ends = (end for x in self.layout.values.values() for end in (x.argmin(), x.argmax()))
+        ends = [int(i) for x in self.layout.values.values() for i in (x.argmin(), x.argmax())]
         count = len(self._scenarios)
-        return sorted({int(point) * count + each for point in (0, *ends) for each in range(count)})
+        return sorted({point * count + each for point in (0, *ends) for each in range(count)})
 
     def _points(
         self, program: Program, wanted: Wanted, scenarios: tuple[str, ...], seed: int

@@ -32,6 +32,8 @@ class Experiment:
         self, simulation: Simulation, wanted: Wanted, runs: int, measures: Sequence[str] = ()
     ) -> None:
         self.simulation, program = simulation, simulation.program
+        if simulation.request.events:
+            raise refusal("E721", "a sweep keeps no events", "use `run` for the set that you want")
         self.measures = Measures(measures, program.summaries, program.columns)
         self.design = Design(simulation, wanted)
         self.layout = self.design.layout
