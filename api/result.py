@@ -126,6 +126,10 @@ class Result:
         if self.keep != "statistics" and name in self.summary and name not in self.columns:
             raise KeyError(f"`{name}` is a summary: use `result.summary[{name!r}]`")
         self._need("rows")
+        if name not in self.columns:
+            return Named("columns", dict.fromkeys(self.columns))[name]  # which suggests another
+        if isinstance(self._source, Stored):
+            return self._source.column(name)
         return self._arrays[name]
 
     def __iter__(self) -> Iterator[str]:

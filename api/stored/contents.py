@@ -4,6 +4,9 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
+
+from numpy.typing import NDArray
 
 from modelc.files import at_home
 from modelc.messages import refusal
@@ -59,28 +62,43 @@ class Contents:
         entries = self.entries(set)
         if self._all is not None:
             return self._all.part(entries.start, entries.stop)
-        size, limit = (entries.stop - entries.start) * self._each, driver.memory_limit()
-        if size > limit:
+        self._check_size((entries.stop - entries.start) * self._each)
+        return self._read(entries.start, entries.stop)
+
+    def column(self, name: str, set: int = 0) -> NDArray[Any]:
+        """As (entries, times, places). Of a large file, it reads no other column."""
+        header, entries = self.header, self.entries(set)
+        if self._all is not None or entries.start == entries.stop:
+            return driver.by_column(header.columns, self.rows(set))[name]
+        self._check_size((entries.stop - entries.start) * self._each // len(header.columns))
+        index = [column.name for column in header.columns].index(name)
+        return self._columns(entries.start, entries.stop, slice(index, index + 1))[0]
+
+    def _check_size(self, size: int) -> None:
+        if size > (limit := driver.memory_limit()):
             raise RunError(
                 "E706",
-                f"the rows of `{self.path.name}` would take {size / 1e9:,.1f} GB of memory, "
+                f"these rows of `{self.path.name}` would take {size / 1e9:,.2f} GB of memory, "
                 f"and the limit is {limit / 1e9:g} GB",
                 hint="read a part with pandas or xarray, or set MODELC_MAX_GB to a higher limit",
             )
-        return self._read(entries.start, entries.stop)
 
     def _read(self, start: int, stop: int) -> Rows:
         rows = self.header.new_rows(stop - start)
         rows.summaries[...] = self.summaries[start:stop]
         if self.header.columns and stop > start:
-            with self._reading():
-                if self._stat() != self._stamp:
-                    message = f"`{self.path}` has been replaced since it was opened"
-                    raise refusal("E762", message, "read it again")
-                views = driver.by_column(self.header.columns, rows).values()
-                for view, values in zip(views, self._reader.columns(start, stop), strict=True):
-                    view[...] = values.reshape(view.shape)
+            views = driver.by_column(self.header.columns, rows).values()
+            for view, values in zip(views, self._columns(start, stop, slice(None)), strict=True):
+                view[...] = values
         return rows
+
+    def _columns(self, start: int, stop: int, which: slice) -> list[NDArray[Any]]:
+        shape = (stop - start, len(self.header.times), self.header.places)
+        with self._reading():
+            if self._stat() != self._stamp:
+                message = f"`{self.path}` has been replaced since it was opened"
+                raise refusal("E762", message, "read it again")
+            return [each.reshape(shape) for each in self._reader.columns(start, stop, which)]
 
     def _stat(self) -> tuple[int, ...]:
         found = self.path.stat()

@@ -101,19 +101,22 @@ class Reader:
         shape = (header.entries, len(header.program.summaries))
         if header.keep != "summaries":
             return np.array(self._summaries, float).reshape(shape)
-        return np.array(self._columns([False] * shape[1], 0, shape[0])).T.reshape(shape)
+        return np.array(self._columns([False] * shape[1], 0, shape[0], slice(None))).T.reshape(
+            shape
+        )
 
-    def columns(self, start: int, stop: int) -> list[NDArray[Any]]:
+    def columns(self, start: int, stop: int, which: slice) -> list[NDArray[Any]]:
         each = table.rows_per_entry(self.header)
         whole = [column.whole for column in self.header.columns]
-        return self._columns(whole, start * each, stop * each)
+        return self._columns(whole, start * each, stop * each, which)
 
-    def _columns(self, whole: list[bool], start: int, stop: int) -> list[NDArray[Any]]:
-        """The last columns of these rows."""
+    def _columns(self, last: list[bool], start: int, stop: int, which: slice) -> list[NDArray[Any]]:
+        """Some of the last columns of these rows. `last` says whether each is whole."""
+        whole = last[which]
         found = [np.empty(stop - start, np.int64 if each else float) for each in whole]
         at = 0
         for chunk in self._chunks(start, stop):
-            texts = list(zip(*chunk, strict=True))[-len(whole) :]
+            texts = list(zip(*chunk, strict=True))[-len(last) :][which]
             for array, cells, is_whole in zip(found, texts, whole, strict=True):
                 numbers = map(int, cells) if is_whole else (float(x or "nan") for x in cells)
                 array[at : at + len(chunk)] = list(numbers)

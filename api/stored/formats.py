@@ -37,8 +37,8 @@ class Reader(Protocol):
         """As (entries, summaries)."""
         ...
 
-    def columns(self, start: int, stop: int) -> list[NDArray[Any]]:
-        """Each column's values in these entries, flat."""
+    def columns(self, start: int, stop: int, which: slice) -> list[NDArray[Any]]:
+        """These columns' values in these entries, flat."""
         ...
 
 

@@ -194,8 +194,8 @@ class Reader:
         found = self._read(self._variables["summaries"], 0, entries)
         return np.array(found).reshape(len(found), entries).T
 
-    def columns(self, start: int, stop: int) -> list[NDArray[Any]]:
-        return self._read(self._variables["columns"], start, stop)
+    def columns(self, start: int, stop: int, which: slice) -> list[NDArray[Any]]:
+        return self._read(self._variables["columns"][which], start, stop)
 
     def _read(self, names: list[str], start: int, stop: int) -> list[NDArray[Any]]:
         slabs = [where for where, _, _ in _slabs(self.header, start, stop)]

@@ -100,11 +100,12 @@ class Reader:
             raise damaged(self._path, "summaries are missing")
         return found
 
-    def columns(self, start: int, stop: int) -> list[NDArray[Any]]:
+    def columns(self, start: int, stop: int, which: slice) -> list[NDArray[Any]]:
         header = self.header
-        names = self._names[self._split - len(header.columns) : self._split]
+        names = self._names[self._split - len(header.columns) : self._split][which]
         start, stop = (entry * table.rows_per_entry(header) for entry in (start, stop))
-        found = [np.empty(stop - start, np.int64 if c.whole else float) for c in header.columns]
+        kinds = [np.int64 if column.whole else float for column in header.columns[which]]
+        found = [np.empty(stop - start, kind) for kind in kinds]
         end = 0
         with self._open() as file:
             for group in range(file.num_row_groups):

@@ -3,6 +3,8 @@
 from functools import cached_property
 from typing import Any
 
+from numpy.typing import NDArray
+
 from modelc.analysis.digest import mean_and_range
 from modelc.analysis.text import printable, readable, table
 from modelc.messages import from_json
@@ -61,11 +63,18 @@ class Stored:
         self.parameters: dict[str, Any] = (
             record["given"] | values if values else record["parameters"]
         )
+        self._read: dict[str, NDArray[Any]] = {}
         self.at_hand = self.keep == "rows" and contents.in_memory
 
     @cached_property
     def rows(self) -> Rows:
         return self._contents.rows(self._set)
+
+    def column(self, name: str) -> NDArray[Any]:
+        if name not in self._read:
+            values = self._contents.column(name, self._set)
+            self._read[name] = values if self.levels else values[:, :, 0]
+        return self._read[name]
 
     def overview(self) -> str:
         """What can be said without the rows."""

@@ -52,6 +52,10 @@ def test_a_file_gives_back_what_was_run(kind, at_once, monkeypatch):
     run(output=f"a.{kind}")
     read = modelc.read(f"a.{kind}")
     assert np.isnan(made["set"]).any()
+    for name in made:
+        assert_array_equal(read[name], made[name], strict=True)
+    with pytest.raises(KeyError, match="did you mean `set`"):
+        read["sets"]
     xarray.testing.assert_identical(read.to_xarray(), made.to_xarray())
     pandas.testing.assert_frame_equal(read.to_pandas(), made.to_pandas())
     assert (list(read.places), list(read.levels["county"])) == (HERDS, COUNTIES)
