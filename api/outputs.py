@@ -25,7 +25,6 @@ from modelc.stored.formats import LIBRARIES, NOT_CSV, PICTURES, extension
 
 Writer: TypeAlias = SummaryWriter | EventWriter | CountsWriter
 
-PLOT_FORMATS = PICTURES
 # Runs are independent, so the first of very many show the same bands as all of them.
 PLOT_RUNS = 10_000
 PLOT_BYTES = 250_000_000

@@ -18,8 +18,8 @@ from modelc.compiler.atomic import PendingFile
 from modelc.extras import require
 from modelc.files import check_target, writing
 from modelc.messages import refusal
-from modelc.outputs import PLOT_FORMATS
 from modelc.runtimes.csv_writer import as_text
+from modelc.stored.formats import PICTURES
 from modelc.study import Piece
 from modelc.sweep import check_against
 from modelc.sweeping import Experiment
@@ -49,7 +49,7 @@ class SweepOutputs:
         self._against = check_against(against, self._experiment.layout)
         if plot is not None:
             require("matplotlib")
-            self._plot = self._begin(plot, [f".{kind}" for kind in PLOT_FORMATS])
+            self._plot = self._begin(plot, [f".{kind}" for kind in PICTURES])
         elif against:
             raise refusal("E750", "`--against` is the axis of a plot", "add `--plot FILE.png`")
         self._table, self._summary = self._csv(table), self._csv(summary)
