@@ -1,11 +1,9 @@
 """The first build of a model, beside a process that does nothing but load a cached function."""
 
 import functools
-import json
 import sys
 import tempfile
 from collections.abc import Iterator
-from importlib import resources
 from pathlib import Path
 
 from benchmarks.measure import (
@@ -19,6 +17,7 @@ from benchmarks.measure import (
     row,
     timed,
 )
+from modelc.models import library
 
 
 @functools.cache
@@ -31,40 +30,26 @@ def empty_script(bench: Bench) -> Timing:
     return Timing("empty numba script", seconds)
 
 
-def library_builds(bench: Bench) -> Iterator[tuple[str, ...]]:
-    """The arguments that name each library model under each method that can run it."""
-    for file in sorted(entry.name for entry in resources.files("modelc.models").iterdir()):
-        if not file.endswith(".yaml"):
-            continue
-        name = file.removesuffix(".yaml")
-        if bench.quick:
-            yield (name,)
-            continue
-        methods = json.loads(execute(*MODELC, "check", name, "--format", "json"))["methods"]
-        for method, verdict in methods.items():
-            if verdict["status"] != "refused":
-                yield name, "--paradigm", method
-
-
-def build(bench: Bench, arguments: tuple[str, ...]) -> tuple[float, bool]:
+def build(bench: Bench, name: str) -> tuple[float, bool]:
     """The time of one run on an empty cache, and whether a second run gives the same."""
     cache = tempfile.mkdtemp(dir=bench.folder)
-    command = (*MODELC, "run", *arguments, "--seed", 1, "-o", "-")
+    command = (*MODELC, "run", name, "--seed", 1, "-o", "-")
     seconds, first = timed(lambda: execute(*command, MODELC_CACHE=cache))
     return seconds, bool(first) and first == execute(*command, MODELC_CACHE=cache)
 
 
 @row
 def first_build(bench: Bench) -> Iterator[Comparison]:
-    builds = {arguments: build(bench, arguments) for arguments in library_builds(bench)}
-    slowest = max(builds, key=lambda arguments: builds[arguments][0])
-    again = [build(bench, slowest) for _ in range(3)]
-    yield Comparison(
-        f"First build, slowest of {len(builds)}: {' '.join(slowest[::2])}",
-        empty_script(bench),
-        Timing("modelc", [seconds for seconds, _ in again]),
-        8,
-        identical(all(same for _, same in [*builds.values(), *again])),
-        ceiling=True,
-        note="First builds cover only each model's default method." if bench.quick else "",
-    )
+    builds = {name: build(bench, name) for name in library()}
+    ranked = sorted(builds, key=lambda name: builds[name][0])
+    for rank, name in (("median", ranked[len(ranked) // 2]), ("slowest", ranked[-1])):
+        again = [builds[name], *(build(bench, name) for _ in range(1 if bench.quick else 2))]
+        yield Comparison(
+            f"First build, {rank} of {len(builds)} library models: {name}",
+            empty_script(bench),
+            Timing("modelc", [seconds for seconds, _ in again]),
+            8,
+            identical(all(same for _, same in [*builds.values(), *again])),
+            ceiling=True,
+            note="A first build is one run of a model's own method, on a wholly empty cache.",
+        )
