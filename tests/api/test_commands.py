@@ -221,7 +221,7 @@ def test_explain_gives_one_code_or_all(command):
 
 def test_every_code_of_the_api_is_explained():
     root = Path(modelc.__file__).parents[1]
-    folders = ("api", "compiler", "runtimes")
+    folders = ("api", "analysis", "compiler", "runtimes")
     source = "".join(path.read_text("utf-8") for f in folders for path in (root / f).rglob("*.py"))
     assert set(re.findall(r'"(E7\d\d)"', source)) == {c for c in codes() if c.startswith("E7")}
 
