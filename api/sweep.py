@@ -159,7 +159,7 @@ class Sweep:
         if rows and not self._column:
             raise refusal("E750", "this sweep kept only summaries", "sweep with `keep='rows'`")
         data = self.to_xarray() if rows else self._dataset({})
-        shown = data[list(self.columns)] if rows else data
+        shown = data[[*map(_variable, self.columns)]] if rows else data
         axes = next(iter(shown.data_vars.values())).dims
         frame = shown.to_dataframe(axes).reset_index()
         keys = [name for name in shown.coords if shown[name].dims == ("set",)]
@@ -254,7 +254,7 @@ class Sweep:
         if columns:
             coords["time"] = ("time", self.time, {"unit": self._program.unit})
             coords |= {name: (level, labels) for name, labels in self.levels.items()}
-        variables: dict[str, Any] = {name: (axes, values) for name, values in columns.items()}
+        variables: dict[str, Any] = {_variable(name): (axes, x) for name, x in columns.items()}
 
         def free(name: str, kind: str) -> str:
             return f"{kind}.{name}" if name in coords or name in variables else name
@@ -267,6 +267,11 @@ class Sweep:
         for name, values in self.summary.items():
             variables[free(name, "summary")] = (axes[:2], values)
         return xarray.Dataset(variables, coords, {"provenance": json.dumps(self.provenance)})
+
+
+def _variable(column: str) -> str:
+    """A spec may call a column `set`, which is an axis of a sweep."""
+    return "column.set" if column == "set" else column
 
 
 def listed(names: Names) -> tuple[str, ...]:

@@ -152,6 +152,15 @@ def test_measures_of_rows_and_the_frames(model):
     assert long["I"].tolist() == sweep["I"][1, 1].tolist()
 
 
+def test_a_column_may_share_its_name_with_the_axis_of_sets(sir_with):
+    spec = sir_with(("percent_infectious:", "set:"))
+    sweep = modelc.load(spec).sweep(runs=3, seed=1, vary={"beta": [0.2, 0.4]})
+    assert np.array_equal(sweep.to_xarray()["column.set"], sweep["set"])
+    frame = sweep.to_pandas(rows=True)
+    assert np.array_equal(frame["column.set"], sweep["set"].ravel())
+    assert frame["set"].unique().tolist() == [0, 1]
+
+
 def test_a_spec_with_no_summaries_reports_its_columns(command, sir_with):
     spec = sir_with(("summaries:\n  final_size: final(I + R)\n  peak: max(I)\n", ""))
     printed = command("sweep", spec, "--vary", "beta=0,0.5", "--seed", "1").stdout
