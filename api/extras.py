@@ -3,6 +3,7 @@
 from importlib.util import find_spec
 
 _EXTRAS = {
+    "distributed": "cluster",
     "h5netcdf": "netcdf",
     "h5py": "netcdf",
     "pyarrow": "parquet",

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,6 +19,7 @@ from modelc.reading import run_to_file
 from modelc.request import Places, Request, Span
 from modelc.result import Interrupted, Result
 from modelc.runtimes import driver, inputs
+from modelc.runtimes.program import Rows
 from modelc.runtimes.script import ModelWarning
 from modelc.simulation import Simulation
 from modelc.spec.diagnostics import Diagnostic
@@ -83,6 +84,7 @@ class Model:
         output: str | os.PathLike[str] | None = None,
         keep: str = "rows",
         resume: bool = False,
+        client: Any = None,
     ) -> Result:
         """Simulate the model.
 
@@ -113,6 +115,7 @@ class Model:
                 result is read from it, so they need not fit in memory.
             keep: What that file holds: "rows", "summaries" or "statistics".
             resume: Go on from the runs that an earlier call finished for this `output`.
+            client: A Dask client, or a scheduler's address, whose workers make the runs.
 
         Raises:
             SpecError: A name is unknown, or the method cannot run this spec.
@@ -146,13 +149,17 @@ class Model:
         _warn(simulation.notes)
         if output is not None or keep != "rows" or resume:
             store = Store(Study(simulation, PLAIN, count), output, keep, resume)
-            return run_to_file(store, simulation, threads, progress)
+            return run_to_file(store, simulation, threads, client, progress)
         if simulation.program.deterministic:
             count = 1
         rows = driver.allocate(simulation.job, count)
         finished = 0
+        if client is None:
+            batches = simulation.batches(count, threads, rows, progress)
+        else:
+            batches = _from_cluster(Study(simulation, PLAIN, count), client, rows, progress)
         try:
-            with closing(simulation.batches(count, threads, rows, progress)) as batches:
+            with closing(batches):
                 for batch in batches:
                     finished += len(batch.runs)
                     if events:
@@ -325,6 +332,21 @@ class Model:
 
     def _method(self, paradigm: str | None) -> Method:
         return find_method(self.paradigm if paradigm is None else str(paradigm))
+
+
+def _from_cluster(
+    study: Study, client: Any, into: Rows, progress: driver.Progress | None
+) -> Generator[driver.Batch, None, None]:
+    """As `Simulation.batches`, for a study of one set."""
+    first = study.simulation.first
+    with closing(study.pieces(0, None, client, progress)) as pieces:
+        for _, batch in pieces:
+            rows = into.part(batch.first - first, batch.runs.stop - first)
+            # `into` has no room for the summaries of events, which a Result adds itself.
+            made = batch.rows._replace(summaries=batch.rows.summaries[:, : into.summaries.shape[1]])
+            for kept, array in zip(rows, made, strict=True):
+                kept[...] = array
+            yield batch._replace(rows=rows)
 
 
 def _warn(notes: Iterable[Diagnostic]) -> None:

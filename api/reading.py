@@ -28,7 +28,11 @@ def read(path: str | os.PathLike[str]) -> Any:
 
 
 def run_to_file(
-    store: Store, simulation: Simulation, threads: int | None, progress: driver.Progress | None
+    store: Store,
+    simulation: Simulation,
+    threads: int | None,
+    client: Any,
+    progress: driver.Progress | None,
 ) -> Result:
     if not store.names:
         hint = "end its name with .csv, .parquet or .nc"
@@ -37,7 +41,7 @@ def run_to_file(
         hint = "leave out `output` or `events`, or use `modelc run --events FILE`"
         raise refusal("E721", "a file of results holds no events", hint)
     try:
-        store.run(threads=threads, progress=progress)
+        store.run(threads=threads, client=client, progress=progress)
     except BaseException as error:
         if isinstance(error, KeyboardInterrupt) and store.written:
             kept = Result.from_contents(load(store.written[0]), simulation=simulation)

@@ -91,14 +91,15 @@ class Study:
         simulation, reached = self.simulation, skip
         if skip >= self.total:
             return
-        stream = driver.batches(
-            self._job,
-            range(skip, self.total),
-            lanes=simulation.program.lanes,
-            threads=threads,
-            progress=progress,
-            stop=stop,
-        )
+        left, lanes = range(skip, self.total), simulation.program.lanes
+        if client is None:
+            stream = driver.batches(
+                self._job, left, lanes=lanes, threads=threads, progress=progress, stop=stop
+            )
+        else:
+            from modelc import cluster
+
+            stream = cluster.batches(self._job, left, client, progress, stop)
         try:
             with closing(stream):
                 for batch in stream:

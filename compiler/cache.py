@@ -5,6 +5,7 @@ A hit imports no part of the compiler. Under `cache_folder()`:
     specs/KEY      the outline of a spec, keyed by its path, its bytes and modelc's own source
     builds/KEY     which module a spec, its tables, a method and overrides give
     modules/HASH/  that module and its tables, named after their contents
+    sent/HASH/     a cluster worker's copy of a spec and its tables
 
 Every file is checked against a hash when it is read, and whatever is missing or damaged is made
 again. Writes are atomic and two writers write the same bytes, so nothing needs a lock.
@@ -85,7 +86,7 @@ class CachedSpec:
         """
         self.path = path
         self.sha256 = sha256(text).hexdigest()
-        self._key = _key(_own_source(), str(path), self.sha256, str(data))
+        self._key = _key(own_source(), str(path), self.sha256, str(data))
         self._built: dict[tuple[str, Overrides, bool, str | None, bool], tuple[Build, Program]] = {}
         self._resolve = lru_cache(maxsize=4)(self._resolve_afresh)
         self._first: Resolved | None = None
@@ -169,7 +170,7 @@ def _stem(name: str, method: Method) -> str:
 
 
 @cache
-def _own_source() -> str:
+def own_source() -> str:
     digest = sha256()
     for package in (modelc.spec, modelc.compiler, modelc.runtimes):
         folder = Path(package.__path__[0])

@@ -65,8 +65,8 @@ class Snapshot:
                 return Resolved(model)
         with self._copied() as folder:
             try:
-                data = self.data and _under(folder, self.data)
-                model = load_model(_under(folder, self.path), overrides, data)
+                data = self.data and under(folder, self.data)
+                model = load_model(under(folder, self.path), overrides, data)
             except SpecError as error:
                 raise SpecError(self.quote(error.diagnostics, str(folder))) from None
         self._check_tables(model.files.values())
@@ -81,14 +81,14 @@ class Snapshot:
             if self.is_current():
                 return spec
         with self._copied() as folder:
-            return read_spec(_under(folder, self.path), self.data and _under(folder, self.data))
+            return read_spec(under(folder, self.path), self.data and under(folder, self.data))
 
     @contextmanager
     def _copied(self) -> Iterator[Path]:
         with tempfile.TemporaryDirectory(prefix="modelc-") as name:
             folder = Path(name).resolve()
             for path, content in self.contents.items():
-                copy = _under(folder, path)
+                copy = under(folder, path)
                 copy.parent.mkdir(parents=True, exist_ok=True)
                 copy.write_bytes(content)
             yield folder
@@ -116,6 +116,7 @@ def changed(path: Path) -> SpecError:
     return SpecError([Diagnostic("E709", message, hint="load the model again")])
 
 
-def _under(folder: Path, path: Path) -> Path:
+def under(folder: Path, path: Path) -> Path:
+    """Where a copy of this absolute path goes."""
     plain = Path(os.path.normpath(path))  # no `..` is left to lead out of the folder
     return folder / plain.relative_to(plain.anchor)

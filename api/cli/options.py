@@ -73,6 +73,10 @@ level = click.option(
     "--level", metavar="LEVEL", help="Give rows for the places of this level, or for `all` as one."
 )
 
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Make the runs on this Dask cluster, and not on threads."
+)
+
 strict = click.option("--strict", is_flag=True, help="Refuse any approximation.")
 
 

@@ -31,6 +31,7 @@ from modelc.cli.storing import stop_on_signal, storing
 @click.option("--at", metavar="TIME", help="The time of the picture. By default, the end.")
 @click.option("--animate", metavar="FILE", help="Show the first run's lattice or network as .gif.")
 @click.option("--threads", metavar="N", help="By default, one for each core.")
+@options.scheduler
 @options.tuning
 @options.strict
 @options.input_dir
@@ -54,6 +55,7 @@ def run(
     at: str | None,
     animate: str | None,
     threads: str | None,
+    scheduler: str | None,
     input_dir: str | None,
     quiet: bool,
     **asked: Any,
@@ -113,7 +115,7 @@ def run(
         shown = not (quiet or (piped and sys.stdout.isatty()))
         try:
             with working("Running", study.runs, shown) as task:
-                store.run(take, crew, progress=task.advance, stop=stop, ready=ready)
+                store.run(take, crew, scheduler, task.advance, stop, ready)
         except BaseException as error:
             gentle = type(error) is KeyboardInterrupt and stop.is_set() and store.finished
             if not gentle:

@@ -56,6 +56,7 @@ from modelc.cli.storing import stop_on_signal, storing
 @click.option("--plot", metavar="FILE", help="Draw the measures as .png, .svg or .pdf.")
 @click.option("--against", multiple=True, metavar="NAME", help="Plot against it. Once or twice.")
 @click.option("--threads", metavar="N", help="By default, one for each core.")
+@options.scheduler
 @options.tuning
 @options.strict
 @options.input_dir
@@ -77,6 +78,7 @@ def sweep(
     plot: str | None,
     against: tuple[str, ...],
     threads: str | None,
+    scheduler: str | None,
     input_dir: str | None,
     quiet: bool,
     **asked: Any,
@@ -139,7 +141,7 @@ def sweep(
         shown = not (quiet or (piped and sys.stdout.isatty()))
         try:
             with working("Running", study.total, shown) as task:
-                store.run(outputs.add, crew, None, task.advance, stop, ready)
+                store.run(outputs.add, crew, scheduler, task.advance, stop, ready)
         except BaseException as error:
             if not (type(error) is KeyboardInterrupt and stop.is_set() and store.finished):
                 for line in store.account():

@@ -116,7 +116,7 @@ def test_a_change_to_modelc_is_never_stale(path, work, monkeypatch):
     templates = path.parent / "compiler/templates"
     templates.mkdir(parents=True)
     monkeypatch.setattr(compiler, "__path__", [str(templates.parent), *compiler.__path__])
-    monkeypatch.setattr(cache, "_own_source", cache._own_source.__wrapped__)
+    monkeypatch.setattr(cache, "own_source", cache.own_source.__wrapped__)
     for text in ("one", "one", "two"):
         (templates / "kernel.py.jinja").write_text(text)
         load(path).build(BINOMIAL, {})
