@@ -18,6 +18,7 @@ T = TypeVar("T")
 Counts: TypeAlias = Mapping[str, NDArray[Any]]  # (runs, days) by state
 
 MODELC = (sys.executable, "-m", "modelc")
+PEAK_MEMORY = Path(__file__).with_name("peak_memory.py")
 FALSE_ALARM = 1e-4  # the chance that two sides with one law are said to differ
 
 

@@ -14,6 +14,7 @@ import modelc
 from benchmarks import environment
 from benchmarks.measure import (
     MODELC,
+    PEAK_MEMORY,
     Agreement,
     Bench,
     Comparison,
@@ -26,7 +27,6 @@ from benchmarks.measure import (
 )
 
 SCRIPT = Path(__file__).parents[1] / "peers" / "eon_sir.py"
-PEAK_MEMORY = Path(__file__).parents[1] / "peak_memory.py"
 LARGE = 500
 NOTE = (
     "A large outbreak's time is that of all runs over the number that are large. "
