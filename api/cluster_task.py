@@ -23,6 +23,7 @@ from modelc.runtimes.home import cache_folder
 from modelc.runtimes.program import Note, Rows, RunError
 from modelc.simulation import Simulation
 from modelc.study_job import StudyJob
+from modelc.version import __version__
 
 _unpacking = threading.Lock()
 
@@ -49,7 +50,7 @@ class Outcome(NamedTuple):
 
 def versions() -> dict[str, str]:
     """What the values depend on. modelc's number alone would not tell two checkouts apart."""
-    ours = f"{version('modelc-epi')} ({own_source()[:8]})"
+    ours = f"{__version__} ({own_source()[:8]})"
     return {"modelc": ours, "numba": version("numba"), "numpy": version("numpy")}
 
 
