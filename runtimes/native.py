@@ -16,7 +16,7 @@ import llvmlite.binding as llvm
 from numba.core import codegen, compiler, registry, serialize
 from numba.core.environment import Environment
 
-from modelc.runtimes import indexing
+from modelc.runtimes import aliasing, indexing
 
 _OPTIONS = {
     "nopython": True,
@@ -52,12 +52,12 @@ class _Callee(codegen.JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
     def add_ir_module(self, module: Any) -> None:
-        super().add_ir_module(_prefer_wide_vectors(module))
+        super().add_ir_module(_with_hints(module))
 
 
 class _Executable(codegen.JITCodeLibrary):  # type: ignore[misc]
     def add_ir_module(self, module: Any) -> None:
-        super().add_ir_module(_prefer_wide_vectors(module))
+        super().add_ir_module(_with_hints(module))
 
     def _optimize_final_module(self) -> None:
         _hide_numba_functions(self._final_module)
@@ -71,8 +71,9 @@ def _hide_numba_functions(module: Any) -> None:
             function.linkage = llvm.Linkage.internal
 
 
-def _prefer_wide_vectors(module: Any) -> Any:
-    """On Intel's AVX-512 processors LLVM stops at 256 bits unless it is asked."""
+def _with_hints(module: Any) -> Any:
+    aliasing.mark_kinds(module)
+    # On Intel's AVX-512 processors LLVM stops at 256 bits unless it is asked.
     for function in module.functions:
         if not function.is_declaration:
             # llvmlite's own `add` knows no attribute that has a value.

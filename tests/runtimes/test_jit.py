@@ -320,3 +320,18 @@ def test_a_constant_index_counts_from_the_end_and_no_other_is_tested():
         return row[-1] + table[index, -1 + table.shape[1]] + table[-1, -1]
 
     assert ends(np.arange(3.0), np.arange(6.0).reshape(2, 3), 0) == 3 + 2 + 5
+
+
+def test_a_store_is_seen_through_another_view_of_the_same_kind():
+    @helper
+    def through_views(numbers, same_numbers, places, place):
+        numbers[0], places[0].total, places[0].count[1] = 1.0, 1.0, 1.0
+        same_numbers[0], place.total = 2.0, 3.0
+        counts = place.count
+        counts[1] = 4.0
+        first = numbers[0], places[0].total, places[0].count[1]
+        places[0] = places[1]
+        return (*first, place.total, counts[1])
+
+    numbers, places = np.zeros(1), np.zeros(2, [("total", "f8"), ("count", "f8", (2,))])
+    assert through_views(numbers, numbers[:], places, places[0]) == (2, 3, 4, 0, 0)

@@ -1,0 +1,40 @@
+"""Tells LLVM which stores cannot change which loads.
+
+numba tells it nothing, so after every store to a count it reads each table and parameter again.
+Here each field of a record is a kind of its own, and so are the items of arrays of each type. In
+return, a kernel must never be given one piece of memory as two kinds.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+
+_SCALARS = (ir.IntType, ir.FloatType, ir.DoubleType)
+
+
+def mark_kinds(module: Any) -> None:
+    root = module.add_metadata([ir.MetaDataString(module, "modelc")])
+    zero = ir.IntType(64)(0)
+    for function in module.functions:
+        if "cpython" in function.name:  # the wrapper reads Python's own structures
+            continue
+        for block in function.blocks:
+            for access in block.instructions:
+                if isinstance(access, ir.LoadInstr | ir.StoreInstr) and (kind := _kind(access)):
+                    node = module.add_metadata([ir.MetaDataString(module, kind), root, zero])
+                    access.set_metadata("tbaa", module.add_metadata([node, node, zero]))
+
+
+def _kind(access: Any) -> str | None:
+    """None for what may overlap anything, such as a whole record."""
+    value = access if isinstance(access, ir.LoadInstr) else access.operands[0]
+    address = access.operands[-1]
+    if not isinstance(value.type, _SCALARS):
+        return None
+    if isinstance(address, ir.GEPInstr) and len(address.indices) == 1:
+        return f"item {value.type}"
+    if isinstance(address, ir.CastInstr) and isinstance(field := address.operands[0], ir.GEPInstr):
+        record, offset = field.pointer.type.pointee, field.indices[-1]
+        if isinstance(record, ir.ArrayType) and isinstance(offset, ir.Constant):
+            return f"byte {offset.constant} of {record.count}"
+    return None
