@@ -15,7 +15,8 @@ _RUNTIMES = {
     "convoys": "close_blocks convey settle",
     "crowd": "ARRIVED BLOCK BORN LEFT RELEASED STAYS clear_crowd draw_next in_use join leave "
     "member new_index pick_member plan_move release",
-    "draws": "EXACT MEAN ROUNDING arrivals choose litters picked some_of whole",
+    "draws": "EXACT MEAN ROUNDING arrivals choose litters picked portion "
+    "rounding_offset some_of whole",
     "faults": "BAD_COUNT BAD_PROBA BAD_RATE BAD_SHARE BAD_SUM BAD_TIME BAD_VALUE ENDLESS EXPLODED "
     "HALTED NOWHERE NO_CELL NO_ROOM SHORTFALL STALLED UNBOUNDED UNSTABLE",
     "focus": "clear_focus pick_place range_around set_total touch touch_all",
@@ -29,7 +30,7 @@ _RUNTIMES = {
     "population": "deal",
     "program": "Column Note Program Settings Site",
     "qss": "advance_quantised plan_step quantise read_quantised start_quantised",
-    "routes": "clear_trips owe pick_route scatter",
+    "routes": "clear_trips pick_route scatter trip_sheet",
     "runge_kutta": "RK4 TSIT5 accepted aim carry_on interpolate keep_step restart stalled "
     "try_stage",
     "samplers": "draw_bernoulli draw_beta draw_binomial draw_exponential draw_gamma draw_integer "

@@ -59,7 +59,7 @@ def send(book: Bundle, slot: int, amount: float) -> None:
     queued = book.state.queued
     if queued < len(book.queue):
         book.queue[queued].slot, book.queue[queued].amount = slot, amount
-        book.state.queued = queued + (amount > 0.0)
+        book.state.queued = queued + 1
     elif amount > 0.0:
         if book.arriving[slot] == 0.0:
             book.touched[book.state.touched] = slot
@@ -159,19 +159,16 @@ def _drop_among(
 
 
 @inlined
-def start_clock(book: Bundle, place: int, cell: int, machine: int, amount: float) -> None:
+def start_clock(book: Bundle, place: int, cell: int, amount: float) -> None:
     """`drop`, where no other machine has clocks, so that one who moves is as good as another."""
     if book.pooled[cell]:
-        send(book, first_slot(book, place, cell) + book.newest[cell, machine], amount)
+        send(book, place * book.state.width + book.fresh[cell], amount)
 
 
 @helper
 def admit(book: Bundle, place: int, cell: int, amount: float) -> None:
     """Send newcomers to a cell, with every clock just started."""
-    slot = first_slot(book, place, cell)
-    for machine in range(book.ring.shape[1]):
-        slot += book.newest[cell, machine] * book.inner[cell, machine]
-    send(book, slot, amount)
+    send(book, place * book.state.width + book.fresh[cell], amount)
 
 
 @helper
@@ -190,9 +187,11 @@ def set_steps(book: Bundle, step: int, arrival: int) -> None:
     """Every place's newcomers share a position in each ring, so it is divided out only here."""
     book.state.step = step
     for cell in range(len(book.ring)):
+        book.fresh[cell] = book.start[cell]
         for machine in range(book.ring.shape[1]):
             if book.ring[cell, machine] > 1:
                 book.newest[cell, machine] = arrival % book.ring[cell, machine]
+                book.fresh[cell] += book.newest[cell, machine] * book.inner[cell, machine]
 
 
 @helper

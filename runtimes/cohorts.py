@@ -24,6 +24,11 @@ from modelc.runtimes.streams import Stream
 def age_cohorts(book: Bundle, step: int) -> None:
     """Begin a step. The oldest of those who wait join the next cohort, which frees their slot."""
     set_steps(book, step, step + 1)
+    for cell in range(len(book.ending)):
+        if book.sole_stay[cell]:
+            book.ending[cell] = (
+                book.start[cell] + (step + 1 - book.sole_stay[cell]) % book.slots[cell]
+            )
     for index in range(len(book.waiting)):
         cell, machine = book.waiting[index, 0], book.waiting[index, 1]
         ring, inner = book.ring[cell, machine], book.inner[cell, machine]
@@ -74,19 +79,20 @@ def lift_cohort(
 
 
 @inlined
-def run_out(book: Bundle, stream: Stream, place: int, cell: int, machine: int, opened: int) -> None:
-    """Put those who leave by the cell's nth timer on the nth tray.
+def run_out(
+    book: Bundle, stream: Stream, place: int, cell: int, machine: int, opened: int
+) -> float:
+    """Put those who leave by the cell's nth timer on the nth tray. Returns those on the first.
 
     Bit n of `opened` says whether that timer's `when` holds. Timers that end together share.
     """
-    stay = book.sole_stay[cell]
-    if stay and opened:
-        position = book.newest[cell, machine] - stay
-        position += book.ring[cell, machine] if position < 0 else 0
-        slot = first_slot(book, place, cell) + position
-        lift_slot(book, slot, book.pool[slot])
-    else:
-        _run_out_by_age(book, stream, place, cell, machine, opened)
+    if book.ending[cell] >= 0 and opened:
+        slot = place * book.state.width + book.ending[cell]
+        leaving = float(book.pool[slot])
+        lift_slot(book, slot, leaving)
+        return leaving
+    _run_out_by_age(book, stream, place, cell, machine, opened)
+    return float(book.held[0])
 
 
 @helper

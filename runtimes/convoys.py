@@ -11,15 +11,14 @@ import numpy as np
 
 from modelc.runtimes.book import LANES, drop, first_slot, lift
 from modelc.runtimes.bundle import Bundle
-from modelc.runtimes.draws import EXACT, MEAN
+from modelc.runtimes.draws import EXACT, MEAN, rounding_offset
 from modelc.runtimes.jit import helper, inlined
 from modelc.runtimes.maths import multiply_add
 from modelc.runtimes.program import Floats
-from modelc.runtimes.streams import Stream, uniform
+from modelc.runtimes.streams import Stream
 
 _OPEN, _REACHED, _LISTED = 1, 2, 4  # a block's marks
-# In a larger block, or with a draw nearer to 0 or 1, float error could take one too many.
-_LARGEST_OPEN, _MARGIN = 2.0**25, 2.0**-26
+_LARGEST_OPEN = 2.0**25  # in a larger block, float error could take one too many
 
 
 @inlined
@@ -27,33 +26,30 @@ def convey(
     book: Bundle, stream: Stream, origin: int, target: int, cell: int, amount: float
 ) -> None:
     """Take so many of a cell, picked at random, to a place, or for good if that is negative."""
-    if book.slots[cell] > 1:
-        _convey_block(book, stream, origin, target, cell, amount)
-    elif book.pooled[cell]:
-        _convey_by_slot(book, stream, origin, target, cell, amount)
+    if book.pooled[cell]:
+        _convey_pooled(book, stream, origin, target, cell, amount)
 
 
 @helper
-def _convey_block(
+def _convey_pooled(
     book: Bundle, stream: Stream, origin: int, target: int, cell: int, amount: float
 ) -> None:
-    whole_blocks = book.state.kind != EXACT and target >= 0
+    whole_blocks = book.state.kind != EXACT and target >= 0 and book.slots[cell] > 1
     if not (whole_blocks and (book.marks[origin, cell] & _OPEN or _open(book, origin, cell))):
         _convey_by_slot(book, stream, origin, target, cell, amount)
         return
     _mark(book, target, cell, _REACHED)
-    first, end = book.first_lane[cell], book.first_lane[cell + 1]
-    totals, incoming = book.totals[origin, first:end], book.incoming[target, first:end]
-    length = len(totals) // LANES * LANES  # which tells LLVM that nothing is left over
-    share = min(amount / totals[length - 1], 1.0)
+    totals, incoming, first = book.totals[origin], book.incoming[target], book.first_lane[cell]
+    length = (book.first_lane[cell + 1] - first) // LANES * LANES  # so nothing is left over
+    share = min(amount / totals[first + length - 1], 1.0)
     if book.state.kind == MEAN:
-        for lane in range(length):
+        for lane in range(first, first + length):
             taken = totals[lane] * share
             totals[lane] -= taken
             incoming[lane] += taken
     else:
-        offset = _MARGIN + (1.0 - 2.0 * _MARGIN) * uniform(stream)
-        for lane in range(length):
+        offset = rounding_offset(stream)
+        for lane in range(first, first + length):
             taken = np.floor(multiply_add(totals[lane], share, offset))
             totals[lane] -= taken
             incoming[lane] += taken

@@ -1,11 +1,14 @@
 """How many of a group move: by exact draws, by rounding the mean at random, or the mean itself."""
 
+import numpy as np
+
 from modelc.runtimes.jit import inlined
 from modelc.runtimes.program import Floats
 from modelc.runtimes.samplers import binomial, hypergeometric, poisson, rounded
-from modelc.runtimes.streams import Stream
+from modelc.runtimes.streams import Stream, uniform
 
 EXACT, ROUNDING, MEAN = range(3)
+_MARGIN = 2.0**-26
 
 
 @inlined
@@ -28,6 +31,21 @@ def picked(kind: int, stream: Stream, present: float, others: float, wanted: flo
         return hypergeometric(stream, present, others, wanted)
     mean = min(wanted * present / (present + max(others, 0.0)), present)
     return mean if kind == MEAN else rounded(stream, mean)
+
+
+@inlined
+def rounding_offset(stream: Stream) -> float:
+    """A uniform that keeps clear of 0 and 1, where float error could take one too many."""
+    return _MARGIN + (1.0 - 2.0 * _MARGIN) * uniform(stream)
+
+
+@inlined
+def portion(present: float, others: float, wanted: float, share: float, offset: float) -> float:
+    """`picked` by rounding, with one offset for all groups: the others' share is rounded instead.
+
+    `share` is that of all the groups, before any was taken from.
+    """
+    return min(max(wanted - float(np.floor(others * min(share, 1.0) + offset)), 0.0), present)
 
 
 @inlined

@@ -71,10 +71,8 @@ def clear_trips(routes: Bundle) -> None:
 
 
 @inlined
-def owe(
-    routes: Bundle, route: int, step: int, origin: int, position: int, kin: int, amount: float
-) -> None:
-    """Note that so many are to go home. A *sheet* holds all who go home in one step."""
+def trip_sheet(routes: Bundle, route: int, step: int) -> int:
+    """The sheet of `routes.owed` for those who leave now. Each holds all who go home in a step."""
     first, sheets = routes.first_sheet[route], routes.first_sheet[route + 1]
     back, sheet = step + routes.trip[route], first + routes.sheet[route]
     if routes.back[sheet] != back:
@@ -82,4 +80,4 @@ def owe(
         while routes.back[sheet] and sheet + 1 < sheets:
             sheet += 1
         routes.sheet[route], routes.back[sheet] = sheet - first, back
-    routes.owed[sheet, origin, position - routes.spans[route, origin, 0], kin] += amount
+    return int(sheet)

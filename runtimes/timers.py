@@ -221,6 +221,8 @@ class Clocks:
             own=self.own,
             inner=inner,
             ring=self.ring,
+            fresh=np.zeros(len(slots), np.int64),
+            ending=np.full(len(slots), -1),
             newest=np.zeros_like(self.ring),
             timers=self.listed,
             timer_count=self.count,

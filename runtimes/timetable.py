@@ -142,7 +142,7 @@ class Timetable:
             first_sheet=np.cumsum([0, *sheets]),
             sheet=np.zeros(len(spans), np.int64),
             back=np.zeros(sum(sheets), np.int64),
-            owed=np.zeros((sum(sheets), places, width, kin)),
+            owed=np.zeros((sum(sheets), kin, places, width)),
         )
 
     def _sheets(self, route: int) -> int:

@@ -13,7 +13,7 @@ from modelc.compiler.model import Initial, Machine, Measure, Model
 from modelc.compiler.plan import Group, Statement
 from modelc.compiler.reads import Reader, Stage
 from modelc.compiler.support import changeable
-from modelc.compiler.symbols import TRUE, And, Crossed, Expr, If, In, Named, Own, Total, Word
+from modelc.compiler.symbols import FALSE, TRUE, And, Crossed, Expr, If, In, Named, Own, Total, Word
 from modelc.compiler.terms import Checked, Local
 from modelc.compiler.walk import expressions
 from modelc.compiler.ways import Way
@@ -100,13 +100,22 @@ class Kit:
             checked[0] = checked[0] / self.checked(total, "BAD_SUM", f"the shares of {title}", at)
         return checked
 
-    def group(self, machine: Machine | None, states: Iterable[int] = ()) -> tuple[Group, Scope]:
-        """The living in these states of a machine, and the scope inside the loops over them."""
+    def group(
+        self, machine: Machine | None, states: Iterable[int] = (), when: Expr = TRUE
+    ) -> tuple[Group, Scope]:
+        """The living in these states of a machine, and the scope inside the loops over them.
+
+        Loops over counts leave out the states in which `when` never holds.
+        """
         states, lexicon = tuple(states), self.lexicon
         fixed: dict[Expr, Expr] = {}
         axes = []
         for each in self.model.machines:
             living = states if each is machine else each.living
+            if not self.method.individuals:
+                own, test = Own(each.name), self.reader.expand(when)
+                possible = (x for x in living if test.xreplace({own: sp.Integer(x)}) != FALSE)
+                living = tuple(possible) or living
             if len(living) == 1:
                 fixed[Own(each.name)] = sp.Integer(living[0])
             else:

@@ -13,8 +13,9 @@ from modelc.compiler.lower.kit import Kit, parts_of_rest, total_of
 from modelc.compiler.methods import Method
 from modelc.compiler.model import Lattice, Machine, Model, Production
 from modelc.compiler.plan import Births, Group, Hazards, Plan, Statement, Turn
+from modelc.compiler.reads import Stage
 from modelc.compiler.symbols import STEP, If, Less, TimeInState
-from modelc.compiler.terms import Local
+from modelc.compiler.terms import Checked, Local
 from modelc.compiler.walk import expressions
 from modelc.compiler.ways import Way, by_source, travel_ways, ways_of
 from modelc.spec.diagnostics import Diagnostic
@@ -152,7 +153,13 @@ class _TurnMaker:
             kit.statements.append(Statement("", "setup.ages", arguments))
         total = sp.Add(*rates.values())
         constant = kit.blocks.is_constant(total, inside)
-        chance = 1 - sp.exp(-(total if constant else total_of(rates)) * STEP)
+        summed = total if constant else total_of(rates)
+        if inside.shared is self.shared and not constant and not by_cohort:
+            # A chance that every group shares is worked out once. The rates are still checked.
+            unchecked = total.replace(Checked, lambda value, *_: value)
+            if kit.reader.stage(unchecked.xreplace(inside.fixed)) <= Stage.PLACE:
+                summed = unchecked
+        chance = 1 - sp.exp(-summed * STEP)
         if total.has(sp.oo) and sp.oo in rates.values():
             chance = sp.S.One
         elif personal and not constant:  # most have no infectious contact

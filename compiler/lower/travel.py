@@ -21,7 +21,8 @@ def lower_travel(kit: Kit, holder: flows.Holder) -> Travel | None:
     for route, movement in enumerate(routes_of(model)):
         _declare(kit, route, movement)
         if movement.kind == "share":
-            way, found = travel_way(model, route), kit.group(None)
+            way = travel_way(model, route)
+            found = kit.group(None, when=way.when)
             exit_ = holder.exit(way, found[1])
             chosen = flows.selection(
                 kit, found, exit_, way.when, way.at, wanted=None, share=way.value
@@ -54,10 +55,10 @@ def _declare(kit: Kit, route: int, movement: Movement) -> None:
 
 
 def _homecoming(kit: Kit, route: int, movement: Movement) -> Homecoming:
-    group, scope = kit.group(None)
     when = kit.reader.expand(movement.when)
     tests = when.args if isinstance(when, And) else (when,)
     on_states = [each for each in tests if each.has(Own) and kit.reader.reads_only(Own, each)]
+    group, scope = kit.group(None, when=And(*on_states))
     settled = {kit.lexicon.machine(machine.name) for machine in kit.settled()}
     return Homecoming(
         cite(movement.at, "the end of a trip"),
