@@ -51,7 +51,8 @@ class Measures:
         """As (runs, measures), from summaries as (runs,) and columns as (runs, times, places)."""
         found = dict(summaries)
         for name, (function, column) in self._calls.items():
-            rows = overall(self._columns[column], columns[column]).astype(float)
+            read = columns[column][:, -1:] if function == "final" else columns[column]
+            rows = overall(self._columns[column], read).astype(float)
             found[name] = _OF_ROWS[function](rows, times)
         return np.column_stack([found[name] for name in self.names])
 

@@ -47,6 +47,7 @@ class Design(Sequence[ParameterSet]):
         fixed = inputs.flatten(simulation.request.parameters or {})
         scenarios = _scenarios(program, wanted)
         self.layout = self._points(program, wanted, scenarios, simulation.settings.seed)
+        self._indices = range(self.layout.sets)
         for name in fixed.keys() & self.layout.values.keys():
             raise refusal("E750", f"`{name}` is both fixed and varied", f"leave out `-p {name}=…`")
         self._scenarios = [
@@ -63,9 +64,9 @@ class Design(Sequence[ParameterSet]):
     def __getitem__(self, index: slice) -> list[ParameterSet]: ...
     def __getitem__(self, index: int | slice) -> ParameterSet | list[ParameterSet]:
         if isinstance(index, slice):
-            return [self[each] for each in range(len(self))[index]]
+            return [self[each] for each in self._indices[index]]
         layout = self.layout
-        point, scenario = divmod(range(len(self))[index], len(layout.scenarios))
+        point, scenario = divmod(self._indices[index], len(layout.scenarios))
         values = {name: float(each[point]) for name, each in layout.values.items()}
         names = [*layout.labels[point : point + 1]]
         if layout.scenarios != (BASELINE,):

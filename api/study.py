@@ -74,21 +74,21 @@ class Study:
             if (note.code, note.site) not in known
         )
 
-    def pieces(
+    def batches(
         self,
         skip: int = 0,
         threads: int | None = None,
         client: Any = None,
         progress: driver.Progress | None = None,
         stop: threading.Event | None = None,
-    ) -> Generator[Piece, None, None]:
-        """Yield the runs in order, set by set, but for the first `skip`. Close it to abandon them.
+    ) -> Generator[driver.Batch, None, None]:
+        """Yield all sets' runs end to end, but for the first `skip`. Close it to abandon them.
 
         `client` is a Dask client, or a scheduler's address. `progress` is told how many runs of
         `total` are finished, those skipped included. A failure is raised once every run before it
         has been yielded, and so is KeyboardInterrupt, after Ctrl-C or `stop`.
         """
-        simulation, reached = self.simulation, skip
+        simulation = self.simulation
         if skip >= self.total:
             return
         left, lanes = range(skip, self.total), simulation.program.lanes
@@ -103,17 +103,30 @@ class Study:
         try:
             with closing(stream):
                 for batch in stream:
-                    while reached < batch.runs.stop:
-                        index, nth = divmod(reached, self.runs)
-                        start, reached = reached, min(batch.runs.stop, (index + 1) * self.runs)
-                        rows = batch.rows.part(start - batch.first, reached - batch.first)
-                        rows = simulation.summarised(rows)
-                        yield Piece(index, driver.Batch(simulation.first + nth, rows))
+                    yield batch._replace(rows=simulation.summarised(batch.rows))
         except RunError as error:
             if error.run is None:
                 raise
             index, nth = divmod(error.run, self.runs)
             raise self._in_set(error, index, simulation.first + nth) from None
+
+    def pieces(
+        self,
+        skip: int = 0,
+        threads: int | None = None,
+        client: Any = None,
+        progress: driver.Progress | None = None,
+        stop: threading.Event | None = None,
+    ) -> Generator[Piece, None, None]:
+        """As `batches`, cut where a set ends."""
+        reached = skip
+        with closing(self.batches(skip, threads, client, progress, stop)) as stream:
+            for batch in stream:
+                while reached < batch.runs.stop:
+                    index, nth = divmod(reached, self.runs)
+                    start, reached = reached, min(batch.runs.stop, (index + 1) * self.runs)
+                    rows = batch.rows.part(start - batch.first, reached - batch.first)
+                    yield Piece(index, driver.Batch(self.simulation.first + nth, rows))
 
     def provenance(self, runs: int | None = None, complete: bool = True) -> dict[str, Any]:
         """The simulation's, for so many runs of each set, with what the sets add."""

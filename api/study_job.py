@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelc.parameter_sets import ParameterSet, Variants, check_alike
-from modelc.runtimes.program import CertaintyError, Note, Rows, RunError, Worker
+from modelc.runtimes.program import CertaintyError, Note, Rows, RunError, TunableWorker
+from modelc.simulation import Simulation
 
 
 class StudyJob:
@@ -37,7 +38,9 @@ class StudyWorker:
     def __init__(self, job: StudyJob) -> None:
         self._job = job
         self._index = -1  # of the set that `_worker` is ready for
-        self._worker: Worker | None = None
+        self._worker: TunableWorker | None = None
+        self._simulation: Simulation | None = None  # whose module that worker runs
+        self._notes: tuple[Note, ...] = ()
 
     def fill(self, first: int, rows: Rows, halt: NDArray[np.uint8]) -> bool:
         runs, start_id = self._job.runs, self._job.variants.base.first
@@ -64,6 +67,12 @@ class StudyWorker:
     def _turn_to(self, index: int, certain: bool) -> None:
         base = self._job.variants.base
         simulation, numbers = self._job.variants.find(self._job.sets[index].values)
+        worker = self._worker if simulation is self._simulation and not certain else None
+        self._index = -1  # a refused value leaves the worker half tuned
+        if worker and worker.retune(numbers):
+            self._job.note(index, self._notes)
+            self._index = index
+            return
         job = simulation.job
         if certain or numbers != simulation.settings.parameters:
             program = simulation.program_for(certain)
@@ -74,4 +83,5 @@ class StudyWorker:
                 message = f"strict mode refuses this approximation: {note.message}"
                 raise RunError(note.code, message, note.site, note.hint)
         self._job.note(index, job.notes)
-        self._index, self._worker = index, job.worker()
+        self._index, self._worker, self._notes = index, job.worker(), job.notes
+        self._simulation = None if certain else simulation

@@ -19,7 +19,7 @@ from modelc.runtimes.program import CertaintyError, Floats, Rows, RunError
 from modelc.simulation import Simulation
 from modelc.stored.contents import load
 from modelc.stored.store import Store
-from modelc.study import Piece, Study
+from modelc.study import Study
 from modelc.sweep import Sweep
 
 Progress: TypeAlias = driver.Progress | None
@@ -86,9 +86,9 @@ def gather(
         raise refusal("E704", f"a sweep in memory cannot keep `{keep}`", hint)
     gathering = Gathering(experiment, keep == "rows")
     try:
-        with closing(experiment.study.pieces(0, threads, client, progress)) as pieces:
-            for piece in pieces:
-                gathering.add(piece)
+        with closing(experiment.study.batches(0, threads, client, progress)) as batches:
+            for batch in batches:
+                gathering.add(batch.rows)
     except KeyboardInterrupt:
         raise SweepInterrupted(gathering.sweep()) from None
     return gathering.sweep()
@@ -125,7 +125,7 @@ class SweepInterrupted(Interrupted):
 
 
 class Gathering:
-    """Keeps the pieces of a sweep in memory."""
+    """Keeps the runs of a sweep in memory."""
 
     def __init__(self, experiment: Experiment, rows: bool) -> None:
         self._experiment, study = experiment, experiment.study
@@ -141,8 +141,8 @@ class Gathering:
         self._values = np.empty((study.total, len(self._names)))
         self._finished = 0
 
-    def add(self, piece: Piece) -> None:
-        rows, start = piece.batch.rows, self._finished
+    def add(self, rows: Rows) -> None:
+        start = self._finished
         stop = start + len(rows.summaries)
         self._values[start:stop] = np.hstack([rows.summaries, self._experiment.measure(rows)])
         if self._rows is not None:

@@ -382,6 +382,13 @@ class Statement:
 
 
 @dataclass(frozen=True)
+class SetUp:
+    constants: tuple[Statement, ...]  # up to the filling of `p`
+    rest: tuple[Statement, ...]
+    only_in_p: tuple[str, ...]  # the parameters on which none of the rest depends
+
+
+@dataclass(frozen=True)
 class Plan:
     method: Method
     template: str
@@ -404,7 +411,7 @@ class Plan:
     clocks: bool
     dealt: bool  # the first individuals' states are drawn
     population: str | None  # the field that counts the living, where their number can explode
-    set_up: tuple[Statement, ...]
+    set_up: SetUp
     tables: bool
     blueprint: dict[str, Any]
     program: dict[str, Any]

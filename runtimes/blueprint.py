@@ -1,12 +1,13 @@
 """What a generated module tells the runtime about its kernel."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 
 from modelc.runtimes.bundle import Bundle
+from modelc.runtimes.dated import DatedMoves
 from modelc.runtimes.program import Column, Note, Site
 from modelc.runtimes.runge_kutta import Tableau
 
@@ -48,6 +49,7 @@ class Blueprint:
     one_by_one: bool = False  # the work grows with the population, so it has a lower limit
     grows: bool = False
     random_parameters: bool = False
+    only_in_p: tuple[str, ...] = ()  # parameters that change nothing but `p`, as most rates do
     clocks: Literal["cohorts", "stages"] | None = None
     person: np.dtype[Any] | None = None
     parts: tuple[str, ...] = ()  # of "groups", "agenda", "sample", "log", "focus"
@@ -59,3 +61,4 @@ class Blueprint:
     sums: tuple[tuple[str, str, int], ...] = ()  # each field, its level, and its states, or 0
     rows_level: str | None = None
     kin: int = 0  # the kinds of traveller that counts send home
+    kept_moves: dict[object, DatedMoves] = field(default_factory=dict)

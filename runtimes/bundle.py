@@ -5,8 +5,9 @@ and their compilation. A bundle is a table of addresses and shapes that is read 
 """
 
 import hashlib
+from collections.abc import Container
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -25,28 +26,41 @@ def record(dtype: DTypeLike) -> Any:
     return np.zeros(1, np.dtype((np.record, dtype)))[0]
 
 
-class Bundle:
-    """C-contiguous arrays, records and other bundles, each read as an attribute."""
+class _Slot(NamedTuple):
+    kind: Any  # numba's type
+    offset: int  # in the table
+    shape: tuple[int, ...]  # if it is fixed
 
-    def __init__(self, **members: Any) -> None:
+
+class Bundle:
+    """C-contiguous arrays, records and other bundles, each read as an attribute.
+
+    The shapes of the `fixed` arrays are compiled in, so that loops over them can be unrolled. Fix
+    only those that the module's own code settles: another shape means another compilation.
+    """
+
+    def __init__(self, fixed: Container[str] = (), /, **members: Any) -> None:
         self.__dict__.update(members)
         words: list[int] = []
-        kinds = []
+        slots = []
         for name, member in members.items():
             kind, described = _describe(member)
-            kinds.append((name, kind, len(words)))
+            shape = tuple(described[1:]) if name in fixed else ()
+            slots.append((name, _Slot(kind, len(words), shape)))
             words += described
         self._words = np.array(words, np.int64)
         self._address = self._words.ctypes.data
-        self._numba_type_ = _bundle_type(tuple(kinds))
+        self._numba_type_ = _bundle_type(tuple(slots))
 
     def attach(self, **members: Any) -> None:
         """Put others of the same type in place of some members."""
         for name, member in members.items():
-            kind, offset = self._numba_type_.layout[name]
+            if member is self.__dict__[name]:
+                continue
+            kind, offset, shape = self._numba_type_.layout[name]
             given, described = _describe(member)
-            if given != kind:
-                raise TypeError(f"{name} must be a {kind}, not a {given}")
+            if given is not kind or (shape and shape != member.shape):
+                raise TypeError(f"{name} must be a {kind}{shape or ''}, not a {given}")
             self._words[offset : offset + len(described)] = described
             self.__dict__[name] = member
 
@@ -76,9 +90,9 @@ def _array_type(dtype: np.dtype[Any], dimensions: int) -> Any:
 
 
 class _BundleType(types.Type):  # type: ignore[misc, unused-ignore]
-    def __init__(self, members: tuple[tuple[str, Any, int], ...]) -> None:
-        self.layout = {name: (kind, offset) for name, kind, offset in members}
-        described = ";".join(f"{name}:{kind}" for name, kind, _ in members)
+    def __init__(self, slots: tuple[tuple[str, _Slot], ...]) -> None:
+        self.layout = dict(slots)
+        described = ";".join(f"{name}:{slot.kind}{slot.shape}" for name, slot in slots)
         super().__init__(f"Bundle_{hashlib.sha256(described.encode()).hexdigest()[:16]}")
 
 
@@ -96,11 +110,11 @@ class _Members(AttributeTemplate):  # type: ignore[misc]
     key = _BundleType
 
     def generic_resolve(self, kind: _BundleType, name: str) -> Any:
-        return kind.layout[name][0] if name in kind.layout else None
+        return kind.layout[name].kind if name in kind.layout else None
 
 
 def _member(context: Any, builder: Any, kind: _BundleType, table: Any, name: str) -> Any:
-    member, offset = kind.layout[name]
+    member, offset, fixed = kind.layout[name]
 
     def word(index: int) -> Any:
         loaded = builder.load(builder.gep(table, [_WORD(offset + index)]))
@@ -111,7 +125,7 @@ def _member(context: Any, builder: Any, kind: _BundleType, table: Any, name: str
     if not isinstance(member, types.Array):
         return builder.inttoptr(word(0), context.get_value_type(member))
     array = context.make_array(member)(context, builder)
-    shape = [word(1 + axis) for axis in range(member.ndim)]
+    shape = [_WORD(fixed[axis]) if fixed else word(1 + axis) for axis in range(member.ndim)]
     strides = [_WORD(context.get_abi_sizeof(context.get_data_type(member.dtype)))]
     for length in reversed(shape[1:]):
         strides.insert(0, builder.mul(strides[0], length))

@@ -19,6 +19,8 @@ NUMBER = rf"[-+]?{_DECIMAL}(?:\s*/\s*{_DECIMAL})?"
 
 def number(what: str, value: object) -> float | None:
     """A finite number, also from text such as `1e-3` or `1/7`. None for any other text."""
+    if type(value) is float and math.isfinite(value):  # a sweep asks for each value of each set
+        return value
     if isinstance(value, str):
         text = value.strip().replace("−", "-")
         if re.fullmatch(r"[^(]*\d,\d[^(]*", text):

@@ -1,6 +1,7 @@
 """A generated kernel with its settings checked, and the workers that make its runs."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -79,6 +80,16 @@ class KernelWorker:
                 return False
             if traced:
                 rows.traces[nth] = self._trace()
+        return True
+
+    def retune(self, parameters: Mapping[str, float]) -> bool:
+        if not self._prepared.can_take(parameters):
+            return False
+        if not self._prepared.setup.only_p:  # the job's own is shared with other threads
+            self._prepared = self._prepared.tunable()
+            if self._world is not None:
+                self._world.attach(p=self._prepared.setup.p)
+        self._prepared.setup.retune(parameters)
         return True
 
     @property

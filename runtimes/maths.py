@@ -98,3 +98,15 @@ def fast_log(x: float) -> float:
     series = multiply_add(z2 * z2, high, low)
     # log(1 + f) = 2 atanh(s) = 2 s + s z series, and 2 s = f - s f keeps the leading term exact.
     return multiply_add(exponent, _LOG_2, multiply_add(s, multiply_add(z, series, -f), f))
+
+
+@inlined
+def rough_log2(x: float) -> float:
+    """Exact at the powers of 2 and straight between them, so never over 0.09 too low."""
+    return float(np.int64(as_bits(x))) * 2.0**-52 - 1023.0
+
+
+@inlined
+def rough_exp2(x: float) -> float:
+    """The inverse of `rough_log2`."""
+    return as_float(np.uint64(np.int64((x + 1023.0) * 2.0**52)))

@@ -4,7 +4,9 @@ Values are numpy arrays that broadcast over (places, the states of each machine)
 """
 
 import math
+import sys
 from collections.abc import Mapping, Sequence
+from copy import copy
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,6 +16,7 @@ import numpy as np
 from modelc.runtimes import contacts, faults, inputs, laws
 from modelc.runtimes.blueprint import Blueprint
 from modelc.runtimes.bundle import record
+from modelc.runtimes.dated import Table
 from modelc.runtimes.geography import Geography
 from modelc.runtimes.population import Entry
 from modelc.runtimes.program import CertaintyError, Floats, Note, RunError, Settings
@@ -57,14 +60,32 @@ class Setup:
         self.notes: list[Note] = []
         self.geography = _NOWHERE
         self.timetable: Timetable | None = None
+        self.dated_tables: list[Table] = []
         self.contacts: contacts.Contacts | None = None
-        self.chosen = dict(settings.parameters)
+        self.only_p = False  # whether `set_up` ends once it has filled `p`
+        self._of_network: dict[str, float] = {}
         if (graph := settings.network) is not None:
             nodes, ends = len(graph.start) - 1, graph.weights.sum() or len(graph.others)
-            self.chosen |= {"nodes": nodes, "mean degree": float(ends) / max(nodes, 1)}
+            self._of_network = {"nodes": nodes, "mean degree": float(ends) / max(nodes, 1)}
+        self.chosen = {**settings.parameters, **self._of_network}
+
+    def tunable(self) -> "Setup":
+        """A copy with a `p` of its own, for `retune`."""
+        other = copy(self)
+        other.only_p, other.values = True, dict(self.values)
+        other.p = self.p.base.copy()[0]
+        return other
+
+    @np.errstate(all="ignore")
+    def retune(self, parameters: Mapping[str, float]) -> None:
+        """Fill `p` again, for values that differ only in the blueprint's `only_in_p`."""
+        self.chosen = {**parameters, **self._of_network}
+        self.blueprint.set_up(self)
 
     def levels(self, *levels: tuple[str, str, Any, Any]) -> None:
         """Each level's name, its name in fields, its labels, and which of them each place is in."""
+        if self.only_p:
+            return
         places = self.geography = Geography([(x[0], *x[2:]) for x in levels], self.settings.only)
         self.places = np.zeros(places.size, self.blueprint.place)
         self.units = np.array([places.units(name) for name, *_ in levels])
@@ -93,6 +114,9 @@ class Setup:
     def given(self, name: str, value: Any, *by: str, drawn: bool = False) -> Any:
         """A parameter's value: the user's, or else the spec's."""
         chosen = self.chosen
+        if type(value) is float and not drawn:  # most are, and a sweep asks for them in every set
+            number = self.values[name] = np.float64(chosen.get(name, value))
+            return number
         value = np.array(value, np.float64)
         if by:
             value = value.reshape([len(self._labels(axis)) for axis in by])
@@ -131,9 +155,11 @@ class Setup:
         self, name: str, field: str, times: Floats, values: Floats, linear: bool, by: Sequence[str]
     ) -> None:
         """A series as a line for each stretch between its times, and one beyond either end."""
-        if name in self.settings.parameters:
-            values = np.full_like(values, self.settings.parameters[name])
-            self.values[name] = np.float64(self.settings.parameters[name])
+        if name in self.chosen:
+            values = np.full_like(values, self.chosen[name])
+            self.values[name] = np.float64(self.chosen[name])
+        if self.only_p:
+            return
         values = self._with_entries(name, np.array(values, np.float64), by)
         times = self.timing.snap(np.asarray(times, np.float64))
         slopes = np.zeros((len(times) + 1, *values.shape[1:]))
@@ -153,11 +179,13 @@ class Setup:
 
     def check(self, fault: int, site: int, value: Any) -> Any:
         lowest = -1e-9 if fault == faults.BAD_SHARE else 0.0
-        highest = _HIGHEST.get(fault, np.finfo(np.float64).max)
+        highest = _HIGHEST.get(fault, sys.float_info.max)
         if fault == faults.BAD_SUM:
             lowest, highest = 1 - 1e-9, 1 + 1e-9
         elif fault == faults.BAD_VALUE:
             lowest = -highest
+        if type(value) is np.float64 and value > 0.0 and lowest <= value <= highest:
+            return value
         values = np.ravel(value).tolist()
         for place, each in enumerate(values):
             if not lowest <= each <= highest:
@@ -242,7 +270,7 @@ class Setup:
         self.aged.append((list(self.blueprint.machines).index(machine), states))
 
     def _timetable(self) -> Timetable:
-        self.timetable = self.timetable or Timetable(self.geography, self.timing, len(self.shape))
+        self.timetable = self.timetable or Timetable(self.geography, self.timing)
         return self.timetable
 
     def route(
@@ -261,7 +289,7 @@ class Setup:
         self._timetable().departures[route] = self._times(site, firsts, **repeats)
 
     def dated(self, site: int, file: str, capped: bool, **columns: Any) -> None:
-        self._timetable().add_dated(self.blueprint.sites[site], file, capped, columns)
+        self.dated_tables.append(Table(self.blueprint.sites[site], file, capped, columns))
 
     def event(self, site: int, index: int, firsts: list[Any], **repeats: Any) -> None:
         self.schedule.append((self._times(site, firsts, **repeats), index))

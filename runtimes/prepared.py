@@ -1,6 +1,8 @@
 """All that holds for a run of a generated kernel, and the memory that it works in."""
 
 import math
+from collections.abc import Mapping
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from modelc.runtimes.agenda import new_agenda
 from modelc.runtimes.blueprint import BATCH, Blueprint
 from modelc.runtimes.bundle import Bundle, record
 from modelc.runtimes.crowd import BLOCK, new_crowd
+from modelc.runtimes.dated import DatedMoves
 from modelc.runtimes.draws import MEAN
 from modelc.runtimes.focus import new_focus
 from modelc.runtimes.population import populate
@@ -59,11 +62,34 @@ class Prepared:
         if settings.only and not setup.geography.labels:
             raise RunError("E640", "the spec has no places to choose from", hint="add `levels`")
         self.notes += setup.timetable.notes if setup.timetable else []
-        self.moves = setup.timetable.moves() if setup.timetable and setup.timetable.dated else None
+        self.moves = self._dated_moves() if setup.dated_tables else None
+        self.notes += self.moves.notes if self.moves else []
         setup.places["row"], self.levels = setup.geography.rows(blueprint.rows_level)
         setup.places["index"] = np.arange(len(setup.places))
         if blueprint.person is None and not any(entry.random for entry in setup.entries):
             setup.places["count"] = self.first.sum(axis=0).reshape(-1, *setup.shape)
+
+    def can_take(self, parameters: Mapping[str, float]) -> bool:
+        """Whether these values, in place of its own, would change nothing but `p`."""
+        own, free = self.settings.parameters, self.blueprint.only_in_p
+        return all(
+            name.partition(".")[0] in free or own.get(name) == parameters.get(name)
+            for name in {*own, *parameters}
+        )
+
+    def tunable(self) -> "Prepared":
+        other = copy(self)
+        other.setup = self.setup.tunable()
+        return other
+
+    def _dated_moves(self) -> DatedMoves:
+        """The module keeps the latest, since sorting millions can take longer than a run."""
+        setup, kept, key = self.setup, self.blueprint.kept_moves, (self.timing, self.settings.only)
+        if (moves := kept.get(key)) is None:
+            moves = DatedMoves(setup.dated_tables, setup.geography, self.timing, len(setup.shape))
+            kept.clear()
+            kept[key] = moves
+        return moves
 
     def _clocks(self) -> Clocks | None:
         blueprint, setup = self.blueprint, self.setup
@@ -140,6 +166,7 @@ class Prepared:
             parts["solver"] = self._solver(size, tallies)
             parts |= {"probes": setup.places.copy(), "benders": setup.places.copy()}
         return Bundle(
+            () if setup.geography.labels else ("places",),
             p=setup.p,
             now=record(blueprint.now),
             stream=record(STREAM),
@@ -174,7 +201,7 @@ class Prepared:
         if setup.timetable:
             parts["routes"] = setup.timetable.new_routes(blueprint.kin)
         if self.moves:
-            parts["dated"] = Bundle(**self.moves, next=self.moves["first"].copy())
+            parts["dated"] = Bundle(**self.moves.columns, next=self.moves.columns["first"].copy())
         return parts
 
     def _solver(self, size: int, tallies: int) -> Bundle:
@@ -186,15 +213,16 @@ class Prepared:
         if atol is None:
             # An epidemic regrows from its troughs, so small counts need their digits too.
             atol = 0.01 * rtol * float(self.first[self.first > 0].min(initial=1.0))
-        return new_solver(self.blueprint.tableau, size, tallies, rtol, atol)
+        settled = not (self.clocks or self.setup.geography.labels)
+        return new_solver(self.blueprint.tableau, size, tallies, rtol, atol, settled)
 
     def explain(self, world: Bundle) -> RunError:
         now, blueprint = world.now, self.blueprint
         site, run = int(now.fault_site), int(now.fault_run)
         place = self.setup.geography.describe(int(world.witness[0]["index"]))
         when = f" in run {run}, at time {now.fault_time:.6g}"
-        if now.fault == faults.SHORTFALL and self.setup.timetable:
-            error = self.setup.timetable.shortfall(site, now.fault_value, f" {place}{when}")
+        if now.fault == faults.SHORTFALL and self.moves:
+            error = self.moves.shortfall(site, now.fault_value, f" {place}{when}")
             error.run = run
             return error
         return faults.explain(

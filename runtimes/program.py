@@ -133,6 +133,15 @@ class Worker(Protocol):
         ...
 
 
+class TunableWorker(Worker, Protocol):
+    def retune(self, parameters: Mapping[str, float]) -> bool:
+        """Go on with these in place of the job's, if that changes only numbers that rates read.
+
+        Returns False where they need a job of their own. Raises RunError as `prepare` would.
+        """
+        ...
+
+
 class Job(Protocol):
     """A program with its settings checked. Making one compiles nothing."""
 
@@ -145,7 +154,7 @@ class Job(Protocol):
 
     def new_rows(self, runs: int) -> Rows: ...
 
-    def worker(self) -> Worker: ...
+    def worker(self) -> TunableWorker: ...
 
 
 @dataclass(frozen=True)

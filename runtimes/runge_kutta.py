@@ -4,13 +4,13 @@ Generated code evaluates the derivative; this does the arithmetic between. In bo
 last stage is the derivative at the end of the step, which the next step starts from.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from modelc.runtimes.bundle import Bundle, record
 from modelc.runtimes.jit import helper, inlined
+from modelc.runtimes.maths import multiply_add, rough_exp2, rough_log2
 
 
 class Tableau(NamedTuple):
@@ -63,13 +63,20 @@ _STATE = np.dtype(
 )
 
 
-def new_solver(tableau: Tableau, population: int, tallies: int, rtol: float, atol: float) -> Bundle:
-    """The vector that is solved for holds the counts, then the crossings so far."""
+def new_solver(
+    tableau: Tableau, population: int, tallies: int, rtol: float, atol: float, settled: bool
+) -> Bundle:
+    """The vector that is solved for holds the counts, then the crossings so far.
+
+    Its size is `settled` if every run of the module has the same.
+    """
     size, stages = population + tallies, len(tableau.weights)
     weights = np.array([row + [0.0] * (stages - len(row)) for row in tableau.weights])
     state = record(_STATE)
     state.rtol, state.atol, state.population = rtol, atol, population
+    by_stage = ("weights", "error", "dense", "blend")
     return Bundle(
+        (*by_stage, "trial", "slopes") if settled else by_stage,
         state=state,
         origin=np.zeros(size),
         reached=np.zeros(size),
@@ -103,11 +110,14 @@ def aim(solver: Bundle, limit: float) -> None:
 def try_stage(solver: Bundle, stage: int) -> float:
     """Set `trial` to the values of a stage, and return its time."""
     span = solver.state.end - solver.state.start
+    weights, slopes, last = solver.weights[stage], solver.slopes, stage - 1
     for index in range(len(solver.trial)):
         slope = 0.0
-        for earlier in range(stage):
-            slope += solver.weights[stage, earlier] * solver.slopes[earlier, index]
-        solver.trial[index] = solver.origin[index] + span * slope
+        for earlier in range(last):
+            slope = multiply_add(weights[earlier], slopes[earlier, index], slope)
+        # Each stage waits for the last one's slope, so that comes in by a single operation.
+        known = multiply_add(span, slope, solver.origin[index])
+        solver.trial[index] = multiply_add(span * weights[last], slopes[last, index], known)
     return float(solver.state.start + span * solver.nodes[stage])
 
 
@@ -120,7 +130,7 @@ def accepted(solver: Bundle, faulty: bool) -> bool:
     for index in range(len(solver.trial)):
         slope = 0.0
         for stage in range(len(solver.error)):
-            slope += solver.error[stage] * solver.slopes[stage, index]
+            slope = multiply_add(solver.error[stage], solver.slopes[stage, index], slope)
         size = max(abs(solver.origin[index]), abs(solver.trial[index]))
         ratio = abs(span * slope) / (state.atol + state.rtol * size)
         error = ratio if not ratio <= error and error == error else error
@@ -128,11 +138,11 @@ def accepted(solver: Bundle, faulty: bool) -> bool:
     if faulty or not error <= 1.0:
         state.wanted = span * (max(0.2, 0.9 * error**-0.2) if error > 1.0 else 0.2)
         return False
-    error = max(error, 1e-10)
-    growth = min(10.0, 0.9 * math.exp(0.08 * state.error - 0.14 * math.log(error)))
+    digits = rough_log2(max(error, 1e-10))
+    growth = min(10.0, 0.9 * rough_exp2(0.08 * state.error - 0.14 * digits))
     # A step that an edge cut short says little about how long the next may be.
     state.wanted = max(span * growth, state.wanted if span < 0.99 * state.wanted else 0.0)
-    state.error = math.log(max(error, 1e-4))
+    state.error = max(digits, -13.0)
     return True
 
 
@@ -179,5 +189,5 @@ def interpolate(solver: Bundle, time: float) -> None:
     for index in range(len(solver.trial)):
         change = 0.0
         for stage in range(len(solver.blend)):
-            change += solver.blend[stage] * solver.slopes[stage, index]
+            change = multiply_add(solver.blend[stage], solver.slopes[stage, index], change)
         solver.trial[index] = solver.origin[index] + change

@@ -1,4 +1,4 @@
-"""Lays out a model's movements: where each may lead, and when the dated ones happen."""
+"""Lays out a model's movements: where each may lead, and when its travellers set out."""
 
 import math
 from typing import Any
@@ -15,8 +15,8 @@ MAX_PAIRS = 100_000_000
 
 
 class Timetable:
-    def __init__(self, geography: Geography, timing: Timing, machines: int) -> None:
-        self.geography, self.timing, self.machines = geography, timing, machines
+    def __init__(self, geography: Geography, timing: Timing) -> None:
+        self.geography, self.timing = geography, timing
         self.notes: list[Note] = []
         self.targets: list[Integers] = []
         self.weights: list[Floats] = []
@@ -24,7 +24,6 @@ class Timetable:
         self.trips: list[int] = []  # in steps; 0 for those who stay
         self.departures: dict[int, Floats] = {}  # the times of each route that has some
         self.sites: list[Site] = []
-        self.dated: list[dict[str, Any]] = []
 
     def add_route(
         self, site: Site, weight: Any, within: str | None, outside: str | None, trip: Any
@@ -75,44 +74,6 @@ class Timetable:
             self.notes.append(Note("A502", "approximation", message, site))
         return min(steps, self.timing.steps + 1)
 
-    def add_dated(self, site: Site, file: str, capped: bool, columns: dict[str, Any]) -> None:
-        times = self.timing.snap(np.asarray(columns["times"], np.float64))
-        inside = (times >= 0) & (times <= self.timing.duration)
-        if not inside.all():
-            at = Site("", file, int(columns["rows"][~inside][0]))
-            message = (
-                f"{(~inside).sum():,} of the moves are dated outside the run, and do not happen"
-            )
-            self.notes.append(Note("N504", "note", message, at))
-        if capped:
-            message = "a move of more than are present takes those that there are"
-            self.notes.append(Note("W502", "warning", message, site))
-        ends = {name: self.geography.index[columns[name]] for name in ("origins", "targets")}
-        inside &= (ends["origins"] >= 0) | (ends["targets"] >= 0)
-        kept: slice | Integers = slice(None)  # most tables need no sifting, and may be large
-        if not (inside.all() and (times[:-1] <= times[1:]).all()):
-            kept = np.flatnonzero(inside)[np.argsort(times[inside], kind="stable")]
-        states = np.full((len(times), self.machines), -1, np.int32)
-        columns = {"states": states, **columns, **ends}
-        # One more row, which never falls due, ends each table.
-        table = {
-            name: np.concatenate([each[kept], np.zeros((1, *each.shape[1:]), each.dtype)])
-            for name, each in columns.items()
-            if name != "times"
-        }
-        self.dated.append({**table, "times": np.append(times[kept], np.inf), "file": file})
-
-    def shortfall(self, move: int, present: float, where: str) -> RunError:
-        """The error for the nth of all dated moves."""
-        for table in self.dated:
-            if move < len(table["times"]):
-                break
-            move -= len(table["times"])
-        wanted = faults.number(table["counts"][move])
-        message = f"this row moves {wanted}, but only {faults.number(present)} can leave{where}"
-        hint = "correct the row, or add `shortfall: cap` to move those that there are"
-        return RunError("E641", message, Site("", table["file"], int(table["rows"][move])), hint)
-
     def new_routes(self, kin: int) -> Bundle:
         """`kin` is how many kinds of traveller the counts must send home, or 0."""
         places = self.geography.size
@@ -153,14 +114,3 @@ class Timetable:
         steps = np.unique(np.ceil(self.departures[route] / self.timing.step - 1e-9))
         pending = np.searchsorted(steps, steps + trip) - np.arange(len(steps))
         return int(pending.max(initial=1)) if trip else 0
-
-    def moves(self) -> dict[str, Any]:
-        """The dated moves of all tables end to end, which every worker shares."""
-        kinds = {"times": np.float64, "counts": np.float64}
-        joined = {
-            name: np.concatenate(
-                [table[name] for table in self.dated], dtype=kinds.get(name, np.int32)
-            )
-            for name in ("times", "origins", "targets", "counts", "states")
-        }
-        return joined | {"first": np.cumsum([0, *(len(table["times"]) for table in self.dated)])}

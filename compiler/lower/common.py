@@ -123,6 +123,7 @@ def assemble(
         "one_by_one": method.family == "gillespie",
         "grows": grows,
         "random_parameters": drawn,
+        "only_in_p": () if drawn else set_up.only_in_p,
         "clocks": ("cohorts" if method.stepped else "stages") if clocks else None,
         "parts": tuple(sorted(needs.parts)),
         "tallies": len(kit.tallies),

@@ -1,12 +1,13 @@
 """The module's `set_up`: the constants, worked out with numpy before anything is compiled."""
 
 import itertools
+from dataclasses import replace
 from typing import Any
 
 from modelc.compiler.lower.arithmetic import careful
 from modelc.compiler.lower.kit import Kit, cite
 from modelc.compiler.model import Initial, Parameter
-from modelc.compiler.plan import Statement
+from modelc.compiler.plan import SetUp, Statement
 from modelc.compiler.symbols import STEP, Draw, Expr, Named, Other, Own, Place, SumOver
 from modelc.compiler.terms import Local, call
 from modelc.compiler.walk import expressions, rebuilt
@@ -41,7 +42,7 @@ def drawn_parameters(kit: Kit) -> set[Expr]:
     return drawn
 
 
-def lower_set_up(kit: Kit) -> tuple[Statement, ...]:
+def lower_set_up(kit: Kit) -> SetUp:
     """Call this last: it hands the kernel each constant that all else has used."""
     model, lexicon, drawn = kit.model, kit.lexicon, drawn_parameters(kit)
     statements = [
@@ -55,9 +56,12 @@ def lower_set_up(kit: Kit) -> tuple[Statement, ...]:
     kept = [(_home(kit, name), (field, Named(name))) for name, field in lexicon.kept.items()]
     for value, field in kit.blocks.hoisted.items():
         kept.append(("places" if kit.reader.leaves(value) else "p", (field, value)))
+    keeps = [(home, Statement("", "setup.keep", (f"{home!r}", pair))) for home, pair in kept]
     statements += (Statement("", "", (check,)) for check in kit.blocks.checks)
-    statements += (*starts, *kit.statements)
-    statements += (Statement("", "setup.keep", (f"{home!r}", pair)) for home, pair in kept)
+    statements += (each for each in kit.statements if each.function == "setup.uncertain")
+    statements += (each for home, each in keeps if home == "p")
+    later = [*starts, *(each for each in kit.statements if each.function != "setup.uncertain")]
+    later += (each for home, each in keeps if home != "p")
 
     used: set[Expr] = set()
 
@@ -69,24 +73,42 @@ def lower_set_up(kit: Kit) -> tuple[Statement, ...]:
         if isinstance(argument, str):
             return argument
         expr = kit.reader.expand(argument)
-        used.update(expr.atoms(Own, Place))
+        used.update(expr.atoms(Own, Place, Named))
         used.update(leaf for leaf in kit.reader.leaves(expr) if isinstance(leaf, Other))
         return _in_set_up(kit, careful(expr, missing=True))
 
-    lowered = [
-        Statement(each.target, each.function, converted(each.arguments), each.comment)
-        for each in statements
-    ]
+    def lowered(statements: list[Statement]) -> tuple[Statement, ...]:
+        return tuple(replace(each, arguments=converted(each.arguments)) for each in statements)
+
+    rest = lowered(later)
+    only_in_p = _out_of_reach(kit, used)
+    constants = lowered(statements)
     functions = {Own: "setup.states", Place: "setup.place", Other: "setup.destination"}
+    indices = (each for each in used if not isinstance(each, Named))
     axes = (
         Statement(_axis_name(kit, each), functions[type(each)], (repr(each.name),))
-        for each in sorted(used, key=lambda each: (functions[type(each)], each.name))
+        for each in sorted(indices, key=lambda each: (functions[type(each)], each.name))
     )
     levels = tuple(
         f"({each.name!r}, {lexicon.level(each.name)!r}, data[{each.labels!r}], data[{each.of!r}])"
         for each in model.levels
     )
-    return (*([Statement("", "setup.levels", levels)] if levels else []), *axes, *lowered)
+    places = [Statement("", "setup.levels", levels)] if levels else []
+    return SetUp((*places, *axes, *constants), rest, only_in_p)
+
+
+def _out_of_reach(kit: Kit, used: set[Expr]) -> tuple[str, ...]:
+    """The constants that none of these symbols is, or is worked out from."""
+    parameters = kit.model.parameters
+    reached = [each.name for each in used if isinstance(each, Named)]
+    for name in reached:
+        sources = (kit.reader.expand(each) for each in expressions(parameters[name]))
+        reached += {named.name for each in sources for named in each.atoms(Named)} - {*reached}
+    return tuple(
+        name
+        for name, parameter in parameters.items()
+        if is_settable(kit, parameter) and not parameter.times and name not in reached
+    )
 
 
 def _home(kit: Kit, name: str) -> str:

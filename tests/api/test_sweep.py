@@ -201,14 +201,16 @@ def test_a_file_of_summaries_or_of_statistics(model):
 
 
 def test_an_interrupted_sample_is_resumed_with_its_own_seed(command, model, monkeypatch):
-    pieces = Study.pieces
+    batches = Study.batches
 
     def broken(study, *arguments):
-        for piece in pieces(study, *arguments):
-            if piece.set == 6:
+        sixth = 6 * study.runs
+        for batch in batches(study, *arguments):
+            if batch.runs.stop > sixth:
+                yield batch._replace(rows=batch.rows.part(0, sixth - batch.first))
                 signal.raise_signal(signal.SIGINT)
                 raise KeyboardInterrupt
-            yield piece
+            yield batch
 
     flags = [
         "sweep",
@@ -223,7 +225,7 @@ def test_an_interrupted_sample_is_resumed_with_its_own_seed(command, model, monk
     ]
     files = ["-o", "r.parquet", "--table", "t.csv"]
     with monkeypatch.context() as patch:
-        patch.setattr(Study, "pieces", broken)
+        patch.setattr(Study, "batches", broken)
         assert "--resume" in command(*flags, *files, status=130).stderr
         with pytest.raises(modelc.Interrupted, match="4 finished sets"):
             model.sweep(vary={"prevalence": [0.1, 0.2]}, scenarios=True)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from modelc.runtimes.jit import helper
-from modelc.runtimes.maths import fast_log
+from modelc.runtimes.maths import fast_log, rough_exp2, rough_log2
 
 
 @helper
@@ -49,3 +49,9 @@ def test_a_loop_of_fast_log_is_vectorised():
         pytest.skip("reads x86 assembly")
     logarithms(np.ones(1), np.ones(1))
     assert re.search(r"vdivpd.*%[yz]mm", logarithms.inspect_asm(logarithms.signatures[0]))
+
+
+def test_the_rough_logarithm_and_its_inverse():
+    for x in np.geomspace(1e-12, 1e12, 1001):
+        assert -0.087 < rough_log2(x) - math.log2(x) < 1e-12
+        assert rough_exp2(rough_log2(x)) == pytest.approx(x, rel=1e-12, abs=0)
