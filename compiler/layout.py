@@ -35,9 +35,9 @@ _RUNTIMES = {
     "try_stage",
     "samplers": "draw_bernoulli draw_beta draw_binomial draw_exponential draw_gamma draw_integer "
     "draw_lognormal draw_normal draw_poisson draw_uniform draw_weibull",
+    "sieve": "mark_of sift",
     "stages": "carry leak lift_ripe move_on pour ripen scoop stage_rate",
-    "streams": "advance below bits first_words keyed_bits seed_stream threshold to_exponential "
-    "to_uniform uniform",
+    "streams": "advance below bits first_words seed_stream to_exponential to_uniform uniform",
     "system": "Radau System by_differences",
 }
 IMPORTS = {

@@ -29,6 +29,7 @@ def new_crowd(room: int, groups: int, sampled: bool) -> Bundle:
         spare=np.empty(room, np.int32),
         movers=np.empty(3 * room + 16, np.int32),
         moves=np.empty(3 * room + 16, np.int16),
+        marks=np.zeros(BLOCK, np.uint8),
         picks=np.empty(room, np.int32),
         sample=np.empty(room if sampled else 0),
         rank=np.empty(listed, np.int32),

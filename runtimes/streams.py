@@ -94,10 +94,3 @@ def below(stream: Stream, n: int) -> int:
 def keyed_bits(key: Word, index: int) -> Word:
     """Item `index` of the SplitMix64 sequence at `key`, which must itself be random bits."""
     return _mix(np.uint64(key) + np.uint64(index) * _GOLDEN)
-
-
-@inlined
-def threshold(p: float) -> Word:
-    """`keyed_bits(...) >> 1 < threshold(p)` has probability p: never for 0, always for 1."""
-    p = p if p > 0.0 else 0.0
-    return np.uint64((p if p < 1.0 else 1.0) * 2.0**63)

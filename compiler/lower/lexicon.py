@@ -36,8 +36,8 @@ from modelc.compiler.walk import rebuilt
 _P = ("step", "step_above", "step_below", "duration", "limit", "steps", "constant")
 _HERE = (
     *("index", "count", "arrived", "change", "total", "reported", "crossing", "rate", "gain"),
-    "unborn",
-    *("loss", "chance", "odds", "moves", "due", "wanted", "eligible", "size", "row"),
+    *("unborn", "total_rate", "next_event", "mark", "kept"),
+    *("loss", "odds", "moves", "due", "wanted", "eligible", "size", "row"),
 )
 _NOW = (
     *("time", "moment", "horizon", "step", "arrival", "row", "event", "stopped", "nth", "wait"),

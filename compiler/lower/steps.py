@@ -59,7 +59,8 @@ def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _:
         needs.parts.add("groups")
     elif method.individuals:
         table = cell_count(kit.model), max((len(each.exits) for each in hazards), default=1)
-        needs.here = {"chance": ("u8", table[:1]), "odds": ("f8", table), "moves": ("i8", table)}
+        needs.here = {"mark": ("u1", table[:1]), "kept": ("f8", table[:1])}
+        needs.here |= {"odds": ("f8", table), "moves": ("i8", table)}
     elif waiting:
         needs.here = {"unborn": ("f8", tuple(len(each.states) for each in kit.model.machines))}
     few_cells = cell_count(kit.model) <= 8 and not model.levels

@@ -17,7 +17,6 @@ from modelc.runtimes.streams import (
     first_words,
     keyed_bits,
     seed_stream,
-    threshold,
     to_exponential,
     to_uniform,
     uniform,
@@ -154,22 +153,11 @@ def test_keyed_bits_are_independent_across_indices_and_keys():
     assert_independent_uniforms(x, y)
 
 
-@pytest.mark.parametrize("p", [0.02, 0.5, 0.98])
-def test_a_threshold_is_met_with_its_probability(p):
-    hits = keyed(bits(new_stream()), 2_000_000) >> U(1) < U(threshold(p))
-    assert stats.binomtest(int(hits.sum()), hits.size, p).pvalue > LEVEL
-
-
-def test_thresholds_at_the_ends():
-    assert threshold(0.0) == threshold(-1.0) == threshold(np.nan) == 0
-    assert threshold(1.0) == threshold(np.inf) == 2**63
-    assert threshold(1e-12) == pytest.approx(1e-12 * 2**63, abs=1)
-
-
 ASSEMBLY = """
 import numpy as np
 from modelc.runtimes.jit import helper
-from modelc.runtimes.streams import advance, keyed_bits, threshold, to_exponential
+from modelc.runtimes.sieve import sift
+from modelc.runtimes.streams import advance, to_exponential
 
 @helper
 def lanes(a, b, c, d, out):
@@ -178,13 +166,12 @@ def lanes(a, b, c, d, out):
         out[i] = to_exponential(drawn)
 
 @helper
-def agents(key, p, out):
-    for i in range(out.size):
-        out[i] = keyed_bits(key, i) >> 1 < threshold(p)
+def agents(marks, key):
+    return sift(marks, key, 0)
 
-from numba import float64, int8, uint64
+from numba import float64, uint8, uint64
 for function, types in (
-    (lanes, (uint64[::1],) * 4 + (float64[::1],)), (agents, (uint64, float64, int8[::1]))
+    (lanes, (uint64[::1],) * 4 + (float64[::1],)), (agents, (uint8[::1], uint64))
 ):
     function.compile(types)  # never called: this CPU may lack the instructions
     print(function.inspect_asm(types))
@@ -193,10 +180,10 @@ for function, types in (
 
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 assembly")
 @pytest.mark.parametrize(("cpu", "register"), [("haswell", "ymm"), ("skylake-avx512", "zmm")])
-def test_lanes_and_agents_use_the_widest_vectors(cpu, register, tmp_path):
+def test_lanes_and_agents_use_vectors(cpu, register, tmp_path):
     settings = {"NUMBA_CPU_NAME": cpu, "NUMBA_CPU_FEATURES": "", "MODELC_CACHE": str(tmp_path)}
     assembly = subprocess.check_output(
         [sys.executable, "-c", ASSEMBLY], env=os.environ | settings, text=True
     )
     assert re.search(rf"vdivpd.*%{register}", assembly)
-    assert re.search(rf"vpmul(lq|udq).*%{register}", assembly)
+    assert re.search(r"vpcmp\w*b\b.*%[xyz]mm", assembly)

@@ -1,0 +1,61 @@
+"""Decides for a block of individuals at once who leaves, where each has its group's chance.
+
+A chance is rounded up to a *mark* in 128ths, which seven random bits an individual can settle in
+vector code. Each of the few who pass is then kept with the share that undoes the rounding.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from modelc.runtimes.crowd import BLOCK
+from modelc.runtimes.jit import inlined
+from modelc.runtimes.streams import Word, keyed_bits
+
+_TOP = 128
+
+
+@inlined
+def mark_of(chance: float) -> tuple[int, float]:
+    """The mark, and the share of those who pass it that is kept."""
+    if not chance > 0.0:
+        return 0, 0.0
+    scaled = _TOP * min(chance, 1.0)
+    mark = np.ceil(scaled)
+    return int(mark), scaled / mark
+
+
+def _sixteen(context: Any, marks: Any, first: Any, low: Any, high: Any) -> Any:
+    """A bit for each of 16 marks that is above the low seven bits of its byte of two words."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        array, offset, *words = values
+        row, pair = ir.VectorType(ir.IntType(8), 16), ir.VectorType(ir.IntType(64), 2)
+        start = builder.gep(context.make_array(marks)(context, builder, array).data, [offset])
+        limits = builder.load(builder.bitcast(start, row.as_pointer()), align=1)
+        drawn = ir.Constant(pair, None)
+        for lane, word in enumerate(words):
+            drawn = builder.insert_element(drawn, word, ir.IntType(32)(lane))
+        drawn = builder.and_(builder.bitcast(drawn, row), ir.Constant(row, [_TOP - 1] * 16))
+        passed = builder.bitcast(builder.icmp_unsigned("<", drawn, limits), ir.IntType(16))
+        return builder.zext(passed, ir.IntType(64))
+
+    return types.uint64(marks, types.int64, types.uint64, types.uint64), emit
+
+
+_passing = intrinsic(_sixteen)
+
+
+@inlined
+def sift(marks: NDArray[np.uint8], key: Word, first: int) -> Word:
+    """A bit for each of the block from the individual `first` on who passes its mark."""
+    passed = np.uint64(0)
+    for offset in range(0, BLOCK, 16):
+        word = (first + offset) >> 3
+        found = _passing(marks, offset, keyed_bits(key, word), keyed_bits(key, word + 1))
+        passed |= found << np.uint64(offset)
+    return passed
