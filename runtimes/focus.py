@@ -16,7 +16,8 @@ from modelc.runtimes.streams import STREAM
 def new_focus(places: int) -> Bundle:
     return Bundle(
         state=record(np.dtype([("length", "i8"), ("slack", "f8"), ("left", "f8")])),
-        places=np.empty(places, np.int64),
+        places=np.empty(places + 1, np.int64),  # `touch` writes one past the last
+        due=np.empty(places, np.int64),
         touched=np.zeros(places, np.uint8),
         streams=np.zeros(places, STREAM),
         tree=np.zeros(2 << (places - 1).bit_length()),
@@ -25,16 +26,16 @@ def new_focus(places: int) -> Bundle:
 
 @inlined
 def touch(focus: Bundle, place: int) -> None:
-    if not focus.touched[place]:
-        focus.touched[place], focus.places[focus.state.length] = 1, place
-        focus.state.length += 1
+    focus.places[focus.state.length] = place
+    focus.state.length += 1 - focus.touched[place]
+    focus.touched[place] = 1
 
 
 @helper
 def touch_all(focus: Bundle) -> None:
-    for place in range(len(focus.places)):
+    for place in range(len(focus.touched)):
         focus.touched[place], focus.places[place] = 1, place
-    focus.state.length = len(focus.places)
+    focus.state.length = len(focus.touched)
 
 
 @inlined

@@ -147,4 +147,5 @@ def is_sound(fault: int, value: float, slack: float) -> bool:
         return abs(value - 0.5) <= 0.5 + 1e-9 + slack
     if fault == BAD_PROBA:
         return (value >= -slack) & (value <= 1.0)
-    return (value >= -slack) & (value < math.inf)
+    # Against infinity itself, LLVM would test the float's class, with a dozen instructions.
+    return (value >= -slack) & (value < 1.79e308)
