@@ -60,6 +60,6 @@ def test_only_a_value_that_shapes_the_start_is_prepared_again(monkeypatch):
 
 @pytest.mark.xdist_group("peak" + ODE)
 def test_a_faulty_rate_in_the_middle_of_a_sweep_names_its_own_values():
-    sets = {"gamma": [0.3, 0.1, 0.2, 0.4], "beta": [0.5, 0.6, -0.7, 0.8]}
+    sets = [{"gamma": 0.3, "beta": 0.5}, {"gamma": 0.1, "beta": 0.6}, {"gamma": 0.2, "beta": -0.7}]
     with pytest.raises(RunError, match=r"parameter set 2 .*beta = -0\.7"):
         load("peak").sweep(ODE, sets=sets, threads=1)
