@@ -11,14 +11,12 @@ from typing import Any, NamedTuple
 
 import numba
 import numpy as np
-from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, lower_getattr_generic, models, register_model, unbox
-from numba.np.arrayobj import populate_array
 from numpy.typing import DTypeLike
 
-_WORD = ir.IntType(64)
+from modelc.runtimes.arrays import WORD, new_array
 
 
 def record(dtype: DTypeLike) -> Any:
@@ -102,7 +100,7 @@ _bundle_type = cache(_BundleType)
 @register_model(_BundleType)
 class _BundleModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: _BundleType) -> None:
-        super().__init__(manager, kind, _WORD.as_pointer())
+        super().__init__(manager, kind, WORD.as_pointer())
 
 
 @infer_getattr
@@ -117,27 +115,22 @@ def _member(context: Any, builder: Any, kind: _BundleType, table: Any, name: str
     member, offset, fixed = kind.layout[name]
 
     def word(index: int) -> Any:
-        loaded = builder.load(builder.gep(table, [_WORD(offset + index)]))
+        loaded = builder.load(builder.gep(table, [WORD(offset + index)]))
         # The table holds still during a call, so LLVM may move these loads out of loops.
         loaded.set_metadata("invariant.load", builder.module.add_metadata([]))
         return loaded
 
     if not isinstance(member, types.Array):
         return builder.inttoptr(word(0), context.get_value_type(member))
-    array = context.make_array(member)(context, builder)
-    shape = [_WORD(fixed[axis]) if fixed else word(1 + axis) for axis in range(member.ndim)]
-    strides = [_WORD(context.get_abi_sizeof(context.get_data_type(member.dtype)))]
-    for length in reversed(shape[1:]):
-        strides.insert(0, builder.mul(strides[0], length))
-    data = builder.inttoptr(word(0), array.data.type)
-    populate_array(array, data, shape, strides, itemsize=strides[-1], meminfo=None)
-    return array._getvalue()
+    shape = [WORD(fixed[axis]) if fixed else word(1 + axis) for axis in range(member.ndim)]
+    data = builder.inttoptr(word(0), context.get_data_type(member.dtype).as_pointer())
+    return new_array(context, builder, member, data, shape)
 
 
 def _unbox(kind: _BundleType, bundle: Any, unboxing: Any) -> Any:
     python = unboxing.pyapi
     address = python.object_getattr_string(bundle, "_address")
-    table = unboxing.builder.inttoptr(python.long_as_longlong(address), _WORD.as_pointer())
+    table = unboxing.builder.inttoptr(python.long_as_longlong(address), WORD.as_pointer())
     python.decref(address)
     return NativeValue(table, is_error=cgutils.is_not_null(unboxing.builder, python.err_occurred()))
 

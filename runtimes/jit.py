@@ -1,7 +1,7 @@
 """The decorators that compile kernels and what they call.
 
 Compiled code releases the GIL, divides by zero as numpy does, and cannot allocate: every array
-comes from Python. Only a constant index may be negative (see `indexing`). A whole number passed
+comes from Python. Only a constant index may be negative (see `lowering`). A whole number passed
 for a parameter annotated `float` is converted. Every decorated function can be called both from
 Python and from other decorated functions, but not recursively.
 """

@@ -16,7 +16,8 @@ import llvmlite.binding as llvm
 from numba.core import codegen, compiler, registry, serialize
 from numba.core.environment import Environment
 
-from modelc.runtimes import aliasing, indexing
+from modelc.runtimes import aliasing, lowering
+from modelc.runtimes.stand_ins import STAND_INS
 
 _OPTIONS = {
     "nopython": True,
@@ -106,17 +107,18 @@ def build(
         flags, _OPTIONS | {"no_cpython_wrapper": callee, "forceinline": callee and inline}
     )
     flags.no_compile = True
+    names = STAND_INS | function.__globals__
     renamed = FunctionType(
-        function.__code__, function.__globals__, None, function.__defaults__, function.__closure__
+        function.__code__, names, None, function.__defaults__, function.__closure__
     )
     renamed.__module__ = __name__  # numba imports it by name, which a generated module may lack
     renamed.__qualname__ = f"{function.__name__}_{tag}"
     library = (_Callee if callee else _Executable)(target.target_context.codegen(), tag)
     library.enable_object_caching()
     with _no_collection():
-        contexts = target.typing_context, target.target_context
+        contexts = lowering.typing_context(), target.target_context
         result = compiler.compile_extra(
-            *contexts, renamed, arguments, None, flags, {}, library, indexing.Compiler
+            *contexts, renamed, arguments, None, flags, {}, library, lowering.Compiler
         )
     library._ensure_finalized()
     return Code(result.fndesc, library, None if callee else result.environment)

@@ -23,7 +23,10 @@ STAGES = [("E", "I", 0.3), ("I", "R", 0.15), ("R", "S", 0.03)]
 def spec() -> dict[str, Any]:
     """SEIRS in a ring of groups: four flows of health and four of movement for each group."""
     health = [("S", "E", f"{CONTAGION} * within(group, I)"), *STAGES]
-    machines = {"health": ([*FIRST], health), "group": (GROUPS, [(*x, MOVING) for x in ONWARD])}
+    machines: dict[str, tuple[list[str], list[Any]]] = {
+        "health": ([*FIRST], health),
+        "group": (GROUPS, [(*pair, MOVING) for pair in ONWARD]),
+    }
     return {
         "modelc": 1,
         "time": {"duration": DAYS, "every": DAYS},

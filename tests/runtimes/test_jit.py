@@ -225,7 +225,7 @@ def test_another_cpu_compiles_for_itself(script):
         ("samplers", True),
         ("streams", True),
         ("native", True),
-        ("indexing", True),
+        ("lowering", True),
         ("driver", False),
     ],
 )
