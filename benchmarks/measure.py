@@ -1,10 +1,12 @@
 """What rows are made of: timings, checks that two sides agree, and the registry."""
 
+import functools
 import os
 import statistics
 import subprocess
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,11 +16,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
+import modelc
+
 T = TypeVar("T")
+U = TypeVar("U")
 Counts: TypeAlias = Mapping[str, NDArray[Any]]  # (runs, days) by state
 
 MODELC = (sys.executable, "-m", "modelc")
 PEAK_MEMORY = Path(__file__).with_name("peak_memory.py")
+SPECS = Path(__file__).with_name("specs")
 FALSE_ALARM = 1e-4  # the chance that two sides with one law are said to differ
 
 
@@ -94,6 +100,67 @@ def repeated(work: Callable[[], T], repeats: int) -> tuple[list[float], T]:
         elapsed, result = timed(work)
         seconds.append(elapsed)
     return seconds, result
+
+
+def in_turn(
+    first: Callable[[int], T],
+    second: Callable[[int], U],
+    repeats: int,
+    look: Callable[[T, U], None] = lambda *_: None,
+) -> tuple[tuple[list[float], T], tuple[list[float], U]]:
+    """As `repeated`, for two works that take turns, since the machine's speed drifts.
+
+    Each is given the number of the turn, and `look` sees each turn's results off the clock.
+    """
+    firsts, seconds = [], []
+    for turn in range(repeats + 1):
+        elapsed, one = timed(functools.partial(first, turn))
+        firsts.append(elapsed)
+        elapsed, other = timed(functools.partial(second, turn))
+        seconds.append(elapsed)
+        look(one, other)
+    return (firsts[1:], one), (seconds[1:], other)
+
+
+def race(
+    work: str,
+    repeats: int,
+    hand: Callable[[int], Counts],
+    ours: Callable[[int], modelc.Result],
+    figures: Callable[[Counts], NDArray[Any]],
+    target: float,
+    note: str = "",
+) -> Comparison:
+    """The time of a run beside a hand kernel's. Each side makes as many runs from a seed.
+
+    `figures` reads one run's columns and summaries, and each must have one law on both sides.
+    """
+    found: tuple[list[NDArray[Any]], list[NDArray[Any]]] = [], []
+
+    def look(counts: Counts, result: modelc.Result) -> None:
+        summary = result.summary
+        same = {name: summary[name] if name in summary else result[name] for name in counts}
+        for kept, side in zip(found, (counts, same), strict=True):
+            runs = zip(*side.values(), strict=True)
+            kept += [figures(dict(zip(side, run, strict=True))) for run in runs]
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", modelc.ModelWarning)
+        # Other seeds, because both sides use one generator.
+        (theirs, _), (mine, _) = in_turn(hand, lambda turn: ours(turn + repeats + 1), repeats, look)
+    runs = len(found[0]) // (repeats + 1)
+    by_hand, compiled = np.transpose(found[0]), np.transpose(found[1])
+    law = same_samples(zip(by_hand, compiled, strict=True))
+    gap = np.abs(compiled.mean(axis=1) / by_hand.mean(axis=1) - 1).max()
+    return Comparison(
+        work,
+        Timing("hand kernel", [seconds / runs for seconds in theirs]),
+        Timing("modelc", [seconds / runs for seconds in mine]),
+        target,
+        Agreement(law.holds, f"{law.evidence}, means within {gap:.1%}"),
+        ceiling=True,
+        note=note,
+    )
 
 
 def execute(*command: object, folder: Path | None = None, **environment: str) -> str:

@@ -1,22 +1,19 @@
 """SIS in herds that are linked only by dated moves: by daily steps, and event by event."""
 
 import math
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from benchmarks.kernels.draws import Array, exponential, invert, odds_of
 from modelc.runtimes.jit import helper, inlined
-from modelc.runtimes.streams import STREAM, Stream, bits, seed_stream, to_exponential, uniform
-
-Array: TypeAlias = NDArray[Any]
+from modelc.runtimes.streams import STREAM, Stream, seed_stream, uniform
 
 BETA, GAMMA = 0.06, 0.05
 DAYS, EVERY = 1456, 7
 OUTSIDE = -1
 _RECOVERY_ODDS = math.expm1(GAMMA)
 _NO_RECOVERY = np.exp(-GAMMA * np.arange(4096))
-_INVERSES = 1.0 / np.arange(1, 4097)
 
 
 class Trade(NamedTuple):
@@ -35,17 +32,6 @@ def run(trade: Trade, seed: int, exact: bool) -> Array:
     herds[:, 0], herds[:, 1] = trade.animals - trade.infected, trade.infected
     (_by_events if exact else _by_steps)(trade, herds, rows, np.zeros(1, STREAM), seed)
     return rows
-
-
-@inlined
-def _invert(u: float, trials: float, none: float, odds: float) -> float:
-    """A binomial, from its mass at 0."""
-    k, mass = 0, none
-    while u >= mass > 0.0:
-        u -= mass
-        mass *= odds * (trials - k) * _INVERSES[k]
-        k += 1
-    return k if k < trials else trials
 
 
 @inlined
@@ -75,9 +61,8 @@ def _by_steps(trade: Trade, herds: Array, rows: Array, streams: Array, seed: int
             force, change, u = BETA * i / (s + i), 0.0, uniform(stream)
             # The mass at 0 is at least 1 less the mean, which spares most of the exponentials.
             if u >= 1.0 - force * s:
-                odds = force * (1 + force * (1 / 2 + force * (1 / 6 + force * (1 / 24))))
-                change = _invert(u, s, math.exp(-force * s), odds)
-            change -= _invert(uniform(stream), i, _NO_RECOVERY[int(i)], _RECOVERY_ODDS)
+                change = invert(u, s, math.exp(-force * s), odds_of(force))
+            change -= invert(uniform(stream), i, _NO_RECOVERY[int(i)], _RECOVERY_ODDS)
             herds[herd, 0], herds[herd, 1] = s - change, i + change
         while move < len(trade.days) and trade.days[move] == day:
             _move(herds, stream, trade.origins[move], trade.targets[move], trade.counts[move])
@@ -95,7 +80,7 @@ def _schedule(herds: Array, stream: Stream, herd: int, time: float) -> None:
         herds[herd, 2] = math.inf
     else:
         herds[herd, 3] = rate = i * (BETA * s / (s + i) + GAMMA)
-        herds[herd, 2] = time + to_exponential(bits(stream)) / rate
+        herds[herd, 2] = time + exponential(stream) / rate
 
 
 @inlined

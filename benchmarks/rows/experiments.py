@@ -19,6 +19,7 @@ from benchmarks.measure import (
     Timing,
     execute,
     identical,
+    in_turn,
     repeated,
     row,
     timed,
@@ -110,17 +111,17 @@ def _seirs(y: Any, _time: float, beta: float) -> tuple[float, ...]:
 def ode_sweep(bench: Bench) -> Iterator[Comparison]:
     betas, days = np.linspace(0.2, 0.8, 1000), np.arange(731.0)
     model = modelc.load("seirs")
-    ours, sweep = repeated(
-        lambda: model.sweep("ode", vary={"beta": betas.tolist()}, rtol=1e-8, threads=1),
-        bench.repeats,
-    )
     some = slice(None, None, 10 if bench.quick else 1)
 
-    def solve() -> Any:
+    def solve(_turn: int) -> Any:
         start = (999, 0, 1, 0)
         return np.array([odeint(_seirs, start, days, (b,), rtol=1e-8) for b in betas[some]])
 
-    theirs, solved = repeated(solve, 3)
+    (theirs, solved), (ours, sweep) = in_turn(
+        solve,
+        lambda _: model.sweep("ode", vary={"beta": betas.tolist()}, rtol=1e-8, threads=1),
+        min(bench.repeats, 5),  # scipy's turn takes seconds
+    )
     gap = np.abs(solved[..., 2] - sweep["I"][some, 0]).max() / 1000
     yield Comparison(
         "seirs, ode, rtol 1e-8, each solve of a 1,000-point sweep",

@@ -4,8 +4,8 @@ import functools
 from collections.abc import Iterator
 
 import modelc
-from benchmarks import lattice_kernel
-from benchmarks.measure import Bench, Comparison, Timing, repeated, row, same_samples
+from benchmarks.kernels import lattice as lattice_kernel
+from benchmarks.measure import Bench, Comparison, Timing, in_turn, row, same_samples
 
 NOTE = "The lattice's hand kernel makes every move, also once the infection has died out."
 
@@ -13,9 +13,10 @@ NOTE = "The lattice's hand kernel makes every move, also once the infection has 
 @row
 def lattice(bench: Bench) -> Iterator[Comparison]:
     runs = 100 if bench.quick else 400
-    theirs, counts = repeated(functools.partial(lattice_kernel.simulate, runs, 1), bench.repeats)
     run = functools.partial(modelc.load("seirs_lattice").run, runs=runs, seed=1, threads=1)
-    ours, result = repeated(run, bench.repeats)
+    (theirs, counts), (ours, result) = in_turn(
+        lambda _: lattice_kernel.simulate(runs, 1), lambda _: run(), bench.repeats
+    )
     yield Comparison(
         "seirs_lattice, one run",
         Timing("hand kernel", [seconds / runs for seconds in theirs]),

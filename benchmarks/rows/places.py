@@ -1,19 +1,20 @@
 """Models of many places, each beside its hand kernel."""
 
 import functools
-import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
-from scipy import stats
 
 import modelc
 from benchmarks.kernels import france as france_kernel
 from benchmarks.kernels import herds as herds_kernel
-from benchmarks.kernels.herds import BETA, DAYS, EVERY, GAMMA, OUTSIDE, Array, Trade
-from benchmarks.measure import FALSE_ALARM, Agreement, Bench, Comparison, Timing, row, timed
+from benchmarks.kernels.draws import Array
+from benchmarks.kernels.herds import BETA, DAYS, EVERY, GAMMA, OUTSIDE, Trade
+from benchmarks.measure import Bench, Comparison, race, row
 
+TARGET = 1.5
+NOTE = "Beside a hand kernel, neither side's time includes reading the tables."
 HERDS, MOVES = 1600, 470_000
 HERDS_SPEC = f"""\
 modelc: 1
@@ -66,45 +67,6 @@ def write_herds(folder: Path, trade: Trade) -> Path:
     return folder / "herds.yaml"
 
 
-def same_means(hand: list[Array], ours: list[Array]) -> Agreement:
-    """Compares figures, of which each run gives one array."""
-    p_values = stats.ttest_ind(hand, ours, equal_var=False).pvalue
-    p = float(np.minimum(np.min(p_values) * len(p_values), 1))
-    gap = np.abs(np.mean(ours, axis=0) / np.mean(hand, axis=0) - 1).max()
-    verdict = "same" if p > FALSE_ALARM else "OTHER"
-    return Agreement(p > FALSE_ALARM, f"{verdict} means, within {gap:.1%}, p = {p:.2g}")
-
-
-def race(
-    work: str,
-    runs: int,
-    hand: Callable[[int], Mapping[str, Array]],
-    ours: Callable[[int], modelc.Result],
-    figures: Callable[[Mapping[str, Array]], Array],
-) -> Comparison:
-    """Times the two sides in turn. `figures` reads each state's counts, as (row, place)."""
-    seconds: tuple[list[float], list[float]] = [], []
-    found: tuple[list[Array], list[Array]] = [], []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", modelc.ModelWarning)
-        for seed in range(runs + 1):
-            elapsed, counts = timed(functools.partial(hand, seed))
-            seconds[0].append(elapsed)
-            found[0].append(figures(counts))
-            elapsed, result = timed(functools.partial(ours, seed + runs + 1))
-            seconds[1].append(elapsed)
-            found[1].append(figures({state: result[state][0] for state in counts}))
-    return Comparison(
-        work,
-        Timing("hand kernel", seconds[0][1:]),  # the first run compiles
-        Timing("modelc", seconds[1][1:]),
-        1.5,
-        same_means(*found),
-        ceiling=True,
-        note="Beside a hand kernel, neither side's time includes reading the tables.",
-    )
-
-
 @row
 def herds(bench: Bench) -> Iterator[Comparison]:
     trade = invent_trade()
@@ -122,7 +84,7 @@ def herds(bench: Bench) -> Iterator[Comparison]:
 
     def hand(exact: bool, seed: int) -> Mapping[str, Array]:
         rows = herds_kernel.run(trade, seed, exact)
-        return {"S": rows[:, :, 0], "I": rows[:, :, 1]}
+        return {"S": rows[None, :, :, 0], "I": rows[None, :, :, 1]}
 
     for method in ("compartment:binomial", "compartment:gillespie"):
         yield race(
@@ -131,6 +93,8 @@ def herds(bench: Bench) -> Iterator[Comparison]:
             functools.partial(hand, method.endswith("gillespie")),
             functools.partial(model.run, method, 1, threads=1),
             figures,
+            TARGET,
+            NOTE,
         )
 
 
@@ -148,7 +112,7 @@ def france(bench: Bench) -> Iterator[Comparison]:
 
     def hand(seed: int) -> Mapping[str, Array]:
         rows = france_kernel.run(country, seed)
-        return dict(zip(france_kernel.STATES, rows.swapaxes(0, 1), strict=True))
+        return dict(zip(france_kernel.STATES, rows.swapaxes(0, 1)[:, None], strict=True))
 
     ours = functools.partial(model.run, "compartment:rounding", 1, threads=1)
-    yield race("`france`, one stochastic run", 2 * bench.repeats, hand, ours, figures)
+    yield race("`france`, one stochastic run", 2 * bench.repeats, hand, ours, figures, TARGET, NOTE)

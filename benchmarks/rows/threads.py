@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import modelc
-from benchmarks.measure import Bench, Comparison, Timing, identical, repeated, row
+from benchmarks.measure import Bench, Comparison, Timing, identical, in_turn, row
 
 # The method, the population and the runs.
 WORKLOADS = [
@@ -16,17 +16,21 @@ WORKLOADS = [
 ]
 
 
+def compare(bench: Bench, method: str, size: int, runs: int) -> Comparison:
+    run = functools.partial(modelc.load("sir").run, method, runs, 1, {"size": size})
+    (one, alone), (two, shared) = in_turn(
+        lambda _: run(threads=1), lambda _: run(threads=2), bench.repeats
+    )
+    return Comparison(
+        f"SIR of {size:,}, {runs:,} runs, {method}, two threads",
+        Timing("one thread", one),
+        Timing("modelc", two),
+        1.8,
+        identical(all(np.array_equal(alone[state], shared[state]) for state in "SIR")),
+    )
+
+
 @row
 def threads(bench: Bench) -> Iterator[Comparison]:
-    model = modelc.load("sir")
-    for method, size, runs in WORKLOADS:
-        run = functools.partial(model.run, method, runs=runs, seed=1, parameters={"size": size})
-        one, alone = repeated(functools.partial(run, threads=1), bench.repeats)
-        two, shared = repeated(functools.partial(run, threads=2), bench.repeats)
-        yield Comparison(
-            f"SIR of {size:,}, {runs:,} runs, {method}, two threads",
-            Timing("one thread", one),
-            Timing("modelc", two),
-            1.8,
-            identical(all(np.array_equal(alone[state], shared[state]) for state in "SIR")),
-        )
+    for workload in WORKLOADS:
+        yield compare(bench, *workload)

@@ -1,11 +1,10 @@
 """The library's seirs_lattice, written by hand for that one model and its own values."""
 
 import math
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from benchmarks.kernels.draws import Array
 from modelc.runtimes.jit import helper, inlined
 from modelc.runtimes.streams import keyed_bits, to_exponential
 
@@ -25,8 +24,6 @@ NEIGHBOURS = np.column_stack(
         if down or right
     ]
 ).astype(np.uint16)
-
-Array = NDArray[Any]
 
 
 def simulate(runs: int, seed: int) -> Array:
