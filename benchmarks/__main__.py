@@ -18,7 +18,7 @@ from benchmarks.measure import ROWS, Bench, Comparison, Timing
 HEADINGS = ["Work", "Peer", "Its time", "modelc", "Ratio", "Target", "Met", "Check"]
 LEGEND = (
     "Times are medians, ± half the range over the repeats. "
-    "A ratio is peer / modelc for a target ≥, and modelc / peer for a target ≤."
+    "A ratio is peer / modelc for a target ≥ or none, and modelc / peer for a target ≤."
 )
 
 
@@ -37,14 +37,18 @@ def show_number(value: float) -> str:
 
 
 def cells(line: Comparison) -> list[str]:
+    target = met = "–"
+    if line.target is not None:
+        target = f"{'≤' if line.ceiling else '≥'} {show_number(line.target)} ×"
+        met = "yes"
     return [
         line.work,
         line.peer.label,
         show_time(line.peer),
         show_time(line.ours),
         f"{show_number(line.ratio)} ×",
-        f"{'≤' if line.ceiling else '≥'} {show_number(line.target)} ×",
-        "yes" if line.met else "NO",
+        target,
+        met if line.met else "NO",
         line.agreement.evidence,
     ]
 

@@ -60,7 +60,7 @@ class Comparison:
     work: str
     peer: Timing
     ours: Timing
-    target: float
+    target: float | None
     agreement: Agreement
     ceiling: bool = False  # the target bounds ours / peer from above, not peer / ours from below
     note: str = ""
@@ -72,6 +72,8 @@ class Comparison:
 
     @property
     def met(self) -> bool:
+        if self.target is None:
+            return self.agreement.holds
         fast = self.ratio <= self.target if self.ceiling else self.ratio >= self.target
         return fast and self.agreement.holds
 
@@ -199,6 +201,11 @@ def verdict(p_values: Sequence[float]) -> Agreement:
     p = float(np.minimum(np.min(p_values) * len(p_values), 1))  # Bonferroni; NaN stays NaN
     holds = p > FALSE_ALARM
     return Agreement(holds, f"{'same' if holds else 'ANOTHER'} law, p = {p:.2g}")
+
+
+def worst(*checks: Agreement) -> Agreement:
+    """The first that fails, or else the first."""
+    return min(checks, key=lambda check: check.holds)
 
 
 def identical(holds: bool) -> Agreement:

@@ -25,13 +25,13 @@ class Trade(NamedTuple):
     counts: Array
 
 
-def run(trade: Trade, seed: int, exact: bool) -> Array:
-    """S and I, as (row, herd, state)."""
+def simulate(trade: Trade, exact: bool, seed: int) -> dict[str, Array]:
+    """S and I, as (1, row, herd)."""
     rows = np.empty((DAYS // EVERY + 1, len(trade.animals), 2))
     herds = np.zeros((len(trade.animals), 4))  # S, I, and the time and total rate of the next event
     herds[:, 0], herds[:, 1] = trade.animals - trade.infected, trade.infected
     (_by_events if exact else _by_steps)(trade, herds, rows, np.zeros(1, STREAM), seed)
-    return rows
+    return {"S": rows[None, :, :, 0], "I": rows[None, :, :, 1]}
 
 
 @inlined

@@ -7,13 +7,16 @@ from benchmarks.rows import (
     emulsion_files,
     experiments,
     gillespie,
+    growth,
     hand_kernels,
+    hybrid,
     lattice,
     many_places,
     network,
     places,
     start_up,
     threads,
+    writing,
 )
 
 __all__ = [
@@ -23,11 +26,14 @@ __all__ = [
     "emulsion_files",
     "experiments",
     "gillespie",
+    "growth",
     "hand_kernels",
+    "hybrid",
     "lattice",
     "many_places",
     "network",
     "places",
     "start_up",
     "threads",
+    "writing",
 ]

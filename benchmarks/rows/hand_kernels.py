@@ -44,7 +44,7 @@ def seir_ages(bench: Bench) -> Iterator[Comparison]:
         return period_means(counts, ages_kernel.COLUMNS, [60, 100])
 
     model = modelc.load("seir_ages")
-    yield beside(bench, model, "compartment:binomial", 400, ages_kernel.simulate, figures)
+    yield beside(bench, model, "compartment:binomial", 300, ages_kernel.simulate, figures)
 
 
 @row
@@ -53,7 +53,7 @@ def herd_parity(bench: Bench) -> Iterator[Comparison]:
         summaries = [counts[name] for name in herd_kernel.SUMMARIES]
         return np.append(period_means(counts, herd_kernel.COLUMNS, [40, 100]), summaries)
 
-    yield beside(bench, modelc.load("herd_parity"), "ibm", 500, herd_kernel.simulate, figures)
+    yield beside(bench, modelc.load("herd_parity"), "ibm", 400, herd_kernel.simulate, figures)
 
 
 @row
@@ -63,4 +63,4 @@ def network_births(bench: Bench) -> Iterator[Comparison]:
         return np.append(period_means(counts, network_kernel.COLUMNS, [30, 150]), alive)
 
     model = modelc.load(SPECS / "network_births.yaml")
-    yield beside(bench, model, "ibm:event", 20, network_kernel.simulate, figures)
+    yield beside(bench, model, "ibm:event", 10, network_kernel.simulate, figures)

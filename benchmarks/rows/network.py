@@ -12,6 +12,7 @@ from scipy import optimize
 
 import modelc
 from benchmarks import environment
+from benchmarks.kernels.sir_network import DEGREE, RECOVERY, TRANSMISSION
 from benchmarks.measure import (
     MODELC,
     PEAK_MEMORY,
@@ -32,6 +33,14 @@ NOTE = (
     "A large outbreak's time is that of all runs over the number that are large. "
     "modelc's includes making a new graph for every run, and EoN's leaves that out."
 )
+
+
+def large_outbreak(found: float, size: int) -> Agreement:
+    """Holds a final size to that of theory."""
+    offspring = DEGREE * TRANSMISSION / (TRANSMISSION + RECOVERY)
+    exact = size * optimize.brentq(lambda z: z + math.expm1(-offspring * z), 0.01, 1)
+    holds = abs(found / exact - 1) < 3 / math.sqrt(size)
+    return Agreement(holds, f"{found:,.0f} infected, {exact:,.0f} in theory")
 
 
 @row
@@ -61,16 +70,12 @@ def network_memory(bench: Bench) -> Iterator[Comparison]:
     command = (*MODELC, "run", "sir_network", "--seed", 1, "--threads", 1, "-o", path)
     execute(*command)  # builds
     peak = execute(sys.executable, PEAK_MEMORY, *command, "--runs", runs, "-p", f"size={size}")
-
-    rate = -math.log1p(-0.25)
-    offspring = 5 * rate / (rate + 1 / 4)
-    exact = size * optimize.brentq(lambda z: z + math.expm1(-offspring * z), 0.01, 1)
     found = read_counts(path, runs)["R"].max()
     yield Comparison(
         "sir_network, a million nodes, the whole process's peak memory",
         Timing("the limit", [500e6], memory=True),
         Timing("modelc", [float(peak)], memory=True),
         1,
-        Agreement(abs(found / exact - 1) < 0.003, f"{found:,.0f} infected, {exact:,.0f} in theory"),
+        large_outbreak(found, size),
         ceiling=True,
     )

@@ -34,16 +34,16 @@ movements:
 """
 
 
-def invent_trade() -> Trade:
+def invent_trade(herds: int) -> Trade:
     """Entries, exits and sales in equal parts, none of which empties a herd."""
-    random = np.random.default_rng(1)
-    animals = random.integers(50, 250, HERDS)
-    infected = np.where(random.random(HERDS) < 0.1, animals // 10, 0)
-    days = np.sort(random.integers(1, DAYS + 1, MOVES))
-    counts = random.geometric(0.6, MOVES)
-    origins = random.integers(0, HERDS, MOVES)
-    targets = (origins + random.integers(1, HERDS, MOVES)) % HERDS
-    kinds = random.integers(0, 3, MOVES)
+    random, moves = np.random.default_rng(1), MOVES * herds // HERDS
+    animals = random.integers(50, 250, herds)
+    infected = np.where(random.random(herds) < 0.1, animals // 10, 0)
+    days = np.sort(random.integers(1, DAYS + 1, moves))
+    counts = random.geometric(0.6, moves)
+    origins = random.integers(0, herds, moves)
+    targets = (origins + random.integers(1, herds, moves)) % herds
+    kinds = random.integers(0, 3, moves)
     origins[kinds == 0], targets[kinds == 1] = OUTSIDE, OUTSIDE
     sizes = [*animals.tolist(), 0]  # the last stands for the outside
     for move, count in enumerate(counts.tolist()):
@@ -54,8 +54,16 @@ def invent_trade() -> Trade:
     return Trade(animals, infected, days, origins, targets, counts)
 
 
+def last_sizes(trade: Trade) -> Array:
+    """Nobody is born or dies but by the table, so it settles each herd's last size."""
+    sizes = np.append(trade.animals, 0)
+    np.add.at(sizes, trade.targets, trade.counts)
+    np.subtract.at(sizes, trade.origins, trade.counts)
+    return sizes[:-1]
+
+
 def write_herds(folder: Path, trade: Trade) -> Path:
-    names = np.array([*(f"h{index}" for index in range(HERDS)), ""])
+    names = np.array([*(f"h{index}" for index in range(len(trade.animals))), ""])
 
     def write(name: str, header: str, *columns: Array) -> None:
         np.savetxt(folder / name, np.column_stack(columns), "%s", ",", header=header, comments="")
@@ -69,28 +77,21 @@ def write_herds(folder: Path, trade: Trade) -> Path:
 
 @row
 def herds(bench: Bench) -> Iterator[Comparison]:
-    trade = invent_trade()
+    trade = invent_trade(HERDS)
     model = modelc.load(write_herds(bench.folder, trade))
-    # Nobody is born or dies but by the table, so it settles each herd's last size.
-    sizes = np.append(trade.animals, 0)
-    np.add.at(sizes, trade.targets, trade.counts)
-    np.subtract.at(sizes, trade.origins, trade.counts)
+    sizes = last_sizes(trade)
 
     def figures(counts: Mapping[str, Array]) -> Array:
-        if not np.array_equal(counts["S"][-1] + counts["I"][-1], sizes[:-1]):
+        if not np.array_equal(counts["S"][-1] + counts["I"][-1], sizes):
             raise AssertionError("the herds' last sizes are not those that the moves give")
         infected = counts["I"][[13, 52, 104, -1]]
         return np.concatenate([infected.sum(axis=1), (infected > 0).sum(axis=1)])
-
-    def hand(exact: bool, seed: int) -> Mapping[str, Array]:
-        rows = herds_kernel.run(trade, seed, exact)
-        return {"S": rows[None, :, :, 0], "I": rows[None, :, :, 1]}
 
     for method in ("compartment:binomial", "compartment:gillespie"):
         yield race(
             f"{HERDS:,} herds, {MOVES:,} dated moves, 4 years, {method}",
             2 * bench.repeats,
-            functools.partial(hand, method.endswith("gillespie")),
+            functools.partial(herds_kernel.simulate, trade, method.endswith("gillespie")),
             functools.partial(model.run, method, 1, threads=1),
             figures,
             TARGET,
