@@ -7,7 +7,9 @@ from benchmarks.rows import (
     emulsion_files,
     experiments,
     gillespie,
+    growth,
     hand_kernels,
+    hybrid,
     lattice,
     many_flows,
     many_places,
@@ -15,6 +17,7 @@ from benchmarks.rows import (
     places,
     start_up,
     threads,
+    writing,
 )
 
 __all__ = [
@@ -24,7 +27,9 @@ __all__ = [
     "emulsion_files",
     "experiments",
     "gillespie",
+    "growth",
     "hand_kernels",
+    "hybrid",
     "lattice",
     "many_flows",
     "many_places",
@@ -32,4 +37,5 @@ __all__ = [
     "places",
     "start_up",
     "threads",
+    "writing",
 ]
