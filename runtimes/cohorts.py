@@ -3,6 +3,9 @@
 A cohort keeps its slot in a ring as it ages, so a fixed time costs the same whatever its length.
 Where a timer can wait for its `when`, the ring is repeated for each set of timers that have run
 out. The age of those who entered during the current step is -1.
+
+Where nothing reads an age, a new cohort draws its stays at once, and is *dealt* to the slots that
+will have reached the longest stay by then. After that it costs what a fixed time does.
 """
 
 from modelc.runtimes.book import (
@@ -15,13 +18,13 @@ from modelc.runtimes.book import (
     set_steps,
 )
 from modelc.runtimes.bundle import Bundle
-from modelc.runtimes.draws import picked, some_of
+from modelc.runtimes.draws import EXACT, picked, some_of
 from modelc.runtimes.jit import helper, inlined
-from modelc.runtimes.streams import Stream
+from modelc.runtimes.streams import Stream, uniform
 
 
 @helper
-def age_cohorts(book: Bundle, step: int) -> None:
+def age_cohorts(book: Bundle, stream: Stream, step: int) -> None:
     """Begin a step. The oldest of those who wait join the next cohort, which frees their slot."""
     set_steps(book, step, step + 1)
     for cell in range(len(book.ending)):
@@ -29,6 +32,12 @@ def age_cohorts(book: Bundle, step: int) -> None:
             book.ending[cell] = (
                 book.start[cell] + (step + 1 - book.sole_stay[cell]) % book.slots[cell]
             )
+    for index in range(len(book.dealt)):
+        cell, timer = book.dealt[index, 0], book.dealt[index, 1]
+        newest = step % book.slots[cell]
+        for place in range(book.state.places):
+            if book.pool[first_slot(book, place, cell) + newest] > 0.0:
+                _deal(book, stream, place, cell, book.law[timer, place, cell], newest)
     for index in range(len(book.waiting)):
         cell, machine = book.waiting[index, 0], book.waiting[index, 1]
         ring, inner = book.ring[cell, machine], book.inner[cell, machine]
@@ -40,6 +49,39 @@ def age_cohorts(book: Bundle, step: int) -> None:
                 for kept in range(inner):
                     book.pool[younger + kept] += book.pool[oldest + kept]
                     book.pool[oldest + kept] = 0.0
+
+
+@helper
+def _deal(book: Bundle, stream: Stream, place: int, cell: int, law: int, newest: int) -> None:
+    first, ring = first_slot(book, place, cell), book.slots[cell]
+    left, book.pool[first + newest] = book.pool[first + newest], 0.0
+    oldest = ring - 2
+    if book.state.kind == EXACT and left <= 3 * oldest:  # one by one is then the quicker
+        for _ in range(int(left)):
+            age = _last_age(book, law, oldest, uniform(stream))
+            book.pool[first + _wrapped(newest + 2 + age, ring)] += 1.0
+        return
+    for age in range(min(book.ages[law, 0], oldest), oldest + 1):
+        chance = book.ends[law, age] if age < oldest else 1.0
+        taken = some_of(book.state.kind, stream, left, chance)
+        book.pool[first + _wrapped(newest + 2 + age, ring)] += taken
+        left -= taken
+        if left <= 0.0:
+            return
+
+
+@inlined
+def _wrapped(position: int, ring: int) -> int:
+    return position - ring * (position >= ring)
+
+
+@inlined
+def _last_age(book: Bundle, law: int, oldest: int, drawn: float) -> int:
+    """The first age that a share of no more than `drawn` outlives. `guide` says where to look."""
+    age = int(book.guide[law, int(drawn * book.guide.shape[1])])
+    while age < oldest and book.survival[law, age] > drawn:
+        age += 1
+    return min(age, oldest)
 
 
 @inlined

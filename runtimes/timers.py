@@ -14,6 +14,7 @@ from modelc.runtimes.timing import Timing
 
 MAX_SLOTS = 50_000_000
 _NEGLIGIBLE = 1e-15  # of a cohort: the rest of a law's tail ends with it
+_GUIDES = 256  # starting points for the search of a law's table
 _STATE = np.dtype(
     [
         *(
@@ -131,29 +132,43 @@ class Clocks:
         table = np.ones((len(ends), int(self.ring.max())))
         for row, chances in zip(table, ends, strict=True):
             row[: len(chances)] = chances
+        survival, tops = np.cumprod(1 - table, axis=1), np.arange(1, _GUIDES + 1) / _GUIDES
+        guide = [np.searchsorted(-each, -tops) for each in survival]
         self.tables = {
             "ends": table,
+            "survival": survival,
+            "guide": np.array(guide, np.int32).reshape(-1, _GUIDES),
             "ages": np.array(ages, np.int64).reshape(-1, 2),
             "law": self._by_timer(law, np.int64),
             "waiting": np.ascontiguousarray(np.argwhere(waiting)),
         }
-        self.tables["sole_stay"] = self._sole_stays()
+        self._find_sole_stays(aged)
 
-    def _sole_stays(self) -> Integers:
-        """The steps spent in each cell whose only clock is one fixed time; 0 for other cells."""
-        stays = np.zeros(len(self.states), np.int64)
-        for timer, law in zip(self.timers, self.tables["law"], strict=True):
+    def _find_sole_stays(self, aged: list[tuple[int, tuple[int, ...]]]) -> None:
+        """Where a cell's only clock is one timer, a slot can stand for the step in which it ends.
+
+        `sole_stay` is the longest stay there, and 0 for other cells. `dealt` lists each such cell
+        whose stays are not all that long, with its timer.
+        """
+        stays, dealt = np.zeros(len(self.states), np.int64), []
+        alone = (self.count.sum(axis=1) == 1) & (self.own.prod(axis=1) == self.ring.max(axis=1))
+        read = np.zeros(len(self.states), bool)
+        for machine, states in aged:
+            read[self._cells(machine, states)] = True
+        for index, (timer, law) in enumerate(zip(self.timers, self.tables["law"], strict=True)):
             if timer.waits or timer.drifts:
                 continue
-            for cell in self._cells(timer.machine, timer.states):
-                each = law[0, cell]
-                first, last = self.tables["ages"][each]
-                alone = self.count[cell].sum() == 1
-                alone &= self.own[cell].prod() == self.ring[cell, timer.machine]
-                fixed = first == last and self.tables["ends"][each, last] == 1
-                if alone and fixed and (law[:, cell] == each).all():
-                    stays[cell] = last + 1
-        return stays
+            cells = self._cells(timer.machine, timer.states)
+            first, last = np.moveaxis(self.tables["ages"][law[:, cells]], -1, 0)
+            sure = self.tables["ends"][law[:, cells], last] == 1
+            fixed = (sure & (first == last) & (last == last[0])).all(axis=0) & alone[cells]
+            # Those who change cell keep their slots, so all cells must read the slots alike.
+            if not fixed.all() and alone[cells].all() and not read[cells].any():
+                stays[cells] = self.ring[cells, timer.machine] - 1
+                dealt += [(cell, index) for cell in cells]
+            else:
+                stays[cells[fixed]] = last[0, fixed] + 1
+        self.tables |= {"sole_stay": stays, "dealt": np.array(dealt, np.int64).reshape(-1, 2)}
 
     def as_stages(self, most: int, shortest: float, unit: str) -> None:
         """A chain that stands in for a law has at most `most` stages, none under `shortest`."""

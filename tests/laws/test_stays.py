@@ -146,18 +146,27 @@ def misfits(result, cases, step, slack):
     expected = {"amount_out": (SIZE, 70.3 * np.arange(1, DAYS + 1) / SIZE)}
     for name, shares in phase_shares(step).items():
         expected[name] = (SIZE * (len(cases) + 1) / 2, shares)
+    return far_from(result, expected | exits_of(result, cases, step, SIZE), slack)
+
+
+def exits_of(result, cases, step, size):
+    expected = {}
     for case in cases:
         ways = CASES[case]
         left = left_by(ways, [stand_in(result, case, way) for way in ways], step)
         for nth, way in enumerate(ways):
             for target, share in zip(targets(case, nth), way.shares, strict=True):
-                expected[target] = (SIZE, share * left[nth])
+                expected[target] = (size, share * left[nth])
+    return expected
+
+
+def far_from(result, expected, slack):
     found = {}
     for name, (size, shares) in expected.items():
         sample = result[name][:, 1:] / size
         # An amount is a Poisson stream, and the others are independent individuals.
         variance = shares if name == "amount_out" else np.abs(shares * (1 - shares))
-        error = np.sqrt(variance / size / RUNS) * (1 if result.runs > 1 else 1e-3)
+        error = np.sqrt(variance / size / max(result.runs, RUNS)) * (1 if result.runs > 1 else 1e-3)
         found[name] = errors(sample.mean(axis=0) - shares, error, slack)
     return {name: round(far, 1) for name, far in found.items() if not far < LIMIT}
 
@@ -177,3 +186,22 @@ def test_each_way_of_leaving_has_its_law(name, tmp_path):
         assert len(chains) == (6 if method.family in STAGED else 0)
         slack = 2e-3 if method.family == "tau" else 1e-7 if method.stepped else FINE
         assert misfits(result, cases, step if method.stepped else FINE, slack) == {}
+
+
+@pytest.mark.parametrize(
+    "name", ["compartment:binomial", "compartment:rounding", "compartment:mean"]
+)
+def test_stays_that_are_drawn_on_entry_have_their_law(name, tmp_path):
+    """They are, where no other clock runs. The second machine still moves people between cells."""
+    cases = ["erlang", "lognormal", "uniform", "timed_branching"]
+    written = spec(cases)
+    written["state_machines"]["phase"]["transitions"] = [{"from": "early", "to": "next", "rate": 1}]
+    written["parameters"] = {"size": SIZE}
+    for line in written["initial"]:
+        line["count"] = "size"
+    path = tmp_path / "stays.yaml"
+    path.write_text(yaml.safe_dump(written, sort_keys=False))
+    model = modelc.load(path)
+    for size, step in ((SIZE, 1), (10, 0.5)):  # drawn age by age, and one by one
+        result = run(model, name, RUNS * SIZE // size, step=step, parameters={"size": size})
+        assert far_from(result, exits_of(result, cases, step, size), 1e-7) == {}
