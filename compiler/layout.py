@@ -14,7 +14,7 @@ _RUNTIMES = {
     "cohorts": "age_cohorts cohort_size lift_cohort run_out",
     "convoys": "close_blocks convey settle",
     "crowd": "ARRIVED BLOCK BORN LEFT RELEASED STAYS clear_crowd draw_next in_use join leave "
-    "member new_index pick_member plan_move release",
+    "member new_index pick_member plan_move release ringing",
     "draws": "EXACT MEAN ROUNDING arrivals choose litters picked portion "
     "rounding_offset some_of whole",
     "faults": "BAD_COUNT BAD_PROBA BAD_RATE BAD_SHARE BAD_SUM BAD_TIME BAD_VALUE ENDLESS EXPLODED "
@@ -35,7 +35,7 @@ _RUNTIMES = {
     "try_stage",
     "samplers": "draw_bernoulli draw_beta draw_binomial draw_exponential draw_gamma draw_integer "
     "draw_lognormal draw_normal draw_poisson draw_uniform draw_weibull",
-    "sieve": "mark_of sift",
+    "sieve": "mark_of passed_over share_of sift",
     "stages": "carry leak lift_ripe move_on pour ripen scoop stage_rate",
     "streams": "advance below bits first_words seed_stream to_exponential to_uniform uniform",
     "system": "Radau System by_differences",

@@ -52,7 +52,7 @@ class Blueprint:
     only_in_p: tuple[str, ...] = ()  # parameters that change nothing but `p`, as most rates do
     clocks: Literal["cohorts", "stages"] | None = None
     person: np.dtype[Any] | None = None
-    parts: tuple[str, ...] = ()  # of "groups", "agenda", "sample", "log", "focus"
+    parts: tuple[str, ...] = ()  # of "groups", "agenda", "alarms", "sample", "log", "focus"
     lanes: np.dtype[Any] | None = None
     tableau: Tableau | None = None
     order: int = 0  # of a quantised-state integrator, which has no tableau

@@ -19,8 +19,11 @@ _STATE = np.dtype(
 )
 
 
-def new_crowd(room: int, groups: int, sampled: bool) -> Bundle:
-    """Pages of memory that no run touches cost nothing, so the lists are sized for the worst."""
+def new_crowd(room: int, groups: int, sampled: bool, timed: int = 0) -> Bundle:
+    """Pages of memory that no run touches cost nothing, so the lists are sized for the worst.
+
+    `alarms` has, for each of `timed` machines, the step in which each one's first timer ends.
+    """
     state = record(_STATE)
     state.room = room
     listed = room + 1 if groups else 0
@@ -29,6 +32,7 @@ def new_crowd(room: int, groups: int, sampled: bool) -> Bundle:
         spare=np.empty(room, np.int32),
         movers=np.empty(3 * room + 16, np.int32),
         moves=np.empty(3 * room + 16, np.int16),
+        alarms=np.empty((timed, room + BLOCK)),
         marks=np.zeros(BLOCK, np.uint8),
         picks=np.empty(room, np.int32),
         sample=np.empty(room if sampled else 0),
@@ -66,6 +70,15 @@ def new_index(crowd: Bundle) -> int:
 def in_use(crowd: Bundle, first: int) -> np.uint64:
     """A bit for each record of the block from `first` on that this run has given out."""
     return ~np.uint64(0) >> np.uint64(max(first + BLOCK - crowd.state.used, 0))
+
+
+@inlined
+def ringing(crowd: Bundle, machine: int, first: int, step: float) -> np.uint64:
+    """A bit for each of the block from `first` on whose alarm has gone off by this step."""
+    found, alarms = np.uint64(0), crowd.alarms[machine]
+    for offset in range(BLOCK):
+        found |= np.uint64(alarms[first + offset] <= step) << np.uint64(offset)
+    return found & in_use(crowd, first)
 
 
 @inlined

@@ -147,7 +147,8 @@ class Prepared:
         if blueprint.person is not None:
             groups = len(setup.places) * len(setup.living) if "groups" in blueprint.parts else 0
             parts["people"] = np.zeros(room + BLOCK, blueprint.person)
-            parts["crowd"] = new_crowd(room, groups, "sample" in blueprint.parts)
+            timed = len(setup.shape) if "alarms" in blueprint.parts else 0
+            parts["crowd"] = new_crowd(room, groups, "sample" in blueprint.parts, timed)
         nodes = 0
         if self.contacts and blueprint.person is not None:
             parts["graph"] = self.contacts.new_graph(self.pins, blueprint.kinds_of_contact, room)

@@ -1,7 +1,8 @@
-"""Decides for a block of individuals at once who leaves, where each has its group's chance.
+"""Picks out the individuals who may leave, where each has its group's chance.
 
-A chance is rounded up to a *mark* in 128ths, which seven random bits an individual can settle in
-vector code. Each of the few who pass is then kept with the share that undoes the rounding.
+Either way picks each with a chance that is at least its own, and the caller then keeps it with the
+ratio of the two. `sift` rounds a chance up to a *mark* in 128ths, which seven random bits an
+individual can settle in vector code. `passed_over` leaps by the highest chance of all.
 """
 
 from typing import Any
@@ -14,19 +15,26 @@ from numpy.typing import NDArray
 
 from modelc.runtimes.crowd import BLOCK
 from modelc.runtimes.jit import inlined
-from modelc.runtimes.streams import Word, keyed_bits
+from modelc.runtimes.streams import Stream, Word, bits, keyed_bits, to_exponential
 
 _TOP = 128
 
 
 @inlined
-def mark_of(chance: float) -> tuple[int, float]:
-    """The mark, and the share of those who pass it that is kept."""
-    if not chance > 0.0:
-        return 0, 0.0
-    scaled = _TOP * min(chance, 1.0)
-    mark = np.ceil(scaled)
-    return int(mark), scaled / mark
+def mark_of(chance: float) -> int:
+    return int(np.ceil(_TOP * min(chance, 1.0))) if chance > 0.0 else 0
+
+
+@inlined
+def share_of(mark: int) -> float:
+    """Of those who have this mark, that pass it."""
+    return mark / _TOP
+
+
+@inlined
+def passed_over(stream: Stream, stride: float) -> int:
+    """How many come before the next who is picked. `stride` is -1 / log(1 - chance)."""
+    return int(min(stride * to_exponential(bits(stream)), 2.0**40))
 
 
 def _sixteen(context: Any, marks: Any, first: Any, low: Any, high: Any) -> Any:

@@ -22,7 +22,18 @@ from modelc.compiler.model import (
     SetParameter,
     SetVariable,
 )
-from modelc.compiler.plan import Block, Crossing, Deed, Exit, Life, Meeting, Newcomers, People, Test
+from modelc.compiler.plan import (
+    Assignment,
+    Block,
+    Crossing,
+    Deed,
+    Exit,
+    Life,
+    Meeting,
+    Newcomers,
+    People,
+    Test,
+)
 from modelc.compiler.symbols import (
     STEP,
     TIME,
@@ -169,6 +180,7 @@ class Individuals:
         kit = self.kit
         starts: list[Guarded] = []
         fields = []
+        alarm = Local(f"crowd.alarms[{kit.model.machines.index(machine)}, index]")
         for way in ways_of(machine):
             if way.law is not None:
                 drawn = Draw(Word(way.law.name), -1, *way.law.arguments)
@@ -176,9 +188,13 @@ class Individuals:
                 rounding = "nearest_steps" if kit.model.time.nearest else "whole_steps"
                 span = call(rounding, time, STEP) if kit.method.stepped else time
                 block = kit.blocks.block({self.due(way).name: self._arrival + span}, PERSON)
+                if kit.method.stepped:
+                    block += (Assignment(alarm.name, call("min", alarm, self.due(way))),)
                 test = kit.blocks.test(In(Own(machine.name), *way.sources), PERSON)
                 starts.append((test, (Deed("set", cite(way.at, way.text), block=block),)))
                 fields.append((self.due(way).name.removeprefix("who."), "f8"))
+        if starts and kit.method.stepped:
+            starts.insert(0, (None, (Deed("set", "", block=(Assignment(alarm.name, sp.oo),)),)))
         if machine.name in kit.lexicon.timed:
             entered = kit.lexicon.trait(TimeInState(machine.name), f"{machine.name} entered")
             block = kit.blocks.block({f"who.{entered}": self._arrival})

@@ -36,7 +36,7 @@ from modelc.compiler.walk import rebuilt
 _P = ("step", "step_above", "step_below", "duration", "limit", "steps", "constant")
 _HERE = (
     *("index", "count", "arrived", "change", "total", "reported", "crossing", "rate", "gain"),
-    *("unborn", "total_rate", "next_event", "mark", "kept"),
+    *("unborn", "total_rate", "next_event", "mark", "chance"),
     *("loss", "odds", "moves", "due", "wanted", "eligible", "size", "row"),
 )
 _NOW = (

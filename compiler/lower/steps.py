@@ -55,11 +55,13 @@ def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _:
     needs.flagged = any(
         turn.timers or turn.amounts or turn.staying or turn.order or turn.travels for turn in turns
     )
+    if method.individuals and any(turn.timers for turn in turns):
+        needs.parts.add("alarms")
     if method.template == "hybrid":
         needs.parts.add("groups")
     elif method.individuals:
         table = cell_count(kit.model), max((len(each.exits) for each in hazards), default=1)
-        needs.here = {"mark": ("u1", table[:1]), "kept": ("f8", table[:1])}
+        needs.here = {"mark": ("u1", table[:1]), "chance": ("f8", table[:1])}
         needs.here |= {"odds": ("f8", table), "moves": ("i8", table)}
     elif waiting:
         needs.here = {"unborn": ("f8", tuple(len(each.states) for each in kit.model.machines))}

@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from modelc.runtimes.bundle import record
 from modelc.runtimes.jit import helper
-from modelc.runtimes.sieve import mark_of, sift
+from modelc.runtimes.sieve import mark_of, passed_over, share_of, sift
+from modelc.runtimes.streams import STREAM, seed_stream
 
 LEVEL = 1e-3
 
@@ -22,15 +24,22 @@ def passing(marks, blocks=100_000):
 
 
 @pytest.mark.parametrize("chance", [1e-300, 1e-12, 1 / 128, 0.02, 0.5, 0.999, 1.0])
-def test_the_share_kept_undoes_the_rounding(chance):
-    mark, kept = mark_of(chance)
-    assert 1 <= mark <= 128 and kept <= 1
-    assert mark / 128 * kept == pytest.approx(chance, rel=1e-15, abs=0)
+def test_a_mark_is_the_least_that_covers_its_chance(chance):
+    assert share_of(mark_of(chance) - 1) < chance <= share_of(mark_of(chance))
+
+
+def test_leaps_are_geometric():
+    stream = record(STREAM)
+    seed_stream(stream, np.uint64(1), 0)
+    leaps = np.array([passed_over(stream, -1 / np.log1p(-0.05)) for _ in range(100_000)])
+    expected = np.append(stats.geom.pmf(np.arange(1, 101), 0.05), 0.95**100) * len(leaps)
+    assert stats.chisquare(np.bincount(np.minimum(leaps, 100)), expected).pvalue > LEVEL
+    assert passed_over(stream, np.inf) > 2**31
 
 
 def test_chances_at_the_ends():
-    assert mark_of(0.0) == mark_of(-1.0) == mark_of(np.nan) == (0, 0)
-    assert mark_of(np.inf) == (128, 1)
+    assert mark_of(0.0) == mark_of(-1.0) == mark_of(np.nan) == 0
+    assert mark_of(np.inf) == 128
     assert np.array_equal(passing([0, 128] * 32, 1000), [[False, True] * 32] * 1000)
 
 
