@@ -277,6 +277,7 @@ class Fluxes:
     of: Literal["here", "probe", "bender"]  # the counts, or their first or second derivatives
     weights: Block
     fluxes: tuple[Flux, ...]
+    constant: bool  # so its weights can be worked out where nobody is present
 
 
 @dataclass(frozen=True)

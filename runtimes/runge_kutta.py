@@ -11,6 +11,7 @@ import numpy as np
 from modelc.runtimes.bundle import Bundle, record
 from modelc.runtimes.jit import helper, inlined
 from modelc.runtimes.maths import multiply_add, rough_exp2, rough_log2
+from modelc.runtimes.operators import greatest
 
 
 class Tableau(NamedTuple):
@@ -121,7 +122,7 @@ def try_stage(solver: Bundle, stage: int) -> float:
     return float(solver.state.start + span * solver.nodes[stage])
 
 
-@helper
+@inlined
 def accepted(solver: Bundle, faulty: bool) -> bool:
     """Judge the step that was tried, and size the next with a proportional-integral rule."""
     state = solver.state
@@ -132,8 +133,7 @@ def accepted(solver: Bundle, faulty: bool) -> bool:
         for stage in range(len(solver.error)):
             slope = multiply_add(solver.error[stage], solver.slopes[stage, index], slope)
         size = max(abs(solver.origin[index]), abs(solver.trial[index]))
-        ratio = abs(span * slope) / (state.atol + state.rtol * size)
-        error = ratio if not ratio <= error and error == error else error
+        error = greatest(error, abs(slope) * (span / (state.atol + state.rtol * size)))
     state.steps += 1
     if faulty or not error <= 1.0:
         state.wanted = span * (max(0.2, 0.9 * error**-0.2) if error > 1.0 else 0.2)
@@ -152,7 +152,7 @@ def stalled(solver: Bundle) -> bool:
     return bool(state.wanted < 1e-14 * abs(state.start) + 1e-30 or state.steps > MAX_STEPS)
 
 
-@helper
+@inlined
 def keep_step(solver: Bundle) -> float:
     """Take `trial` as the end of the step. Returns the lowest count, if it is really negative."""
     lowest = total = 0.0

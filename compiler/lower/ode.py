@@ -163,5 +163,7 @@ def _derivative(
             weights = {flux: times * weight for flux, weight in found if weight != sp.S.Zero}
             if weights and (group or of == "here"):
                 named = {flux.weight: weight for flux, weight in weights.items()}
-                groups.append(Fluxes(group, of, kit.blocks.block(named, inside), tuple(weights)))
+                constant = all(kit.blocks.is_constant(each, inside) for each in named.values())
+                block = kit.blocks.block(named, inside)
+                groups.append(Fluxes(group, of, block, tuple(weights), constant))
     return Sums(kit.blocks.shared(shared), tuple(groups))
