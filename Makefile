@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 TOO_OLD := modelc needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12
 
-.PHONY: docs setup demo test lint types
+.PHONY: docs setup demo test lint types check-install
 
 setup: .venv/ready
 
@@ -26,6 +26,10 @@ lint: setup types
 	$(BIN)/ruff format --check .
 	PYTHONPATH=build/lint $(BIN)/lint-imports
 
+# Installs the wheel and a git URL into clean environments, and uses them.
+check-install: setup
+	$(BIN)/python .ci/check_install.py
+
 # mypy and import-linter cannot follow setuptools' package-dir, so they read a tree of links.
 types: setup
 	mkdir -p build/lint/modelc
@@ -33,6 +37,7 @@ types: setup
 	for path in api/*.py api/cli api/stored analysis compiler models runtimes spec; do \
 		ln -sfn "$(CURDIR)/$$path" "build/lint/modelc/$${path##*/}"; done
 	$(BIN)/mypy
+	$(BIN)/mypy .ci
 
 # ROWS="gillespie ibm" picks rows, and QUICK=1 times less work. The peers go into .venv-bench, made
 # with the Python 3.12 that is found, or that BENCH_PYTHON names.
