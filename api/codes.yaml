@@ -57,9 +57,9 @@ E708:
   text: |
     Plots need the `plot` extra (matplotlib), diagrams as SVG or PNG the `diagram` extra (pygraphviz,
     which brings Graphviz with it), data frames the `frames` extra (pandas and xarray), Parquet files
-    the `parquet` extra (pyarrow), NetCDF files the `netcdf` extra (h5netcdf), and a graph
-    from Python the `networks` extra (networkx). In the folder that modelc was installed from,
-    `pip install ".[all]"` adds them all.
+    the `parquet` extra (pyarrow), NetCDF files the `netcdf` extra (h5netcdf), a cluster the `cluster`
+    extra (distributed), and a graph from Python the `networks` extra (networkx). In the folder that
+    modelc was installed from, `pip install ".[all]"` adds them all.
 E709:
   title: A file changed while it was in use
   text: |

@@ -19,13 +19,14 @@ from modelc.files import at_home, open_spec
 from modelc.messages import one_line, refusal
 from modelc.model import Model
 from modelc.network import from_networkx
-from modelc.outside import SUFFIXES, Outside
+from modelc.outside import Outside
 from modelc.request import Request
 from modelc.runtimes import driver, inputs
 from modelc.runtimes.script import ModelWarning
 from modelc.sides import Bench, Side, Watcher
 from modelc.simulation import Simulation
 from modelc.spec.diagnostics import Diagnostic, Report, SpecError
+from modelc.spec.tables import names_table
 
 Source: TypeAlias = Model | str | os.PathLike[str]
 
@@ -166,7 +167,7 @@ def _open(
         hint = "give a model, a spec or a CSV file, and paradigms as `paradigms=[...]`"
         raise refusal("E730", f"a {type(source).__name__} cannot be compared", hint)
     name, own = os.fspath(source), ""
-    if at_home(name).suffix.lower() in SUFFIXES:
+    if names_table(str(name)):
         if not os.path.isfile(at_home(name)):  # noqa: PTH113 (Path's raises for a long name)
             raise refusal("E731", f"the file `{name}` does not exist")
         return name, at_home(name), ""

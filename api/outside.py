@@ -1,4 +1,4 @@
-"""Results from a CSV file, as one side of a comparison."""
+"""Results from a table, as one side of a comparison."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,7 +13,6 @@ from modelc.spec.cells import is_number, read_numbers
 from modelc.spec.diagnostics import Position, Report, mistake
 from modelc.spec.tables import read_table
 
-SUFFIXES = (".csv", ".tsv", ".txt")
 MAX_BYTES = 200 * 2**20
 _RUN = ("run", "simu_id", "replicate")
 _TIME = ("time", "day", "t", "step")
@@ -26,7 +25,7 @@ class Outside:
 
     def __init__(self, path: Path, report: Report) -> None:
         self._name, self._report = path.name, report
-        self._table = read_table(path, Position(str(path), 1), report, MAX_BYTES)
+        self._table = read_table(path, Position(str(path), 1), report, MAX_BYTES, (*_RUN, *_TIME))
 
     def quantities(self) -> list[str]:
         """The columns that could be states."""

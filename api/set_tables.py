@@ -48,8 +48,8 @@ def _from_file(path: Path, program: Program, decimal: str | None) -> Listed:
     from modelc.spec.tables import folded, read_table
 
     report = Report()
-    table = read_table(path, Position(str(path), 1), report)
     known = (*program.settable, *program.computed)
+    table = read_table(path, Position(str(path), 1), report, heads=known)
     columns: dict[str, int] = {}
     labels: dict[str, None] = {}
     for index, head in enumerate(table.header):
@@ -80,12 +80,15 @@ def _from_file(path: Path, program: Program, decimal: str | None) -> Listed:
     numbers = read_numbers(cells, table, decimal, report)
     report.raise_errors()
     values = np.reshape(numbers, (-1, len(columns))).T
-    return Listed(dict(zip(columns, values, strict=True)), tuple(labels), report.of("warning"))
+    warnings = tuple(map(_reworded, report.of("warning")))
+    return Listed(dict(zip(columns, values, strict=True)), tuple(labels), warnings)
 
 
 def _reworded(mistake: Diagnostic) -> Diagnostic:
     """The reader's hints are for a table that a spec names."""
-    if mistake.code == "E406":
+    if mistake.code == "E413":
+        return replace(mistake, code="E751")  # as for any other last row that is called `total`
+    if mistake.code in ("E406", "W113"):
         return replace(mistake, hint="add `--decimal point` or `--decimal comma`")
     if mistake.code == "E101":
         hint = "check the path" if "spec's folder" in mistake.hint else mistake.hint

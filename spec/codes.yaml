@@ -6,8 +6,8 @@ E101:
 E102:
   title: The file is not text
   text: >-
-    Specs and tables are text, in UTF-8, UTF-16 or a Windows code page. From a spreadsheet, save a
-    table as CSV.
+    Specs and tables are text, in UTF-8, UTF-16 or a Windows code page. A table may also be an .xlsx
+    workbook with no password. From any other spreadsheet, save it as .xlsx or CSV.
 E103:
   title: The file is not YAML
   text: >-
@@ -185,7 +185,7 @@ E403:
   title: A cell cannot be read
   text: >-
     A cell is empty, or is not a number or a whole date. Nothing is filled in. For a time with no
-    value, delete the row.
+    value, delete the row. A workbook's formulas are not worked out: each needs its stored value.
 E404:
   title: A table names an unknown state
   text: >-
@@ -210,6 +210,10 @@ E408:
   text: >-
     Labels are text, so `7` and `07` are two nodes of a list of edges. A generated network's nodes
     and a lattice's cells are numbered from 0. `initial` puts at most one individual on each.
+E409:
+  title: The workbook's sheet is not known
+  text: >-
+    Where several sheets hold anything, name one after a `#`, as in `file: herds.xlsx#2024`.
 E410:
   title: Unknown place
   text: >-
@@ -225,6 +229,16 @@ E412:
   text: >-
     A row of moves has two different places, an empty `from` for an entry, or an empty `to` for an
     exit.
+E413:
+  title: A table ends with a total
+  text: >-
+    Its last row is called `total` or `sum`, and is the sum of the others. As a place or a node, it
+    would count everything twice.
+E414:
+  title: Workbooks need the excel extra
+  text: >-
+    An .xlsx file is read with openpyxl. In the folder that modelc was installed from,
+    `pip install ".[excel]"` adds it. A table saved as CSV needs nothing.
 W101:
   title: The file is not UTF-8
   text: >-
@@ -251,6 +265,16 @@ W105:
   text: >-
     A bare number in an expression is in the model's units. In a model in days, `age > 5` means five
     days, even if `age` is declared in years. Write `age > 5 years`.
+W113:
+  title: A point was taken as the decimal mark
+  text: >-
+    Between tabs, `1.200` may be a decimal or, from a continental spreadsheet, 1200. No other cell
+    says which. Give `decimal: point` or `decimal: comma`.
+W114:
+  title: A row that may hold values is not read
+  text: >-
+    It is above the header, starts with `#`, or stands first in a single column, where the column's
+    name belongs. If it is indeed a title, a comment or a name, the table is read rightly.
 W106:
   title: The columns of a list of edges were guessed
   text: >-

@@ -9,6 +9,9 @@ from modelc.spec.cells import read_numbers
 from modelc.spec.contacts import Network
 from modelc.spec.diagnostics import Report, SpecError, mistake, suggest
 from modelc.spec.document import Text
+from modelc.spec.encoding import alike
+from modelc.spec.headers import Heads
+from modelc.spec.records import SHEET_ERROR
 from modelc.spec.tables import Row, Table
 
 MOST_ERRORS = 10  # a table that is wrong throughout needs no more
@@ -23,6 +26,15 @@ class Edges:
     weighted: bool
 
 
+def edge_heads(given: Network) -> Heads:
+    """Both ends must be named, in two cells or, where spaces separate the columns, in one."""
+    pairs: Sequence[tuple[str, str]]
+    pairs = [(given.first, given.second)] if given.first and given.second else _ENDS
+    pairs = [pair for pair in pairs if pair != ("i", "j")]  # as likely an edge among a, b, c…
+    weight = given.weight or "weight"
+    return [head for a, b in pairs for head in ((a, b), f"{a} {b}", f"{a} {b} {weight}")]
+
+
 def read_edges(table: Table, given: Network, nodes: Sequence[Text] | None, report: Report) -> Edges:
     """Raises `SpecError`; warnings go to the report. `nodes`, if given, are all that there are."""
     rows, ends, weight = _layout(_split_at_spaces(table), given, report)
@@ -34,7 +46,9 @@ def read_edges(table: Table, given: Network, nodes: Sequence[Text] | None, repor
             hint = "an edge has two nodes; an isolated node stands alone on its row"
             errors.error("E407", "a node is missing from this row", row[0].at, hint)
         for label in named:
-            if nodes is not None and label not in index:
+            if SHEET_ERROR.fullmatch(label):
+                errors.error("E403", f"`{label}` is a spreadsheet's error", label.at, "name a node")
+            elif nodes is not None and label not in index:
                 hint = suggest(label, index, "nodes")
                 errors.error("E408", f"`{label}` is not among the `nodes`", label.at, hint)
             else:
@@ -152,7 +166,7 @@ def _warn_of_twins(labels: Iterable[Text], report: Report) -> None:
     """A slip in a label would silently split a node in two."""
     spellings: dict[str, Text] = {}
     for label in dict.fromkeys(filter(None, labels)):
-        plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        plain = alike(unicodedata.normalize("NFKC", label)).rstrip(".")
         first = spellings.setdefault(plain, label)
         if first != label:
             message = f"`{label}` is another node than `{first}`, on row {first.at.line}"

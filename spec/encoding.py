@@ -4,6 +4,8 @@ import codecs
 import re
 import unicodedata
 
+from modelc.spec.code_pages import guess_code_page
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -12,7 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _ODD_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
-_INVISIBLE = re.compile("[\ufeff\u200b\u2060\u00ad]")
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u202a-\u202e\u2060\u00ad]")
+_TYPOGRAPHY = str.maketrans("‘’ʼ“”−–—‐‑", "'''\"\"-----")
 
 
 def decode(data: bytes) -> tuple[str, str | None]:
@@ -27,12 +30,22 @@ def decode(data: bytes) -> tuple[str, str | None]:
         try:
             text = data.decode("utf-8")
         except UnicodeDecodeError:
-            guess = _code_page(data)
+            guess = guess_code_page(data)
             text = data.decode(guess)
     if "\0" in text:
         raise ValueError("not text")
+    return plain(text), guess
+
+
+def plain(text: str) -> str:
+    """With one kind of line end and of space, nothing invisible, and accents composed."""
     text = re.sub("\r+\n|[\r\x85\u2028\u2029]", "\n", text).rstrip("\x1a")
-    return unicodedata.normalize("NFC", _INVISIBLE.sub("", _ODD_SPACES.sub(" ", text))), guess
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", _ODD_SPACES.sub(" ", text)))
+
+
+def alike(label: str) -> str:
+    """What is left of a label without its letter case and its typography."""
+    return label.casefold().translate(_TYPOGRAPHY)
 
 
 def _marked(data: bytes) -> str | None:
@@ -44,15 +57,3 @@ def _marked(data: bytes) -> str | None:
     if max(even, odd) > len(head) / 4:  # UTF-16 with no mark
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
-
-
-def _code_page(data: bytes) -> str:
-    # Detection is unsure on a few accents, and these are nearly always Western Windows.
-    if not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", data.replace(b"\xa0", b" ")):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(data).best()
-    if best is None:
-        raise ValueError("not text")
-    return best.encoding

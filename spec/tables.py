@@ -1,31 +1,44 @@
-"""The one reader of tables: a file of delimited text to rows of cells that know their place."""
+"""The one reader of tables: text or a workbook, to rows of cells that know their place."""
 
-import csv
 import gc
-import io
+import hashlib
 import re
-from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from modelc.spec import workbook
+from modelc.spec.delimited import read_delimited
 from modelc.spec.diagnostics import Position, Report, mistake, suggest
 from modelc.spec.document import Text
-from modelc.spec.files import read_file
+from modelc.spec.files import read_bytes, text_of
+from modelc.spec.headers import Heads, find_header
+from modelc.spec.headers import folded as folded
+from modelc.spec.records import Figure, Records, reach
+from modelc.spec.spellings import is_number
+from modelc.spec.strays import check_strays
 
 MAX_BYTES = 50 * 2**20
+SUFFIXES = (".csv", ".tsv", ".txt", *workbook.SUFFIXES)
 
-_DELIMITERS = "\t;|,"  # the comma last, since it may be a decimal one
-_SAMPLE = 50  # lines that settle the delimiter
+_SAMPLE = 200  # rows that stand for a table
+_SHEET = re.compile(r"(.+?\.xls[xm])#(.*)", re.IGNORECASE)
 _SHIELD = re.compile(r"^'(?=[=+@-])")  # keeps a spreadsheet from running the cell as a formula
-_WIDTHS = 1_000  # rows that settle the usual width
-_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+|\d.*[^\W\d]{3}|[^\W\d]{3}.*\d")
+_DATE = re.compile(
+    r"\d+\W+\d+[-/.–‐‑−]\W*\d+|\d.*[^\W\d]{3}|[^\W\d]{3}.*\d|\d ?[年년]"
+    r"|^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$"
+)
 
 Row = tuple[Text, ...]
+
+
+class StoredNumber(Text):
+    """The cell of a `Figure`."""
 
 
 @dataclass(frozen=True)
@@ -33,12 +46,20 @@ class Table:
     """Every cell is text, as typed but for the spaces around it. Rows are as wide as the header."""
 
     header: Row
-    delimiter: str
+    path: Path  # of the file, with no sheet
     sha256: str
-    lines: list[int]  # of each row, in the file
-    _records: list[list[str]]  # plain text, since a `Text` for each of a million rows is slow
+    report: Report  # takes the warnings about its cells
+    _body: Records
     _used: list[int]  # each column's place in a record
-    _source: list[str]
+
+    @property
+    def delimiter(self) -> str:
+        return self._body.delimiter
+
+    @property
+    def lines(self) -> list[int]:
+        """Of each row, in the file."""
+        return self._body.lines
 
     @cached_property
     def rows(self) -> tuple[Row, ...]:
@@ -47,23 +68,28 @@ class Table:
     def recut(self, header: Row, rows: list[Row]) -> "Table":
         """The same lines, split into other cells."""
         records = [[str(cell) for cell in row] for row in rows]
-        used = list(range(len(header)))
-        return replace(self, header=header, delimiter=" ", _records=records, _used=used)
+        body = replace(self._body, rows=records, delimiter=" ")
+        return replace(self, header=header, _body=body, _used=list(range(len(header))))
 
     def _row(self, row: int) -> Row:
-        line, file = self.lines[row], self.header[0].at.file
-        cells = _located(self._records[row], self._source[line - 1], self.delimiter, file, line)
+        cells = _cells(self._body, row)
         return tuple(cells[index] for index in self._used)
 
     def cell(self, row: int | np.integer, column: int) -> Text:
-        line, file = self.lines[row], self.header[0].at.file
-        fields = self._records[row][: self._used[column] + 1]
-        return _located(fields, self._source[line - 1], self.delimiter, file, line, True)[0]
+        index = self._used[column]
+        return _cells(self._body, int(row), index, index + 1)[0]
+
+    def sample(self) -> set[str]:
+        """The texts in the first rows."""
+        return {field.strip() for row in self._body.rows[:_SAMPLE] for field in row}
 
     def distinct(self, column: int) -> tuple[list[Text], NDArray[np.int64]]:
         """The first cell with each text in a column, and which of them each row has."""
-        index, seen = self._used[column], dict[str, int]()
-        found = [seen.setdefault(record[index].strip(), len(seen)) for record in self._records]
+        index, rows, seen = self._used[column], self._body.rows, dict[object, int]()
+        if self.delimiter:
+            found = [seen.setdefault(row[index].strip(), len(seen)) for row in rows]
+        else:  # the number 1.234 and the text `1.234` may differ
+            found = [seen.setdefault((row[index], type(row[index])), len(seen)) for row in rows]
         codes = np.array(found, np.int64)
         first = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
         return [self.cell(row, column) for row in first.tolist()], codes
@@ -87,102 +113,72 @@ class Table:
         return index
 
     def holds_dates(self, column: int) -> bool:
-        return bool(_DATE.search(self.cell(0, column)))
+        cell = self.cell(0, column)
+        return bool(_DATE.search(cell)) and (cell.isdecimal() or not is_number(cell))
+
+    def holds_numbers(self, column: int) -> bool:
+        return any(is_number(row[self._used[column]].strip()) for row in self._body.rows[:_SAMPLE])
 
 
-def read_table(path: Path, named_at: Position, report: Report, limit: int = MAX_BYTES) -> Table:
-    """Raises `SpecError`. Empty rows, `#` comments and a title above the header are skipped."""
-    file = read_file(path, limit, report, named_at)
-    lines = ["" if line.lstrip().startswith("#") else line for line in file.text.split("\n")]
-    if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0]):  # how Excel says it
-        delimiter, lines[0] = declared[1], ""
-    else:
-        delimiter = _delimiter(lines)
-    rows, numbers = _records(lines, delimiter, str(path))
-    widths = [_filled(row) for row in rows[:_WIDTHS]]
-    usual = Counter(widths).most_common(1)[0][0] if rows else 0
-    # A title fills one cell. A header fills more, even with a matrix's corner left empty.
-    first = next((i for i, width in enumerate(widths) if width > 1 or usual == 1), 0)
-    if len(rows) < first + 2:
+def beside_spec(file: Text) -> Path:
+    """A path that a spec gives, whatever the working folder."""
+    return Path(file.at.file).parent / file.replace("\\", "/")
+
+
+def split_sheet(path: Path) -> tuple[Path, str]:
+    """`herds.xlsx#2024` names a file and one of its sheets."""
+    match = _SHEET.fullmatch(path.name)
+    return (path.with_name(match[1]), match[2]) if match else (path, "")
+
+
+def names_table(name: str) -> bool:
+    return split_sheet(Path(name))[0].name.lower().endswith(SUFFIXES)
+
+
+def read_table(
+    path: Path, named_at: Position, report: Report, limit: int = MAX_BYTES, heads: Heads = ()
+) -> Table:
+    """Raises `SpecError`. `heads` help to tell the header from the titles above it."""
+    path, sheet = split_sheet(path)
+    data = read_bytes(path, limit, named_at)
+    with _uncollected():
+        if workbook.is_workbook(data):
+            records = workbook.read_sheet(data, path, sheet, named_at, limit)
+        else:
+            text = text_of(data, path, report, named_at, workbook.SAVE_AS)
+            records = read_delimited(text, str(path), heads)
+    first = find_header(records.rows, heads) if records.rows else 0
+    if len(records.rows) < first + 2:
         hint = "a table has a row of column names, and then its values"
         raise mistake("E401", f"`{path.name}` has no rows of values", named_at, hint)
-    width, line = _filled(rows[first]), numbers[first]
-    header = _located(rows[first][:width], lines[line - 1], delimiter, str(path), line)
-    body, numbers = rows[first + 1 :], numbers[first + 1 :]
-    wide: list[Row] = []
-    for row, line in zip(body, numbers, strict=True):
+    check_strays(records, first, report)
+    header = _cells(records, first, 0, reach(records.rows[first]))
+    rows, width = records.rows[first + 1 :], len(header)
+    for row in rows:
         if len(row) < width:
             row += [""] * (width - len(row))
-        elif len(row) > width and len(wide) < 5 and (filled := _filled(row)) > width:
-            wide.append(_located(row[:filled], lines[line - 1], delimiter, str(path), line))
-    _refuse_wide(wide, width, delimiter)
-    used = [i for i, head in enumerate(header) if head or any(row[i].strip() for row in body)]
-    return Table(tuple(header[i] for i in used), delimiter, file.sha256, numbers, body, used, lines)
+    used = [i for i, head in enumerate(header) if head or any(row[i].strip() for row in rows)]
+    body = replace(records, rows=rows, lines=records.lines[first + 1 :])
+    sha256 = hashlib.sha256(data).hexdigest()
+    return Table(tuple(header[i] for i in used), path, sha256, report, body, used)
 
 
-def folded(name: str) -> str:
-    return re.sub(r"[\s_-]+", "_", name.casefold())
-
-
-def _filled(row: list[str]) -> int:
-    """The width without the empty cells at the end."""
-    return max(index for index, cell in enumerate(row, 1) if cell.strip())
-
-
-def _delimiter(lines: list[str]) -> str:
-    filled = islice(filter(str.strip, lines), _SAMPLE)
-    sample = [re.sub(r'"[^"]*"', "", line).strip() for line in filled]
-    for delimiter in _DELIMITERS:
-        if 2 * sum(delimiter in line for line in sample) > len(sample):
-            return delimiter
-    return max(",;\t|", key="".join(sample).count)
-
-
-def _records(lines: list[str], delimiter: str, file: str) -> tuple[list[list[str]], list[int]]:
-    """The rows that hold anything, and the line on which each starts."""
-    text = io.StringIO("\n".join(lines))
-    reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
-    rows, numbers, line = [], [], 1
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """The garbage collector would go through the rows again and again as they pile up."""
     collecting = gc.isenabled()
-    gc.disable()  # it would go through the rows again and again as they pile up
+    gc.disable()
     try:
-        for fields in reader:
-            if "".join(fields).strip():
-                rows.append(fields)
-                numbers.append(line)
-            line = reader.line_num + 1
-    except csv.Error as error:
-        hint = "look for a quote that is never closed"
-        raise mistake(
-            "E401", f"cannot read this row: {error}", Position(file, line), hint
-        ) from None
+        yield
     finally:
         if collecting:
             gc.enable()
-    return rows, numbers
 
 
-def _located(
-    fields: list[str], source: str, delimiter: str, file: str, line: int, last: bool = False
-) -> Row:
-    """The fields, or only the `last`, as cells that know their place in the line."""
-    cursor, cells = 0, []
-    for number, field in enumerate(fields, 1):
-        cell = field.strip()
-        start = max(source.find(cell, cursor), cursor)
-        if not last or number == len(fields):
-            at = Position(file, line, start + 1, max(1, len(cell)))
-            cells.append(Text(_SHIELD.sub("", cell), at))
-        cursor = source.find(delimiter, start + len(cell)) + 1 or len(source)
-    return tuple(cells)
-
-
-def _refuse_wide(rows: list[Row], width: int, delimiter: str) -> None:
-    report = Report()
-    hint = "give each column a name"
-    if delimiter == ",":
-        hint += "; a decimal comma splits a number, so write 0.5 or separate columns with `;`"
-    for row in rows:
-        message = f"this row has {len(row)} cells, but the header has {width}"
-        report.error("E401", message, row[width].at, hint)
-    report.raise_errors()
+def _cells(records: Records, row: int, start: int = 0, stop: int | None = None) -> Row:
+    fields = records.rows[row][:stop]
+    places = records.places(fields, records.lines[row], start)
+    return tuple(
+        (StoredNumber if isinstance(field, Figure) else Text)(_SHIELD.sub("", field.strip()), at)
+        for field, at in zip(fields[start:], places, strict=True)
+    )

@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 
 from modelc.compiler import model
 from modelc.compiler.resolve import clock
 from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.listings import open_table
 from modelc.compiler.resolve.names import States
 from modelc.spec import schema
 from modelc.spec.cells import read_dates, read_numbers
 from modelc.spec.diagnostics import Report, SpecError, mistake, suggest
 from modelc.spec.document import Text
-from modelc.spec.tables import Table, read_table
+from modelc.spec.tables import Table
 
 _Entry = tuple[int, tuple[Text, ...], Text]  # its row, its states and its cell
 
@@ -28,11 +28,10 @@ def read_data(
     """Puts the parameter's table in the context, and returns the parameter that reads it."""
     if not given.file:
         raise SpecError(())
-    path = Path(given.file.at.file).parent / given.file.replace("\\", "/")
-    table = read_table(path, given.file.at, context.report)
-    context.files[str(path.absolute())] = table.sha256
     axes = [context.names.machines[axis] for axis in given.by if axis in context.names.machines]
     timed = len(axes) < len(given.by)
+    heads = [given.column or parameter.name, *(states.machine for states in axes)]
+    table = open_table(context, given.file, heads + time_heads(context.time) * timed)
     report = Report()
     with report.catching():
         column = time_column(table, context.time) if timed else None
@@ -58,8 +57,12 @@ def read_data(
     )
 
 
+def time_heads(time: model.Time) -> list[str]:
+    return ["time", "date", time.unit, f"{time.unit}s", "t"]
+
+
 def time_column(table: Table, time: model.Time) -> int:
-    found = (table.find(name) for name in ("time", "date", time.unit, f"{time.unit}s", "t"))
+    found = map(table.find, time_heads(time))
     column = next((index for index in found if index is not None), None)
     if column is None:
         hint = f"call it `time`, `date` or `{time.unit}`"
@@ -100,13 +103,22 @@ def _entries(
             free = [table.column(given.column)]
         elif named is not None and named in free:
             free = [named]
-        elif len(free) != 1:
-            hint = "add `column`: " + suggest("", table.header, "columns")
-            raise mistake("E402", f"which column holds `{name}`?", given.key_at("file"), hint)
+        else:
+            free = [value_column(table, name, given, free)]
     for number, row in enumerate(table.rows):
         for index in free:
             heading = [table.header[index]] if wide else []
             yield number, (*(row[each] for each in labels), *heading), row[index]
+
+
+def value_column(table: Table, name: str, given: schema.Parameter, free: list[int]) -> int:
+    """The only one left, but for columns of text such as names and remarks."""
+    if len(free) > 1:
+        free = list(filter(table.holds_numbers, free))
+    if len(free) != 1:
+        hint = "add `column`: " + suggest("", table.header, "columns")
+        raise mistake("E402", f"which column holds `{name}`?", given.key_at("file"), hint)
+    return free[0]
 
 
 def _array(

@@ -78,7 +78,7 @@ def _counts(table: Table, given: Movement, report: Report) -> Indices:
     column = table.find("count")
     if column is None:
         return np.ones(len(table.lines), np.int64)
-    counts = numbers_in(table, column, given.decimal, report)
+    [counts] = numbers_in(table, [column], given.decimal, report)
     bad = (counts < 0) | (counts != np.floor(counts)) | (counts > 2**53)
     hint = "a count is a whole number, 0 or more"
     _refuse(table, bad, column, report, "E311", "`{}` individuals cannot move", hint)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from modelc.compiler.resolve import arithmetic
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import constant
-from modelc.compiler.resolve.listings import open_table, read_listing, whole
+from modelc.compiler.resolve.listings import open_table, pick, read_listing, whole
 from modelc.compiler.resolve.values import PURE
 from modelc.compiler.symbols import AtMost, Equal, Expr, Greatest, If
 from modelc.spec.cells import read_numbers
@@ -92,16 +92,18 @@ def _shares_in_spec(
 def _shares_in_file(
     context: Context, given: Mapping[Text, Text]
 ) -> tuple[Sequence[Text], list[float]]:
+    keys = ("file", "column", "decimal")
     for key in given:
-        if key not in ("file", "column"):
-            raise mistake("E201", f"unknown key `{key}`", key.at, suggest(key, ("file", "column")))
+        if key not in keys:
+            raise mistake("E201", f"unknown key `{key}`", key.at, suggest(key, keys))
     named = {str(key): value for key, value in given.items()}
-    table, at = open_table(context, named["file"]), named["file"].at
+    pick(decimal := named.get("decimal"), "decimal", ("point", "comma"))
+    table, at = open_table(context, named["file"], ["degree"]), named["file"].at
     degree = table.column(Text("degree", at))
     lone = len(table.header) == 2 and "column" not in named
     share = 1 - degree if lone else table.column(named.get("column", Text("share", at)))
     errors = Report()
-    shares = read_numbers([row[share] for row in table.rows], table, None, errors)
+    shares = read_numbers([row[share] for row in table.rows], table, decimal, errors)
     errors.raise_errors()
     return [row[degree] for row in table.rows], shares
 

@@ -9,12 +9,15 @@ from modelc.compiler import model
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import quantity
 from modelc.compiler.resolve.figures import figure
+from modelc.compiler.resolve.listings import pick
 from modelc.compiler.resolve.places import MOST_ERRORS, Indices, Tier, raise_some
 from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.compiler.resolve.values import PURE
 from modelc.spec import schema
 from modelc.spec.diagnostics import Report, SpecError, mistake
 from modelc.spec.document import Text
+from modelc.spec.encoding import alike
+from modelc.spec.records import SHEET_ERROR
 from modelc.spec.syntax import Formula
 from modelc.spec.tables import Table
 
@@ -32,6 +35,7 @@ def read_places(context: Context, define: Callable[[Formula], None]) -> None:
             for key in ("id", "decimal") if level.file is None else ():
                 if getattr(level, key):
                     raise mistake("E206", f"`{key}` needs a `file`", level.key_at(key), "remove it")
+            pick(level.decimal, "decimal", ("point", "comma"))
             if level.file is not None:
                 _listed(context, name, context.places.table(level.file, context.report))
             elif level.count is not None:
@@ -143,6 +147,8 @@ def _labels(table: Table, column: int, report: Report) -> tuple[list[str], Indic
     if "" in cells:
         for row in np.flatnonzero(codes == cells.index(Text("", cells[0].at)))[:MOST_ERRORS]:
             report.error("E403", "this cell is empty", table.cell(row, column).at, "name a place")
+    for cell in filter(SHEET_ERROR.fullmatch, cells):
+        report.error("E403", f"`{cell}` is a spreadsheet's error", cell.at, "name a place")
     return list(map(str, cells)), codes
 
 
@@ -153,7 +159,7 @@ def _warn_of_twins(
     labels, codes = found
     spellings: dict[str, str] = {}
     for index, label in enumerate(labels):
-        first = spellings.setdefault(normalize("NFKC", label).casefold().rstrip("."), label)
+        first = spellings.setdefault(alike(normalize("NFKC", label)).rstrip("."), label)
         if first != label:
             at = table.cell(np.argmax(codes == index), column).at
             message = f"`{label}` is another place than `{first}`"

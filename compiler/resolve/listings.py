@@ -1,23 +1,20 @@
-"""The tables that `contacts` names, and lists that stand in the spec or in a column."""
+"""The tables that a spec names, and lists that stand in the spec or in a column."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 from modelc.compiler.resolve.context import Context
 from modelc.spec.contacts import Listing
 from modelc.spec.diagnostics import SpecError, mistake, suggest
 from modelc.spec.document import Refused, Text
-from modelc.spec.tables import Table, read_table
+from modelc.spec.headers import Heads
+from modelc.spec.tables import Table, beside_spec, names_table, read_table
 
-_TABLES = (".csv", ".tsv", ".txt")
 
-
-def open_table(context: Context, file: Text) -> Table:
+def open_table(context: Context, file: Text, heads: Heads) -> Table:
     if not file:
         raise SpecError(())
-    path = Path(file.at.file).parent / file.replace("\\", "/")
-    table = read_table(path, file.at, context.report)
-    context.files[str(path.absolute())] = table.sha256
+    table = read_table(beside_spec(file), file.at, context.report, heads=heads)
+    context.files[str(table.path.absolute())] = table.sha256
     return table
 
 
@@ -26,18 +23,21 @@ def read_listing(context: Context, given: Listing, usual: str) -> Sequence[Text]
     file, values = given.file, given.values
     if given.flawed or any(isinstance(each, Refused) for each in values):
         raise SpecError(())
-    if file is None and len(values) == 1 and values[0].lower().endswith(_TABLES):
+    if file is None and len(values) == 1 and names_table(values[0]):
         file, values = values[0], ()
     if (file is None) == (not values):
         hint = "write `[a, b]`, or `{file: …, column: …}`"
         raise mistake("E203", "expected either a list or a file", given.position, hint)
     if file is None:
         return values
-    table = open_table(context, file)
+    table = open_table(context, file, [given.column or usual])
     column = table.column(given.column) if given.column else table.find(usual)
     if column is None and (len(table.header) > 1 or table.header[0].isdecimal()):
         hint = f"head it `{usual}`, or add `column`: " + suggest("", table.header, "columns")
         raise mistake("E402", f"which column holds each {usual}?", file.at, hint)
+    if column is None:
+        head, hint = table.header[0], f"head it `{usual}`, or add `column`"
+        context.report.warn("W114", f"`{head}` is taken as the column's name", head.at, hint)
     cells = [row[column or 0] for row in table.rows]
     for cell in cells:
         if not cell:

@@ -16,7 +16,7 @@ from modelc.compiler.symbols import TRUE, Expr
 from modelc.spec import contacts as schema
 from modelc.spec.diagnostics import Position, SpecError, mistake, suggest
 from modelc.spec.document import Text
-from modelc.spec.edges import read_edges
+from modelc.spec.edges import edge_heads, read_edges
 from modelc.spec.parser import formula
 from modelc.spec.syntax import Formula
 
@@ -159,7 +159,7 @@ def _edge_list(context: Context, given: schema.Network) -> Network:
     pick(given.decimal, "decimal", ("point", "comma"))
     nodes = None if given.nodes is None else read_listing(context, given.nodes, "node")
     refuse_repeats(nodes or (), {})
-    table = open_table(context, given.file or Text("", given.position))
+    table = open_table(context, given.file or Text("", given.position), edge_heads(given))
     edges = read_edges(table, given, nodes, context.report)
     ends = np.array(list(edges.weights), np.int64).reshape(-1, 2)
     tables = {"first": ends[:, 0].copy(), "second": ends[:, 1].copy()}

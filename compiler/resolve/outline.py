@@ -25,6 +25,8 @@ def read_outline(spec: schema.Spec, report: Report) -> tuple[schema.Spec, Places
         hint = "a network or a lattice is one place; link places with `movements` or `sum_over`"
         message = "`levels` and `contacts` do not go together"
         report.error("E206", message, spec.key_at("contacts"), hint)
+    ids = (level.id for level in spec.levels.values() if level.id)
+    places.heads = [*spec.levels, *ids, *spec.state_machines, "time", "date", "from", "to"]
     parameters, used = dict(spec.parameters), set(_words(spec))
     if "distance" in used:
         used.update(*COORDINATES)

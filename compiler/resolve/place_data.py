@@ -16,8 +16,8 @@ from modelc.compiler.resolve.figures import figure
 from modelc.compiler.resolve.places import MOST_ERRORS, Indices, Labels, raise_some
 from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.spec import schema
-from modelc.spec.cells import is_number, read_dates, read_numbers
-from modelc.spec.diagnostics import Position, Report, mistake, suggest
+from modelc.spec.cells import read_dates, read_numbers
+from modelc.spec.diagnostics import Position, Report, mistake
 from modelc.spec.document import Text
 from modelc.spec.fields import Cells
 from modelc.spec.syntax import Formula
@@ -78,9 +78,15 @@ def entry(axes: Sequence[Labels], key: str, at: Position) -> tuple[int, ...]:
     return tuple(axis.index(label, at) for axis, label in zip(axes, labels, strict=True))
 
 
-def numbers_in(table: Table, column: int, decimal: str | None, report: Report) -> Floats:
-    cells, codes = table.distinct(column)
-    return np.array(read_numbers(cells, table, decimal, report))[codes]
+def numbers_in(
+    table: Table, columns: Sequence[int], decimal: str | None, report: Report
+) -> list[Floats]:
+    """The columns are read together, so that a cell in one settles the decimal mark of all."""
+    found = [table.distinct(column) for column in columns]
+    every = [cell for cells, _ in found for cell in cells]
+    numbers = np.array(read_numbers(every, table, decimal, report))
+    starts = np.cumsum([0, *(len(cells) for cells, _ in found)])
+    return [numbers[start:][codes] for start, (_, codes) in zip(starts, found, strict=False)]
 
 
 def times_in(
@@ -194,7 +200,7 @@ def _from_file(
                 raise mistake("E405", f"two columns are called `{head}`", head.at, "keep one")
     decimals = [each.decimal for each in context.spec.levels.values() if each.file == given.file]
     decimal = given.decimal or next(iter(decimals), None)
-    numbers = [numbers_in(table, column, decimal, report) for column in values]
+    numbers = numbers_in(table, values, decimal, report)
     raise_some(report)
     array = _blank(name, len(knots), axes, given.position)
     _refuse_repeats(table, values[0], np.ravel_multi_index(keys, array.shape[: len(keys)]))
@@ -240,12 +246,7 @@ def _layout(
         return labels, [table.column(given.column)], False
     if (named := table.find(name)) is not None:
         return labels, [named], False
-    if len(free) > 1:  # a column of text, such as a name, cannot be the one
-        free = [each for each in free if is_number(table.cell(0, each))]
-    if len(free) != 1:
-        hint = "add `column`: " + suggest("", table.header, "columns")
-        raise mistake("E402", f"which column holds `{name}`?", given.key_at("file"), hint)
-    return labels, free, False
+    return labels, [data.value_column(table, name, given, free)], False
 
 
 def _refuse_repeats(table: Table, column: int, keys: Indices) -> None:

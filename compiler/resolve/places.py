@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from modelc.spec.diagnostics import Position, Report, SpecError, mistake, suggest
 from modelc.spec.document import Text
-from modelc.spec.tables import MAX_BYTES, Table, read_table
+from modelc.spec.encoding import alike
+from modelc.spec.tables import MAX_BYTES, Table, beside_spec, read_table
 
 Indices = NDArray[np.int64]
 
@@ -35,12 +36,13 @@ class Labels:
     def _folded(self) -> dict[str, int | None]:
         found: dict[str, int | None] = {}
         for index, label in enumerate(self.labels):
-            found[label.casefold()] = None if label.casefold() in found else index
+            found[alike(label)] = None if alike(label) in found else index
         return found
 
     def find(self, label: str) -> int | None:
-        """Letter case matters only between two labels."""
-        return self._exact.get(label, self._folded.get(label.casefold()))
+        """Letter case and the shape of a dash or an apostrophe matter only between two labels."""
+        index = self._exact.get(label)
+        return self._folded.get(alike(label)) if index is None else index
 
     def index(self, label: str, at: Position) -> int:
         index = self.find(label)
@@ -83,6 +85,7 @@ class Places:
     held: dict[str, str] = field(default_factory=dict)  # the level of each variable and machine
     machines: dict[str, Labels] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
+    heads: list[str] = field(default_factory=list)  # likely names of their tables' columns
     _tables: dict[Path, Table] = field(default_factory=dict)
 
     def depth(self, level: str) -> int:
@@ -98,10 +101,10 @@ class Places:
         """Reads each file once, however many parameters it holds."""
         if not file:
             raise SpecError(())
-        path = Path(file.at.file).parent / file.replace("\\", "/")
+        path = beside_spec(file)
         if path not in self._tables:
-            self._tables[path] = read_table(path, file.at, report, limit)
-            self.files[str(path.absolute())] = self._tables[path].sha256
+            table = self._tables[path] = read_table(path, file.at, report, limit, self.heads)
+            self.files[str(table.path.absolute())] = table.sha256
         return self._tables[path]
 
 

@@ -127,6 +127,6 @@ class Context:
         with self.report.catching():
             path = self.data / file.replace("\\", "/")
             table = read_table(path, file.at, self.report)
-            self.files[str(path.absolute())] = table.sha256
+            self.files[str(table.path.absolute())] = table.sha256
             return table
         return None

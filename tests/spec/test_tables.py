@@ -88,3 +88,73 @@ def test_dates_are_read_in_any_sure_spelling():
 def test_a_doubtful_date_is_refused(cell):
     with pytest.raises(SpecError, match=r"E40[36]"):
         dates(cell)
+
+
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [
+        ("−0·5", -0.5),
+        ("1.5 × 10⁻³", 0.0015),
+        ("2,5x10^3", 2500),
+        ("１２．５", 12.5),
+        ("٣٫٥", 3.5),
+        ("1’234.5", 1234.5),
+        ("12,34,567", 1234567),
+    ],
+)
+def test_numbers_from_papers_and_other_keyboards(read, cell, value):
+    assert numbers(read(f"a;value\nx;{cell}\n")) == [value]
+
+
+@pytest.mark.parametrize("cell", ["10²", "1–2", "1 2", "1,23,4", "0.5 ± 0.1"])
+def test_what_only_looks_like_a_number_is_refused(read, cell):
+    with pytest.raises(SpecError, match="E403"):
+        numbers(read(f"a;value\nx;{cell}\n"))
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "1er août 2024",
+        "1. Aug. 2024",
+        "1 de agosto de 2024",
+        "2024年8月1日",
+        "2024. 8. 1.",
+        "2024‑08‑01",
+        "2024-08-01T00:00:00Z",
+        "Thursday, August 1st, 2024",
+    ],
+)
+def test_dates_from_other_countries(read, cell):
+    assert dates(cell) == [datetime(2024, 8, 1)]
+    assert read(f"time;value\n{cell};1\n").holds_dates(0)
+
+
+@pytest.mark.parametrize(
+    "cell", ["3 4 2024", "3. 4. 2024", "Wed 03/04/2024", "0:00 3/4/2024", "3/4/24", "3-Apr-24"]
+)
+def test_a_key_settles_the_order_of_a_date(cell):
+    with pytest.raises(SpecError, match=r"(?s)E406.*dates: day_first"):
+        dates(cell)
+    assert dates(cell, order="day_first") == [datetime(2024, 4, 3)]
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("cp1252", "Crète Tromsø Müller São Côte-d’Or m³"),
+        ("cp1250", "Łódź Kraków Gdańsk"),
+        ("cp1250", "Plzeň Třebíč Děčín"),
+        ("cp1251", "Москва Тверь Уфа"),
+        ("cp1253", "Αθήνα Πάτρα"),
+        ("cp1254", "İzmir Muğla Eskişehir"),
+        ("cp1255", "חיפה ירושלים"),
+        ("cp1256", "القاهرة الجيزة"),
+        ("cp1257", "Panevėžys Kėdainiai Šiauliai"),
+        ("cp932", "東京 大阪 さいたま"),
+    ],
+)
+def test_a_few_names_tell_the_code_page(read, page, names):
+    table = read("place,value\n" + "".join(f"{name},1\n" for name in names.split()), page)
+    assert [row[0] for row in table.rows] == names.split()
+    assert [each.code for each in table.report.diagnostics] == ["W101"]
