@@ -78,7 +78,8 @@ def with_extras() -> None:
 
     from modelc.network import from_networkx  # running on a network would compile one more kernel
 
-    assert list(from_networkx(networkx.path_graph("abc")).labels) == ["a", "b", "c"]
+    labels = from_networkx(networkx.path_graph("abc")).labels
+    assert labels is not None and list(labels) == ["a", "b", "c"]
 
     book = openpyxl.Workbook()
     for row in (("time", "rain"), (0, 0.5)):
