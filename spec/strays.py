@@ -41,6 +41,8 @@ def check_strays(records: Records, header: int, report: Report) -> None:
 
 def _refuse_wide(records: Records, header: int, width: int) -> None:
     rows, commas = records.rows, records.delimiter == ","
+    if max(map(len, rows)) <= width:  # spares a loop over millions of rows
+        return
     longer = [i for i, row in enumerate(rows) if len(row) > width and i > header]
     # A number that a comma split may also spill into a last column of notes, left empty.
     length = len(rows[header])

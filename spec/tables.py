@@ -154,8 +154,8 @@ def read_table(
     check_strays(records, first, report)
     header = _cells(records, first, 0, reach(records.rows[first]))
     rows, width = records.rows[first + 1 :], len(header)
-    for row in rows:
-        if len(row) < width:
+    if min(map(len, rows)) < width:
+        for row in rows:
             row += [""] * (width - len(row))
     used = [i for i, head in enumerate(header) if head or any(row[i].strip() for row in rows)]
     body = replace(records, rows=rows, lines=records.lines[first + 1 :])
