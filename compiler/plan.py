@@ -83,6 +83,7 @@ class Hazards:
     exits: tuple[tuple[Exit, str, str], ...]  # each, its rate, and its part of the rates left
     certain: bool = False  # a rate may be infinite
     scale: Literal["group", "cohort", "person"] = "group"
+    exposed: Test | None = None  # fails for an individual whose contacts give it no rate at all
 
 
 @dataclass(frozen=True)

@@ -6,16 +6,17 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from modelc.compiler.lower import flows
+from modelc.compiler.lower.arithmetic import unchecked
 from modelc.compiler.lower.blocks import PERSON, Scope, Shared
 from modelc.compiler.lower.census import cell_count
 from modelc.compiler.lower.common import Needs, assemble, prepared
 from modelc.compiler.lower.kit import Kit, parts_of_rest, total_of
 from modelc.compiler.methods import Method
 from modelc.compiler.model import Lattice, Machine, Model, Production
-from modelc.compiler.plan import Births, Group, Hazards, Plan, Statement, Turn
+from modelc.compiler.plan import Births, Group, Hazards, Plan, Statement, Test, Turn
 from modelc.compiler.reads import Stage
-from modelc.compiler.symbols import STEP, If, Less, TimeInState
-from modelc.compiler.terms import Checked, Local
+from modelc.compiler.symbols import STEP, Expr, If, Less, Nearby, TimeInState
+from modelc.compiler.terms import Local
 from modelc.compiler.walk import expressions
 from modelc.compiler.ways import Way, by_source, travel_ways, ways_of
 from modelc.spec.diagnostics import Diagnostic
@@ -159,9 +160,9 @@ class _TurnMaker:
         summed = total if constant else total_of(rates)
         if inside.shared is self.shared and not constant and not by_cohort:
             # A chance that every group shares is worked out once. The rates are still checked.
-            unchecked = total.replace(Checked, lambda value, *_: value)
-            if kit.reader.stage(unchecked.xreplace(inside.fixed)) <= Stage.PLACE:
-                summed = unchecked
+            plain = unchecked(total)
+            if kit.reader.stage(plain.xreplace(inside.fixed)) <= Stage.PLACE:
+                summed = plain
         chance = 1 - sp.exp(-summed * STEP)
         if total.has(sp.oo) and sp.oo in rates.values():
             chance = sp.S.One
@@ -174,7 +175,15 @@ class _TurnMaker:
             tuple(zip(exits, rates, parts_of_rest(list(rates)), strict=True)),
             certain,
             "person" if personal else "cohort" if by_cohort else "group",
+            self._exposed(total) if personal else None,
         )
+
+    def _exposed(self, total: Expr) -> Test | None:
+        total = self.kit.reader.expand(unchecked(total))
+        near = sorted(total.atoms(Nearby), key=str)
+        if not near or total.xreplace(dict.fromkeys(near, sp.S.Zero)) != 0:
+            return None
+        return self.kit.blocks.test(Less(0, sp.Add(*near)), PERSON)
 
     def _births(self, production: Production) -> Births:
         kit = self.kit
