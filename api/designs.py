@@ -13,8 +13,8 @@ from modelc.analysis.sensitivity import saltelli
 from modelc.files import at_home
 from modelc.messages import refusal
 from modelc.parameter_sets import ParameterSet
-from modelc.ranges import MAX_SETS, grid_values, sampled_range
-from modelc.runtimes import inputs
+from modelc.ranges import grid_values, sampled_range
+from modelc.runtimes import inputs, limits
 from modelc.runtimes.program import Program
 from modelc.set_tables import is_parameter, parameter_hint, read_sets
 from modelc.simulation import Simulation
@@ -188,7 +188,8 @@ def _sample(
 
 
 def _check_size(factors: Sequence[int], hint: str) -> None:
-    if (sets := math.prod(factors)) > MAX_SETS:
+    if (sets := math.prod(factors)) > (most := limits.SETS.most):
         product = " × ".join(f"{each:,}" for each in factors if each > 1)
         made = f"{product} = {sets:,}" if "×" in product else product
-        raise refusal("E752", f"{made} parameter sets are more than the {MAX_SETS:,} allowed", hint)
+        message = f"{made} parameter sets are more than the {most:,} allowed"
+        raise refusal("E752", message, limits.SETS.hint(hint))

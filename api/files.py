@@ -12,13 +12,12 @@ from modelc.compiler.cache import Build, CachedSpec
 from modelc.compiler.snapshot import read
 from modelc.messages import refusal
 from modelc.models import library
-from modelc.spec.diagnostics import Report
+from modelc.runtimes import limits
+from modelc.spec.diagnostics import SpecReport, too_large
 from modelc.spec.encoding import decode
 
 if TYPE_CHECKING:
     from modelc.spec.document import Entries
-
-MAX_SPEC_BYTES = 64_000_000  # the front end has a lower limit; this one spares reading the file
 
 
 def open_spec(
@@ -39,8 +38,8 @@ def find_spec(spec: str | os.PathLike[str]) -> tuple[Path, bytes]:
                 problem = "is not a file" if path.exists() else "does not exist"
                 raise refusal("E701", f"the spec `{name}` {problem}", _suggest(path))
             path = library()[name]
-        if path.stat().st_size > MAX_SPEC_BYTES:
-            raise refusal("E701", f"`{name}` is too large to be a spec")
+        if path.stat().st_size > (most := limits.SPEC_MB.amount) * 2**20:
+            raise too_large(f"`{name}` is larger than {most:g} MB", None, limits.SPEC_MB)
         text = path.read_bytes()
     except OSError as error:
         raise refusal("E701", f"cannot read `{name}`: {_reason(error)}") from None
@@ -70,7 +69,7 @@ def emulsion_document(path: Path, text: bytes) -> "Entries | None":
         return None
     from modelc.spec.document import Entries, is_emulsion, read_document
 
-    document = read_document(source, str(path), Report())
+    document = read_document(source, str(path), SpecReport())
     return document if isinstance(document, Entries) and is_emulsion(document) else None
 
 

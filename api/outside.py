@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from modelc.analysis.places import FEW_PLACES
 from modelc.analysis.sample import Sample
+from modelc.runtimes import limits
 from modelc.runtimes.program import Floats
 from modelc.spec.cells import is_number, read_numbers
 from modelc.spec.diagnostics import Position, Report, mistake
 from modelc.spec.tables import read_table
 
 SUFFIXES = (".csv", ".tsv", ".txt")
-MAX_BYTES = 200 * 2**20
 _RUN = ("run", "simu_id", "replicate")
 _TIME = ("time", "day", "t", "step")
 _PLACE = ("population_id",)
@@ -26,7 +26,7 @@ class Outside:
 
     def __init__(self, path: Path, report: Report) -> None:
         self._name, self._report = path.name, report
-        self._table = read_table(path, Position(str(path), 1), report, MAX_BYTES)
+        self._table = read_table(path, Position(str(path), 1), report, limits.LONG_TABLE_MB)
 
     def quantities(self) -> list[str]:
         """The columns that could be states."""

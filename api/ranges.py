@@ -8,11 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from modelc.messages import refusal
-from modelc.runtimes import inputs
+from modelc.runtimes import inputs, limits
 from modelc.runtimes.program import Floats, RunError
 from modelc.spec.diagnostics import SpecError
-
-MAX_SETS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -91,8 +89,9 @@ def _range(name: str, text: str) -> tuple[Range, int | None]:
     if count and (count[0] < 2 or count[0] % 1):
         hint = "the third number is how many values, not the step: `0.1:0.9:9` gives 0.1, 0.2 … 0.9"
         raise _bad(name, text, f"a range cannot have {numbers[2]} values", hint)
-    if count and count[0] > MAX_SETS:
-        raise _bad(name, text, "these are too many values", f"the most is {MAX_SETS:,}")
+    if count and count[0] > (most := limits.SETS.most):
+        problem = f"these are too many values, since the most is {most:,}"
+        raise _bad(name, text, problem, limits.SETS.hint())
     if low >= high:
         hint = "the order is LOW:HIGH:COUNT" if low > high else "fix one value with `-p`"
         raise _bad(name, text, "the first end must be below the second", hint)

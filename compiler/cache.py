@@ -34,9 +34,10 @@ import modelc.spec
 from modelc.compiler import atomic
 from modelc.compiler.methods import Method
 from modelc.compiler.snapshot import Resolved, Snapshot, changed, read, read_tables
+from modelc.runtimes import limits
 from modelc.runtimes.home import cache_folder
 from modelc.runtimes.program import Program
-from modelc.spec.diagnostics import Diagnostic, Position, SpecError
+from modelc.spec.diagnostics import Diagnostic, Position, SpecError, mistake
 
 Overrides = tuple[tuple[str, str], ...]
 
@@ -86,7 +87,7 @@ class CachedSpec:
         """
         self.path = path
         self.sha256 = sha256(text).hexdigest()
-        self._key = _key(own_source(), str(path), self.sha256, str(data))
+        self._key = _key(own_source(), str(path), self.sha256, str(data), limits.chosen())
         self._built: dict[tuple[str, Overrides, bool, str | None, bool], tuple[Build, Program]] = {}
         self._resolve = lru_cache(maxsize=4)(self._resolve_afresh)
         self._first: Resolved | None = None
@@ -253,8 +254,11 @@ def _import(build: Build) -> Program:
             try:
                 # The bytes that were checked, and not a `.pyc` that might be damaged.
                 exec(compile(build.source, path, "exec", dont_inherit=True), vars(module))
-            except BaseException:
+            except BaseException as error:
                 del sys.modules[name]
+                if isinstance(error, SyntaxError) and "statically nested" in error.msg:
+                    message = "this method needs a loop for each machine, and Python nests only 20"
+                    raise mistake("E503", message, None, limits.MACHINES.hint()) from None
                 raise
     program: Program = sys.modules[name].PROGRAM
     return program

@@ -1,5 +1,7 @@
 """Lowered expressions as Python: for a kernel, on numbers, or for the set-up, on numpy arrays."""
 
+from functools import lru_cache
+
 import sympy as sp
 
 from modelc.compiler import symbols as s
@@ -41,6 +43,8 @@ class Printer:
     def __init__(self, arrays: bool = False) -> None:
         self.arrays = arrays
         self.functions = _ARRAY_FUNCTIONS if arrays else _FUNCTIONS
+        # A sum prints each term twice, to sort it, which would double the work at each depth.
+        self._number = lru_cache(maxsize=4096)(self._printed)
 
     def number(self, expr: Expr, least: int = _CHOICE) -> str:
         return _bracketed(self._number(expr), least)
@@ -56,7 +60,7 @@ class Printer:
     def _call(self, function: str, *arguments: Expr) -> tuple[str, int]:
         return f"{function}({', '.join(self.number(each) for each in arguments)})", _ATOM
 
-    def _number(self, expr: Expr) -> tuple[str, int]:
+    def _printed(self, expr: Expr) -> tuple[str, int]:
         kind, args = type(expr), expr.args
         if isinstance(expr, t.Local):
             return expr.name, _ATOM

@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from modelc.runtimes import graphs
+from modelc.runtimes import graphs, limits
 from modelc.runtimes.bundle import Bundle, record
 from modelc.runtimes.population import Entry
 from modelc.runtimes.program import Graph, Integers, Note, RunError, Site
 
 _STATE = np.dtype([(name, "i8") for name in ("nodes", "free", "waiting", "pin", "pins", "roaming")])
-_MOST_CELLS = 100_000_000
 
 
 @dataclass(frozen=True)
@@ -108,9 +107,9 @@ def lattice(
     site: Site, width: Any, height: Any, neighbourhood: Any, wrap: bool, roaming: bool
 ) -> Contacts:
     shape = _whole(site, "the lattice's height", height, 1), _whole(site, "its width", width, 1)
-    if shape[0] * shape[1] > _MOST_CELLS:
-        message = f"the lattice has {shape[0] * shape[1]:,} cells"
-        raise RunError("E630", message, site, f"the limit is {_MOST_CELLS:,}")
+    if shape[0] * shape[1] > (most := limits.LATTICE.most):
+        message = f"the lattice has {shape[0] * shape[1]:,} cells, and the limit is {most:,}"
+        raise RunError("E630", message, site, limits.LATTICE.hint())
     grid = cache(partial(graphs.lattice, shape[1], shape[0], neighbourhood, wrap))
     return Contacts(site, shape[0] * shape[1], lambda _: grid(), lattice=shape, roaming=roaming)
 

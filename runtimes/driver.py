@@ -16,10 +16,9 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from modelc.runtimes import background
+from modelc.runtimes import background, limits
 from modelc.runtimes.program import Column, Job, Rows, RunError, Worker
 
-MAX_GIGABYTES = 4.0  # of results held at once, unless MODELC_MAX_GB says otherwise
 MAX_THREADS = 1024
 BATCH_SECONDS = 0.05  # long enough to hide a call's cost, short enough to lose little to Ctrl-C
 BATCH_BYTES = 2_000_000  # for batches that are passed on and not kept
@@ -245,11 +244,7 @@ class _Crew:
 
 def memory_limit() -> int:
     """The bytes of results that may be held at once."""
-    text = os.environ.get("MODELC_MAX_GB")
-    try:
-        return int(float(text or MAX_GIGABYTES) * 1e9)
-    except (ValueError, OverflowError):
-        raise RunError("E704", f"MODELC_MAX_GB must be a number, not `{text}`") from None
+    return int(limits.RESULTS_GB.amount * 1e9)
 
 
 def check_size(runs: int, each: int) -> int:
@@ -257,12 +252,12 @@ def check_size(runs: int, each: int) -> int:
     limit = memory_limit()
     if runs * each <= limit:
         return limit
-    remedy = "record fewer rows with `every`"
+    remedy = limits.RESULTS_GB.remedy
     if runs > 1:
         remedy = f"write them to a file with `modelc run -o FILE`, make fewer runs, {remedy}"
     raise RunError(
         "E706",
         f"the results of {runs:,} run{'s' * (runs > 1)} would take {runs * each / 1e9:,.1f} GB "
         f"of memory, and the limit is {limit / 1e9:g} GB",
-        hint=f"{remedy}, or set the environment variable MODELC_MAX_GB to a higher limit",
+        hint=limits.RESULTS_GB.hint(remedy),
     )

@@ -9,13 +9,10 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from modelc.runtimes import degrees, wiring
+from modelc.runtimes import degrees, limits, wiring
 from modelc.runtimes.program import Floats, Graph, Integers, RunError, Site
 from modelc.runtimes.streams import STREAM, Stream, seed_stream
 from modelc.runtimes.wiring import Nodes
-
-MAX_NODES = 200_000_000
-MAX_EDGES = 200_000_000  # on average, where their number is random
 
 Arguments: TypeAlias = Mapping[str, float | NDArray[Any]]
 _Maker: TypeAlias = Callable[[Stream], Graph]
@@ -42,8 +39,9 @@ class Recipe:
 def recipe(kind: str, nodes: int, arguments: Arguments, site: Site) -> Recipe:
     """Raises `RunError` for values that give no graph. Compiles nothing."""
     given = _Given(nodes, arguments, site)
-    if not 0 <= nodes <= MAX_NODES:
-        raise given.error(f"a network cannot have {nodes:,} nodes", f"the limit is {MAX_NODES:,}")
+    if not 0 <= nodes <= (most := limits.NODES.most):
+        message = f"a network cannot have {nodes:,} nodes, and the limit is {most:,}"
+        raise given.error(message, limits.NODES.hint())
     return Recipe(nodes, _KINDS[kind](given) if nodes else _no_edges(0))
 
 
@@ -104,10 +102,10 @@ class _Given:
         return round(value)
 
     def limit(self, edges: float) -> None:
-        if edges > MAX_EDGES:
+        if edges > (most := limits.EDGES.most):
             raise self.error(
-                f"the network would have {edges:,.0f} edges, and the limit is {MAX_EDGES:,}",
-                "use fewer nodes or contacts. If everyone meets everyone, leave `contacts` out",
+                f"the network would have {edges:,.0f} edges, and the limit is {most:,}",
+                f"{limits.EDGES.hint()}. If everyone meets everyone, leave `contacts` out",
             )
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from modelc.runtimes import contacts, faults, inputs, laws
+from modelc.runtimes import contacts, faults, inputs, laws, limits
 from modelc.runtimes.blueprint import Blueprint
 from modelc.runtimes.bundle import record
 from modelc.runtimes.geography import Geography
@@ -19,7 +19,7 @@ from modelc.runtimes.population import Entry
 from modelc.runtimes.program import CertaintyError, Floats, Note, RunError, Settings
 from modelc.runtimes.timers import Timer, read_timer
 from modelc.runtimes.timetable import Timetable
-from modelc.runtimes.timing import MAX_ROWS, Timing
+from modelc.runtimes.timing import Timing
 
 _NOWHERE = Geography((), ())
 _HIGHEST = {faults.BAD_PROBA: 1.0, faults.BAD_SHARE: 1.0 + 1e-9}
@@ -272,10 +272,12 @@ class Setup:
         if np.isnan([*times, until]).any():
             raise faults.explain(faults.BAD_VALUE, math.nan, at)
         if every is not None:
-            if not every > 0 or end / every > MAX_ROWS:
-                message = f"{at.label} is repeated every {faults.number(every)}"
-                hint = f"give a positive span, for at most {MAX_ROWS:,} repeats"
-                raise RunError("E620", message, at, hint)
+            message = f"{at.label} is repeated every {faults.number(every)}"
+            if not every > 0:
+                raise RunError("E620", message, at, "give a positive span")
+            if len(times) * end / every > (most := limits.ROWS.most):
+                message += f", which is more than {most:,} times"
+                raise RunError("E620", message, at, limits.ROWS.hint())
             times = np.concatenate([_repeated(first, every, end) for first in times])
         times = self.timing.snap(times)
         inside = (times >= 0) & (times <= end + 1e-9 * self.timing.step)

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from modelc.runtimes import faults, laws
+from modelc.runtimes import faults, laws, limits
 from modelc.runtimes.book import LANES
 from modelc.runtimes.bundle import Bundle, record
 from modelc.runtimes.program import Floats, Integers, Note, RunError, Site
 from modelc.runtimes.timing import Timing
 
-MAX_SLOTS = 50_000_000
 _NEGLIGIBLE = 1e-15  # of a cohort: the rest of a law's tail ends with it
 _STATE = np.dtype(
     [
@@ -84,6 +83,13 @@ def step_notes(timer: Timer, timing: Timing, unit: str) -> list[Note]:
     return []
 
 
+def _check_counts(size: float, site: Site | None) -> None:
+    """Asked before each number of counts is stored, since an integer could overflow."""
+    if size > (most := limits.STAGES.most):
+        message = f"keeping the times in states needs more than {most:,} counts"
+        raise RunError("E612", message, site, limits.STAGES.hint())
+
+
 class Clocks:
     """The tables of a book, which every worker shares."""
 
@@ -101,6 +107,8 @@ class Clocks:
             cells = self._cells(timer.machine, timer.states)
             self.listed[cells, timer.machine, self.count[cells, timer.machine]] = index
             self.count[cells, timer.machine] += 1
+        self._site = timers[0].site if timers else None
+        _check_counts(2 ** int(self.count.max()), self._site)  # the sets that can end together
         self.tables: dict[str, Any] = {}
 
     def _cells(self, machine: int, states: tuple[int, ...]) -> Integers:
@@ -115,7 +123,11 @@ class Clocks:
         ages, law = [], []
         waiting = np.zeros(self.own.shape, bool)
         for timer in self.timers:
-            own = [_ends(timer, each, timing) for each in timer.laws]
+            own, longest = [], 0
+            for each in timer.laws:
+                own.append(_ends(timer, each, timing))
+                longest = max(longest, len(own[-1]))
+                _check_counts(len(own) * longest, timer.site)
             law.append(timer.which + len(ends))
             ends += own
             for chances in own:
@@ -127,6 +139,7 @@ class Clocks:
             waiting[where] |= timer.waits
         for machine, states in aged:
             self.ring[self._cells(machine, states), machine] = timing.steps + 2
+        _check_counts((self.ring * 2.0 ** (self.count * waiting)).max(), self._site)
         self.own = np.where(waiting, self.ring << self.count, self.ring)
         table = np.ones((len(ends), int(self.ring.max())))
         for row, chances in zip(table, ends, strict=True):
@@ -160,10 +173,12 @@ class Clocks:
         stages, last, speed = [], [], []
         for timer in self.timers:
             chains = np.array([self._chain(timer, each, most, shortest) for each in timer.laws])
+            where = self._cells(timer.machine, timer.states), timer.machine
+            _check_counts(float(self.own[where].max(initial=1)) * chains[:, 0].max(), timer.site)
             stages.append(int(chains[:, 0].max()) + timer.waits)
             last.append(chains[timer.which, 0] - 1)
             speed.append(chains[timer.which, 1])
-            self.own[self._cells(timer.machine, timer.states), timer.machine] *= stages[-1]
+            self.own[where] *= stages[-1]
             self.notes += _chain_notes(timer, chains[:, 0], unit)
         self.tables = {
             "stages": np.array(stages, np.int64),
@@ -183,18 +198,11 @@ class Clocks:
             wanted = (mean / sd) ** 2 if 0 < sd < math.inf else math.inf
             fitting = mean // shortest if shortest and mean < math.inf else math.inf
             stages = max(1, round(min(wanted, most, fitting)))
-        return stages, min(stages, MAX_SLOTS) / mean
+        return stages, min(stages, limits.STAGES.most) / mean
 
     def check_size(self) -> None:
         size = self.own.astype(float).prod(axis=1).sum() * self.places
-        if size > MAX_SLOTS:
-            raise RunError(
-                "E612",
-                f"keeping the times in states needs {size:,.0f} counts, past the limit of "
-                f"{MAX_SLOTS:,}",
-                self.timers[0].site if self.timers else None,
-                "lengthen --step, lower --stages, or use hybrid or ibm, which time individuals",
-            )
+        _check_counts(size, self._site)
 
     def new_book(self, kind: int) -> Bundle:
         slots = self.own.prod(axis=1)
@@ -247,6 +255,10 @@ def _ends(timer: Timer, arguments: list[float], timing: Timing) -> Floats:
         arguments = [float(np.rint(arguments[0] / timing.step)) * timing.step]
     elif timer.nearest:
         grace = 0.5
+    if longest > (most := limits.STAGES.most):  # see how long the law lasts before listing it
+        if laws.survival(timer.law, np.array([timing.step * most]), *arguments)[0] >= _NEGLIGIBLE:
+            _check_counts(longest, timer.site)
+        longest = most
     while True:
         length = min(length * 8, longest)
         times = timing.step * (np.arange(1.0, length + 1) + grace)

@@ -5,13 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from modelc.runtimes import faults
+from modelc.runtimes import faults, limits
 from modelc.runtimes.bundle import Bundle
 from modelc.runtimes.geography import Geography
 from modelc.runtimes.program import Floats, Integers, Note, RunError, Site
 from modelc.runtimes.timing import Timing
-
-MAX_PAIRS = 100_000_000
 
 
 class Timetable:
@@ -124,10 +122,9 @@ class Timetable:
         order = np.argsort(times, kind="stable")
         sheets = [self._sheets(route) if kin else 0 for route in range(len(spans))]
         width = int(widths.max(initial=0))
-        if sum(sheets) * places * width * kin > MAX_PAIRS:
-            message = "remembering who is on a trip needs too many counts"
-            hint = "send them `every` day and not at a rate, or use hybrid or ibm"
-            raise RunError("E612", message, self.sites[int(np.argmax(sheets))], hint)
+        if sum(sheets) * places * width * kin > (most := limits.TRIPS.most):
+            message = f"remembering who is on a trip needs more than {most:,} counts"
+            raise RunError("E612", message, self.sites[int(np.argmax(sheets))], limits.TRIPS.hint())
         return Bundle(
             to=np.concatenate([np.zeros(0, np.int64), *self.targets]),
             weights=weights,

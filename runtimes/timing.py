@@ -7,9 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from modelc.runtimes import limits
 from modelc.runtimes.program import Floats, Note, RunError
-
-MAX_ROWS = 50_000_000
 
 
 @lru_cache(maxsize=256)
@@ -22,7 +21,7 @@ def _exactly(span: float) -> tuple[float, float]:
 
 
 def _fitting(span: float, within: float) -> int:
-    return math.floor(within / span * (1 + 1e-12))
+    return math.floor(min(within / span * (1 + 1e-12), 1e300))  # an infinity has no floor
 
 
 @dataclass(frozen=True)
@@ -35,9 +34,12 @@ class Timing:
         for name, span in vars(self).items():
             if not (0 < span < math.inf or (span == 0 and name == "duration")):
                 raise RunError("E620", f"{name} is {span:g}", hint="give a positive span of time")
-        if self.duration / self.every > MAX_ROWS or self.duration / self.step > 2**52:
-            message = f"a run would have more than {MAX_ROWS:,} rows, or more than 2^52 steps"
-            raise RunError("E620", message, hint="lengthen --every or --step")
+        if self.duration / self.every > (most := limits.ROWS.most):
+            message = f"a run would have more than {most:,} rows"
+            raise RunError("E620", message, hint=limits.ROWS.hint())
+        if self.duration / self.step > 2**52:
+            hint = "lengthen --step; a float cannot tell more steps apart"
+            raise RunError("E620", "a run would have more than 2^52 steps", hint=hint)
 
     @property
     def step_fraction(self) -> tuple[float, float]:

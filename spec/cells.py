@@ -67,7 +67,7 @@ def _decimal_marks(readings: Sequence[dict[str, float | None]], delimiter: str) 
         if len(possible) == 1:
             return possible
     # Only `1,234` and `1.234` are left. Among commas or tabs, the second is a plain decimal.
-    commas = any((each["."] or 0) ** 2 > (each[","] or 0) ** 2 for each in readings)
+    commas = any(abs(each["."] or 0) > abs(each[","] or 0) for each in readings)
     return [".", ","] if commas or delimiter == ";" else ["."]
 
 

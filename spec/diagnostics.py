@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from modelc.runtimes.limits import ERRORS, Limit
 from modelc.spec.encoding import decode
 
 Severity = Literal["error", "warning", "note", "approximation"]
@@ -46,6 +47,14 @@ class SpecError(Exception):
         return "\n".join(map(render, self.diagnostics))
 
 
+class TooLargeError(SpecError):
+    """Ends the search for more mistakes, since going on is what a limit is there to prevent."""
+
+
+def too_large(message: str, at: Position | None, limit: Limit, remedy: str = "") -> TooLargeError:
+    return TooLargeError([Diagnostic(limit.code, message, at, limit.hint(remedy))])
+
+
 def mistake(code: str, message: str, at: Position | None, hint: str = "") -> SpecError:
     return SpecError([Diagnostic(code, message, at, hint)])
 
@@ -58,8 +67,11 @@ class Report:
         # The words in parts of the file that were refused. They may well be names that it defines.
         self.unread = set(unread)
 
+    def add(self, *diagnostics: Diagnostic) -> None:
+        self.diagnostics += diagnostics
+
     def error(self, code: str, message: str, at: Position | None, hint: str = "") -> None:
-        self.diagnostics.append(Diagnostic(code, message, at, hint))
+        self.add(Diagnostic(code, message, at, hint))
 
     def warn(self, code: str, message: str, at: Position | None, hint: str = "") -> None:
         self.diagnostics.append(Diagnostic(code, message, at, hint, "warning"))
@@ -69,8 +81,10 @@ class Report:
         """Notes a `SpecError` raised in the block, and goes on after the block."""
         try:
             yield
+        except TooLargeError:
+            raise
         except SpecError as error:
-            self.diagnostics += error.diagnostics
+            self.add(*error.diagnostics)
 
     def of(self, severity: Severity) -> tuple[Diagnostic, ...]:
         """The diagnostics of one severity, once each, in the order of their files' lines."""
@@ -80,6 +94,17 @@ class Report:
     def raise_errors(self) -> None:
         if errors := self.of("error"):
             raise SpecError(errors)
+
+
+class SpecReport(Report):
+    """Gives up on a spec that is wrong throughout: each hint searches all its names."""
+
+    def add(self, *diagnostics: Diagnostic) -> None:
+        super().add(*diagnostics)
+        most = ERRORS.most
+        if len(self.diagnostics) > most and len(errors := self.of("error")) > most:
+            last = too_large(f"there are more than {most:,} errors", errors[most].at, ERRORS)
+            raise TooLargeError([*errors[:most], *last.diagnostics])
 
 
 def closest(word: str, known: Iterable[str]) -> str | None:

@@ -10,11 +10,10 @@ from typing import Any, Self, TypeAlias
 
 import yaml
 
-from modelc.spec.diagnostics import Position, Report, SpecError, mistake
+from modelc.runtimes import limits
+from modelc.spec.diagnostics import Position, Report, SpecError, mistake, too_large
 
-MAX_DEPTH = 40
-MAX_VALUES = 200_000  # with aliases expanded
-
+_LONGEST_MARK = 1_000  # characters; far less of a line is ever shown
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "seq", "map", "int", "float", "bool")}
 
 
@@ -75,24 +74,62 @@ def words(part: object) -> Iterator[str]:
 def read_document(source: str, file: str, report: Report) -> Part:
     """Raises `SpecError` if the text is not YAML. Lesser mistakes go to the report."""
     try:
-        root = yaml.compose(source, Loader=yaml.BaseLoader)
+        root = _Loader(source, file).get_single_node()
     except yaml.YAMLError as error:
         raise _not_yaml(error, source, file) from None
-    except RecursionError:
-        raise _too_large(Position(file, 1)) from None
     if root is None:
         hint = "`modelc new` writes a spec to start from"
         raise mistake("E103", "the file is empty", Position(file, 1), hint)
-    return _Reader(source, file, report).part(root, None, 0)
+    return _Reader(source, file, report).part(root, None)
 
 
 def is_emulsion(document: Entries) -> bool:
     return "modelc" not in document and ("model_name" in document or "time_info" in document)
 
 
-def _too_large(at: Position) -> SpecError:
-    message = f"the file nests over {MAX_DEPTH} deep, or expands to over {MAX_VALUES:,} values"
-    return mistake("E107", message, at, "look for an alias within itself; keep data in tables")
+class _Loader(yaml.BaseLoader):
+    """Stops at a limit as it reads. An alias counts for all that it stands for."""
+
+    def __init__(self, source: str, file: str) -> None:
+        super().__init__(source)
+        self._file = file
+        self._most = limits.VALUES.most, limits.SPEC_MB.amount
+        self._values = self._characters = self._depth = self._deepest = 0
+        self._sizes: dict[str, tuple[int, int, int]] = {}  # by anchor: values, characters, depth
+
+    def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
+        event = self.peek_event()  # type: ignore[no-untyped-call]
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor in self.anchors:  # one that is still open holds itself, without end
+                self._count(event, *self._sizes.get(event.anchor, (0, 0, limits.NESTING.most + 1)))
+            return super().compose_node(parent, index)
+        values, characters, deepest = self._values, self._characters, self._deepest
+        self._deepest = 0
+        self._count(event, 1, len(getattr(event, "value", "")), 0)
+        self._depth += 1
+        node = super().compose_node(parent, index)
+        self._depth -= 1
+        if event.anchor:
+            added = self._values - values, self._characters - characters
+            self._sizes[event.anchor] = *added, self._deepest - self._depth
+        self._deepest = max(self._deepest, deepest)
+        return node
+
+    def _count(self, event: Any, values: int, characters: int, depth: int) -> None:
+        self._values += values
+        self._characters += characters
+        self._deepest = max(self._deepest, self._depth + depth)
+        most, megabytes = self._most
+        if self._deepest > limits.NESTING.default:
+            limit, problem = limits.NESTING, f"nests more than {limits.NESTING.default} deep"
+        elif self._values > most:
+            limit, problem = limits.VALUES, f"expands to more than {most:,} keys and values"
+        elif self._characters > megabytes * 2**20:
+            limit, problem = limits.SPEC_MB, f"expands to more than {megabytes:g} MB of text"
+        else:
+            return
+        at = Position(self._file, event.start_mark.line + 1, event.start_mark.column + 1)
+        raise too_large(f"the file {problem}", at, limit)
 
 
 def _not_yaml(error: yaml.YAMLError, source: str, file: str) -> SpecError:
@@ -120,43 +157,42 @@ def _not_yaml(error: yaml.YAMLError, source: str, file: str) -> SpecError:
 class _Reader:
     def __init__(self, source: str, file: str, report: Report) -> None:
         self.source, self.file, self.report = source, file, report
-        self.values = 0
 
     def place(self, node: yaml.Node) -> Position:
-        start, end = node.start_mark, node.end_mark
-        first_line = self.source[start.index : end.index].partition("\n")[0]
+        start, last = (
+            node.start_mark,
+            min(node.end_mark.index, node.start_mark.index + _LONGEST_MARK),
+        )
+        first_line = self.source[start.index : last].partition("\n")[0]
         return Position(self.file, start.line + 1, start.column + 1, max(1, len(first_line)))
 
-    def part(self, node: yaml.Node, under: Position | None, depth: int) -> Part:
+    def part(self, node: yaml.Node, under: Position | None) -> Part:
         at = under or self.place(node)
-        self.values += 1
-        if depth > MAX_DEPTH or self.values > MAX_VALUES:
-            raise _too_large(at)
         if node.tag not in _PLAIN_TAGS:
             tag = node.tag.replace("tag:yaml.org,2002:", "!!")
             hint = "a spec holds only text, lists and mappings"
             self.report.error("E105", f"the tag `{tag}` is not allowed", self.place(node), hint)
             return Refused(at)
         if isinstance(node, yaml.MappingNode):
-            return self.entries(node, at, depth)
+            return self.entries(node, at)
         if isinstance(node, yaml.SequenceNode):
             items: list[yaml.Node] = []
             for item in node.value:
                 if node.flow_style and items and _open(items[-1]) and _plain(item):
                     item = self.rejoin(items.pop(), item)
                 items.append(item)
-            return Items((self.part(item, None, depth + 1) for item in items), at)
+            return Items((self.part(item, None) for item in items), at)
         return self.text(node) if node.value else Text("", at)
 
-    def entries(self, node: yaml.MappingNode, at: Position, depth: int) -> Entries:
+    def entries(self, node: yaml.MappingNode, at: Position) -> Entries:
         entries, merged = Entries((), at), Entries((), at)
         for key_node, value_node in self.pairs(node):
-            key = self.part(key_node, None, depth + 1)
+            key = self.part(key_node, None)
             if not isinstance(key, Text) or not key:
                 if not isinstance(key, Refused):
                     self.report.error("E203", "a key must be a name", key.at, "write `name: value`")
                 continue
-            value = self.part(value_node, key.at, depth + 1)
+            value = self.part(value_node, key.at)
             bases = value if isinstance(value, Items) else [value]
             if key == "<<" and all(isinstance(base, Entries) for base in bases):
                 for base in reversed(bases):
@@ -238,7 +274,8 @@ def report_repeat(key: Text, earlier: Iterable[Text], report: Report) -> None:
 
 
 def _plain(node: yaml.Node) -> bool:
-    return isinstance(node, yaml.ScalarNode) and not node.style
+    """A value without quotes, and short enough that joining it to the next, again, costs little."""
+    return isinstance(node, yaml.ScalarNode) and not node.style and len(node.value) < _LONGEST_MARK
 
 
 def _open(node: yaml.Node) -> bool:

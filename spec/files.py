@@ -4,7 +4,8 @@ import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from modelc.spec.diagnostics import Position, Report, closest, mistake
+from modelc.runtimes.limits import Limit
+from modelc.spec.diagnostics import Position, Report, closest, mistake, too_large
 from modelc.spec.encoding import decode
 
 
@@ -14,23 +15,20 @@ class File:
     sha256: str
 
 
-def read_file(path: Path, limit: int, report: Report, named_at: Position | None = None) -> File:
-    """Reads a text file of at most `limit` bytes."""
+def read_file(path: Path, limit: Limit, report: Report, named_at: Position | None = None) -> File:
+    """Reads a text file of at most `limit` megabytes."""
+    most = int(limit.amount * 2**20)
     try:
         with path.open("rb") as stream:
-            data = stream.read(limit + 1)
+            size = path.stat().st_size  # 0 for a pipe
+            data = b"" if size > most else stream.read((size or most) + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
         raise mistake(
             "E101", f"cannot read `{path}`: {reason.lower()}", named_at, _near(path, named_at)
         ) from None
-    if len(data) > limit:
-        raise mistake(
-            "E107",
-            f"`{path}` is larger than {limit // 2**20} MB",
-            named_at,
-            "check the path",
-        )
+    if max(size, len(data)) > most:
+        raise too_large(f"`{path}` is larger than {limit.amount:g} MB", named_at, limit)
     try:
         text, guess = decode(data)
     except ValueError:

@@ -6,6 +6,7 @@ from datetime import datetime
 from fractions import Fraction
 from typing import NamedTuple
 
+from modelc.runtimes import limits
 from modelc.spec.diagnostics import Position, Report, SpecError, mistake
 from modelc.spec.document import Refused, Text
 from modelc.spec.syntax import (
@@ -24,9 +25,6 @@ from modelc.spec.syntax import (
     Unary,
 )
 from modelc.spec.units import time_unit
-
-MAX_LENGTH = 10_000
-MAX_DEPTH = 40
 
 # What a paper or a word processor puts for each sign. One for one, so that columns stay right.
 _TYPOGRAPHY = str.maketrans("−–‐‑×·⋅∗÷‘’“”", "----****/''\"\"")
@@ -64,9 +62,9 @@ class _Token(NamedTuple):
 
 def parse(text: Text) -> Node:
     """Raises `SpecError` at the first mistake."""
-    if len(text) > MAX_LENGTH:
-        message = f"the expression is longer than {MAX_LENGTH:,} characters"
-        raise mistake("E107", message, text.at, "give names to its parts, under `parameters`")
+    if len(text) > (most := limits.LENGTH.most):
+        message = f"the expression is longer than {most:,} characters"
+        raise mistake("E107", message, text.at, limits.LENGTH.hint())
     if not text.strip():
         raise mistake("E301", "a value is missing", text.at, "write a number or an expression")
     parser = _Parser(text)
@@ -119,10 +117,9 @@ class _Parser:
 
     def nested(self, level: int | None = None) -> Node:
         self.depth += 1
-        if self.depth > MAX_DEPTH:
-            message = f"the expression nests more than {MAX_DEPTH} deep"
-            hint = "give names to its parts, under `parameters`"
-            raise mistake("E107", message, self.place(self.next), hint)
+        if self.depth > (most := limits.BRACKETS.most):
+            message = f"the expression nests more than {most} deep"
+            raise mistake("E107", message, self.place(self.next), limits.BRACKETS.hint())
         node = self.expression() if level is None else self.level(level)
         self.depth -= 1
         return node

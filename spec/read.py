@@ -2,12 +2,11 @@
 
 from pathlib import Path
 
-from modelc.spec.diagnostics import Position, Report, mistake
+from modelc.runtimes import limits
+from modelc.spec.diagnostics import Position, Report, SpecReport, mistake
 from modelc.spec.document import Entries, Text, is_emulsion, read_document
 from modelc.spec.files import read_file
 from modelc.spec.schema import Spec
-
-MAX_BYTES = 2 * 2**20
 
 
 def read_spec(path: Path, data: Path | None = None, delta_t: str | None = None) -> Spec:
@@ -17,8 +16,8 @@ def read_spec(path: Path, data: Path | None = None, delta_t: str | None = None) 
     An EMULSION file has its tables in the folder `data`, by default the one so called beside it.
     `delta_t` replaces its own, which many of its translated expressions depend on.
     """
-    report = Report()
-    document = read_document(read_file(path, MAX_BYTES, report).text, str(path), report)
+    report = SpecReport()
+    document = read_document(read_file(path, limits.SPEC_MB, report).text, str(path), report)
     if isinstance(document, Entries) and is_emulsion(document):
         if delta_t and isinstance(clock := document.get(Text("time_info", document.at)), Entries):
             clock[Text("delta_t", clock.at)] = Text(delta_t, clock.at)

@@ -13,11 +13,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from modelc.runtimes.limits import TABLE_MB, Limit
 from modelc.spec.diagnostics import Position, Report, mistake, suggest
 from modelc.spec.document import Text
 from modelc.spec.files import read_file
-
-MAX_BYTES = 50 * 2**20
 
 _DELIMITERS = "\t;|,"  # the comma last, since it may be a decimal one
 _SAMPLE = 50  # lines that settle the delimiter
@@ -90,7 +89,7 @@ class Table:
         return bool(_DATE.search(self.cell(0, column)))
 
 
-def read_table(path: Path, named_at: Position, report: Report, limit: int = MAX_BYTES) -> Table:
+def read_table(path: Path, named_at: Position, report: Report, limit: Limit = TABLE_MB) -> Table:
     """Raises `SpecError`. Empty rows, `#` comments and a title above the header are skipped."""
     file = read_file(path, limit, report, named_at)
     lines = ["" if line.lstrip().startswith("#") else line for line in file.text.split("\n")]

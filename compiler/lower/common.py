@@ -19,10 +19,9 @@ from modelc.compiler.plan import Group, Plan
 from modelc.compiler.switches import open_series
 from modelc.compiler.symbols import Expr, Measured, Named
 from modelc.compiler.walk import expressions, parts
+from modelc.runtimes import limits
 from modelc.runtimes.program import Note, Site
-from modelc.spec.diagnostics import Diagnostic, SpecError
-
-MAX_CELLS = 1_000_000
+from modelc.spec.diagnostics import Diagnostic, too_large
 
 
 @dataclass
@@ -41,12 +40,20 @@ class Needs:
 
 def prepared(model: Model, method: Method) -> Model:
     """The model in the form that every lowering starts from."""
-    if cell_count(model) > MAX_CELLS:
-        message = f"the machines' states make {cell_count(model):,} combinations"
-        hint = f"the limit is {MAX_CELLS:,}. A machine that only counts can be a variable"
-        raise SpecError([Diagnostic("E503", message, model.machines[-1].at, hint)])
+    _check_size(model)
     model = model if method.individuals else mean_field(model)
     return _with_everyone(pool(fold_columns(open_series(model))))[0]
+
+
+def _check_size(model: Model) -> None:
+    if (cells := cell_count(model)) > (most := limits.COMBINATIONS.most):
+        message = f"the machines' states make {cells:,} combinations, and the limit is {most:,}"
+        raise too_large(message, model.machines[-1].at, limits.COMBINATIONS)
+    for level in model.levels[-1:]:
+        places, limit = len(model.tables[level.labels]), limits.PLACE_ENTRIES
+        if places * cells > (most := limit.most):
+            message = f"{places:,} places of {cells:,} counts each are past the limit of {most:,}"
+            raise too_large(message, level.at, limit, "use fewer places or states")
 
 
 def _with_everyone(model: Model) -> tuple[Model, str]:

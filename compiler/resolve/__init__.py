@@ -31,9 +31,11 @@ from modelc.compiler.resolve.place_machines import (
 )
 from modelc.compiler.resolve.population import read_initial, read_variables
 from modelc.compiler.resolve.results import read_outputs, read_stop, read_summaries, state_columns
+from modelc.compiler.resolve.sizes import check_counts
 from modelc.compiler.resolve.timing import read_calendar, read_spans
 from modelc.compiler.resolve.units import Units
-from modelc.spec.diagnostics import Report, SpecError
+from modelc.runtimes import limits
+from modelc.spec.diagnostics import SpecError, SpecReport, TooLargeError
 from modelc.spec.schema import Spec
 
 
@@ -43,12 +45,18 @@ def resolve(spec: Spec, overrides: Mapping[str, str] = MappingProxyType({})) -> 
     `overrides` replace the values of parameters, or of entries such as `susceptibility.child`, by
     expressions.
     """
-    report = Report(spec.diagnostics, spec.unread)
-    time = read_calendar(spec.time, report)
-    spec, places = read_outline(spec, report)
-    context = Context(spec, report, Names(spec, report), time, Units(time.seconds), places)
-    model = _passes(context, overrides)
-    if errors := report.of("error"):
+    report = SpecReport(spec.diagnostics, spec.unread)
+    try:
+        check_counts(spec)
+        time = read_calendar(spec.time, report)
+        spec, places = read_outline(spec, report)
+        context = Context(spec, report, Names(spec, report), time, Units(time.seconds), places)
+        model = _passes(context, overrides)
+        errors = report.of("error")
+    except TooLargeError as error:
+        found = (*report.of("error")[: limits.ERRORS.most], *error.diagnostics)
+        errors = tuple(dict.fromkeys(found))
+    if errors:
         raise SpecError(quote_override(error, overrides) for error in errors)
     return model
 

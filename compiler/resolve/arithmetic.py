@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import reduce
 
 import sympy as sp
 
@@ -24,9 +23,9 @@ from modelc.compiler.symbols import (
     Not,
     Total,
 )
-from modelc.spec.diagnostics import Position, mistake
+from modelc.spec.diagnostics import Position, SpecError, mistake
 
-_EXACT_BITS = 4_000  # a power that needs more is worked out in floating point
+_EXACT_BITS = 4_000  # a number that needs more is worked out in floating point
 _HALF = sp.Rational(1, 2)
 
 COMPARE: dict[str, Callable[[Expr, Expr], Expr]] = {
@@ -41,6 +40,10 @@ COMPARE: dict[str, Callable[[Expr, Expr], Expr]] = {
 
 class Undefined(ArithmeticError):
     """The result is not a real number. The argument says what was tried."""
+
+
+def out_of_range(at: Position) -> SpecError:
+    return mistake("E305", "this gives a number that is out of range", at, "numbers end near 1e308")
 
 
 def number(expr: Expr) -> float | None:
@@ -59,6 +62,35 @@ def real(expr: Expr) -> Expr:
     if expr.has(sp.E, sp.cot):
         return expr.xreplace({sp.E: _exact(math.e)}).replace(sp.cot, lambda a: 1 / sp.tan(a))
     return expr
+
+
+def _bits(number: Expr) -> int:
+    return int(max(abs(number.p), number.q).bit_length())
+
+
+def _rounded(term: Expr) -> Expr:
+    coefficient, rest = term.as_coeff_Mul()
+    return _exact(coefficient.p / coefficient.q) * rest if coefficient.is_Rational else term
+
+
+def shortened(expr: Expr) -> Expr:
+    """Exact fractions grow with each operation, so one that is too long is rounded to a float."""
+    terms = sp.Add.make_args(expr)
+    coefficients = (term.as_coeff_Mul()[0] for term in terms)
+    if any(each.is_Rational and _bits(each) > _EXACT_BITS for each in coefficients):
+        return sp.Add(*map(_rounded, terms))
+    return expr
+
+
+def add(operands: Sequence[Expr]) -> Expr:
+    """The sum, which is exact unless the common denominator would be too long."""
+    terms = [term for operand in operands for term in sp.Add.make_args(operand)]
+    below = 1
+    for term in terms:
+        below = math.lcm(below, getattr(term.as_coeff_Mul()[0], "q", 1))
+        if below.bit_length() > _EXACT_BITS:
+            return sp.Add(*map(_rounded, terms))
+    return sp.Add(*operands)
 
 
 def common(values: Sequence[Value], at: Position) -> Dimension:
@@ -103,7 +135,7 @@ def _power(base: Expr, exponent: Expr) -> Expr:
     if b is None:
         return base**exponent
     factor = base.as_coeff_Mul()[0]
-    large = max(abs(factor.p), factor.q).bit_length() * abs(b) > _EXACT_BITS
+    large = _bits(factor) * abs(b) > _EXACT_BITS
     if a is None:
         if large and abs(factor) != 1:
             raise OverflowError
@@ -128,6 +160,10 @@ def _smooth(name: str) -> Callable[[Value], Value]:
             raise Undefined("the logarithm of a number that is not positive")
         if known is not None and not argument.expr.has(sp.pi):
             return Value(_exact(getattr(math, name)(known)))
+        for term in sp.Add.make_args(argument.expr) if name == "exp" else ():
+            times, rest = term.as_coeff_Mul()
+            if isinstance(rest, sp.log):  # sympy would work `exp(n * log(x))` out as `x^n`
+                _power(rest.args[0], times)
         free = argument.dimension.certainty == Certainty.FREE
         return Value(getattr(sp, name)(argument.expr), FREE if free else BARE)
 
@@ -169,4 +205,9 @@ FUNCTIONS: dict[str, tuple[Callable[..., Value], int, int]] = {
 
 def extreme(name: str, values: Sequence[Value], at: Position) -> Value:
     function = Least if name == "min" else Greatest
-    return Value(reduce(function, (value.expr for value in values)), common(values, at))
+
+    def halved(part: Sequence[Value]) -> Expr:  # which keeps the nesting shallow
+        half = (len(part) + 1) // 2
+        return function(halved(part[:half]), halved(part[half:])) if part[1:] else part[0].expr
+
+    return Value(halved(values), common(values, at))

@@ -10,6 +10,7 @@ from modelc.compiler import model
 from modelc.compiler.resolve.names import Names
 from modelc.compiler.resolve.places import Places
 from modelc.compiler.resolve.scope import Reads, Scope, kind_of
+from modelc.compiler.resolve.sizes import Sizes
 from modelc.compiler.resolve.units import Unit, Units
 from modelc.compiler.resolve.values import Value
 from modelc.compiler.symbols import STEP, Expr, Named, Word
@@ -54,6 +55,9 @@ class Context:
     results: dict[str, Value] = field(default_factory=dict)  # the outputs and summaries so far
     draws: dict[object, int] = field(default_factory=dict)  # the serial number of each
     _inputs: dict[str, frozenset[Expr]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.sizes = Sizes(self.parameters, self.measures, self.nearby)
 
     def inputs(self, expr: Expr) -> frozenset[Expr]:
         """The symbols that keep an expression from being a constant, through parameters too."""

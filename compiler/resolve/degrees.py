@@ -12,13 +12,13 @@ from modelc.compiler.resolve.expressions import constant
 from modelc.compiler.resolve.listings import open_table, read_listing, whole
 from modelc.compiler.resolve.values import PURE
 from modelc.compiler.symbols import AtMost, Equal, Expr, Greatest, If
+from modelc.runtimes import limits
 from modelc.spec.cells import read_numbers
 from modelc.spec.contacts import Listing, Network
-from modelc.spec.diagnostics import Report, SpecError, mistake, suggest
+from modelc.spec.diagnostics import Report, SpecError, mistake, suggest, too_large
 from modelc.spec.document import Text
 from modelc.spec.parser import formula
 
-_HIGHEST = 1_000_000  # degree with a share
 _ROUNDING = 1e-3  # of shares that were written to a few decimals
 _TERMS = 8  # of a power law, summed one by one
 
@@ -58,8 +58,8 @@ def read_shares(context: Context, given: Network) -> NDArray[np.float64]:
         degree = whole(cell, "a degree")
         if degree in found:
             raise mistake("E104", f"the degree {degree} is given twice", cell.at, "keep one")
-        if degree > _HIGHEST:
-            raise mistake("E107", f"a degree is at most {_HIGHEST:,}", cell.at, "lower it")
+        if degree > (most := limits.DEGREE.most):
+            raise too_large(f"a degree is at most {most:,}", cell.at, limits.DEGREE)
         if share < 0:
             raise mistake("E311", "a share must be 0 or more", cell.at, f"it is {share:g}")
         found[degree] = share

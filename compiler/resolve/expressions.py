@@ -46,13 +46,13 @@ def condition(context: Context, formula: Formula | None, scope: Scope) -> Expr:
 
 def build(context: Context, node: Node, scope: Scope) -> Value:
     """A mistake is reported, and leaves `UNKNOWN` in the place of the part that has it."""
-    with context.report.catching():
+    with context.report.catching(), context.sizes.building(node.at):
         try:
             value = _build(context, node, scope)
+            context.sizes.check(value.expr, node.at)
             return replace(value, expr=arithmetic.real(value.expr))
         except OverflowError:
-            message = "this gives a number that is out of range"
-            raise mistake("E305", message, node.at, "numbers end near 1e308") from None
+            raise arithmetic.out_of_range(node.at) from None
         except arithmetic.Undefined as undefined:
             if scope.guarded:  # NaN, which stops the run only if the branch is taken
                 return Value(sp.log(context.hide("undefined", sp.S.NegativeOne, node.at)), FREE)
@@ -99,7 +99,7 @@ def _chain(context: Context, node: Chain, scope: Scope) -> Value:
         return arithmetic.power(*values)
     _warn_of_bare_number(context, node)
     signs = (1 if sign == "+" else -1 for sign in ("+", *node.operators))
-    total = sp.Add(*(sign * value.expr for sign, value in zip(signs, values, strict=True)))
+    total = arithmetic.add([sign * value.expr for sign, value in zip(signs, values, strict=True)])
     return Value(total, arithmetic.common(values, node.at))
 
 
@@ -115,6 +115,8 @@ def _product(context: Context, node: Chain, scope: Scope) -> Value:
     product = values[0]
     for operator, value in zip(node.operators, values[1:], strict=True):
         product = arithmetic.multiply(operator, product, value, node.at)
+        context.sizes.check(product.expr, node.at)  # each `%` nests one deeper
+        product = replace(product, expr=arithmetic.shortened(product.expr))
     return product
 
 

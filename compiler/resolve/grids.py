@@ -16,8 +16,9 @@ from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.compiler.resolve.units import rational, require
 from modelc.compiler.resolve.values import DURATION, PENDING, UNKNOWN
 from modelc.compiler.symbols import TIME, Expr, If, In, Less
+from modelc.runtimes import limits
 from modelc.spec import schema
-from modelc.spec.diagnostics import Position, SpecError, mistake, suggest
+from modelc.spec.diagnostics import Position, SpecError, mistake, suggest, too_large
 from modelc.spec.document import Text
 from modelc.spec.fields import Cells
 from modelc.spec.parser import parse
@@ -27,7 +28,6 @@ from modelc.spec.syntax import Broken, Formula, Number
 Grid: TypeAlias = Formula | tuple[tuple[Expr, "Grid"], ...]
 
 CLOCKS = ("time", "hour", *clock.CYCLES)
-MAX_ENTRIES = 100_000
 
 OPTIONS = {
     "interpolate": ("step", "linear"),
@@ -53,9 +53,8 @@ def check_keys(context: Context, name: str, given: schema.Parameter) -> None:
         if given.by.count(axis) > (2 if axis in machines or axis in levels else 1):
             raise mistake("E206", f"`{axis}` comes too often in `by`", axis.at, "remove one")
         size *= len(machines[axis].names) if axis in machines else 1
-    if size > MAX_ENTRIES:
-        message = f"`{name}` has more than {MAX_ENTRIES:,} entries"
-        raise mistake("E107", message, given.position, "write it as a product of parameters")
+    if size > (most := limits.ENTRIES.most):
+        raise too_large(f"`{name}` has more than {most:,} entries", given.position, limits.ENTRIES)
     if not size:
         raise SpecError(())
     for key in ("column", *OPTIONS):

@@ -12,13 +12,12 @@ from modelc.compiler.resolve.figures import figure
 from modelc.compiler.resolve.places import MOST_ERRORS, Indices, Tier, raise_some
 from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.compiler.resolve.values import PURE
+from modelc.runtimes import limits
 from modelc.spec import schema
-from modelc.spec.diagnostics import Report, SpecError, mistake
+from modelc.spec.diagnostics import Report, SpecError, mistake, too_large
 from modelc.spec.document import Text
 from modelc.spec.syntax import Formula
 from modelc.spec.tables import Table
-
-MAX_PLACES = 10_000_000
 
 
 def read_places(context: Context, define: Callable[[Formula], None]) -> None:
@@ -71,13 +70,12 @@ def _counted(context: Context, name: Text, count: Formula) -> None:
     outer = places.tiers[places.levels[depth - 1]] if depth else None
     expr = quantity(context, count, Scope("a level's `count`", Reads.CONSTANTS), PURE)
     counts = figure(context, expr, count.at, outer) * np.ones(len(outer.labels) if outer else 1)
-    whole = np.round(counts)
+    whole = np.round(np.nan_to_num(counts, posinf=0, neginf=0))
     if (bad := ~((whole >= 1) & (abs(counts - whole) < 1e-9))).any():
         message = f"the `count` of `{name}` must be a whole number above 0"
         raise mistake("E311", message, count.at, f"it is {counts[bad][0]:g}")
-    if whole.sum() > MAX_PLACES:
-        message = f"`{name}` has more than {MAX_PLACES:,} places"
-        raise mistake("E107", message, count.at, "lower its `count`")
+    if whole.sum() > (most := limits.PLACES.most):
+        raise too_large(f"`{name}` has more than {most:,} places", count.at, limits.PLACES)
     parent = np.repeat(np.arange(len(whole)), whole.astype(np.int64))
     _add(context, name, [str(number + 1) for number in range(len(parent))], parent)
 

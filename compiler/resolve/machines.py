@@ -9,7 +9,7 @@ import sympy as sp
 from modelc.compiler.model import Law, Machine, Production, State, Transition
 from modelc.compiler.resolve import laws, newcomers
 from modelc.compiler.resolve.actions import read_actions
-from modelc.compiler.resolve.arithmetic import number, real
+from modelc.compiler.resolve.arithmetic import number, out_of_range, real
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import build, condition, quantity
 from modelc.compiler.resolve.names import States
@@ -120,7 +120,10 @@ def _duration(context: Context, formula: Formula, scope: Scope) -> Law:
         if law.name in ("fixed", "uniform") and (number(law.arguments[0]) or 0) < 0:
             raise mistake("E311", "`after` must be 0 or more", formula.at, "it can be negative")
         if not any(argument.has(Draw) for argument in law.arguments):
-            return Law(law.name, tuple(map(real, law.arguments)))
+            try:
+                return Law(law.name, tuple(map(real, law.arguments)))
+            except ArithmeticError:
+                raise out_of_range(formula.at) from None
     time = quantity(context, formula, scope, DURATION)
     return _rescaled(time) or Law("fixed", (time,))
 

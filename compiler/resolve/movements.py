@@ -13,8 +13,9 @@ from modelc.compiler.resolve.figures import refuse_negative
 from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.compiler.resolve.values import FREE, PURE, RATE
 from modelc.compiler.symbols import TRUE, Equal, Expr, If, Other, Place, SumOver
+from modelc.runtimes import limits
 from modelc.spec import movements as schema
-from modelc.spec.diagnostics import SpecError, mistake, suggest
+from modelc.spec.diagnostics import SpecError, mistake, suggest, too_large
 from modelc.spec.document import Text
 from modelc.spec.syntax import Formula
 
@@ -87,7 +88,20 @@ def _movement(context: Context, given: schema.Movement, way: str) -> Movement:
     )
     if way == "share":
         movement = _timed(context, given, movement)
-    return movement if given.to is None else _directed(context, given.to, movement)
+    if given.to is not None:
+        movement = _directed(context, given.to, movement)
+    _check_pairs(context, movement)
+    return movement
+
+
+def _check_pairs(context: Context, movement: Movement) -> None:
+    """A weight that reads the origin is worked out for every pair of places."""
+    tier, most = context.places.tiers.get(context.places.levels[-1]), limits.PLACE_ENTRIES.most
+    by_origin = any(isinstance(each, Place) for each in context.inputs(movement.weight))
+    if tier and by_origin and (pairs := len(tier.labels) ** 2) > most:
+        message = f"this needs a weight for {pairs:,} pairs of places, and the limit is {most:,}"
+        remedy = "use a weight that reads only the destination"
+        raise too_large(message, movement.at, limits.PLACE_ENTRIES, remedy)
 
 
 def _span(context: Context, formula: Formula | None, what: str) -> Expr | None:

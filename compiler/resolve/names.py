@@ -8,8 +8,6 @@ from modelc.spec.diagnostics import Position, Report, SpecError, mistake, sugges
 from modelc.spec.document import Text
 from modelc.spec.syntax import KEYWORDS
 
-MAX_STATES = 1_000  # in one machine
-
 
 @dataclass(frozen=True)
 class States:
@@ -106,10 +104,6 @@ class Names:
 
     def _states(self, name: Text, machine: schema.Machine) -> States:
         living = tuple(i for i, state in enumerate(machine.states.values()) if not state.remove)
-        if len(machine.states) > MAX_STATES:
-            message = f"`{name}` has more than {MAX_STATES:,} states"
-            self.report.error("E107", message, name.at, "split it into several machines")
-            self.report.raise_errors()
         if not living and (machine.states or not self.report.of("error")):
             hint = "list a state that is not `remove: true`"
             self.report.error("E206", f"`{name}` has no state to live in", name.at, hint)

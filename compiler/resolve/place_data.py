@@ -15,9 +15,10 @@ from modelc.compiler.resolve.expressions import build
 from modelc.compiler.resolve.figures import figure
 from modelc.compiler.resolve.places import MOST_ERRORS, Indices, Labels, raise_some
 from modelc.compiler.resolve.scope import Reads, Scope
+from modelc.runtimes import limits
 from modelc.spec import schema
 from modelc.spec.cells import is_number, read_dates, read_numbers
-from modelc.spec.diagnostics import Position, Report, mistake, suggest
+from modelc.spec.diagnostics import Position, Report, mistake, suggest, too_large
 from modelc.spec.document import Text
 from modelc.spec.fields import Cells
 from modelc.spec.syntax import Formula
@@ -25,8 +26,7 @@ from modelc.spec.tables import Table
 
 Floats = NDArray[np.float64]
 
-MAX_ENTRIES = 100_000_000
-LARGE = 500 * 2**20  # bytes, for a table with a row for each move, or each place and time
+LARGE = limits.LONG_TABLE_MB  # for a table with a row for each move, or each place and time
 
 
 def read_by_place(
@@ -98,9 +98,9 @@ def times_in(
 
 def _blank(name: str, times: int, axes: Sequence[Labels], at: Position) -> Floats:
     shape = (times, *(len(axis.labels) for axis in axes))
-    if prod(shape) > MAX_ENTRIES:
-        message = f"`{name}` has more than {MAX_ENTRIES:,} entries"
-        raise mistake("E107", message, at, "give it by an outer level, or as a formula")
+    if prod(shape) > (most := limits.PLACE_ENTRIES.most):
+        message = f"`{name}` has more than {most:,} entries"
+        raise too_large(message, at, limits.PLACE_ENTRIES, "give it by an outer level or a formula")
     return np.full(shape, np.nan)
 
 

@@ -9,9 +9,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from modelc.runtimes.limits import TABLE_MB, Limit
 from modelc.spec.diagnostics import Position, Report, SpecError, mistake, suggest
 from modelc.spec.document import Text
-from modelc.spec.tables import MAX_BYTES, Table, read_table
+from modelc.spec.tables import Table, read_table
 
 Indices = NDArray[np.int64]
 
@@ -94,7 +95,7 @@ class Places:
             raise SpecError(())  # its mistake is already reported
         return self.tiers[level]
 
-    def table(self, file: Text, report: Report, limit: int = MAX_BYTES) -> Table:
+    def table(self, file: Text, report: Report, limit: Limit = TABLE_MB) -> Table:
         """Reads each file once, however many parameters it holds."""
         if not file:
             raise SpecError(())
