@@ -19,7 +19,7 @@ test: setup
 	$(BIN)/pytest -n auto
 
 docs: setup
-	$(BIN)/python -m modelc.compiler.manual docs/paradigms.md
+	$(BIN)/python -m modelc.compiler.manual docs/paradigms.md docs/limits.md docs/errors.md
 
 lint: setup types
 	$(BIN)/ruff check .

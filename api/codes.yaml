@@ -135,8 +135,9 @@ E751:
 E752:
   title: Too many parameter sets
   text: |
-    A sweep has at most a million sets. A grid multiplies the numbers of values, so it soon grows
-    past that. With more than three parameters, `--lhs 1000` covers the same ranges for far less.
+    A sweep has at most a million sets, unless MODELC_MAX_SETS says otherwise. A grid multiplies the
+    numbers of values, so it soon grows past that.
+    With more than three parameters, `--lhs 1000` covers the same ranges for far less.
 W750:
   title: A value replaces a scenario's own
   text: |

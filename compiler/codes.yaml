@@ -12,7 +12,8 @@ E503:
   title: The machines have too many combinations of states
   text: >-
     A count is kept for each combination of one state from every machine, so the numbers of states
-    multiply. Merge states, or make a machine that only counts into a variable.
+    multiply. Merge states, or make a machine that only counts into a variable. MODELC_MAX_COMBINATIONS
+    raises the limit, but most methods cannot take more than about 15 machines.
 A501:
   title: A time in a state runs as a chain of stages
   text: >-
@@ -135,6 +136,7 @@ E612:
   text: >-
     Counts are kept for each cohort or stage, and the timers of different machines multiply them.
     Lengthen --step, lower --stages, or use hybrid or ibm, which time each individual.
+    MODELC_MAX_STAGES raises the limit, and MODELC_MAX_TRIPS that on the counts of travellers.
 E613:
   title: The module was not built for a proba of 1
   text: >-
@@ -144,7 +146,7 @@ E620:
   title: A span or a setting is out of range
   text: >-
     The step, the time between rows, an event's period and the tolerances are positive and finite.
-    A run has at most 50,000,000 rows, and an event as many repeats.
+    MODELC_MAX_ROWS raises the limit on a run's rows and an event's repeats.
 A508:
   title: Contacts take their mean-field value
   text: >-
@@ -170,7 +172,8 @@ E630:
   title: No network has these values
   text: >-
     A network has no self-loops or repeated edges, so a node has fewer contacts than there are nodes,
-    and the degrees add up to an even number. It has at most 200,000,000 nodes, and as many edges.
+    and the degrees add up to an even number. MODELC_MAX_NODES, MODELC_MAX_EDGES and
+    MODELC_MAX_LATTICE raise the limits on size.
 E504:
   title: A value has no meaning over several places
   text: >-

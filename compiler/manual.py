@@ -1,12 +1,36 @@
-"""Writes the table of features in docs/paradigms.md, from what the compiler itself consults."""
+"""Writes the manual's tables of features, limits and codes, from what modelc itself consults."""
 
+import re
 import sys
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 from pathlib import Path
 
+from modelc.compiler.explanations import codes
 from modelc.compiler.features import FEATURES, Treatment
 from modelc.compiler.methods import METHODS
+from modelc.runtimes import limits
 
-START, END = "<!-- features: written by `make docs` -->", "<!-- end of features -->"
+# By the first digit of a code.
+_TOPICS = {
+    "1": "Files",
+    "2": "Keys",
+    "3": "Expressions and meaning",
+    "4": "Tables",
+    "5": "Methods",
+    "6": "Runs",
+    "7": "Commands and results",
+    "8": "EMULSION's files",
+}
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = (header, ("---",) * len(header), *rows)
+    return "\n".join(f"| {' | '.join(map(_in_cell, line))} |" for line in lines)
+
+
+def _in_cell(text: str) -> str:
+    return " ".join(text.split()).replace("|", r"\|")
 
 
 def feature_table() -> str:
@@ -15,12 +39,10 @@ def feature_table() -> str:
     for method in METHODS.values():
         cells = tuple(_cell(feature.under(method.family)) for feature in FEATURES)
         columns.setdefault(cells, []).append(f"`{method.name.removeprefix('compartment:')}`")
-    rows = [
+    return _table(
         ("Feature", *(", ".join(names) for names in columns.values())),
-        ("---",) * (len(columns) + 1),
-        *zip((feature.title for feature in FEATURES), *columns, strict=True),
-    ]
-    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+        zip((feature.title for feature in FEATURES), *columns, strict=True),
+    )
 
 
 def _cell(treatment: Treatment) -> str:
@@ -29,10 +51,29 @@ def _cell(treatment: Treatment) -> str:
     return f"{treatment.verdict} ({treatment.how})" if treatment.how else treatment.verdict
 
 
+def limit_table() -> str:
+    rows = (
+        (each.what, f"{each.default:,}", each.variable and f"`{each.variable}`", each.code)
+        for each in limits.ALL
+    )
+    return _table(("What", "Limit", "Raised by", "Error"), rows)
+
+
+def code_tables() -> str:
+    sections = []
+    for digit, entries in groupby(codes().items(), key=lambda item: item[0][1]):
+        rows = ((code, f"**{entry['title']}.** {entry['text']}") for code, entry in entries)
+        sections += [f"## {_TOPICS[digit]}", _table(("Code", "Meaning"), rows)]
+    return "\n\n".join(sections)
+
+
 def refreshed(page: str) -> str:
-    return f"{page[: page.index(START)]}{START}\n{feature_table()}\n{page[page.index(END) :]}"
+    """The page, with what stands between each pair of marks written afresh."""
+    writers = {"features": feature_table, "limits": limit_table, "codes": code_tables}
+    marks = r"(<!-- (\w+): written by `make docs` -->\n).*?(<!-- end of \2 -->)"
+    return re.sub(marks, lambda m: f"{m[1]}{writers[m[2]]()}\n{m[3]}", page, flags=re.DOTALL)
 
 
 if __name__ == "__main__":
-    path = Path(sys.argv[1])
-    path.write_text(refreshed(path.read_text(encoding="utf-8")), encoding="utf-8")
+    for path in map(Path, sys.argv[1:]):
+        path.write_text(refreshed(path.read_text(encoding="utf-8")), encoding="utf-8")

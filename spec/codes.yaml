@@ -31,9 +31,9 @@ E106:
 E107:
   title: A limit is passed
   text: >-
-    A spec may take 2 MB, nest 40 deep and expand to 200,000 values. An expression may have 10,000
-    characters and nest 40 deep. A machine may have 1,000 states, a parameter 100,000 entries and a
-    table 50 MB. Name the parts of a long expression as parameters, and keep data in tables.
+    A file, an expression or the model is larger than modelc accepts, which is most often a slip. The
+    message gives the limit, and the environment variable that raises it, if one can. Name the parts of
+    a long expression as parameters, and keep data in tables. docs/limits.md lists the limits.
 E108:
   title: A number has a decimal comma
   text: >-

@@ -78,7 +78,7 @@ def read_document(source: str, file: str, report: Report) -> Part:
     except yaml.YAMLError as error:
         raise _not_yaml(error, source, file) from None
     if root is None:
-        hint = "`modelc new` writes a spec to start from"
+        hint = "start it with `modelc: 1`, or delete it and let `modelc new` write one"
         raise mistake("E103", "the file is empty", Position(file, 1), hint)
     return _Reader(source, file, report).part(root, None)
 

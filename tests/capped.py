@@ -42,7 +42,7 @@ def guard():
 
 
 def records(script, *arguments, folder):
-    """Runs a script beside this file, and gives the lines of JSON that it prints, and its stderr."""
+    """Runs a script beside this file. Gives the lines of JSON that it prints, and its stderr."""
     command = [sys.executable, Path(__file__).with_name(script), *map(str, arguments)]
     # OpenBLAS sets memory aside for each core, which would count against the cap.
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}

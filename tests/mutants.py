@@ -1,8 +1,9 @@
 """Spoils the library's specs and tables, and checks that each ends in a run or a diagnostic.
 
-`python tests/mutants.py build 0 5000` tries those seeds, and prints a line of JSON for each. It takes
-each mutant as far as it goes without compiling. With `run` for `build`, only the numbers of parameters
-and the tables change, which needs no new kernel, and each mutant is run. Names of models may follow.
+`python tests/mutants.py build 0 5000` tries those seeds, and prints a line of JSON for each. It
+takes each mutant as far as it goes without compiling. With `run` for `build`, only tables and the
+numbers of parameters change, which needs no new kernel, and each mutant is run. The names of
+models may follow.
 """
 
 import json
@@ -140,13 +141,17 @@ def spoil_parameter(text, chance):
     return _swap(text, chance, r"(?m)^parameters:.*\n(?:(?: .*)?\n)*", spoilt)
 
 
+def write_bare(source, folder):
+    shutil.copytree(MODELS, folder, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.y*", "_*"))
+    (folder / source.name).write_text(_bare(source), "utf-8")
+    return folder / source.name
+
+
 def write_mutant(seed, folder, spoil=spoil_spec, specs=SPECS):
     """Gives the path of the spec, and a method to try."""
     chance = random.Random(seed)
-    source = chance.choice(specs)
-    text, spec = _bare(source), folder / source.name
-    shutil.copytree(MODELS, folder, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.y*", "_*"))
-    spec.write_text(text, "utf-8")
+    spec = write_bare(chance.choice(specs), folder)
+    text = spec.read_text("utf-8")
     target = spec
     if (table := _any(text, chance, r"[\w/]+\.csv")) and chance.random() < 0.6:
         target, spoil = folder / table, spoil_table

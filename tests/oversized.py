@@ -115,6 +115,7 @@ REFUSED = {
     "a tower": Case(rate("9^9^9"), code="E305"),
     "a tower of pi": Case(rate("pi^pi^pi^pi^pi"), code="E305"),
     "a power as a logarithm": Case(rate("exp(1e300 * log(2 * I))"), code="E305"),
+    "a law's shape": Case(spec('after: "gamma(mean=5, sd=1e-320)"'), code="E305"),
     "a long exponent": Case(rate("1e" + "9" * 5000), code="E305"),
     "machines": Case(spec(machines=machines(70, 1)), limits.MACHINES),
     "loops": Case(spec(machines=machines(18, 2)), code="E503"),
@@ -160,6 +161,7 @@ REFUSED = {
     "sets": Case(spec(), limits.SETS, command="sweep big.yaml --vary k=0:1 --lhs 2000000000"),
 }
 
+_SUMS = " * ".join(f"(2 + sin({n} * k))" for n in range(1, 40))
 _DEEPEST = chain(limits.DEPTH.default - 5, "1 + @")
 ACCEPTED = {
     "a long product": Case(rate("*".join(["1e-399"] * 1000)), command=CHECK),
@@ -167,6 +169,15 @@ ACCEPTED = {
     "many arguments": Case(
         rate(f"max({', '.join(f'I + {n}' for n in range(200))})"), command=CHECK
     ),
+    "a product of sums": Case(
+        spec(f'after: "uniform(1, 2) * {_SUMS}"'),
+        command="check big.yaml --paradigm ibm",
+    ),
+    "rows far apart": Case(spec(time="{step: 0.1, every: 1e308, duration: 9}"), command=CHECK),
+    "a power of a mean field": Case(
+        spec("rate: neighbours(I)^1e9", contacts="{lattice: {size: 30}}"), command=CHECK
+    ),
+    "a power by state": Case(rate("(1/3)^(1e9 if health == S else 1)"), command=CHECK),
     "sums within sums": Case(rate("sin(1 - " * 30 + "I" + ")" * 30), command=CHECK),
     "the deepest, as counts": Case(_DEEPEST, command=CHECK),
     "the deepest, as equations": Case(_DEEPEST, command="check big.yaml --paradigm ode"),

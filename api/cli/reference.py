@@ -1,23 +1,8 @@
 """`modelc explain` and `modelc schema`."""
 
-from pathlib import Path
-
 import click
 
-
-def codes() -> dict[str, dict[str, str]]:
-    """The title and text of every diagnostic code."""
-    import yaml
-
-    import modelc.compiler
-    import modelc.spec
-
-    found: dict[str, dict[str, str]] = {}
-    spec = modelc.spec.__path__[0]
-    for folder in (spec, f"{spec}/emulsion", *modelc.compiler.__path__, *modelc.__path__):
-        if (path := Path(folder, "codes.yaml")).exists():
-            found |= yaml.safe_load(path.read_bytes())
-    return dict(sorted(found.items(), key=lambda item: item[0][1:]))
+from modelc.compiler.explanations import codes
 
 
 @click.command(short_help="Say what a message's code means.")

@@ -18,6 +18,8 @@ from modelc.spec.diagnostics import mistake
 from modelc.spec.syntax import COMPARISONS, Chain, Formula, Name, Node, Number, show
 from modelc.spec.units import ABBREVIATIONS, time_unit
 
+_HUGE = 100_000  # as an exponent
+
 
 def quantity(
     context: Context, formula: Formula, scope: Scope, wanted: Dimension, most: int | None = None
@@ -50,7 +52,11 @@ def build(context: Context, node: Node, scope: Scope) -> Value:
         try:
             value = _build(context, node, scope)
             context.sizes.check(value.expr, node.at)
-            return replace(value, expr=arithmetic.real(value.expr))
+            expr = arithmetic.real(value.expr)
+            powers = isinstance(node, syntax.Call) or getattr(node, "operators", ()) == ("^",)
+            return replace(
+                value, expr=_without_huge_powers(context, expr, node) if powers else expr
+            )
         except OverflowError:
             raise arithmetic.out_of_range(node.at) from None
         except arithmetic.Undefined as undefined:
@@ -59,6 +65,17 @@ def build(context: Context, node: Node, scope: Scope) -> Value:
             hint = "guard it, as in `a / b if b > 0 else 0`"
             raise mistake("E305", f"{undefined} has no value", node.at, hint) from None
     return UNKNOWN
+
+
+def _without_huge_powers(context: Context, expr: Expr, node: Node) -> Expr:
+    """Later stages put fractions into expressions, and sympy would work `(x / 3)^1e9` out."""
+    factors = list(sp.Mul.make_args(expr))
+    for index, factor in enumerate(factors):
+        if factor.is_Pow or (isinstance(factor, sp.exp) and factor.has(sp.log)):
+            huge = sorted(each for each in factor.exp.atoms(sp.Rational) if abs(each) > _HUGE)
+            hidden = {each: context.hide("exponent", each, node.at) for each in huge}
+            factors[index] = factor.base ** factor.exp.xreplace(hidden) if huge else factor
+    return expr if tuple(factors) == sp.Mul.make_args(expr) else sp.Mul(*factors)
 
 
 def _build(context: Context, node: Node, scope: Scope) -> Value:

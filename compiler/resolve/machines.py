@@ -135,7 +135,10 @@ def _rescaled(time: Expr) -> Law | None:
         return None
     (draw,), unknown = draws, sp.Dummy()
     name, (a, *others) = draw.args[0].name, draw.args[2:]
-    shift, term = sp.expand_mul(time.xreplace({draw: unknown})).as_independent(unknown, as_Add=True)
+    time = time.xreplace({draw: unknown})
+    if sp.count_ops(time) < 20:  # each bracket that is multiplied out doubles the terms
+        time = sp.expand_mul(time)
+    shift, term = time.as_independent(unknown, as_Add=True)
     factor, rest = term.as_independent(unknown, as_Add=False)
     if rest != unknown or not (factor.is_Rational and factor > 0):
         return None

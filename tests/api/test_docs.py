@@ -25,7 +25,8 @@ def run_commands(page, command):
     for line in "".join(blocks(page, "sh")).splitlines():
         program, *arguments = shlex.split(line)
         if program == "modelc":
-            printed += command(*arguments).output
+            differs = arguments[0] == "compare"  # the pages compare what differs
+            printed += command(*arguments, status=int(differs)).output
         else:
             printed += subprocess.check_output([sys.executable, *arguments], text=True)
     return printed
@@ -34,6 +35,8 @@ def run_commands(page, command):
 def test_the_tutorial(command):
     [spec] = blocks("first-model.md", "yaml")
     mistake, *results = blocks("first-model.md", "text")
+    Path("flu.yaml").touch()
+    assert "the file is empty" in command("check", "flu.yaml", status=2).stderr
     Path("flu.yaml").write_text(spec.replace("1 / illness", "1 / ilness"))
     assert command("check", "flu.yaml", status=2).stderr.strip() == mistake.strip()
     Path("flu.yaml").write_text(spec)
@@ -41,6 +44,22 @@ def test_the_tutorial(command):
     for result in results:  # the last digits may differ on another kind of CPU
         assert shape(result) in shape(printed)
     assert Path("flu.png").exists()
+    assert "compartment and ibm: the same" in printed
+
+
+def test_every_link_leads_somewhere():
+    lost = []
+    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+        for file, anchor in re.findall(r"]\(([\w./-]*)#?([\w-]*)\)", page.read_text("utf-8")):
+            target = page.parent / file if file else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                lost.append(f"{page.name}: {file}#{anchor}")
+    assert lost == []
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
 
 
 def shape(text):

@@ -19,9 +19,15 @@ EXAMPLES = re.findall(
 )
 
 
-def test_the_table_of_features_is_current():
-    page = (ROOT / "docs/paradigms.md").read_text("utf-8")
+@pytest.mark.parametrize(
+    ("name", "row"),
+    [("paradigms", "| `amount` |"), ("limits", "| Transitions |"), ("errors", "| E801 |")],
+)
+def test_the_written_tables_are_current(name, row):
+    page = (ROOT / f"docs/{name}.md").read_text("utf-8")
     assert page == manual.refreshed(page), "run `make docs`"
+    assert row in page
+    assert manual.refreshed(page.replace(row, "| stale |")) == page
 
 
 def test_every_code_is_explained():
