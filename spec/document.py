@@ -95,7 +95,7 @@ class _Loader(yaml.BaseLoader):
         self._file = file
         self._most = limits.VALUES.most, limits.SPEC_MB.amount
         self._values = self._characters = self._depth = self._deepest = 0
-        self._sizes: dict[str, tuple[int, int, int]] = {}  # by anchor: values, characters, depth
+        self._sizes: dict[object, tuple[int, int, int]] = {}  # by anchor: values, text, depth
 
     def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
         event = self.peek_event()  # type: ignore[no-untyped-call]

@@ -3,7 +3,7 @@
 `python tests/mutants.py build 0 5000` tries those seeds, and prints a line of JSON for each. It
 takes each mutant as far as it goes without compiling. With `run` for `build`, only tables and the
 numbers of parameters change, which needs no new kernel, and each mutant is run. The names of
-models may follow.
+models may follow. A fault that says `HangError` may then be a sound run that is only long.
 """
 
 import json

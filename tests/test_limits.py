@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from capped import records
 from mutants import outcome
-from oversized import ACCEPTED, REFUSED, network, places
+from oversized import ACCEPTED, REFUSED, network, places, spec
 
 import modelc
 from modelc.runtimes import driver, limits, prepared, qss, runge_kutta
@@ -47,7 +47,7 @@ def test_every_limit_has_a_refusal():
     assert {case.limit for case in REFUSED.values()} >= set(limits.ALL)
 
 
-# A spec that is within each limit, and a value of its variable that the spec just passes.
+# A spec that is within each limit, and a value of its variable that refuses it.
 LOWERED = {
     limits.SPEC_MB: ("sir", BINOMIAL, 1e-4),
     limits.VALUES: ("sir", BINOMIAL, 20),
@@ -75,13 +75,13 @@ LOWERED = {
 
 @pytest.mark.parametrize("limit", LOWERED, ids=lambda limit: limit.variable)
 def test_a_variable_sets_its_limit_whatever_is_cached(limit, tmp_path, monkeypatch):
-    spec, method, value = LOWERED[limit]
-    if "\n" in spec:
-        (tmp_path / "small.yaml").write_text(spec)
-        spec = tmp_path / "small.yaml"
-    assert outcome(spec, method) == "ready"
+    model, method, value = LOWERED[limit]
+    if "\n" in model:
+        (tmp_path / "small.yaml").write_text(model)
+        model = tmp_path / "small.yaml"
+    assert outcome(model, method) == "ready"
     monkeypatch.setenv(limit.variable, str(value))
-    assert outcome(spec, method) == limit.code
+    assert outcome(model, method) == limit.code
 
 
 def test_the_variables_for_errors_and_sets(tmp_path, monkeypatch):
@@ -102,6 +102,12 @@ def test_a_faulty_variable_is_named(text, monkeypatch):
     monkeypatch.setenv("MODELC_MAX_STATES", text)
     with pytest.raises(modelc.RunError, match=f"MODELC_MAX_STATES .*`{text}`\n.*0 to 32,767"):
         modelc.load("sir")
+
+
+def test_a_table_may_hold_the_largest_numbers(tmp_path):
+    (tmp_path / "x.csv").write_text("time,x\n0,1e308\n")
+    (tmp_path / "small.yaml").write_text(spec(parameters=["x: {by: time, file: x.csv}"]))
+    assert outcome(tmp_path / "small.yaml", BINOMIAL) == "ready"
 
 
 def test_the_page_gives_the_limits_that_have_no_variable():
