@@ -13,7 +13,7 @@ from modelc.compiler.resolve.scope import Reads, Scope, kind_of
 from modelc.compiler.resolve.sizes import Sizes
 from modelc.compiler.resolve.units import Unit, Units
 from modelc.compiler.resolve.values import Value
-from modelc.compiler.symbols import STEP, Expr, Named, Word
+from modelc.compiler.symbols import STEP, Expr, Named, PlaceSum, Word
 from modelc.spec.diagnostics import Position, Report, mistake
 from modelc.spec.schema import Spec
 from modelc.spec.syntax import Name, Node
@@ -55,6 +55,7 @@ class Context:
     results: dict[str, Value] = field(default_factory=dict)  # the outputs and summaries so far
     draws: dict[object, int] = field(default_factory=dict)  # the serial number of each
     _inputs: dict[str, frozenset[Expr]] = field(default_factory=dict)
+    _summed: set[str] = field(default_factory=set)  # the parameters that read `places(…)`
 
     def __post_init__(self) -> None:
         self.sizes = Sizes(self.parameters, self.measures, self.nearby)
@@ -80,7 +81,19 @@ class Context:
         self.parameters[name] = parameter
         own = frozenset([Named(name)] if name in self.names.changing else [])
         self._inputs[name] = own if parameter.value is None else own | self.inputs(parameter.value)
+        if any(map(self._sums_places, filter(None, (parameter.value, *parameter.entries)))):
+            self._summed.add(name)
         return Named(name)
+
+    def _sums_places(self, expr: Expr) -> bool:
+        return expr.has(PlaceSum) or any(each.name in self._summed for each in expr.atoms(Named))
+
+    def permit_sum(self, expr: Expr, scope: Scope, words: str, at: Position) -> None:
+        """Only a kernel works `places(…)` out, even of constants. The set-up comes before it."""
+        if scope.reads in Reads.DRAWS and self._sums_places(expr):
+            message = f"{scope.what} cannot depend on `places(…)`, as `{words}` does"
+            hint = f"add constants up with `sum_over({self.places.levels[-1]}, …)`"
+            raise mistake("E308", message, at, hint)
 
     def hide(self, stem: str, value: Expr, at: Position) -> Expr:
         """A parameter of the compiler's own for this constant."""

@@ -172,6 +172,10 @@ class _Parameter:
             known = max((value.dimension for value in values), key=Dimension.knowledge)
             self.dimension = known.without_unit()
         steady = not any(context.inputs(value.expr) for value in values)
+        if self.name in context.names.changing and not context.reads(values[0].expr):
+            with context.report.catching():
+                first = Scope("the first value of a parameter that is set", Reads.CONSTANTS)
+                context.permit_sum(values[0].expr, first, formulas[0].text, formulas[0].at)
         if steady and not self.axes:
             return replace(self.parameter, value=values[0].expr)
         if steady and all(axis in context.names.machines for axis in self.axes):

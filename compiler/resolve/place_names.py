@@ -84,7 +84,9 @@ def place_sum(build: Build, context: Context, call: Call, scope: Scope) -> Value
     if not context.places.levels:
         return value
     where = _where(call.function.parts[0], scope, call.function)
-    return replace(value, expr=PlaceSum(value.expr, where))
+    total = PlaceSum(value.expr, where)
+    context.permit_sum(total, scope, show(call), call.at)
+    return replace(value, expr=total)
 
 
 def sum_over(build: Build, context: Context, level: str, call: Call, scope: Scope) -> Value:

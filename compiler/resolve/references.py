@@ -28,6 +28,7 @@ _FIXED = {
 def reference(context: Context, name: Name, scope: Scope) -> Value:
     value = _defined(context, name, scope) or _built_in(context, name, scope)
     context.permit(context.reads(value.expr), scope, name.text, name.at)
+    context.permit_sum(value.expr, scope, name.text, name.at)
     return value
 
 
