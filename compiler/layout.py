@@ -14,8 +14,9 @@ _RUNTIMES = {
     "cohorts": "age_cohorts cohort_size lift_cohort run_out",
     "convoys": "close_blocks convey settle",
     "crowd": "ARRIVED BLOCK BORN LEFT RELEASED STAYS clear_crowd draw_next in_use join leave "
-    "member new_index pick_member plan_move release",
-    "draws": "EXACT MEAN ROUNDING arrivals choose litters picked some_of whole",
+    "member new_index pick_member plan_move release ringing",
+    "draws": "EXACT MEAN ROUNDING arrivals choose litters picked portion "
+    "rounding_offset some_of whole",
     "faults": "BAD_COUNT BAD_PROBA BAD_RATE BAD_SHARE BAD_SUM BAD_TIME BAD_VALUE ENDLESS EXPLODED "
     "HALTED NOWHERE NO_CELL NO_ROOM SHORTFALL STALLED UNBOUNDED UNSTABLE",
     "focus": "clear_focus pick_place range_around set_total touch touch_all",
@@ -29,14 +30,14 @@ _RUNTIMES = {
     "population": "deal",
     "program": "Column Note Program Settings Site",
     "qss": "advance_quantised plan_step quantise read_quantised start_quantised",
-    "routes": "clear_trips owe pick_route scatter",
+    "routes": "clear_trips pick_route scatter trip_sheet",
     "runge_kutta": "RK4 TSIT5 accepted aim carry_on interpolate keep_step restart stalled "
     "try_stage",
     "samplers": "draw_bernoulli draw_beta draw_binomial draw_exponential draw_gamma draw_integer "
     "draw_lognormal draw_normal draw_poisson draw_uniform draw_weibull",
+    "sieve": "mark_of passed_over share_of sift",
     "stages": "carry leak lift_ripe move_on pour ripen scoop stage_rate",
-    "streams": "advance below bits first_words keyed_bits seed_stream threshold to_exponential "
-    "to_uniform uniform",
+    "streams": "advance below bits first_words seed_stream to_exponential to_uniform uniform",
     "system": "Radau System by_differences",
 }
 IMPORTS = {

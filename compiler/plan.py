@@ -277,6 +277,7 @@ class Fluxes:
     of: Literal["here", "probe", "bender"]  # the counts, or their first or second derivatives
     weights: Block
     fluxes: tuple[Flux, ...]
+    constant: bool  # so its weights can be worked out where nobody is present
 
 
 @dataclass(frozen=True)
@@ -382,6 +383,13 @@ class Statement:
 
 
 @dataclass(frozen=True)
+class SetUp:
+    constants: tuple[Statement, ...]  # up to the filling of `p`
+    rest: tuple[Statement, ...]
+    only_in_p: tuple[str, ...]  # the parameters on which none of the rest depends
+
+
+@dataclass(frozen=True)
 class Plan:
     method: Method
     template: str
@@ -404,7 +412,7 @@ class Plan:
     clocks: bool
     dealt: bool  # the first individuals' states are drawn
     population: str | None  # the field that counts the living, where their number can explode
-    set_up: tuple[Statement, ...]
+    set_up: SetUp
     tables: bool
     blueprint: dict[str, Any]
     program: dict[str, Any]

@@ -1,22 +1,27 @@
 """The one place where specs and tables are read from the disk."""
 
-import hashlib
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from modelc.runtimes.limits import Limit
 from modelc.spec.diagnostics import Position, Report, closest, mistake, too_large
 from modelc.spec.encoding import decode
+from modelc.spec.typography import straighten
 
 
 @dataclass(frozen=True)
 class File:
     text: str
-    sha256: str
 
 
-def read_file(path: Path, limit: Limit, report: Report, named_at: Position | None = None) -> File:
-    """Reads a text file of at most `limit` megabytes."""
+def read_file(path: Path, limit: Limit, report: Report) -> File:
+    """Reads a spec of at most `limit` megabytes."""
+    data = read_bytes(path, limit, None)
+    return File(straighten(text_of(data, path, report, None, "save it as UTF-8 text")))
+
+
+def read_bytes(path: Path, limit: Limit, named_at: Position | None) -> bytes:
     most = int(limit.amount * 2**20)
     try:
         with path.open("rb") as stream:
@@ -29,16 +34,22 @@ def read_file(path: Path, limit: Limit, report: Report, named_at: Position | Non
         ) from None
     if max(size, len(data)) > most:
         raise too_large(f"`{path}` is larger than {limit.amount:g} MB", named_at, limit)
+    return data
+
+
+def text_of(data: bytes, path: Path, report: Report, named_at: Position | None, hint: str) -> str:
+    """`hint` is for a file that is not text."""
     try:
         text, guess = decode(data)
     except ValueError:
-        hint = "save it as UTF-8 text; from a spreadsheet, choose CSV"
         raise mistake("E102", f"`{path}` is not a text file", named_at, hint) from None
     if guess:
         at = named_at or Position(str(path), 1)
         message = f"`{path.name}` is not UTF-8, and was read as {guess}"
-        report.warn("W101", message, at, "if its accents look wrong, save it as UTF-8")
-    return File(text, hashlib.sha256(data).hexdigest())
+        words = (word[0] for word in re.finditer(r"[^\s,;]+", text) if not word[0].isascii())
+        example = next((f"`{word[:40]}`" for word in words), "anything")
+        report.warn("W101", message, at, f"if {example} looks wrong, save the file as UTF-8")
+    return text
 
 
 def _near(path: Path, named_at: Position | None) -> str:

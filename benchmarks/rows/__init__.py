@@ -7,12 +7,17 @@ from benchmarks.rows import (
     emulsion_files,
     experiments,
     gillespie,
+    growth,
+    hand_kernels,
+    hybrid,
     lattice,
+    many_flows,
     many_places,
     network,
     places,
     start_up,
     threads,
+    writing,
 )
 
 __all__ = [
@@ -22,10 +27,15 @@ __all__ = [
     "emulsion_files",
     "experiments",
     "gillespie",
+    "growth",
+    "hand_kernels",
+    "hybrid",
     "lattice",
+    "many_flows",
     "many_places",
     "network",
     "places",
     "start_up",
     "threads",
+    "writing",
 ]
