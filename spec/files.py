@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from modelc.spec.diagnostics import Position, Report, SpecError, closest, mistake
+from modelc.runtimes.limits import Limit
+from modelc.spec.diagnostics import Position, Report, closest, mistake, too_large
 from modelc.spec.encoding import decode
 from modelc.spec.typography import straighten
 
@@ -14,28 +15,26 @@ class File:
     text: str
 
 
-def read_file(path: Path, limit: int, report: Report) -> File:
-    """Reads a spec of at most `limit` bytes."""
+def read_file(path: Path, limit: Limit, report: Report) -> File:
+    """Reads a spec of at most `limit` megabytes."""
     data = read_bytes(path, limit, None)
     return File(straighten(text_of(data, path, report, None, "save it as UTF-8 text")))
 
 
-def read_bytes(path: Path, limit: int, named_at: Position | None) -> bytes:
+def read_bytes(path: Path, limit: Limit, named_at: Position | None) -> bytes:
+    most = int(limit.amount * 2**20)
     try:
         with path.open("rb") as stream:
-            data = stream.read(limit + 1)
+            size = path.stat().st_size  # 0 for a pipe
+            data = b"" if size > most else stream.read((size or most) + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
         raise mistake(
             "E101", f"cannot read `{path}`: {reason.lower()}", named_at, _near(path, named_at)
         ) from None
-    if len(data) > limit:
-        raise too_large(path, limit, named_at, "check the path")
+    if max(size, len(data)) > most:
+        raise too_large(f"`{path}` is larger than {limit.amount:g} MB", named_at, limit)
     return data
-
-
-def too_large(path: Path, limit: int, named_at: Position | None, hint: str) -> SpecError:
-    return mistake("E107", f"`{path}` is larger than {limit // 2**20} MB", named_at, hint)
 
 
 def text_of(data: bytes, path: Path, report: Report, named_at: Position | None, hint: str) -> str:

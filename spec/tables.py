@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from modelc.runtimes.limits import TABLE_MB, Limit
 from modelc.spec import workbook
 from modelc.spec.delimited import read_delimited
 from modelc.spec.diagnostics import Position, Report, mistake, suggest
@@ -23,7 +24,6 @@ from modelc.spec.records import Figure, Records, reach
 from modelc.spec.spellings import is_number
 from modelc.spec.strays import check_strays
 
-MAX_BYTES = 50 * 2**20
 SUFFIXES = (".csv", ".tsv", ".txt", *workbook.SUFFIXES)
 
 _SAMPLE = 200  # rows that stand for a table
@@ -136,7 +136,7 @@ def names_table(name: str) -> bool:
 
 
 def read_table(
-    path: Path, named_at: Position, report: Report, limit: int = MAX_BYTES, heads: Heads = ()
+    path: Path, named_at: Position, report: Report, limit: Limit = TABLE_MB, heads: Heads = ()
 ) -> Table:
     """Raises `SpecError`. `heads` help to tell the header from the titles above it."""
     path, sheet = split_sheet(path)

@@ -10,9 +10,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from modelc.spec.diagnostics import Position, SpecError, mistake, suggest
+from modelc.runtimes.limits import Limit
+from modelc.spec.diagnostics import Position, SpecError, mistake, suggest, too_large
 from modelc.spec.encoding import plain
-from modelc.spec.files import too_large
 from modelc.spec.records import Figure, Records
 
 SUFFIXES = (".xlsx", ".xlsm")
@@ -28,7 +28,7 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def read_sheet(data: bytes, path: Path, sheet: str, named_at: Position, limit: int) -> Records:
+def read_sheet(data: bytes, path: Path, sheet: str, named_at: Position, limit: Limit) -> Records:
     """With no `sheet` named, the workbook must have just one that holds anything."""
     if find_spec("openpyxl") is None:
         message = f"`{path.name}` needs openpyxl, which comes with modelc's `excel` extra"
@@ -37,8 +37,9 @@ def read_sheet(data: bytes, path: Path, sheet: str, named_at: Position, limit: i
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which no table needs
-            if sum(part.file_size for part in archive.infolist()) > limit:
-                raise too_large(path, limit, named_at, "that is its size unpacked: save it as CSV")
+            if sum(part.file_size for part in archive.infolist()) > limit.amount * 2**20:
+                message = f"`{path}` is larger than {limit.amount:g} MB when unpacked"
+                raise too_large(message, named_at, limit, "save it as CSV")
             return _read(data, archive, path, sheet, named_at)
     except (SpecError, MemoryError):
         raise

@@ -18,6 +18,8 @@ from modelc.spec.diagnostics import mistake
 from modelc.spec.syntax import COMPARISONS, Chain, Formula, Name, Node, Number, show
 from modelc.spec.units import ABBREVIATIONS, time_unit
 
+_HUGE = 100_000  # as an exponent
+
 
 def quantity(
     context: Context, formula: Formula, scope: Scope, wanted: Dimension, most: int | None = None
@@ -46,19 +48,34 @@ def condition(context: Context, formula: Formula | None, scope: Scope) -> Expr:
 
 def build(context: Context, node: Node, scope: Scope) -> Value:
     """A mistake is reported, and leaves `UNKNOWN` in the place of the part that has it."""
-    with context.report.catching():
+    with context.report.catching(), context.sizes.building(node.at):
         try:
             value = _build(context, node, scope)
-            return replace(value, expr=arithmetic.real(value.expr))
+            context.sizes.check(value.expr, node.at)
+            expr = arithmetic.real(value.expr)
+            powers = isinstance(node, syntax.Call) or getattr(node, "operators", ()) == ("^",)
+            return replace(
+                value, expr=_without_huge_powers(context, expr, node) if powers else expr
+            )
         except OverflowError:
-            message = "this gives a number that is out of range"
-            raise mistake("E305", message, node.at, "numbers end near 1e308") from None
+            raise arithmetic.out_of_range(node.at) from None
         except arithmetic.Undefined as undefined:
             if scope.guarded:  # NaN, which stops the run only if the branch is taken
                 return Value(sp.log(context.hide("undefined", sp.S.NegativeOne, node.at)), FREE)
             hint = "guard it, as in `a / b if b > 0 else 0`"
             raise mistake("E305", f"{undefined} has no value", node.at, hint) from None
     return UNKNOWN
+
+
+def _without_huge_powers(context: Context, expr: Expr, node: Node) -> Expr:
+    """Later stages put fractions into expressions, and sympy would work `(x / 3)^1e9` out."""
+    factors = list(sp.Mul.make_args(expr))
+    for index, factor in enumerate(factors):
+        if factor.is_Pow or (isinstance(factor, sp.exp) and factor.has(sp.log)):
+            huge = sorted(each for each in factor.exp.atoms(sp.Rational) if abs(each) > _HUGE)
+            hidden = {each: context.hide("exponent", each, node.at) for each in huge}
+            factors[index] = factor.base ** factor.exp.xreplace(hidden) if huge else factor
+    return expr if tuple(factors) == sp.Mul.make_args(expr) else sp.Mul(*factors)
 
 
 def _build(context: Context, node: Node, scope: Scope) -> Value:
@@ -99,7 +116,7 @@ def _chain(context: Context, node: Chain, scope: Scope) -> Value:
         return arithmetic.power(*values)
     _warn_of_bare_number(context, node)
     signs = (1 if sign == "+" else -1 for sign in ("+", *node.operators))
-    total = sp.Add(*(sign * value.expr for sign, value in zip(signs, values, strict=True)))
+    total = arithmetic.add([sign * value.expr for sign, value in zip(signs, values, strict=True)])
     return Value(total, arithmetic.common(values, node.at))
 
 
@@ -115,6 +132,8 @@ def _product(context: Context, node: Chain, scope: Scope) -> Value:
     product = values[0]
     for operator, value in zip(node.operators, values[1:], strict=True):
         product = arithmetic.multiply(operator, product, value, node.at)
+        context.sizes.check(product.expr, node.at)  # each `%` nests one deeper
+        product = replace(product, expr=arithmetic.shortened(product.expr))
     return product
 
 

@@ -9,7 +9,7 @@ import sympy as sp
 from modelc.compiler.model import Law, Machine, Production, State, Transition
 from modelc.compiler.resolve import laws, newcomers
 from modelc.compiler.resolve.actions import read_actions
-from modelc.compiler.resolve.arithmetic import number, real
+from modelc.compiler.resolve.arithmetic import number, out_of_range, real
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import build, condition, quantity
 from modelc.compiler.resolve.names import States
@@ -120,7 +120,10 @@ def _duration(context: Context, formula: Formula, scope: Scope) -> Law:
         if law.name in ("fixed", "uniform") and (number(law.arguments[0]) or 0) < 0:
             raise mistake("E311", "`after` must be 0 or more", formula.at, "it can be negative")
         if not any(argument.has(Draw) for argument in law.arguments):
-            return Law(law.name, tuple(map(real, law.arguments)))
+            try:
+                return Law(law.name, tuple(map(real, law.arguments)))
+            except ArithmeticError:
+                raise out_of_range(formula.at) from None
     time = quantity(context, formula, scope, DURATION)
     return _rescaled(time) or Law("fixed", (time,))
 
@@ -132,7 +135,10 @@ def _rescaled(time: Expr) -> Law | None:
         return None
     (draw,), unknown = draws, sp.Dummy()
     name, (a, *others) = draw.args[0].name, draw.args[2:]
-    shift, term = sp.expand_mul(time.xreplace({draw: unknown})).as_independent(unknown, as_Add=True)
+    time = time.xreplace({draw: unknown})
+    if sp.count_ops(time) < 20:  # each bracket that is multiplied out doubles the terms
+        time = sp.expand_mul(time)
+    shift, term = time.as_independent(unknown, as_Add=True)
     factor, rest = term.as_independent(unknown, as_Add=False)
     if rest != unknown or not (factor.is_Rational and factor > 0):
         return None

@@ -1,10 +1,12 @@
 import io
 import zipfile
+from dataclasses import replace
 from datetime import date, datetime
 
 import openpyxl
 import pytest
 
+from modelc.runtimes.limits import TABLE_MB
 from modelc.spec import workbook
 from modelc.spec.cells import read_dates, read_numbers
 from modelc.spec.diagnostics import Position, Report, SpecError
@@ -120,7 +122,7 @@ def test_what_cannot_be_read_says_why(read, monkeypatch):
     with pytest.raises(SpecError, match=r"E102: `t\.xlsx` is damaged"):
         read(["value"], [1], edits=[("</sheetData>", "")])
     with pytest.raises(SpecError, match=r"(?s)E107.*unpacked"):
-        read(*[["x" * 30_000]] * 2, limit=20_000)
+        read(*[["x" * 30_000]] * 2, limit=replace(TABLE_MB, default=20_000 / 2**20))
     monkeypatch.setattr(workbook, "find_spec", lambda _: None)
     with pytest.raises(SpecError, match=r"E414.*`excel` extra"):
         read()
