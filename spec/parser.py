@@ -28,6 +28,8 @@ from modelc.spec.units import time_unit
 
 # What a paper or a word processor puts for each sign. One for one, so that columns stay right.
 _TYPOGRAPHY = str.maketrans("−–‐‑×·⋅∗÷‘’“”", "----****/''\"\"")
+# Medical journals print 0.5 as `0·5`. Before a power of ten, the same dot is a product.
+_RAISED_POINT = re.compile(r"(?<![\w.])[0-9]+·(?!10\s*(?:\^|\*\*|[⁻⁺⁰¹²³⁴-⁹]))[0-9]+")
 _SPELLINGS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!="}
 _PART = r"""(?:[\w\u0300-\u036f\u0900-\u0dff]+|'[^']+'|"[^"]+")"""
 _YEAR = r"(?:1[89]|2[01])\d\d"
@@ -67,6 +69,11 @@ def parse(text: Text) -> Node:
         raise mistake("E107", message, text.at, limits.LENGTH.hint())
     if not text.strip():
         raise mistake("E301", "a value is missing", text.at, "write a number or an expression")
+    if raised := _RAISED_POINT.search(text):
+        left, right = raised[0].split("·")
+        message = f"`{raised[0]}` may be a decimal or a product"
+        hint = f"write `{left}.{right}` or `{left} * {right}`"
+        raise mistake("E108", message, text.within(*raised.span()), hint)
     parser = _Parser(text)
     tree = parser.expression()
     if parser.next.kind != "end":
