@@ -168,6 +168,7 @@ def race(
 def execute(*command: object, folder: Path | None = None, **environment: str) -> str:
     """Run a process whose libraries keep to one core, and give what it prints."""
     one_core = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    one_core["PYTHONDONTWRITEBYTECODE"] = ""  # a checkout then starts as an install does
     return subprocess.run(
         [str(word) for word in command],
         cwd=folder,

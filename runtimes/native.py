@@ -45,8 +45,9 @@ class _Callee(codegen.JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
-    def _optimize_final_module(self) -> None:
-        _hide_numba_functions(self._final_module)
+    def finalize(self) -> None:
+        """Its callees are linked in only by what Python calls, or when it is stored."""
+        self._finalize_final_module()
 
     def _finalize_final_module(self) -> None:
         self._finalize_dynamic_globals()
@@ -56,7 +57,26 @@ class _Callee(codegen.JITCodeLibrary):  # type: ignore[misc]
         super().add_ir_module(_with_hints(module))
 
 
+def _needed_by(library: Any) -> list[Any]:
+    """Callers come before their callees, since linking drops what nothing yet calls."""
+    found: dict[Any, None] = {}
+
+    def visit(caller: Any) -> None:
+        for callee in caller._linking_libraries:
+            if callee not in found:
+                if isinstance(callee, _Callee):  # any other has its callees inside it
+                    visit(callee)
+                found[callee] = None
+
+    visit(library)
+    return list(reversed(found))
+
+
 class _Executable(codegen.JITCodeLibrary):  # type: ignore[misc]
+    def finalize(self) -> None:
+        self._linking_libraries = _needed_by(self)
+        super().finalize()
+
     def add_ir_module(self, module: Any) -> None:
         super().add_ir_module(_with_hints(module))
 
@@ -126,12 +146,17 @@ def build(
 
 def dump(code: Code) -> bytes | None:
     """None if the code holds an address in this process."""
-    if code.library.has_dynamic_globals:
+    libraries = [] if code.environment is not None else _needed_by(code.library)
+    if any(each.has_dynamic_globals for each in (code.library, *libraries)):
         return None
     descriptor = code.taking(()).descriptor
     descriptor.typemap = descriptor.calltypes = None
     module = code.library._final_module
     if code.environment is None:
+        module = module.clone()
+        for each in libraries:
+            module.link_in(each._get_module_for_linking(), preserve=True)
+        _hide_numba_functions(module)
         return bytes(serialize.dumps((descriptor, module.as_bitcode(), None, ())))
     imports = [
         symbol.name

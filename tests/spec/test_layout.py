@@ -1,32 +1,39 @@
+import random
+
 import yaml
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from modelc.spec.diagnostics import Report
 from modelc.spec.document import read_document
 from modelc.spec.layout import Lines, Rows, lay_out
 
-WORDS = st.sampled_from(
-    [*"-:#,()[]{}'\"?&*!|>%@`\n\t\\", " ", " ", "é", "\x85", "no", "a" * 30, "1"]
-)
-TEXT = st.lists(WORDS, max_size=14).map("".join) | st.text(max_size=5)
-KEYS = TEXT.filter(lambda key: key not in ("", "<<"))
-VALUES = st.recursive(
-    TEXT,
-    lambda inner: (
-        st.lists(inner, max_size=3)
-        | st.lists(inner, max_size=3).map(Lines)
-        | st.dictionaries(KEYS, inner, max_size=3)
-        | st.dictionaries(KEYS, inner, max_size=3).map(Rows)
-    ),
-    max_leaves=8,
-)
+WORDS = [*"-:#,()[]{}'\"?&*!|>%@`\n\t\\", " ", " ", "é", "\x85", "no", "a" * 30, "1"]
+LETTERS = [range(0x20), range(0x20, 0x100), range(0x100, 0xD800), range(0xE000, 0x110000)]
 
 
-@settings(max_examples=300, derandomize=True, deadline=None)
-@given(st.dictionaries(KEYS, VALUES, min_size=1, max_size=2))
-def test_any_text_is_read_back_as_it_was(document):
-    text, report = lay_out(document), Report()
-    assert yaml.load(text, yaml.BaseLoader) == document
-    assert read_document(text, "out.yaml", report) == document
-    assert report.diagnostics == []
+def text(chance):
+    if chance.random() < 0.7:
+        return "".join(chance.choices(WORDS, k=chance.choice((0, 1, 1, 2, 3, 6, 14))))
+    return "".join(chr(chance.choice(each)) for each in chance.choices(LETTERS, k=3))
+
+
+def mapping(chance, depth, size):
+    keys = (key for key in (text(chance) for _ in range(size)) if key)
+    return {key: value(chance, depth) for key in keys}
+
+
+def value(chance, depth):
+    kind, size = chance.choice((str, str, list, Lines, dict, Rows)), chance.randrange(4)
+    if kind is str or not depth:
+        return text(chance)
+    if kind in (dict, Rows):
+        return kind(mapping(chance, depth - 1, size))
+    return kind(value(chance, depth - 1) for _ in range(size))
+
+
+def test_any_text_is_read_back_as_it_was():
+    chance = random.Random(1)
+    for document in filter(None, (mapping(chance, 3, 2) for _ in range(1000))):
+        written, report = lay_out(document), Report()
+        assert yaml.load(written, yaml.BaseLoader) == document
+        assert read_document(written, "out.yaml", report) == document
+        assert report.diagnostics == []

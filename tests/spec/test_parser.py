@@ -1,6 +1,6 @@
+import random
+
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from modelc.spec.diagnostics import Position, SpecError
 from modelc.spec.document import Text
@@ -84,9 +84,13 @@ def test_length_and_depth_are_limited(text):
 PIECES = [*"()+-*/^%,.<='", "a", "f(", "1", "2.5", " if ", " else ", " not ", " per ", " days"]
 
 
-@settings(derandomize=True, max_examples=400, deadline=None)
-@given(st.lists(st.sampled_from(PIECES), max_size=8).map("".join))
-def test_any_text_gives_a_tree_or_a_diagnostic(text):
+def test_any_text_gives_a_tree_or_a_diagnostic():
+    chance = random.Random(1)
+    for _ in range(5000):
+        check_any("".join(chance.choices(PIECES, k=chance.randrange(9))))
+
+
+def check_any(text):
     try:
         shown = show(tree(text))
     except SpecError as error:
