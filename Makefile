@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 TOO_OLD := modelc needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12
 
-.PHONY: docs setup demo test lint types check-install
+.PHONY: docs setup demo test test-thorough lint types check-install
 
 setup: .venv/ready
 
@@ -16,7 +16,11 @@ demo: setup
 	$(BIN)/python examples/four_paradigms.py build/demo.png
 
 test: setup
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto -m "not thorough"
+
+# The long checks of laws on further specs and methods.
+test-thorough: setup
+	$(BIN)/pytest -n auto -m thorough
 
 docs: setup
 	$(BIN)/python -m modelc.compiler.manual docs/paradigms.md docs/limits.md docs/errors.md

@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+import pytest
 from scipy.stats import norm
 
 from modelc.runtimes.script import ModelWarning
@@ -67,3 +68,13 @@ def apart(rows):
             if not abs(gap) <= limit * np.sqrt(spread * weight) + 1e-5 * max(1, abs(mean)):
                 found.append((label, statistic, (mean, sd), (values.mean(), variance**0.5)))
     return found
+
+
+def thorough(*values):
+    """A case of a test that `make test` leaves to `make test-thorough`."""
+    return pytest.param(*values, marks=pytest.mark.thorough)
+
+
+def all_but(usual, cases):
+    """These cases, of which all but the usual ones are thorough."""
+    return [each if each in usual else thorough(each) for each in cases]

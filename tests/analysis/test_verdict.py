@@ -83,6 +83,7 @@ EQUAL_LAWS = {
 
 
 @pytest.mark.parametrize("case", EQUAL_LAWS)
+@pytest.mark.thorough
 def test_false_alarms_are_at_most_one_in_a_hundred(case):
     generator, trials = np.random.default_rng(1), 1000
     verdicts = (judge(*EQUAL_LAWS[case](generator), seed=trial) for trial in range(trials))

@@ -63,6 +63,7 @@ def module(path):
 
 @pytest.mark.usefixtures("one_site")
 @pytest.mark.parametrize("path", [*OURS, *OWN, *RUNNABLE], ids=lambda path: path.stem)
+@pytest.mark.thorough
 def test_the_result_generates_the_same_module(command, folder, path):
     Path("deep/down").mkdir(parents=True)
     command("convert", str(path), "-o", "deep/down/new.yaml")

@@ -111,6 +111,7 @@ def test_the_readme_shows_the_model_of_its_picture():
 
 
 @pytest.mark.xdist_group("report")
+@pytest.mark.thorough
 def test_the_study_of_sir_in_every_paradigm(monkeypatch):
     monkeypatch.setattr(sys, "argv", ["study", "out"])
     runpy.run_path(ROOT / "examples/sir_paradigms.py", run_name="__main__")

@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 from random_specs import Reach, random_spec
-from sampling import LIMIT, differences, errors, moments, run
+from sampling import LIMIT, differences, errors, moments, run, thorough
 
 import modelc
 
@@ -14,7 +14,7 @@ QUIET = {"alarm": 9}  # a threshold on counts has no smooth limit
 # A gate that opens just on a row shows in that row in continuous time, but not under steps.
 OFF_EDGES = {"every": 1.125, "duration": 5.625}
 # Between them: contact matrices, seasons, series, amounts, stages, and shares that read counts.
-COUNTED = [(0, Reach.PLAIN), (2, Reach.COUNTS), (288, Reach.COUNTS)]
+COUNTED = [(0, Reach.PLAIN), thorough(2, Reach.COUNTS), thorough(288, Reach.COUNTS)]
 
 
 def load(seed, reach, folder):
@@ -110,6 +110,7 @@ def test_methods_agree_and_tend_to_their_limits(seed, reach, tmp_path):
 
 
 @pytest.mark.parametrize("seed", [3, 4])
+@pytest.mark.thorough
 def test_methods_with_individuals_agree_and_small_steps_tend_to_events(seed, tmp_path):
     model = load(seed, Reach.INDIVIDUALS, tmp_path)
     assert differences(sound_run(model, "hybrid"), sound_run(model, "ibm:step", seed=2)) == {}
@@ -119,6 +120,7 @@ def test_methods_with_individuals_agree_and_small_steps_tend_to_events(seed, tmp
     assert differences(events, steps, slack=0.4) == {}
 
 
+@pytest.mark.thorough
 def test_stepped_individuals_agree_on_the_rest_of_the_language(tmp_path):
     model = load(265, Reach.ANYTHING, tmp_path)
     assert differences(run(model, "hybrid", 4000), run(model, "ibm:step", 4000, seed=2)) == {}

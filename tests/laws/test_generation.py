@@ -5,6 +5,7 @@ import sys
 
 import pytest
 from random_specs import Reach, random_spec
+from sampling import all_but
 
 from modelc.compiler.cache import CachedSpec
 from modelc.compiler.methods import METHODS
@@ -13,7 +14,7 @@ from modelc.simulation import Simulation
 from modelc.spec.diagnostics import SpecError
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", all_but(range(6), range(24)))
 def test_every_method_writes_a_sound_module_or_refuses(seed, tmp_path):
     reach = Reach(min(seed % 6, Reach.ANYTHING))
     path = tmp_path / "random.yaml"

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import yaml
 from chains import FALSE_ALARM, compete, fit, independently, put, seen_as, then
-from sampling import run
+from sampling import all_but, run
 from scipy import integrate
 
 import modelc
@@ -120,7 +120,7 @@ class Chain:
         return law.items()
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", all_but({*CASES} - {"jump", "extra moves"}, CASES))
 def test_moves_and_contacts_have_their_exact_law(tmp_path, case):
     model, laws = load(tmp_path, CASES[case]), list(Chain(CASES[case]).laws())
 

@@ -37,6 +37,7 @@ def test_the_error_falls_with_the_quantum_and_the_steps_grow_as_its_root(order, 
     assert power == pytest.approx(-1 / order, abs=0.02)
 
 
+@pytest.mark.thorough
 def test_qss3_follows_places_stages_seasons_and_events():
     exact, quantised = (
         runner("seirs_forced", method)(options=options)

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 import pytest
 import yaml
-from sampling import LIMIT, errors, run
+from sampling import LIMIT, all_but, errors, run
 from scipy import stats
 
 import modelc
@@ -172,7 +172,12 @@ def far_from(result, expected, slack):
 
 
 # The other ODE solvers integrate the same equations.
-@pytest.mark.parametrize("name", ["ode:tsit5", *(name for name in METHODS if "ode:" not in name)])
+DISTINCT = ["ode:tsit5", *(name for name in METHODS if "ode:" not in name)]
+
+
+@pytest.mark.parametrize(
+    "name", all_but(("ode:tsit5", "compartment:binomial", "ibm:step"), DISTINCT)
+)
 def test_each_way_of_leaving_has_its_law(name, tmp_path):
     method = METHODS[name]
     cases = [case for case in CASES if case != "ageing" or method.family not in STAGED]

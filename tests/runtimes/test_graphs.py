@@ -104,6 +104,7 @@ def test_the_densest_and_the_sparsest(nodes):
         ("preferential", {"links": 3}, nx.barabasi_albert_graph),
     ],
 )
+@pytest.mark.thorough
 def test_the_law_is_that_of_networkx(kind, arguments, peer):
     ours = [nx.Graph(sorted(edges(graph))) for graph in sample(kind, 20, 1000, **arguments)]
     ours = [nx.compose(nx.empty_graph(20), graph) for graph in ours]

@@ -65,11 +65,13 @@ def test_each_file_is_covered(sample):
 
 
 @models
+@pytest.mark.thorough
 def test_agrees_with_the_same_model_in_our_language(sample, name):
     assert disagreements(sample, name) == []
 
 
 @models
+@pytest.mark.thorough
 def test_the_comparison_notices_a_rate_that_is_3_percent_off(sample, name):
     assert disagreements(sample, name, MODELS[name][2])
 

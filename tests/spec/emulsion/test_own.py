@@ -56,11 +56,13 @@ def test_each_model_is_compared():
 
 
 @pytest.mark.parametrize("name", each(CHANGES))
+@pytest.mark.thorough
 def test_agrees_with_emulsion(name, tmp_path):
     assert disagreements(name, tmp_path) == []
 
 
 @pytest.mark.parametrize("name", each(CHANGES))
+@pytest.mark.thorough
 def test_the_comparison_fails_with_a_changed_parameter(name, tmp_path):
     assert disagreements(name, tmp_path, "-p", CHANGES[name])
 
