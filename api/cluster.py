@@ -100,8 +100,7 @@ class _Tasks:
         threads = max(1, self._threads)
         while self._left and len(self._sent) < AHEAD * threads:
             size = min(self._size, len(self._left) / threads)  # so that all finish together
-            whole_lanes = max(1, math.ceil(size / self._lanes)) * self._lanes
-            runs = self._left[: min(whole_lanes, self._largest)]
+            runs = driver.next_batch(self._left, size, self._lanes, self._largest)
             self._left = self._left[len(runs) :]
             low, first = divmod(runs.start, job.runs)
             sets = [job.sets[index] for index in range(low, runs[-1] // job.runs + 1)]

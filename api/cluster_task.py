@@ -13,10 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modelc.compiler import atomic
 from modelc.compiler.cache import CachedSpec, own_source
 from modelc.compiler.methods import find_method
-from modelc.compiler.snapshot import read, under
+from modelc.compiler.snapshot import copy_into, under
 from modelc.parameter_sets import ParameterSet, Variants
 from modelc.request import Request
 from modelc.runtimes.home import cache_folder
@@ -95,11 +94,7 @@ def _unpack(packed: bytes) -> tuple[Variants, Path]:
     # Named after the files, so that the next study of them finds its builds in the cache.
     files = sorted((str(path), sha256(data).hexdigest()) for path, data in order.contents.items())
     folder = (cache_folder() / "sent" / sha256(repr(files).encode()).hexdigest()[:32]).resolve()
-    for path, content in order.contents.items():
-        copy = under(folder, path)
-        if read(copy) != content:
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            atomic.write(copy, content)
+    copy_into(folder, order.contents)
     data = order.data and under(folder, order.data)
     spec = CachedSpec(under(folder, order.path), order.contents[order.path], data)
     if sorted(spec.outline.files.values()) != order.tables:

@@ -342,10 +342,7 @@ def _from_cluster(
     with closing(study.pieces(0, None, client, progress)) as pieces:
         for _, batch in pieces:
             rows = into.part(batch.first - first, batch.runs.stop - first)
-            # `into` has no room for the summaries of events, which a Result adds itself.
-            made = batch.rows._replace(summaries=batch.rows.summaries[:, : into.summaries.shape[1]])
-            for kept, array in zip(rows, made, strict=True):
-                kept[...] = array
+            rows.take(batch.rows)
             yield batch._replace(rows=rows)
 
 

@@ -89,8 +89,7 @@ class Simulation:
                         rows = self.summarised(batch.rows) if into is None else batch.rows
                         if start and into is not None:
                             rows = into.part(batch.first - start, batch.runs.stop - start)
-                            for kept, made in zip(rows, batch.rows, strict=True):
-                                kept[...] = made
+                            rows.take(batch.rows)
                         yield batch._replace(rows=rows)
             except CertaintyError:
                 if self._certain:

@@ -44,7 +44,7 @@ IMPORTS = {
     "math": "import math",
     "np": "import numpy as np",
     **dict.fromkeys(("cache", "partial"), "functools"),
-    **dict.fromkeys(("preparation", "script", "spans"), "modelc.runtimes"),
+    **dict.fromkeys(("array_operators", "preparation", "script", "spans"), "modelc.runtimes"),
     **{
         name: f"modelc.runtimes.{module}"
         for module, names in _RUNTIMES.items()

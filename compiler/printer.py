@@ -30,12 +30,12 @@ _ARRAY_FUNCTIONS = {
     **{kind: name.replace("math.", "np.") for kind, name in _FUNCTIONS.items()},
     sp.atan: "np.arctan",
     t.Expm1: "np.expm1",
-    s.GammaFunction: "preparation.gamma",
+    s.GammaFunction: "array_operators.gamma",
     s.Least: "np.minimum",
     s.Greatest: "np.maximum",
     s.Modulo: "np.mod",
-    t.Ratio: "preparation.ratio",
-    t.AtLeastOnce: "preparation.at_least_once",
+    t.Ratio: "array_operators.ratio",
+    t.AtLeastOnce: "array_operators.at_least_once",
 }
 
 
@@ -87,7 +87,7 @@ class Printer:
             case s.Lookup:
                 return f"{self.number(args[0])}[{', '.join(map(self._index, args[1:]))}]", _ATOM
             case s.Calendar:
-                function = "preparation.civil_date" if self.arrays else "civil_date"
+                function = "array_operators.civil_date" if self.arrays else "civil_date"
                 return (
                     f"{function}({self.number(args[1])})[{_DATE_FIELDS.index(args[0].name)}]",
                     _ATOM,

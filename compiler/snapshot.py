@@ -9,6 +9,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from modelc.compiler import atomic
 from modelc.spec.diagnostics import Diagnostic, SpecError
 from modelc.spec.encoding import decode
 
@@ -87,10 +88,7 @@ class Snapshot:
     def _copied(self) -> Iterator[Path]:
         with tempfile.TemporaryDirectory(prefix="modelc-") as name:
             folder = Path(name).resolve()
-            for path, content in self.contents.items():
-                copy = under(folder, path)
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                copy.write_bytes(content)
+            copy_into(folder, self.contents)
             yield folder
 
     def quote(self, diagnostics: Iterable[Diagnostic], copy: str) -> tuple[Diagnostic, ...]:
@@ -114,6 +112,14 @@ class Snapshot:
 def changed(path: Path) -> SpecError:
     message = f"{path.name} or one of its tables changed while it was in use"
     return SpecError([Diagnostic("E709", message, hint="load the model again")])
+
+
+def copy_into(folder: Path, contents: Mapping[Path, bytes]) -> None:
+    """Other processes may be reading the same copies, so each is put in place whole."""
+    for path, content in contents.items():
+        if read(copy := under(folder, path)) != content:
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            atomic.write(copy, content)
 
 
 def under(folder: Path, path: Path) -> Path:

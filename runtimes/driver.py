@@ -139,6 +139,11 @@ def batches(
         crew.halt(wait=wanted < runs.stop and not interrupted)
 
 
+def next_batch(left: range, size: float, lanes: int, largest: int) -> range:
+    """The first of these runs: about `size` of them, in whole lanes where there is room."""
+    return left[: min(max(1, math.ceil(size / lanes)) * lanes, largest)]
+
+
 class _Outcome(NamedTuple):
     batch: Batch  # the runs that are whole
     error: BaseException | None = None  # of the run after them
@@ -229,8 +234,7 @@ class _Crew:
             size = min(BATCH_SECONDS / self._pace, GROWTH * self.finished)
             if len(self._left) * self._pace > ALONE_SECONDS:
                 size = min(size, len(self._left) / self._size)  # so that all finish together
-            whole_lanes = max(1, math.ceil(size / self._lanes)) * self._lanes
-            taken = self._left[: min(whole_lanes, self._largest)]
+            taken = next_batch(self._left, size, self._lanes, self._largest)
             self._left = self._left[len(taken) :]
             return taken
 

@@ -120,6 +120,12 @@ class Rows(NamedTuple):
         runs = slice(start, stop)
         return Rows(self.counts[runs], self.values[runs], self.summaries[runs], self.traces[runs])
 
+    def take(self, other: "Rows") -> None:
+        """Copy those of as many runs. The summaries that come from events have no room here."""
+        other = other._replace(summaries=other.summaries[:, : self.summaries.shape[1]])
+        for kept, made in zip(self, other, strict=True):
+            kept[...] = made
+
 
 class Worker(Protocol):
     """Owns the memory that runs work in, so each thread has its own."""

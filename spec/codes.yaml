@@ -38,7 +38,7 @@ E108:
   title: A number has a decimal comma
   text: >-
     In a spec, write 0.5 for a half, and 10000 or 10_000 for ten thousand. Only tables may have
-    decimal commas.
+    decimal commas, or a raised point as in 0·5.
 E201:
   title: Unknown key
   text: >-

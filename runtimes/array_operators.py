@@ -1,0 +1,30 @@
+"""`operators` for the set-up, whose values are numpy arrays."""
+
+from typing import Any
+
+import numpy as np
+
+
+def ratio(above: Any, below: Any) -> Any:
+    return np.where(above != 0, np.divide(above, below), 0.0)
+
+
+def at_least_once(chance: Any, tries: Any) -> Any:
+    exact = -np.expm1(tries * np.log1p(-chance))
+    return np.where((chance >= 0) & (chance < 1), exact, 1 - np.power(1 - chance, tries))
+
+
+def civil_date(days: Any) -> tuple[Any, ...]:
+    date = np.asarray(days).astype(np.int64).astype("datetime64[D]")
+    year, month = date.astype("datetime64[Y]"), date.astype("datetime64[M]")
+    fields = (year, month - year, date - month, date - year)
+    return tuple(
+        field.astype(np.int64) + first
+        for field, first in zip(fields, (1970.0, 1.0, 1.0, 1.0), strict=True)
+    )
+
+
+def gamma(x: Any) -> Any:
+    from scipy import special
+
+    return special.gamma(x)
