@@ -70,8 +70,6 @@ def run_emulsion(bench: Bench, paradigm: str) -> Outcome:
     whole, seconds = time_emulsion(folder, "sir.yaml", runs)
     scaled = seconds * RUNS / runs
     counts = read_counts(folder / "outputs" / "counts.csv", runs)
-    if paradigm == "ibm":  # its individual-based runs start one step late
-        counts = {state: values[:, 1:] for state, values in counts.items()}
     note = f"EMULSION's time is scaled from {runs} runs to {RUNS}." if bench.quick else ""
     return Outcome(Timing(label, [scaled]), Timing(label, [whole - seconds + scaled]), counts, note)
 
@@ -82,6 +80,8 @@ def compare(bench: Bench, paradigm: str, target: float) -> Comparison:
     seconds, result = repeated(
         lambda: model.run(paradigm, runs=RUNS, seed=1, threads=1), 3 * bench.repeats
     )
+    if paradigm == "ibm":  # in their first step, EMULSION's individuals recover but infect nobody
+        result = model.run(paradigm, RUNS, 1, {"beta": "0.5 if time >= 1 else 0"})
     agreement = same_law(peer.counts, {state: result[state] for state in "SI"})
     work = f"SIR, {RUNS} runs, {paradigm}"
     ours = Timing("modelc", seconds)

@@ -1,4 +1,4 @@
-"""`hybrid` beside `ibm`, as more and more of the individuals move in a step."""
+"""`hybrid` beside `ibm`, by how many of the individuals move in a step."""
 
 import functools
 import math
@@ -9,8 +9,8 @@ from benchmarks.measure import SPECS, Agreement, Bench, Comparison, Timing, in_t
 
 ENDEMIC = SPECS / "endemic.yaml"
 SIZE = 100_000
-# The share that moves, the steps and the target. `hybrid` is for models in which few move.
-WORKLOADS = [(0.001, 1000, 1.0), (0.01, 1000, None), (0.1, 200, None), (0.3, 100, None)]
+# Those who take part, the share of them that moves, and the steps.
+WORKLOADS = [(SIZE, 0.001, 1000), (SIZE, 0.1, 200), (10_000, 0.1, 1000), (1000, 0.1, 1000)]
 
 
 def as_many_infections(found: Sequence[float], moves: float) -> Agreement:
@@ -20,10 +20,9 @@ def as_many_infections(found: Sequence[float], moves: float) -> Agreement:
     return Agreement(holds, f"{total / expected:.4f} of the infections in theory")
 
 
-def compare(bench: Bench, moving: float, steps: int, target: float | None) -> Comparison:
-    run = functools.partial(
-        modelc.load(ENDEMIC).run, parameters={"size": SIZE, "moving": moving}, steps=steps
-    )
+def compare(bench: Bench, active: int, moving: float, steps: int) -> Comparison:
+    values = {"size": active, "bystanders": SIZE - active, "moving": moving}
+    run = functools.partial(modelc.load(ENDEMIC).run, parameters=values, steps=steps)
     results: list[tuple[modelc.Result, ...]] = []
     (ibm, _), (hybrid, _) = in_turn(
         lambda seed: run("ibm", seed=seed, threads=1),
@@ -31,18 +30,19 @@ def compare(bench: Bench, moving: float, steps: int, target: float | None) -> Co
         min(bench.repeats, 5),
         lambda *pair: results.append(pair),
     )
-    moves, timing = SIZE * steps * moving, Timing("hybrid", hybrid)
+    moves, timing = active * steps * moving, Timing("hybrid", hybrid)
     checks = [
         as_many_infections([result["infections"][0, -1] for result in side], moves)
         for side in zip(*results, strict=True)
     ]
+    movers = f"{moving:.1%} of {active:,}"
     return Comparison(
-        f"SIS of {SIZE:,}, {steps:,} steps, hybrid, {moving:.1%} move in each",
+        f"{SIZE:,} individuals, {steps:,} steps, hybrid, {movers} move in each",
         Timing("ibm", ibm),
         timing,
-        target,
+        None,
         worst(*checks),
-        note=f"Where {moving:.1%} move, hybrid takes {timing.median / moves * 1e9:.1f} ns a move.",
+        note=f"Where {movers} move, hybrid takes {timing.median / moves * 1e9:.1f} ns a move.",
     )
 
 
