@@ -97,6 +97,8 @@ def _unknown(context: Context, name: Name) -> SpecError:
         return mistake("E303", f"`{word}` is a machine, and has no value", name.at, hint)
     known = [*spec.parameters, *spec.variables, *names.owners, *context.results, "N"]
     hint = "define it under `parameters`"
+    if files := [f"`{level.file}`" for level in spec.levels.values() if level.file]:
+        hint += f", or add that column to the header of {' or '.join(files)}"
     if word in names.crossings:
         hint = f"it is a transition: count its crossings with `total({word})`"
     elif word in spec.outputs or word in spec.summaries:

@@ -269,6 +269,11 @@ def test_a_bad_cell_names_its_file_and_row(herds, write, name, old, new, code, r
     assert found == [(code, name, row)]
 
 
+def test_a_name_that_no_column_gives_points_to_the_table(herds):
+    with pytest.raises(SpecError, match=r"unknown name `weight`(.|\n)*header of `herds.csv`"):
+        herds(initial="{S: weight}")
+
+
 def machine(*transitions, level="herd", extra=""):
     status = f"{{states: [a, b, c], transitions: [{', '.join(transitions)}]}}"
     own = f"state_machines: {{status: {status}}}"
