@@ -40,7 +40,6 @@ class StudyWorker:
         self._index = -1  # of the set that `_worker` is ready for
         self._worker: TunableWorker | None = None
         self._simulation: Simulation | None = None  # whose module that worker runs
-        self._notes: tuple[Note, ...] = ()
 
     def fill(self, first: int, rows: Rows, halt: NDArray[np.uint8]) -> bool:
         runs, start_id = self._job.runs, self._job.variants.base.first
@@ -68,9 +67,7 @@ class StudyWorker:
         base = self._job.variants.base
         simulation, numbers = self._job.variants.find(self._job.sets[index].values)
         worker = self._worker if simulation is self._simulation and not certain else None
-        self._index = -1  # a refused value leaves the worker half tuned
-        if worker and worker.retune(numbers):
-            self._job.note(index, self._notes)
+        if worker and worker.retune(numbers):  # its notes are those of an earlier set
             self._index = index
             return
         job = simulation.job
@@ -83,5 +80,5 @@ class StudyWorker:
                 message = f"strict mode refuses this approximation: {note.message}"
                 raise RunError(note.code, message, note.site, note.hint)
         self._job.note(index, job.notes)
-        self._index, self._worker, self._notes = index, job.worker(), job.notes
+        self._index, self._worker = index, job.worker()
         self._simulation = None if certain else simulation

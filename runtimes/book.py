@@ -162,10 +162,10 @@ def _drop_among(
 def start_clock(book: Bundle, place: int, cell: int, amount: float) -> None:
     """`drop`, where no other machine has clocks, so that one who moves is as good as another."""
     if book.pooled[cell]:
-        send(book, place * book.state.width + book.fresh[cell], amount)
+        admit(book, place, cell, amount)
 
 
-@helper
+@inlined
 def admit(book: Bundle, place: int, cell: int, amount: float) -> None:
     """Send newcomers to a cell, with every clock just started."""
     send(book, place * book.state.width + book.fresh[cell], amount)

@@ -5,10 +5,8 @@ Here a callee stays LLVM bitcode, and only what Python calls is optimised as a w
 """
 
 import copy
-import gc
 import pickle
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from types import FunctionType
 from typing import Any, NamedTuple
 
@@ -17,6 +15,7 @@ from numba.core import codegen, compiler, registry, serialize
 from numba.core.environment import Environment
 
 from modelc.runtimes import aliasing, lowering
+from modelc.runtimes.garbage import uncollected
 from modelc.runtimes.stand_ins import STAND_INS
 
 _OPTIONS = {
@@ -102,18 +101,6 @@ def _with_hints(module: Any) -> Any:
     return module
 
 
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """numba makes millions of objects that live on, and Python would scan them again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
 def build(
     function: Callable[..., Any], arguments: tuple[Any, ...], tag: str, callee: bool, inline: bool
 ) -> Code:
@@ -135,7 +122,7 @@ def build(
     renamed.__qualname__ = f"{function.__name__}_{tag}"
     library = (_Callee if callee else _Executable)(target.target_context.codegen(), tag)
     library.enable_object_caching()
-    with _no_collection():
+    with uncollected():
         contexts = lowering.typing_context(), target.target_context
         result = compiler.compile_extra(
             *contexts, renamed, arguments, None, flags, {}, library, lowering.Compiler

@@ -1,7 +1,6 @@
 """A table of edges to a simple undirected graph."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -9,7 +8,7 @@ from modelc.spec.cells import read_numbers
 from modelc.spec.contacts import Network
 from modelc.spec.diagnostics import Report, SpecError, mistake, suggest
 from modelc.spec.document import Text
-from modelc.spec.encoding import alike
+from modelc.spec.encoding import near_spelling
 from modelc.spec.headers import Heads
 from modelc.spec.records import SHEET_ERROR
 from modelc.spec.tables import Row, Table
@@ -166,8 +165,7 @@ def _warn_of_twins(labels: Iterable[Text], report: Report) -> None:
     """A slip in a label would silently split a node in two."""
     spellings: dict[str, Text] = {}
     for label in dict.fromkeys(filter(None, labels)):
-        plain = alike(unicodedata.normalize("NFKC", label)).rstrip(".")
-        first = spellings.setdefault(plain, label)
+        first = spellings.setdefault(near_spelling(label), label)
         if first != label:
             message = f"`{label}` is another node than `{first}`, on row {first.at.line}"
             report.warn("W109", message, label.at, "spell them alike, or list both under `nodes`")

@@ -48,6 +48,11 @@ def alike(label: str) -> str:
     return label.casefold().translate(_TYPOGRAPHY)
 
 
+def near_spelling(label: str) -> str:
+    """Two labels that share this are likely to be one, typed in two ways."""
+    return alike(unicodedata.normalize("NFKC", label)).rstrip(".")
+
+
 def _marked(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):

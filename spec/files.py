@@ -1,7 +1,6 @@
 """The one place where specs and tables are read from the disk."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
 from modelc.runtimes.limits import Limit
@@ -10,15 +9,10 @@ from modelc.spec.encoding import decode
 from modelc.spec.typography import straighten
 
 
-@dataclass(frozen=True)
-class File:
-    text: str
-
-
-def read_file(path: Path, limit: Limit, report: Report) -> File:
+def read_file(path: Path, limit: Limit, report: Report) -> str:
     """Reads a spec of at most `limit` megabytes."""
     data = read_bytes(path, limit, None)
-    return File(straighten(text_of(data, path, report, None, "save it as UTF-8 text")))
+    return straighten(text_of(data, path, report, None, "save it as UTF-8 text"))
 
 
 def read_bytes(path: Path, limit: Limit, named_at: Position | None) -> bytes:

@@ -17,7 +17,7 @@ def read_spec(path: Path, data: Path | None = None, delta_t: str | None = None) 
     `delta_t` replaces its own, which many of its translated expressions depend on.
     """
     report = SpecReport()
-    document = read_document(read_file(path, limits.SPEC_MB, report).text, str(path), report)
+    document = read_document(read_file(path, limits.SPEC_MB, report), str(path), report)
     if isinstance(document, Entries) and is_emulsion(document):
         if delta_t and isinstance(clock := document.get(Text("time_info", document.at)), Entries):
             clock[Text("delta_t", clock.at)] = Text(delta_t, clock.at)

@@ -1,10 +1,7 @@
 """The one reader of tables: text or a workbook, to rows of cells that know their place."""
 
-import gc
 import hashlib
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -12,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from modelc.runtimes.garbage import uncollected
 from modelc.runtimes.limits import TABLE_MB, Limit
 from modelc.spec import workbook
 from modelc.spec.delimited import read_delimited
@@ -141,7 +139,7 @@ def read_table(
     """Raises `SpecError`. `heads` help to tell the header from the titles above it."""
     path, sheet = split_sheet(path)
     data = read_bytes(path, limit, named_at)
-    with _uncollected():
+    with uncollected():
         if workbook.is_workbook(data):
             records = workbook.read_sheet(data, path, sheet, named_at, limit)
         else:
@@ -161,18 +159,6 @@ def read_table(
     body = replace(records, rows=rows, lines=records.lines[first + 1 :])
     sha256 = hashlib.sha256(data).hexdigest()
     return Table(tuple(header[i] for i in used), path, sha256, report, body, used)
-
-
-@contextmanager
-def _uncollected() -> Iterator[None]:
-    """The garbage collector would go through the rows again and again as they pile up."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if collecting:
-            gc.enable()
 
 
 def _cells(records: Records, row: int, start: int = 0, stop: int | None = None) -> Row:

@@ -109,12 +109,12 @@ class Kit:
         """
         states, lexicon = tuple(states), self.lexicon
         fixed: dict[Expr, Expr] = {}
-        axes = []
+        axes, when = [], self.reader.expand(when)
         for each in self.model.machines:
             living = states if each is machine else each.living
             if not self.method.individuals:
-                own, test = Own(each.name), self.reader.expand(when)
-                possible = (x for x in living if test.xreplace({own: sp.Integer(x)}) != FALSE)
+                own = Own(each.name)
+                possible = (x for x in living if when.xreplace({own: sp.Integer(x)}) != FALSE)
                 living = tuple(possible) or living
             if len(living) == 1:
                 fixed[Own(each.name)] = sp.Integer(living[0])

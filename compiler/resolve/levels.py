@@ -1,7 +1,6 @@
 """The places of each level, from a table or from a count."""
 
 from collections.abc import Callable, Iterator
-from unicodedata import normalize
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from modelc.runtimes import limits
 from modelc.spec import schema
 from modelc.spec.diagnostics import Report, SpecError, mistake, too_large
 from modelc.spec.document import Text
-from modelc.spec.encoding import alike
+from modelc.spec.encoding import near_spelling
 from modelc.spec.records import SHEET_ERROR
 from modelc.spec.syntax import Formula
 from modelc.spec.tables import Table
@@ -157,7 +156,7 @@ def _warn_of_twins(
     labels, codes = found
     spellings: dict[str, str] = {}
     for index, label in enumerate(labels):
-        first = spellings.setdefault(alike(normalize("NFKC", label)).rstrip("."), label)
+        first = spellings.setdefault(near_spelling(label), label)
         if first != label:
             at = table.cell(np.argmax(codes == index), column).at
             message = f"`{label}` is another place than `{first}`"
