@@ -37,7 +37,7 @@ from modelc.compiler.snapshot import Resolved, Snapshot, changed, read, read_tab
 from modelc.runtimes import limits
 from modelc.runtimes.home import cache_folder
 from modelc.runtimes.program import Program
-from modelc.spec.diagnostics import Diagnostic, Position, SpecError, mistake
+from modelc.spec.diagnostics import Diagnostic, Position, SpecError
 
 Overrides = tuple[tuple[str, str], ...]
 
@@ -254,11 +254,8 @@ def _import(build: Build) -> Program:
             try:
                 # The bytes that were checked, and not a `.pyc` that might be damaged.
                 exec(compile(build.source, path, "exec", dont_inherit=True), vars(module))
-            except BaseException as error:
+            except BaseException:
                 del sys.modules[name]
-                if isinstance(error, SyntaxError) and "statically nested" in error.msg:
-                    message = "this method needs a loop for each machine, and Python nests only 20"
-                    raise mistake("E503", message, None, limits.MACHINES.hint()) from None
                 raise
     program: Program = sys.modules[name].PROGRAM
     return program

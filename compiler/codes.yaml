@@ -13,7 +13,7 @@ E503:
   text: >-
     A count is kept for each combination of one state from every machine, so the numbers of states
     multiply. Merge states, or make a machine that only counts into a variable. MODELC_MAX_COMBINATIONS
-    raises the limit, but most methods cannot take more than about 15 machines.
+    raises the limit.
 A501:
   title: A time in a state runs as a chain of stages
   text: >-
@@ -124,8 +124,9 @@ E609:
 E610:
   title: The ODE solver has stalled
   text: >-
-    No step is short enough to keep the error within the tolerance. Use ode:stiff where rates differ
-    widely, and ode:rk4 where a condition switches on and off without end.
+    No step is short enough to keep the error within the tolerance, or the run has passed the limit
+    on steps that the message names. Use ode:stiff where rates differ widely, and ode:rk4 where a
+    condition switches on and off without end.
 E611:
   title: The fixed step is too long
   text: >-

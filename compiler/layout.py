@@ -18,7 +18,7 @@ _RUNTIMES = {
     "draws": "EXACT MEAN ROUNDING arrivals choose litters picked portion "
     "rounding_offset some_of whole",
     "faults": "BAD_COUNT BAD_PROBA BAD_RATE BAD_SHARE BAD_SUM BAD_TIME BAD_VALUE ENDLESS EXPLODED "
-    "HALTED NOWHERE NO_CELL NO_ROOM SHORTFALL STALLED UNBOUNDED UNSTABLE",
+    "HALTED MANY_QUANTA MANY_STEPS NOWHERE NO_CELL NO_ROOM SHORTFALL STALLED UNBOUNDED UNSTABLE",
     "focus": "clear_focus pick_place range_around set_total touch touch_all",
     "jit": "compiler_for",
     "job": "KernelJob",

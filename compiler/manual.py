@@ -53,10 +53,14 @@ def _cell(treatment: Treatment) -> str:
 
 def limit_table() -> str:
     rows = (
-        (each.what, f"{each.default:,}", each.variable and f"`{each.variable}`", each.code)
+        (each.what, f"{each.default:,}", f"`{each.variable}`", _ceiling(each), each.code)
         for each in limits.ALL
     )
-    return _table(("What", "Limit", "Raised by", "Error"), rows)
+    return _table(("What", "Limit", "Raised by", "Up to", "Error"), rows)
+
+
+def _ceiling(limit: limits.Limit) -> str:
+    return f"{limit.ceiling:,}" if limit.ceiling < limits.Limit.ceiling else ""
 
 
 def code_tables() -> str:

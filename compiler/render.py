@@ -1,13 +1,14 @@
 """A plan to the source of its module."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
 import jinja2
 
 from modelc.compiler.layout import lay_out
-from modelc.compiler.plan import Block, Plan, Statement, Sum
+from modelc.compiler.plan import Axis, Block, Plan, Statement, Sum
 from modelc.compiler.printer import Printer
 
 _KERNEL, _SET_UP = Printer(), Printer(arrays=True)
@@ -27,6 +28,18 @@ def _lines(block: Block) -> str:
         else:
             lines.append(f"{each.target} = {_KERNEL.number(each.value)}")
     return "\n".join(lines)
+
+
+def _combinations(axes: Sequence[Axis]) -> int:
+    return math.prod(len(axis.states) for axis in axes)
+
+
+def _nth(axis: Axis, count: str) -> str:
+    """The state that a count reaches, going round and round the axis."""
+    rank, first = f"{count} % {len(axis.states)}", axis.states[0]
+    if axis.states[-1] - first >= len(axis.states):
+        return f"{axis.values}[{rank}]"
+    return f"{first} + {rank}" if first else rank
 
 
 def _argument(argument: Any) -> str:
@@ -74,6 +87,8 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters.update(
         lines=_lines,
+        combinations=_combinations,
+        nth=_nth,
         number=_KERNEL.number,
         condition=_KERNEL.condition,
         statement=_statement,

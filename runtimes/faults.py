@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from modelc.runtimes import limits
 from modelc.runtimes.program import RunError, Site
 
 (
@@ -23,7 +24,9 @@ from modelc.runtimes.program import RunError, Site
     SHORTFALL,  # its site is the number of a dated move
     NO_ROOM,  # the worker makes more, and starts the run again
     HALTED,
-) = range(1, 18)
+    MANY_STEPS,
+    MANY_QUANTA,
+) = range(1, 20)
 
 NOWHERE = -1  # the site of a fault that no one line causes
 
@@ -65,6 +68,10 @@ _WORDS = {
         "ode:stiff copes with rates that differ widely, and ode:rk4 with a condition that "
         "switches on and off without end",
     ),
+    **{
+        fault: (limit.code, "the solver has taken more than {value} steps", limit.hint())
+        for fault, limit in ((MANY_STEPS, limits.SOLVER_STEPS), (MANY_QUANTA, limits.QSS_STEPS))
+    },
     BAD_WEIGHT: ("E642", "a weight of {what} is {value}", "a weight is finite and not negative"),
     NO_CELL: ("E631", "{what} has no free cell for a newcomer", "enlarge the lattice"),
     UNSTABLE: (

@@ -6,22 +6,27 @@ It is here, below all else, because generated modules meet some limits with no c
 
 import math
 import os
+import sys
 from dataclasses import dataclass
+
+
+_FRAMES = 1_500  # Python's own 1,000 hold the default depths; half as many again leave a margin
 
 
 @dataclass(frozen=True)
 class Limit:
     what: str
     default: int
-    variable: str  # empty if the limit cannot be raised
+    variable: str
     remedy: str  # the way round it, which is usually better than raising it
     code: str = "E107"
     ceiling: int = 10**15  # past this, the integers that hold such things would overflow
+    nests: bool = False  # what it bounds is walked by recursion
 
     @property
     def amount(self) -> float:
         """The limit in force."""
-        text = os.environ.get(self.variable) if self.variable else None
+        text = os.environ.get(self.variable)
         if not text:
             return self.default
         try:
@@ -33,6 +38,9 @@ class Limit:
 
             hint = f"give one from 0 to {self.ceiling:,}, or unset it for {self.default:,}"
             raise RunError("E704", f"{self.variable} must be a number, not `{text}`", hint=hint)
+        if self.nests and chosen > self.default:
+            frames = math.ceil(_FRAMES * chosen / self.default)
+            sys.setrecursionlimit(max(sys.getrecursionlimit(), frames))
         return chosen
 
     @property
@@ -41,17 +49,16 @@ class Limit:
 
     def hint(self, remedy: str = "") -> str:
         remedy = remedy or self.remedy
-        if not self.variable:
-            return f"{remedy}; this limit cannot be raised"
         return f"{remedy}, or set the environment variable {self.variable} to a higher limit"
 
 
-def chosen() -> dict[str, str]:
+def chosen() -> dict[str, float]:
     """The variables that are set, among those that bear on whether a spec is built."""
-    names = (limit.variable for limit in ALL if limit.code in ("E107", "E503") and limit.variable)
-    return {name: os.environ[name] for name in names if name in os.environ}
+    bearing = (limit for limit in ALL if limit.code in ("E107", "E503"))
+    return {limit.variable: limit.amount for limit in bearing if limit.variable in os.environ}
 
 
+_DEEPEST = 180  # Python reads no code with more than 200 brackets open
 _NAME_PARTS = "give names to its parts, under `parameters`"
 _FEWER_ROWS = "leave out the rows and columns that are not needed"
 
@@ -67,7 +74,14 @@ VALUES = Limit(
     "MODELC_MAX_VALUES",
     "keep data in tables",
 )
-NESTING = Limit("Depth of lists and mappings", 40, "", "look for an alias within itself")
+NESTING = Limit(
+    "Depth of lists and mappings",
+    40,
+    "MODELC_MAX_NESTING",
+    "look for an alias within itself",
+    ceiling=100,
+    nests=True,
+)
 ERRORS = Limit("Errors reported at once", 100, "MODELC_MAX_ERRORS", "mend these first")
 TABLE_MB = Limit("Megabytes of a table", 50, "MODELC_MAX_TABLE_MB", _FEWER_ROWS)
 LONG_TABLE_MB = Limit(
@@ -78,16 +92,36 @@ LONG_TABLE_MB = Limit(
 )
 
 LENGTH = Limit("Characters of an expression", 10_000, "MODELC_MAX_EXPRESSION", _NAME_PARTS)
-BRACKETS = Limit("Depth of brackets, signs and `else` in an expression", 40, "", _NAME_PARTS)
+BRACKETS = Limit(
+    "Depth of brackets, signs and `else` in an expression",
+    40,
+    "MODELC_MAX_BRACKETS",
+    _NAME_PARTS,
+    ceiling=_DEEPEST,
+    nests=True,
+)
 TERMS = Limit(
     "Terms of an expression, with its parameters written out",
     100_000,
     "MODELC_MAX_TERMS",
     "replace a long chain of parameters by a formula or a table",
 )
-DEPTH = Limit("Depth of an expression, with its parameters written out", 100, "", TERMS.remedy)
+DEPTH = Limit(
+    "Depth of an expression, with its parameters written out",
+    100,
+    "MODELC_MAX_DEPTH",
+    TERMS.remedy,
+    ceiling=_DEEPEST,
+    nests=True,
+)
 
-MACHINES = Limit("State machines", 30, "", "merge machines, or make some into variables")
+MACHINES = Limit(
+    "State machines",
+    30,
+    "MODELC_MAX_MACHINES",
+    "merge machines, or make some into variables",
+    ceiling=60,  # each is an axis, and numpy's arrays have at most 64
+)
 STATES = Limit(
     "States of a machine",
     1_000,
@@ -164,6 +198,20 @@ TRIPS = Limit(
 )
 ROWS = Limit(
     "Rows of a run; repeats of an event", 50_000_000, "MODELC_MAX_ROWS", "lengthen `every`", "E620"
+)
+SOLVER_STEPS = Limit(
+    "Steps of `ode:tsit5` in a run",
+    50_000_000,
+    "MODELC_MAX_SOLVER_STEPS",
+    "use ode:stiff if rates differ widely, use ode:rk4 if a condition keeps switching",
+    "E610",
+)
+QSS_STEPS = Limit(
+    "Steps of a QSS solver in a run",
+    2_000_000_000,
+    "MODELC_MAX_QSS_STEPS",
+    "enlarge --quantum, use ode:qss3",
+    "E610",
 )
 RESULTS_GB = Limit(
     "Gigabytes of results held at once",

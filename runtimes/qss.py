@@ -9,14 +9,14 @@ import math
 
 import numpy as np
 
+from modelc.runtimes import limits
 from modelc.runtimes.bundle import Bundle, record
 from modelc.runtimes.jit import helper, inlined
 
-MAX_STEPS = 2_000_000_000
 _STATE = np.dtype(
     [
         *((name, "f8") for name in ("start", "end", "quantum", "patience")),
-        *((name, "i8") for name in ("steps", "population", "order")),
+        *((name, "i8") for name in ("steps", "most_steps", "population", "order")),
     ]
 )
 
@@ -27,6 +27,7 @@ def new_quantised(
     """`scale` is the size of the population, beside which the quantum is small."""
     size, state = population + tallies, record(_STATE)
     state.order, state.population, state.quantum = order, population, quantum
+    state.most_steps = limits.QSS_STEPS.most
     # Time has a quantum too, in steps, for rates that vary with it.
     state.patience = min(1.0, 10.0 * (quantum / scale) ** (1 / order))
     return Bundle(
@@ -66,7 +67,7 @@ def quantise(solver: Bundle, degree: int) -> None:
 
 @helper
 def plan_step(solver: Bundle, limit: float) -> bool:
-    """End this piece at the first step that falls due. Returns whether time can still advance."""
+    """End this piece at the first step that falls due. Returns whether more are allowed."""
     state, x, q = solver.state, solver.x, solver.q
     reach = limit - state.start
     state.end = limit
@@ -75,7 +76,7 @@ def plan_step(solver: Bundle, limit: float) -> bool:
         wait = _first_exit(gap[0], gap[1], gap[2], x[index, 3], state.quantum, reach)
         solver.due[index] = state.start + wait
         state.end, reach = min(state.end, solver.due[index]), min(reach, wait)
-    return bool(state.steps < MAX_STEPS)
+    return bool(state.steps <= state.most_steps)
 
 
 @inlined

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modelc.runtimes import limits
 from modelc.runtimes.bundle import Bundle, record
 from modelc.runtimes.jit import helper, inlined
 from modelc.runtimes.maths import multiply_add, rough_exp2, rough_log2
@@ -55,11 +56,10 @@ RK4 = Tableau(
 )
 # fmt: on
 
-MAX_STEPS = 50_000_000
 _STATE = np.dtype(
     [
         *((name, "f8") for name in ("start", "end", "wanted", "error", "rtol", "atol")),
-        *((name, "i8") for name in ("steps", "population")),
+        *((name, "i8") for name in ("steps", "most_steps", "population")),
     ]
 )
 
@@ -75,6 +75,7 @@ def new_solver(
     weights = np.array([row + [0.0] * (stages - len(row)) for row in tableau.weights])
     state = record(_STATE)
     state.rtol, state.atol, state.population = rtol, atol, population
+    state.most_steps = limits.SOLVER_STEPS.most
     by_stage = ("weights", "error", "dense", "blend")
     return Bundle(
         (*by_stage, "trial", "slopes") if settled else by_stage,
@@ -149,7 +150,7 @@ def accepted(solver: Bundle, faulty: bool) -> bool:
 @inlined
 def stalled(solver: Bundle) -> bool:
     state = solver.state
-    return bool(state.wanted < 1e-14 * abs(state.start) + 1e-30 or state.steps > MAX_STEPS)
+    return bool(state.wanted < 1e-14 * abs(state.start) + 1e-30 or state.steps > state.most_steps)
 
 
 @inlined

@@ -32,7 +32,7 @@ E107:
   title: A limit is passed
   text: >-
     A file, an expression or the model is larger than modelc accepts, which is most often a slip. The
-    message gives the limit, and the environment variable that raises it, if one can. Name the parts of
+    message gives the limit, and the environment variable that raises it. Name the parts of
     a long expression as parameters, and keep data in tables. docs/limits.md lists the limits.
 E108:
   title: A number has a decimal comma

@@ -93,7 +93,7 @@ class _Loader(yaml.BaseLoader):
     def __init__(self, source: str, file: str) -> None:
         super().__init__(source)
         self._file = file
-        self._most = limits.VALUES.most, limits.SPEC_MB.amount
+        self._most = limits.VALUES.most, limits.SPEC_MB.amount, limits.NESTING.most
         self._values = self._characters = self._depth = self._deepest = 0
         self._sizes: dict[object, tuple[int, int, int]] = {}  # by anchor: values, text, depth
 
@@ -119,9 +119,9 @@ class _Loader(yaml.BaseLoader):
         self._values += values
         self._characters += characters
         self._deepest = max(self._deepest, self._depth + depth)
-        most, megabytes = self._most
-        if self._deepest > limits.NESTING.default:
-            limit, problem = limits.NESTING, f"nests more than {limits.NESTING.default} deep"
+        most, megabytes, deepest = self._most
+        if self._deepest > deepest:
+            limit, problem = limits.NESTING, f"nests more than {deepest} deep"
         elif self._values > most:
             limit, problem = limits.VALUES, f"expands to more than {most:,} keys and values"
         elif self._characters > megabytes * 2**20:

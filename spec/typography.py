@@ -5,10 +5,11 @@ from contextlib import suppress
 
 import yaml
 
+from modelc.runtimes.limits import NESTING
+
 _BULLET = re.compile(r"^( *)[–—−‐‑](?= )", re.MULTILINE)
 _FENCE = re.compile(r"\A(\s*)`(?=``)|^`(?=``\s*\Z)", re.MULTILINE)  # of Markdown, made a comment
 _QUOTED = re.compile(r"[“„”][^“”„\n]*[”“]|(?<!\w)[‘’](?:[^‘’\n]|(?<=\w)’(?=\w))*’")
-_DEEPEST = 100  # brackets: the scanner is slow beyond this, and the spec is refused anyway
 
 
 def straighten(source: str) -> str:
@@ -34,7 +35,7 @@ def _plain_scalars(source: str) -> set[tuple[int, int]]:
         for token in yaml.scan(source, Loader=yaml.BaseLoader):
             depth += isinstance(token, yaml.FlowSequenceStartToken | yaml.FlowMappingStartToken)
             depth -= isinstance(token, yaml.FlowSequenceEndToken | yaml.FlowMappingEndToken)
-            if depth > _DEEPEST:
+            if depth > NESTING.ceiling:  # the scanner slows, and the spec is refused anyway
                 break
             if isinstance(token, yaml.ScalarToken) and token.plain:
                 spans.add((token.start_mark.index, token.end_mark.index))

@@ -6,6 +6,7 @@ As a script, it gives each to the command line under the caps, and prints a line
 import json
 import os
 import shlex
+import sys
 import traceback
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -78,6 +79,10 @@ def places(count, **sections):
     return spec(levels=f"{{herd: {{count: {count}}}}}", **sections)
 
 
+def highest(limit):
+    return {limit.variable: str(limit.ceiling)}
+
+
 _ALIASES = "a0: &a0 []\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(20))
 _DEEP_ALIASES = "a0: &a0 []\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}]\n" for n in range(2000))
 _MATRIX = "{by: [health, health], values: {rest: {rest: 1}}}"
@@ -90,6 +95,11 @@ REFUSED = {
     "open brackets": Case("a: " + "[" * 10**6, limits.NESTING),
     "deep aliases": Case(_DEEP_ALIASES, limits.NESTING),
     "an alias in itself": Case("a: &a [*a]", limits.NESTING),
+    "nesting, raised all the way": Case(
+        spec(parameters=[f"x: {{by: health, values: {'[' * 96}1{']' * 96}}}"]),
+        code="E312",
+        environment=highest(limits.NESTING),
+    ),
     "unknown keys": Case(spec(**dict.fromkeys(names("key", 500), 1)), limits.ERRORS),
     "unknown names": Case(spec(parameters=[f"p{n}: q{n}" for n in range(500)]), limits.ERRORS),
     "a large table": Case(
@@ -118,7 +128,6 @@ REFUSED = {
     "a law's shape": Case(spec('after: "gamma(mean=5, sd=1e-320)"'), code="E305"),
     "a long exponent": Case(rate("1e" + "9" * 5000), code="E305"),
     "machines": Case(spec(machines=machines(70, 1)), limits.MACHINES),
-    "loops": Case(spec(machines=machines(18, 2)), code="E503"),
     "states": Case(spec(states=names("s", 998)), limits.STATES),
     "transitions": Case(spec(transitions=["rate: 1"] * 1000), limits.TRANSITIONS),
     "combinations": Case(spec(machines=machines(3, 100)), limits.COMBINATIONS),
@@ -158,6 +167,12 @@ REFUSED = {
         spec(events=f"[{{at: [{'0, ' * 200}], every: 1e-6, set: {{k: 2}}}}]"), limits.ROWS
     ),
     "results": Case(places(10_000, time="{duration: 1e6}"), limits.RESULTS_GB),
+    "steps of tsit5": Case(
+        spec(paradigm="ode"), limits.SOLVER_STEPS, environment={"MODELC_MAX_SOLVER_STEPS": "5"}
+    ),
+    "steps of qss": Case(
+        spec(paradigm="ode:qss1"), limits.QSS_STEPS, environment={"MODELC_MAX_QSS_STEPS": "1000"}
+    ),
     "sets": Case(spec(), limits.SETS, command="sweep big.yaml --vary k=0:1 --lhs 2000000000"),
 }
 
@@ -189,12 +204,29 @@ ACCEPTED = {
         command=CHECK,
         environment={"MODELC_MAX_EXPRESSION": "2e4"},
     ),
+    "more machines than Python nests loops": Case(spec(machines=machines(18, 2)), command=CHECK),
+    "machines, raised all the way": Case(
+        spec(machines=machines(limits.MACHINES.ceiling - 1, 1)),
+        command=CHECK,
+        environment=highest(limits.MACHINES),
+    ),
+    "brackets, raised all the way": Case(
+        rate("(" * limits.BRACKETS.ceiling + "1" + ")" * limits.BRACKETS.ceiling),
+        command=CHECK,
+        environment=highest(limits.BRACKETS),
+    ),
+    "depth, raised all the way": Case(
+        chain(limits.DEPTH.ceiling - 5, "sin(@)"),
+        command="check big.yaml --paradigm ode",
+        environment=highest(limits.DEPTH),
+    ),
 }
 
 
 def answer(case):
     Path("big.yaml").write_text(case.text, "utf-8")
     Path("big.csv").touch()
+    sys.setrecursionlimit(1000)  # as a new process has it
     os.truncate("big.csv", case.table_mb * 2**20)
     try:
         with guard():

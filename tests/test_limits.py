@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 from capped import records
 from mutants import outcome
-from oversized import ACCEPTED, REFUSED, network, places, spec
+from oversized import ACCEPTED, REFUSED, network, places, rate, spec
 
 import modelc
-from modelc.runtimes import driver, limits, prepared, qss, runge_kutta
+from modelc.runtimes import driver, limits, prepared
 from modelc.runtimes.program import Settings
 
 pytestmark = pytest.mark.xdist_group("limits")
@@ -34,7 +34,7 @@ def test_a_refusal(answer, name):
     if case.limit:
         most = int(case.environment.get(case.limit.variable, case.limit.default))
         assert f" {most:,}" in words
-        assert (case.limit.variable or "cannot be raised") in words
+        assert case.limit.variable in words
 
 
 @pytest.mark.parametrize("name", ACCEPTED)
@@ -51,10 +51,14 @@ def test_every_limit_has_a_refusal():
 LOWERED = {
     limits.SPEC_MB: ("sir", BINOMIAL, 1e-4),
     limits.VALUES: ("sir", BINOMIAL, 20),
+    limits.NESTING: ("sir", BINOMIAL, 3),
     limits.TABLE_MB: ("herds", BINOMIAL, 1e-5),
     limits.LONG_TABLE_MB: ("herds", BINOMIAL, 1e-5),
     limits.LENGTH: ("sir", BINOMIAL, 22),
     limits.TERMS: ("sir", BINOMIAL, 5),
+    limits.BRACKETS: (rate("((1))"), BINOMIAL, 1),
+    limits.DEPTH: ("sir", BINOMIAL, 1),
+    limits.MACHINES: ("seir_ages", BINOMIAL, 1),
     limits.STATES: ("sir", BINOMIAL, 2),
     limits.TRANSITIONS: ("sir", BINOMIAL, 1),
     limits.COMBINATIONS: ("sir", BINOMIAL, 2),
@@ -85,8 +89,8 @@ def test_a_variable_sets_its_limit_whatever_is_cached(limit, tmp_path, monkeypat
 
 
 def test_the_variables_for_errors_and_sets(tmp_path, monkeypatch):
-    raisable = {limit for limit in limits.ALL if limit.variable}
-    assert raisable - set(LOWERED) == {limits.ERRORS, limits.SETS}
+    lowered_to_refuse = {case.limit for case in REFUSED.values() if case.environment}
+    assert set(limits.ALL) - set(LOWERED) - lowered_to_refuse == {limits.ERRORS, limits.SETS}
     monkeypatch.setenv("MODELC_MAX_SETS", "2")
     with pytest.raises(modelc.SpecError, match="more than the 2 allowed"):
         modelc.load("sir").sweep(vary={"beta": [1, 2, 3]})
@@ -115,8 +119,6 @@ def test_the_page_gives_the_limits_that_have_no_variable():
     stated = {
         "Individuals under": Settings.max_individuals,
         "Individuals in counts": prepared._EXACTLY_COUNTED,
-        "Steps of `ode:tsit5`": runge_kutta.MAX_STEPS,
-        "Steps of a QSS": qss.MAX_STEPS,
         "Threads": driver.MAX_THREADS,
     }
     for start, value in stated.items():

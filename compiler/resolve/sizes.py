@@ -43,7 +43,7 @@ class Sizes:
     ) -> None:
         self._parameters, self._measures = parameters, {Measured: measures, Nearby: nearby}
         self._known: dict[Expr, tuple[int, int]] = {}
-        self._most = limits.TERMS.most
+        self._most, self._deepest = limits.TERMS.most, limits.DEPTH.most
         self._built = self._open = 0
 
     @contextmanager
@@ -63,8 +63,8 @@ class Sizes:
     def _refuse(self, terms: int, depth: int, at: Position) -> None:
         if terms > self._most:
             raise too_large(f"{_WHOLE} has more than {self._most:,} terms", at, limits.TERMS)
-        if depth > limits.DEPTH.default:
-            raise too_large(f"{_WHOLE} nests more than {limits.DEPTH.most} deep", at, limits.DEPTH)
+        if depth > self._deepest:
+            raise too_large(f"{_WHOLE} nests more than {self._deepest} deep", at, limits.DEPTH)
 
     def _size(self, expr: Expr) -> tuple[int, int]:
         """Its terms and its depth. Its parts have been checked, so this recurses only a little."""
