@@ -14,8 +14,8 @@ E702:
 E703:
   title: A decimal comma
   text: |
-    Write numbers with a decimal point and no separator between thousands: `0.5` and `10000`,
-    not `0,5` and `10,000`. Fractions and exponents work too: `1/7`, `1e-3`.
+    Write numbers with a decimal point: `0.5`, not `0,5`. Write `10000` and not `10,000`, which
+    could be ten. Fractions and exponents work too: `1/7`, `1e-3`.
 E704:
   title: A value that cannot be used
   text: |

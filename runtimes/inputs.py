@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from modelc.runtimes.numerals import GROUPED, ungrouped, without_comma
 from modelc.runtimes.program import RunError
 
 _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
@@ -23,8 +24,11 @@ def number(what: str, value: object) -> float | None:
         return value
     if isinstance(value, str):
         text = value.strip().replace("−", "-")
+        if GROUPED.fullmatch(text):
+            text = ungrouped(text)
         if re.fullmatch(r"[^(]*\d,\d[^(]*", text):
-            raise _comma(what, text)
+            hint = without_comma(text)
+            raise RunError("E703", f"{what} has a decimal comma: `{text}`", hint=hint)
         if not re.fullmatch(NUMBER, text):
             return None
         above, _, below = text.partition("/")
@@ -138,10 +142,3 @@ def suggest(name: str, known: Iterable[str], plural: str) -> str:
     if close := get_close_matches(name.casefold(), folded, n=1):
         return f"did you mean `{folded[close[0]]}`?"
     return f"the {plural} are " + ", ".join(names[:20]) + (", …" if len(names) > 20 else "")
-
-
-def _comma(what: str, text: str) -> RunError:
-    hint = f"write `{text.replace(',', '.')}`"
-    if re.search(r"[1-9]\d*,\d{3}(?!\d)", text):
-        hint += f", or `{text.replace(',', '')}` if the comma separates thousands"
-    return RunError("E703", f"{what} has a decimal comma: `{text}`", hint=hint)

@@ -9,7 +9,6 @@ import os
 import sys
 from dataclasses import dataclass
 
-
 _FRAMES = 1_500  # Python's own 1,000 hold the default depths; half as many again leave a margin
 
 

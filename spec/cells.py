@@ -64,7 +64,7 @@ def _decimal_marks(cells: Sequence[Text], readings: Sequence[_Reading], table: T
     others = {_sure_mark(_reading(text)) for text in table.sample()}
     if "," in others:
         return [".", ","]
-    if table.delimiter == "\t" and "." not in others:  # spreadsheets of every country write tabs
+    if "." not in others:
         message = f"the point in `{doubts[0]}` is read as a decimal mark, and not as thousands"
         table.report.warn("W113", message, doubts[0].at, _SAY_MARK)
     return ["."]

@@ -37,8 +37,8 @@ E107:
 E108:
   title: A number has a decimal comma
   text: >-
-    In a spec, write 0.5 for a half, and 10000 or 10_000 for ten thousand. Only tables may have
-    decimal commas, or a raised point as in 0·5.
+    In a spec, write 0.5 for a half, and 10000 or 10 000 for ten thousand, since 10,000 could be ten.
+    Only tables may have decimal commas, or a raised point as in 0·5.
 E201:
   title: Unknown key
   text: >-
@@ -268,13 +268,19 @@ W105:
 W113:
   title: A point was taken as the decimal mark
   text: >-
-    Between tabs, `1.200` may be a decimal or, from a continental spreadsheet, 1200. No other cell
+    `1.200` may be a decimal or, from a continental spreadsheet, 1200, and no other cell of the table
     says which. Give `decimal: point` or `decimal: comma`.
 W114:
   title: A row that may hold values is not read
   text: >-
     It is above the header, starts with `#`, or stands first in a single column, where the column's
     name belongs. If it is indeed a title, a comment or a name, the table is read rightly.
+W115:
+  title: A comma or a space may be misread
+  text: >-
+    In a list or a call, every comma parts two values, so `min(I, 2,500)` is at most 2. A space before
+    three digits sets off thousands, so `[100 200]` is one value. Put a comma and a space between
+    values, and neither inside a number.
 W106:
   title: The columns of a list of edges were guessed
   text: >-

@@ -4,13 +4,16 @@ No scalar is interpreted here: `NO`, `010` and `1:10` stay as typed.
 """
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, Self, TypeAlias
 
 import yaml
 
 from modelc.runtimes import limits
+from modelc.spec.commas import doubtful_commas
 from modelc.spec.diagnostics import Position, Report, SpecError, mistake, too_large
 
 _LONGEST_MARK = 1_000  # characters; far less of a line is ever shown
@@ -181,8 +184,27 @@ class _Reader:
                 if node.flow_style and items and _open(items[-1]) and _plain(item):
                     item = self.rejoin(items.pop(), item)
                 items.append(item)
+            if node.flow_style:
+                self.check_numbers(items)
             return Items((self.part(item, None) for item in items), at)
         return self.text(node) if node.value else Text("", at)
+
+    def check_numbers(self, items: list[yaml.Node]) -> None:
+        """Warns where the commas of a list in brackets may not be where its values end."""
+        spans = [(item.start_mark.index, item.end_mark.index) for item in items]
+        self.report.add(*doubtful_commas(self.source, spans, self.between))
+        if len(items) == 1 and _plain(items[0]) and re.fullmatch(r"\d+( \d{3})+", items[0].value):
+            message = f"`{items[0].value}` is read as one value"
+            hint = "put commas between several values, and no spaces inside one"
+            self.report.warn("W115", message, self.place(items[0]), hint)
+
+    def between(self, start: int, end: int) -> Position:
+        line = bisect_right(self.line_starts, start)
+        return Position(self.file, line, start - self.line_starts[line - 1] + 1, end - start)
+
+    @cached_property
+    def line_starts(self) -> list[int]:
+        return [0, *(match.end() for match in re.finditer("\n", self.source))]
 
     def entries(self, node: yaml.MappingNode, at: Position) -> Entries:
         entries, merged = Entries((), at), Entries((), at)

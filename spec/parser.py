@@ -7,7 +7,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from modelc.runtimes import limits
-from modelc.spec.diagnostics import Position, Report, SpecError, mistake
+from modelc.runtimes.numerals import GROUPED, RAISED, ungrouped, without_comma
+from modelc.spec.commas import doubtful_commas
+from modelc.spec.diagnostics import Diagnostic, Position, Report, SpecError, mistake
 from modelc.spec.document import Refused, Text
 from modelc.spec.syntax import (
     KEYWORDS,
@@ -37,6 +39,7 @@ _TOKEN = re.compile(
     rf"""(?P<date>{_YEAR}-\d\d?-\d\d?(?:[T\ ]\d\d?:\d\d(?::\d\d)?)?(?![\w.]))
     |(?P<odd_date>(?:\d\d?(?P<cut>[-/.])\d\d?(?P=cut){_YEAR}|{_YEAR}[/.]\d\d?[/.]\d\d?)(?![\w.]))
     |(?P<number>(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)
+    |(?P<power>(?<=\d)⁻?[⁰¹²³⁴-⁹]+)
     |(?P<name>{_PART}(?:\.{_PART})*)
     |(?P<sign>\*\*|[<>=!]=|&&|\|\||\S)""",
     re.VERBOSE,
@@ -62,8 +65,8 @@ class _Token(NamedTuple):
     end: int
 
 
-def parse(text: Text) -> Node:
-    """Raises `SpecError` at the first mistake."""
+def parse(text: Text, report: Report | None = None) -> Node:
+    """Raises `SpecError` at the first mistake. Warnings go to the report."""
     if len(text) > (most := limits.LENGTH.most):
         message = f"the expression is longer than {most:,} characters"
         raise mistake("E107", message, text.at, limits.LENGTH.hint())
@@ -78,6 +81,8 @@ def parse(text: Text) -> Node:
     tree = parser.expression()
     if parser.next.kind != "end":
         raise parser.unexpected()
+    if report:
+        report.add(*parser.warnings)
     return tree
 
 
@@ -86,14 +91,27 @@ def formula(text: Text, report: Report) -> Formula:
     tree: Node = Broken(text.at)
     if not isinstance(text, Refused):
         with report.catching():
-            tree = parse(text)
+            tree = parse(text, report)
     return Formula(tree, " ".join(text.split()))
 
 
 def _tokens(text: str) -> Iterator[_Token]:
-    for match in _TOKEN.finditer(text.translate(_TYPOGRAPHY)):
-        kind = "sign" if match[0] in KEYWORDS else str(match.lastgroup)
-        yield _Token(kind, _SPELLINGS.get(match[0], match[0]), *match.span())
+    text, start, last = text.translate(_TYPOGRAPHY), 0, ""
+    calls = [False]  # for each open bracket, whether commas part arguments there
+    while match := _TOKEN.search(text, start):
+        kind, word = "sign" if match[0] in KEYWORDS else str(match.lastgroup), match[0]
+        grouped = GROUPED.match(text, match.start()) if kind == "number" else None
+        if grouped and not (calls[-1] and "," in grouped[0]):
+            match, word = grouped, ungrouped(grouped[0])
+        if kind == "power":  # `10⁻³`. After a name it could bind wrongly, as in `0.5 day⁻¹`
+            yield from (_Token("sign", sign, *match.span()) for sign in "^-"[: 1 + ("⁻" in word)])
+            kind, word = "number", word.removeprefix("⁻").translate(RAISED)
+        elif word == "(":
+            calls.append(last == "name")
+        elif word == ")" and len(calls) > 1:
+            calls.pop()
+        yield _Token(kind, _SPELLINGS.get(word, word), *match.span())
+        start, last = match.end(), kind
     yield _Token("end", "", len(text), len(text))
 
 
@@ -102,6 +120,7 @@ class _Parser:
         self.text = text
         self.tokens = list(_tokens(text))
         self.index = self.depth = 0
+        self.warnings: list[Diagnostic] = []
 
     @property
     def next(self) -> _Token:
@@ -215,6 +234,7 @@ class _Parser:
         bracket = self.last
         arguments: list[Node] = []
         keywords: list[tuple[Name, Node]] = []
+        spans = []
         while self.next.text != ")" and self.next.kind != "end":
             token = self.next
             if token.kind == "name" and self.tokens[self.index + 1].text == "=":
@@ -228,9 +248,16 @@ class _Parser:
                 raise mistake("E301", message, self.place(token), "write `name=value`")
             else:
                 arguments.append(self.nested())
+            spans.append((token.start, self.last.end))
             if not self.take(","):
                 break
         self.close(bracket)
+        # Two numbers side by side are pointless among three or more for `min` or `max`.
+        suspect = function.text in ("min", "max") and len(spans) > 2
+        for doubt in doubtful_commas(self.text, spans, self.text.within, suspect):
+            if doubt.severity == "error":
+                raise SpecError([doubt])
+            self.warnings.append(doubt)
         return Call(function, tuple(arguments), self.since(first), tuple(keywords))
 
     def close(self, bracket: _Token) -> None:
@@ -250,11 +277,8 @@ class _Parser:
             return mistake("E301", f"nothing follows `{before.text}`", self.place(before), hint)
         if self.decimal_comma():
             after = self.tokens[self.index + 1]
-            hint = f"write `{before.text}.{after.text}`"
-            if len(after.text) == 3 and before.text != "0":
-                hint += f", or `{before.text}{after.text}` if the comma sets off thousands"
-            message = f"`{before.text},{after.text}` has a decimal comma"
-            return mistake("E108", message, self.text.within(before.start, after.end), hint)
+            number, at = f"{before.text},{after.text}", self.text.within(before.start, after.end)
+            return mistake("E108", f"`{number}` has a decimal comma", at, without_comma(number))
         hint = _ADVICE.get(token.text, "an expression holds numbers, names, operators and calls")
         if self.index and (token.kind != "sign" or token.text == "("):
             hint = "an operator such as `*` is missing before it"

@@ -5,10 +5,11 @@ import re
 import unicodedata
 from datetime import datetime
 
+from modelc.runtimes.numerals import RAISED
+
 # Signs from a paper, the Arabic marks, and the full-width forms of East Asian keyboards.
 _PLAIN = str.maketrans("−–—‐‑‒’\u066b\u066c", "------'.'")
 _PLAIN.update({code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)})
-_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _POWER = re.compile(r" ?[×x·*] ?10(?:\^([-+]?\d+)|([⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+))$")
 
 ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
@@ -48,7 +49,7 @@ def number(text: str, mark: str) -> float | None:
 def _typed(text: str, mark: str) -> str:
     """`−1·5 × 10⁻³` as one would type it."""
     text = text.translate(_PLAIN)
-    text = _POWER.sub(lambda power: "e" + (power[1] or power[2].translate(_RAISED)), text)
+    text = _POWER.sub(lambda power: "e" + (power[1] or power[2].translate(RAISED)), text)
     return text.replace("·", mark)
 
 

@@ -12,6 +12,7 @@ from modelc.compiler.resolve.values import UNKNOWN
 from modelc.spec import syntax
 from modelc.spec.diagnostics import Diagnostic, Position, mistake, suggest
 from modelc.spec.document import Text
+from modelc.spec.encoding import plain
 from modelc.spec.parser import formula
 from modelc.spec.syntax import Formula
 
@@ -24,7 +25,7 @@ def read_overrides(context: Context, overrides: Mapping[str, str]) -> dict[str, 
         with context.report.catching():
             _check_name(context, name, Position(_SOURCE, line, 1, len(name)))
             at = Position(_SOURCE, line, len(name) + 2, len(text))
-            formulas[name] = formula(Text(text, at), context.report)
+            formulas[name] = formula(Text(plain(text), at), context.report)
     return formulas
 
 

@@ -8,6 +8,7 @@ import pytest
 
 import modelc
 from modelc.compiler.pipeline import load_model
+from modelc.runtimes import inputs
 from modelc.set_tables import read_sets
 from modelc.spec.diagnostics import SpecError
 
@@ -165,6 +166,8 @@ MOVES = {"levels": HERDS, "movements": "[{file: t.csv}]"}
         ('herd,size\na,1\n# b,3\n"#2",2\n', PLACES, ["a", "#2"], []),
         ("herd,size\na,1\nTotal,5\n", PLACES, ["a", "Total"], []),
         ("herd\tsize\na\t1.200\n", PLACES, [1.2], ["W113"]),
+        ("herd,size\na,1.200\nb,850\n", PLACES, [1.2, 850], ["W113"]),
+        ("herd,size\na,1.200\nb,0.850\n", PLACES, [1.2, 0.85], []),
         ("herd\tsize\tarea\na\t1.200\t0.5\n", PLACES, [1.2], []),
         ("Date,2024-05-01\ndate,value\n2024-01-03,7\n", SERIES, [2], ["W114"]),
         ("time,value,remark\n20240103,7,wet\n", SERIES, [2], []),
@@ -212,6 +215,39 @@ def test_a_place_is_found_whatever_its_apostrophe(with_table, tmp_path):
     (tmp_path / "herds.csv").write_text("herd\nAin\nCôte-d'Or\n", encoding="utf-8")
     found = with_table("time,from,to\n1,Côte‑d’Or,Ain\n", **MOVES)
     assert [each.tolist() for key, each in found.tables.items() if "origins" in key] == [[1]]
+
+
+@pytest.mark.parametrize("typed", ["1 200 000", "1\u202f200\u202f000", "1,200,000", "1.200.000"])
+def test_thousands_in_a_spec(model, typed):
+    found = model(parameters=f"{{a: {typed}, b: 2}}", overrides={"b": typed})
+    assert found.parameters["a"].value == found.parameters["b"].value == 1_200_000
+    assert inputs.number("a", typed.replace("\u202f", " ")) == 1_200_000
+
+
+@pytest.mark.parametrize(
+    ("sections", "doubt"),
+    [
+        ({"way": 'rate: "min(I, 2,500)"'}, "2,500"),
+        ({"way": 'rate: "min(I,2,500)"'}, "2,500"),
+        ({"way": 'rate: "min(0,5 * I, 3)"'}, "0,5"),
+        ({"events": "[{at: [0,5, 2], add: {count: 1}}]"}, "0,5"),
+        ({"events": "[{at: [100 200], add: {count: 1}}]"}, "100 200"),
+        ({"way": 'rate: "max(0,5 * I)"'}, None),
+        ({"way": 'rate: "max(I,1,0.5)"'}, None),
+        ({"events": "[{at: [100,200,300], add: {count: 1}}]"}, None),
+        ({"age": "{states: [13,01,02, 03]}"}, "13,01"),
+        ({"age": "{states: [13,01,02]}"}, None),
+    ],
+)
+def test_a_separator_that_may_be_misread_gets_a_warning(model, tmp_path, sections, doubt):
+    places = [each.at for each in model(**sections).warnings if each.code == "W115"]
+    lines = (tmp_path / "spec.yaml").read_text().split("\n")
+    marked = [lines[at.line - 1][at.column - 1 :][: at.length] for at in places]
+    assert marked == ([doubt] if doubt else [])
+
+
+def test_a_number_that_a_list_cuts_in_two_is_refused(mistakes):
+    assert mistakes(events="[{at: [1,000], add: {count: 1}}]") == [("E108", "1,000")]
 
 
 SPEC = """\

@@ -1,0 +1,34 @@
+"""Commas in a list or a call that may belong to a number: `min(I, 10,000)` would be 0."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+
+from modelc.runtimes.numerals import without_comma
+from modelc.spec.diagnostics import Diagnostic, Position
+
+_HEAD = re.compile(r"(?<![\w.])(?:0|[1-9]\d*)$")
+_TAIL = re.compile(r"\d{3}\.\d+|\d+(?![.\d])")
+_ONE_NUMBER = re.compile(r"0,0\d+|\d{1,3},0\d\d(\.\d+)?")  # nobody writes a value as `000`
+
+
+def doubtful_commas(
+    source: str,
+    values: Sequence[tuple[int, int]],
+    place: Callable[[int, int], Position],
+    suspect: bool = False,
+) -> Iterator[Diagnostic]:
+    """`values` are spans of `source`. `[1,5]` is two values, but `[1,5, 2]` may not be three."""
+    tight = [(a, b) for a, b in pairwise(values) if source[a[1] : b[0]] == ","]
+    suspect = suspect or len(tight) < len(values) - 1
+    for before, after in tight:
+        head = _HEAD.search(source, max(before[0], before[1] - 20), before[1])
+        tail = _TAIL.match(source, *after)
+        if not head or not tail:
+            continue
+        text, at = f"{head[0]},{tail[0]}", place(head.start(), tail.end())
+        hint = f"{without_comma(text)}; for two values, put a space after the comma"
+        if _ONE_NUMBER.fullmatch(text):
+            yield Diagnostic("E108", f"the comma cuts `{text}` in two", at, hint)
+        elif suspect:
+            yield Diagnostic("W115", f"`{text}` is read as two values", at, hint, "warning")
