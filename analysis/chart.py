@@ -96,7 +96,7 @@ def charts(spec: schema.Spec) -> list[Chart]:
     for _, name, machine in machines:
         _flows(found[name], machine)
     for _, name, machine in machines:
-        for source, moment, action in _actions(found[name], machine):
+        for source, moment, action in _actions(machine):
             _act(found, found[name], source, moment, action)
     for event in spec.events:
         for move in event.move:
@@ -127,9 +127,7 @@ def _flows(chart: Chart, machine: schema.Machine) -> None:
         chart.connect(births.sources or [None], to, "production", label)
 
 
-def _actions(
-    chart: Chart, machine: schema.Machine
-) -> Iterator[tuple[Sequence[str], str, schema.Action]]:
+def _actions(machine: schema.Machine) -> Iterator[tuple[Sequence[str], str, schema.Action]]:
     """Each action, with the states that it starts from and its moment in words."""
     for name, state in machine.states.items():
         moments = {"entering": state.on_enter, "each step in": state.on_stay}

@@ -23,6 +23,7 @@ class DiseaseFree:
     start: Array  # the initial population made susceptible
     kind: str  # "equilibrium" or "initial"
     why: str
+    later: Array | None = None  # where it is taken as it starts, the equilibrium that it moves to
 
 
 def find_infected(model: Model, names: Sequence[str] | None) -> dict[str, list[int]]:
@@ -81,7 +82,11 @@ def disease_free(field: Field, states: Collection[int], infected: Array) -> Dise
     initial = "The initial population, made susceptible"
     ages = any(flow.machine is not system.main for flow in system.flows)
     if not system.births and not ages:
-        return DiseaseFree(x, x, "initial", f"{initial}: there are no births and no ageing.")
+        moves = field.edges(field.values(x))
+        flowing = moves.only(~infections(moves, infected)).change(x).any()
+        later = _settle(field, x, infected) if flowing else ""
+        why = f"{initial}: there are no births and no ageing."
+        return DiseaseFree(x, x, "initial", why, None if isinstance(later, str) else later)
     settled = _settle(field, x, infected)
     if isinstance(settled, str):
         return DiseaseFree(x, x, "initial", f"{initial}: without infection {settled}.")

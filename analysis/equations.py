@@ -138,13 +138,21 @@ def _reproduction(
             early = next_generation(field, free.start, infected).r0
             result = replace(result, at_start=early)
             notes.append(f"In the initial population, made susceptible, R0 is {early:.6g}.")
+    if free.later is not None and not np.allclose(free.later, free.start, rtol=1e-6):
+        with suppress(SpecError):
+            late = next_generation(field, free.later, infected).r0
+            notes.append(
+                "The population changes even without infection. At the equilibrium that it "
+                f"reaches, R0 is {late:.6g}."
+            )
     lines, formula = [], None
     if closed:
         stars = {symbol: _star(field, cell) for symbol, cell in closed.cells.items()}
         notation = Notation(field.system.model, special=stars)
         if closed.r0 is not None:
             formula = notation(closed.r0)
-            lines.append(Line(_R0, ((True, formula),)))
+            if formula.text != f"{found.r0:.6g}":
+                lines.append(Line(_R0, ((True, formula),)))
         else:
             kinds = [ts.words(" ".join(_labels(field, cell))) for cell in found.kinds]
             for (row, column), _ in np.ndenumerate(found.matrix):

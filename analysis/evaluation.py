@@ -12,29 +12,17 @@ from typing import Any, TypeAlias
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
-from scipy.special import gamma
 
 from modelc.analysis.formula import formula
 from modelc.compiler import symbols as sy
 from modelc.compiler.model import Machine, Model, Parameter
+from modelc.compiler.on_arrays import ON_ARRAYS
 from modelc.compiler.symbols import Expr
 from modelc.spec.diagnostics import Diagnostic, Position, SpecError
 
 Array: TypeAlias = NDArray[Any]
 
-_FUNCTIONS: dict[type, Callable[..., Any]] = {
-    **{sp.exp: np.exp, sp.log: np.log, sp.sin: np.sin, sp.cos: np.cos, sp.tan: np.tan},
-    **{sp.atan: np.arctan, sp.tanh: np.tanh, sp.Pow: np.power, sy.GammaFunction: gamma},
-    **{sy.Less: np.less, sy.AtMost: np.less_equal, sy.Equal: np.equal, sy.Not: np.logical_not},
-    **{sy.Least: np.minimum, sy.Greatest: np.maximum, sy.Magnitude: np.abs, sy.Floor: np.floor},
-    sy.Modulo: np.mod,
-    sy.If: np.where,
-    sy.In: lambda state, *states: np.isin(state, states),
-    sy.And: lambda *tests: reduce(np.logical_and, tests),
-    sy.Or: lambda *tests: reduce(np.logical_or, tests),
-    sp.Add: lambda *terms: reduce(np.add, terms),
-    sp.Mul: lambda *factors: reduce(times, factors),
-}
+_FUNCTIONS = ON_ARRAYS | {sp.Mul: lambda *factors: reduce(times, factors)}
 
 
 def times(a: Array, b: Array) -> Array:

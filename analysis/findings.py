@@ -8,7 +8,7 @@ from modelc.analysis.verdict import Difference
 
 FINER = 16  # times, for the step, the quantum, the stages and the population
 GONE = 0.15  # of a difference. What goes as the step or as 1 / population leaves a sixteenth
-PART = 0.6  # with more than this left, a change is not called a cause
+PART = 0.6  # with more than this left by every change, none is called a cause
 
 Changes = tuple[str, ...]
 
@@ -84,8 +84,8 @@ class Pair:
         if self.explained:
             return [each for each in self.experiments if each.removes]
         shrunk = [each for each in self.experiments if each.shrank]
-        bar = min(min((each.left for each in shrunk), default=1.0) + GONE, PART)
-        near = [each for each in shrunk if each.left <= bar]
+        least = min((each.left for each in shrunk), default=1.0)
+        near = [each for each in shrunk if least <= PART and each.left <= least + GONE]
         return sorted(near, key=lambda each: (len(each.changes), each.left))[:1]
 
     @property

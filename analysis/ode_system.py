@@ -192,12 +192,10 @@ def _chain(values: Values, way: Transition, law: Law, source: int, most: int) ->
     living = np.ix_(range(len(values.counts)), [source], *(m.living for m in values.machines[1:]))
     found = set()
     for row in np.unique(np.column_stack([x[living].ravel() for x in arguments]), axis=0):
-        if not laws.is_valid(law.name, *row) or not (moments := laws.moments(law.name, *row))[0]:
+        if not laws.is_valid(law.name, *row) or not laws.moments(law.name, *row)[0]:
             raise unwritten(f"`{way.text}` is not a time above 0", way.at)
-        mean, sd = moments
-        exact = laws.exact_stages(law.name, row[0])
-        wanted = (mean / sd) ** 2 if 0 < sd < np.inf else np.inf
-        found.add((exact or max(1, round(min(wanted, most))), exact is not None))
+        exact = laws.exact_stages(law.name, row[0]) is not None
+        found.add((laws.chain_length(law.name, row, most), exact))
     if len({stages for stages, _ in found}) > 1:
         message = "equations are not written for an `after` whose number of stages varies"
         raise unwritten(message, way.at, "give it one shape for all groups and places")

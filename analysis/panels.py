@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from modelc.analysis import plot
 from modelc.analysis.sample import Sample
 from modelc.analysis.text import readable
+from modelc.compiler.methods import METHODS
 from modelc.runtimes.program import Column, Floats, Program
 
 SIZE = (4.2, 2.7)  # of a panel, in inches
@@ -35,7 +36,7 @@ class Panels:
         states = [column for column in program.columns if column.machine == machine]
         self.states = [state for state in states if state.name in only] or states
         self.colours = plot.state_colours(program, machine)
-        ode = next((method for method in samples if method.startswith("ode:")), None)
+        ode = next((method for method in samples if METHODS[method].family == "ode"), None)
         self.shown = {k: v for k, v in samples.items() if k != ode} or dict(samples)
         self.ode = samples[ode] if ode and len(samples) > 1 else None
         everything = samples.values()

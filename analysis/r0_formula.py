@@ -71,7 +71,7 @@ def closed_form(field: Field, x: Array, infected: Array, found: Generation) -> C
             r0 = r0 if r0 is not None and agrees(r0, found.r0) else None
             if r0 is None and not all(map(agrees, matrix, found.matrix.ravel())):
                 return None
-    except (_OutOfTime, ValueError):  # sympy's error for a matrix that it cannot invert
+    except (_OutOfTime, ValueError, TypeError):  # sympy's errors for a matrix that it cannot invert
         return None
     return Closed(r0, matrix.tolist(), cells)
 

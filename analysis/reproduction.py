@@ -61,6 +61,9 @@ def next_generation(field: Field, x: Array, infected: Array) -> Generation:
     if len(kinds) > _MOST_KINDS:
         raise unwritten(f"there are {len(kinds):,} kinds of case, and the limit is {_MOST_KINDS:,}")
     visited, stays = _stays(edges, kinds, infected & field.living)
+    fainter = field.edges(field.values(x + 1e-12 * small * present))
+    if _stays(fainter, kinds, infected & field.living)[1].sum() > 2 * stays.sum():
+        raise unwritten("fewer cases recover more slowly, and a lone one never does")
 
     def offspring(stay: Array, size: float) -> Array:
         """The slope of the new cases, by a one-sided difference of the second order."""

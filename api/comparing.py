@@ -13,15 +13,14 @@ from modelc.analysis.sample import align, shared_rows
 from modelc.analysis.verdict import TOLERANCE
 from modelc.comparison import Comparison
 from modelc.compiler.cache import CachedSpec
-from modelc.compiler.methods import find_method
+from modelc.compiler.methods import USUAL, find_method
 from modelc.experiments import BUDGET, Laboratory
 from modelc.files import at_home, open_spec
 from modelc.messages import one_line, refusal
 from modelc.model import Model
-from modelc.network import from_networkx
 from modelc.outside import Outside
 from modelc.request import Request
-from modelc.runtimes import driver, inputs
+from modelc.runtimes import inputs
 from modelc.runtimes.script import ModelWarning
 from modelc.sides import Bench, Side, Watcher
 from modelc.simulation import Simulation
@@ -31,7 +30,6 @@ from modelc.spec.tables import names_table
 Source: TypeAlias = Model | str | os.PathLike[str]
 
 RUNS = 2000
-USUAL = ("ode", "compartment", "compartment:gillespie", "hybrid", "ibm")
 _FEW_RUNS = 30
 
 
@@ -72,14 +70,10 @@ def compare(
         inputs.positive("the tolerance", tolerance),
         inputs.positive("the budget", budget),
     )
-    crew = None
-    if threads is not None:
-        crew = inputs.whole("the number of threads", threads, most=driver.MAX_THREADS)
+    crew = inputs.threads(threads)
     bench = Bench(inputs.seed(seed), crew, watch or Bench.watch)
     asked = [paradigms] if isinstance(paradigms, str) else list(paradigms)
     report = Report()
-    if options.get("network") is not None:
-        options["network"] = from_networkx(options["network"])
 
     chosen = _choose(sources, asked, Request(parameters, **options), input_dir, bench, report)
     made = [each for each in chosen.values() if isinstance(each, Simulation)]

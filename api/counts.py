@@ -1,9 +1,7 @@
 """Results as `counts.csv`, in the layout that scripts written for EMULSION read."""
 
-import csv
-import io
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import IO, Any
 
 import numpy as np
@@ -11,7 +9,7 @@ from numpy.typing import NDArray
 
 from modelc.files import emulsion_document
 from modelc.messages import refusal
-from modelc.runtimes.csv_writer import CELLS_AT_ONCE, as_text
+from modelc.runtimes.csv_writer import CELLS_AT_ONCE, as_text, shortest, write_quoted
 from modelc.runtimes.driver import Batch, by_column
 from modelc.runtimes.program import Column
 from modelc.simulation import Simulation
@@ -38,7 +36,7 @@ class CountsWriter:
         if times > 1:
             hint = "rename it in the model, or write the results with `-o FILE.csv`"
             raise refusal("E707", f"counts.csv has a column `{name}` of its own", hint)
-        self._write([map(as_text, header)])
+        write_quoted(self._file, [map(as_text, header)])
 
     def write(self, batch: Batch) -> None:
         run, row, place = kept = np.nonzero(self._reached(batch))
@@ -55,7 +53,10 @@ class CountsWriter:
         ]
         size = max(1, CELLS_AT_ONCE // len(columns))
         for start in range(0, len(run), size):
-            self._write(zip(*(_cells(each[start : start + size]) for each in columns), strict=True))
+            write_quoted(
+                self._file,
+                zip(*(_cells(each[start : start + size]) for each in columns), strict=True),
+            )
 
     def _reached(self, batch: Batch) -> NDArray[np.bool_]:
         """Which rows to write. A run has none after it stopped."""
@@ -65,11 +66,6 @@ class CountsWriter:
             ends = batch.rows.summaries[:, summaries.index(STOPPED_AT), None]
             reached[times > ends * (1 + 1e-12)] = False
         return reached
-
-    def _write(self, rows: Iterable[Iterable[object]]) -> None:
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(rows)
-        self._file.write(text.getvalue().encode())
 
 
 def _arrange(columns: Sequence[Column]) -> tuple[list[str], list[str]]:
@@ -109,4 +105,4 @@ def _cells(values: NDArray[Any]) -> list[Any]:
     if values.dtype.kind != "f":
         return list(values.tolist())
     # Scripts read a count as an integer, even where an expression worked it out.
-    return [None if x != x else repr(x).removesuffix(".0") for x in values.tolist()]
+    return [None if x != x else shortest(x) for x in values.tolist()]

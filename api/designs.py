@@ -46,7 +46,8 @@ class Design(Sequence[ParameterSet]):
         self.files = [at_home(wanted.sets)] if isinstance(wanted.sets, str | os.PathLike) else []
         fixed = inputs.flatten(simulation.request.parameters or {})
         scenarios = _scenarios(program, wanted)
-        self.layout = self._points(program, wanted, scenarios, simulation.settings.seed)
+        self.layout = self._points(simulation, wanted, scenarios)
+        self.warnings += simulation.spec.outline.doubts(self.layout.values)
         self._indices = range(self.layout.sets)
         for name in fixed.keys() & self.layout.values.keys():
             raise refusal("E750", f"`{name}` is both fixed and varied", f"leave out `-p {name}=…`")
@@ -79,9 +80,8 @@ class Design(Sequence[ParameterSet]):
         count = len(self._scenarios)
         return sorted({point * count + each for point in (0, *ends) for each in range(count)})
 
-    def _points(
-        self, program: Program, wanted: Wanted, scenarios: tuple[str, ...], seed: int
-    ) -> Layout:
+    def _points(self, simulation: Simulation, wanted: Wanted, scenarios: tuple[str, ...]) -> Layout:
+        program, seed = simulation.program, simulation.settings.seed
         samples: dict[Kind, object] = {
             "lhs": wanted.lhs,
             "sobol": wanted.sobol,
@@ -96,7 +96,8 @@ class Design(Sequence[ParameterSet]):
             if vary or kinds:
                 hint = "add a column to the table, or leave out `--sets`"
                 raise refusal("E750", "a table of sets cannot be varied or sampled too", hint)
-            values, labels, warnings = read_sets(wanted.sets, program, wanted.decimal)
+            percents = simulation.spec.outline.in_percent
+            values, labels, warnings = read_sets(wanted.sets, program, wanted.decimal, percents)
             self.warnings += warnings
             points = len(next(iter(values.values())))
             _check_size([points, len(scenarios)], "split the table")

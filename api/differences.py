@@ -14,7 +14,6 @@ from modelc.compiler import model as resolved
 from modelc.compiler.cache import CachedSpec
 from modelc.compiler.methods import Method, find_method
 from modelc.compiler.prune import prune
-from modelc.compiler.snapshot import DELTA_T
 from modelc.files import emulsion_document, find_spec, open_spec
 from modelc.messages import refusal
 from modelc.model import Model
@@ -182,17 +181,7 @@ def _has_delta_t(spec: CachedSpec) -> bool:
 
 def _resolve(spec: CachedSpec, request: Request) -> resolved.Model:
     """The model with the request's values as its own."""
-    given: dict[str, object] = {}
-    if request.scenario is not None:
-        given |= spec.snapshot.resolve({}).model.scenarios[request.scenario]
-    given |= inputs.flatten(request.parameters or {})
-    if "delta_t" in given and _has_delta_t(spec):
-        given[DELTA_T] = inputs.positive("`delta_t`", given.pop("delta_t"))
-    overrides = {}
-    for name, value in given.items():
-        number = inputs.number(f"`{name}`", value)
-        overrides[name] = str(value).strip() if number is None else repr(number)
-    model = spec.snapshot.resolve(overrides).model
+    model = spec.snapshot.resolve(request.overrides(spec)).model
     if request.step is None:
         return model
     step = Fraction(span("step", request.step, float(model.time.seconds)))

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from modelc.compiler.cache import CachedSpec
-from modelc.messages import refusal
-from modelc.request import Span, span
+from modelc.request import Request, Span, span
 from modelc.runtimes import inputs
 from modelc.spec.diagnostics import SpecError
 
@@ -23,20 +22,7 @@ def equations_of(
 ) -> "Equations":
     from modelc.analysis.equations import equations
 
-    resolved = spec.snapshot.resolve({})
-    given: dict[str, object] = {}
-    if scenario is not None:
-        if scenario not in (known := resolved.model.scenarios):
-            hint = inputs.suggest(str(scenario), known, "scenarios")
-            raise refusal("E702", f"there is no scenario `{scenario}`", hint)
-        given |= known[scenario]
-    given |= inputs.flatten(parameters or {})
-    overrides = {}
-    for name, value in given.items():
-        number = inputs.number(f"`{name}`", value)
-        overrides[name] = value.strip() if isinstance(value, str) else repr(number)
-    if overrides:
-        resolved = spec.snapshot.resolve(overrides)
+    resolved = spec.snapshot.resolve(Request(parameters, scenario).overrides(spec))
     if isinstance(infected, str):
         infected = infected.replace(",", " ").split()
     names = None if infected is None else list(map(str, infected))

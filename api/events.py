@@ -1,8 +1,6 @@
 """The table of what each individual did, in memory and as CSV."""
 
-import csv
-import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import IO, TYPE_CHECKING, Any
 
@@ -14,7 +12,7 @@ from modelc.compiler.cache import Outline
 from modelc.extras import require
 from modelc.messages import refusal
 from modelc.runtimes import inputs
-from modelc.runtimes.csv_writer import as_text
+from modelc.runtimes.csv_writer import as_text, shortest, write_quoted
 from modelc.runtimes.driver import Batch
 from modelc.runtimes.program import EVENT, Floats, Integers, Program, Rows, Trace
 
@@ -132,19 +130,14 @@ class EventWriter:
 
     def __init__(self, file: IO[bytes], reader: TraceReader) -> None:
         self._file, self._reader = file, reader
-        self._write([reader.columns])
+        write_quoted(self._file, [reader.columns])
 
     def write(self, batch: Batch) -> None:
         for run, trace in zip(batch.runs, batch.rows.traces, strict=True):
             for start in range(0, len(trace.events), ROWS_AT_ONCE):
                 part = trace._replace(events=trace.events[start : start + ROWS_AT_ONCE])
                 columns = (self._reader.column(name, run, part) for name in self._reader.columns)
-                self._write(zip(*map(_cells, columns), strict=True))
-
-    def _write(self, rows: Iterable[Sequence[object]]) -> None:
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(rows)
-        self._file.write(text.getvalue().encode())
+                write_quoted(self._file, zip(*map(_cells, columns), strict=True))
 
 
 def _cells(column: NDArray[Any]) -> list[Any]:
@@ -153,5 +146,5 @@ def _cells(column: NDArray[Any]) -> list[Any]:
         safe: Mapping[str | None, str] = {each: as_text(each or "") for each in set(values)}
         return [safe[each] for each in values]
     if column.dtype.kind == "f":
-        return [repr(each).removesuffix(".0") for each in values]
+        return [*map(shortest, values)]
     return [None if each < 0 else each for each in values]

@@ -8,14 +8,14 @@ from math import hypot
 from modelc.analysis.findings import FINER, Changes, Experiment, Pair
 from modelc.analysis.sample import Sample, align, died_out_early
 from modelc.analysis.verdict import LEVEL, Verdict, judge
+from modelc.compiler.features import POLLED
 from modelc.compiler.methods import METHODS
 from modelc.runtimes.program import RunError
 from modelc.sides import Bench, Side
-from modelc.simulation import Simulation
 from modelc.spec.diagnostics import SpecError
 
 BUDGET = 60.0  # seconds for one side of an experiment
-_AT_STEPS = {"A504", "A505", "A506"}  # what a method in continuous time does only at steps
+_AT_STEPS = {"A504", *POLLED}  # what a method in continuous time does only at steps
 _FEWEST_RUNS = 200
 _CLEARLY = 40  # standard errors in a gap, beyond which more runs tell no more
 
@@ -157,8 +157,7 @@ class Laboratory:
             finer = step * self._unit_seconds / made.program.unit_seconds
             request, work = replace(request, step=finer), work * self._step(side) / step
         if "quantum" in changes:
-            quantum = made.settings.quantum or _usual_quantum(made, side.sample)
-            request, work = replace(request, quantum=quantum / FINER), work * FINER
+            request, work = replace(request, quantum=made.job.quantum / FINER), work * FINER
         if "stages" in changes:
             request, work = replace(request, stages=made.settings.stages * FINER), work * FINER
         if "population" in changes:
@@ -180,8 +179,8 @@ def _bears_on(change: str, side: Side) -> bool:
     codes = {note.code for note in made.approximations}
     return {
         "mixing": side.keeps_contacts,
-        "step": made.method.stepped or made.method.name == "ode:rk4" or bool(codes & _AT_STEPS),
-        "quantum": made.method.name.startswith("ode:qss"),
+        "step": made.method.stepped or made.method.fixed_step or bool(codes & _AT_STEPS),
+        "quantum": made.method.order > 0,
         "stages": "A501" in codes,
         "population": not side.sample.deterministic,  # a deterministic side is its own limit
     }.get(change, False)
@@ -192,11 +191,6 @@ def _runs_needed(a: Side, b: Side, verdict: Verdict) -> int:
     widest, runs = verdict.difference, max(a.sample.runs, b.sample.runs)
     noise = _CLEARLY * widest.error / (abs(widest.a - widest.b) or 1e-300)
     return max(_FEWEST_RUNS, round(runs * min(noise, 1) ** 2))
-
-
-def _usual_quantum(made: Simulation, sample: Sample) -> float:
-    population = sum(float(sample.counts[name][0, 0]) for name in sample.machines[0])
-    return 1e-6 * (population or 1.0) / made.job.places
 
 
 def _divided(sample: Sample, factor: int) -> Sample:

@@ -110,6 +110,14 @@ def write_file(path: Path, content: bytes, spec: CachedSpec) -> None:
         atomic.write(path, content)
 
 
+@contextmanager
+def saving(name: str | os.PathLike[str]) -> Iterator[Path]:
+    """The path for a library to write to, with its failure put into words."""
+    path = at_home(name)
+    with writing(path):
+        yield path
+
+
 def refuse_input(path: Path, spec: CachedSpec) -> None:
     """Results never replace what they were made from."""
     if any(path.resolve() == each.resolve() for each in spec.snapshot.contents):

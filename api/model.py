@@ -12,9 +12,8 @@ from modelc.compiler.cache import CachedSpec
 from modelc.compiler.methods import METHODS, Method, find_method
 from modelc.equations import equations_of
 from modelc.events import drop_edges
-from modelc.files import check_target, open_spec, write_module
+from modelc.files import at_home, check_target, open_spec, write_module
 from modelc.messages import one_line, refusal
-from modelc.network import from_networkx
 from modelc.reading import run_to_file
 from modelc.request import Places, Request, Span
 from modelc.result import Interrupted, Result
@@ -123,8 +122,7 @@ class Model:
             Interrupted: On Ctrl-C. Its `result` holds the runs that were finished.
         """
         count = inputs.whole("the number of runs", runs)
-        if threads is not None:
-            threads = inputs.whole("the number of threads", threads, most=driver.MAX_THREADS)
+        threads = inputs.threads(threads)
         request = Request(
             parameters,
             scenario,
@@ -142,7 +140,7 @@ class Model:
             only=only,
             level=level,
             events=bool(events),
-            network=None if network is None else from_networkx(network),
+            network=network,
         )
         seed = seed_for(output, resume, seed)
         simulation = Simulation(self._spec, self._method(paradigm), request, seed)
@@ -211,11 +209,8 @@ class Model:
         from modelc.sweeping import Experiment, gather, to_file
 
         count = inputs.whole("the number of runs", runs)
-        if threads is not None:
-            threads = inputs.whole("the number of threads", threads, most=driver.MAX_THREADS)
+        threads = inputs.threads(threads)
         scenarios = options.pop("scenario", None) or scenarios
-        if (network := options.pop("network", None)) is not None:
-            options["network"] = from_networkx(network)
         request = Request(parameters, **options)
         simulation = Simulation(
             self._spec, self._method(paradigm), request, seed_for(output, resume, seed)
@@ -249,7 +244,8 @@ class Model:
         request = Request(parameters, scenario, strict=strict, level=level)
         simulation = Simulation(self._spec, self._method(paradigm), request, bake=True)
         _warn(simulation.notes)
-        return write_module(simulation.build, self._spec, None if output is None else Path(output))
+        path = None if output is None else at_home(output)
+        return write_module(simulation.build, self._spec, path)
 
     def check(self, paradigm: str | None = None, *, strict: bool = False, **options: Any) -> Check:
         """Say whether each method, or this one, runs the spec exactly, approximately or not at all.
@@ -328,7 +324,9 @@ class Model:
         `infected` names the infected states, in place of those found from the rates. R0 reads the
         rates at the time `at`, by default 0. Raises SpecError where the model has no ODE.
         """
-        return equations_of(self._spec, parameters, scenario, infected, at, stages)
+        found = equations_of(self._spec, parameters, scenario, infected, at, stages)
+        _warn(Request(parameters).doubts(self._spec))
+        return found
 
     def _method(self, paradigm: str | None) -> Method:
         return find_method(self.paradigm if paradigm is None else str(paradigm))

@@ -59,4 +59,4 @@ def _refusal(message: str, hint: str) -> RunError:
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, ModelWarning, stacklevel=4)
+    warnings.warn(message, ModelWarning, stacklevel=6)

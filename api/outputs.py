@@ -12,7 +12,7 @@ from modelc.compiler.atomic import PendingFile
 from modelc.counts import CountsWriter
 from modelc.events import EventWriter
 from modelc.extras import require
-from modelc.files import at_home, refuse_input, writing
+from modelc.files import at_home, refuse_input, saving, writing
 from modelc.messages import refusal
 from modelc.replay import Replay, check_animation
 from modelc.runtimes import driver
@@ -151,8 +151,7 @@ class Outputs:
         return pending.file
 
     def _begin(self, path: Path) -> PendingFile:
-        with writing(path):
-            path = path.expanduser() if path.parts[:1] == ("~",) else path
+        with saving(path) as path:
             refuse_input(path, self._simulation.spec)
             taken = (*self._taken, *(file.path for file in self._files))
             if any(path.resolve() == each.resolve() for each in taken):

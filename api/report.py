@@ -5,12 +5,12 @@ import os
 import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import timedelta
 from functools import cached_property
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from modelc import repeat
 from modelc.analysis import diagram, pages, parameters
 from modelc.analysis.chart import charts
 from modelc.analysis.digest import mean_and_range
@@ -25,10 +25,11 @@ from modelc.messages import refusal
 from modelc.models import library
 from modelc.request import Request
 from modelc.result import Result
-from modelc.runtimes import driver, inputs
+from modelc.runtimes import inputs
 from modelc.sides import Bench, Watcher
 from modelc.spec.diagnostics import SpecError
 from modelc.spec.encoding import decode
+from modelc.stored import formats
 from modelc.survey import reason, survey
 
 if TYPE_CHECKING:
@@ -36,8 +37,7 @@ if TYPE_CHECKING:
 
     from modelc.analysis.panels import Panels
 
-PAGES, PICTURES = (".html", ".htm"), (".png", ".svg", ".pdf")
-_FLAGS = ("scenario", "step", "duration", "every", "rtol", "atol", "quantum", "stages")
+PAGES, PICTURES = (".html", ".htm"), tuple(f".{kind}" for kind in formats.PICTURES)
 
 
 class Report:
@@ -55,11 +55,9 @@ class Report:
         watch: Watcher = Bench.watch,
     ) -> None:
         count = None if runs is None else inputs.whole("the number of runs", runs, least=2)
-        if threads is not None:
-            threads = inputs.whole("the number of threads", threads, most=driver.MAX_THREADS)
+        threads = inputs.threads(threads)
         self.seed: int = inputs.seed(seed)
-        self._spec, self._paradigms, self._request = spec, paradigms, request
-        self._causes = causes
+        self._spec, self._paradigms, self._causes = spec, paradigms, causes
         self._written = spec.snapshot.spec()
         self._charts = charts(self._written)
         bench = Bench(self.seed, threads, watch)
@@ -108,21 +106,14 @@ class Report:
     @property
     def command(self) -> str:
         """What makes this report again, from the spec's folder."""
-        path, request = self._spec.path, self._request
+        path = self._spec.path
         own = library().get(path.stem)
         name = path.stem if own and own.resolve() == path.resolve() else path.name
         words = ["modelc", "report", f"./{name}" if name.startswith("-") else name]
         for paradigm in self._paradigms:
             words += ["--paradigm", paradigm]
         words += ["--runs", str(self.runs), "--seed", str(self.seed)]
-        for key, value in inputs.flatten(request.parameters or {}).items():
-            words += ["-p", f"{key}={value}"]
-        for flag in (*_FLAGS, "max_individuals"):
-            if (value := getattr(request, flag)) is not None:
-                said = self._first.job.spans[flag] if isinstance(value, timedelta) else value
-                words += [f"--{flag.replace('_', '-')}", str(said)]
-        for place in self._first.settings.only:
-            words += ["--only", place]
+        words += repeat.options(self._first, {})
         if data := self._spec.snapshot.data:
             words += ["--input-dir", os.path.relpath(data, path.parent)]
         return shlex.join(words + ["--no-causes"] * (not self._causes))

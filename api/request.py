@@ -11,6 +11,7 @@ from modelc.compiler.methods import Method
 from modelc.compiler.snapshot import DELTA_T
 from modelc.files import emulsion_document
 from modelc.messages import refusal
+from modelc.network import from_networkx
 from modelc.runtimes import inputs
 from modelc.runtimes.program import Graph, Program, RunError, Settings
 from modelc.spec.diagnostics import Diagnostic, SpecError
@@ -38,17 +39,26 @@ class Request:
     level: str | None = None
     events: bool = False
     frames: bool = False
-    network: Graph | None = None
+    network: Any = None  # a networkx graph, which becomes a `Graph`
     steps: int | str | None = None  # in place of `duration`
     start_id: int | str = 0
     quantum: float | str | None = None
+
+    def __post_init__(self) -> None:
+        if self.network is not None and not isinstance(self.network, Graph):
+            object.__setattr__(self, "network", from_networkx(self.network))
 
     def divide(
         self, spec: CachedSpec, method: Method, bake: bool = False
     ) -> tuple[dict[str, float], dict[str, str]]:
         """The values that a run can set, and those that need a build. To bake, all need one."""
-        _, program = spec.build(method, {})
-        values = self._values(spec, program)
+        try:
+            _, program = spec.build(method, {})
+        except SpecError:
+            if not self.parameters and self.scenario is None:
+                raise
+            return {}, self.overrides(spec)  # they may replace what the method refuses
+        values = self._values(spec, program.scenarios, program)
         overrides: dict[str, str] = {}
         while True:
             numbers = {
@@ -62,6 +72,15 @@ class Request:
             values = {name: overrides.get(name, value) for name, value in values.items()}
             # An expression can turn a parameter that reads it into a computed one.
             _, program = spec.build(method, overrides)
+
+    def overrides(self, spec: CachedSpec) -> dict[str, str]:
+        """The scenario's values and the parameters, for `resolve` to take as the spec's own."""
+        scenarios = {} if self.scenario is None else spec.snapshot.resolve({}).model.scenarios
+        return {name: str(value) for name, value in self._values(spec, scenarios).items()}
+
+    def doubts(self, spec: CachedSpec) -> list[Diagnostic]:
+        given = inputs.flatten(self.parameters or {})
+        return spec.outline.doubts(x for x, value in given.items() if inputs.number(x, value))
 
     def rows_level(self, spec: CachedSpec) -> str | None:
         """The level to build for. None stands for the innermost, or for a spec with no levels."""
@@ -85,35 +104,42 @@ class Request:
         chosen |= {"network": self.network, "frames": self.frames}
         return Settings(numbers, seed, only=inputs.places(self.only), **chosen)
 
-    def _values(self, spec: CachedSpec, program: Program) -> dict[str, float | str]:
+    def _values(
+        self,
+        spec: CachedSpec,
+        scenarios: Mapping[str, Mapping[str, object]],
+        program: Program | None = None,
+    ) -> dict[str, float | str]:
+        """With a program, refuses the names that it does not know."""
         given: dict[str, object] = {}
         values: dict[str, float | str] = {}
         if self.scenario is not None:
-            if self.scenario not in program.scenarios:
-                hint = inputs.suggest(str(self.scenario), program.scenarios, "scenarios")
+            if self.scenario not in scenarios:
+                hint = inputs.suggest(str(self.scenario), scenarios, "scenarios")
                 raise refusal("E702", f"there is no scenario `{self.scenario}`", hint)
-            given |= program.scenarios[self.scenario]
-        if self.parameters is not None:
-            asked = dict(inputs.flatten(self.parameters))
-            if "delta_t" in asked and emulsion_document(
-                spec.path, spec.snapshot.contents[spec.path]
-            ):
-                values[DELTA_T] = repr(inputs.positive("`delta_t`", asked.pop("delta_t")))
-            known = (*program.settable, *program.computed)
-            if unknown := [name for name in asked if name not in known and not program.sets(name)]:
-                raise SpecError(
-                    Diagnostic(
-                        "E702",
-                        f"there is no parameter `{name}` to set",
-                        hint=inputs.suggest(name, known, "parameters"),
-                    )
-                    for name in unknown
-                )
-            given |= asked
-        for name, value in given.items():
+            given |= scenarios[self.scenario]
+        asked = inputs.flatten({} if self.parameters is None else self.parameters)
+        if "delta_t" in asked and emulsion_document(spec.path, spec.snapshot.contents[spec.path]):
+            values[DELTA_T] = repr(inputs.positive("`delta_t`", asked.pop("delta_t")))
+        if program:
+            _check_names(asked, program)
+        for name, value in (given | asked).items():
             number = inputs.number(f"`{name}`", value)
             values[name] = str(value).strip() if number is None else number
         return values
+
+
+def _check_names(names: Iterable[str], program: Program) -> None:
+    known = (*program.settable, *program.computed)
+    if unknown := [name for name in names if name not in known and not program.sets(name)]:
+        raise SpecError(
+            Diagnostic(
+                "E702",
+                f"there is no parameter `{name}` to set",
+                hint=inputs.suggest(name, known, "parameters"),
+            )
+            for name in unknown
+        )
 
 
 def span(name: str, value: Span, unit_seconds: float) -> float:

@@ -14,6 +14,7 @@ from modelc.analysis.digest import Digest
 from modelc.analysis.places import innermost
 from modelc.events import Events
 from modelc.extras import require
+from modelc.files import saving
 from modelc.messages import plural, refusal
 from modelc.replay import Replay, check_animation
 from modelc.request import Span
@@ -217,7 +218,8 @@ class Result:
             program, self.time, series, self._title(), pyplot=path is None, levels=self.levels
         )
         if path is not None:
-            plot.save(figure, Path(path))
+            with saving(path) as target:
+                plot.save(figure, target)
         return figure
 
     def picture(
@@ -235,13 +237,16 @@ class Result:
 
         figure = replay.scene(self._number(run), pyplot=path is None).figure
         if path is not None:
-            plot.save(figure, Path(path))
+            with saving(path) as target:
+                plot.save(figure, target)
         return figure
 
     def animate(self, path: str | os.PathLike[str], run: int | None = None) -> None:
         """Save one run's lattice or network over time, as a GIF."""
         check_animation(Path(path))
-        Replay.throughout(self._simulation).scene(self._number(run)).animate(Path(path))
+        scene = Replay.throughout(self._simulation).scene(self._number(run))
+        with saving(path) as target:
+            scene.animate(target)
 
     def _number(self, run: int | None) -> int:
         ids = self.run_ids

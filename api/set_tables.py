@@ -1,7 +1,7 @@
 """Parameter sets that someone has listed: in a file, a data frame, or a list of mappings."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -32,19 +32,24 @@ def parameter_hint(name: str, program: Program) -> str:
     return inputs.suggest(name, (*program.settable, *program.computed), "parameters")
 
 
-def read_sets(given: Any, program: Program, decimal: str | None = None) -> Listed:
+def read_sets(
+    given: Any, program: Program, decimal: str | None = None, percents: Container[str] = ()
+) -> Listed:
+    """`percents` are the parameters whose unit is %."""
     if decimal not in (None, "point", "comma"):
         raise refusal("E704", f"`{decimal}` is not a decimal mark", "give `point` or `comma`")
     if not isinstance(given, str | os.PathLike):
         return _from_python(given, program)
     try:
-        return _from_file(at_home(given), program, decimal)
+        return _from_file(at_home(given), program, decimal, percents)
     except SpecError as error:
         raise SpecError(map(_reworded, error.diagnostics[:_SHOWN])) from None
 
 
-def _from_file(path: Path, program: Program, decimal: str | None) -> Listed:
-    from modelc.spec.cells import read_numbers
+def _from_file(
+    path: Path, program: Program, decimal: str | None, percents: Container[str]
+) -> Listed:
+    from modelc.spec.cells import in_percent, read_numbers
     from modelc.spec.tables import folded, read_table
 
     report = Report()
@@ -76,7 +81,11 @@ def _from_file(path: Path, program: Program, decimal: str | None) -> Listed:
         hint = "head each column with the name of a parameter"
         report.error("E751", "this table sets no parameter", table.header[0].at, hint)
     # All together, so that a cell in one column settles the decimal mark of the others.
-    cells = [row[index] for row in table.rows for index in columns.values()]
+    cells = [
+        in_percent(row[index]) if name.partition(".")[0] in percents else row[index]
+        for row in table.rows
+        for name, index in columns.items()
+    ]
     numbers = read_numbers(cells, table, decimal, report)
     report.raise_errors()
     values = np.reshape(numbers, (-1, len(columns))).T

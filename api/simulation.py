@@ -46,7 +46,11 @@ class Simulation:
     @property
     def notes(self) -> tuple[Diagnostic, ...]:
         """The spec's warnings, then all that this method has to say with these values."""
-        notes = [*self.build.warnings, *map(from_note, self.job.notes)]
+        notes = [
+            *self.build.warnings,
+            *self.request.doubts(self.spec),
+            *map(from_note, self.job.notes),
+        ]
         unique: dict[object, Diagnostic] = {}
         for note in notes:
             unique.setdefault((note.code, note.message, note.at and note.at.line), note)

@@ -10,7 +10,7 @@ from modelc.analysis.findings import Pair
 from modelc.analysis.verdict import TOLERANCE
 from modelc.analysis.workload import FEWEST, Size
 from modelc.compiler.cache import CachedSpec
-from modelc.compiler.methods import Method, find_method
+from modelc.compiler.methods import USUAL, Method, find_method
 from modelc.experiments import Laboratory
 from modelc.request import Request
 from modelc.runtimes.program import RunError
@@ -18,7 +18,6 @@ from modelc.sides import Bench, Side
 from modelc.simulation import Simulation
 from modelc.spec.diagnostics import SpecError
 
-USUAL = ("ode", "compartment", "hybrid", "ibm", "compartment:gillespie")
 TOO_LONG = "would take long on a model of this size. To run it anyway, name it with --paradigm"
 BUDGET = 5.0  # seconds for one side of an experiment
 

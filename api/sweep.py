@@ -5,7 +5,6 @@ import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from functools import cache, cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from modelc.analysis.places import Levels, innermost
 from modelc.analysis.sensitivity import Indices, all_indices
 from modelc.analysis.tally import Estimate, Outcomes, Tally
 from modelc.extras import require
+from modelc.files import saving
 from modelc.messages import refusal
 from modelc.result import Named
 from modelc.runtimes import inputs
@@ -186,7 +186,8 @@ class Sweep:
         indices = [] if axes else self._indices(shown)
         figure = sweep_plot.draw(self._tally(shown), axes, indices, self._title(), not path)
         if path is not None:
-            plot.save(figure, Path(path))
+            with saving(path) as target:
+                plot.save(figure, target)
         return figure
 
     def __repr__(self) -> str:

@@ -19,7 +19,7 @@ import shutil
 import sys
 import tempfile
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cache, lru_cache
@@ -32,6 +32,7 @@ import modelc.compiler
 import modelc.runtimes
 import modelc.spec
 from modelc.compiler import atomic
+from modelc.compiler.bare_numbers import in_model_units
 from modelc.compiler.methods import Method
 from modelc.compiler.snapshot import Resolved, Snapshot, changed, read, read_tables
 from modelc.runtimes import limits
@@ -55,6 +56,16 @@ class Outline:
     numbered: Sequence[str]  # the levels with a `count`, whose labels are 1, 2, 3 and so on
     contacts: bool  # it has a network or a lattice
     infected: Mapping[str, list[int]]  # the states of each machine that make a case
+    unit: str  # of time
+    own_units: Mapping[str, str]  # these two are as in `Model`
+    in_percent: Sequence[str]
+
+    def doubts(self, given: Iterable[str]) -> list[Diagnostic]:
+        """About the parameters that are given as bare numbers."""
+        names = dict.fromkeys(name.partition(".")[0] for name in given)
+        return [
+            in_model_units(x, self.own_units[x], self.unit) for x in names if x in self.own_units
+        ]
 
 
 @dataclass(frozen=True)
@@ -109,6 +120,9 @@ class CachedSpec:
                 [level.name for level in model.levels if level.numbered],
                 model.contacts is not None,
                 infected_states(model),
+                model.time.unit,
+                dict(model.own_units),
+                model.in_percent,
             )
             tables = read_tables(path, outline.files)
             if tables is None or read(path) != text:

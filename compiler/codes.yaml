@@ -67,7 +67,7 @@ N503:
     `every` or `duration` is not a whole number of steps. A row shows the last step that ended by
     its time.
 N504:
-  title: An event has a time outside the run
+  title: An event or a dated move has a time outside the run
   text: >-
     It does not happen at a time before 0 or after `duration`. Check the date against `time.start`,
     and the unit of the time.
@@ -181,10 +181,6 @@ E504:
     `stop` and the summaries see all places together, and so do rows for an outer level. Counts are
     added up there, but a parameter that differs from place to place is not, nor is a quantile.
     Write `all.places(animals)` for the sum of each place's value.
-E505:
-  title: There is no such level
-  text: >-
-    --level takes the name of one of the spec's levels, or `all`.
 A509:
   title: Others go home from a trip
   text: >-

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from modelc.compiler.methods import Family
+from modelc.compiler.methods import FAMILIES, Family
 
 
 @dataclass(frozen=True)
@@ -32,11 +32,20 @@ def _all(families: tuple[Family, ...], treatment: Treatment) -> dict[Family, Tre
     return dict.fromkeys(families, treatment)
 
 
-_STAGED: tuple[Family, ...] = ("ode", "gillespie", "tau")
-_COHORTS: tuple[Family, ...] = ("steps", "mean")
-_COUNTS = (*_STAGED, *_COHORTS)
-_JUMPS: tuple[Family, ...] = ("gillespie", "tau", "agent events")
-_CONTINUOUS: tuple[Family, ...] = ("ode", *_JUMPS)
+def _where(**traits: bool) -> tuple[Family, ...]:
+    return tuple(name for name, own in FAMILIES.items() if own._replace(**traits) == own)
+
+
+_COUNTS = _where(individuals=False)
+_STAGED = _where(individuals=False, stepped=False)
+_COHORTS = _where(individuals=False, stepped=True)
+_CONTINUOUS = _where(stepped=False)
+_SMOOTH = _where(stepped=False, random=False)
+_JUMPS = _where(stepped=False, random=True)
+_AGENT_EVENTS = _where(individuals=True, stepped=False)
+_MEANS = _where(random=False)
+
+POLLED = ("A505", "A506")  # approximations for which a run in continuous time stops at each step
 
 _REFUSED = Treatment("refused")
 _POLLED = Treatment(
@@ -67,7 +76,7 @@ OTHER_LAW = Feature(
 BROKEN_STEP = Feature(
     "`after`: fixed, and not a whole number of steps",
     _all(_STAGED, Treatment("approximate", "Erlang chain"))
-    | _all((*_COHORTS, "agent steps"), Treatment("approximate", "rounded up")),
+    | _all(_where(stepped=True), Treatment("approximate", "rounded up")),
 )
 DRIFTING_LAW = Feature(
     "an `after` that depends on a state which can change during the stay",
@@ -88,15 +97,16 @@ CHANGING_LAW = Feature(
 )
 AMOUNT = Feature(
     "`amount`",
-    {
-        "ode": Treatment(
+    _all(
+        _SMOOTH,
+        Treatment(
             "approximate",
             "tapered",
             "A504",
             "this amount tapers off as the last of those eligible leave, and does not stop dead",
             "the taper lasts a thousandth of --step, or one step under ode:rk4",
-        )
-    },
+        ),
+    ),
 )
 AGEING_RATE = Feature(
     "`time_in_state` in the rate, proba or `when` of its own machine's transition",
@@ -109,31 +119,32 @@ ACTIONS = Feature("actions on states and transitions", _all(_COUNTS, _REFUSED))
 ON_STAY = Feature(
     "`on_stay`",
     _all(_COUNTS, _REFUSED)
-    | {
-        "agent events": Treatment(
+    | _all(
+        _AGENT_EVENTS,
+        Treatment(
             "approximate",
             "run at steps",
             "A506",
             "`on_stay` runs once a step, for those who are in the state at the end of it",
             "a shorter --step runs it more often",
-        )
-    },
+        ),
+    ),
 )
 RANDOM_RATE = Feature(
-    "a random draw in a rate or its condition", _all((*_COUNTS, "agent events"), _REFUSED)
+    "a random draw in a rate or its condition", _all((*_COUNTS, *_AGENT_EVENTS), _REFUSED)
 )
 RANDOM_SHARE = Feature(
     "a random draw in a share, or in whom an event takes", _all(_COUNTS, _REFUSED)
 )
 RANDOM_NUMBER = Feature(
     "a random draw in a number of newcomers, or in what an event sets",
-    _all(("ode", "mean"), _REFUSED),
+    _all(_MEANS, _REFUSED),
 )
 GLIDING_GATE = Feature(
     "`proba: 1` or `after` with a `when` that mixes the time with something that changes",
     _all(_CONTINUOUS, _POLLED),
 )
-COUNTED_GATE = Feature("`proba: 1` or `after` with a `when` on counts", {"ode": _POLLED})
+COUNTED_GATE = Feature("`proba: 1` or `after` with a `when` on counts", _all(_SMOOTH, _POLLED))
 GLIDING_ALERT = Feature(
     "a `stop`, an event's `when` or a count that mixes the time with something that changes",
     _all(_JUMPS, _POLLED),
@@ -166,7 +177,7 @@ NEIGHBOURS = Feature(
 OWN_NEIGHBOURS = Feature("`neighbours(...)` in a count or an `after`", _all(_COUNTS, _REFUSED))
 ROAMING = Feature(
     "moves or turns on a lattice",
-    _all(_COUNTS, Treatment("approximate", "mean field")) | {"agent events": _REFUSED},
+    _all(_COUNTS, Treatment("approximate", "mean field")) | _all(_AGENT_EVENTS, _REFUSED),
 )
 TRACE = Feature("a table of events, or a picture of the individuals", _all(_COUNTS, _REFUSED))
 PLACES = Feature(
@@ -191,7 +202,7 @@ TRIPS = Feature(
 CERTAIN_MOVE = Feature("a movement with `proba: 1`", _all(_CONTINUOUS, _REFUSED))
 PLACE_RATE = Feature(
     "a rate that varies, in a place's own machine",
-    _all(("ode", "mean"), _REFUSED) | _all(_JUMPS, _POLLED),
+    _all(_MEANS, _REFUSED) | _all(_JUMPS, _POLLED),
 )
 
 FEATURES = [value for value in list(globals().values()) if isinstance(value, Feature)]

@@ -392,6 +392,9 @@ class Model:
     tables: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     files: Mapping[str, str] = field(default_factory=dict)  # each table read, with its SHA-256
     inlined: tuple[str, ...] = ()  # the `each_use` parameters, which live only in their uses
+    # The parameters with no `unit` whose value, such as `2 weeks`, has one that is not the model's.
+    own_units: Mapping[str, str] = field(default_factory=dict)
+    in_percent: tuple[str, ...] = ()  # those whose `unit` holds a %
     warnings: tuple[Diagnostic, ...] = ()
     desc: str = ""
     source: str = ""

@@ -12,15 +12,19 @@ from modelc.compiler.layout import BOUND, IMPORTS
 
 # The locals that lowering makes. Each may be followed by a number.
 LOCALS = (
-    *("actual", "chance", "due", "hazard", "holds", "low", "high", "move", "offset", "opened"),
+    *("actual", "becomes", "chance", "due", "holds", "low", "high", "move", "offset", "opened"),
     *("pick", "present", "rate", "reading", "share", "size", "slope", "sure", "term", "total"),
     *("value", "wanted", "weight", "x", "constant", "shared", "flow", "upto", "fired", "is", "was"),
 )
 
 
+# What templates spell from their own variables, and so is not found in their text.
+_SPELT = ("curvature", "bender", "load_probes", "load_benders")
+
+
 @cache
 def _reserved() -> frozenset[str]:
-    words = {*keyword.kwlist, *dir(builtins), *IMPORTS, *BOUND, *LOCALS}
+    words = {*keyword.kwlist, *dir(builtins), *IMPORTS, *BOUND, *LOCALS, *_SPELT}
     for template in resources.files("modelc.compiler").joinpath("templates").iterdir():
         code = re.sub(
             r'(?s)\{%.*?%\}|\{\{.*?\}\}|\{#.*?#\}|""".*?"""|"[^"\n]*"|#[^\n]*',

@@ -24,7 +24,6 @@ from modelc.compiler.render import render
 from modelc.compiler.resolve import resolve
 from modelc.compiler.snapshot import DELTA_T
 from modelc.compiler.support import vet
-from modelc.spec.diagnostics import Diagnostic, SpecError
 from modelc.spec.read import read_spec
 
 
@@ -54,10 +53,6 @@ def generate(
     With `trace`, each run also logs what every individual does. A `level`, or "all", makes the
     rows those of its places.
     """
-    levels = [each.name for each in model.levels]
-    if level not in (None, "all", *levels):
-        hint = f"choose from {', '.join([*levels, 'all'])}"
-        raise SpecError([Diagnostic("E505", f"there is no level `{level}`", hint=hint)])
     model = replace(model, rows_level=level)
     model, method = prune(model), replace(method, traced=trace)
     approximations = vet(model, method, certain)

@@ -1,9 +1,10 @@
 """One method's reading of a model: all that its template needs, with every decision made.
 
-Strings are identifiers or fragments of code, except a `cite`, a `label` or a `title`, which are
+Strings are identifiers or fragments of code, except a `cite` or a `title`, which are
 the modeller's words. A *cell* is one state of each machine, written as an index: `S, age`.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -76,7 +77,7 @@ class Exit:
 
 @dataclass(frozen=True)
 class Hazards:
-    """Exits that compete. `rates` sets the rate of each, their sum `hazard`, and `chance`."""
+    """Exits that compete. `rates` sets the rate of each, and the `chance` of leaving."""
 
     group: Group
     rates: Block
@@ -217,7 +218,6 @@ class Turn:
     """A machine's part in a step."""
 
     function: str
-    title: str
     shared: Block
     births: tuple[Births, ...]
     hazards: tuple[Hazards, ...]
@@ -324,6 +324,7 @@ class Life:
     on_start: tuple[tuple[Test | None, tuple[Deed, ...]], ...]  # clocks, then `on_enter`
     on_stay: tuple[tuple[Test | None, tuple[Deed, ...]], ...]
     removal: Test | None
+    names: Mapping[str, str]  # of its functions `leave`, `start` and `enter`, and its local `first`
 
 
 @dataclass(frozen=True)

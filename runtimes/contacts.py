@@ -1,6 +1,5 @@
 """A model's network or lattice, with its values checked, and the memory for who is where."""
 
-import difflib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
@@ -12,6 +11,7 @@ from modelc.runtimes import graphs, limits
 from modelc.runtimes.bundle import Bundle, record
 from modelc.runtimes.population import Entry
 from modelc.runtimes.program import Graph, Integers, Note, RunError, Site
+from modelc.runtimes.spelling import closest
 
 _STATE = np.dtype([(name, "i8") for name in ("nodes", "free", "waiting", "pin", "pins", "roaming")])
 
@@ -46,10 +46,8 @@ class Contacts:
         for entry in entries:
             named = [] if entry.nodes is None else entry.nodes.tolist()
             for label in (label for label in named if label not in known):
-                close = (
-                    difflib.get_close_matches(label, known, 1) if self.labels is not None else []
-                )
-                hint = f"did you mean `{close[0]}`?" if close else f"there are {self.nodes:,} nodes"
+                close = None if self.labels is None else closest(label, known)
+                hint = f"did you mean `{close}`?" if close else f"there are {self.nodes:,} nodes"
                 raise RunError("E632", f"there is no node `{label}`", entry.site, hint)
             pins.append(np.array([known[label] for label in named], np.int64))
         return pins

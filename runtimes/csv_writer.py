@@ -30,7 +30,7 @@ class RowWriter:
         levels: Mapping[str, NDArray[np.str_]] | None = None,
     ) -> None:
         self._file, self._columns = file, columns
-        self._times = np.array([text.removesuffix(".0") for text in cells(times)], object)
+        self._times = np.array([*map(shortest, times.tolist())], object)
         labels = (map(label, each.tolist()) for each in (levels or {}).values())
         places = [",".join(place) for place in zip(*labels, strict=True)]
         self._places = [np.array(places, object)] if places else []
@@ -69,6 +69,18 @@ def label(text: str) -> str:
     if re.fullmatch(r"[^\W\d]\w*|0|-?[1-9][0-9]{0,14}", text):
         return text
     return '"' + as_text(text).replace('"', '""') + '"'
+
+
+def shortest(number: float) -> str:
+    """Reads back exactly, and as an integer if it is whole."""
+    return repr(number).removesuffix(".0")
+
+
+def write_quoted(file: Sink, rows: Iterable[Iterable[object]]) -> None:
+    """Rows of any text. `write_rows` is quicker, for numbers and labels that need no quoting."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    file.write(text.getvalue().encode())
 
 
 def write_header(file: Sink, names: Iterable[str]) -> None:

@@ -27,6 +27,7 @@ class DatedMoves:
         self, tables: Sequence[Table], geography: Geography, timing: Timing, machines: int
     ) -> None:
         self.notes: list[Note] = []
+        self._step = timing.step
         self._files = [table.file for table in tables]
         kept = [self._sifted(table, geography, timing, machines) for table in tables]
         self.columns = {
@@ -46,7 +47,8 @@ class DatedMoves:
             message = (
                 f"{(~inside).sum():,} of the moves are dated outside the run, and do not happen"
             )
-            self.notes.append(Note("N504", "note", message, at))
+            hint = "check `start` and `duration` under `time`"
+            self.notes.append(Note("N504", "note", message, at, hint))
         if table.capped:
             message = "a move of more than are present takes those that there are"
             self.notes.append(Note("W502", "warning", message, table.site))
@@ -70,4 +72,11 @@ class DatedMoves:
         wanted = faults.number(self.columns["counts"][move])
         message = f"this row moves {wanted}, but only {faults.number(present)} can leave{where}"
         hint = "correct the row, or add `shortfall: cap` to move those that there are"
+        times, origin = self.columns["times"], self.columns["origins"][move]
+        lately = (times > times[move] - self._step) & (times <= times[move])
+        if (self.columns["targets"][lately] == origin).any():
+            hint = (
+                "others arrive there within a step of this row, and nobody moves twice in one step "
+                "or at one moment: give the rows times of day, and use a shorter --step"
+            )
         return RunError("E641", message, Site("", file, int(self.columns["rows"][move])), hint)

@@ -37,17 +37,6 @@ def _from_ratios(ratios: Floats) -> Floats:
     return weights
 
 
-def graphical(degrees: Integers) -> bool:
-    """Whether a simple graph has these degrees (Erdős and Gallai)."""
-    if degrees.sum() % 2:
-        return False
-    rising = np.sort(degrees)
-    sums = np.concatenate([[0], np.cumsum(rising[::-1])])
-    k = np.arange(1, min(len(degrees), degrees.max(initial=0) + 1) + 1)
-    capped = np.maximum(k, len(degrees) - np.searchsorted(rising, k))
-    return bool(np.all(sums[k] <= k * (capped - 1) + sums[-1] - sums[capped]))
-
-
 def edge_table(edges: int) -> Integers:
     return np.zeros(2 << (3 * edges // 4).bit_length(), np.int64)
 

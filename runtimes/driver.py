@@ -19,7 +19,6 @@ from numpy.typing import NDArray
 from modelc.runtimes import background, limits
 from modelc.runtimes.program import Column, Job, Rows, RunError, Worker
 
-MAX_THREADS = 1024
 BATCH_SECONDS = 0.05  # long enough to hide a call's cost, short enough to lose little to Ctrl-C
 BATCH_BYTES = 2_000_000  # for batches that are passed on and not kept
 GROWTH = 32  # the first runs may die out at once, so their pace is trusted only this far

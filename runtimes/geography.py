@@ -1,6 +1,5 @@
 """The places of a run: which they are, how they nest, and which of them the rows are for."""
 
-import difflib
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelc.runtimes.program import Integers, RunError
+from modelc.runtimes.spelling import closest
 
 Labels = NDArray[np.str_]
 
@@ -36,8 +36,8 @@ class Geography:
         masks = [self.labels[name][self.inside[name]] == label for name in found]
         if not found:
             known = [str(each) for name in levels for each in self.labels[name]]
-            close = difflib.get_close_matches(label, known, 1)
-            hint = f"did you mean `{close[0]}`?" if close else "give the id of a place of a level"
+            close = closest(label, known)
+            hint = f"did you mean `{close}`?" if close else "give the id of a place of a level"
             raise RunError("E640", f"there is no place `{label}`", hint=hint)
         if any((mask != masks[0]).any() for mask in masks):
             hint = "write " + " or ".join(f"`{name}={label}`" for name in found)

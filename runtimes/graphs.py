@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelc.runtimes import degrees, limits, wiring
+from modelc.runtimes.graphical import graphical
 from modelc.runtimes.program import Floats, Graph, Integers, RunError, Site
 from modelc.runtimes.streams import STREAM, Stream, seed_stream
 from modelc.runtimes.wiring import Nodes
@@ -92,8 +93,8 @@ class _Given:
 
     def degree(self, name: str, low: int = 0) -> float:
         most = self.nodes - 1
-        hint = f"Among {self.nodes:,} nodes, each has at most {most:,} contacts"
-        return self.number(name, low, most, f"{hint} Give a value from {low:,} up to that")
+        hint = f"among {self.nodes:,} nodes, each has at most {most:,} contacts"
+        return self.number(name, low, most, f"{hint}: give a value from {low:,} up to that")
 
     def whole_degree(self, name: str, low: int = 0) -> int:
         value = self.degree(name, low)
@@ -207,7 +208,7 @@ def _with_degrees(given: _Given, sequence: Integers) -> _Maker:
             f"the degrees of the network's {given.nodes:,} nodes add up to {total:,}, which is odd",
             "each edge has two ends. Change a degree, or the number of nodes",
         )
-    if not degrees.graphical(sequence):
+    if not graphical(sequence):
         raise given.error(
             "no network without self-loops or repeated edges has these degrees",
             "the nodes of highest degree need more contacts than the others have room for",
@@ -244,7 +245,7 @@ def _with_law(given: _Given, weights: Floats) -> _Maker:
         sequence = np.empty(nodes, np.int64)
         for _ in range(_DRAWS):
             wiring.draw_degrees(stream, cumulative, sequence)
-            if degrees.graphical(sequence):
+            if graphical(sequence):
                 return from_edges(nodes, degrees.connect(stream, sequence))
         raise given.error(
             f"none of {_DRAWS} draws of the network's degrees gave a possible graph",

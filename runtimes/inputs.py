@@ -5,15 +5,16 @@ import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from difflib import get_close_matches
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from modelc.runtimes.numerals import GROUPED, ungrouped, without_comma
+from modelc.runtimes.numerals import GROUPED, THOUSAND_OR_ONE, ungrouped, without_comma
 from modelc.runtimes.program import RunError
+from modelc.runtimes.spelling import closest
 
+MAX_THREADS = 1024
 _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 NUMBER = rf"[-+]?{_DECIMAL}(?:\s*/\s*{_DECIMAL})?"
 
@@ -60,6 +61,9 @@ def whole(what: str, value: object, least: int = 1, most: int = 2**63 - 1) -> in
         isinstance(value, str) and re.fullmatch(r"\d{1,30}", value)
     ):
         result = int(value)
+    elif isinstance(value, str) and THOUSAND_OR_ONE.fullmatch(value):
+        hint = f"write `{value[:-4]}` or `{value.replace('.', '')}`"
+        raise RunError("E703", f"{what} can be read in two ways: `{value}`", hint=hint)
     else:
         result = number(what, value)
     if result is None or result != int(result) or result < least:
@@ -67,6 +71,11 @@ def whole(what: str, value: object, least: int = 1, most: int = 2**63 - 1) -> in
     if result > most:
         raise RunError("E704", f"{what} must be at most {most:,}, not `{value}`")
     return int(result)
+
+
+def threads(value: object) -> int | None:
+    """None stands for one for each core."""
+    return None if value is None else whole("the number of threads", value, most=MAX_THREADS)
 
 
 def seed(value: object) -> int:
@@ -138,7 +147,6 @@ def suggest(name: str, known: Iterable[str], plural: str) -> str:
         return f"there are no {plural}"
     if entries := [each for each in names if each.startswith(f"{name}.")]:
         return f"it has one value for each state: set them one by one, as in `{entries[0]}`"
-    folded = {each.casefold(): each for each in names}
-    if close := get_close_matches(name.casefold(), folded, n=1):
-        return f"did you mean `{folded[close[0]]}`?"
+    if close := closest(name, names, 0.6):
+        return f"did you mean `{close}`?"
     return f"the {plural} are " + ", ".join(names[:20]) + (", …" if len(names) > 20 else "")

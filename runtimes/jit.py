@@ -44,8 +44,8 @@ class ModuleCompiler:
         self._key = key
 
     def entry(self, function: F) -> F:
-        """Compile a function that Python calls, and keep its machine code on disk."""
-        return self._decorate(function, inline=False)
+        """Tells the reader that Python calls this one. It is compiled as any helper is."""
+        return self.helper(function)
 
     def helper(self, function: F) -> F:
         return self._decorate(function, inline=False)

@@ -11,14 +11,15 @@ from modelc.runtimes import faults
 from modelc.runtimes.blueprint import Blueprint
 from modelc.runtimes.bundle import Bundle
 from modelc.runtimes.contacts import attach_edges
-from modelc.runtimes.prepared import Prepared, filled
+from modelc.runtimes.prepared import Prepared
 from modelc.runtimes.program import Graph, Rows, RunError, Settings, Trace
 from modelc.runtimes.timing import Timing
+from modelc.runtimes.world import filled, new_world
 
 
 class KernelJob:
     def __init__(self, blueprint: Blueprint, settings: Settings) -> None:
-        _check_settings(settings)
+        _check_settings(settings)  # a script may make its own
         step, duration, every = (
             own if given is None else given
             for own, given in zip(
@@ -34,6 +35,7 @@ class KernelJob:
         self.levels = self.prepared.levels
         self.notes = tuple(dict.fromkeys(self.prepared.notes))
         self.spans = dict(vars(timing))
+        self.quantum = self.prepared.quantum
         self.parameters = {
             name: "drawn for each run"
             if name in setup.drawn
@@ -45,17 +47,12 @@ class KernelJob:
 
     def new_rows(self, runs: int) -> Rows:
         blueprint = self.prepared.blueprint
-        whole = sum(column.whole for column in blueprint.columns)
-        shape = (runs, len(self.times), self.places)
-        return Rows(
-            np.empty((*shape, whole), np.int64),
-            np.empty((*shape, len(blueprint.columns) - whole)),
-            np.empty((runs, blueprint.summaries)),
-            np.empty(runs, object),
+        return Rows.empty(
+            runs, len(self.times), self.places, blueprint.columns, blueprint.summaries
         )
 
     def new_world(self) -> Bundle:
-        return self.prepared.new_world(self.new_rows(0), self.times, self.prepared.room())
+        return new_world(self.prepared, self.new_rows(0), self.times, self.prepared.room())
 
     def worker(self) -> "KernelWorker":
         return KernelWorker(self)
@@ -119,8 +116,8 @@ class KernelWorker:
         prepared, contacts = self._prepared, self._prepared.contacts
         while True:
             fresh = self._world is None
-            world = self._world = self._world or prepared.new_world(
-                rows, self._job.times, self._room
+            world = self._world = self._world or new_world(
+                prepared, rows, self._job.times, self._room
             )
             if contacts and prepared.blueprint.person and (fresh or contacts.each_run):
                 self._graph = contacts.make(first)

@@ -1,6 +1,7 @@
 """The laws of times in a state, and of the draws that parameters make once a run."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,21 @@ def exact_stages(law: str, a: float) -> int | None:
     if law == "gamma" and round(a) >= 1 and abs(a - round(a)) < 1e-9:
         return round(a)
     return None
+
+
+def chain_length(law: str, arguments: Sequence[float], most: int, shortest: float = 0.0) -> int:
+    """For a law with no exact chain: the nearest spread in `most` stages, none under `shortest`."""
+    if exact := exact_stages(law, arguments[0]):
+        return exact
+    mean, sd = moments(law, *arguments)
+    wanted = (mean / sd) ** 2 if 0 < sd < math.inf else math.inf
+    fitting = mean // shortest if shortest and mean < math.inf else math.inf
+    return max(1, round(min(wanted, most, fitting)))
+
+
+def fixed_steps(time: float, step: float, nearest: bool) -> float:
+    """A fixed time in whole steps, as `operators.whole_steps` and `nearest_steps` give it."""
+    return max(1.0, float(np.rint(time / step) if nearest else np.ceil(time / step - 1e-9)))
 
 
 def survival(law: str, times: Floats, a: float, b: float = 0.0) -> Floats:

@@ -7,6 +7,7 @@ GROUPED = re.compile(
     r"[1-9]\d{0,2}(?:(?:[ ']\d{3})+(?:\.\d+)?|(?:\.\d{3}){2,}"
     r"|(?:,\d{3})+(?:,\d{3}(?:\.\d+)?|\.\d+))(?![.,]?\d)"
 )
+THOUSAND_OR_ONE = re.compile(r"[1-9]\d{0,2}\.000")  # few write a whole number so
 RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 
 
@@ -20,7 +21,7 @@ def without_comma(text: str) -> str:
     joined = text.replace(",", "")
     if re.search(r",\d{3}[.,]", text):
         return f"write `{joined}`"
-    hint = f"write `{text.replace('.', '').replace(',', '.')}`"
+    decimal = text.replace(".", "").replace(",", ".")
     if re.search(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)", text):
-        hint += f", or `{joined}` if the comma sets off thousands"
-    return hint
+        return f"write `{joined}`, or `{decimal.rstrip('0').rstrip('.')}` if it is a decimal comma"
+    return f"write `{decimal}`"

@@ -1,28 +1,21 @@
-"""All that holds for a run of a generated kernel, and the memory that it works in."""
+"""All that holds for a run of a generated kernel, checked."""
 
 import math
 from collections.abc import Mapping
 from copy import copy
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from modelc.runtimes import faults
-from modelc.runtimes.agenda import new_agenda
-from modelc.runtimes.blueprint import BATCH, Blueprint
-from modelc.runtimes.bundle import Bundle, record
-from modelc.runtimes.crowd import BLOCK, new_crowd
+from modelc.runtimes.blueprint import Blueprint
+from modelc.runtimes.bundle import Bundle
+from modelc.runtimes.clocks import Clocks
 from modelc.runtimes.dated import DatedMoves
 from modelc.runtimes.draws import MEAN
-from modelc.runtimes.focus import new_focus
 from modelc.runtimes.population import populate
 from modelc.runtimes.preparation import Setup
-from modelc.runtimes.program import EVENT, Note, Rows, RunError, Settings
-from modelc.runtimes.qss import new_quantised
-from modelc.runtimes.runge_kutta import RK4, new_solver
-from modelc.runtimes.streams import STREAM
-from modelc.runtimes.timers import Clocks, step_notes
+from modelc.runtimes.program import Note, RunError, Settings
+from modelc.runtimes.timers import step_notes
 from modelc.runtimes.timing import Timing
 
 _EXACTLY_COUNTED = 2.0**53
@@ -69,6 +62,10 @@ class Prepared:
         if blueprint.person is None and not any(entry.random for entry in setup.entries):
             setup.places["count"] = self.first.sum(axis=0).reshape(-1, *setup.shape)
 
+    @property
+    def quantum(self) -> float:
+        return self.settings.quantum or 1e-6 * (self.population or 1.0) / len(self.setup.places)
+
     def can_take(self, parameters: Mapping[str, float]) -> bool:
         """Whether these values, in place of its own, would change nothing but `p`."""
         own, free = self.settings.parameters, self.blueprint.only_in_p
@@ -100,7 +97,9 @@ class Prepared:
             clocks.as_cohorts(self.timing, setup.aged)
         else:
             # A fixed step cannot follow stages that are shorter than itself.
-            shortest = self.timing.step if blueprint.tableau is RK4 else 0.0
+            shortest = (
+                self.timing.step if blueprint.tableau and blueprint.tableau.fixed_step else 0.0
+            )
             clocks.as_stages(self.settings.stages, shortest, f"{blueprint.unit}s")
         clocks.check_size()
         return clocks
@@ -125,98 +124,6 @@ class Prepared:
         wanted = self.population * 1.5 + 64 if self.blueprint.grows else self.population
         return math.ceil(min(wanted, self.setup.p.limit))
 
-    def new_world(self, rows: Rows, times: NDArray[np.float64], room: int) -> Bundle:
-        blueprint, setup = self.blueprint, self.setup
-        batch = record(BATCH)
-        batch.seed = self.settings.seed
-        parts = self._for_places() if setup.geography.labels else {}
-        if setup.tables:
-            parts["tables"] = Bundle(**setup.tables)
-        if setup.schedule:
-            due = np.concatenate([*(times for times, _ in setup.schedule), [np.inf]])
-            events = np.concatenate([np.full(len(due), index) for due, index in setup.schedule])
-            order = np.argsort(due, kind="stable")
-            parts |= {"due": due[order], "events": events[order[:-1]]}
-        if blueprint.person is not None or any(entry.random for entry in setup.entries):
-            random = np.array([entry.random for entry in setup.entries], np.int64)
-            pool = np.array([entry.pool for entry in setup.entries], np.int64)
-            first = self.first
-            parts["start"] = Bundle(counts=first.copy(), means=first, random=random, pool=pool)
-        if self.clocks:
-            parts["book"] = self.clocks.new_book(blueprint.kind)
-        if blueprint.person is not None:
-            groups = len(setup.places) * len(setup.living) if "groups" in blueprint.parts else 0
-            parts["people"] = np.zeros(room + BLOCK, blueprint.person)
-            timed = len(setup.shape) if "alarms" in blueprint.parts else 0
-            parts["crowd"] = new_crowd(room, groups, "sample" in blueprint.parts, timed)
-        nodes = 0
-        if self.contacts and blueprint.person is not None:
-            parts["graph"] = self.contacts.new_graph(self.pins, blueprint.kinds_of_contact, room)
-            nodes = self.contacts.nodes if self.settings.frames else 0
-        if "log" in blueprint.parts:
-            parts["log"] = np.empty((len(setup.shape) + 4) * room + 4096, EVENT)
-            parts["frames"] = np.empty((len(times), nodes, len(setup.shape)), np.int16)
-            parts["aside"] = record(STREAM)
-        if "agenda" in blueprint.parts:
-            parts["agenda"] = new_agenda(room)
-        if blueprint.lanes is not None:
-            parts["lanes"] = record(blueprint.lanes)
-        if blueprint.tableau or blueprint.order:
-            size = len(parts["book"].pool) if self.clocks else setup.places["count"].size
-            tallies = blueprint.tallies * len(setup.places)
-            parts["solver"] = self._solver(size, tallies)
-            parts |= {"probes": setup.places.copy(), "benders": setup.places.copy()}
-        return Bundle(
-            () if setup.geography.labels else ("places",),
-            p=setup.p,
-            now=record(blueprint.now),
-            stream=record(STREAM),
-            batch=batch,
-            places=setup.places.copy(),
-            first_places=setup.places,
-            witness=setup.places[:1].copy(),
-            times=times,
-            halt=np.zeros(1, np.uint8),
-            **filled(rows),
-            **parts,
-        )
-
-    def _for_places(self) -> dict[str, Any]:
-        blueprint, setup, places = self.blueprint, self.setup, self.setup.geography
-
-        def sums() -> Bundle:
-            return Bundle(
-                **{
-                    field: np.zeros(
-                        (places.units(level), states) if states else places.units(level)
-                    )
-                    for field, level, states in blueprint.sums
-                }
-            )
-
-        parts: dict[str, Any] = {"order": places.order, "units": setup.units, "sums": sums()}
-        if blueprint.tableau or blueprint.order:
-            parts |= {"slopes": sums(), "bends": sums()}
-        if "focus" in blueprint.parts:
-            parts |= {"focus": new_focus(places.size), "lows": sums(), "highs": sums()}
-        if setup.timetable:
-            parts["routes"] = setup.timetable.new_routes(blueprint.kin)
-        if self.moves:
-            parts["dated"] = Bundle(**self.moves.columns, next=self.moves.columns["first"].copy())
-        return parts
-
-    def _solver(self, size: int, tallies: int) -> Bundle:
-        if self.blueprint.tableau is None:
-            scale = self.population or 1.0
-            quantum = self.settings.quantum or 1e-6 * scale / len(self.setup.places)
-            return new_quantised(self.blueprint.order, size, tallies, quantum, scale)
-        rtol, atol = self.settings.rtol, self.settings.atol
-        if atol is None:
-            # An epidemic regrows from its troughs, so small counts need their digits too.
-            atol = 0.01 * rtol * float(self.first[self.first > 0].min(initial=1.0))
-        settled = not (self.clocks or self.setup.geography.labels)
-        return new_solver(self.blueprint.tableau, size, tallies, rtol, atol, settled)
-
     def explain(self, world: Bundle) -> RunError:
         now, blueprint = world.now, self.blueprint
         site, run = int(now.fault_site), int(now.fault_run)
@@ -234,8 +141,3 @@ class Prepared:
             values=self.setup.witnesses(blueprint.reads.get(site, ()), world.witness[0]),
             run=run,
         )
-
-
-def filled(rows: Rows) -> dict[str, NDArray[Any]]:
-    """What of the results a kernel fills in itself."""
-    return {"counts": rows.counts, "values": rows.values, "summaries": rows.summaries}

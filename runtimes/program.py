@@ -1,6 +1,6 @@
 """What a generated module and the driver agree on. Imports no numba."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
@@ -43,6 +43,11 @@ class RunError(Exception):
         self.run = run
         where = f"{site.file}:{site.line}:{site.column}: " if site else ""
         super().__init__(f"{where}{message}" + (f"\nhint: {hint}" if hint else ""))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """So that it can come back from another process."""
+        code, _, message, site, hint = self.note
+        return type(self), (code, message, site, hint, self.run), vars(self)
 
 
 class CertaintyError(RunError):
@@ -116,6 +121,18 @@ class Rows(NamedTuple):
     summaries: Floats  # (runs, summaries)
     traces: NDArray[np.object_]  # (runs,): each a `Trace` if the module was built to trace
 
+    @classmethod
+    def empty(
+        cls, runs: int, times: int, places: int, columns: Sequence[Column], summaries: int
+    ) -> "Rows":
+        whole = sum(column.whole for column in columns)
+        return cls(
+            np.empty((runs, times, places, whole), np.int64),
+            np.empty((runs, times, places, len(columns) - whole)),
+            np.empty((runs, summaries)),
+            np.empty(runs, object),
+        )
+
     def part(self, start: int, stop: int | None = None) -> "Rows":
         runs = slice(start, stop)
         return Rows(self.counts[runs], self.values[runs], self.summaries[runs], self.traces[runs])
@@ -157,6 +174,7 @@ class Job(Protocol):
     notes: tuple[Note, ...]  # approximations, warnings and notes
     parameters: Mapping[str, Any]  # every constant's value, as JSON can hold it
     spans: Mapping[str, float]  # the step, duration and every that apply
+    quantum: float  # that applies to a QSS solver
 
     def new_rows(self, runs: int) -> Rows: ...
 

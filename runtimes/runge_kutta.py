@@ -20,6 +20,11 @@ class Tableau(NamedTuple):
     error: list[float]
     dense: list[list[float]]  # for each stage, the coefficients of θ, θ², θ³ and θ⁴
 
+    @property
+    def fixed_step(self) -> bool:
+        """With no estimate of its error, it cannot choose its steps."""
+        return not any(self.error)
+
 
 # Ch. Tsitouras, Computers & Mathematics with Applications 62 (2011) 770-775.
 # fmt: off

@@ -18,9 +18,13 @@ _Reading = dict[str, float | None]  # a cell's value under each decimal mark
 
 
 def read_numbers(
-    cells: Sequence[Text], table: Table, decimal: str | None, report: Report
+    cells: Sequence[Text], table: Table, decimal: str | None, report: Report, percent: bool = False
 ) -> list[float]:
-    """`decimal` is `point`, `comma`, or None to let the cells that read only one way decide."""
+    """`decimal` is `point`, `comma`, or None to let the cells that read only one way decide.
+
+    Where the numbers are in `percent`, `10%` is 10 and not 0.1.
+    """
+    cells = [*map(in_percent, cells)] if percent else cells
     readings = list(map(_reading, cells))
     marks = [_MARKS[decimal]] if decimal else _decimal_marks(cells, readings, table)
     numbers = []
@@ -38,6 +42,10 @@ def read_numbers(
             hint = "use one decimal mark throughout" if other else "write it like 0.5, -2 or 1e-3"
             report.error("E403", f"`{cell}` is not a number here", cell.at, hint)
     return numbers + [0.0] * (len(cells) - len(numbers))
+
+
+def in_percent(cell: Text) -> Text:
+    return type(cell)(cell.rstrip("%％ "), cell.at) if is_number(cell) else cell
 
 
 def _reading(cell: str) -> _Reading:

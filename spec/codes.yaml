@@ -230,10 +230,10 @@ E412:
     A row of moves has two different places, an empty `from` for an entry, or an empty `to` for an
     exit.
 E413:
-  title: A table ends with a total
+  title: A table holds a total
   text: >-
-    Its last row is called `total` or `sum`, and is the sum of the others. As a place or a node, it
-    would count everything twice.
+    A row has a word such as `total` or `Summe`, and is the sum of the others, or of those just above
+    or below it. As a place or a node, it would count them twice.
 E414:
   title: Workbooks need the excel extra
   text: >-
@@ -269,7 +269,8 @@ W113:
   title: A point was taken as the decimal mark
   text: >-
     `1.200` may be a decimal or, from a continental spreadsheet, 1200, and no other cell of the table
-    says which. Give `decimal: point` or `decimal: comma`.
+    says which. Give `decimal: point` or `decimal: comma`. In a spec, a point is always a decimal mark,
+    and `10.000` gets this warning.
 W114:
   title: A row that may hold values is not read
   text: >-
@@ -281,6 +282,29 @@ W115:
     In a list or a call, every comma parts two values, so `min(I, 2,500)` is at most 2. A space before
     three digits sets off thousands, so `[100 200]` is one value. Put a comma and a space between
     values, and neither inside a number.
+W116:
+  title: A bare number replaces a value that has a unit
+  text: >-
+    With `illness: 2 weeks` in a model in days, `-p illness=3` is three days. Write
+    `-p 'illness=3 weeks'`, or declare `illness: {value: 2, unit: weeks}`, so that `-p`, scenarios and
+    `--vary` count in weeks.
+W117:
+  title: A condition always holds, or never does
+  text: >-
+    In `month == june or july`, `july` stands alone, and is true. `november <= month <= march` asks for
+    a month from 11 up to 3. Write `month == june or month == july`, and
+    `month >= november or month <= march`.
+W118:
+  title: A rate looks like a whole flow
+  text: >-
+    A rate is for each individual in `from`, so the textbook's flow `beta * S * I / N` is
+    `rate: beta * I / N`. Where the number in the state does raise each one's rate, as with crowding,
+    write `count(S)` for it, which gets no warning.
+W119:
+  title: A time series lies outside the run
+  text: >-
+    The first and last values hold beyond a series' ends, so this one is a constant. Its dates may be
+    of another year than `start`.
 W106:
   title: The columns of a list of edges were guessed
   text: >-
@@ -301,14 +325,11 @@ W109:
     Labels are compared as typed, so `Bob`, `BOB` and `Bob.` are three nodes. If they are meant to
     be, list every node under `nodes`, which also makes any other spelling an error.
 W110:
-  title: A column of moves is not read
+  title: A column of moves or of edges is not read
   text: >-
     A table of moves has a time or a date, `from`, `to`, and perhaps `count` and the names of
-    machines. Other columns are left aside, and this one looks like one of those misspelt.
-W111:
-  title: Some moves are dated outside the run
-  text: >-
-    Rows dated before `start` or after `duration` are checked, but do not happen.
+    machines. Other columns are left aside, and this one looks like one of those: name it under
+    `columns`. Likewise, `weight` names the column of a list of edges that holds its weights.
 W112:
   title: Two places have nearly the same label
   text: >-

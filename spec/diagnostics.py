@@ -1,6 +1,5 @@
 """What modelc says about a spec, and where."""
 
-import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from modelc.runtimes.limits import ERRORS, Limit
+from modelc.runtimes.spelling import closest as closest
 from modelc.spec.encoding import decode
 
 Severity = Literal["error", "warning", "note", "approximation"]
@@ -105,13 +105,6 @@ class SpecReport(Report):
         if len(self.diagnostics) > most and len(errors := self.of("error")) > most:
             last = too_large(f"there are more than {most:,} errors", errors[most].at, ERRORS)
             raise TooLargeError([*errors[:most], *last.diagnostics])
-
-
-def closest(word: str, known: Iterable[str]) -> str | None:
-    """The known word that this one is most likely a misspelling of."""
-    folded = {each.casefold(): each for each in known}
-    matches = difflib.get_close_matches(word.casefold(), folded, n=1, cutoff=0.66)
-    return folded[matches[0]] if matches else None
 
 
 def suggest(word: str, known: Iterable[str], what: str = "choices") -> str:

@@ -144,6 +144,8 @@ def _not_yaml(error: yaml.YAMLError, source: str, file: str) -> SpecError:
     hint = "items of one list or mapping must line up, and a key needs `: ` after it"
     if "'\\t'" in problem:
         problem, hint = "there is a tab", "use spaces"
+    elif "'%'" in problem:
+        hint = 'put it in quotes: "%"'
     elif "mapping values" in problem:
         hint = "put text that holds `: ` in quotes, and check the indentation"
     elif "single document" in context:

@@ -4,16 +4,14 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from modelc.spec.cells import read_numbers
+from modelc.spec.cells import is_number, read_numbers
 from modelc.spec.contacts import Network
-from modelc.spec.diagnostics import Report, SpecError, mistake, suggest
+from modelc.spec.diagnostics import Report, mistake, suggest
 from modelc.spec.document import Text
 from modelc.spec.encoding import near_spelling
 from modelc.spec.headers import Heads
 from modelc.spec.records import SHEET_ERROR
-from modelc.spec.tables import Row, Table
-
-MOST_ERRORS = 10  # a table that is wrong throughout needs no more
+from modelc.spec.tables import MOST_ERRORS, Row, Table, raise_some
 
 _ENDS = (("from", "to"), ("source", "target"), ("first", "second"), ("node1", "node2"), ("i", "j"))
 
@@ -36,7 +34,10 @@ def edge_heads(given: Network) -> Heads:
 
 def read_edges(table: Table, given: Network, nodes: Sequence[Text] | None, report: Report) -> Edges:
     """Raises `SpecError`; warnings go to the report. `nodes`, if given, are all that there are."""
-    rows, ends, weight = _layout(_split_at_spaces(table), given, report)
+    table = _split_at_spaces(table)
+    rows, ends, weight = _layout(table, given, report)
+    if weight is None:
+        _warn_of_unread(table, ends, report)
     index = {str(label): number for number, label in enumerate(nodes or ())}
     errors, links = Report(), []
     for row in rows:
@@ -122,14 +123,23 @@ def _layout(
     return table.rows, ends, weight
 
 
+def _warn_of_unread(table: Table, ends: tuple[int, int], report: Report) -> None:
+    for column, head in enumerate(table.header):
+        cells = set(table.first_cells(column))
+        if head and column not in ends and cells - {"1"} and all(map(is_number, cells)):
+            message = f"the column `{head}` is not read, so every edge has the weight 1"
+            hint = f"if it holds weights, add `weight: {head}` beside `file`"
+            report.warn("W110", message, head.at, hint)
+            return
+
+
 def _weights(cells: Sequence[Text], table: Table, decimal: str | None) -> list[float]:
     errors = Report()
     weights = read_numbers(cells, table, decimal, errors)
     for cell, weight in zip(cells, weights, strict=True):
         if weight < 0:
             errors.error("E407", f"the weight `{cell}` is negative", cell.at, "make it 0 or more")
-    if errors.diagnostics:
-        raise SpecError(errors.of("error")[:MOST_ERRORS])
+    raise_some(errors)
     return weights
 
 

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from modelc.spec.fields import Expression, Many, Prose, Section, Word
+from modelc.spec.fields import ByName, Expression, Many, Prose, Section, Word
 
 
 class Destination(Section):
@@ -28,6 +28,7 @@ class Movement(Section):
     every: Expression | None = None
     until: Expression | None = None
     trip: Expression | None = None
+    columns: ByName[Word] = Field(default_factory=dict)  # the table's own names for them
     shortfall: Word | None = None
     decimal: Word | None = None
     dates: Word | None = None

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
 from typing import NamedTuple
 
 from modelc.runtimes import limits
-from modelc.runtimes.numerals import GROUPED, RAISED, ungrouped, without_comma
+from modelc.runtimes.numerals import GROUPED, RAISED, THOUSAND_OR_ONE, ungrouped, without_comma
 from modelc.spec.commas import doubtful_commas
 from modelc.spec.diagnostics import Diagnostic, Position, Report, SpecError, mistake
 from modelc.spec.document import Refused, Text
@@ -25,8 +26,9 @@ from modelc.spec.syntax import (
     Number,
     Span,
     Unary,
+    is_one,
 )
-from modelc.spec.units import time_unit
+from modelc.spec.units import SECONDS, time_unit
 
 # What a paper or a word processor puts for each sign. One for one, so that columns stay right.
 _TYPOGRAPHY = str.maketrans("−–‐‑×·⋅∗÷‘’“”", "----****/''\"\"")
@@ -37,13 +39,15 @@ _PART = r"""(?:[\w\u0300-\u036f\u0900-\u0dff]+|'[^']+'|"[^"]+")"""
 _YEAR = r"(?:1[89]|2[01])\d\d"
 _TOKEN = re.compile(
     rf"""(?P<date>{_YEAR}-\d\d?-\d\d?(?:[T\ ]\d\d?:\d\d(?::\d\d)?)?(?![\w.]))
-    |(?P<odd_date>(?:\d\d?(?P<cut>[-/.])\d\d?(?P=cut){_YEAR}|{_YEAR}[/.]\d\d?[/.]\d\d?)(?![\w.]))
+    |(?P<odd_date>(?:\d\d?(?P<cut>[-/.])\d\d?(?P=cut){_YEAR}|{_YEAR}[/.]\d\d?[/.]\d\d?
+        |(?:[1-3]?\d|{_YEAR})[-/]0[1-9](?:[-/]\d\d)?|0[1-9][-/]\d\d?(?:[-/]\d\d)?)(?![\w.]))
     |(?P<number>(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)
-    |(?P<power>(?<=\d)⁻?[⁰¹²³⁴-⁹]+)
+    |(?P<power>(?:(?<=\d)|(?<=[\w)])⁻)[⁰¹²³⁴-⁹]+)
     |(?P<name>{_PART}(?:\.{_PART})*)
     |(?P<sign>\*\*|[<>=!]=|&&|\|\||\S)""",
     re.VERBOSE,
 )
+_SHARE = 'write a share as a number: 0.3 for 30%, or 30 for a parameter with `unit: "%"`'
 _ADVICE = {
     "=": "write `==` to compare",
     "&": "write `and`",
@@ -103,7 +107,7 @@ def _tokens(text: str) -> Iterator[_Token]:
         grouped = GROUPED.match(text, match.start()) if kind == "number" else None
         if grouped and not (calls[-1] and "," in grouped[0]):
             match, word = grouped, ungrouped(grouped[0])
-        if kind == "power":  # `10⁻³`. After a name it could bind wrongly, as in `0.5 day⁻¹`
+        if kind == "power":  # as in `10⁻³` and `day⁻¹`
             yield from (_Token("sign", sign, *match.span()) for sign in "^-"[: 1 + ("⁻" in word)])
             kind, word = "number", word.removeprefix("⁻").translate(RAISED)
         elif word == "(":
@@ -175,6 +179,8 @@ class _Parser:
         operators, operands = [], [self.level(level + 1)]
         while True:
             if self.take(*signs):
+                if (self.last.text, self.next.text) == ("%", "per"):
+                    raise mistake("E301", "`%` gives a remainder", self.place(self.last), _SHARE)
                 operators.append(self.last.text)
                 operands.append(self.level(level + 1))
             elif "/" in signs and self.next.text == "per":
@@ -201,9 +207,14 @@ class _Parser:
         if self.take("+"):
             return self.nested(level)
         base = self.atom()
-        if self.take("^"):
-            return Chain(("^",), (base, self.nested(level)), self.since(first))
-        return base
+        ends_in_unit = isinstance(base, Span) and self.last.kind == "name"
+        if not self.take("^"):
+            return base
+        exponent, at = self.nested(level), self.since(first)
+        if isinstance(base, Span) and ends_in_unit and not is_one(base.amount):
+            unit = replace(base, amount=Number(Fraction(1), base.at))  # `0.1 day^-1` is 0.1 a day
+            return Chain(("*",), (base.amount, Chain(("^",), (unit, exponent), at)), at)
+        return Chain(("^",), (base, exponent), at)
 
     def atom(self) -> Node:
         first = self.next
@@ -223,6 +234,10 @@ class _Parser:
             raise self.unexpected()
         self.index += 1
         if token.kind == "number":
+            if THOUSAND_OR_ONE.fullmatch(token.text):
+                whole = token.text.partition(".")[0]
+                message, hint = f"`{token.text}` is {whole}", f"write `{whole}` or `{whole}000`"
+                self.warnings.append(Diagnostic("W113", message, at, hint, "warning"))
             return Number(_number(token.text, at), at, token.text)
         if token.kind != "name":
             return Date(_date(token, at), at)
@@ -272,8 +287,7 @@ class _Parser:
     def unexpected(self) -> SpecError:
         token, before = self.next, self.last
         if token.kind == "end":
-            percent = before.text == "%"
-            hint = "write a share as a number: 0.3 for 30%" if percent else "a value must follow"
+            hint = _SHARE if before.text == "%" else "a value must follow"
             return mistake("E301", f"nothing follows `{before.text}`", self.place(before), hint)
         if self.decimal_comma():
             after = self.tokens[self.index + 1]
@@ -284,6 +298,8 @@ class _Parser:
             hint = "an operator such as `*` is missing before it"
             if before.kind == "number" and before.end == token.start and token.kind == "name":
                 hint += f"; if this is one name, quote it: '{before.text}{token.text}'"
+            elif before.kind == "number" and token.kind == "name":
+                hint += f"; the only units that follow a number are {', '.join(SECONDS)}"
         return mistake("E301", f"`{token.text}` is not expected here", self.place(token), hint)
 
 

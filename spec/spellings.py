@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from datetime import datetime
+from decimal import Decimal
 
 from modelc.runtimes.numerals import RAISED
 
@@ -43,7 +44,9 @@ def number(text: str, mark: str) -> float | None:
     if match is None:
         return None
     value = float(re.sub(rf"[^-+\deE{mark}]", "", match[1]).replace(mark, "."))
-    return (value / 100 if match[2] else value) if math.isfinite(value) else None
+    if not math.isfinite(value):
+        return None
+    return float(Decimal(repr(value)).scaleb(-2)) if match[2] else value
 
 
 def _typed(text: str, mark: str) -> str:

@@ -11,7 +11,12 @@ from modelc.spec.spellings import is_number, number
 
 _SHOWN = 5
 _SAMPLE = 200  # rows that stand for a table
-_TOTAL = re.compile(r"(grand )?(totals?|totale|totaux|totaal|sum|summe|somme|gesamt)\W*", re.I)
+_SEARCHED = 20_000  # rows in which a total is sought anywhere, and not just at the ends
+_TOTAL = re.compile(
+    r"\b(?:(?:sub|sous|eind)?(?:totals?|totale|totaux|totaal)|sum|suma|somme|ensemble|insgesamt"
+    r"|gesamt\w*|\w*ergebnis|\w*summe)\b",
+    re.IGNORECASE,
+)
 
 
 def check_strays(records: Records, header: int, report: Report) -> None:
@@ -66,15 +71,30 @@ def _refuse_wide(records: Records, header: int, width: int) -> None:
 
 def _refuse_total(records: Records, header: int) -> None:
     """As one more place, it would double the population."""
-    last = records.rows[-1]
-    label = next(index for index, cell in enumerate(last) if cell.strip())
-    if not _TOTAL.fullmatch(last[label].strip()):
-        return
-    others = records.rows[header + 1 : -1]
-    for column, mark in ((column, mark) for column in range(len(last)) for mark in ".,"):
-        if total := number(last[column].strip(), mark):
-            parts = (number(row[column].strip(), mark) for row in others if column < len(row))
-            if math.isclose(total, sum(filter(None, parts)), rel_tol=1e-3):
-                at = records.places(last, records.lines[-1], label)[0]
-                hint = "remove the row or, if it is one like the others, move it up"
-                raise mistake("E413", "the last row is a sum of the others", at, hint)
+    rows, end = records.rows, len(records.rows)
+    sought = range(header + 1, end) if end <= _SEARCHED else (header + 1, end - 1)
+    named = [index for index in sought if _TOTAL.search(" ".join(rows[index][:3]))]
+    totals = set(named)
+    plain = [rows[n] for n in range(header + 1, end) if n not in totals] if named else []
+    edges = [header, *named, end]
+    suspects = list(zip(edges, named, edges[2:], strict=False))
+    for before, index, after in dict.fromkeys(suspects[:_SHOWN] + suspects[-1:]):
+        groups = plain, rows[before + 1 : index], rows[index + 1 : after]
+        if any(_sums(rows[index], group, last=index == end - 1) for group in groups):
+            label = next((n for n, cell in enumerate(rows[index]) if _TOTAL.search(cell)), 0)
+            at = records.places(rows[index], records.lines[index], label)[0]
+            hint = "remove the row or, if it is one like the others, rename it"
+            raise mistake("E413", "this row is a sum of others", at, hint)
+
+
+def _sums(row: list[str], others: list[list[str]], last: bool) -> bool:
+    """Within a table, it takes more to tell a total from the département of the Somme."""
+    for mark in ".,":
+        totals = [number(cell.strip(), mark) or 0.0 for cell in row]
+        for column, total in enumerate(totals):
+            if total and (last or total == max(totals)):
+                cells = (each[column].strip() for each in others if column < len(each))
+                parts = [part for cell in cells if (part := number(cell, mark))]
+                if len(parts) >= 2 - last and math.isclose(total, sum(parts), rel_tol=1e-3):
+                    return True
+    return False

@@ -141,6 +141,9 @@ def show(node: Node, loosest: int = -1) -> str:
             text = ("not " if node.operator == "not" else "-") + show(node.operand, level)
         case Chain():
             first, *others = (show(operand, level + 1) for operand in node.operands)
+            base = node.operands[0]
+            if node.operators == ("^",) and isinstance(base, Span) and not is_one(base.amount):
+                first = f"({first})"  # or the power would be the unit's alone
             text = first + "".join(f" {a} {b}" for a, b in zip(node.operators, others, strict=True))
         case Conditional():
             text = f"{show(node.then, 0)} if {show(node.condition, 0)} else {show(node.otherwise)}"
@@ -150,6 +153,10 @@ def show(node: Node, loosest: int = -1) -> str:
         case Broken():
             text = "?"
     return f"({text})" if level < loosest else text
+
+
+def is_one(node: Node) -> bool:
+    return isinstance(node, Number) and node.value == 1
 
 
 def quoted(name: str) -> str:

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -13,7 +14,7 @@ from modelc.runtimes.garbage import uncollected
 from modelc.runtimes.limits import TABLE_MB, Limit
 from modelc.spec import workbook
 from modelc.spec.delimited import read_delimited
-from modelc.spec.diagnostics import Position, Report, mistake, suggest
+from modelc.spec.diagnostics import Position, Report, SpecError, mistake, suggest
 from modelc.spec.document import Text
 from modelc.spec.files import read_bytes, text_of
 from modelc.spec.headers import Heads, find_header
@@ -24,6 +25,7 @@ from modelc.spec.strays import check_strays
 
 SUFFIXES = (".csv", ".tsv", ".txt", *workbook.SUFFIXES)
 
+MOST_ERRORS = 20  # a table that is wrong throughout needs no more
 _SAMPLE = 200  # rows that stand for a table
 _SHEET = re.compile(r"(.+?\.xls[xm])#(.*)", re.IGNORECASE)
 _SHIELD = re.compile(r"^'(?=[=+@-])")  # keeps a spreadsheet from running the cell as a formula
@@ -68,6 +70,21 @@ class Table:
         records = [[str(cell) for cell in row] for row in rows]
         body = replace(self._body, rows=records, delimiter=" ")
         return replace(self, header=header, _body=body, _used=list(range(len(header))))
+
+    def renamed(self, names: Mapping[Text, Text]) -> "Table":
+        """Each key becomes the name of the column that its value names."""
+        new = {self.column(old): name for name, old in names.items()}
+        freed = set(map(folded, names))
+        header = (
+            Text(new.get(index, f"{head} (unread)" if folded(head) in freed else head), head.at)
+            for index, head in enumerate(self.header)
+        )
+        return replace(self, header=tuple(header))
+
+    def first_cells(self, column: int) -> list[str]:
+        """Those that are filled, among the first rows."""
+        cells = (row[self._used[column]].strip() for row in self._body.rows[:_SAMPLE])
+        return list(filter(None, cells))
 
     def _row(self, row: int) -> Row:
         cells = _cells(self._body, row)
@@ -115,7 +132,12 @@ class Table:
         return bool(_DATE.search(cell)) and (cell.isdecimal() or not is_number(cell))
 
     def holds_numbers(self, column: int) -> bool:
-        return any(is_number(row[self._used[column]].strip()) for row in self._body.rows[:_SAMPLE])
+        return any(map(is_number, self.first_cells(column)))
+
+
+def raise_some(report: Report) -> None:
+    if errors := report.of("error"):
+        raise SpecError(errors[:MOST_ERRORS])
 
 
 def beside_spec(file: Text) -> Path:

@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
+from decimal import Decimal
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -116,6 +117,8 @@ def _text(cell: Any) -> str:
         return str(value).upper()
     if not isinstance(value, int | float):
         return plain(str(value)).strip()
+    if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):  # 0.1 is shown as 10%
+        return Figure(f"{Decimal(repr(value)).scaleb(2):f}%")
     if value % 1 or not abs(value) < 2**63:
         return Figure(repr(value))
     # An id such as `01` is often the number 1, shown with the format `00`.

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import modelc
+from modelc.compiler.methods import find_method
 from modelc.runtimes.script import ModelWarning
 
 SPECS = Path(__file__).parent / "compiler" / "specs"
@@ -34,8 +35,8 @@ def runner(name, method):
             return load(name).run(method, runs, seed, parameters, threads, **options or {})
 
     run.method = method
-    run.stepped = method in (BINOMIAL, MEAN, HYBRID, IBM)
-    run.whole = method != MEAN and not method.startswith("ode")
+    run.stepped = find_method(method).stepped
+    run.whole = find_method(method).draws != "MEAN"
     return run
 
 

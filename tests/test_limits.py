@@ -9,7 +9,7 @@ from mutants import outcome
 from oversized import ACCEPTED, REFUSED, network, places, rate, spec
 
 import modelc
-from modelc.runtimes import driver, limits, prepared
+from modelc.runtimes import inputs, limits, prepared
 from modelc.runtimes.program import Settings
 
 pytestmark = pytest.mark.xdist_group("limits")
@@ -119,7 +119,7 @@ def test_the_page_gives_the_limits_that_have_no_variable():
     stated = {
         "Individuals under": Settings.max_individuals,
         "Individuals in counts": prepared._EXACTLY_COUNTED,
-        "Threads": driver.MAX_THREADS,
+        "Threads": inputs.MAX_THREADS,
     }
     for start, value in stated.items():
         assert re.search(rf"^\| {start}[^|]*\| {value:,.0f} \|", page, re.MULTILINE), start

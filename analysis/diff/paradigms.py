@@ -16,14 +16,6 @@ from modelc.spec.diagnostics import Diagnostic, Position
 _ROUNDED_START = ("N501", "W501")
 _READ_AT_EVENTS = "A505"  # and no two methods have the same events
 _TAPER = "A504"  # it is longer under a fixed step
-_HOW = {
-    "compartment:binomial": "counts, with one binomial draw for each state",
-    "compartment:gillespie": "counts, with one event after another",
-    "compartment:tau": "counts, with leaps over many events",
-    "hybrid": "individuals, with one draw for each group of like ones",
-    "ibm:step": "individuals, who each decide for themselves",
-    "ibm:event": "individuals, with one event after another",
-}
 _CHANCE = {
     "EXACT": "whole individuals, at random",
     "ROUNDING": "whole individuals: the mean, rounded at random, so less noise",
@@ -49,7 +41,9 @@ def paradigm_rows(model: Model, a: Reading, b: Reading) -> list[Row]:
     clock = a.method.stepped == b.method.stepped
     chance = a.method.draws == b.method.draws
     time = [("continuous" if not x.stepped else f"steps of {_step(model)}",) for x in methods]
-    how = [(_HOW.get(x.name, f"counts: {x.summary}"),) for x in methods]
+    how = [
+        (x.how or f"{'individuals' if x.individuals else 'counts'}: {x.summary}",) for x in methods
+    ]
     draws = [(_CHANCE[x.draws],) for x in methods]
     rows = [
         Row("Method", "time", time[0], time[1], "same" if clock else "differs"),
@@ -99,7 +93,7 @@ def _alike(a: Reading, b: Reading, ours: list[Diagnostic], theirs: list[Diagnost
     codes = {each.code for each in ours}
     if _READ_AT_EVENTS in codes and a.method != b.method:
         return False
-    if _TAPER in codes and (a.method.template == "rk4") != (b.method.template == "rk4"):
+    if _TAPER in codes and a.method.fixed_step != b.method.fixed_step:
         return False
     return {*ours} == {*theirs}
 

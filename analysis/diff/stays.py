@@ -78,8 +78,7 @@ def _means(
 def _stepped(law: str, arguments: list[float], step: float, nearest: bool) -> float | None:
     """A stay lasts one step, and one more for each step that it outlasts."""
     if law == "fixed" or arguments[0] == 0 == arguments[-1]:
-        steps = arguments[0] / step
-        return step * max(1.0, float(np.rint(steps) if nearest else np.ceil(steps - 1e-9)))
+        return step * laws.fixed_steps(arguments[0], step, nearest)
     count = 1024
     while count <= _MOST_STEPS:
         times = step * (np.arange(1.0, count) + (0.5 if nearest else 0.0))

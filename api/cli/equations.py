@@ -49,12 +49,14 @@ def equations(
     from modelc.compiler import atomic
     from modelc.equations import equations_of
     from modelc.files import at_home, open_spec, refuse_input, writing
+    from modelc.request import Request
     from modelc.runtimes.inputs import assignments
 
     with working(f"Reading {spec}"):
         loaded = open_spec(spec, input_dir)
-        found = equations_of(loaded, assignments(parameters), scenario, infected, at, stages)
-    terminal.show(loaded.outline.warnings)
+        given = assignments(parameters)
+        found = equations_of(loaded, given, scenario, infected, at, stages)
+    terminal.show([*loaded.outline.warnings, *Request(given).doubts(loaded)])
     form = form or _FORMATS.get(output.suffix.lower() if output else "", "text")
     if form == "json":
         content = json.dumps(found.to_dict(), indent=2, ensure_ascii=False) + "\n"

@@ -23,10 +23,12 @@ from modelc.cli.progress import working
 @options.values
 @options.spans
 @options.only
+@options.level
 @click.option("--plot", metavar="FILE", help="Also save the panels as .png, .svg or .pdf.")
 @click.option("--causes/--no-causes", default=True, help="Look for causes by experiment (yes).")
 @click.option("--threads", metavar="N", help="By default, one for each core.")
 @options.tuning
+@options.strict
 @options.input_dir
 def report(
     spec: str,

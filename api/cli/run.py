@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from modelc.cli import options, terminal
+from modelc.cli import options, storing, terminal
 from modelc.cli.progress import working
-from modelc.cli.storing import stop_on_signal, storing
+from modelc.stored.signals import stop_on_signal
 
 
 @click.command(short_help="Simulate a model.")
@@ -22,7 +22,7 @@ from modelc.cli.storing import stop_on_signal, storing
 @click.option("-t", "--time", "steps", metavar="STEPS", help="The duration, as a number of steps.")
 @options.only
 @options.level
-@storing
+@storing.options
 @click.option("--output-dir", metavar="FOLDER", help="Write counts.csv there, as EMULSION does.")
 @click.option("--summary", metavar="FILE", help="Write each run's summaries as CSV.")
 @click.option("--plot", metavar="FILE", help="Draw the runs as .png, .svg or .pdf.")
@@ -74,16 +74,16 @@ def run(
     from modelc.files import open_spec
     from modelc.messages import plural
     from modelc.outputs import Outputs
-    from modelc.runtimes import driver, inputs
+    from modelc.runtimes import inputs
     from modelc.simulation import Simulation
     from modelc.stored.store import Store, seed_for
     from modelc.study import PLAIN, Piece, Study
 
-    _check_tables(output, summary, events, resume, output_dir is not None and keep != "rows")
+    piped = storing.is_piped(output, summary, events)
+    if resume:
+        _check_resumable(events, output_dir is not None and keep != "rows")
     count = inputs.whole("the number of runs", runs)
-    crew = None
-    if threads is not None:
-        crew = inputs.whole("the number of threads", threads, most=driver.MAX_THREADS)
+    crew = inputs.threads(threads)
     with working(f"Building {spec}", shown=not quiet):
         loaded = open_spec(spec, input_dir)
         method = find_method(loaded.outline.paradigm if paradigm is None else paradigm)
@@ -93,16 +93,12 @@ def run(
 
     study = Study(simulation, PLAIN, count)
     store = Store(study, output, keep, resume)
-    piped = "-" in (output, summary, events)
     digest = Digest(simulation.program, simulation.job.times, simulation.job.levels)
     with stop_on_signal() as stop, closing(Outputs(simulation, store.names)) as outputs:
         outputs.open_scenes(picture, at, animate)
         outputs.open(summary=summary, plot=plot, events=events, folder=output_dir)
-        if study.runs < count:
-            terminal.say(f"{method.name} is deterministic, so one run stands for all {count:,}.")
-        if seed is None and not simulation.program.deterministic:
-            how = "This has a seed" if resume else "Drew a seed"
-            terminal.say(f"{how}. To repeat this, add --seed {simulation.settings.seed}")
+        drawn = seed is None and not simulation.program.deterministic
+        storing.announce(study, count, drawn, resume)
 
         def take(piece: Piece) -> None:
             outputs.write(piece.batch)
@@ -113,25 +109,16 @@ def run(
             outputs.finish(store.finished, complete=store.finished == study.runs)
 
         shown = not (quiet or (piped and sys.stdout.isatty()))
-        try:
-            with working("Running", study.runs, shown) as task:
-                store.run(take, crew, scheduler, task.advance, stop, ready)
-        except BaseException as error:
-            gentle = type(error) is KeyboardInterrupt and stop.is_set() and store.finished
-            if not gentle:
-                for line in store.account():
-                    terminal.say(line)
-                raise
+        with storing.keeping_finished(store, stop), working("Running", study.runs, shown) as task:
+            store.run(take, crew, scheduler, task.advance, stop, ready)
         finished = store.finished
         written = store.written + outputs.commit(complete=finished == study.runs)
 
-    if store.recovered:
-        terminal.say(f"Resumed after {plural(store.recovered, 'finished run')}.")
+    storing.say_resumed(store)
     terminal.show(store.notes)
     if not piped:
         click.echo(f"{click.style(simulation.title(finished), bold=True)}\n\n{digest}")
-    if written:
-        terminal.say(("" if piped else "\n") + "Wrote " + ", ".join(map(str, written)))
+    storing.say_written(written, piped)
     if finished < study.runs:
         terminal.say(f"Interrupted after {finished:,} of {plural(study.runs, 'run')}.")
         for line in store.account()[1:]:
@@ -139,14 +126,10 @@ def run(
         sys.exit(terminal.INTERRUPTED)
 
 
-def _check_tables(
-    output: str | None, summary: str | None, events: str | None, resume: bool, rows_lost: bool
-) -> None:
+def _check_resumable(events: str | None, rows_lost: bool) -> None:
     from modelc.messages import refusal
 
-    if [output, summary, events].count("-") > 1:
-        raise refusal("E707", "two tables cannot both go to standard output", "name a file")
-    if resume and (events is not None or rows_lost):
+    if events is not None or rows_lost:
         option = "--output-dir" if events is None else "--events"
         message = f"`{option}` cannot be resumed: what it needs of the finished runs is not kept"
         raise refusal("E760", message, "leave it out, or start afresh")

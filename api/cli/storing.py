@@ -1,18 +1,22 @@
-"""The options for stored results, which `run` and `sweep` share."""
+"""What `run` and `sweep` share: the options for stored results, and what is said about them."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from modelc.stored.signals import stop_on_signal
+from modelc.cli import terminal
 
-__all__ = ["stop_on_signal", "storing"]
+if TYPE_CHECKING:
+    from modelc.stored.store import Store
+    from modelc.study import Study
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
 
-def storing(command: _Command) -> _Command:
+def options(command: _Command) -> _Command:
     output = click.option(
         "-o", "--output", metavar="FILE", help="Write .csv, .parquet or .nc. - is the screen."
     )
@@ -24,3 +28,46 @@ def storing(command: _Command) -> _Command:
     )
     resume = click.option("--resume", is_flag=True, help="Go on from where -o was left unfinished.")
     return output(keep(resume(command)))
+
+
+def is_piped(*tables: str | None) -> bool:
+    """Whether one of these goes to standard output."""
+    from modelc.messages import refusal
+
+    if tables.count("-") > 1:
+        raise refusal("E707", "two tables cannot both go to standard output", "name a file")
+    return "-" in tables
+
+
+def announce(study: "Study", asked: int, seed_drawn: bool, resume: bool) -> None:
+    simulation = study.simulation
+    if study.runs < asked:
+        method = simulation.method.name
+        terminal.say(f"{method} is deterministic, so one run stands for all {asked:,}.")
+    if seed_drawn:
+        how = "This has a seed" if resume else "Drew a seed"
+        terminal.say(f"{how}. To repeat this, add --seed {simulation.settings.seed}")
+
+
+@contextmanager
+def keeping_finished(store: "Store", stop: threading.Event) -> Iterator[None]:
+    """Goes on after a first Ctrl-C. After anything else, says what is left on the disk."""
+    try:
+        yield
+    except BaseException as error:
+        if not (type(error) is KeyboardInterrupt and stop.is_set() and store.finished):
+            for line in store.account():
+                terminal.say(line)
+            raise
+
+
+def say_resumed(store: "Store") -> None:
+    from modelc.messages import plural
+
+    if store.recovered:
+        terminal.say(f"Resumed after {plural(store.recovered, 'finished run')}.")
+
+
+def say_written(files: Sequence[object], piped: bool) -> None:
+    if files:
+        terminal.say(("" if piped else "\n") + "Wrote " + ", ".join(map(str, files)))

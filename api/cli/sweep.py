@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from modelc.cli import options, terminal
+from modelc.cli import options, storing, terminal
 from modelc.cli.progress import working
-from modelc.cli.storing import stop_on_signal, storing
+from modelc.stored.signals import stop_on_signal
 
 
 @click.command(short_help="Run scenarios, or many values of the parameters.")
@@ -50,7 +50,7 @@ from modelc.cli.storing import stop_on_signal, storing
     help="Report this summary, or final(X), max(X), time_of_max(X) or sum(X) of a column. "
     "May be repeated.",
 )
-@storing
+@storing.options
 @click.option("--table", metavar="FILE", help="Write each set's statistics, or the indices: CSV.")
 @click.option("--summary", metavar="FILE", help="Write each run's measures as CSV.")
 @click.option("--plot", metavar="FILE", help="Draw the measures as .png, .svg or .pdf.")
@@ -96,20 +96,17 @@ def sweep(
     from modelc.files import open_spec
     from modelc.messages import plural, refusal
     from modelc.ranges import read_options
-    from modelc.runtimes import driver, inputs
+    from modelc.runtimes import inputs
     from modelc.simulation import Simulation
     from modelc.stored.store import seed_for
     from modelc.sweep_outputs import SweepOutputs
     from modelc.sweeping import Experiment
 
     count = inputs.whole("the number of runs", runs)
-    crew = None
-    if threads is not None:
-        crew = inputs.whole("the number of threads", threads, most=driver.MAX_THREADS)
+    crew = inputs.threads(threads)
     if scenarios and all_scenarios:
         raise refusal("E750", "both `--scenario` and `--all-scenarios` are given", "keep one")
-    if [output, table, summary].count("-") > 1:
-        raise refusal("E707", "two tables cannot both go to standard output", "name a file")
+    piped = storing.is_piped(output, table, summary)
     design = {name: asked.pop(name) for name in ("lhs", "sobol", "sensitivity", "sets", "decimal")}
     wanted = Wanted(read_options(vary), all_scenarios or scenarios, **design)
     with working(f"Building {spec}", shown=not quiet):
@@ -125,38 +122,26 @@ def sweep(
     if resume and keep != "rows" and (lost := experiment.measures.from_every_row):
         message = f"`{lost[0]}` needs the rows of the finished runs, which are not kept"
         raise refusal("E760", message, "report a summary or `final(X)`, with `--measure`")
-    piped = "-" in (output, table, summary)
     with stop_on_signal() as stop, closing(SweepOutputs(experiment, store.names)) as outputs:
         outputs.open(table, summary, plot, against)
-        if study.runs < count:
-            terminal.say(f"{method.name} is deterministic, so one run stands for all {count:,}.")
-        if seed is None and (experiment.layout.sampled or not simulation.program.deterministic):
-            how = "This has a seed" if resume else "Drew a seed"
-            terminal.say(f"{how}. To repeat this, add --seed {simulation.settings.seed}")
+        random = experiment.layout.sampled or not simulation.program.deterministic
+        storing.announce(study, count, seed is None and random, resume)
 
         def ready() -> None:
             task.label = "Writing the results"
             outputs.finish()
 
         shown = not (quiet or (piped and sys.stdout.isatty()))
-        try:
-            with working("Running", study.total, shown) as task:
-                store.run(outputs.add, crew, scheduler, task.advance, stop, ready)
-        except BaseException as error:
-            if not (type(error) is KeyboardInterrupt and stop.is_set() and store.finished):
-                for line in store.account():
-                    terminal.say(line)
-                raise
+        with storing.keeping_finished(store, stop), working("Running", study.total, shown) as task:
+            store.run(outputs.add, crew, scheduler, task.advance, stop, ready)
         complete = store.finished == study.total
         written = store.written + outputs.commit() if complete else []
 
-    if store.recovered:
-        terminal.say(f"Resumed after {plural(store.recovered, 'finished run')}.")
+    storing.say_resumed(store)
     terminal.show([*study.notes, *store.notes])
     if outputs.account and not piped:
         click.echo(f"{click.style(outputs.title, bold=True)}\n\n{outputs.account}")
-    if written:
-        terminal.say(("" if piped else "\n") + "Wrote " + ", ".join(map(str, written)))
+    storing.say_written(written, piped)
     if not complete:
         terminal.say(f"\nInterrupted after {store.finished:,} of {plural(study.total, 'run')}.")
         for line in store.account() or ["A sweep that has `-o FILE` can be resumed."]:

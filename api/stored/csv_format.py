@@ -29,7 +29,7 @@ class Writer:
 
     def __init__(self, header: Header, file: IO[bytes], description: IO[bytes] | None) -> None:
         self._header, self._file, self._description = header, _Summed(file), description
-        self._times = np.array([repr(t).removesuffix(".0") for t in header.times.tolist()], object)
+        self._times = np.array([*map(csv_writer.shortest, header.times.tolist())], object)
         keys = table.keys(header, Block(0, header.new_rows(0)))
         csv_writer.write_header(self._file, [*keys, *table.value_names(header)])
         if description:  # they come first, so that they need not be held until the end

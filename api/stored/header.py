@@ -116,14 +116,8 @@ class Header:
         return found
 
     def new_rows(self, entries: int) -> Rows:
-        whole = sum(column.whole for column in self.columns)
-        shape = (entries, len(self.times), self.places)
-        return Rows(
-            np.empty((*shape, whole), np.int64),
-            np.empty((*shape, len(self.columns) - whole)),
-            np.empty((entries, len(self.program.summaries))),
-            np.empty(entries, object),
-        )
+        summaries = len(self.program.summaries)
+        return Rows.empty(entries, len(self.times), self.places, self.columns, summaries)
 
     def as_json(self) -> dict[str, Any]:
         """The provenance, and under `stored` all else that reading needs."""

@@ -6,21 +6,21 @@ from typing import Any
 
 from modelc.compiler.lower.census import cell_count, fold_columns, lower_census, lower_row
 from modelc.compiler.lower.contacts import declare_contacts, mean_field
+from modelc.compiler.lower.description import describe_program, describe_set_up
 from modelc.compiler.lower.events import lower_events
 from modelc.compiler.lower.flows import Holder, declare_timers
 from modelc.compiler.lower.kit import Kit, alive, with_measure
 from modelc.compiler.lower.pools import pool
-from modelc.compiler.lower.set_up import drawn_parameters, is_settable, lower_set_up, settable
+from modelc.compiler.lower.set_up import lower_set_up
 from modelc.compiler.lower.travel import lower_travel
 from modelc.compiler.lower.watch import lower_watch
 from modelc.compiler.methods import Method
 from modelc.compiler.model import DatedMoves, Measure, Model, Produce, Production
 from modelc.compiler.plan import Group, Plan
 from modelc.compiler.switches import open_series
-from modelc.compiler.symbols import Expr, Measured, Named
+from modelc.compiler.symbols import Measured
 from modelc.compiler.walk import expressions, parts
 from modelc.runtimes import limits
-from modelc.runtimes.program import Note, Site
 from modelc.spec.diagnostics import Diagnostic, too_large
 
 
@@ -88,15 +88,14 @@ def assemble(
     people = holder.people(needs.flagged)
     set_up = lower_set_up(kit)
 
-    shape = tuple(len(machine.states) for machine in model.machines)
     here: dict[str, tuple[Any, ...]] = {
         "index": ("i8",),
         "row": ("i8",),
-        "count": ("f8", shape),
+        "count": ("f8", kit.shape),
         **needs.here,
     }
     if people is None:
-        here["arrived"] = ("f8", shape)
+        here["arrived"] = ("f8", kit.shape)
     elif census.surveys or row_census.surveys or events or needs.flagged:
         here |= dict.fromkeys(("wanted", "eligible", "size"), ("f8",))
     if kit.tallies:
@@ -107,67 +106,13 @@ def assemble(
         needs.parts.add("sample")
     records = {"p": lexicon.p, "here": here | lexicon.here, "now": needs.now | lexicon.now}
 
-    time, drawn = model.time, bool(drawn_parameters(kit))
-    every = None if time.every is None else float(time.every)
-    blueprint = {
-        "unit": time.unit,
-        "spans": (float(time.step), float(time.duration), every),
-        "machines": {each.name: tuple(s.name for s in each.states) for each in model.machines},
-        "removed": tuple(
-            (m, s)
-            for m, machine in enumerate(model.machines)
-            for s, state in enumerate(machine.states)
-            if state.remove
-        ),
+    measures = [*dict.fromkeys([*live, *for_row])]
+    blueprint = describe_set_up(kit, set_up, approximations, measures) | {
         "columns": list(columns),
-        "summaries": len(model.summaries),
-        "sites": list(kit.sites),
-        "reads": {
-            site: found for site, exprs in kit.site_reads.items() if (found := _reads(kit, exprs))
-        },
-        "notes": [_note(each) for each in approximations],
-        "stepped": method.stepped,
-        "one_by_one": method.family == "gillespie",
         "grows": grows,
-        "random_parameters": drawn,
-        "only_in_p": () if drawn else set_up.only_in_p,
         "clocks": ("cohorts" if method.stepped else "stages") if clocks else None,
         "parts": tuple(sorted(needs.parts)),
-        "tallies": len(kit.tallies),
-        "kinds_of_contact": len(model.nearby),
-        "sums": [
-            (
-                lexicon.measure(each.name),
-                each.over,
-                len(model.machine(each.by).states) if each.by else 0,
-            )
-            for each in map(model.measures.__getitem__, dict.fromkeys([*live, *for_row]))
-            if each.over
-        ],
-        "rows_level": model.rows_level,
         "kin": travel.kin if travel else 0,
-    }
-    computed = (
-        each for each in model.parameters.values() if not (is_settable(kit, each) or each.hidden)
-    )
-    program = {
-        "name": model.name,
-        "paradigm": method.name,
-        "unit": time.unit,
-        "unit_seconds": float(time.seconds),
-        "start": time.start.isoformat() if time.start else None,
-        "deterministic": method.draws == "MEAN" and not drawn,
-        "lanes": needs.lanes,
-        "states": blueprint["machines"],
-        "summaries": tuple(each.name for each in model.summaries),
-        "settable": settable(kit),
-        "computed": (*(each.name for each in computed), *model.inlined),
-        "by_place": tuple(
-            each.name
-            for each in model.parameters.values()
-            if is_settable(kit, each) and any(map(lexicon.is_level, each.by))
-        ),
-        "scenarios": {name: dict(values) for name, values in model.scenarios.items()},
     }
     axes = tuple(lexicon.axis(each, tuple(range(len(each.states)))) for each in model.machines)
     flat = axes[0].name
@@ -204,23 +149,6 @@ def assemble(
         set_up=set_up,
         tables=bool(model.tables),
         blueprint=blueprint,
-        program=program,
+        program=describe_program(kit, needs.lanes),
         kernel=kernel,
     )
-
-
-def _reads(kit: Kit, exprs: list[Expr]) -> tuple[str | tuple[str, str], ...]:
-    found: list[str | tuple[str, str]] = []
-    for symbol in kit.named_in(exprs):
-        if isinstance(symbol, Measured) and not kit.model.measures[symbol.name].over:
-            found.append((symbol.name, kit.lexicon.measure(symbol.name)))
-        elif isinstance(symbol, Named):
-            changing = symbol.name in kit.reader.changing
-            found.append((symbol.name, kit.lexicon.kept[symbol.name]) if changing else symbol.name)
-    return tuple(found)
-
-
-def _note(diagnostic: Diagnostic) -> Note:
-    at = diagnostic.at
-    site = Site("", at.file, at.line, at.column) if at else None
-    return Note(diagnostic.code, diagnostic.severity, diagnostic.message, site, diagnostic.hint)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from modelc.compiler.features import POLLED
 from modelc.compiler.lower import flows
 from modelc.compiler.lower.bounds import span
 from modelc.compiler.lower.common import prepared
@@ -75,7 +76,7 @@ class Continuous:
         return TIME in reader.leaves(*reader.with_measures(dynamics(self.kit.model)))
 
     def stretches(self, approximations: Sequence[Diagnostic], ticks: bool) -> Stretches:
-        polled = any(each.code in ("A505", "A506") for each in approximations)
+        polled = any(each.code in POLLED for each in approximations)
         instants = () if self.kit.method.individuals else self._instants()
         return Stretches(tuple(map(self._edge, self.switches)), ticks or polled, polled, instants)
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import sympy as sp
 
 from modelc.compiler.lower.blocks import Scope
-from modelc.compiler.lower.kit import Kit, cite, parts_of_rest
+from modelc.compiler.lower.kit import Kit, cite_way, parts_of_rest
 from modelc.compiler.model import Newcomer
 from modelc.compiler.plan import Exit, Newcomers, People, Split, Test
 from modelc.compiler.symbols import Draw, Expr, Own
@@ -21,7 +21,7 @@ class Counts:
         self.kit = kit
 
     def exit(self, way: Way, scope: Scope) -> Exit:
-        kit, title = self.kit, cite(way.at, f"{way.title}, {way.text}")
+        kit, title = self.kit, cite_way(way)
         if way.route is not None:
             kin = kit.kin(scope) if routes_of(kit.model)[way.route].trip is not None else None
             return Exit(
@@ -41,7 +41,7 @@ class Counts:
         self, newcomer: Newcomer, count: Expr, name: str | None, at: Position, scope: Scope
     ) -> Newcomers:
         kit = self.kit
-        size = kit.checked(count, "BAD_COUNT", "the number of newcomers", at)
+        size = kit.litter(count, at)
         return Newcomers(
             kit.blocks.block({"size": size}, scope) if count != 1 else (),
             kit.reader.reads(Draw, count),

@@ -7,7 +7,7 @@ import sympy as sp
 
 from modelc.compiler.lower.blocks import PERSON, Scope
 from modelc.compiler.lower.contacts import lower_meeting
-from modelc.compiler.lower.kit import Kit, cite, total_of
+from modelc.compiler.lower.kit import Kit, cite, cite_way, total_of
 from modelc.compiler.lower.sources import lower_blame
 from modelc.compiler.model import (
     Action,
@@ -76,13 +76,13 @@ class Individuals:
     def exit(self, way: Way, scope: Scope) -> Exit:
         if way not in self._crossings and way.route is not None:
             trip = routes_of(self.kit.model)[way.route].trip is not None
-            title, tally = cite(way.at, f"{way.title}, {way.text}"), self.kit.tally(way.name)
+            title, tally = cite_way(way), self.kit.tally(way.name)
             found = Exit(title, 0, tally, move=len(self._crossings), route=way.route, trip=trip)
             self._crossings[way] = Crossing(found, None, (), ())
         elif way not in self._crossings:
             kit, machine = self.kit, way.machine
             index = kit.model.machines.index(machine)
-            title = cite(way.at, f"{way.title}, {way.text}")
+            title = cite_way(way)
             self._crossings[way] = Crossing(
                 Exit(title, index, kit.tally(way.name), move=len(self._crossings)),
                 machine.name,
@@ -106,7 +106,7 @@ class Individuals:
             field = kit.lexicon.own(machine.name, "newborn")
             title = f"the newcomers' {machine.name}"
             traits += self._choice(field, machine.name, _targets(branches), title, at, scope)
-        size = kit.checked(count, "BAD_COUNT", "the number of newcomers", at)
+        size = kit.litter(count, at)
         return Newcomers(
             kit.blocks.block({"size": size}, scope) if count != 1 else (),
             kit.reader.reads(Draw, count),
@@ -144,8 +144,12 @@ class Individuals:
             removed = [n for n, state in enumerate(machine.states) if state.remove]
             field = lexicon.trait(Own(machine.name), machine.name)
             removal = kit.blocks.test(In(Own(machine.name), *removed), PERSON) if removed else None
+            verbs = ("leave", "start", "enter", "first")
+            names = {verb: lexicon.function(verb, machine.name) for verb in verbs}
             lives.append(
-                Life(machine.name, field, index, on_exit, clocks + on_enter, on_stay, removal)
+                Life(
+                    machine.name, field, index, on_exit, clocks + on_enter, on_stay, removal, names
+                )
             )
             fields += [*clock_fields, (field, "i1" if len(machine.states) < 128 else "i4")]
         mortal = any(life.removal for life in lives) or any(

@@ -85,11 +85,10 @@ def lower(
             for alarm in maker.alarms or ()
         ),
     )
-    shape = tuple(len(machine.states) for machine in kit.model.machines)
     needs = Needs("lanes" if lanes else method.template, lanes=LANES if lanes else 1)
     needs.here, needs.now = {"rate": ("f8", (max(maker.size, 1),))}, {"wait": ("f8",)}
     if method.family == "tau":
-        needs.here |= {"gain": ("f8", shape), "loss": ("f8", shape)}
+        needs.here |= {"gain": ("f8", kit.shape), "loss": ("f8", kit.shape)}
     if method.individuals:
         needs.parts = {"groups", "agenda"}
     needs.parts |= {"focus"} if model.levels else set()

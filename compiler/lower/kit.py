@@ -41,9 +41,14 @@ def cite(at: Position, text: str) -> str:
     return f"{PurePath(at.file).name}:{at.line}  {text}"
 
 
+def cite_way(way: Way) -> str:
+    return cite(way.at, f"{way.title}, {way.text}")
+
+
 class Kit:
     def __init__(self, model: Model, method: Method) -> None:
         self.model, self.method = model, method
+        self.shape = tuple(len(machine.states) for machine in model.machines)
         self.reader = Reader(model)
         self.lexicon = Lexicon(model, self.reader, method.stepped)
         self.blocks = Blocks(self.reader, self.lexicon)
@@ -73,6 +78,9 @@ class Kit:
         if value.is_Rational and lowest <= value <= highest:
             return value
         return Checked(value, Word(fault), self.site(label, at, value))
+
+    def litter(self, count: Expr, at: Position) -> Expr:
+        return self.checked(count, "BAD_COUNT", "the number of newcomers", at)
 
     def provided(self, when: Expr, value: Expr, fault: str, label: str, at: Position) -> Expr:
         """A checked value, or 0. What is not constant is checked only where `when` holds."""

@@ -58,7 +58,6 @@ class _Event:
     cite: str
     rate: Expr  # of the whole cell
     changes: dict[str, Expr]
-    tally: str | None
 
 
 def lower_lanes(base: Continuous) -> Lanes | None:
@@ -164,7 +163,7 @@ def _events(base: Continuous, counts: dict[str, str]) -> Iterator[_Event]:
                 changes[f"total {kit.tally(name)}"] = size or 1
             if each != 0 and size != 0:
                 whole = each if present is None else If(Less(0, present), each * present, 0)
-                yield _Event(cite, whole, changes, kit.tally(name))
+                yield _Event(cite, whole, changes)
 
     for machine in kit.model.machines:
         own = Own(machine.name)

@@ -53,9 +53,7 @@ def lower(
     model: Model, method: Method, approximations: Sequence[Diagnostic], certain: bool
 ) -> Plan:
     # A fixed step is unstable on anything faster than itself.
-    base = Continuous(
-        model, method, certain, taper=STEP / (1 if method.template == "rk4" else 1000)
-    )
+    base = Continuous(model, method, certain, taper=STEP / (1 if method.fixed_step else 1000))
     kit, model = base.kit, base.kit.model
     terms = list(_terms(base))
     symbolic = method.order or not _splits_by_counts(base)
@@ -79,8 +77,7 @@ def lower(
         tuple(kit.blocks.block({"value": peak}, READING) for peak in peaks),
         tuple(site for site, reads in kit.site_reads.items() if _unsolved(kit, reads)),
     )
-    shape = tuple(len(machine.states) for machine in model.machines)
-    needs = Needs(method.template, {"change": ("f8", shape)}, book=bool(stretches.instants))
+    needs = Needs(method.template, {"change": ("f8", kit.shape)}, book=bool(stretches.instants))
     needs.now = {"alerts": ("i8",), **({"pace": ("f8",)} if method.order else {})}
     if kit.tallies:
         needs.here["crossing"] = ("f8", (len(kit.tallies),))
@@ -125,7 +122,7 @@ def _terms(base: Continuous) -> Iterator[tuple[Group | None, Scope, list[_Term]]
             yield group, scope, found
         for each in machine.productions:
             parents, scope = flows.parents(kit, machine, each)
-            size = kit.checked(each.count, "BAD_COUNT", "the number of newcomers", each.at)
+            size = kit.litter(each.count, each.at)
             cite, rate = flows.production_cite(each), flows.production_rate(kit, each) * size
             found = []
             for n, (to, share) in enumerate(newcomer_targets(kit, each.newcomer, each.at)):

@@ -65,7 +65,7 @@ def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _:
         needs.here = {"mark": ("u1", table[:1]), "chance": ("f8", table[:1])}
         needs.here |= {"odds": ("f8", table), "moves": ("i8", table)}
     elif waiting:
-        needs.here = {"unborn": ("f8", tuple(len(each.states) for each in kit.model.machines))}
+        needs.here = {"unborn": ("f8", kit.shape)}
     few_cells = cell_count(kit.model) <= 8 and not model.levels
     return assemble(
         kit, holder, Steps(turns, few_cells, model.time.clocks_first), needs, approximations
@@ -89,7 +89,7 @@ class _TurnMaker:
                 kit.lexicon.function(machine.name, "stay"),
                 kit.model.machines.index(machine),
             )
-            yield Turn(name, machine.name, (), (), (), (), (), staying, index, ())
+            yield Turn(name, (), (), (), (), (), staying, index, ())
             staying = ()
         if machine.transitions or machine.productions or staying:
             yield self._turn(staying)
@@ -113,7 +113,6 @@ class _TurnMaker:
         acting = sorted({state for way in ways for state in way.sources})
         return Turn(
             kit.lexicon.function(machine.name, "turn"),
-            machine.name,
             kit.blocks.shared(self.stored) + kit.blocks.shared(self.shared),
             births,
             tuple(hazards),
@@ -132,7 +131,7 @@ class _TurnMaker:
         )
         shared = kit.blocks.shared(self.stored) + kit.blocks.shared(self.shared)
         name, index = kit.lexicon.function("movement", "step"), len(kit.model.machines)
-        return Turn(name, "movements", shared, (), hazards, (), (), (), index, (), travels=True)
+        return Turn(name, shared, (), hazards, (), (), (), index, (), travels=True)
 
     def _inside(self, group: Group | None, scope: Scope, personal: bool) -> Scope:
         """The scope in a loop, out of which what the place shares is taken."""

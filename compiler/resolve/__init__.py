@@ -106,6 +106,8 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
         tables=context.tables,
         files=dict(spec.files) | context.files | context.places.files,
         inlined=tuple(str(name) for name, each in spec.parameters.items() if each.each_use),
+        own_units=context.own_units,
+        in_percent=tuple(str(name) for name, unit in context.declared.items() if unit.percent),
         warnings=tuple(quote_override(each, overrides) for each in remarks),
         desc=spec.desc,
         source=spec.source,

@@ -11,15 +11,14 @@ from modelc.compiler.resolve import clock
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.listings import open_table
 from modelc.compiler.resolve.names import States
+from modelc.runtimes.program import Floats
 from modelc.spec import schema
 from modelc.spec.cells import read_dates, read_numbers
-from modelc.spec.diagnostics import Report, SpecError, mistake, suggest
+from modelc.spec.diagnostics import Position, Report, SpecError, mistake, suggest
 from modelc.spec.document import Text
-from modelc.spec.tables import Table
+from modelc.spec.tables import Table, raise_some
 
 _Entry = tuple[int, tuple[Text, ...], Text]  # its row, its states and its cell
-
-_MOST_ERRORS = 20  # a table that is wrong throughout needs no more
 
 
 def read_data(
@@ -38,16 +37,17 @@ def read_data(
         entries = list(_entries(table, parameter.name, given, axes, column))
         times = [0.0] * len(table.rows)
         if column is not None:
-            times = _times(context, table, given, column, report)
-        numbers = read_numbers([cell for *_, cell in entries], table, given.decimal, report)
+            times = times_in(context, table, given.decimal, given.dates, report).tolist()
+        cells, percent = [cell for *_, cell in entries], context.declared[parameter.name].percent
+        numbers = read_numbers(cells, table, given.decimal, report, percent)
         report.raise_errors()
         knots, array = _array(table, axes, entries, numbers, times, report)
-    if errors := report.of("error"):
-        raise SpecError(errors[:_MOST_ERRORS])
+    raise_some(report)
     name = parameter.name
     context.tables[name] = array if timed else array[0]
     if timed:
         context.tables[f"{name}.times"] = np.array(knots)
+        check_span(context, name, knots[0], knots[-1], given.file.at)
     return replace(
         parameter,
         by=tuple(states.machine for states in axes),
@@ -55,6 +55,14 @@ def read_data(
         times=f"{name}.times" if timed else None,
         linear=given.interpolate == "linear",
     )
+
+
+def check_span(context: Context, name: str, first: float, last: float, at: Position) -> None:
+    """A series from another year would silently be a constant."""
+    if first < last and (last < 0 or first > context.time.duration):
+        side, end = ("before", "last") if last < 0 else ("after", "first")
+        message = f"every time of `{name}` is {side} the spec's run, so it keeps its {end} value"
+        context.report.warn("W119", message, at, "check its dates against `start` under `time`")
 
 
 def time_heads(time: model.Time) -> list[str]:
@@ -70,14 +78,17 @@ def time_column(table: Table, time: model.Time) -> int:
     return column
 
 
-def _times(
-    context: Context, table: Table, given: schema.Parameter, column: int, report: Report
-) -> list[float]:
-    cells = [row[column] for row in table.rows]
+def times_in(
+    context: Context, table: Table, decimal: str | None, order: str | None, report: Report
+) -> Floats:
+    column = time_column(table, context.time)
+    cells, codes = table.distinct(column)
     if table.header[column].lower() != "date" and not table.holds_dates(column):
-        return read_numbers(cells, table, given.decimal, report)
-    dates = read_dates(cells, given.dates, report)
-    return [float(clock.time_of(date, context.time, given.position)) for date in dates]
+        return np.array(read_numbers(cells, table, decimal, report))[codes]
+    dates = read_dates(cells, order, report)
+    start = float(clock.time_of(dates[0], context.time, cells[0].at) * context.time.seconds)
+    seconds = np.array([(date - dates[0]).total_seconds() for date in dates]) + start
+    return np.asarray(seconds / float(context.time.seconds), np.float64)[codes]
 
 
 def _entries(

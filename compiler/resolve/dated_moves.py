@@ -7,17 +7,19 @@ from numpy.typing import NDArray
 
 from modelc.compiler.model import DatedMoves
 from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.data import time_column, times_in
 from modelc.compiler.resolve.expressions import condition
 from modelc.compiler.resolve.grids import OPTIONS
-from modelc.compiler.resolve.place_data import LARGE, Floats, axis_of, numbers_in, times_in
-from modelc.compiler.resolve.places import MOST_ERRORS, Indices, raise_some
+from modelc.compiler.resolve.listings import pick
+from modelc.compiler.resolve.place_data import LARGE, axis_of, numbers_in
+from modelc.compiler.resolve.places import Indices
 from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.compiler.resolve.values import UNKNOWN
 from modelc.compiler.symbols import Expr, Own
-from modelc.spec.diagnostics import Diagnostic, Report, closest, mistake, suggest
-from modelc.spec.document import Text
+from modelc.spec.cells import is_number
+from modelc.spec.diagnostics import Report, closest, mistake
 from modelc.spec.movements import Movement
-from modelc.spec.tables import Table
+from modelc.spec.tables import MOST_ERRORS, Table, raise_some
 
 _CHOICES = {"shortfall": ("error", "cap"), "decimal": OPTIONS["decimal"], "dates": OPTIONS["dates"]}
 
@@ -26,9 +28,11 @@ def read_dated_moves(context: Context, given: Movement, key: str) -> DatedMoves:
     assert given.file is not None
     when = _when(context, given)
     for option, choices in _CHOICES.items():
-        if (word := getattr(given, option)) and word not in choices:
-            raise mistake("E203", f"`{option}` cannot be `{word}`", word.at, suggest(word, choices))
+        pick(getattr(given, option), option, choices)
     table, report = context.places.table(given.file, context.report, LARGE), Report()
+    for column in given.columns:
+        pick(column, "columns", ("date", "time", "from", "to", "count", *context.names.machines))
+    table = table.renamed(given.columns)
     arrays: dict[str, NDArray[Any]] = {"rows": np.array(table.lines, np.int64)}
     with report.catching():
         arrays["times"] = times_in(context, table, given.decimal, given.dates, report)
@@ -40,7 +44,7 @@ def read_dated_moves(context: Context, given: Movement, key: str) -> DatedMoves:
         if (states := _states(context, table, report)) is not None:
             arrays["states"] = states
     raise_some(report)
-    _remark(context, table, arrays["times"])
+    _remark(context, table)
     context.tables.update({f"{key}.{name}": array for name, array in arrays.items()})
     return DatedMoves(
         f"{key}.times",
@@ -87,7 +91,12 @@ def _counts(table: Table, given: Movement, report: Report) -> Indices:
 
 def _ends(context: Context, table: Table, report: Report) -> tuple[Indices, Indices]:
     tier, own = context.places.tier(context.places.levels[-1]), Report()
-    columns = [table.column(Text(name, table.header[0].at)) for name in ("from", "to")]
+    found = [table.find(name) for name in ("from", "to")]
+    columns = [column for column in found if column is not None]
+    if len(columns) < 2:
+        message = "a table of moves needs the columns `from` and `to`"
+        hint = "rename them, or add `columns: {from: …, to: …, count: …}` beside `file`"
+        raise mistake("E402", message, table.header[0].at, hint)
     origins, targets = (tier.read(table, column, own, optional=True) for column in columns)
     raise_some(own)
     same, hint = origins == targets, "leave `from` empty for an entry, or `to` for an exit"
@@ -112,14 +121,20 @@ def _states(context: Context, table: Table, report: Report) -> Indices | None:
     return found
 
 
-def _remark(context: Context, table: Table, times: Floats) -> None:
-    absent = [name for name in ("count", *context.names.machines) if table.find(name) is None]
-    for head in table.header:
-        if head.lower() not in ("from", "to", "date", "time") and (meant := closest(head, absent)):
-            message = f"the column `{head}` is not read"
-            context.report.warn("W110", message, head.at, f"did you mean `{meant}`?")
-    outside = np.flatnonzero((times < 0) | (times > float(context.time.duration)))
-    if len(outside):
-        message = f"moves dated outside the run do not happen: {len(outside):,}, from this row on"
-        at, hint = table.cell(outside[0], 0).at, "check `start` and `duration` under `time`"
-        context.report.diagnostics.append(Diagnostic("W111", message, at, hint, "note"))
+def _remark(context: Context, table: Table) -> None:
+    """Warns of a column that is left aside, and that may be one of those that are absent."""
+    machines = context.names.machines
+    absent = [name for name in ("count", *machines) if table.find(name) is None]
+    read = {time_column(table, context.time), *map(table.find, ("from", "to", "count", *machines))}
+    for column, head in enumerate(table.header):
+        if column in read or not head or not (cells := set(table.first_cells(column))):
+            continue
+        fits = [x for x in absent if x in machines and cells <= set(machines[x].names)]
+        # A longer number is an animal's tag.
+        if "count" in absent and all(is_number(cell) and len(cell) <= 5 for cell in cells):
+            fits.append("count")
+        if meant := closest(head, absent) or next(iter(fits), None):
+            effect = "each row moves one" if meant == "count" else f"`{meant}` plays no part"
+            message = f"the column `{head}` is not read, so {effect}"
+            hint = f"if it is `{meant}`, add `columns: {{{meant}: {head}}}` beside `file`"
+            context.report.warn("W110", message, head.at, hint)

@@ -13,6 +13,7 @@ from modelc.compiler.resolve.listings import open_table, pick, read_listing, who
 from modelc.compiler.resolve.values import PURE
 from modelc.compiler.symbols import AtMost, Equal, Expr, Greatest, If
 from modelc.runtimes import limits
+from modelc.runtimes.graphical import crowded
 from modelc.spec.cells import read_numbers
 from modelc.spec.contacts import Listing, Network
 from modelc.spec.diagnostics import Report, SpecError, mistake, suggest, too_large
@@ -33,20 +34,10 @@ def read_sequence(context: Context, given: Listing) -> NDArray[np.int64]:
     if degrees.sum() % 2:
         message = f"no graph has these degrees: they add up to {degrees.sum()}, which is odd"
         raise mistake("E316", message, given.position, "each edge has two ends: change one by 1")
-    if hubs := _crowded(degrees):
+    if hubs := crowded(degrees):
         message = f"no graph has these degrees: the {hubs} highest cannot find enough contacts"
         raise mistake("E316", message, given.position, "lower the highest, or raise the lowest")
     return degrees
-
-
-def _crowded(degrees: NDArray[np.int64]) -> int:
-    """The first k at which the Erdős–Gallai inequality fails, or 0."""
-    rising = np.sort(degrees)
-    k = np.arange(1, len(rising) + 1)
-    sums = np.cumsum(rising[::-1])
-    capped = np.maximum(k, len(rising) - np.searchsorted(rising, k))  # up to here, they offer k
-    fails = sums > k * (k - 1) + k * (capped - k) + sums[-1] - sums[capped - 1]
-    return int(k[fails][0]) if fails.any() else 0
 
 
 def read_shares(context: Context, given: Network) -> NDArray[np.float64]:

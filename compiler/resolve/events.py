@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from modelc.compiler.model import Branch, Effect, Event, Move, Produce, SetParameter
-from modelc.compiler.resolve import locality, newcomers, place_names
+from modelc.compiler.resolve import locality, newcomers, place_names, slips
 from modelc.compiler.resolve.actions import read_settings
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import condition, constant, quantity
@@ -44,6 +44,10 @@ def read_events(context: Context) -> Iterator[Event]:
 
 
 def read_time(context: Context, formula: Formula, what: str) -> Expr:
+    with context.report.catching():
+        slips.check_moment(context, formula.tree)
+        if what not in ("`every`", "`trip`"):  # a span may well be `1/24/60`
+            slips.check_date(formula.tree)
     time = constant(context, formula, what, DURATION)
     hint = "for a time of each place's own, write an event with `when: time >= …`"
     return locality.same_everywhere(context, time, what, formula.at, hint)

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import sympy as sp
 
-from modelc.compiler.resolve import arithmetic, calls, clock, references
+from modelc.compiler.resolve import arithmetic, calls, clock, references, slips
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.laws import hide_draws
 from modelc.compiler.resolve.scope import Reads, Scope
@@ -106,6 +106,10 @@ def _chain(context: Context, node: Chain, scope: Scope) -> Value:
     operator = node.operators[0]
     if operator in ("and", "or"):
         tests = [_truth(context, operand, scope) for operand in node.operands]
+        for operand in node.operands:
+            slips.check_alternative(context, operand)
+        if operator == "and":
+            slips.check_range(context, tests, node.at)
         return Value((And if operator == "and" else Or)(*tests))
     if operator in COMPARISONS:
         return _comparison(context, node, scope)
@@ -148,6 +152,7 @@ def _comparison(context: Context, node: Chain, scope: Scope) -> Value:
     ):
         test = references.state_test(context, operator, *sides, scope)
         if test is None:
+            slips.check_comparison(context, sides)
             a, b = operand(index), operand(index + 1)
             arithmetic.common((a, b), node.at)
             # Dates are compared in whole days, which floating point holds exactly.
@@ -156,6 +161,7 @@ def _comparison(context: Context, node: Chain, scope: Scope) -> Value:
             test = arithmetic.COMPARE[operator](a.expr * scale, b.expr * scale)
         tests.append(test)
     _warn_of_bare_number(context, node)
+    slips.check_range(context, tests, node.at)
     return Value(And(*tests))
 
 

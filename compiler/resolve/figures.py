@@ -1,40 +1,19 @@
 """The numbers that constants stand for, where `resolve` itself needs them."""
 
-import math
-from collections.abc import Callable
 from dataclasses import replace
-from functools import reduce
 from typing import Any
 
 import numpy as np
-import sympy as sp
 from numpy.typing import NDArray
 
 from modelc.compiler import symbols
+from modelc.compiler.on_arrays import ON_ARRAYS
 from modelc.compiler.resolve.context import Context
-from modelc.compiler.resolve.places import MOST_ERRORS, Tier
+from modelc.compiler.resolve.places import Tier
 from modelc.compiler.resolve.values import UNKNOWN
 from modelc.compiler.symbols import Expr, Lookup, Named, Place
 from modelc.spec.diagnostics import Position, SpecError, mistake
-
-_FUNCTIONS: dict[Any, Callable[..., Any]] = {
-    sp.Add: lambda *terms: sum(terms),
-    sp.Mul: lambda *factors: math.prod(factors),
-    sp.Pow: np.power,
-    **{f: getattr(np, f.__name__.replace("atan", "arctan")) for f in symbols.SMOOTH},
-    symbols.Less: np.less,
-    symbols.AtMost: np.less_equal,
-    symbols.Equal: np.equal,
-    symbols.Not: np.logical_not,
-    symbols.And: lambda *tests: reduce(np.logical_and, tests, True),
-    symbols.Or: lambda *tests: reduce(np.logical_or, tests, False),
-    symbols.If: np.where,
-    symbols.Least: np.minimum,
-    symbols.Greatest: np.maximum,
-    symbols.Magnitude: np.abs,
-    symbols.Floor: np.floor,
-    symbols.Modulo: np.mod,
-}
+from modelc.spec.tables import MOST_ERRORS
 
 
 class _NotKnown(Exception):
@@ -95,9 +74,9 @@ def _value(context: Context, expr: Expr, tier: Tier | None, read: set[str]) -> N
                 shape = [len(context.names.machines[each].names) for each in parameter.by]
                 array = np.reshape([value(entry) for entry in parameter.entries], shape)
             return array[tuple(np.asarray(value(each), np.int64) for each in expr.args[1:])]
-        if expr.func not in _FUNCTIONS:
+        if expr.func not in ON_ARRAYS:
             raise _NotKnown
-        return np.asarray(_FUNCTIONS[expr.func](*map(value, expr.args)), np.float64)
+        return np.asarray(ON_ARRAYS[expr.func](*map(value, expr.args)), np.float64)
 
     with np.errstate(all="ignore"):
         return np.asarray(value(expr), np.float64)

@@ -11,6 +11,7 @@ from modelc.compiler import model
 from modelc.compiler.resolve import clock, data
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import build
+from modelc.compiler.resolve.listings import pick
 from modelc.compiler.resolve.names import States
 from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.compiler.resolve.units import rational, require
@@ -62,9 +63,8 @@ def check_keys(context: Context, name: str, given: schema.Parameter) -> None:
         needs = "`by: time`" if key == "interpolate" else "a `file`"
         if word and not ("time" in given.by if key == "interpolate" else given.file is not None):
             raise mistake("E206", f"`{key}` needs {needs}", given.key_at(key), "remove it")
-        if word and word not in OPTIONS.get(key, (word,)):
-            message = f"`{key}` cannot be `{word}`"
-            raise mistake("E203", message, word.at, suggest(word, OPTIONS[key]))
+        if key in OPTIONS:
+            pick(word, key, OPTIONS[key])
 
 
 def read_grid(

@@ -9,7 +9,7 @@ from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import quantity
 from modelc.compiler.resolve.figures import figure
 from modelc.compiler.resolve.listings import pick
-from modelc.compiler.resolve.places import MOST_ERRORS, Indices, Tier, raise_some
+from modelc.compiler.resolve.places import Indices, Tier
 from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.compiler.resolve.values import PURE
 from modelc.runtimes import limits
@@ -19,7 +19,7 @@ from modelc.spec.document import Text
 from modelc.spec.encoding import near_spelling
 from modelc.spec.records import SHEET_ERROR
 from modelc.spec.syntax import Formula
-from modelc.spec.tables import Table
+from modelc.spec.tables import MOST_ERRORS, Table, raise_some
 
 
 def read_places(context: Context, define: Callable[[Formula], None]) -> None:

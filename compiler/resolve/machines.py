@@ -7,7 +7,7 @@ from typing import Literal
 import sympy as sp
 
 from modelc.compiler.model import Law, Machine, Production, State, Transition
-from modelc.compiler.resolve import laws, newcomers
+from modelc.compiler.resolve import laws, newcomers, slips
 from modelc.compiler.resolve.actions import read_actions
 from modelc.compiler.resolve.arithmetic import number, out_of_range, real
 from modelc.compiler.resolve.context import Context
@@ -74,6 +74,8 @@ def _transitions(context: Context, states: States, given: schema.Transition) -> 
     if len(ways) != 1 or not given.sources:
         raise incomplete(given, list(ways))
     ((kind, (formula, value)),) = ways.items()
+    if kind == "rate":
+        slips.check_rate(context, formula, [states.names[source] for source in sources])
     text, name = f"{kind}: {formula.text}", str(given.name) if given.name else None
     plain = when == TRUE and not (context.time.nearest or context.time.clocks_first)
     if isinstance(value, Law) and value.name == "exponential" and plain:

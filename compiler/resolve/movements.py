@@ -25,7 +25,7 @@ _KEYS = {
     "proba": ("to", "trip"),
     "share": ("to", "trip", "at", "every", "until"),
     "matrix": ("trip",),
-    "file": ("shortfall", "decimal", "dates"),
+    "file": ("columns", "shortfall", "decimal", "dates"),
 }
 _EACH = Reads.MEMBER | Reads.DRAWS
 

@@ -27,6 +27,7 @@ def read_outline(spec: schema.Spec, report: Report) -> tuple[schema.Spec, Places
         report.error("E206", message, spec.key_at("contacts"), hint)
     ids = (level.id for level in spec.levels.values() if level.id)
     places.heads = [*spec.levels, *ids, *spec.state_machines, "time", "date", "from", "to"]
+    places.heads += (head for each in spec.movements for head in each.columns.values())
     parameters, used = dict(spec.parameters), set(_words(spec))
     if "distance" in used:
         used.update(*COORDINATES)

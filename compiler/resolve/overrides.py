@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import product
 
+from modelc.compiler.bare_numbers import in_model_units
 from modelc.compiler.resolve import place_data
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import build
@@ -59,11 +60,13 @@ def _setting(context: Context, name: str, given: Formula) -> float | str:
     value = build(context, given.tree, scope)
     context.declared[head].stored(value, head, given.at)
     parameter = context.parameters.get(head)
-    plain = all(
+    bare = all(
         isinstance(node, syntax.Number | syntax.Unary | syntax.Chain)
         for node in syntax.walk(given.tree)
     )
-    if parameter is not None and not parameter.shapes and plain and value.expr.is_Rational:
+    if bare and value.expr != 0 and (written := context.own_units.get(head)):
+        context.report.add(in_model_units(head, written, context.time.unit, given.at))
+    if parameter is not None and not parameter.shapes and bare and value.expr.is_Rational:
         current = UNKNOWN.expr if parameter.value is None else parameter.value
         if parameter.entries if entry else not context.inputs(current):
             return float(value.expr)

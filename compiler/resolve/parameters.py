@@ -9,7 +9,7 @@ from itertools import product
 import sympy as sp
 
 from modelc.compiler import model
-from modelc.compiler.resolve import data, grids, locality, place_data
+from modelc.compiler.resolve import data, grids, locality, place_data, slips
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import build
 from modelc.compiler.resolve.laws import hide_draws
@@ -126,6 +126,10 @@ class _Parameter:
         words = {name.text for name in self.names()}
         context.mentions[self.name] = words.union(*(context.mentions.get(w, ()) for w in words))
         grids.check_keys(context, self.name, given)
+        if given.unit is None:
+            formulas = (*_formulas(given.value), *_formulas(given.values))
+            if own := next((x.text for x in formulas if slips.has_own_unit(context, x)), ""):
+                context.own_units[self.name] = own
         if given.each_use:
             return self._define_anew()
         levels = context.places.levels

@@ -9,20 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelc.compiler import model
-from modelc.compiler.resolve import clock, data, grids
+from modelc.compiler.resolve import data, grids
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import build
 from modelc.compiler.resolve.figures import figure
-from modelc.compiler.resolve.places import MOST_ERRORS, Indices, Labels, raise_some
+from modelc.compiler.resolve.places import Indices, Labels
 from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.runtimes import limits
 from modelc.spec import schema
-from modelc.spec.cells import read_dates, read_numbers
+from modelc.spec.cells import read_numbers
 from modelc.spec.diagnostics import Position, Report, mistake, too_large
 from modelc.spec.document import Text
 from modelc.spec.fields import Cells
 from modelc.spec.syntax import Formula
-from modelc.spec.tables import Table
+from modelc.spec.tables import MOST_ERRORS, Table, raise_some
 
 Floats = NDArray[np.float64]
 
@@ -79,27 +79,14 @@ def entry(axes: Sequence[Labels], key: str, at: Position) -> tuple[int, ...]:
 
 
 def numbers_in(
-    table: Table, columns: Sequence[int], decimal: str | None, report: Report
+    table: Table, columns: Sequence[int], decimal: str | None, report: Report, percent: bool = False
 ) -> list[Floats]:
     """The columns are read together, so that a cell in one settles the decimal mark of all."""
     found = [table.distinct(column) for column in columns]
     every = [cell for cells, _ in found for cell in cells]
-    numbers = np.array(read_numbers(every, table, decimal, report))
+    numbers = np.array(read_numbers(every, table, decimal, report, percent))
     starts = np.cumsum([0, *(len(cells) for cells, _ in found)])
     return [numbers[start:][codes] for start, (_, codes) in zip(starts, found, strict=False)]
-
-
-def times_in(
-    context: Context, table: Table, decimal: str | None, order: str | None, report: Report
-) -> Floats:
-    column = data.time_column(table, context.time)
-    cells, codes = table.distinct(column)
-    if table.header[column].lower() != "date" and not table.holds_dates(column):
-        return np.array(read_numbers(cells, table, decimal, report))[codes]
-    dates = read_dates(cells, order, report)
-    start = float(clock.time_of(dates[0], context.time, cells[0].at) * context.time.seconds)
-    seconds = np.array([(date - dates[0]).total_seconds() for date in dates]) + start
-    return np.asarray(seconds / float(context.time.seconds), np.float64)[codes]
 
 
 def _blank(name: str, times: int, axes: Sequence[Labels], at: Position) -> Floats:
@@ -188,7 +175,7 @@ def _from_file(
     times = np.zeros(len(table.lines))
     if timed:
         free.remove(data.time_column(table, context.time))
-        times = times_in(context, table, given.decimal, given.dates, report)
+        times = data.times_in(context, table, given.decimal, given.dates, report)
     labels, values, wide = _layout(context, table, name, given, axes, free)
     knots, moments = np.unique(times, return_inverse=True)
     keys = [moments, *(a.read(table, c, report) for a, c in zip(axes, labels, strict=False))]
@@ -200,7 +187,7 @@ def _from_file(
                 raise mistake("E405", f"two columns are called `{head}`", head.at, "keep one")
     decimals = [each.decimal for each in context.spec.levels.values() if each.file == given.file]
     decimal = given.decimal or next(iter(decimals), None)
-    numbers = numbers_in(table, values, decimal, report)
+    numbers = numbers_in(table, values, decimal, report, context.declared[name].percent)
     raise_some(report)
     array = _blank(name, len(knots), axes, given.position)
     _refuse_repeats(table, values[0], np.ravel_multi_index(keys, array.shape[: len(keys)]))
@@ -211,6 +198,7 @@ def _from_file(
         at = table.cell(int(np.argmax(moments == gap[0])), 0).at if timed else table.header[0].at
         when = " at this row's time" if timed else ""
         raise mistake("E405", f"the table has no `{name}` for {gap[1]}{when}", at, "add it")
+    data.check_span(context, name, knots[0], knots[-1], given.file.at)
     return knots, array
 
 

@@ -13,11 +13,11 @@ from modelc.runtimes.limits import TABLE_MB, Limit
 from modelc.spec.diagnostics import Position, Report, SpecError, mistake, suggest
 from modelc.spec.document import Text
 from modelc.spec.encoding import alike
-from modelc.spec.tables import Table, beside_spec, read_table
+from modelc.spec.tables import MOST_ERRORS, Table, beside_spec, read_table
 
 Indices = NDArray[np.int64]
 
-MOST_ERRORS = 20  # a table that is wrong throughout needs no more
+
 _SUGGESTED = 20_000  # labels that a misspelling is compared with
 
 
@@ -107,8 +107,3 @@ class Places:
             table = self._tables[path] = read_table(path, file.at, report, limit, self.heads)
             self.files[str(table.path.absolute())] = table.sha256
         return self._tables[path]
-
-
-def raise_some(report: Report) -> None:
-    if errors := report.of("error"):
-        raise SpecError(errors[:MOST_ERRORS])

@@ -107,6 +107,8 @@ def _unknown(context: Context, name: Name) -> SpecError:
         hint = f"a unit follows its number, as in `2 {word}`"
     elif word == "nodes" and spec.contacts is not None:
         hint = "only a network that lists its nodes has `nodes`; otherwise define it as a parameter"
+    elif word == "t":
+        hint = "did you mean `time`?"
     elif word == "e":
         hint = "write `exp(x)` for e to the power x"
     elif match := closest(word, known) or closest(word, [*_FIXED, *clock.FIELDS, "time_in_state"]):

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import sympy as sp
 
-from modelc.compiler.resolve.values import PURE, Certainty, Dimension, Value
+from modelc.compiler.resolve.values import PURE, RATE, Certainty, Dimension, Value
 from modelc.compiler.symbols import Expr
 from modelc.spec import syntax
 from modelc.spec.diagnostics import Position, SpecError, mistake, suggest
@@ -26,6 +26,8 @@ def require(value: Value, wanted: Dimension, what: str, at: Position) -> None:
         hint = "check the `unit` of each parameter in it"
         if value.dimension.powers and not value.dimension.times(wanted).powers:
             hint = "one is the inverse of the other: write `1 / (…)`, or correct the `unit`"
+        elif what == "`proba`" and value.dimension.powers == RATE.powers:
+            hint = "for a risk of 0.3 over a year, write `rate: -log(1 - 0.3) per year`"
         message = f"the units do not match: {what} must be {wanted}, but this is {value.dimension}"
         raise mistake("E306", message, at, hint)
 
@@ -36,6 +38,7 @@ class Unit:
 
     factor: Expr = sp.S.One  # to the model's units
     dimension: Dimension | None = None
+    percent: bool = False  # so a table's `10%` is 10 of it
 
     def stored(self, value: Value, name: str, at: Position) -> Expr:
         """The number to keep for a value. A bare one is already in this unit."""
@@ -66,7 +69,7 @@ class Units:
         except SpecError:
             raise _not_a_unit(text) from None
         unit = self._read(tree, text)
-        return Unit(unit.expr, unit.dimension)
+        return Unit(unit.expr, unit.dimension, "percent" in spelt)
 
     def named(self, word: str, at: Position) -> Value:
         unit = unit_named(word)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from modelc.analysis.findings import Experiment, Pair
 from modelc.analysis.sample import Sample, died_out_early
 from modelc.analysis.similarity import similarity
 from modelc.analysis.verdict import judge
@@ -131,3 +132,12 @@ def test_deterministic_sides_are_held_to_a_share_of_each_peak():
 def test_an_early_extinction_is_small_and_over():
     runs = sample(I=[[1, 50, 0], [1, 2, 0], [1, 1, 2], [1, 20, 0]])
     assert died_out_early(runs).tolist() == [False, True, False, False]
+
+
+def test_a_change_that_adds_little_to_another_is_not_a_cause():
+    left = {("step",): 0.98, ("population",): 0.61, ("step", "population"): 0.58}
+    made = tuple(
+        Experiment(changes, left=rest, shrank=rest < 0.9) for changes, rest in left.items()
+    )
+    assert Pair("a", "b", 0.9, None, made).causes == ("population",)
+    assert Pair("a", "b", 0.9, None, made[:2]).causes == ()

@@ -155,3 +155,7 @@ def test_refusals(command, flags, said):
     Path("taken").write_text("mine")
     assert said in command("run", "sir", *flags, status=2).stderr
     assert [path.name for path in Path().iterdir()] == ["taken"]
+
+
+def test_equations_take_delta_t_too(command):
+    assert "R0" in command("equations", str(FLOCK), "-p", "delta_t=2").stdout

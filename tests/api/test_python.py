@@ -1,6 +1,7 @@
 """`modelc.load`, `Model` and `Result`."""
 
 import json
+import pickle
 import runpy
 import sys
 from datetime import timedelta
@@ -11,6 +12,10 @@ import pytest
 
 import modelc
 from modelc.compiler import pipeline
+from modelc.compiler.methods import find_method
+from modelc.files import open_spec
+from modelc.request import Request
+from modelc.simulation import Simulation
 
 FIXED_STAY = ("rate: gamma}", "after: 7}")
 
@@ -203,3 +208,44 @@ def test_a_built_module_makes_the_same_runs(sir):
     expected = sir.run(runs=4, seed=2, parameters={"beta": 0.3, "gamma": 0.2})
     assert (arrays["I"] == expected["I"]).all()
     assert (arrays["peak"] == expected.summary["peak"]).all()
+
+
+def test_a_failed_run_can_cross_processes():
+    with pytest.raises(modelc.RunError) as caught:
+        modelc.load("sir").run(parameters={"gamma": -1})
+    copy = pickle.loads(pickle.dumps(caught.value))
+    assert (str(copy), copy.note, copy.run) == (str(caught.value), caught.value.note, None)
+
+
+def test_a_value_can_replace_what_a_method_refuses(sir_with):
+    model = modelc.load(sir_with(("value: 0.5", "value: 0.01 * health.time_in_state")))
+    assert not model.check("ode").ok
+    result = model.run("ode", parameters={"beta": 0.3})
+    plain = modelc.load("sir").run("ode", parameters={"beta": 0.3})
+    np.testing.assert_allclose(result["I"], plain["I"], rtol=1e-6)
+
+
+def test_every_path_may_start_at_home(folder, monkeypatch):
+    monkeypatch.setenv("HOME", str(folder / "home"))
+    (folder / "home").mkdir()
+    model = modelc.load("sir")
+    model.build(output="~/module.py")
+    model.run().plot("~/plot.png")
+    assert sorted(each.name for each in folder.glob("home/[mp]*")) == ["module.py", "plot.png"]
+    with pytest.raises(modelc.SpecError, match="make the folder"):
+        model.run().plot("~/absent/plot.png")
+
+
+def test_a_graph_can_be_checked():
+    graph = pytest.importorskip("networkx").path_graph(30)
+    model = modelc.load("sir_network")
+    assert model.check("ibm:event", network=graph, parameters={"size": 30}).ok
+    assert not model.check("ibm:event", network=graph, parameters={"size": 31}).ok
+
+
+def test_the_usual_quantum_is_that_of_a_place_whatever_the_rows():
+    spec, method = open_spec("herds"), find_method("ode:qss2")
+    one, other = (Simulation(spec, method, Request(level=level)).job for level in (None, "all"))
+    assert (
+        one.quantum == other.quantum == pytest.approx(1e-6 * one.prepared.population / one.places)
+    )

@@ -230,3 +230,9 @@ def test_in_a_browser(sir_with, folder):
         assert page["lead"] == MARKUP
         assert MARKUP in page["parameters"]
         assert page["spec"] == Path(spec).read_text("utf-8")
+
+
+def test_the_command_holds_what_only_python_spells_otherwise():
+    asked = {"steps": 5, "level": "all", "strict": True}
+    made = modelc.load("herds").report(None, "compartment", 2, 1, causes=False, **asked)
+    assert "--duration 5.0 --level all --strict" in made.command

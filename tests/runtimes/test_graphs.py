@@ -11,7 +11,8 @@ import pytest
 from sampling import LIMIT, distance_between, distance_from
 from scipy import stats
 
-from modelc.runtimes import degrees, graphs
+from modelc.runtimes import graphs
+from modelc.runtimes.graphical import graphical
 from modelc.runtimes.program import RunError, Site
 
 SITE = Site("the network", "model.yaml", 7, 3)
@@ -144,7 +145,7 @@ def test_degrees_are_kept_exactly_even_where_few_graphs_have_them():
 def test_graphical_agrees_with_networkx_on_every_short_sequence():
     for nodes in range(1, 8):
         for sequence in itertools.combinations_with_replacement(range(nodes), nodes):
-            assert degrees.graphical(np.array(sequence)) == nx.is_graphical(sequence), sequence
+            assert graphical(np.array(sequence)) == nx.is_graphical(sequence), sequence
 
 
 @pytest.mark.parametrize(

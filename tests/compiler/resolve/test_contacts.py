@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from modelc.compiler.resolve.degrees import _crowded
 from modelc.compiler.symbols import And, In, Measured, Named, Nearby, Own
+from modelc.runtimes.graphical import crowded
 from modelc.spec.diagnostics import SpecError
 
 LATTICE = "{lattice: {size: 10}}"
@@ -79,7 +79,7 @@ def test_exactly_the_sequences_that_some_graph_has_are_accepted():
     ends = np.array([np.bincount(pair, minlength=5) for pair in combinations(range(5), 2)])
     possible = {tuple(np.dot(chosen, ends)) for chosen in product((0, 1), repeat=10)}
     even = [each for each in product(range(5), repeat=5) if sum(each) % 2 == 0]
-    assert {each for each in even if not _crowded(np.array(each))} == possible
+    assert {each for each in even if not crowded(np.array(each))} == possible
 
 
 def test_an_edge_list_keeps_labels_and_isolated_nodes(edge_list, evaluate):

@@ -230,7 +230,7 @@ def test_dated_moves(herds):
         [[-1, -1], [2, -1], [-1, -1]],
     ]
     assert moves.capped
-    assert [(each.code, each.severity) for each in found.warnings] == [("W111", "note")]
+    assert not found.warnings
 
 
 def test_a_misspelt_column_of_moves_gets_a_warning(herds, write):

@@ -1,0 +1,101 @@
+"""What a module says of itself: the arguments of its `Blueprint` and of its `Program`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from modelc.compiler.lower.kit import Kit
+from modelc.compiler.lower.set_up import drawn_parameters, is_settable, settable
+from modelc.compiler.model import Model
+from modelc.compiler.plan import SetUp
+from modelc.compiler.symbols import Expr, Measured, Named
+from modelc.runtimes.program import Note, Site
+from modelc.spec.diagnostics import Diagnostic
+
+
+def describe_set_up(
+    kit: Kit, set_up: SetUp, approximations: Sequence[Diagnostic], measures: Sequence[str]
+) -> dict[str, Any]:
+    """Ask last, when the kit has met every site. `measures` are those that the kernel keeps."""
+    model, method, lexicon = kit.model, kit.method, kit.lexicon
+    time, drawn = model.time, bool(drawn_parameters(kit))
+    every = None if time.every is None else float(time.every)
+    return {
+        "unit": time.unit,
+        "spans": (float(time.step), float(time.duration), every),
+        "machines": _states(model),
+        "removed": tuple(
+            (m, s)
+            for m, machine in enumerate(model.machines)
+            for s, state in enumerate(machine.states)
+            if state.remove
+        ),
+        "summaries": len(model.summaries),
+        "sites": list(kit.sites),
+        "reads": {
+            site: found for site, exprs in kit.site_reads.items() if (found := _reads(kit, exprs))
+        },
+        "notes": [_note(each) for each in approximations],
+        "stepped": method.stepped,
+        "one_by_one": method.family == "gillespie",
+        "random_parameters": drawn,
+        "only_in_p": () if drawn else set_up.only_in_p,
+        "tallies": len(kit.tallies),
+        "kinds_of_contact": len(model.nearby),
+        "sums": [
+            (
+                lexicon.measure(each.name),
+                each.over,
+                len(model.machine(each.by).states) if each.by else 0,
+            )
+            for each in map(model.measures.__getitem__, measures)
+            if each.over
+        ],
+        "rows_level": model.rows_level,
+    }
+
+
+def describe_program(kit: Kit, lanes: int) -> dict[str, Any]:
+    model, method, lexicon, time = kit.model, kit.method, kit.lexicon, kit.model.time
+    computed = (
+        each for each in model.parameters.values() if not (is_settable(kit, each) or each.hidden)
+    )
+    return {
+        "name": model.name,
+        "paradigm": method.name,
+        "unit": time.unit,
+        "unit_seconds": float(time.seconds),
+        "start": time.start.isoformat() if time.start else None,
+        "deterministic": method.draws == "MEAN" and not drawn_parameters(kit),
+        "lanes": lanes,
+        "states": _states(model),
+        "summaries": tuple(each.name for each in model.summaries),
+        "settable": settable(kit),
+        "computed": (*(each.name for each in computed), *model.inlined),
+        "by_place": tuple(
+            each.name
+            for each in model.parameters.values()
+            if is_settable(kit, each) and any(map(lexicon.is_level, each.by))
+        ),
+        "scenarios": {name: dict(values) for name, values in model.scenarios.items()},
+    }
+
+
+def _states(model: Model) -> dict[str, tuple[str, ...]]:
+    return {each.name: tuple(state.name for state in each.states) for each in model.machines}
+
+
+def _reads(kit: Kit, exprs: list[Expr]) -> tuple[str | tuple[str, str], ...]:
+    found: list[str | tuple[str, str]] = []
+    for symbol in kit.named_in(exprs):
+        if isinstance(symbol, Measured) and not kit.model.measures[symbol.name].over:
+            found.append((symbol.name, kit.lexicon.measure(symbol.name)))
+        elif isinstance(symbol, Named):
+            changing = symbol.name in kit.reader.changing
+            found.append((symbol.name, kit.lexicon.kept[symbol.name]) if changing else symbol.name)
+    return tuple(found)
+
+
+def _note(diagnostic: Diagnostic) -> Note:
+    at = diagnostic.at
+    site = Site("", at.file, at.line, at.column) if at else None
+    return Note(diagnostic.code, diagnostic.severity, diagnostic.message, site, diagnostic.hint)

@@ -1,0 +1,171 @@
+"""What a newcomer writes is read as it was meant, or gets a message."""
+
+import openpyxl
+import pytest
+import sympy as sp
+
+from modelc.spec.diagnostics import SpecError
+
+HERDS = "{herd: {file: herds.csv}}"
+
+
+@pytest.fixture
+def write(tmp_path):
+    (tmp_path / "herds.csv").write_text("herd\na\nb\n")
+    return lambda text, name="t.csv": (tmp_path / name).write_text(text, "utf-8")
+
+
+def warnings(found):
+    return [each.code for each in found.warnings]
+
+
+@pytest.mark.parametrize(
+    ("typed", "value"),
+    [
+        ("0.1 day^-1", "1/10"),
+        ("0.7 week⁻¹", "1/10"),
+        ("1.4 wk**-1 / 2", "1/10"),
+        ("(2 weeks)^-1", "1/14"),
+        ("1 week^-1", "1/7"),
+    ],
+)
+def test_a_power_after_a_unit_is_the_units(model, typed, value):
+    assert model(way=f"rate: {typed}").machines[0].transitions[0].value == sp.Rational(value)
+
+
+def event(time):
+    return {"events": f"[{{at: {time}, add: {{count: 1}}}}]"}
+
+
+def when(condition):
+    return {"way": f"rate: 1, when: {condition}"}
+
+
+@pytest.mark.parametrize(
+    ("sections", "code", "marked"),
+    [
+        (event("march"), "E306", "march"),
+        (event("[1, friday]"), "E306", "friday"),
+        (event("15/03"), "E301", "15/03"),
+        (event("2024-03"), "E301", "2024-03"),
+        (event("15/11/24"), "E301", "15/11/24"),
+        (when("date > 15/03/24"), "E301", "15/03/24"),
+        (when("11/15/24 < date"), "E301", "11/15/24"),
+        (when("time > march"), "E306", "march"),
+        (when("month == winter"), "E306", "winter"),
+        ({"way": "rate: 5% per day"}, "E301", "%"),
+    ],
+)
+def test_what_cannot_be_meant_is_refused(mistakes, sections, code, marked):
+    assert mistakes(**sections) == [(code, marked)]
+
+
+@pytest.mark.parametrize(
+    ("sections", "codes"),
+    [
+        (when("month == june or july"), ["W117"]),
+        (when("month == 6 or 7"), ["W117"]),
+        (when("november <= month <= march"), ["W117"]),
+        (when("hour >= 22 and hour < 6"), ["W117"]),
+        (when("month >= november or month <= march"), []),
+        (when("march <= month <= november and season != fall"), []),
+        ({"way": "rate: 0.5 * (S * I) / N"}, ["W118"]),
+        ({"way": "rate: count(S) / 100"}, []),
+        ({"way": "rate: I / S"}, []),
+        ({"way": "amount: 0.1 * S"}, []),
+        ({"way": "rate: 1/7/24"}, []),
+        ({"events": "[{every: 1/24/60, add: {count: 1}}]"}, []),
+        ({"parameters": "{march: 3}", **event("march")}, []),
+        ({"initial": "{S: 10.000}"}, ["W113"]),
+        ({"parameters": "{a: 2 weeks}", "scenarios": "{s: {a: 3}}"}, ["W116"]),
+        ({"parameters": "{a: 0.5 / year}", "scenarios": "{s: {a: 3}}"}, ["W116"]),
+        ({"parameters": "{a: 2 weeks}", "scenarios": "{s: {a: 3 weeks}, none: {a: 0}}"}, []),
+        ({"parameters": "{a: 2 days}", "scenarios": "{s: {a: 3}}"}, []),
+        ({"parameters": "{a: {value: 2 weeks, unit: weeks}}", "scenarios": "{s: {a: 3}}"}, []),
+    ],
+)
+def test_what_is_unlikely_to_be_meant_gets_a_warning(model, sections, codes):
+    assert warnings(model(**sections)) == codes
+
+
+@pytest.mark.parametrize(("unit", "stored"), [("%", 10.1), ("percent/day", 10.1), ("-", 0.101)])
+@pytest.mark.parametrize("file", ["t.csv", "t.xlsx"])
+@pytest.mark.parametrize("by", ["herd", "time"])
+def test_a_percentage_is_divided_by_100_once(model, write, tmp_path, unit, stored, file, by):
+    keys = ["a", "b"] if by == "herd" else [0, 1]
+    write(f"{by};p\n{keys[0]};10,1 %\n{keys[1]};100%\n")
+    book = openpyxl.Workbook()
+    for row in ([by, "p"], [keys[0], 0.101], [keys[1], 1]):
+        book.active.append(row)
+        book.active.cell(book.active.max_row, 2).number_format = "0.0%"
+    book.save(tmp_path / "t.xlsx")
+    found = model(levels=HERDS, parameters=f"{{p: {{by: {by}, file: {file}, unit: '{unit}'}}}}")
+    assert found.tables["p"].tolist() == [stored, 100 if stored > 1 else 1]
+
+
+@pytest.mark.parametrize(
+    ("rows", "line"),
+    [
+        ("a,100|b,120|Total général,220", 4),
+        ("a,100|b,120|Gesamtergebnis,220", 4),
+        ("a,100|b,120|Total (n=2),220", 4),
+        ("Total,220|a,100|b,120", 2),
+        ("a,100|b,120|Total Nord,220|c,5|d,6|Total Sud,11|Total,231", 4),
+        ("Aisne,1|Oise,0|Somme,1|Nord,0", None),
+        ("Aisne,527|Oise,829|Somme,570", None),
+    ],
+)
+def test_a_total_is_not_a_place(model, write, rows, line):
+    write("herd,size\n" + rows.replace("|", "\n"))
+    sections = {"levels": "{herd: {file: t.csv}}", "way": "rate: size"}
+    if line is None:
+        assert len(model(**sections).tables["size"]) == rows.count("|") + 1
+    else:
+        with pytest.raises(SpecError, match=rf"t\.csv:{line}:1: error E413"):
+            model(**sections)
+
+
+@pytest.mark.parametrize(
+    ("head", "cell", "said"),
+    [
+        ("Nombre", "20", "each row moves one"),
+        ("status", "I", "`health` plays no part"),
+        ("boucle", "4412345678", None),
+        ("note", "sold", None),
+    ],
+)
+def test_a_column_of_moves_that_is_left_aside(model, write, head, cell, said):
+    write(f"time,from,to,{head}\n1,a,b,{cell}\n")
+    found = model(levels=HERDS, movements="[{file: t.csv}]").warnings
+    assert [each.message.partition(", so ")[2] for each in found] == ([said] if said else [])
+
+
+def test_the_columns_of_moves_can_be_named(model, mistakes, write):
+    write("Ventes\n\nJour;Origine;Destination;Nombre;Statut;count\n03/01/2024;a;b;20;I;7\n")
+    names = "date: Jour, from: Origine, to: Destination, count: Nombre, health: Statut"
+    keys = "file: t.csv, dates: day_first, columns: {%s}"
+    found = model(levels=HERDS, movements=f"[{{{keys % names}}}]")
+    read = {key.split(".")[-1]: each.tolist() for key, each in found.tables.items()}
+    assert [read[key] for key in ("times", "origins", "targets", "counts", "states")] == [
+        *([2], [0], [1], [20]),
+        [[1, -1]],
+    ]
+    assert not found.warnings
+    for right, wrong, code in (("count:", "cuont:", "E203"), ("Nombre", "Nobmre", "E402")):
+        slip = f"[{{{keys % names.replace(right, wrong)}}}]"
+        assert mistakes(levels=HERDS, movements=slip) == [(code, wrong.strip(":"))]
+
+
+@pytest.mark.parametrize(("key", "codes"), [("", ["W110"]), (", weight: Gewicht", [])])
+def test_weights_that_are_left_aside(model, write, key, codes):
+    write("from;to;Gewicht\na;b;3,0\n")
+    assert warnings(model(contacts=f"{{network: {{file: t.csv{key}}}}}")) == codes
+
+
+@pytest.mark.parametrize(("year", "codes"), [(2023, ["W119"]), (2024, []), (2025, ["W119"])])
+@pytest.mark.parametrize("by", ["time", "[time, herd]"])
+def test_a_series_from_another_year(model, write, year, codes, by):
+    write(f"date,a,b\n{year}-01-05,1,2\n{year}-07-15,3,4\n")
+    column = ", column: a" * (by == "time")
+    found = model(levels=HERDS, parameters=f"{{p: {{by: {by}, file: t.csv{column}}}}}")
+    assert warnings(found) == codes
