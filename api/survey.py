@@ -41,7 +41,8 @@ def survey(
 ) -> Survey:
     """With no paradigms, the spec's own and the usual ones, but for any that would take long."""
     own = find_method(spec.outline.paradigm)
-    methods = list(dict.fromkeys(map(find_method, paradigms or (*USUAL, own.name))))
+    usual = sorted(USUAL, key=lambda name: ":" in name)  # the four paradigms come first
+    methods = list(dict.fromkeys(map(find_method, paradigms or (*usual, own.name))))
     errors: dict[Method, SpecError | RunError] = {}
     ready: dict[Method, Simulation] = {}
     for method in methods:

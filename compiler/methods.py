@@ -77,8 +77,8 @@ METHODS = {method.name: method for method in (
 )}
 # fmt: on
 
-# What `compare` and `report` run unasked, in the order of their tables.
-USUAL = ("ode", "compartment", "hybrid", "ibm", "compartment:gillespie")
+# What `compare` and `report` run unasked.
+USUAL = ("ode", "compartment", "compartment:gillespie", "hybrid", "ibm")
 
 
 def find_method(text: str) -> Method:

@@ -6,6 +6,7 @@ No scalar is interpreted here: `NO`, `010` and `1:10` stay as typed.
 import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self, TypeAlias
@@ -17,6 +18,7 @@ from modelc.spec.commas import doubtful_commas
 from modelc.spec.diagnostics import Position, Report, SpecError, mistake, too_large
 
 _LONGEST_MARK = 1_000  # characters; far less of a line is ever shown
+_UNSPACED = re.compile(r"[^\W\d]\w*:.+")
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "seq", "map", "int", "float", "bool")}
 
 
@@ -244,8 +246,23 @@ class _Reader:
                 if re.fullmatch(r"\d,\d", around):  # the parser names the decimal comma
                     pairs[-1] = owner, self.joined(head, key)
                     continue
+            if node.flow_style and no_colon and _plain(key) and _UNSPACED.fullmatch(key.value):
+                key, value = self.parted(key)
             pairs.append((key, value))
         return pairs
+
+    def parted(self, node: yaml.Node) -> tuple[yaml.Node, yaml.Node]:
+        """To YAML, `{S:990}` is a key with no value. The rest is checked as it was meant."""
+        key, _, value = node.value.partition(":")
+        hint = f"put a space after the colon: `{key}: {value}`"
+        self.report.error("E103", f"`{node.value}` is one word", self.place(node), hint)
+        colon, after = copy(node.start_mark), copy(node.start_mark)
+        for mark, shift in ((colon, len(key)), (after, len(key) + 1)):
+            mark.index, mark.column = mark.index + shift, mark.column + shift
+        return (
+            yaml.ScalarNode(node.tag, key, node.start_mark, colon),
+            yaml.ScalarNode(node.tag, value, after, node.end_mark),
+        )
 
     def joined(self, head: yaml.Node, tail: yaml.Node) -> yaml.Node:
         text = self.source[head.start_mark.index : tail.end_mark.index]

@@ -244,8 +244,6 @@ class Section(BaseModel):
                     fields.setdefault(cls.others, {})[key] = value
                     continue
                 hint = f"did you mean `{meant}`?" if meant else suggest(key, keys, "keys here")
-                if ":" in key:
-                    meant, hint = None, "put a space after the colon"
                 report.error("E201", f"unknown key `{key}`", key.at, hint)
                 if not meant or (value == "" and not isinstance(value, Refused)):
                     report.unread.update(words((key, value)))

@@ -69,7 +69,7 @@ def test_a_comma_that_cuts_an_expression_asks_for_quotes(model):
         ({"states": "[S, I, S]"}, "E104", "S"),
         ({"way": "rate: 1, proba: 1"}, "E206", "proba"),
         ({"way": "speed: 1"}, "E201", "speed"),
-        ({"way": "rate:1"}, "E201", "rate:1"),
+        ({"way": "rate:1"}, "E103", "rate:1"),
         ({"way": "rate: -1"}, "E311", "-1"),
         ({"way": "proba: 1.5"}, "E311", "1.5"),
         ({"way": "rate: age"}, "E303", "age"),

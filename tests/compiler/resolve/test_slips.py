@@ -169,3 +169,17 @@ def test_a_series_from_another_year(model, write, year, codes, by):
     column = ", column: a" * (by == "time")
     found = model(levels=HERDS, parameters=f"{{p: {{by: {by}, file: t.csv{column}}}}}")
     assert warnings(found) == codes
+
+
+def test_a_colon_with_no_space_is_one_mistake(mistakes):
+    found = mistakes(parameters="{a:0.5, b: a}", initial="{S:9, I:c}")
+    assert sorted(found) == [("E103", "I:c"), ("E103", "S:9"), ("E103", "a:0.5"), ("E302", "c")]
+
+
+def test_the_hint_for_a_yearly_risk_gives_that_risk(model):
+    with pytest.raises(SpecError) as caught:
+        model(way="proba: 0.3 per year")
+    rate = (
+        model(way=caught.value.diagnostics[0].hint.split("`")[1]).machines[0].transitions[0].value
+    )
+    assert float(1 - sp.exp(-365.25 * rate)) == pytest.approx(0.3)
