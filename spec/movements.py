@@ -28,7 +28,7 @@ class Movement(Section):
     every: Expression | None = None
     until: Expression | None = None
     trip: Expression | None = None
-    columns: ByName[Word] = Field(default_factory=dict)  # the table's own names for them
+    columns: ByName[Word] = Field(default={})  # the table's own names for them
     shortfall: Word | None = None
     decimal: Word | None = None
     dates: Word | None = None

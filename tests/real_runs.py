@@ -21,6 +21,22 @@ MEAN, TAU, HYBRID, IBM, EVENT = (
     "ibm:step",
     "ibm:event",
 )
+ROUNDING, QSS = "compartment:rounding", ("ode:qss1", "ode:qss2", "ode:qss3")
+
+# The builds that `make test` leaves to `make test-thorough`. It runs each of these specs under a
+# kindred method, and each of these methods on other specs.
+FURTHER = {
+    "convoys": (MEAN, BINOMIAL),
+    "events": (IBM,),
+    "extremes": (HYBRID,),
+    "herds": (*QSS, "ode:rk4", "ode:stiff", TAU, ROUNDING, MEAN, HYBRID, EVENT),
+    "individuals": (HYBRID,),
+    "linked": (TAU, ROUNDING, HYBRID, EVENT),
+    "names": (HYBRID,),
+    "seir_ages": ("ode:qss1", "ode:qss3", "ode:rk4", "ode:stiff", ROUNDING, HYBRID),
+    "surveillance": (GILLESPIE,),
+    "travel": (GILLESPIE, HYBRID),
+}
 
 
 @functools.cache
@@ -40,15 +56,16 @@ def runner(name, method):
     return run
 
 
+def marks(name, method):
+    """Tests of one build go to one worker, and all to `make test` or all to `test-thorough`."""
+    thorough = [pytest.mark.thorough] * (method in FURTHER.get(name, ()))
+    return [pytest.mark.xdist_group(name + method), *thorough]
+
+
 def under(name, *methods):
-    """Gives a test a `run` for each method. Tests of one build go to one worker."""
-    return pytest.mark.parametrize(
-        "run",
-        [
-            pytest.param(runner(name, each), id=each, marks=pytest.mark.xdist_group(name + each))
-            for each in methods
-        ],
-    )
+    """Gives a test a `run` for each method."""
+    cases = [pytest.param(runner(name, each), id=each, marks=marks(name, each)) for each in methods]
+    return pytest.mark.parametrize("run", cases)
 
 
 def line_of(name, text):

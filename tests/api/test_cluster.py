@@ -71,6 +71,7 @@ def test_one_thread_two_threads_and_a_cluster_agree(client, method):
     same(model.sweep(method, client=client, **GRID), alone)
 
 
+@pytest.mark.thorough
 def test_plain_runs_and_their_events(client):
     model, asked = modelc.load("sir"), {"runs": 40, "seed": 2, "start_id": 7, "events": True}
     there, here = model.run("ibm", client=client, **asked), model.run("ibm", **asked)
@@ -158,6 +159,7 @@ def test_an_address_that_does_not_answer(command, monkeypatch, address):
     assert not Path("a.csv").exists()
 
 
+@pytest.mark.thorough
 def test_a_scheduler_that_is_lost_leaves_the_runs_to_resume(small_tasks):
     model, asked = modelc.load("sir"), {"runs": 3000, "seed": 4}
     with LocalCluster(n_workers=1, **LOOPBACK) as doomed:

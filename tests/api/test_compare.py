@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from sampling import thorough
 
 import modelc
 
@@ -26,7 +27,7 @@ def results(command, name="runs.csv", *more, spec="sir", runs="300"):
     return name
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, thorough(1), thorough(2)])
 def test_the_verdicts_on_sir(seed):
     assert modelc.compare("sir", paradigms=[STEPS, "hybrid", "ibm"], seed=seed).same
     found = modelc.compare("sir", paradigms=[STEPS, EXACT, "ode"], seed=seed)
@@ -47,6 +48,7 @@ def test_a_rate_three_percent_off_is_found_and_not_explained_away(sir_with, chan
     assert ("step",) in [each.changes for each in found.experiments]
 
 
+@pytest.mark.thorough
 def test_density_dependence_and_plain_numbers(sir_with):
     model = sir_with(
         ("beta * I / N", "beta * I / 100"),

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from real_runs import BINOMIAL, EVENT, GILLESPIE, HYBRID, IBM, ODE, load
+from real_runs import BINOMIAL, EVENT, GILLESPIE, HYBRID, IBM, ODE, load, marks
 
 from modelc import RunError
 from modelc.runtimes.prepared import Prepared
@@ -26,7 +26,7 @@ VARIED = {
 
 
 def on_its_worker(name, method):
-    return pytest.param(name, method, marks=pytest.mark.xdist_group(name + method))
+    return pytest.param(name, method, marks=marks(name, method))
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pytest
 from chains import FALSE_ALARM, compete, fit, independently, master_equation, put, seen_as, then
-from sampling import LIMIT, all_but, differences, distance_from, errors, moments, run
+from sampling import LIMIT, all_but, differences, distance_from, errors, moments, run, thorough
 from scipy import stats
 
 import modelc
@@ -141,7 +141,7 @@ def counts(states):
 
 
 @pytest.mark.parametrize("values", [{"gamma": 0.4}, {"back": 0.5}], ids=["SIR", "SIS"])
-@pytest.mark.parametrize("method", ["ibm:event", "ibm:step", "hybrid"])
+@pytest.mark.parametrize("method", ["ibm:event", "ibm:step", thorough("hybrid")])
 def test_a_small_weighted_graph_has_its_exact_law(tmp_path, method, values):
     def exact(time, beta):
         rates, first = partial(exits, beta=beta, **values), tuple("ISSSS")
@@ -185,7 +185,7 @@ def percolation(rate, periods):
     return law
 
 
-@pytest.mark.parametrize("method", ["ibm:event", "ibm:step", "hybrid"])
+@pytest.mark.parametrize("method", ["ibm:event", "ibm:step", thorough("hybrid")])
 def test_any_infectious_period_gives_the_final_size_of_percolation(tmp_path, method):
     values = {"beta": 0, "slow": 0.4}
     result = run(load(tmp_path, SMALL), method, RUNS, parameters=values, duration=40, every=40)

@@ -5,6 +5,7 @@ Each range spans daily and hourly bookkeeping of the same reading of the article
 
 import numpy as np
 import pytest
+from sampling import thorough
 
 import modelc
 
@@ -61,7 +62,7 @@ def test_isolated_places_run_as_they_do_alone(france):
     assert dead["01"] == 0
 
 
-@pytest.mark.parametrize("method", [MEAN, ROUNDING])
+@pytest.mark.parametrize("method", [MEAN, thorough(ROUNDING)])
 def test_travel_keeps_the_total_and_each_size(france, method):
     result = france.run(method, seed=1)
     sizes = everyone(result)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from real_runs import BINOMIAL, EVENT, GILLESPIE, HYBRID, IBM, ODE, SPECS
+from real_runs import BINOMIAL, EVENT, GILLESPIE, HYBRID, IBM, ODE, SPECS, marks
 from sampling import LIMIT, distance_from, errors, moments
 from sampling import run as run_model
 from scipy import stats
@@ -46,7 +46,7 @@ def run(method, runs=3, **options):
 
 
 def under(*methods):
-    marked = [pytest.param(m, marks=pytest.mark.xdist_group(f"travel{m}")) for m in methods]
+    marked = [pytest.param(m, marks=marks("travel", m)) for m in methods]
     return pytest.mark.parametrize("method", marked)
 
 

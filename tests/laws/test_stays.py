@@ -15,11 +15,11 @@ from sampling import LIMIT, all_but, errors, run
 from scipy import stats
 
 import modelc
-from modelc.compiler.methods import METHODS
+from modelc.compiler.methods import FAMILIES, METHODS
 
 SIZE, RUNS, DAYS = 1000, 100, 8
 FINE = 1e-4  # the step that stands in for continuous time
-STAGED = ("ode", "gillespie", "tau")
+STAGED = [name for name, own in FAMILIES.items() if not (own.stepped or own.individuals)]
 
 
 @dataclass

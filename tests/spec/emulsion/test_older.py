@@ -77,6 +77,7 @@ def test_the_comparison_notices_a_rate_that_is_3_percent_off(sample, name):
 
 
 @pytest.mark.parametrize("name", MODELS)
+@pytest.mark.thorough
 def test_generates_under_each_method_that_can_express_it(sample, name, tmp_path):
     model = modelc.load(sample / "older" / f"{name}.yaml")
     verdicts = model.check().methods

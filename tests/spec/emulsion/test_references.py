@@ -2,6 +2,7 @@
 
 Builds are slow, so each file runs under the plainest paradigm that can express it, where the three
 files of one model share a kernel, and a few under the others. `MODELC_EXHAUSTIVE=1` runs them all.
+`make test` leaves those few, and the `FURTHER` models, to `make test-thorough`.
 """
 
 import csv
@@ -37,6 +38,10 @@ FILES = [
     *(f"{kind}_{model}" for model in OF_INDIVIDUALS for kind in ("hybrid", "IBM")),
     "hybrid_SIR_metapop_params",
 ]
+FURTHER = (
+    *("SIR_struct", "SIR_JA_demo_random", "SIR_JA_demo_prototypes", "SIR_age_demo", "SIR_aggreg"),
+    "SIR_metapop_params",
+)
 CHOSEN = [
     ("IBM_SIR_JA_struct", "ibm"),
     ("IBM_SIR_aggreg", "ibm"),
@@ -60,11 +65,13 @@ def cases(stochastic):
     pairs = [(name, able(name)[0]) for name in FILES] + CHOSEN
     if os.environ.get("MODELC_EXHAUSTIVE"):
         pairs = [(name, paradigm) for name in FILES for paradigm in able(name)]
-    return [
-        pytest.param(name, each, marks=pytest.mark.xdist_group(model_of(name) + each))
-        for name, each in pairs
-        if (each != "ode") == stochastic
-    ]
+    return [case(name, each) for name, each in pairs if (each != "ode") == stochastic]
+
+
+def case(name, paradigm):
+    further = model_of(name) in FURTHER or paradigm != able(name)[0]
+    marks = [pytest.mark.xdist_group(model_of(name) + paradigm), *[pytest.mark.thorough] * further]
+    return pytest.param(name, paradigm, marks=marks)
 
 
 def run(sample, name, paradigm, runs=RUNS, **options):

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from sampling import thorough
 
 from modelc.compiler.resolve import resolve
 from modelc.spec import emulsion
@@ -90,7 +91,7 @@ def test_no_mapping_ignores_a_key(flock):
             del node["surplus"]
 
 
-@pytest.mark.parametrize("odd", [None, "text", ["text"], [[]], {"key": {}}])
+@pytest.mark.parametrize("odd", [None, {"key": {}}, *map(thorough, ("text", ["text"], [[]]))])
 def test_a_wrong_shape_anywhere_is_at_worst_an_error_in_the_file(flock, odd):
     path = flock()
     document = yaml.safe_load(path.read_text("utf-8"))
