@@ -122,7 +122,7 @@ class CachedSpec:
                 infected_states(model),
                 model.time.unit,
                 dict(model.own_units),
-                model.in_percent,
+                list(model.in_percent),
             )
             tables = read_tables(path, outline.files)
             if tables is None or read(path) != text:

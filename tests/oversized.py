@@ -168,7 +168,10 @@ REFUSED = {
     ),
     "results": Case(places(10_000, time="{duration: 1e6}"), limits.RESULTS_GB),
     "steps of tsit5": Case(
-        spec(paradigm="ode"), limits.SOLVER_STEPS, environment={"MODELC_MAX_SOLVER_STEPS": "5"}
+        "",
+        limits.SOLVER_STEPS,
+        command="run sir --paradigm ode",
+        environment={"MODELC_MAX_SOLVER_STEPS": "5"},
     ),
     "steps of qss": Case(
         spec(paradigm="ode:qss1"), limits.QSS_STEPS, environment={"MODELC_MAX_QSS_STEPS": "1000"}

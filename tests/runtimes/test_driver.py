@@ -254,7 +254,11 @@ def test_numbers_are_read_as_people_type_them(given, value):
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        *[("0,5", "decimal comma(.|\n)*`0.5`"), ("1,000", "`1000` if"), ("1/0", "finite")],
+        *[
+            ("0,5", "decimal comma(.|\n)*`0.5`"),
+            ("1,000", "write `1000`, or `1` if"),
+            ("1/0", "finite"),
+        ],
         *[(float("nan"), "finite"), (10**400, "finite"), ([1, 2], "one number"), (None, "one")],
     ],
 )
