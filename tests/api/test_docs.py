@@ -1,13 +1,16 @@
 """The tutorial, the reference and the demo work as they are written."""
 
+import os
 import re
 import runpy
 import shlex
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
+from sampling import all_but
 
 import modelc
 from modelc.cli import cli
@@ -23,11 +26,13 @@ def blocks(page, language):
 def run_commands(page, command):
     printed = ""
     for line in "".join(blocks(page, "sh")).splitlines():
-        program, *arguments = shlex.split(line)
+        setting, line = re.fullmatch(r"(?:([A-Z_]+=\S+) )?(.*)", line).groups()
+        program, *arguments = shlex.split(line, comments=True)
         if program == "modelc":
-            differs = arguments[0] == "compare"  # the pages compare what differs
-            printed += command(*arguments, status=int(differs)).output
-        else:
+            differs = arguments[0] in ("compare", "diff")  # the pages compare what differs
+            with patch.dict(os.environ, [setting.split("=")] if setting else []):
+                printed += command(*arguments, status=int(differs)).output
+        elif program != "make":  # `.ci/run` does that
             printed += subprocess.check_output([sys.executable, *arguments], text=True)
     return printed
 
@@ -135,3 +140,44 @@ def test_the_page_on_stored_results(command):
     for example in blocks("results.md", "python"):
         exec(example, {})
     assert modelc.read("sir.nc").keep == "summaries"
+
+
+def run_examples(page):
+    """Each as a script of its own, which is what a cluster's workers need."""
+    for example in blocks(page, "python"):
+        Path("example.py").write_text(example, "utf-8")
+        subprocess.run([sys.executable, "example.py"], check=True, capture_output=True)
+
+
+PAGES = ("diff.md", "equations.md", "limits.md", "compare.md", "contacts.md", "clusters.md")
+
+
+@pytest.mark.parametrize("page", all_but(PAGES[:3], PAGES))
+def test_a_page_works_as_it_is_written(command, page):
+    printed = " ".join(run_commands(page, command).replace("│", " ").split())
+    run_examples(page)
+    for text in blocks(page, "text") if page != "contacts.md" else ():  # there it is a table
+        for line in text.splitlines():
+            assert shape(" ".join(line.split())) in shape(printed)
+
+
+@pytest.mark.thorough
+def test_the_readme(command):
+    Path("sir.yaml").write_text(blocks("../README.md", "yaml")[0])
+    run_commands("../README.md", command)
+    run_examples("../README.md")
+    made = ("sir.png", "sir_report.html", "flu.png", "flu.csv", "flu.svg")
+    assert all(Path(each).exists() for each in made)
+
+
+def test_the_ode_module_goes_to_scipy(command):
+    page = (ROOT / "docs/paradigms.md").read_text("utf-8")
+    command(*re.search(r"`modelc (build [^`]*)`", page)[1].split())
+    run_examples("paradigms.md")
+
+
+def test_no_page_has_commands_or_examples_that_are_not_run():
+    own = Path(__file__).read_text("utf-8")
+    pages = [each.name for each in ROOT.glob("docs/*.md")]
+    runnable = [page for page in pages if blocks(page, "sh") or blocks(page, "python")]
+    assert [page for page in runnable if f'"{page}"' not in own] == []
