@@ -60,11 +60,17 @@ class Chart:
     def has(self, state: str) -> bool:
         return any(node.name == state for node in self.nodes)
 
+    def bare(self, state: str) -> str:
+        """`health.S` as `S`."""
+        return state if self.has(state) else state.removeprefix(f"{self.name}.")
+
     def connect(
         self, sources: Sequence[str | None], to: Choice, kind: Kind, label: Iterable[str]
     ) -> None:
         label = tuple(filter(None, label))
         shares = {to: ""} if isinstance(to, str) else {k: written(v) for k, v in to.items()}
+        shares = {self.bare(state): share for state, share in shares.items()}
+        sources = [source and self.bare(source) for source in sources]
         for source in self._sources(sources, list(shares) if kind != "production" else []):
             for name, share in shares.items():
                 part = ("the rest" if share == "rest" else f"share {share}",) if share else ()
@@ -156,7 +162,7 @@ def _act(
 
 def _move(machines: Sequence[Chart], event: schema.Event, move: schema.Move) -> None:
     names = [*move.sources, *([move.to] if isinstance(move.to, str) else move.to)]
-    chart = next((c for name in reversed(names) for c in machines if c.has(_bare(c, name))), None)
+    chart = next((c for name in reversed(names) for c in machines if c.has(c.bare(name))), None)
     if chart is None:
         return
     label = (
@@ -167,16 +173,11 @@ def _move(machines: Sequence[Chart], event: schema.Event, move: schema.Move) -> 
         written(move.share, "share") or written(move.count, "count"),
     )
     to: Choice = (
-        _bare(chart, move.to)
+        chart.bare(move.to)
         if isinstance(move.to, str)
-        else {_bare(chart, name): share for name, share in move.to.items()}
+        else {chart.bare(name): share for name, share in move.to.items()}
     )
-    chart.connect([_bare(chart, name) for name in move.sources] or ["any"], to, "effect", label)
-
-
-def _bare(chart: Chart, state: str) -> str:
-    """`health.S` as `S`."""
-    return state if chart.has(state) else state.removeprefix(f"{chart.name}.")
+    chart.connect([chart.bare(name) for name in move.sources] or ["any"], to, "effect", label)
 
 
 def _start(chart: Chart, traits: Mapping[Text, Text | Formula | dict[Text, Formula]]) -> Choice:

@@ -23,7 +23,7 @@ class DiseaseFree:
     start: Array  # the initial population made susceptible
     kind: str  # "equilibrium" or "initial"
     why: str
-    later: Array | None = None  # where it is taken as it starts, the equilibrium that it moves to
+    later: Array | None = None  # the equilibrium, where one place is taken as it starts
 
 
 def find_infected(model: Model, names: Sequence[str] | None) -> dict[str, list[int]]:
@@ -84,7 +84,7 @@ def disease_free(field: Field, states: Collection[int], infected: Array) -> Dise
     if not system.births and not ages:
         moves = field.edges(field.values(x))
         flowing = moves.only(~infections(moves, infected)).change(x).any()
-        later = _settle(field, x, infected) if flowing else ""
+        later = _settle(field, x, infected) if flowing and len(field.cells) == 1 else ""
         why = f"{initial}: there are no births and no ageing."
         return DiseaseFree(x, x, "initial", why, None if isinstance(later, str) else later)
     settled = _settle(field, x, infected)

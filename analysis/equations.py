@@ -86,7 +86,7 @@ def _ranges(writer: Writer) -> Iterator[str]:
     if any(
         mark in line.right.text
         for line in writer.odes
-        for mark in ("== ", "!= ", "> ", ">= ", "< ")
+        for mark in ("== ", "!= ", "> ", ">= ", "< ", "<= ")
     ):
         yield "A test in brackets is 1 where it holds, and 0 elsewhere."
 
@@ -141,10 +141,11 @@ def _reproduction(
     if free.later is not None and not np.allclose(free.later, free.start, rtol=1e-6):
         with suppress(SpecError):
             late = next_generation(field, free.later, infected).r0
-            notes.append(
-                "The population changes even without infection. At the equilibrium that it "
-                f"reaches, R0 is {late:.6g}."
-            )
+            if not np.isclose(late, found.r0):
+                notes.append(
+                    "The population changes even without infection. At the equilibrium that it "
+                    f"reaches, R0 is {late:.6g}."
+                )
     lines, formula = [], None
     if closed:
         stars = {symbol: _star(field, cell) for symbol, cell in closed.cells.items()}

@@ -5,7 +5,6 @@ Arrays have an axis for the place and one for each machine. A sum adds an axis i
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, timedelta
 from functools import reduce
 from typing import Any, TypeAlias
 
@@ -18,6 +17,7 @@ from modelc.compiler import symbols as sy
 from modelc.compiler.model import Machine, Model, Parameter
 from modelc.compiler.on_arrays import ON_ARRAYS
 from modelc.compiler.symbols import Expr
+from modelc.runtimes.array_operators import DATE_FIELDS, civil_date
 from modelc.spec.diagnostics import Diagnostic, Position, SpecError
 
 Array: TypeAlias = NDArray[Any]
@@ -84,7 +84,8 @@ class Values:
             inner, where = expr.args
             return self._value(inner, replace(who, counted=(where.name, self._index(where, who))))
         if isinstance(expr, sy.Calendar):
-            return _calendar(expr.args[0].name, self._value(expr.args[1], who))
+            fields = civil_date(self._value(expr.args[1], who))
+            return np.asarray(fields[DATE_FIELDS.index(expr.args[0].name)])
         if type(expr) not in _FUNCTIONS:
             raise unwritten(f"`{formula(self.model, expr)}` has no one value in an ODE")
         return self._apply(expr, who)
@@ -208,13 +209,3 @@ class Symbolic(Values):
 
 def _each(function: Callable[..., Expr], *arguments: Array) -> Array:
     return np.asarray(np.frompyfunc(function, len(arguments), 1)(*arguments), object)
-
-
-def _calendar(part: str, days: Array) -> Array:
-    def read(count: float) -> int:
-        day = (date(1970, 1, 1) + timedelta(int(count))).timetuple()
-        return {"year": day.tm_year, "month": day.tm_mon, "day_of_month": day.tm_mday}.get(
-            part, day.tm_yday
-        )
-
-    return _each(read, days).astype(float)

@@ -33,7 +33,11 @@ class Measures:
         self, asked: Sequence[str], summaries: Sequence[str], columns: Sequence[Column]
     ) -> None:
         self._summaries, self._columns = summaries, {each.name: each for each in columns}
-        names = [str(each).replace(" ", "") for each in asked] or summaries or self._usual()
+        names = (
+            [re.sub(r"\s*([()])\s*", r"\1", str(each).strip()) for each in asked]
+            or summaries
+            or self._usual()
+        )
         self.names = tuple(dict.fromkeys(names))
         self._calls = {name: self._call(name) for name in self.names if name not in summaries}
 

@@ -1,6 +1,6 @@
-"""What a sweep found, as tables for a terminal, a notebook or a spreadsheet."""
+"""What a sweep found, as tables for a terminal or a notebook."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from modelc.analysis.digest import KEPT_RUNS, Table
 from modelc.analysis.layout import Layout
 from modelc.analysis.sensitivity import Indices, partial_rank_correlations
 from modelc.analysis.tally import Estimate, Outcomes
-from modelc.analysis.text import printable, readable, table
+from modelc.analysis.text import plural, printable, readable, table
 from modelc.runtimes.program import Program
 
 LISTED = 40  # sets, one to a line
@@ -208,75 +208,16 @@ def _sensitivity(indices: Sequence[Indices], compared: bool, runs: int) -> Accou
     return Account(tables, remarks + noisy)
 
 
-def by_set(outcomes: Outcomes) -> dict[str, NDArray[Any]]:
-    """Columns, with a row for each set and measure."""
-    layout = outcomes.layout
-    figures = {
-        "measure": np.tile(outcomes.measures, layout.sets),
-        "runs": outcomes.present.astype(int).ravel(),
-        **_named(outcomes.mean, "mean", "mean_low", "mean_high"),
-        **_named(outcomes.spread, "median", "q5", "q95"),
-    }
-    if len(layout.scenarios) > 1:
-        figures |= _named(outcomes.difference, "difference", "difference_low", "difference_high")
-    return _keyed(layout, np.arange(layout.sets).repeat(len(outcomes.measures)), figures)
-
-
-def by_run(
-    layout: Layout, sets: NDArray[Any], runs: NDArray[Any], measures: Mapping[str, NDArray[Any]]
-) -> dict[str, NDArray[Any]]:
-    """Columns, with a row for each of these runs."""
-    taken = ("set", "name", "scenario", "run")
-    named = {f"summary.{name}" if name in taken else name: x for name, x in measures.items()}
-    return _keyed(layout, sets, {"run": runs, **named})
-
-
-def _keyed(
-    layout: Layout, sets: NDArray[Any], figures: dict[str, NDArray[Any]]
-) -> dict[str, NDArray[Any]]:
-    points, scenarios = np.divmod(sets, len(layout.scenarios))
-    keys = {"set": sets}
-    if layout.labels:
-        keys["name"] = np.array([layout.labels[point] for point in points])
-    keys["scenario"] = np.array(layout.scenarios)[scenarios]
-    for name, values in layout.values.items():
-        keys[f"parameter.{name}" if name in keys | figures else name] = values[points]
-    return keys | figures
-
-
-def by_parameter(indices: Sequence[Indices]) -> dict[str, NDArray[Any]]:
-    """Columns, with a row for each measure, scenario and parameter."""
-    parts = [
-        {
-            "measure": np.full(len(each.parameters), each.measure),
-            "scenario": np.full(len(each.parameters), each.scenario),
-            "parameter": np.array(each.parameters),
-            **_named(each.first_order, "first_order", "first_order_low", "first_order_high"),
-            **_named(each.total, "total", "total_low", "total_high"),
-        }
-        for each in indices
-    ]
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-
-
-def _named(estimate: Estimate, *names: str) -> dict[str, NDArray[Any]]:
-    return {name: part.ravel() for name, part in zip(names, estimate, strict=True)}
-
-
 def title(program: Program, layout: Layout, runs: int, seed: int) -> str:
     count, random = len(layout.scenarios), runs > 1 or not program.deterministic
     design = {
         "scenarios": [],
         "lhs": [f"Latin hypercube of {layout.points:,}"],
         "sobol": [f"Sobol sample of {layout.points:,}"],
-    }.get(layout.kind, [_count(layout.points, "set")])
-    design += [_count(count, "scenario")] * (count > 1)
-    design += [_count(runs, "run")] * random
+    }.get(layout.kind, [plural(layout.points, "set")])
+    design += [plural(count, "scenario")] * (count > 1)
+    design += [plural(runs, "run")] * random
     parts = [program.name, program.paradigm, " × ".join(design)]
     if count == 1 and layout.scenarios[0] != "baseline":
         parts.insert(2, f"scenario {layout.scenarios[0]}")
     return printable(", ".join(parts + [f"seed {seed}"] * (random or layout.sampled)))
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + "s" * (number != 1)

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+from modelc.spec.encoding import printable as printable
+
 
 def readable(value: float) -> str:
     """Four significant digits, and every digit of a whole part."""
@@ -25,9 +27,8 @@ def table(rows: Sequence[Sequence[str]], align: str) -> str:
     return "\n".join(line.rstrip() for line in lines)
 
 
-def printable(text: str) -> str:
-    """A stranger's spec must not send control codes to the terminal."""
-    return "".join(each if each.isprintable() else " " for each in text)
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def units(unit: str) -> str:

@@ -8,10 +8,10 @@ from modelc.compiler.resolve import resolve
 from modelc.files import open_spec, refuse_input, writing
 from modelc.messages import refusal
 from modelc.spec.diagnostics import Diagnostic, Report, SpecError
-from modelc.spec.document import read_document
 from modelc.spec.read import read_spec
 from modelc.spec.schema import Spec
 from modelc.spec.writer import write_spec
+from modelc.spec.yaml_reader import read_document
 
 
 class Conversion:

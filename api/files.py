@@ -67,7 +67,8 @@ def emulsion_document(path: Path, text: bytes) -> "Entries | None":
         return None
     if "model_name" not in source and "time_info" not in source:  # spares importing YAML
         return None
-    from modelc.spec.document import Entries, is_emulsion, read_document
+    from modelc.spec.document import Entries, is_emulsion
+    from modelc.spec.yaml_reader import read_document
 
     document = read_document(source, str(path), SpecReport())
     return document if isinstance(document, Entries) and is_emulsion(document) else None

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from modelc.analysis.text import plural as plural
 from modelc.runtimes.program import Note
 from modelc.spec.diagnostics import Diagnostic, Position, SpecError
 
@@ -50,7 +51,3 @@ def as_json(diagnostic: Diagnostic) -> dict[str, Any]:
 def from_json(record: dict[str, Any]) -> Diagnostic:
     at = Position(record["file"], record["line"], record["column"]) if record["file"] else None
     return Diagnostic(record["code"], record["message"], at, record["hint"], record["severity"])
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -3,7 +3,7 @@
 import platform
 import sys
 import threading
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
 from hashlib import sha256
@@ -17,11 +17,13 @@ from modelc.messages import as_json, from_note, plural, refusal
 from modelc.request import Request
 from modelc.runtimes import driver, inputs
 from modelc.runtimes.program import CertaintyError, Graph, Program, Rows
-from modelc.spec.diagnostics import Diagnostic, SpecError
+from modelc.spec.diagnostics import Diagnostic, Position, SpecError
+from modelc.spec.units import SECONDS
 
 PROVENANCE_FORMAT = 1
 MAX_START_ID = 10**14  # a spreadsheet still tells the runs apart
 
+_CYCLES = {"hour": "day", "weekday": "week", "month": "year", "season": "year"}
 _building = threading.Lock()
 
 
@@ -51,10 +53,21 @@ class Simulation:
             *self.request.doubts(self.spec),
             *map(from_note, self.job.notes),
         ]
+        notes += self._unseen_cycles()
         unique: dict[object, Diagnostic] = {}
         for note in notes:
             unique.setdefault((note.code, note.message, note.at and note.at.line), note)
         return tuple(unique.values())
+
+    def _unseen_cycles(self) -> Iterator[Diagnostic]:
+        """A step of a whole day reads `hour` at midnight only."""
+        seconds = self.job.spans["step"] * self.program.unit_seconds
+        for clock, (line, column, length) in self.spec.outline.cycles.items():
+            if self.method.stepped and clock in _CYCLES and seconds >= SECONDS[_CYCLES[clock]]:
+                message = f"a step of a {_CYCLES[clock]} or more cannot follow `{clock}`"
+                at = Position(str(self.spec.path), line, column, length)
+                hint = "a step reads it once: shorten --step, or use continuous time"
+                yield Diagnostic("W123", message, at, hint, "warning")
 
     @property
     def approximations(self) -> tuple[Diagnostic, ...]:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from modelc.analysis import sweep_tables
+from modelc.analysis import sweep_columns, sweep_tables
 from modelc.analysis.layout import Layout
 from modelc.analysis.places import Levels, innermost
 from modelc.analysis.sensitivity import Indices, all_indices
@@ -150,8 +150,8 @@ class Sweep:
         """The statistics of each set and measure or, for `sensitivity`, the indices."""
         indices = self._indices(self.measures)
         if indices:
-            return self._frame(sweep_tables.by_parameter(indices))
-        return self._frame(sweep_tables.by_set(self._outcomes))
+            return self._frame(sweep_columns.by_parameter(indices))
+        return self._frame(sweep_columns.by_set(self._outcomes))
 
     def to_pandas(self, rows: bool = False) -> "pandas.DataFrame":
         """A row for each set and run, with its summaries. With `rows`, for each time and place."""

@@ -11,7 +11,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from modelc.analysis import sweep_tables
+from modelc.analysis import sweep_columns, sweep_tables
 from modelc.analysis.sensitivity import all_indices
 from modelc.analysis.tally import Tally
 from modelc.compiler.atomic import PendingFile
@@ -62,7 +62,7 @@ class SweepOutputs:
             runs = np.array(piece.batch.runs)
             measures = dict(zip(experiment.measures.names, values.T, strict=True))
             sets = np.full(len(runs), piece.set)
-            self._summary.write(sweep_tables.by_run(experiment.layout, sets, runs, measures))
+            self._summary.write(sweep_columns.by_run(experiment.layout, sets, runs, measures))
 
     def finish(self) -> None:
         """Make the account and, if every set is finished, fill the files."""
@@ -79,7 +79,7 @@ class SweepOutputs:
         if self._table:
             by_set = not indices
             self._table.write(
-                sweep_tables.by_set(outcomes) if by_set else sweep_tables.by_parameter(indices)
+                sweep_columns.by_set(outcomes) if by_set else sweep_columns.by_parameter(indices)
             )
         if self._plot:
             from modelc.analysis import plot, sweep_plot

@@ -59,6 +59,7 @@ class Outline:
     unit: str  # of time
     own_units: Mapping[str, str]  # these two are as in `Model`
     in_percent: Sequence[str]
+    cycles: Mapping[str, list[int]]  # the line, column and length at which each clock is first read
 
     def doubts(self, given: Iterable[str]) -> list[Diagnostic]:
         """About the parameters that are given as bare numbers."""
@@ -123,6 +124,7 @@ class CachedSpec:
                 model.time.unit,
                 dict(model.own_units),
                 list(model.in_percent),
+                {name: [at.line, at.column, at.length] for name, at in model.cycles.items()},
             )
             tables = read_tables(path, outline.files)
             if tables is None or read(path) != text:

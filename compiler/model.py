@@ -394,6 +394,7 @@ class Model:
     inlined: tuple[str, ...] = ()  # the `each_use` parameters, which live only in their uses
     # The parameters with no `unit` whose value, such as `2 weeks`, has one that is not the model's.
     own_units: Mapping[str, str] = field(default_factory=dict)
+    cycles: Mapping[str, Position] = field(default_factory=dict)  # where each clock is first read
     in_percent: tuple[str, ...] = ()  # those whose `unit` holds a %
     warnings: tuple[Diagnostic, ...] = ()
     desc: str = ""

@@ -7,9 +7,9 @@ import sympy as sp
 from modelc.compiler import symbols as s
 from modelc.compiler import terms as t
 from modelc.compiler.symbols import Expr
+from modelc.runtimes.array_operators import DATE_FIELDS
 
 _CHOICE, _OR, _AND, _NOT, _COMPARISON, _SUM, _PRODUCT, _SIGN, _POWER, _ATOM = range(10)
-_DATE_FIELDS = ("year", "month", "day_of_month", "day_of_year")
 _COMPARISONS = {s.Less: "<", s.AtMost: "<=", s.Equal: "=="}
 _MIRRORED = {"<": ">", "<=": ">=", "==": "=="}
 _FUNCTIONS = {
@@ -89,7 +89,7 @@ class Printer:
             case s.Calendar:
                 function = "array_operators.civil_date" if self.arrays else "civil_date"
                 return (
-                    f"{function}({self.number(args[1])})[{_DATE_FIELDS.index(args[0].name)}]",
+                    f"{function}({self.number(args[1])})[{DATE_FIELDS.index(args[0].name)}]",
                     _ATOM,
                 )
             case s.Draw if args[0].name == "fixed":

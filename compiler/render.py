@@ -10,6 +10,7 @@ import jinja2
 from modelc.compiler.layout import lay_out
 from modelc.compiler.plan import Axis, Block, Plan, Statement, Sum
 from modelc.compiler.printer import Printer
+from modelc.spec.encoding import printable
 
 _KERNEL, _SET_UP = Printer(), Printer(arrays=True)
 
@@ -74,7 +75,7 @@ def _keywords(values: Mapping[str, Any]) -> str:
 
 def _comment(text: str) -> str:
     """The modeller's text on one line, with nothing in it that could end a comment."""
-    return " ".join("".join(each if each.isprintable() else " " for each in text).split())
+    return " ".join(printable(text).split())
 
 
 @cache

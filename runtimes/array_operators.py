@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+DATE_FIELDS = ("year", "month", "day_of_month", "day_of_year")  # as `civil_date` gives them
+
 
 def ratio(above: Any, below: Any) -> Any:
     return np.where(above != 0, np.divide(above, below), 0.0)

@@ -17,11 +17,15 @@ def ungrouped(number: str) -> str:
 
 
 def without_comma(text: str) -> str:
-    """A hint for a number that has one."""
-    joined = text.replace(",", "")
-    if re.search(r",\d{3}[.,]", text):
-        return f"write `{joined}`"
-    decimal = text.replace(".", "").replace(",", ".")
-    if re.search(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)", text):
-        return f"write `{joined}`, or `{decimal.rstrip('0').rstrip('.')}` if it is a decimal comma"
-    return f"write `{decimal}`"
+    """A hint for text in which a number has one."""
+    found = re.search(r"(?<![\d.])(?:[1-9]\d{0,2}(?:\.\d{3})+|\d+),\d+(?:[.,]\d+)*", text)
+    if found is None:
+        return "give one number, with a decimal point"
+    number, before, after = found[0], text[: found.start()], text[found.end() :]
+    joined, decimal = number.replace(",", ""), number.replace(".", "").replace(",", ".")
+    if GROUPED.fullmatch(number):
+        return f"write `{before}{joined}{after}`"
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", number):
+        short = decimal.rstrip("0").rstrip(".")
+        return f"write `{before}{joined}{after}`, or `{before}{short}{after}` for a decimal"
+    return f"write `{before}{decimal}{after}`" if decimal.count(".") == 1 else "give one number"

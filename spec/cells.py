@@ -72,7 +72,10 @@ def _decimal_marks(cells: Sequence[Text], readings: Sequence[_Reading], table: T
     others = {_sure_mark(_reading(text)) for text in table.sample()}
     if "," in others:
         return [".", ","]
-    if "." not in others:
+    # Spreadsheets of every country write tabs. Elsewhere it takes `1.200`, or `850` beside `1.234`.
+    whole = any(cell.isdecimal() and len(cell) == 3 for cell in cells)
+    odd = table.delimiter == "\t" or whole or any(cell.endswith("0") for cell in doubts)
+    if odd and "." not in others:
         message = f"the point in `{doubts[0]}` is read as a decimal mark, and not as thousands"
         table.report.warn("W113", message, doubts[0].at, _SAY_MARK)
     return ["."]

@@ -305,6 +305,31 @@ W119:
   text: >-
     The first and last values hold beyond a series' ends, so this one is a constant. Its dates may be
     of another year than `start`.
+W120:
+  title: A time in a state is worked out before `on_enter`
+  text: >-
+    An `after` reads the individual as it is on entering, before that state's `on_enter` runs. For a
+    treatment to shorten the stay, give it in `on_cross` of the transition that leads there.
+W121:
+  title: Months and years drift from the calendar
+  text: >-
+    As spans, a year is 365.25 days and a month a twelfth of that. Repeats of a date then fall up to
+    some days off, and may pass `until`. List the dates under `at` to keep to the calendar.
+W122:
+  title: Nothing reads the contacts
+  text: >-
+    A network or a lattice matters only through `neighbours(…)`. With `beta * I / N`, everyone still
+    meets everyone.
+W123:
+  title: The step is too long for a schedule
+  text: >-
+    A step reads its rates once, at its start. With a step of a day, `hour` is always the same, and the
+    rest of a daily schedule is never used. Shorten the step, or use a method in continuous time.
+N301:
+  title: Everyone shares one draw
+  text: >-
+    A law in a parameter is drawn once a run, which suits doubt about its value. For individuals to
+    differ, write the law where it is used, or give the parameter `each_use: true`.
 W106:
   title: The columns of a list of edges were guessed
   text: >-

@@ -16,12 +16,16 @@ def doubtful_commas(
     source: str,
     values: Sequence[tuple[int, int]],
     place: Callable[[int, int], Position],
-    suspect: bool = False,
+    extreme: bool = False,
 ) -> Iterator[Diagnostic]:
-    """`values` are spans of `source`. `[1,5]` is two values, but `[1,5, 2]` may not be three."""
-    tight = [(a, b) for a, b in pairwise(values) if source[a[1] : b[0]] == ","]
-    suspect = suspect or len(tight) < len(values) - 1
-    for before, after in tight:
+    """`values` are spans of `source`. `[1,5]` is two values, but `[1,5, 2]` may not be three.
+
+    Among the values of an `extreme`, such as `min`, two plain numbers and more are pointless.
+    """
+    gaps = [source[a[1] : b[0]] for a, b in pairwise(values)]
+    for index, (before, after) in enumerate(pairwise(values)):
+        if gaps[index] != ",":
+            continue
         head = _HEAD.search(source, max(before[0], before[1] - 20), before[1])
         tail = _TAIL.match(source, *after)
         if not head or not tail:
@@ -30,5 +34,9 @@ def doubtful_commas(
         hint = f"{without_comma(text)}; for two values, put a space after the comma"
         if _ONE_NUMBER.fullmatch(text):
             yield Diagnostic("E108", f"the comma cuts `{text}` in two", at, hint)
-        elif suspect:
+            continue
+        beside = gaps[max(index - 1, 0) : index] + gaps[index + 1 : index + 2]
+        stands_out = bool(beside) and "," not in beside and any("\n" not in gap for gap in beside)
+        pointless = extreme and beside and source[before[0] : after[1]] == text
+        if (stands_out or pointless) and tail[0] != "0":
             yield Diagnostic("W115", f"`{text}` is read as two values", at, hint, "warning")

@@ -8,7 +8,7 @@ from typing import Literal
 
 from modelc.runtimes.limits import ERRORS, Limit
 from modelc.runtimes.spelling import closest as closest
-from modelc.spec.encoding import decode
+from modelc.spec.encoding import decode, printable
 
 Severity = Literal["error", "warning", "note", "approximation"]
 
@@ -130,8 +130,7 @@ def render(diagnostic: Diagnostic) -> str:
         lines += [f"  {at.line} | {shown}", f"  {' ' * len(str(at.line))} | {' ' * indent}{mark}"]
     if diagnostic.hint:
         lines.append(f"  hint: {diagnostic.hint}")
-    # A stranger's file must not send control codes to the terminal.
-    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+    return "\n".join(map(printable, lines))
 
 
 def _source_line(at: Position) -> str:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from modelc.spec.cells import is_number, read_numbers
+from modelc.spec.cells import read_numbers
 from modelc.spec.contacts import Network
 from modelc.spec.diagnostics import Report, mistake, suggest
 from modelc.spec.document import Text
@@ -125,8 +125,11 @@ def _layout(
 
 def _warn_of_unread(table: Table, ends: tuple[int, int], report: Report) -> None:
     for column, head in enumerate(table.header):
-        cells = set(table.first_cells(column))
-        if head and column not in ends and cells - {"1"} and all(map(is_number, cells)):
+        if (
+            column not in ends
+            and table.holds_amounts(column)
+            and {*table.first_cells(column)} != {"1"}
+        ):
             message = f"the column `{head}` is not read, so every edge has the weight 1"
             hint = f"if it holds weights, add `weight: {head}` beside `file`"
             report.warn("W110", message, head.at, hint)

@@ -43,6 +43,11 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", _ODD_SPACES.sub(" ", text)))
 
 
+def printable(text: str) -> str:
+    """A stranger's spec must not send control codes to the terminal."""
+    return "".join(each if each.isprintable() else " " for each in text)
+
+
 def alike(label: str) -> str:
     """What is left of a label without its letter case and its typography."""
     return label.casefold().translate(_TYPOGRAPHY)

@@ -21,7 +21,16 @@ from pydantic.json_schema import SkipJsonSchema
 from pydantic_core import core_schema
 
 from modelc.spec.diagnostics import Position, Report, closest, suggest
-from modelc.spec.document import Entries, Items, Refused, Text, report_repeat, words
+from modelc.spec.document import (
+    FLAGS,
+    Entries,
+    Items,
+    Refused,
+    Text,
+    is_blank,
+    report_repeat,
+    words,
+)
 from modelc.spec.parser import formula
 from modelc.spec.syntax import Formula
 
@@ -32,7 +41,6 @@ Reader: TypeAlias = Callable[[Any, Report], Any]
 # An ordinary YAML loader makes numbers, booleans and dates of what is text here.
 SCALAR: Json = {"not": {"type": ["object", "array", "null"]}}
 _SHARES: Json = {"anyOf": [SCALAR, {"type": "object", "additionalProperties": SCALAR}]}
-_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 def _reporting(read: Reader) -> Callable[[Any, ValidationInfo], Any]:
@@ -61,10 +69,6 @@ def also(*shapes: Json) -> GetPydanticSchema:
     return GetPydanticSchema(None, lambda schema, handler: {"anyOf": [handler(schema), *shapes]})
 
 
-def _blank(given: Any) -> bool:
-    return isinstance(given, Text) and given in ("", "~", "null")
-
-
 def _refuse(given: Any, wanted: str, hint: str, report: Report) -> Refused:
     if not isinstance(given, Refused):
         found = "a list" if isinstance(given, Items) else "a mapping"
@@ -90,8 +94,8 @@ def _prose(given: Any, report: Report) -> str:
 def _flag(given: Any, report: Report) -> bool:
     if isinstance(given, bool):
         return given
-    if isinstance(given, str) and given.lower() in _FLAGS:
-        return _FLAGS[given.lower()]
+    if isinstance(given, str) and given.lower() in FLAGS:
+        return FLAGS[given.lower()]
     return bool(_refuse(given, "`true` or `false`", "write one of the two", report))
 
 
@@ -132,14 +136,14 @@ def _many(given: Any, _: Report) -> Any:
 def _by_name(given: Any, report: Report) -> Any:
     if isinstance(given, dict):
         return given
-    if not _blank(given):
+    if not is_blank(given):
         _refuse(given, "a mapping", "write `name: value` on each line, with no `-`", report)
     return {}
 
 
 def listed_names(given: Any, report: Report) -> Any:
     """Reads `[S, I, {D: {remove: true}}]` as the mapping that it stands for."""
-    if isinstance(given, Text) and not _blank(given):
+    if isinstance(given, Text) and not is_blank(given):
         _refuse(given, "a list", "write it in square brackets, like `[S, I, R]`", report)
         return {}
     if not isinstance(given, Items):
@@ -222,7 +226,7 @@ class Section(BaseModel):
             cls._read_keys(given, fields, report)
         elif cls.shorthand:
             fields[cls.shorthand] = given
-        elif isinstance(given, Refused) or not _blank(given):
+        elif isinstance(given, Refused) or not is_blank(given):
             _refuse(given, "a mapping", suggest("", keys, "keys here"), report)
             fields["flawed"] = True
         for key in (key for key, required in keys.items() if required and key not in fields):

@@ -26,7 +26,7 @@ from modelc.spec.syntax import (
     Number,
     Span,
     Unary,
-    is_one,
+    is_number,
 )
 from modelc.spec.units import SECONDS, time_unit
 
@@ -211,7 +211,7 @@ class _Parser:
         if not self.take("^"):
             return base
         exponent, at = self.nested(level), self.since(first)
-        if isinstance(base, Span) and ends_in_unit and not is_one(base.amount):
+        if isinstance(base, Span) and ends_in_unit and not is_number(base.amount, 1):
             unit = replace(base, amount=Number(Fraction(1), base.at))  # `0.1 day^-1` is 0.1 a day
             return Chain(("*",), (base.amount, Chain(("^",), (unit, exponent), at)), at)
         return Chain(("^",), (base, exponent), at)
@@ -219,10 +219,31 @@ class _Parser:
     def atom(self) -> Node:
         first = self.next
         node = self.operand()
-        if self.next.kind == "name" and time_unit(self.next.text):
-            self.index += 1
-            return Span(node, self.last.text, self.since(first))
-        return node
+        if is_number(node, 10):
+            node = self.power_before_unit(node, first)
+        if self.next.kind != "name" or not time_unit(self.next.text):
+            return node
+        self.index += 1
+        unit = self.last
+        # A paper's `1.7 day⁻¹`, pasted as plain text. `7 days-1` is a difference.
+        pasted = re.match(r"[-−–]1(?![\w.])", self.text[unit.end : unit.end + 3])
+        if pasted and not unit.text.endswith("s") and not is_number(node, 1):
+            message = f"`{unit.text}-1` may be a rate or a difference"
+            hint = f"write `{unit.text}^-1` or `{unit.text} - 1`"
+            raise mistake("E301", message, self.text.within(unit.start, unit.end + 2), hint)
+        return Span(node, unit.text, self.since(first))
+
+    def power_before_unit(self, ten: Node, first: _Token) -> Node:
+        """In `10^-3 week^-1`, the unit is the whole power's, and not the exponent's."""
+        start = self.index
+        if self.take("^"):
+            sign, negative = self.next, self.take("-")
+            if self.next.kind == "number" and time_unit(self.tokens[self.index + 1].text):
+                exponent = self.operand()
+                exponent = Unary("-", exponent, self.since(sign)) if negative else exponent
+                return Chain(("^",), (ten, exponent), self.since(first))
+        self.index = start
+        return ten
 
     def operand(self) -> Node:
         token, at = self.next, self.place(self.next)
@@ -267,9 +288,8 @@ class _Parser:
             if not self.take(","):
                 break
         self.close(bracket)
-        # Two numbers side by side are pointless among three or more for `min` or `max`.
-        suspect = function.text in ("min", "max") and len(spans) > 2
-        for doubt in doubtful_commas(self.text, spans, self.text.within, suspect):
+        extreme = function.text in ("min", "max")
+        for doubt in doubtful_commas(self.text, spans, self.text.within, extreme):
             if doubt.severity == "error":
                 raise SpecError([doubt])
             self.warnings.append(doubt)
@@ -296,7 +316,9 @@ class _Parser:
         hint = _ADVICE.get(token.text, "an expression holds numbers, names, operators and calls")
         if self.index and (token.kind != "sign" or token.text == "("):
             hint = "an operator such as `*` is missing before it"
-            if before.kind == "number" and before.end == token.start and token.kind == "name":
+            if token.text == "in":
+                hint = "write each test in full, as in `x == a or x == b`"
+            elif before.kind == "number" and before.end == token.start and token.kind == "name":
                 hint += f"; if this is one name, quote it: '{before.text}{token.text}'"
             elif before.kind == "number" and token.kind == "name":
                 hint += f"; the only units that follow a number are {', '.join(SECONDS)}"
@@ -313,6 +335,7 @@ def _number(text: str, at: Position) -> Fraction:
 def _date(token: _Token, at: Position) -> datetime:
     hint = "write the year, the month and the day, like 2024-03-01"
     if token.kind == "odd_date":
+        hint += "; for arithmetic, put spaces around the signs"
         raise mistake("E301", f"`{token.text}` looks like a date, but not in ISO form", at, hint)
     year, month, day, hour, minute, second = [*map(int, re.split(r"\D", token.text)), 0, 0, 0][:6]
     try:

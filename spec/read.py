@@ -1,12 +1,16 @@
 """A file to a `Spec`."""
 
+import re
 from pathlib import Path
 
 from modelc.runtimes import limits
 from modelc.spec.diagnostics import Position, Report, SpecReport, mistake
-from modelc.spec.document import Entries, Text, is_emulsion, read_document
+from modelc.spec.document import Entries, Text, is_emulsion, words
 from modelc.spec.files import read_file
 from modelc.spec.schema import Spec
+from modelc.spec.yaml_reader import read_document
+
+_PADDED = re.compile(r"0\.\d\d0")
 
 
 def read_spec(path: Path, data: Path | None = None, delta_t: str | None = None) -> Spec:
@@ -26,10 +30,14 @@ def read_spec(path: Path, data: Path | None = None, delta_t: str | None = None) 
         report.raise_errors()
         hint = "a spec has the keys `modelc: 1`, `time`, `state_machines` and `initial`"
         raise mistake("E204", "this file is not a spec", Position(str(path), 1), hint)
-    return Spec.from_document(document, report)
+    spec = Spec.from_document(document, report)
+    if any(map(_PADDED.fullmatch, words(document))):  # so `1.000` is one too
+        kept = tuple(each for each in spec.diagnostics if each.code != "W113")
+        spec = spec.model_copy(update={"diagnostics": kept})
+    return spec
 
 
 def _from_emulsion(document: Entries, report: Report, data: Path) -> Spec:
     from modelc.spec.emulsion import translate
 
-    return translate(document, report, data)
+    return translate(document, report, data).model_copy(update={"translated": True})

@@ -10,7 +10,7 @@ SHEET_ERROR = re.compile(r"#(N/A|NV|DIV/0!|REF!|NAME\?|NOM\?|NULL!|NUM!|VALUE!|V
 
 
 class Figure(str):
-    """A fraction that a workbook holds as a number, so that its point is never in doubt."""
+    """A fraction or a percentage that a workbook holds as a number: its point is in no doubt."""
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ _SHOWN = 5
 _SAMPLE = 200  # rows that stand for a table
 _SEARCHED = 20_000  # rows in which a total is sought anywhere, and not just at the ends
 _TOTAL = re.compile(
-    r"\b(?:(?:sub|sous|eind)?(?:totals?|totale|totaux|totaal)|sum|suma|somme|ensemble|insgesamt"
+    r"\b(?:(?:sub|sous|eind)?(?:totals?|totale|totaux|totaal)|sum|suma|ensemble|insgesamt"
     r"|gesamt\w*|\w*ergebnis|\w*summe)\b",
     re.IGNORECASE,
 )
@@ -73,28 +73,31 @@ def _refuse_total(records: Records, header: int) -> None:
     """As one more place, it would double the population."""
     rows, end = records.rows, len(records.rows)
     sought = range(header + 1, end) if end <= _SEARCHED else (header + 1, end - 1)
-    named = [index for index in sought if _TOTAL.search(" ".join(rows[index][:3]))]
+    # A last row that opens with just such a word needs less proof. Elsewhere, Somme is a place.
+    opening = next(cell for cell in rows[-1] if cell.strip()).strip(" .:")
+    likely = end - 1 if _TOTAL.fullmatch(opening) or opening.lower() == "somme" else None
+    named = [n for n in sought if n == likely or _TOTAL.search(" ".join(rows[n][:3]))]
     totals = set(named)
     plain = [rows[n] for n in range(header + 1, end) if n not in totals] if named else []
     edges = [header, *named, end]
     suspects = list(zip(edges, named, edges[2:], strict=False))
     for before, index, after in dict.fromkeys(suspects[:_SHOWN] + suspects[-1:]):
         groups = plain, rows[before + 1 : index], rows[index + 1 : after]
-        if any(_sums(rows[index], group, last=index == end - 1) for group in groups):
+        if any(_sums(rows[index], group, likely=index == likely) for group in groups):
             label = next((n for n, cell in enumerate(rows[index]) if _TOTAL.search(cell)), 0)
             at = records.places(rows[index], records.lines[index], label)[0]
             hint = "remove the row or, if it is one like the others, rename it"
             raise mistake("E413", "this row is a sum of others", at, hint)
 
 
-def _sums(row: list[str], others: list[list[str]], last: bool) -> bool:
-    """Within a table, it takes more to tell a total from the département of the Somme."""
+def _sums(row: list[str], others: list[list[str]], likely: bool) -> bool:
+    """Unless that is `likely`, it must be the row's largest number, and a sum of two or more."""
     for mark in ".,":
         totals = [number(cell.strip(), mark) or 0.0 for cell in row]
         for column, total in enumerate(totals):
-            if total and (last or total == max(totals)):
+            if total and (likely or total == max(totals)):
                 cells = (each[column].strip() for each in others if column < len(each))
                 parts = [part for cell in cells if (part := number(cell, mark))]
-                if len(parts) >= 2 - last and math.isclose(total, sum(parts), rel_tol=1e-3):
+                if len(parts) >= 2 - likely and math.isclose(total, sum(parts), rel_tol=1e-3):
                     return True
     return False

@@ -1,7 +1,7 @@
 """The syntax tree of an expression."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from datetime import datetime
 from fractions import Fraction
 from typing import TypeAlias
@@ -121,6 +121,28 @@ def walk(node: Node) -> Iterator[Node]:
         yield from walk(child)
 
 
+def rewrite(node: Node, change: Callable[[Node], Node]) -> Node:
+    """The tree with `change` applied to each node, from the leaves up."""
+
+    def inner(child: Node) -> Node:
+        return rewrite(child, change)
+
+    match node:
+        case Span():
+            node = replace(node, amount=inner(node.amount))
+        case Unary():
+            node = replace(node, operand=inner(node.operand))
+        case Chain():
+            node = replace(node, operands=tuple(map(inner, node.operands)))
+        case Conditional():
+            parts = map(inner, (node.condition, node.then, node.otherwise))
+            node = Conditional(next(parts), next(parts), next(parts), node.at)
+        case Call():
+            keywords = tuple((key, inner(value)) for key, value in node.keywords)
+            node = replace(node, arguments=tuple(map(inner, node.arguments)), keywords=keywords)
+    return change(node)
+
+
 def names_in(node: Node) -> Iterator[Name]:
     return (each for each in walk(node) if isinstance(each, Name))
 
@@ -141,9 +163,12 @@ def show(node: Node, loosest: int = -1) -> str:
             text = ("not " if node.operator == "not" else "-") + show(node.operand, level)
         case Chain():
             first, *others = (show(operand, level + 1) for operand in node.operands)
-            base = node.operands[0]
-            if node.operators == ("^",) and isinstance(base, Span) and not is_one(base.amount):
-                first = f"({first})"  # or the power would be the unit's alone
+            if node.operators == ("^",):  # with no brackets, a unit would bind otherwise
+                base, exponent = node.operands
+                if isinstance(base, Span) and not is_number(base.amount, 1):
+                    first = f"({first})"
+                if isinstance(exponent, Span):
+                    others = [f"({others[0]})"]
             text = first + "".join(f" {a} {b}" for a, b in zip(node.operators, others, strict=True))
         case Conditional():
             text = f"{show(node.then, 0)} if {show(node.condition, 0)} else {show(node.otherwise)}"
@@ -155,8 +180,8 @@ def show(node: Node, loosest: int = -1) -> str:
     return f"({text})" if level < loosest else text
 
 
-def is_one(node: Node) -> bool:
-    return isinstance(node, Number) and node.value == 1
+def is_number(node: Node | None, value: int) -> bool:
+    return isinstance(node, Number) and node.value == value
 
 
 def quoted(name: str) -> str:

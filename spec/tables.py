@@ -27,6 +27,7 @@ SUFFIXES = (".csv", ".tsv", ".txt", *workbook.SUFFIXES)
 
 MOST_ERRORS = 20  # a table that is wrong throughout needs no more
 _SAMPLE = 200  # rows that stand for a table
+_ID = re.compile(r"|(.*_)?id")
 _SHEET = re.compile(r"(.+?\.xls[xm])#(.*)", re.IGNORECASE)
 _SHIELD = re.compile(r"^'(?=[=+@-])")  # keeps a spreadsheet from running the cell as a formula
 _DATE = re.compile(
@@ -73,7 +74,11 @@ class Table:
 
     def renamed(self, names: Mapping[Text, Text]) -> "Table":
         """Each key becomes the name of the column that its value names."""
-        new = {self.column(old): name for name, old in names.items()}
+        new: dict[int, Text] = {}
+        for name, old in names.items():
+            if (other := new.setdefault(self.column(old), name)) != name:
+                message = f"`{other}` and `{name}` name the same column"
+                raise mistake("E402", message, old.at, "give each its own")
         freed = set(map(folded, names))
         header = (
             Text(new.get(index, f"{head} (unread)" if folded(head) in freed else head), head.at)
@@ -130,6 +135,16 @@ class Table:
     def holds_dates(self, column: int) -> bool:
         cell = self.cell(0, column)
         return bool(_DATE.search(cell)) and (cell.isdecimal() or not is_number(cell))
+
+    def holds_amounts(self, column: int) -> bool:
+        """Numbers that are not ids, tags, years or the rows' own numbers."""
+        cells, head = self.first_cells(column), folded(self.header[column])
+        whole = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 20]
+        if len(whole) == len(cells) > 0:
+            serial = len(whole) > 2 and whole == list(range(whole[0], whole[0] + len(whole)))
+            if serial or min(whole) >= 100_000 or 1900 <= min(whole) <= max(whole) <= 2100:
+                return False
+        return bool(cells) and all(map(is_number, cells)) and not _ID.fullmatch(head)
 
     def holds_numbers(self, column: int) -> bool:
         return any(map(is_number, self.first_cells(column)))

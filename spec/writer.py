@@ -1,7 +1,6 @@
 """A `Spec` to a file in our language. It follows the schema, so a new key needs nothing here."""
 
 import os
-from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, get_origin
@@ -14,16 +13,15 @@ from modelc.spec.layout import Lines, Plain, Rows, lay_out
 from modelc.spec.parser import parse
 from modelc.spec.syntax import (
     LEVELS,
-    Call,
     Chain,
-    Conditional,
     Formula,
     Node,
     Number,
-    Span,
     Unary,
+    rewrite,
     show,
 )
+from modelc.spec.tables import beside_spec
 
 # The levels whose operators act from left to right, so that `(a - b) + c` is `a - b + c`.
 _LEFT_TO_RIGHT = [level for level in LEVELS if level[0] in ("or", "and", "+", "*")]
@@ -107,7 +105,7 @@ class _Writer:
         raise TypeError(f"a spec holds a {type(value).__name__}, which has no written form")
 
     def _path(self, file: Text) -> str:
-        table = Path(file.at.file).parent / file.replace("\\", "/")
+        table = beside_spec(file)
         table = table.parent.resolve() / table.name
         try:
             return Path(os.path.relpath(table, self._folder.resolve())).as_posix()
@@ -125,28 +123,21 @@ def _expression(formula: Formula) -> str:
     return formula.text if same and formula.text.count("(") <= text.count("(") else text
 
 
-def _plainer(node: Node) -> Node:
+def _plainer(tree: Node) -> Node:
     """The same operations in the same order, in a shape that needs fewer brackets."""
+    return rewrite(tree, _flattened)
+
+
+def _flattened(node: Node) -> Node:
     match node:
         case Number(value=value, at=at) if show(node).startswith("("):
             if value < 0:
-                return Unary("-", _plainer(Number(-value, at)), at)
+                return Unary("-", _flattened(Number(-value, at)), at)
             above, below = (Number(Fraction(part), at) for part in value.as_integer_ratio())
             return Chain(("/",), (above, below), at)
         case Chain():
-            first, *others = map(_plainer, node.operands)
+            first, *others = node.operands
             level = next((each for each in _LEFT_TO_RIGHT if node.operators[0] in each), ())
             if isinstance(first, Chain) and first.operators[0] in level:
                 return Chain(first.operators + node.operators, (*first.operands, *others), node.at)
-            return replace(node, operands=(first, *others))
-        case Span():
-            return replace(node, amount=_plainer(node.amount))
-        case Unary():
-            return replace(node, operand=_plainer(node.operand))
-        case Conditional():
-            condition, then, otherwise = map(_plainer, (node.condition, node.then, node.otherwise))
-            return Conditional(condition, then, otherwise, node.at)
-        case Call():
-            keywords = tuple((name, _plainer(each)) for name, each in node.keywords)
-            return replace(node, arguments=tuple(map(_plainer, node.arguments)), keywords=keywords)
     return node

@@ -60,6 +60,7 @@ class Store:
         self.notes: list[Diagnostic] = []  # on how the results were kept
         self.names: list[Path] = []  # that it may write
         self._kind, self._resumable = "csv", False
+        self._begun = False  # until then, a refusal gives its own advice
         self._check()
 
     def run(
@@ -109,7 +110,7 @@ class Store:
         lines = []
         if self.written and self.finished < self.total:
             lines.append(f"Kept {plural(self.finished, 'finished run')} in {self.written[0]}")
-        if self._resumable and self.path:
+        if self._resumable and self._begun and self.path:
             folder = folder_of(self.path)
             lines.append(f"To go on, add --resume. To start afresh, delete the folder {folder}")
         return lines
@@ -164,6 +165,7 @@ class Store:
                 identity = {**study.identity(), "keep": self._keep, "sweep": self._sweep}
                 seed = study.simulation.settings.seed
                 resuming.begin(journal, self.path, identity, seed, self._resume)
+                self._begun = True
             file = stack.enter_context(closing(Draft(self.path, self._kind, journal)))
             file.open(header)
         return Keeper(header, file, journal)

@@ -29,15 +29,17 @@ def lower_blame(kit: Kit, way: Way) -> Blame | None:
         return None
     rate = _unrolled(kit, kit.reader.expand(way.value))
     rate = -sp.log(1 - rate) if way.kind == "proba" else unchecked(rate)
-    dividing = [power.base for power in rate.atoms(sp.Pow) if power.exp.is_negative]
-    lookups = {each for each in rate.atoms(Lookup) if isinstance(each.args[0], Measured)}
-    counts = (rate.atoms(Measured, Nearby) - {each.args[0] for each in lookups}) | lookups
+    # Nobody is a source by being divided by, so `I / (S + I + R)` is taken as `I / N` is.
+    divisors = {power: sp.Dummy() for power in rate.atoms(sp.Pow) if power.exp.is_negative}
+    above, back = rate.xreplace(divisors), {dummy: power for power, dummy in divisors.items()}
+    lookups = {each for each in above.atoms(Lookup) if isinstance(each.args[0], Measured)}
+    counts = (above.atoms(Measured, Nearby) - {each.args[0] for each in lookups}) | lookups
     weights, suspects = {}, []
     for count in sorted(counts, key=str):
-        found = None if any(each.has(count) for each in dividing) else _suspects(kit, count)
-        if found:
+        if found := _suspects(kit, count):
             suspects.append(found)
-            weights[f"weight_{len(suspects)}"] = Greatest(rate - rate.xreplace({count: 0}), 0)
+            without = above.xreplace({count: 0}).xreplace(back)
+            weights[f"weight_{len(suspects)}"] = Greatest(rate - without, 0)
     if not suspects:
         return None
     total = Greatest(rate, sp.Add(*map(Local, weights)))

@@ -83,6 +83,9 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
     outputs = tuple(read_outputs(context, states))
     stop = read_stop(context)
     summaries = tuple(read_summaries(context))
+    if contacts and not context.nearby:
+        message, hint = "nothing reads the contacts", "write a rate like `beta * neighbours(I)`"
+        context.report.warn("W122", message, spec.key_at("contacts"), hint)
     remarks = context.report.of("warning") + context.report.of("note")
     return Model(
         name=spec.name or Path(spec.position.file).stem,
@@ -107,6 +110,7 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
         files=dict(spec.files) | context.files | context.places.files,
         inlined=tuple(str(name) for name, each in spec.parameters.items() if each.each_use),
         own_units=context.own_units,
+        cycles=context.cycles,
         in_percent=tuple(str(name) for name, unit in context.declared.items() if unit.percent),
         warnings=tuple(quote_override(each, overrides) for each in remarks),
         desc=spec.desc,

@@ -52,6 +52,7 @@ class Context:
     definitions: dict[str, Definition] = field(default_factory=dict)
     mentions: dict[str, set[str]] = field(default_factory=dict)  # names, through other parameters
     declared: dict[str, Unit] = field(default_factory=dict)  # of parameters and variables
+    cycles: dict[str, Position] = field(default_factory=dict)  # see `Model`
     own_units: dict[str, str] = field(default_factory=dict)  # see `Model`
     results: dict[str, Value] = field(default_factory=dict)  # the outputs and summaries so far
     draws: dict[object, int] = field(default_factory=dict)  # the serial number of each

@@ -16,7 +16,6 @@ from modelc.compiler.resolve.places import Indices
 from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.compiler.resolve.values import UNKNOWN
 from modelc.compiler.symbols import Expr, Own
-from modelc.spec.cells import is_number
 from modelc.spec.diagnostics import Report, closest, mistake
 from modelc.spec.movements import Movement
 from modelc.spec.tables import MOST_ERRORS, Table, raise_some
@@ -32,6 +31,11 @@ def read_dated_moves(context: Context, given: Movement, key: str) -> DatedMoves:
     table, report = context.places.table(given.file, context.report, LARGE), Report()
     for column in given.columns:
         pick(column, "columns", ("date", "time", "from", "to", "count", *context.names.machines))
+    if {"date", "time"} <= given.columns.keys():
+        message = "`columns` has both `date` and `time`"
+        raise mistake(
+            "E206", message, given.key_at("columns"), "keep one: a date may hold its hour"
+        )
     table = table.renamed(given.columns)
     arrays: dict[str, NDArray[Any]] = {"rows": np.array(table.lines, np.int64)}
     with report.catching():
@@ -130,8 +134,7 @@ def _remark(context: Context, table: Table) -> None:
         if column in read or not head or not (cells := set(table.first_cells(column))):
             continue
         fits = [x for x in absent if x in machines and cells <= set(machines[x].names)]
-        # A longer number is an animal's tag.
-        if "count" in absent and all(is_number(cell) and len(cell) <= 5 for cell in cells):
+        if "count" in absent and table.holds_amounts(column):
             fits.append("count")
         if meant := closest(head, absent) or next(iter(fits), None):
             effect = "each row moves one" if meant == "count" else f"`{meant}` plays no part"

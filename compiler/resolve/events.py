@@ -28,6 +28,7 @@ def read_events(context: Context) -> Iterator[Event]:
         )
         with context.report.catching():
             _check_keys(given, every)
+        slips.check_period(context, given.times, given.every)
         where = TRUE
         with context.report.catching():
             where = place_names.among(context, given.where) if given.where else TRUE

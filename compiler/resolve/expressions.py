@@ -15,6 +15,7 @@ from modelc.compiler.resolve.values import DURATION, FREE, UNKNOWN, Dimension, V
 from modelc.compiler.symbols import TRUE, And, Expr, If, Not, Or
 from modelc.spec import syntax
 from modelc.spec.diagnostics import mistake
+from modelc.spec.document import Text
 from modelc.spec.syntax import COMPARISONS, Chain, Formula, Name, Node, Number, show
 from modelc.spec.units import ABBREVIATIONS, time_unit
 
@@ -43,7 +44,10 @@ def constant(context: Context, formula: Formula, what: str, wanted: Dimension) -
 
 
 def condition(context: Context, formula: Formula | None, scope: Scope) -> Expr:
-    return TRUE if formula is None else And(_truth(context, formula.tree, scope))
+    if formula is None:
+        return TRUE
+    slips.check_constant(context, formula.tree)
+    return And(_truth(context, formula.tree, scope))
 
 
 def build(context: Context, node: Node, scope: Scope) -> Value:
@@ -152,7 +156,7 @@ def _comparison(context: Context, node: Chain, scope: Scope) -> Value:
     ):
         test = references.state_test(context, operator, *sides, scope)
         if test is None:
-            slips.check_comparison(context, sides)
+            slips.check_comparison(context, operator, sides)
             a, b = operand(index), operand(index + 1)
             arithmetic.common((a, b), node.at)
             # Dates are compared in whole days, which floating point holds exactly.
@@ -197,13 +201,23 @@ def _truth(context: Context, node: Node, scope: Scope) -> Expr:
     return build(context, node, scope).expr
 
 
+def _is_bare(context: Context, node: Node) -> bool:
+    """A number other than 0, or a parameter that is one and has no unit."""
+    if isinstance(node, Name):
+        given = context.spec.parameters.get(Text(node.text, node.at))
+        node = given.value.tree if given and given.value and given.unit is None else node
+    return isinstance(node, Number) and node.value != 0
+
+
 def _warn_of_bare_number(context: Context, node: Chain) -> None:
     """In `age > 5`, with `age` in years and the model in days, 5 is days."""
-    bare = [each for each in node.operands if isinstance(each, Number) and each.value]
+    bare = [each for each in node.operands if _is_bare(context, each)]
     for name in (each.text for each in node.operands if isinstance(each, Name)):
         unit = context.declared.get(name)
         if bare and unit and unit.factor != 1 and unit.dimension and unit.dimension.powers:
             number = show(bare[0])
             message = f"`{name}` is converted to the model's units, but `{number}` is not"
             hint = f"give the number a unit, as in `{number} weeks`, or make it a parameter"
+            if isinstance(bare[0], Name):
+                hint = f"give `{number}` a `unit`"
             context.report.warn("W105", message, bare[0].at, hint)

@@ -226,6 +226,7 @@ def choose(
         return _from_on(TIME, keys, [parts[0], *lines, parts[-1]])
     if axis == "time":
         return _from_on(TIME, keys[1:], parts)
+    context.cycles.setdefault(str(axis), axis.at)
     if all(key.is_Integer for key in keys):
         now = clock.field(axis, context.time, axis.at)
     else:

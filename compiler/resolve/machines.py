@@ -36,9 +36,12 @@ def read_machines(context: Context) -> Iterator[Machine]:
             with context.report.catching():
                 transitions += _transitions(context, states, transition)
         _warn_of_probas(context, states, transitions)
+        own = tuple(_state(context, states, *each) for each in given.states.items())
+        for way in transitions:
+            slips.check_stay(context, way, own)
         yield Machine(
             states.machine,
-            tuple(_state(context, states, *each) for each in given.states.items()),
+            own,
             name.at,
             tuple(transitions),
             tuple(_production(context, states, each) for each in given.productions),
@@ -116,6 +119,7 @@ def read_way(
 def _duration(context: Context, formula: Formula, scope: Scope) -> Law:
     """Any other expression is a `fixed` time, which is read once, on entry, draws and all."""
     tree = formula.tree
+    slips.check_shared_draw(context, tree)
     if isinstance(tree, Call) and tree.function.text in laws.DURATIONS:
         law, dimension = laws.law(build, context, tree, scope)
         require(Value(TRUE, dimension), DURATION, "`after`", formula.at)
@@ -178,6 +182,7 @@ def _production(context: Context, states: States, given: schema.Production) -> P
     if given.count is not None:
         counting = scope.narrowed("a production's `count`", scope.reads | Reads.DRAWS)
         count = quantity(context, given.count, counting, PURE)
+    slips.check_rate(context, given.rate, given.sources)
     to = None if given.to is None else (states, given.to)
     return Production(
         newcomers.read_sources(context, states, given.sources),

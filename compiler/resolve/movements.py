@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Literal
 
 from modelc.compiler.model import DatedMoves, Movement
+from modelc.compiler.resolve import slips
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.dated_moves import read_dated_moves
 from modelc.compiler.resolve.events import read_time
@@ -114,6 +115,7 @@ def _span(context: Context, formula: Formula | None, what: str) -> Expr | None:
 def _timed(context: Context, given: schema.Movement, movement: Movement) -> Movement:
     times = tuple(read_time(context, time, "a movement's time") for time in given.times)
     every = _span(context, given.every, "`every`")
+    slips.check_period(context, given.times, given.every)
     until = read_time(context, given.until, "`until`") if given.until else None
     if every is None and not times:
         every = TRUE

@@ -6,7 +6,6 @@ from math import prod
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from modelc.compiler import model
 from modelc.compiler.resolve import data, grids
@@ -16,6 +15,7 @@ from modelc.compiler.resolve.figures import figure
 from modelc.compiler.resolve.places import Indices, Labels
 from modelc.compiler.resolve.scope import Reads, Scope
 from modelc.runtimes import limits
+from modelc.runtimes.program import Floats
 from modelc.spec import schema
 from modelc.spec.cells import read_numbers
 from modelc.spec.diagnostics import Position, Report, mistake, too_large
@@ -23,8 +23,6 @@ from modelc.spec.document import Text
 from modelc.spec.fields import Cells
 from modelc.spec.syntax import Formula
 from modelc.spec.tables import MOST_ERRORS, Table, raise_some
-
-Floats = NDArray[np.float64]
 
 LARGE = limits.LONG_TABLE_MB  # for a table with a row for each move, or each place and time
 

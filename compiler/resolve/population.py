@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from modelc.compiler.model import Initial, Variable
+from modelc.compiler.resolve import slips
 from modelc.compiler.resolve.contacts import read_nodes
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import build, constant
@@ -23,6 +24,7 @@ def read_variables(context: Context) -> Iterator[Variable]:
     names = list(context.spec.variables)
     for index, (name, given) in enumerate(context.spec.variables.items()):
         with context.report.catching():
+            slips.check_shared_draw(context, given.first.tree)
             value = build(context, given.first.tree, _FIRST_VALUE)
             for later in names[index:]:
                 if Carried(str(later)) in context.inputs(value.expr):

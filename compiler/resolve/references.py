@@ -71,6 +71,8 @@ def _built_in(context: Context, name: Name, scope: Scope) -> Value:
     if name.text == "time_in_state":
         return _time_in_state(context, name, scope)
     if name.text in clock.FIELDS:
+        if Reads.TOTALS not in scope.reads and Reads.TRACKERS not in scope.reads:  # not a result
+            context.cycles.setdefault(head, name.at)
         return Value(clock.field(head, context.time, name.at), CLOCK if head == "date" else FREE)
     if name.text in _FIXED:
         return _FIXED[head]

@@ -1,17 +1,35 @@
 """Expressions that have a value, but almost surely not the one that the modeller meant."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import permutations
 
+from modelc.compiler.model import Become, Law, SetVariable, State, Transition
 from modelc.compiler.resolve import clock
 from modelc.compiler.resolve.context import Context
-from modelc.compiler.symbols import AtMost, Expr, Less
-from modelc.spec.diagnostics import Position, mistake
-from modelc.spec.syntax import Chain, Formula, Name, Node, Number, Span, names_in, show, walk
-from modelc.spec.units import ABBREVIATIONS, time_unit
+from modelc.compiler.resolve.laws import FORMS
+from modelc.compiler.symbols import AtMost, Carried, Expr, Less, Own
+from modelc.spec import schema
+from modelc.spec.diagnostics import Diagnostic, Position, mistake
+from modelc.spec.document import Text
+from modelc.spec.syntax import (
+    Call,
+    Chain,
+    Date,
+    Formula,
+    Name,
+    Node,
+    Number,
+    Span,
+    names_in,
+    show,
+    walk,
+)
+from modelc.spec.units import ABBREVIATIONS, DAY, SECONDS, time_unit
 
 _CYCLE_OF = {word: cycle for cycle, words in clock.CYCLES.items() for word in words}
 _CYCLE_OF["fall"] = "season"
+_RANGES = {"hour": (0, 23), "weekday": (1, 7), "month": (1, 12), "day_of_month": (1, 31)}
+_FOLLOWED = 10  # parameters
 _WRITE_DATE = "write the year, the month and the day, like 2024-03-01"
 
 
@@ -36,14 +54,19 @@ def check_date(node: Node) -> None:
             day_and_month = sorted(map(int, texts[:2]))
             if day_and_month[0] <= 12 and day_and_month[1] <= 31 and len(texts[2]) == 2:
                 message = f"`{node.operators[0].join(texts)}` looks like a date, but is arithmetic"
-                raise mistake("E301", message, node.at, _WRITE_DATE)
+                raise mistake("E301", message, node.at, f"{_WRITE_DATE}, or write the result")
 
 
-def check_comparison(context: Context, sides: Sequence[Node]) -> None:
+def check_comparison(context: Context, operator: str, sides: Sequence[Node]) -> None:
     for one, other in permutations(sides):
         field, word = _built_in(context, one), _built_in(context, other)
         if field == "date":
             check_date(other)
+        if field in _RANGES and operator in ("==", "!=") and isinstance(other, Number):
+            low, high = _RANGES[field]
+            if not low <= other.value <= high:
+                hint = f"it runs from {low} to {high}"
+                context.report.warn("W117", f"`{field}` is never {show(other)}", other.at, hint)
         if (
             field in ("time", "time_in_state", *clock.FIELDS)
             and _CYCLE_OF.get(word, field) != field
@@ -55,7 +78,7 @@ def check_comparison(context: Context, sides: Sequence[Node]) -> None:
 def check_alternative(context: Context, node: Node) -> None:
     """For a part of an `or` or an `and`, as in `month == june or july`."""
     cycle = _CYCLE_OF.get(_built_in(context, node))
-    if cycle or (isinstance(node, Number) and node.value > 1):
+    if cycle or (isinstance(node, Number) and node.value > 1 and not context.spec.translated):
         name, word = cycle or "x", show(node)
         hint = f"write each test in full, as in `{name} == … or {name} == {word}`"
         context.report.warn("W117", f"`{word}` by itself always holds", node.at, hint)
@@ -66,30 +89,93 @@ def check_range(context: Context, tests: Iterable[Expr], at: Position) -> None:
     bounds = [each.args for each in tests if isinstance(each, Less | AtMost)]
     lows = {value: low for low, value in bounds if low.is_Rational}
     if any(high.is_Rational and lows.get(value, high) > high for value, high in bounds):
-        hint = "for a range that wraps round, write `month >= november or month <= march`"
+        hint = "for a range that wraps round, use `or`, as in `hour >= 22 or hour < 6`"
         context.report.warn("W117", "this never holds: it ends before it starts", at, hint)
 
 
 def check_rate(context: Context, rate: Formula, sources: Sequence[str]) -> None:
     """A textbook gives the whole flow, `beta * S * I / N`."""
-    for factor in _factors(rate.tree):
+    for factor in () if context.spec.translated else _factors(context, rate.tree, set()):
         if isinstance(factor, Name) and [factor.text] == list(sources):
             state = show(factor)
-            message = f"this rate is for each individual in `{state}`, yet `{state}` multiplies it"
+            message = f"`{state}` multiplies a rate that is already for each one in `{state}`"
             hint = f"take `{state}` out or, if crowding raises the rate, write `count({state})`"
             context.report.warn("W118", message, factor.at, hint)
 
 
-def _factors(node: Node) -> Iterable[Node]:
-    if not (isinstance(node, Chain) and {*node.operators} <= {"*", "/"}):
-        return [node]
-    pairs = zip(("*", *node.operators), node.operands, strict=True)
-    return [each for sign, operand in pairs if sign == "*" for each in _factors(operand)]
+def _factors(context: Context, node: Node, seen: set[str]) -> Iterator[Node]:
+    """Through parameters too, each of them once."""
+    if (given := _parameter(context, node)) and given.value and show(node) not in seen:
+        seen.add(show(node))
+        yield from _factors(context, given.value.tree, seen) if len(seen) < _FOLLOWED else ()
+    elif isinstance(node, Chain) and {*node.operators} <= {"*", "/"}:
+        for sign, operand in zip(("*", *node.operators), node.operands, strict=True):
+            yield from _factors(context, operand, seen) if sign == "*" else ()
+    else:
+        yield node
+
+
+def _parameter(context: Context, node: Node) -> schema.Parameter | None:
+    return context.spec.parameters.get(Text(node.text, node.at)) if isinstance(node, Name) else None
+
+
+def check_constant(context: Context, condition: Node) -> None:
+    """`stop: 50` would stop the run at once."""
+    if isinstance(condition, Date | Span) or (
+        isinstance(condition, Number) and condition.value > 1
+    ):
+        word = show(condition)
+        hint = f"for a time, write `time >= {word}`"
+        context.report.warn("W117", f"`{word}` by itself always holds", condition.at, hint)
+
+
+def check_shared_draw(context: Context, node: Node) -> None:
+    """For a value of each individual's own, such as `after: latent`."""
+    given = _parameter(context, node)
+    if given and given.value and not given.each_use and not context.spec.translated:
+        law = given.value.tree
+        if isinstance(law, Call) and law.function.text in FORMS.keys() - {"fixed"}:
+            message = f"`{show(node)}` is drawn once a run, so everyone has the same value"
+            hint = "for a draw for each individual, give the parameter `each_use: true`"
+            context.report.add(Diagnostic("N301", message, node.at, hint, "note"))
+
+
+def check_period(context: Context, times: Sequence[Formula], every: Formula | None) -> None:
+    """A span has a fixed length, but a modeller who starts from a date means the calendar."""
+    if not (every and isinstance(every.tree, Span)):
+        return
+    unit = time_unit(every.tree.unit)
+    if unit in ("month", "year") and any(isinstance(each.tree, Date) for each in times):
+        message = f"a {unit} is {float(SECONDS[unit] / DAY):g} days, so this drifts off its date"
+        context.report.warn("W121", message, every.at, "list each date under `at`")
+
+
+def check_stay(context: Context, way: Transition, states: Sequence[State]) -> None:
+    """A time in a state is worked out before that state's `on_enter` runs."""
+    if not isinstance(way.value, Law) or context.spec.translated:
+        return
+    read = frozenset().union(*map(context.inputs, way.value.arguments))
+    for action in (each for source in way.sources for each in states[source].on_enter):
+        if isinstance(action, Become | SetVariable):
+            changed = Own(action.machine) if isinstance(action, Become) else Carried(action.name)
+            if changed in read:
+                message = f"this time reads `{changed.name}` before `on_enter` changes it"
+                hint = "to read the new value, make the change in `on_cross` of the way in"
+                context.report.warn("W120", message, way.at, hint)
 
 
 def has_own_unit(context: Context, formula: Formula) -> bool:
     """Whether it is numbers in a unit of time other than the model's, as `2 weeks` is."""
     words = [name.text for name in names_in(formula.tree)]
+    chains = (node for node in walk(formula.tree) if isinstance(node, Chain))
+    below = [
+        x
+        for c in chains
+        for sign, x in zip(c.operators, c.operands[1:], strict=True)
+        if sign == "/"
+    ]
+    if any(name not in below for name in names_in(formula.tree)):  # only there is `month` a unit
+        return False
     if any(word in ABBREVIATIONS or context.names.defines(word) for word in words):
         return False
     words += [node.unit for node in walk(formula.tree) if isinstance(node, Span)]

@@ -26,6 +26,7 @@ def require(value: Value, wanted: Dimension, what: str, at: Position) -> None:
         hint = "check the `unit` of each parameter in it"
         if value.dimension.powers and not value.dimension.times(wanted).powers:
             hint = "one is the inverse of the other: write `1 / (…)`, or correct the `unit`"
+            hint += ". A unit goes with the number just before it, so `1/2 day` is 1 / (2 days)"
         elif what == "`proba`" and value.dimension.powers == RATE.powers:
             hint = "for a risk of 0.3 over a year, write `rate: -log(1 - 0.3) per year`"
         message = f"the units do not match: {what} must be {wanted}, but this is {value.dimension}"

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from modelc.spec.diagnostics import Report
 from modelc.spec.document import Entries, Text, words
-from modelc.spec.emulsion import parameters, populations, timing
+from modelc.spec.emulsion import input_data, parameters, populations, timing
 from modelc.spec.emulsion.add_ons import refuse_add_on
 from modelc.spec.emulsion.blocks import Block
 from modelc.spec.emulsion.context import Context
@@ -51,7 +51,7 @@ def translate(document: Entries, report: Report, data: Path) -> Spec:
 
     # The names, which every expression needs.
     clock = timing.read_clock(context, sections["time_info"])
-    tables = parameters.read_input_data(context, sections["input_data"])
+    tables = input_data.read_input_data(context, sections["input_data"])
     processes = read_processes(context, sections["processes"], sections["grouping"])
     prototypes = read_prototypes(context, sections["prototypes"])
     survey(context, prototypes, processes.order)
@@ -72,7 +72,7 @@ def translate(document: Entries, report: Report, data: Path) -> Spec:
         context, sections["initial_conditions"], prototypes, descs
     )
     for table in tables:
-        parameters.read_table_parameters(context, table, roster)
+        input_data.read_table_parameters(context, table, roster)
 
     # What happens.
     nursery, tallies = Nursery(context, prototypes), Tallies(context, prototypes)

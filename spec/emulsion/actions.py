@@ -12,18 +12,8 @@ from modelc.spec.emulsion.expressions import tree
 from modelc.spec.emulsion.newcomers import Nursery, choice, setting
 from modelc.spec.emulsion.prototypes import Row, read_mixture
 from modelc.spec.emulsion.states import States
-from modelc.spec.emulsion.trees import (
-    both,
-    is_number,
-    maybe,
-    name,
-    number,
-    shape,
-    total,
-    whole,
-    written,
-)
-from modelc.spec.syntax import Node
+from modelc.spec.emulsion.trees import both, maybe, name, number, shape, total, whole, written
+from modelc.spec.syntax import Node, is_number
 
 KINDS = (
     *("set_var", "set_upper_var", "record_change", "become", "clone", "produce_offspring"),

@@ -3,9 +3,18 @@
 from collections.abc import Iterable, Iterator
 
 from modelc.spec.diagnostics import Position, Report, SpecError, closest, suggest
-from modelc.spec.document import Entries, Items, Part, Refused, Text, report_repeat, words
+from modelc.spec.document import (
+    FLAGS,
+    Entries,
+    Items,
+    Part,
+    Refused,
+    Text,
+    is_blank,
+    report_repeat,
+    words,
+)
 
-FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _SCOPE = "`modelc explain E801` lists what is left out"
 
 
@@ -16,10 +25,6 @@ def refuse(report: Report, what: str, at: Position, hint: str = _SCOPE) -> None:
 def unknown(report: Report, what: str, name: Text, known: Iterable[str]) -> None:
     if name:  # otherwise it is already refused
         report.error("E302", f"unknown {what} `{name}`", name.at, suggest(name, known))
-
-
-def is_blank(part: Part) -> bool:
-    return isinstance(part, Text) and part in ("", "~", "null")
 
 
 def as_text(part: Part, report: Report) -> Text:

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from modelc.spec.diagnostics import Position
-from modelc.spec.document import Text
+from modelc.spec.document import FLAGS, Text
 from modelc.spec.emulsion import aggregates, functions
-from modelc.spec.emulsion.blocks import FLAGS, refuse, unknown
+from modelc.spec.emulsion.blocks import refuse, unknown
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.states import States
 from modelc.spec.emulsion.trees import both, call, join, name, number, shape

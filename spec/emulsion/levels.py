@@ -7,7 +7,7 @@ from modelc.spec.document import Text
 from modelc.spec.emulsion.add_ons import refuse_add_on
 from modelc.spec.emulsion.blocks import Block, refuse
 
-_PARADIGMS = {"compartment": "compartment", "hybrid": "hybrid", "IBM": "ibm"}
+PARADIGMS = {"compartment": "compartment", "hybrid": "hybrid", "IBM": "ibm"}
 _OF_PLACES = "metapopulation"
 
 
@@ -59,11 +59,11 @@ def read_levels(section: Block) -> Levels | None:
         _refuse_code(level, name)
         level.finish()
 
-    odd = [kind for kind in kinds.values() if kind not in (*_PARADIGMS, _OF_PLACES)]
+    odd = [kind for kind in kinds.values() if kind not in (*PARADIGMS, _OF_PLACES)]
     for kind in filter(None, odd):
-        hint = suggest(kind, (*_PARADIGMS, _OF_PLACES))
+        hint = suggest(kind, (*PARADIGMS, _OF_PLACES))
         report.error("E302", f"unknown `aggregation_type` `{kind}`", kind.at, hint)
-    population = next((name for name, kind in kinds.items() if kind in _PARADIGMS), None)
+    population = next((name for name, kind in kinds.items() if kind in PARADIGMS), None)
     if population is None or odd:
         if not odd:
             hint = "give one level the `aggregation_type` compartment, hybrid or IBM"
@@ -88,7 +88,7 @@ def read_levels(section: Block) -> Levels | None:
     for name in extra:
         what = f"`{name}`, a level beyond individuals, populations and one metapopulation,"
         refuse(report, what, name.at, "in modelc's language, `levels` nest to any depth")
-    paradigm = Text(_PARADIGMS[kinds[population]], kinds[population].at)
+    paradigm = Text(PARADIGMS[kinds[population]], kinds[population].at)
     levels = Levels(individuals, population, outer, paradigm, descs, defaults, aggregates)
     return None if extra else levels
 

@@ -9,8 +9,8 @@ from modelc.spec.emulsion.blocks import Block
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions import tree
 from modelc.spec.emulsion.states import States
-from modelc.spec.emulsion.trees import both, is_number, number, shape
-from modelc.spec.syntax import Node
+from modelc.spec.emulsion.trees import both, number, shape
+from modelc.spec.syntax import Node, is_number
 
 ALL_BUT = "amount-all-but"
 _KINDS = ("rate", "proba", "amount", ALL_BUT)

@@ -16,8 +16,8 @@ from modelc.spec.emulsion.prototypes import read_mixture
 from modelc.spec.emulsion.states import States
 from modelc.spec.emulsion.tallies import Tallies
 from modelc.spec.emulsion.transitions import Exits
-from modelc.spec.emulsion.trees import both, call, is_number, maybe, number, shape, whole, written
-from modelc.spec.syntax import Call, Chain, Node
+from modelc.spec.emulsion.trees import both, call, maybe, number, shape, whole, written
+from modelc.spec.syntax import Call, Chain, Node, is_number
 
 
 def read_machines(

@@ -9,18 +9,16 @@ from collections.abc import Container, Iterator
 from dataclasses import replace
 
 from modelc.spec.diagnostics import Position, Report
-from modelc.spec.document import Entries, Items, Part, Text, words
+from modelc.spec.document import FLAGS, Entries, Items, Part, Text, words
 from modelc.spec.emulsion.blocks import Block, as_text, refuse, unknown
-
-_POPULATIONS = ("compartment", "hybrid", "IBM")
-_YES = ("yes", "true", "on")
+from modelc.spec.emulsion.levels import PARADIGMS
 
 
 def modernise(document: Entries, report: Report) -> None:
     _keep_last(document, report)
     levels = _mapping(document, "levels")
     for population, level in list(levels.items()):
-        if isinstance(level, Entries) and _get(level, "aggregation_type") in _POPULATIONS:
+        if isinstance(level, Entries) and _get(level, "aggregation_type") in tuple(PARADIGMS):
             individuals = _individuals(document, population, level)
             if individuals is not None:
                 _move_processes(document, population, individuals, report)
@@ -201,7 +199,7 @@ def _states(machine: Part) -> dict[Text, Entries]:
 
 
 def _is(state: Entries, flag: str) -> bool:
-    return str(_get(state, flag)).lower() in _YES
+    return FLAGS.get(str(_get(state, flag)).lower(), False)
 
 
 def _get(part: Part, key: str) -> Part | None:

@@ -8,8 +8,8 @@ from modelc.spec.document import Text
 from modelc.spec.emulsion.blocks import Block, refuse
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions import tree
-from modelc.spec.emulsion.trees import name, number, rewrite, written
-from modelc.spec.syntax import Name, Node
+from modelc.spec.emulsion.trees import name, number, written
+from modelc.spec.syntax import Name, Node, rewrite
 
 
 def read_outputs(

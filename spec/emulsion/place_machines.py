@@ -21,8 +21,8 @@ from modelc.spec.emulsion.outputs import in_a_row
 from modelc.spec.emulsion.processes import Processes
 from modelc.spec.emulsion.prototypes import Prototypes, read_mixture, state_shares
 from modelc.spec.emulsion.states import States
-from modelc.spec.emulsion.trees import both, is_number, maybe, name, number, shape, total, written
-from modelc.spec.syntax import Node
+from modelc.spec.emulsion.trees import both, maybe, name, number, shape, total, written
+from modelc.spec.syntax import Node, is_number
 
 Setting = tuple[Text, Node]
 

@@ -11,9 +11,9 @@ from modelc.spec.emulsion.blocks import Block
 from modelc.spec.emulsion.context import LAWS, Context
 from modelc.spec.emulsion.expressions import EXIT, tree
 from modelc.spec.emulsion.figures import figure
+from modelc.spec.emulsion.input_data import Roster
 from modelc.spec.emulsion.links import provided
 from modelc.spec.emulsion.newcomers import in_turn
-from modelc.spec.emulsion.parameters import Roster
 from modelc.spec.emulsion.prototypes import (
     Prototype,
     Prototypes,

@@ -10,8 +10,8 @@ from modelc.spec.emulsion.newcomers import may_start_in
 from modelc.spec.emulsion.prototypes import Prototypes
 from modelc.spec.emulsion.states import States
 from modelc.spec.emulsion.survey import keyed, plain_words
-from modelc.spec.emulsion.trees import call, is_number, name, number, total, written
-from modelc.spec.syntax import Node
+from modelc.spec.emulsion.trees import call, name, number, total, written
+from modelc.spec.syntax import Node, is_number
 
 
 def _recorded(actions: Sequence[Part]) -> list[Text]:

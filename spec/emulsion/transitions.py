@@ -15,18 +15,8 @@ from modelc.spec.emulsion.figures import figure
 from modelc.spec.emulsion.links import ALL_BUT, Link, over_a_step, per_unit, provided, whole_steps
 from modelc.spec.emulsion.parameters import is_steady
 from modelc.spec.emulsion.tallies import Tallies
-from modelc.spec.emulsion.trees import (
-    both,
-    call,
-    maybe,
-    number,
-    rewrite,
-    shape,
-    total,
-    whole,
-    written,
-)
-from modelc.spec.syntax import Call, Chain, Name, Node, names_in, show
+from modelc.spec.emulsion.trees import both, call, maybe, number, shape, total, whole, written
+from modelc.spec.syntax import Call, Chain, Name, Node, names_in, rewrite, show
 
 _MOST_GROUPS = 64  # among which an `amount` is repeated
 

@@ -1,6 +1,6 @@
 """Builds the syntax trees that a translation adds to what the modeller wrote."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -8,7 +8,18 @@ from functools import cache
 from modelc.spec.diagnostics import Position
 from modelc.spec.document import Text
 from modelc.spec.parser import parse
-from modelc.spec.syntax import Call, Chain, Conditional, Formula, Name, Node, Number, Unary, show
+from modelc.spec.syntax import (
+    Call,
+    Chain,
+    Formula,
+    Name,
+    Node,
+    Number,
+    Unary,
+    is_number,
+    rewrite,
+    show,
+)
 
 
 def number(value: float | Fraction, at: Position) -> Node:
@@ -40,10 +51,6 @@ def both(*tests: Node | None) -> Node | None:
     return join("and", *given) if given else None
 
 
-def is_number(node: Node | None, value: int) -> bool:
-    return isinstance(node, Number) and node.value == value
-
-
 def whole(node: Node) -> Node:
     """EMULSION drops the fraction of an amount."""
     if isinstance(node, Number):
@@ -57,26 +64,6 @@ def written(tree: Node) -> Formula:
 
 def maybe(tree: Node | None) -> Formula | None:
     return None if tree is None else written(tree)
-
-
-def rewrite(node: Node, change: Callable[[Node], Node]) -> Node:
-    """The tree with `change` applied to each node, from the leaves up."""
-
-    def inner(child: Node) -> Node:
-        return rewrite(child, change)
-
-    match node:
-        case Unary():
-            node = replace(node, operand=inner(node.operand))
-        case Chain():
-            node = replace(node, operands=tuple(map(inner, node.operands)))
-        case Conditional():
-            parts = map(inner, (node.condition, node.then, node.otherwise))
-            node = Conditional(next(parts), next(parts), next(parts), node.at)
-        case Call():
-            keywords = tuple((key, inner(value)) for key, value in node.keywords)
-            node = replace(node, arguments=tuple(map(inner, node.arguments)), keywords=keywords)
-    return change(node)
 
 
 def shape(template: str, at: Position, /, **parts: Node) -> Node:

@@ -1,5 +1,6 @@
 """Slips in the values of a run, and answers that would mislead without a word more."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -36,7 +37,7 @@ def test_sets_of_a_parameter_in_percent(sir_with):
 
 def test_a_thousand_runs_or_one(command):
     assert "write `1` or `1000`" in command("run", "sir", "-r", "1.000", status=2).stderr
-    assert "write `1000`, or `1` if" in command("run", "sir", "-r", "1,000", status=2).stderr
+    assert "write `1000`, or `1` for" in command("run", "sir", "-r", "1,000", status=2).stderr
 
 
 @pytest.mark.filterwarnings("ignore::modelc.ModelWarning")
@@ -85,3 +86,56 @@ def test_a_move_through_a_market_in_one_step(command):
     assert "nobody moves twice in one step" in command("run", "market.yaml", status=2).stderr
     result = modelc.load("market.yaml").run(step="6 hours")
     assert result["S"][0, -1].tolist() == [80, 0, 120]
+
+
+@pytest.mark.parametrize(
+    ("typed", "hint"),
+    [("1,5*2.5", "`1.5*2.5`"), ("1,500*10", "`1500*10`, or `1.5*10`"), ("0.5,0.7", "one number")],
+)
+def test_the_hint_for_a_comma_changes_one_number(command, typed, hint):
+    assert hint in command("run", "sir", "-p", f"beta={typed}", status=2).stderr
+
+
+def test_a_unit_in_a_value_makes_no_other_model(sir_with):
+    assert modelc.diff(sir_with(GAMMA), "sir").same
+
+
+def test_a_step_that_never_sees_the_working_hours(sir_with):
+    model = modelc.load(sir_with(("rate: gamma", "rate: gamma, when: 8 <= hour < 17")))
+
+    def codes(method, step):
+        [verdict] = model.check(method, step=step).methods.values()
+        return [each.code for each in verdict.diagnostics]
+
+    assert codes("compartment", 1) == ["W123"]
+    assert codes("compartment", "1 hour") == codes("ode", 1) == []
+
+
+@pytest.mark.thorough
+def test_who_infects_whom_however_everyone_is_counted(sir_with):
+    spelt_out = modelc.load(sir_with(("I / N", "I / (S + I + R)")))
+    ours, plain = (model.run("ibm", 5, 1, events=True) for model in (spelt_out, modelc.load("sir")))
+    assert (plain.events["source"] >= 0).sum() > 400
+    assert ours.events["source"].tolist() == plain.events["source"].tolist()
+
+
+def test_states_with_their_machines_name_are_drawn(sir_with):
+    named = modelc.load(sir_with(("from: S, to: I", "from: health.S, to: health.I")))
+    assert named.diagram().render("dot") == modelc.load("sir").diagram().render("dot")
+
+
+def test_a_measure_of_a_column_with_a_space(sir_with):
+    spec = sir_with(("states: [S, I, R]", "states: [S, I, R, very ill]"))
+    sweep = modelc.load(spec).sweep(vary={"beta": [1, 2]}, measures="max( very ill )")
+    assert sweep.summary["max(very ill)"].tolist() == [[0], [0]]
+
+
+@pytest.mark.thorough
+def test_the_manuals_treatment_shortens_the_stay():
+    page = (Path(__file__).parents[2] / "docs/language.md").read_text("utf-8")
+    [spec] = [each for each in re.findall(r"(?s)```yaml\n(.*?)```", page) if "episodes" in each]
+    spec += "  long: count(I and treated and health.time_in_state > 3)\n  cared: count(treated)\n"
+    Path("treated.yaml").write_text(spec)
+    result = modelc.load("treated.yaml").run(seed=1)
+    assert result["cared"].max() > 10
+    assert result["long"].max() == 0

@@ -256,7 +256,7 @@ def test_numbers_are_read_as_people_type_them(given, value):
     [
         *[
             ("0,5", "decimal comma(.|\n)*`0.5`"),
-            ("1,000", "write `1000`, or `1` if"),
+            ("1,000", "write `1000`, or `1` for"),
             ("1/0", "finite"),
         ],
         *[(float("nan"), "finite"), (10**400, "finite"), ([1, 2], "one number"), (None, "one")],

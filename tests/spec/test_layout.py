@@ -3,8 +3,8 @@ import random
 import yaml
 
 from modelc.spec.diagnostics import Report
-from modelc.spec.document import read_document
 from modelc.spec.layout import Lines, Rows, lay_out
+from modelc.spec.yaml_reader import read_document
 
 WORDS = [*"-:#,()[]{}'\"?&*!|>%@`\n\t\\", " ", " ", "é", "\x85", "no", "a" * 30, "1"]
 LETTERS = [range(0x20), range(0x20, 0x100), range(0x100, 0xD800), range(0xE000, 0x110000)]

@@ -22,7 +22,7 @@ def edge_list(model, tmp_path):
 
     def read(text, contacts=EDGES, **sections):
         (tmp_path / "edges.csv").write_text(text, "utf-8")
-        found = model(contacts=contacts, **sections)
+        found = model(contacts=contacts, way="rate: neighbours(I)", **sections)
         tables = {key: found.tables[name].tolist() for key, name in found.contacts.arguments}
         labels, weights = tables["labels"], tables.get("weights", [1] * len(tables["first"]))
         rows = zip(tables["first"], tables["second"], weights, strict=True)

@@ -148,7 +148,7 @@ def with_table(model, tmp_path):
     return with_table
 
 
-EDGES = {"contacts": "{network: {file: t.csv}}"}
+EDGES = {"contacts": "{network: {file: t.csv}}", "way": "rate: neighbours(I)"}
 PLACES = {"levels": "{herd: {file: t.csv}}", "way": "rate: size"}
 SERIES = {"parameters": "{p: {by: time, file: t.csv}}"}
 MOVES = {"levels": HERDS, "movements": "[{file: t.csv}]"}
@@ -167,6 +167,7 @@ MOVES = {"levels": HERDS, "movements": "[{file: t.csv}]"}
         ("herd,size\na,1\nTotal,5\n", PLACES, ["a", "Total"], []),
         ("herd\tsize\na\t1.200\n", PLACES, [1.2], ["W113"]),
         ("herd,size\na,1.200\nb,850\n", PLACES, [1.2, 850], ["W113"]),
+        ("herd,size\na,1.125\nb,2.375\n", PLACES, [1.125, 2.375], []),
         ("herd,size\na,1.200\nb,0.850\n", PLACES, [1.2, 0.85], []),
         ("herd\tsize\tarea\na\t1.200\t0.5\n", PLACES, [1.2], []),
         ("Date,2024-05-01\ndate,value\n2024-01-03,7\n", SERIES, [2], ["W114"]),
@@ -235,7 +236,8 @@ def test_thousands_in_a_spec(model, typed):
         ({"way": 'rate: "max(0,5 * I)"'}, None),
         ({"way": 'rate: "max(I,1,0.5)"'}, None),
         ({"events": "[{at: [100,200,300], add: {count: 1}}]"}, None),
-        ({"age": "{states: [13,01,02, 03]}"}, "13,01"),
+        ({"events": "[{at: [10,20,30,\n  40,50], add: {count: 1}}]"}, None),
+        ({"way": 'rate: "max(0,1-I/N,0.1)"'}, None),
         ({"age": "{states: [13,01,02]}"}, None),
     ],
 )

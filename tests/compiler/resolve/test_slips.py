@@ -6,6 +6,8 @@ import sympy as sp
 
 from modelc.spec.diagnostics import SpecError
 
+TREATED = "{S: {on_enter: {become: {age: adult}}}, I: {}}"
+WEEKS = {"variables": "{old: {first: 2, unit: weeks}}"}
 HERDS = "{herd: {file: herds.csv}}"
 
 
@@ -27,6 +29,8 @@ def warnings(found):
         ("1.4 wk**-1 / 2", "1/10"),
         ("(2 weeks)^-1", "1/14"),
         ("1 week^-1", "1/7"),
+        ("1.4 × 10⁻³ week⁻¹", "1/5000"),
+        ("1 / (10^2 weeks)", "1/700"),
     ],
 )
 def test_a_power_after_a_unit_is_the_units(model, typed, value):
@@ -53,6 +57,7 @@ def when(condition):
         (when("11/15/24 < date"), "E301", "11/15/24"),
         (when("time > march"), "E306", "march"),
         (when("month == winter"), "E306", "winter"),
+        ({"way": "rate: 1.7 day-1"}, "E301", "day-1"),
         ({"way": "rate: 5% per day"}, "E301", "%"),
     ],
 )
@@ -77,6 +82,23 @@ def test_what_cannot_be_meant_is_refused(mistakes, sections, code, marked):
         ({"events": "[{every: 1/24/60, add: {count: 1}}]"}, []),
         ({"parameters": "{march: 3}", **event("march")}, []),
         ({"initial": "{S: 10.000}"}, ["W113"]),
+        ({"parameters": "{a: 1.000, b: 0.250}"}, []),
+        ({"parameters": "{force: 0.5 * S * I / N}", "way": "rate: force"}, ["W118"]),
+        ({"productions": "[{from: S, to: S, rate: 0.01 * S}]"}, ["W118"]),
+        ({"stop": "50"}, ["W117"]),
+        ({"stop": "2024-01-04"}, ["W117"]),
+        (when("weekday == 0"), ["W117"]),
+        (when("hour == 0"), []),
+        (event("2024-03-01, every: 1 year"), ["W121"]),
+        (event("2024-03-01, every: 4 weeks"), []),
+        ({"contacts": "{lattice: {size: 9}}"}, ["W122"]),
+        ({"parameters": '{a: "gamma(mean=6, shape=3)"}', "way": "after: a"}, ["N301"]),
+        ({"parameters": '{a: {value: "uniform(1, 2)", each_use: true}}', "way": "after: a"}, []),
+        ({"states": TREATED, "way": "after: 3 if age == adult else 7"}, ["W120"]),
+        ({"states": TREATED, "way": "after: 3"}, []),
+        ({**WEEKS, "parameters": "{wean: 8}", **when("old > wean")}, ["W105"]),
+        ({**WEEKS, "parameters": "{wean: 8 weeks}", **when("old > wean")}, []),
+        ({"parameters": "{a: 0.6 if month > 3 else 0.3}", "scenarios": "{s: {a: 3}}"}, []),
         ({"parameters": "{a: 2 weeks}", "scenarios": "{s: {a: 3}}"}, ["W116"]),
         ({"parameters": "{a: 0.5 / year}", "scenarios": "{s: {a: 3}}"}, ["W116"]),
         ({"parameters": "{a: 2 weeks}", "scenarios": "{s: {a: 3 weeks}, none: {a: 0}}"}, []),
@@ -112,6 +134,7 @@ def test_a_percentage_is_divided_by_100_once(model, write, tmp_path, unit, store
         ("Total,220|a,100|b,120", 2),
         ("a,100|b,120|Total Nord,220|c,5|d,6|Total Sud,11|Total,231", 4),
         ("Aisne,1|Oise,0|Somme,1|Nord,0", None),
+        ("Aisne,1|Oise,1|Somme,2|Nord,0", None),
         ("Aisne,527|Oise,829|Somme,570", None),
     ],
 )
@@ -132,6 +155,8 @@ def test_a_total_is_not_a_place(model, write, rows, line):
         ("status", "I", "`health` plays no part"),
         ("boucle", "4412345678", None),
         ("note", "sold", None),
+        ("move id", "7", None),
+        ("year", "2024", None),
     ],
 )
 def test_a_column_of_moves_that_is_left_aside(model, write, head, cell, said):
@@ -151,7 +176,8 @@ def test_the_columns_of_moves_can_be_named(model, mistakes, write):
         [[1, -1]],
     ]
     assert not found.warnings
-    for right, wrong, code in (("count:", "cuont:", "E203"), ("Nombre", "Nobmre", "E402")):
+    slips = ("count:", "cuont:", "E203"), ("Nombre", "Nobmre", "E402"), ("Nombre", "Jour", "E402")
+    for right, wrong, code in slips:
         slip = f"[{{{keys % names.replace(right, wrong)}}}]"
         assert mistakes(levels=HERDS, movements=slip) == [(code, wrong.strip(":"))]
 
@@ -159,7 +185,8 @@ def test_the_columns_of_moves_can_be_named(model, mistakes, write):
 @pytest.mark.parametrize(("key", "codes"), [("", ["W110"]), (", weight: Gewicht", [])])
 def test_weights_that_are_left_aside(model, write, key, codes):
     write("from;to;Gewicht\na;b;3,0\n")
-    assert warnings(model(contacts=f"{{network: {{file: t.csv{key}}}}}")) == codes
+    found = model(contacts=f"{{network: {{file: t.csv{key}}}}}", way="rate: neighbours(I)")
+    assert warnings(found) == codes
 
 
 @pytest.mark.parametrize(("year", "codes"), [(2023, ["W119"]), (2024, []), (2025, ["W119"])])
@@ -183,3 +210,8 @@ def test_the_hint_for_a_yearly_risk_gives_that_risk(model):
         model(way=caught.value.diagnostics[0].hint.split("`")[1]).machines[0].transitions[0].value
     )
     assert float(1 - sp.exp(-365.25 * rate)) == pytest.approx(0.3)
+
+
+def test_a_last_row_about_the_somme_is_no_total(model, write):
+    write("herd,name,size,ill\n59,Nord,2600000,5\n60,Oise,830000,0\n80,Somme,570000,5\n")
+    assert model(levels="{herd: {file: t.csv}}").tables["ill"].tolist() == [5, 0, 5]
