@@ -172,12 +172,7 @@ def _move(machines: Sequence[Chart], event: schema.Event, move: schema.Move) -> 
         *(written(each.when, "when") for each in (event, move)),
         written(move.share, "share") or written(move.count, "count"),
     )
-    to: Choice = (
-        chart.bare(move.to)
-        if isinstance(move.to, str)
-        else {chart.bare(name): share for name, share in move.to.items()}
-    )
-    chart.connect([chart.bare(name) for name in move.sources] or ["any"], to, "effect", label)
+    chart.connect(move.sources or ["any"], move.to, "effect", label)
 
 
 def _start(chart: Chart, traits: Mapping[Text, Text | Formula | dict[Text, Formula]]) -> Choice:

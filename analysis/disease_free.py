@@ -82,16 +82,26 @@ def disease_free(field: Field, states: Collection[int], infected: Array) -> Dise
     initial = "The initial population, made susceptible"
     ages = any(flow.machine is not system.main for flow in system.flows)
     if not system.births and not ages:
-        moves = field.edges(field.values(x))
-        flowing = moves.only(~infections(moves, infected)).change(x).any()
-        later = _settle(field, x, infected) if flowing and len(field.cells) == 1 else ""
         why = f"{initial}: there are no births and no ageing."
-        return DiseaseFree(x, x, "initial", why, None if isinstance(later, str) else later)
+        return DiseaseFree(x, x, "initial", why, _later(field, x, infected))
     settled = _settle(field, x, infected)
     if isinstance(settled, str):
         return DiseaseFree(x, x, "initial", f"{initial}: without infection {settled}.")
     why = "The equilibrium that the initial population reaches without infection."
     return DiseaseFree(settled, x, "equilibrium", why)
+
+
+def _later(field: Field, x: Array, infected: Array) -> Array | None:
+    """Where one place settles, if it changes at all. For many, the search would be slow."""
+    if len(field.cells) > 1 or not _without_infection(field, x, infected).change(x).any():
+        return None
+    settled = _settle(field, x, infected)
+    return None if isinstance(settled, str) else settled
+
+
+def _without_infection(field: Field, x: Array, infected: Array) -> Edges:
+    edges = field.edges(field.values(x))
+    return edges.only(~infections(edges, infected))
 
 
 def _homes(system: System, infected: set[int]) -> dict[int, int]:
@@ -126,14 +136,10 @@ def _settle(field: Field, start: Array, infected: Array) -> Array | str:
         x[free] = np.maximum(y, 0)
         return x
 
-    def flows(x: Array) -> Edges:
-        edges = field.edges(field.values(x))
-        return edges.only(~infections(edges, infected))
-
     def slope(_time: float, y: Array) -> Array:
-        return flows(x := whole(y)).change(x)[free]
+        return _without_infection(field, x := whole(y), infected).change(x)[free]
 
-    first = flows(start)
+    first = _without_infection(field, start, infected)
     rates = first.rate[np.isin(first.source, free) & (first.rate > 0) & np.isfinite(first.rate)]
     if not np.isfinite(slope(0, start[free])).all():
         return "a rate has no finite value"

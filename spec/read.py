@@ -10,7 +10,7 @@ from modelc.spec.files import read_file
 from modelc.spec.schema import Spec
 from modelc.spec.yaml_reader import read_document
 
-_PADDED = re.compile(r"0\.\d\d0")
+_PADDED = re.compile(r"0\.\d\d0")  # beside `0.250`, `1.000` is plainly one
 
 
 def read_spec(path: Path, data: Path | None = None, delta_t: str | None = None) -> Spec:
@@ -31,8 +31,8 @@ def read_spec(path: Path, data: Path | None = None, delta_t: str | None = None) 
         hint = "a spec has the keys `modelc: 1`, `time`, `state_machines` and `initial`"
         raise mistake("E204", "this file is not a spec", Position(str(path), 1), hint)
     spec = Spec.from_document(document, report)
-    if any(map(_PADDED.fullmatch, words(document))):  # so `1.000` is one too
-        kept = tuple(each for each in spec.diagnostics if each.code != "W113")
+    kept = tuple(each for each in spec.diagnostics if each.code != "W113")
+    if kept != spec.diagnostics and any(map(_PADDED.fullmatch, words(document))):
         spec = spec.model_copy(update={"diagnostics": kept})
     return spec
 

@@ -15,7 +15,8 @@ from modelc.compiler.resolve.units import Unit, Units
 from modelc.compiler.resolve.values import Value
 from modelc.compiler.symbols import STEP, Expr, Named, PlaceSum, Word
 from modelc.spec.diagnostics import Position, Report, mistake
-from modelc.spec.schema import Spec
+from modelc.spec.document import Text
+from modelc.spec.schema import Parameter, Spec
 from modelc.spec.syntax import Name, Node
 
 # Builds a part of an expression. Passed to what `expressions.build` hands its nodes to.
@@ -61,6 +62,12 @@ class Context:
 
     def __post_init__(self) -> None:
         self.sizes = Sizes(self.parameters, self.measures, self.nearby)
+
+    def written(self, node: Node) -> Parameter | None:
+        """The parameter that a node names, as the spec has it."""
+        if not isinstance(node, Name):
+            return None
+        return self.spec.parameters.get(Text(node.text, node.at))
 
     def inputs(self, expr: Expr) -> frozenset[Expr]:
         """The symbols that keep an expression from being a constant, through parameters too."""

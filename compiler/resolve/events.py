@@ -23,7 +23,7 @@ def read_events(context: Context) -> Iterator[Event]:
     for given in context.spec.events:
         times = tuple(read_time(context, time, "an event's time") for time in given.times)
         every, until = (
-            None if span is None else read_time(context, span, f"`{key}`")
+            None if span is None else read_time(context, span, f"`{key}`", key == "every")
             for key, span in (("every", given.every), ("until", given.until))
         )
         with context.report.catching():
@@ -44,10 +44,10 @@ def read_events(context: Context) -> Iterator[Event]:
         )
 
 
-def read_time(context: Context, formula: Formula, what: str) -> Expr:
+def read_time(context: Context, formula: Formula, what: str, span: bool = False) -> Expr:
     with context.report.catching():
         slips.check_moment(context, formula.tree)
-        if what not in ("`every`", "`trip`"):  # a span may well be `1/24/60`
+        if not span:  # which may well be `1/24/60`
             slips.check_date(formula.tree)
     time = constant(context, formula, what, DURATION)
     hint = "for a time of each place's own, write an event with `when: time >= …`"

@@ -15,7 +15,6 @@ from modelc.compiler.resolve.values import DURATION, FREE, UNKNOWN, Dimension, V
 from modelc.compiler.symbols import TRUE, And, Expr, If, Not, Or
 from modelc.spec import syntax
 from modelc.spec.diagnostics import mistake
-from modelc.spec.document import Text
 from modelc.spec.syntax import COMPARISONS, Chain, Formula, Name, Node, Number, show
 from modelc.spec.units import ABBREVIATIONS, time_unit
 
@@ -203,9 +202,8 @@ def _truth(context: Context, node: Node, scope: Scope) -> Expr:
 
 def _is_bare(context: Context, node: Node) -> bool:
     """A number other than 0, or a parameter that is one and has no unit."""
-    if isinstance(node, Name):
-        given = context.spec.parameters.get(Text(node.text, node.at))
-        node = given.value.tree if given and given.value and given.unit is None else node
+    if (given := context.written(node)) and given.value and given.unit is None:
+        node = given.value.tree
     return isinstance(node, Number) and node.value != 0
 
 

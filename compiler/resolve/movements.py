@@ -106,7 +106,7 @@ def _check_pairs(context: Context, movement: Movement) -> None:
 
 
 def _span(context: Context, formula: Formula | None, what: str) -> Expr | None:
-    span = None if formula is None else read_time(context, formula, what)
+    span = None if formula is None else read_time(context, formula, what, span=True)
     if formula and span == 0:
         context.report.error("E311", f"{what} must be above 0", formula.at, "it is 0")
     return span

@@ -8,9 +8,7 @@ from modelc.compiler.resolve import clock
 from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.laws import FORMS
 from modelc.compiler.symbols import AtMost, Carried, Expr, Less, Own
-from modelc.spec import schema
 from modelc.spec.diagnostics import Diagnostic, Position, mistake
-from modelc.spec.document import Text
 from modelc.spec.syntax import (
     Call,
     Chain,
@@ -105,7 +103,7 @@ def check_rate(context: Context, rate: Formula, sources: Sequence[str]) -> None:
 
 def _factors(context: Context, node: Node, seen: set[str]) -> Iterator[Node]:
     """Through parameters too, each of them once."""
-    if (given := _parameter(context, node)) and given.value and show(node) not in seen:
+    if (given := context.written(node)) and given.value and show(node) not in seen:
         seen.add(show(node))
         yield from _factors(context, given.value.tree, seen) if len(seen) < _FOLLOWED else ()
     elif isinstance(node, Chain) and {*node.operators} <= {"*", "/"}:
@@ -113,10 +111,6 @@ def _factors(context: Context, node: Node, seen: set[str]) -> Iterator[Node]:
             yield from _factors(context, operand, seen) if sign == "*" else ()
     else:
         yield node
-
-
-def _parameter(context: Context, node: Node) -> schema.Parameter | None:
-    return context.spec.parameters.get(Text(node.text, node.at)) if isinstance(node, Name) else None
 
 
 def check_constant(context: Context, condition: Node) -> None:
@@ -131,7 +125,7 @@ def check_constant(context: Context, condition: Node) -> None:
 
 def check_shared_draw(context: Context, node: Node) -> None:
     """For a value of each individual's own, such as `after: latent`."""
-    given = _parameter(context, node)
+    given = context.written(node)
     if given and given.value and not given.each_use and not context.spec.translated:
         law = given.value.tree
         if isinstance(law, Call) and law.function.text in FORMS.keys() - {"fixed"}:
