@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 TOO_OLD := modelc needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12
 
-.PHONY: docs setup demo test test-thorough lint types check-install
+.PHONY: docs snapshots setup demo test test-thorough lint types check-install
 
 setup: .venv/ready
 
@@ -25,6 +25,10 @@ test-thorough: setup
 
 docs: setup
 	$(BIN)/python -m modelc.compiler.manual docs/paradigms.md docs/limits.md docs/errors.md
+
+# Rewrites the kept copies of generated source. Read their diff before you commit it.
+snapshots: setup
+	$(BIN)/pytest --quiet --snapshot-update tests/compiler/codegen/test_snapshots.py
 
 lint: setup types
 	$(BIN)/ruff check .
