@@ -43,7 +43,7 @@ check-install: setup
 types: setup
 	mkdir -p build/lint/modelc
 	find build/lint/modelc -maxdepth 1 -type l ! -exec test -e {} \; -delete
-	for path in api/*.py api/cli api/stored analysis compiler models runtimes spec; do \
+	for path in api/[!_]* api/__*__.py analysis compiler models runtimes spec; do \
 		ln -sfn "$(CURDIR)/$$path" "build/lint/modelc/$${path##*/}"; done
 	$(BIN)/mypy
 	$(BIN)/mypy .ci

@@ -76,7 +76,9 @@ def with_extras() -> None:
     command("diagram sir -o sir.svg")
     command("sweep sir --paradigm ibm --sobol 4 --vary beta=0.1:0.9")
 
-    from modelc.network import from_networkx  # running on a network would compile one more kernel
+    from modelc.ensemble.network import (
+        from_networkx,  # running on a network would compile one more kernel
+    )
 
     labels = from_networkx(networkx.path_graph("abc")).labels
     assert labels is not None and list(labels) == ["a", "b", "c"]

@@ -1,1 +1,1 @@
-"""What people read: tables, statistics and plots."""
+"""What people read: `equations/`, `statistics/`, `display/` and `diff/`."""

@@ -11,18 +11,18 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from modelc.analysis.diff.rows import Difference
-    from modelc.checking import Check
-    from modelc.comparing import compare
-    from modelc.comparison import Comparison
-    from modelc.differences import diff
-    from modelc.events import Events
+    from modelc.ensemble.events import Events
     from modelc.model import Model, load
     from modelc.reading import read
-    from modelc.result import Interrupted, Result
-    from modelc.runtimes.program import RunError
-    from modelc.runtimes.script import ModelWarning
+    from modelc.results.checking import Check
+    from modelc.results.result import Interrupted, Result
+    from modelc.runtimes.base.program import RunError
+    from modelc.runtimes.engine.script import ModelWarning
     from modelc.spec.diagnostics import SpecError
-    from modelc.sweep import Sweep
+    from modelc.studies.compare.result import Comparison
+    from modelc.studies.compare.run import compare
+    from modelc.studies.diff import diff
+    from modelc.studies.sweep.result import Sweep
 
 __all__ = [
     "Check",
@@ -44,20 +44,20 @@ __all__ = [
 
 # Generated modules and `modelc --help` pass through here, so names are imported on first use.
 _HOMES = {
-    "Check": "checking",
-    "Comparison": "comparison",
+    "Check": "results.checking",
+    "Comparison": "studies.compare.result",
     "Difference": "analysis.diff.rows",
-    "Events": "events",
-    "Interrupted": "result",
+    "Events": "ensemble.events",
+    "Interrupted": "results.result",
     "Model": "model",
-    "ModelWarning": "runtimes.script",
-    "Result": "result",
-    "RunError": "runtimes.program",
+    "ModelWarning": "runtimes.engine.script",
+    "Result": "results.result",
+    "RunError": "runtimes.base.program",
     "SpecError": "spec.diagnostics",
-    "Sweep": "sweep",
-    "__version__": "version",
-    "compare": "comparing",
-    "diff": "differences",
+    "Sweep": "studies.sweep.result",
+    "__version__": "ensemble.version",
+    "compare": "studies.compare.run",
+    "diff": "studies.diff",
     "load": "model",
     "read": "reading",
 }

@@ -7,29 +7,29 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from modelc.checking import Check, check
-from modelc.compiler.cache import CachedSpec
-from modelc.compiler.methods import METHODS, Method, find_method
-from modelc.equations import equations_of
-from modelc.events import drop_edges
-from modelc.files import at_home, check_target, open_spec, write_module
-from modelc.messages import one_line, refusal
+from modelc.compiler.methods.registry import METHODS, Method, find_method
+from modelc.ensemble.events import drop_edges
+from modelc.ensemble.files import LoadedModel, at_home, check_target, open_spec, write_module
+from modelc.ensemble.messages import one_line, refusal
+from modelc.ensemble.request import Places, Request, Span
+from modelc.ensemble.simulation import Simulation
+from modelc.ensemble.study import PLAIN, Study
 from modelc.reading import run_to_file
-from modelc.request import Places, Request, Span
-from modelc.result import Interrupted, Result
-from modelc.runtimes import driver, inputs
-from modelc.runtimes.program import Rows
-from modelc.runtimes.script import ModelWarning
-from modelc.simulation import Simulation
+from modelc.results.checking import Check, check
+from modelc.results.equations import equations_of
+from modelc.results.result import Interrupted, Result
+from modelc.results.stored.store import Store, seed_for
+from modelc.runtimes.base import inputs
+from modelc.runtimes.base.program import Rows
+from modelc.runtimes.engine import driver
+from modelc.runtimes.engine.script import ModelWarning
 from modelc.spec.diagnostics import Diagnostic
-from modelc.stored.store import Store, seed_for
-from modelc.study import PLAIN, Study
 
 if TYPE_CHECKING:
     from modelc.analysis.equations import Equations
-    from modelc.diagram import Diagram
-    from modelc.report import Report
-    from modelc.sweep import Sweep
+    from modelc.results.diagram import Diagram
+    from modelc.studies.report.result import Report
+    from modelc.studies.sweep.result import Sweep
 
 
 def load(spec: str | os.PathLike[str], input_dir: str | os.PathLike[str] | None = None) -> "Model":
@@ -41,16 +41,8 @@ def load(spec: str | os.PathLike[str], input_dir: str | os.PathLike[str] | None 
     return Model(open_spec(spec, input_dir))
 
 
-class Model:
+class Model(LoadedModel):
     """A checked spec, ready to run under any paradigm. `modelc.load` makes one."""
-
-    def __init__(self, spec: CachedSpec) -> None:
-        self._spec = spec
-        self.path: Path = spec.path
-        self.name: str = spec.outline.name
-        self.desc: str = spec.outline.desc
-        self.paradigm: str = spec.outline.paradigm  # the default
-        self.warnings: tuple[Diagnostic, ...] = spec.outline.warnings
 
     def __repr__(self) -> str:
         return f"<modelc.Model {self.name!r} from {self.path}>"
@@ -204,9 +196,9 @@ class Model:
             keep: "rows", "summaries" or, with an `output`, "statistics".
             output, resume, client, options: As for `run`: `step`, `duration`, and so on.
         """
-        from modelc.designs import Wanted
-        from modelc.sweep import listed
-        from modelc.sweeping import Experiment, gather, to_file
+        from modelc.studies.sweep.designs import Wanted
+        from modelc.studies.sweep.experiment import Experiment, gather, to_file
+        from modelc.studies.sweep.result import listed
 
         count = inputs.whole("the number of runs", runs)
         threads = inputs.threads(threads)
@@ -267,7 +259,7 @@ class Model:
         With a path, it is saved there, as "svg", "png", "dot" or "mermaid": by default, as the
         extension says. Without one, `render(format)` gives its bytes.
         """
-        from modelc.diagram import Diagram
+        from modelc.results.diagram import Diagram
 
         diagram = Diagram(self._spec, machine)
         if path is not None:
@@ -295,7 +287,7 @@ class Model:
         `causes` says whether to look for the cause of each difference by experiment.
         `options` are those of `run` that bear on it: `scenario`, `step`, `duration`, and so on.
         """
-        from modelc.report import PAGES, Report
+        from modelc.studies.report.result import PAGES, Report
 
         if path is not None:
             check_target(path, PAGES, self._spec)

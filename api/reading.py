@@ -4,13 +4,13 @@ import os
 import warnings
 from typing import Any
 
-from modelc.messages import one_line, refusal
-from modelc.result import Interrupted, Result
-from modelc.runtimes import driver
-from modelc.runtimes.script import ModelWarning
-from modelc.simulation import Simulation
-from modelc.stored.contents import load
-from modelc.stored.store import Store
+from modelc.ensemble.messages import one_line, refusal
+from modelc.ensemble.simulation import Simulation
+from modelc.results.result import Interrupted, Result
+from modelc.results.stored.contents import load
+from modelc.results.stored.store import Store
+from modelc.runtimes.engine import driver
+from modelc.runtimes.engine.script import ModelWarning
 
 
 def read(path: str | os.PathLike[str]) -> Any:
@@ -22,7 +22,7 @@ def read(path: str | os.PathLike[str]) -> Any:
     contents = load(path)
     if contents.header.sweep is None:
         return Result.from_contents(contents)
-    from modelc.sweep import Sweep
+    from modelc.studies.sweep.result import Sweep
 
     return Sweep.from_contents(contents)
 

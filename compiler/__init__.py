@@ -1,1 +1,1 @@
-"""Spec to model, model to plan, plan to source."""
+"""Spec to model, model to plan, plan to source. Start at `pipeline.py`, which calls each stage."""

@@ -7,9 +7,9 @@ from itertools import groupby
 from pathlib import Path
 
 from modelc.compiler.explanations import codes
-from modelc.compiler.features import FEATURES, Treatment
-from modelc.compiler.methods import METHODS
-from modelc.runtimes import limits
+from modelc.compiler.methods.features import FEATURES, Treatment
+from modelc.compiler.methods.registry import METHODS
+from modelc.runtimes.base import limits
 
 # By the first digit of a code.
 _TOPICS = {

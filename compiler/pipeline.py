@@ -17,13 +17,13 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from modelc.compiler.methods import Method
-from modelc.compiler.model import Model
-from modelc.compiler.prune import prune
-from modelc.compiler.render import render
+from modelc.compiler.codegen.render import render
+from modelc.compiler.ir.model import Model
+from modelc.compiler.methods.registry import Method
+from modelc.compiler.methods.support import vet
+from modelc.compiler.overrides import DELTA_T
+from modelc.compiler.passes.prune import prune
 from modelc.compiler.resolve import resolve
-from modelc.compiler.snapshot import DELTA_T
-from modelc.compiler.support import vet
 from modelc.spec.read import read_spec
 
 
@@ -56,6 +56,6 @@ def generate(
     model = replace(model, rows_level=level)
     model, method = prune(model), replace(method, traced=trace)
     approximations = vet(model, method, certain)
-    lowering = importlib.import_module(f"modelc.compiler.lower.{method.lowering}")
+    lowering = importlib.import_module(f"modelc.compiler.lower.solvers.{method.lowering}")
     plan = lowering.lower(model, method, approximations, certain)
     return Generated(render(plan), model.tables)

@@ -8,7 +8,7 @@ import warnings
 from itertools import combinations, product
 
 import modelc
-from modelc.analysis.findings import triangle
+from modelc.analysis.display.findings import triangle
 
 SOLVERS = [f"seirs@ode:{method}" for method in ("tsit5", "rk4", "qss1", "qss2", "qss3")]
 WELL_MIXED = ["seirs@compartment", "seirs@hybrid", "seirs@ibm"]

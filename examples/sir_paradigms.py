@@ -11,7 +11,7 @@ import warnings
 from pathlib import Path
 
 import modelc
-from modelc.analysis.text import table
+from modelc.analysis.display.text import table
 
 RUNS = 500
 PARADIGMS = ("ode", "compartment", "hybrid", "ibm", "compartment:gillespie")

@@ -1,1 +1,4 @@
-"""Text to a checked spec."""
+"""A file to a checked `Spec`: what the modeller wrote, with each value's line and column.
+
+Start at `read.py`. `diagnostics.py` has the errors and warnings that every later stage reports.
+"""

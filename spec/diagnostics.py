@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from modelc.runtimes.limits import ERRORS, Limit
-from modelc.runtimes.spelling import closest as closest
+from modelc.runtimes.base.limits import ERRORS, Limit
+from modelc.runtimes.base.spelling import closest as closest
 from modelc.spec.encoding import decode, printable
 
 Severity = Literal["error", "warning", "note", "approximation"]

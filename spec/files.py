@@ -3,10 +3,10 @@
 import re
 from pathlib import Path
 
-from modelc.runtimes.limits import Limit
+from modelc.runtimes.base.limits import Limit
 from modelc.spec.diagnostics import Position, Report, closest, mistake, too_large
 from modelc.spec.encoding import decode
-from modelc.spec.typography import straighten
+from modelc.spec.text.typography import straighten
 
 
 def read_file(path: Path, limit: Limit, report: Report) -> str:

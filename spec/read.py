@@ -3,12 +3,12 @@
 import re
 from pathlib import Path
 
-from modelc.runtimes import limits
+from modelc.runtimes.base import limits
 from modelc.spec.diagnostics import Position, Report, SpecReport, mistake
-from modelc.spec.document import Entries, Text, is_emulsion, words
 from modelc.spec.files import read_file
-from modelc.spec.schema import Spec
-from modelc.spec.yaml_reader import read_document
+from modelc.spec.language.schema import Spec
+from modelc.spec.text.document import Entries, Text, is_emulsion, words
+from modelc.spec.text.yaml_reader import read_document
 
 _PADDED = re.compile(r"0\.\d\d0")  # beside `0.250`, `1.000` is plainly one
 

@@ -19,11 +19,11 @@ from pathlib import Path
 from capped import cap, guard
 
 import modelc
-from modelc.compiler.methods import METHODS
-from modelc.files import open_spec
-from modelc.request import Request
-from modelc.runtimes import driver
-from modelc.simulation import Simulation
+from modelc.compiler.methods.registry import METHODS
+from modelc.ensemble.files import open_spec
+from modelc.ensemble.request import Request
+from modelc.ensemble.simulation import Simulation
+from modelc.runtimes.engine import driver
 
 MODELS = Path(__file__).parents[1] / "models"
 SPECS = sorted(MODELS.glob("*.yaml"))

@@ -15,7 +15,7 @@ from capped import cap, guard
 from click.testing import CliRunner
 
 from modelc.cli import cli
-from modelc.runtimes import limits
+from modelc.runtimes.base import limits
 
 RUN, CHECK = "run big.yaml", "check big.yaml --paradigm compartment"
 

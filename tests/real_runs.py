@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import modelc
-from modelc.compiler.methods import find_method
-from modelc.runtimes.script import ModelWarning
+from modelc.compiler.methods.registry import find_method
+from modelc.runtimes.engine.script import ModelWarning
 
 SPECS = Path(__file__).parent / "compiler" / "specs"
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from modelc.runtimes.script import ModelWarning
+from modelc.runtimes.engine.script import ModelWarning
 
 LIMIT = 4.5  # standard errors: a true law passes all but 7 comparisons in a million
 FALSE_ALARM = 1e-3  # of `apart`, over all its rows

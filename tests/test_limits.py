@@ -9,8 +9,9 @@ from mutants import outcome
 from oversized import ACCEPTED, REFUSED, network, places, rate, spec
 
 import modelc
-from modelc.runtimes import inputs, limits, prepared
-from modelc.runtimes.program import Settings
+from modelc.runtimes.base import inputs, limits
+from modelc.runtimes.base.program import Settings
+from modelc.runtimes.engine import prepared
 
 pytestmark = pytest.mark.xdist_group("limits")
 

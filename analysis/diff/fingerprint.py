@@ -17,9 +17,9 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from modelc.analysis.diff.values import Values
-from modelc.compiler import symbols as sy
-from modelc.compiler.model import Measure, Parameter
-from modelc.compiler.symbols import Expr
+from modelc.compiler.ir import symbols as sy
+from modelc.compiler.ir.model import Measure, Parameter
+from modelc.compiler.ir.symbols import Expr
 
 PRIME = 2**127 - 1
 _MOST_CELLS = 5000

@@ -8,9 +8,9 @@ from typing import Any
 import sympy as sp
 
 from modelc.analysis.diff.plain import Item, Plain
-from modelc.compiler import model as m
-from modelc.compiler import symbols as sy
-from modelc.compiler.walk import expressions, with_expressions
+from modelc.compiler.ir import model as m
+from modelc.compiler.ir import symbols as sy
+from modelc.compiler.ir.walk import expressions, with_expressions
 
 
 def state_label(model: m.Model, machine: m.Machine, state: int) -> str:

@@ -9,8 +9,8 @@ import sympy as sp
 
 from modelc.analysis.diff.flows import state_label
 from modelc.analysis.diff.plain import Item, Machine, Plain
-from modelc.compiler.model import Initial
-from modelc.compiler.symbols import Expr
+from modelc.compiler.ir.model import Initial
+from modelc.compiler.ir.symbols import Expr
 
 _SECTION = "Initial"
 Cell = tuple[int, ...]
@@ -78,8 +78,8 @@ def _named(plain: Plain, states: list[list[int]]) -> tuple[str, Any]:
 
 def _rounded(plain: Plain) -> Any:
     """Each cell's count, as a run rounds it."""
-    from modelc.runtimes.population import Entry, populate
-    from modelc.runtimes.program import Site
+    from modelc.runtimes.base.program import Site
+    from modelc.runtimes.population.initial import Entry, populate
 
     shape = [len(each.states) for each in plain.model.machines]
     entries = []

@@ -11,9 +11,9 @@ from modelc.analysis.diff.flows import acts, added_up, flow_items, machine_items
 from modelc.analysis.diff.initial import initial_items
 from modelc.analysis.diff.plain import UNSAID, Item, Plain
 from modelc.analysis.diff.stays import length
-from modelc.compiler import model as m
-from modelc.compiler import symbols as sy
-from modelc.compiler.walk import each, expressions
+from modelc.compiler.ir import model as m
+from modelc.compiler.ir import symbols as sy
+from modelc.compiler.ir.walk import each, expressions
 
 SECTIONS = (
     *("Time", "Machines", "States", "Parameters", "Variables", "Transitions", "Productions"),

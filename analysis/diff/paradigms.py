@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from modelc.analysis.diff.rows import Lines, Row
 from modelc.analysis.diff.stays import length, mean_stays, number
 from modelc.analysis.diff.values import Values
-from modelc.analysis.text import readable, units
-from modelc.compiler.methods import Method
-from modelc.compiler.model import Law, Machine, Model, Production
-from modelc.compiler.ways import Way, travel_ways, ways_of
+from modelc.analysis.display.text import readable, units
+from modelc.compiler.ir.model import Law, Machine, Model, Production
+from modelc.compiler.ir.ways import Way, travel_ways, ways_of
+from modelc.compiler.methods.registry import Method
 from modelc.spec.diagnostics import Diagnostic, Position
 
 _ROUNDED_START = ("N501", "W501")

@@ -14,11 +14,11 @@ import sympy as sp
 
 from modelc.analysis.diff.fingerprint import Fingerprints, of_array
 from modelc.analysis.diff.rows import Lines
-from modelc.analysis.formula import formula
-from modelc.compiler import model as m
-from modelc.compiler import symbols as sy
-from modelc.compiler.symbols import Expr
-from modelc.compiler.walk import expressions, rebuilt, with_expressions
+from modelc.analysis.display.formula import formula
+from modelc.compiler.ir import model as m
+from modelc.compiler.ir import symbols as sy
+from modelc.compiler.ir.symbols import Expr
+from modelc.compiler.ir.walk import expressions, rebuilt, with_expressions
 
 # Where and how a thing was written.
 UNSAID = frozenset({"at", "text", "desc", "source", "colour", "file", "rows"})

@@ -9,7 +9,7 @@ from itertools import groupby, zip_longest
 import click
 
 from modelc.analysis.diff.rows import Difference, Lines, Row
-from modelc.analysis.text import printable
+from modelc.analysis.display.text import printable
 
 _MARKS = {"same": "=", "differs": "≠", "aside": "~"}
 _NARROWEST, _WIDEST_LABEL, _MOST_NAMES, _CONTEXT = 60, 20, 12, 2

@@ -9,9 +9,9 @@ from modelc.analysis.diff.items import SECTIONS, items_of
 from modelc.analysis.diff.plain import Item, Plain
 from modelc.analysis.diff.rows import Lines, Row, Status
 from modelc.analysis.diff.values import Values
-from modelc.compiler.model import Model
-from modelc.compiler.prune import prune
-from modelc.compiler.walk import expressions
+from modelc.compiler.ir.model import Model
+from modelc.compiler.ir.walk import expressions
+from modelc.compiler.passes.prune import prune
 
 _MOST_LINES = 8
 Pair = tuple[Item | None, Item | None]

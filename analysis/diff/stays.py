@@ -8,11 +8,11 @@ from itertools import product
 import numpy as np
 
 from modelc.analysis.diff.values import Values
-from modelc.analysis.text import readable, units
-from modelc.compiler import symbols as sy
-from modelc.compiler.model import Law, Machine, Model, Transition
-from modelc.compiler.walk import expressions
-from modelc.runtimes import laws
+from modelc.analysis.display.text import readable, units
+from modelc.compiler.ir import symbols as sy
+from modelc.compiler.ir.model import Law, Machine, Model, Transition
+from modelc.compiler.ir.walk import expressions
+from modelc.runtimes.numerics import laws
 
 _MOST_STEPS = 2**22
 

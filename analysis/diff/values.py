@@ -6,11 +6,11 @@ from itertools import product
 import numpy as np
 import sympy as sp
 
-from modelc.compiler import symbols as sy
-from modelc.compiler.model import Model, Parameter
-from modelc.compiler.reads import Reader
-from modelc.compiler.symbols import Expr
-from modelc.compiler.walk import rebuilt
+from modelc.compiler.ir import symbols as sy
+from modelc.compiler.ir.model import Model, Parameter
+from modelc.compiler.ir.reads import Reader
+from modelc.compiler.ir.symbols import Expr
+from modelc.compiler.ir.walk import rebuilt
 
 _EXACT_POWERS = 1000  # beyond, the digits of an exact power are too many to work out
 

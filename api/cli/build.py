@@ -31,9 +31,9 @@ def build(
     Values given with -p or --scenario become the module's own. `modelc run` builds for itself, and
     does not need this command.
     """
-    from modelc.compiler.methods import find_method
-    from modelc.files import open_spec, write_module
-    from modelc.simulation import Simulation
+    from modelc.compiler.methods.registry import find_method
+    from modelc.ensemble.files import open_spec, write_module
+    from modelc.ensemble.simulation import Simulation
 
     with working(f"Building {spec}"):
         loaded = open_spec(spec, input_dir)

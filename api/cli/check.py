@@ -11,7 +11,7 @@ from modelc.cli import options, terminal
 from modelc.cli.progress import working
 
 if TYPE_CHECKING:
-    from modelc.checking import Check, Verdict
+    from modelc.results.checking import Check, Verdict
     from modelc.spec.diagnostics import Diagnostic
 
 _WORDS = {
@@ -44,9 +44,9 @@ def check(spec: str, paradigm: str | None, style: str, input_dir: str | None, **
     """
     import json
 
-    from modelc import checking
-    from modelc.compiler.methods import METHODS, find_method
-    from modelc.files import open_spec
+    from modelc.compiler.methods.registry import METHODS, find_method
+    from modelc.ensemble.files import open_spec
+    from modelc.results import checking
 
     try:
         methods = METHODS.values() if paradigm is None else [find_method(paradigm)]
@@ -66,8 +66,8 @@ def check(spec: str, paradigm: str | None, style: str, input_dir: str | None, **
 
 
 def _describe(report: "Check", spec: str, default: str) -> None:
-    from modelc.analysis.text import table
-    from modelc.compiler.methods import METHODS
+    from modelc.analysis.display.text import table
+    from modelc.compiler.methods.registry import METHODS
 
     terminal.show(report.diagnostics)
     _show_by_method(report)

@@ -58,13 +58,13 @@ def compare(
       modelc compare sir_network sir_mixed
       modelc compare flu.yaml@ibm counts.csv --format json
     """
-    from modelc import comparing
-    from modelc.runtimes.inputs import assignments
-    from modelc.runtimes.script import ModelWarning
+    from modelc.runtimes.base.inputs import assignments
+    from modelc.runtimes.engine.script import ModelWarning
+    from modelc.studies.compare import run
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ModelWarning)  # they are shown in full below
-        comparison = comparing.compare(
+        comparison = run.compare(
             *sources,
             parameters=assignments(parameters),
             watch=partial(working, shown=not quiet),

@@ -14,8 +14,8 @@ def convert(file: str, output: str, input_dir: str | None) -> None:
 
     Descriptions and sources are kept, and comments are not.
     """
-    from modelc.conversion import Conversion
-    from modelc.files import at_home
+    from modelc.ensemble.files import at_home
+    from modelc.results.conversion import Conversion
 
     conversion = Conversion(file, input_dir, None if output == "-" else at_home(output))
     terminal.show(conversion.warnings)

@@ -31,9 +31,9 @@ def diagram(
       modelc diagram sir -o sir.png
       modelc diagram flu.yaml --format mermaid
     """
-    from modelc.diagram import Diagram
-    from modelc.files import open_spec
-    from modelc.messages import refusal
+    from modelc.ensemble.files import open_spec
+    from modelc.ensemble.messages import refusal
+    from modelc.results.diagram import Diagram
 
     loaded = open_spec(spec, input_dir)
     drawn = Diagram(loaded, machine)

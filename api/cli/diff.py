@@ -57,12 +57,12 @@ def diff(
     import json
     import os
 
-    from modelc import differences
     from modelc.analysis.diff.show import show
-    from modelc.runtimes.inputs import assignments
+    from modelc.runtimes.base.inputs import assignments
+    from modelc.studies.diff import diff as differences
 
     with working(f"Reading {spec}"):
-        found = differences.diff(
+        found = differences(
             spec,
             other,
             paradigms=paradigms,

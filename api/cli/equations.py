@@ -46,11 +46,11 @@ def equations(
 
     Nothing is compiled or run.
     """
-    from modelc.compiler import atomic
-    from modelc.equations import equations_of
-    from modelc.files import at_home, open_spec, refuse_input, writing
-    from modelc.request import Request
-    from modelc.runtimes.inputs import assignments
+    from modelc.compiler.build import atomic
+    from modelc.ensemble.files import at_home, open_spec, refuse_input, writing
+    from modelc.ensemble.request import Request
+    from modelc.results.equations import equations_of
+    from modelc.runtimes.base.inputs import assignments
 
     with working(f"Reading {spec}"):
         loaded = open_spec(spec, input_dir)

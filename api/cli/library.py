@@ -6,7 +6,7 @@ import click
 
 from modelc.cli import terminal
 
-STARTER = Path(__file__).parents[1] / "starter.yaml"
+STARTER = Path(__file__).with_name("starter.yaml")
 
 
 @click.command()
@@ -39,8 +39,8 @@ def new(file: str, origin: str | None) -> None:
     import json
     import shlex
 
-    from modelc.files import writing
-    from modelc.messages import refusal
+    from modelc.ensemble.files import writing
+    from modelc.ensemble.messages import refusal
 
     path = Path(file if file.lower().endswith((".yaml", ".yml")) else f"{file}.yaml")
     if origin is None:
@@ -68,10 +68,10 @@ def new(file: str, origin: str | None) -> None:
 
 
 def _copies(origin: str, path: Path) -> dict[Path, bytes]:
-    from modelc.files import open_spec
-    from modelc.messages import refusal
+    from modelc.ensemble.files import open_spec
+    from modelc.ensemble.messages import refusal
     from modelc.models import library
-    from modelc.runtimes.inputs import suggest
+    from modelc.runtimes.base.inputs import suggest
 
     if origin not in library():
         hint = suggest(origin, library(), "library models")

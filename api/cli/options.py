@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 if TYPE_CHECKING:
-    from modelc.request import Request
+    from modelc.ensemble.request import Request
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -82,8 +82,8 @@ strict = click.option("--strict", is_flag=True, help="Refuse any approximation."
 
 def request(options: dict[str, Any]) -> "Request":
     """From the options above, all but `spec`, `input_dir` and `paradigm`."""
-    from modelc.request import Request
-    from modelc.runtimes.inputs import assignments
+    from modelc.ensemble.request import Request
+    from modelc.runtimes.base.inputs import assignments
 
     others = dict(options)
     return Request(assignments(others.pop("parameters")), **others)

@@ -12,7 +12,7 @@ def explain(code: str | None) -> None:
 
     Without a code, list them all.
     """
-    from modelc.messages import refusal
+    from modelc.ensemble.messages import refusal
 
     known = codes()
     if code is None:
@@ -38,6 +38,6 @@ def schema() -> None:
     """
     import json
 
-    from modelc.spec.schema import json_schema
+    from modelc.spec.language.schema import json_schema
 
     click.echo(json.dumps(json_schema(), indent=2))

@@ -52,9 +52,9 @@ def report(
       modelc report sir
       modelc report flu.yaml --paradigm ode --paradigm ibm -p beta=0.4 -o flu.html
     """
-    from modelc.extras import require
-    from modelc.files import check_target, open_spec
-    from modelc.report import PAGES, PICTURES, Report
+    from modelc.ensemble.extras import require
+    from modelc.ensemble.files import check_target, open_spec
+    from modelc.studies.report.result import PAGES, PICTURES, Report
 
     loaded = open_spec(spec, input_dir)
     target = check_target(output or f"{loaded.path.stem}_report.html", PAGES, loaded)

@@ -8,7 +8,7 @@ import click
 
 from modelc.cli import options, storing, terminal
 from modelc.cli.progress import working
-from modelc.stored.signals import stop_on_signal
+from modelc.results.stored.signals import stop_on_signal
 
 
 @click.command(short_help="Simulate a model.")
@@ -69,15 +69,15 @@ def run(
       modelc run flu.yaml -p beta=0.4 --duration '2 years' -o flu.csv
       modelc run sir --runs 1e6 -o sir.parquet --keep summaries --resume
     """
-    from modelc.analysis.digest import Digest
-    from modelc.compiler.methods import find_method
-    from modelc.files import open_spec
-    from modelc.messages import plural
-    from modelc.outputs import Outputs
-    from modelc.runtimes import inputs
-    from modelc.simulation import Simulation
-    from modelc.stored.store import Store, seed_for
-    from modelc.study import PLAIN, Piece, Study
+    from modelc.analysis.statistics.digest import Digest
+    from modelc.compiler.methods.registry import find_method
+    from modelc.ensemble.files import open_spec
+    from modelc.ensemble.messages import plural
+    from modelc.ensemble.simulation import Simulation
+    from modelc.ensemble.study import PLAIN, Piece, Study
+    from modelc.results.outputs import Outputs
+    from modelc.results.stored.store import Store, seed_for
+    from modelc.runtimes.base import inputs
 
     piped = storing.is_piped(output, summary, events)
     if resume:
@@ -127,7 +127,7 @@ def run(
 
 
 def _check_resumable(events: str | None, rows_lost: bool) -> None:
-    from modelc.messages import refusal
+    from modelc.ensemble.messages import refusal
 
     if events is not None or rows_lost:
         option = "--output-dir" if events is None else "--events"

@@ -10,8 +10,8 @@ import click
 from modelc.cli import terminal
 
 if TYPE_CHECKING:
-    from modelc.stored.store import Store
-    from modelc.study import Study
+    from modelc.ensemble.study import Study
+    from modelc.results.stored.store import Store
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -32,7 +32,7 @@ def options(command: _Command) -> _Command:
 
 def is_piped(*tables: str | None) -> bool:
     """Whether one of these goes to standard output."""
-    from modelc.messages import refusal
+    from modelc.ensemble.messages import refusal
 
     if tables.count("-") > 1:
         raise refusal("E707", "two tables cannot both go to standard output", "name a file")
@@ -62,7 +62,7 @@ def keeping_finished(store: "Store", stop: threading.Event) -> Iterator[None]:
 
 
 def say_resumed(store: "Store") -> None:
-    from modelc.messages import plural
+    from modelc.ensemble.messages import plural
 
     if store.recovered:
         terminal.say(f"Resumed after {plural(store.recovered, 'finished run')}.")

@@ -8,7 +8,7 @@ import click
 
 from modelc.cli import options, storing, terminal
 from modelc.cli.progress import working
-from modelc.stored.signals import stop_on_signal
+from modelc.results.stored.signals import stop_on_signal
 
 
 @click.command(short_help="Run scenarios, or many values of the parameters.")
@@ -91,16 +91,16 @@ def sweep(
       modelc sweep sir --vary beta=0.1:0.9:9 --vary gamma=0.1,0.2 --runs 200 --plot grid.png
       modelc sweep sir --paradigm ode --vary beta=0.1:0.9 --vary gamma=0.05:0.3 --sensitivity 512
     """
-    from modelc.compiler.methods import find_method
-    from modelc.designs import Wanted
-    from modelc.files import open_spec
-    from modelc.messages import plural, refusal
-    from modelc.ranges import read_options
-    from modelc.runtimes import inputs
-    from modelc.simulation import Simulation
-    from modelc.stored.store import seed_for
-    from modelc.sweep_outputs import SweepOutputs
-    from modelc.sweeping import Experiment
+    from modelc.compiler.methods.registry import find_method
+    from modelc.ensemble.files import open_spec
+    from modelc.ensemble.messages import plural, refusal
+    from modelc.ensemble.simulation import Simulation
+    from modelc.results.stored.store import seed_for
+    from modelc.runtimes.base import inputs
+    from modelc.studies.sweep.designs import Wanted
+    from modelc.studies.sweep.experiment import Experiment
+    from modelc.studies.sweep.outputs import SweepOutputs
+    from modelc.studies.sweep.ranges import read_options
 
     count = inputs.whole("the number of runs", runs)
     crew = inputs.threads(threads)

@@ -22,7 +22,7 @@ def say(text: str) -> None:
 
 
 def show(diagnostics: Iterable["Diagnostic"]) -> None:
-    from modelc.messages import shorten
+    from modelc.ensemble.messages import shorten
     from modelc.spec.diagnostics import render
 
     for each in diagnostics:
@@ -42,7 +42,7 @@ def reporting() -> Iterator[None]:
     except (click.ClickException, click.exceptions.Exit):
         raise
     except Exception as error:
-        from modelc.runtimes.script import drop_output
+        from modelc.runtimes.engine.script import drop_output
 
         if isinstance(error, BrokenPipeError):
             drop_output()
@@ -63,9 +63,9 @@ def reporting() -> Iterator[None]:
 
 def diagnose(error: Exception) -> tuple["Diagnostic", ...]:
     """What to tell the user, or nothing if the fault is modelc's."""
-    from modelc.extras import MissingExtraError
-    from modelc.messages import from_note
-    from modelc.runtimes.program import RunError
+    from modelc.ensemble.extras import MissingExtraError
+    from modelc.ensemble.messages import from_note
+    from modelc.runtimes.base.program import RunError
     from modelc.spec.diagnostics import Diagnostic, SpecError
 
     match error:
@@ -85,7 +85,7 @@ def diagnose(error: Exception) -> tuple["Diagnostic", ...]:
 
 
 def _count(diagnostics: tuple["Diagnostic", ...]) -> None:
-    from modelc.messages import plural
+    from modelc.ensemble.messages import plural
 
     errors = [each for each in diagnostics if each.severity == "error"]
     if errors:

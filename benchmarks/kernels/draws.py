@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from modelc.runtimes.jit import inlined
-from modelc.runtimes.streams import Stream, bits, to_exponential
+from modelc.runtimes.jit.decorators import inlined
+from modelc.runtimes.numerics.streams import Stream, bits, to_exponential
 
 Array: TypeAlias = NDArray[Any]
 

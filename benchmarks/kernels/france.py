@@ -12,10 +12,17 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from modelc.runtimes.jit import helper, inlined
-from modelc.runtimes.maths import multiply_add
-from modelc.runtimes.streams import STREAM, Stream, keyed_bits, seed_stream, to_uniform, uniform
-from modelc.runtimes.streams import bits as random_bits
+from modelc.runtimes.jit.decorators import helper, inlined
+from modelc.runtimes.numerics.maths import multiply_add
+from modelc.runtimes.numerics.streams import (
+    STREAM,
+    Stream,
+    keyed_bits,
+    seed_stream,
+    to_uniform,
+    uniform,
+)
+from modelc.runtimes.numerics.streams import bits as random_bits
 
 Array: TypeAlias = NDArray[Any]
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.kernels.draws import Array, exponential
-from modelc.runtimes.jit import helper, inlined
-from modelc.runtimes.streams import Stream, bits
+from modelc.runtimes.jit.decorators import helper, inlined
+from modelc.runtimes.numerics.streams import Stream, bits
 
 _LOW = np.uint64(2**32 - 1)
 

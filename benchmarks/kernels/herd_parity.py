@@ -11,8 +11,8 @@ from scipy import stats
 
 from benchmarks.kernels.draws import Array, Stay, exponential, steps_of, tabulate
 from benchmarks.kernels.pools import Pools, all_in, move
-from modelc.runtimes.jit import helper, inlined
-from modelc.runtimes.streams import STREAM, Stream, below, seed_stream, uniform
+from modelc.runtimes.jit.decorators import helper, inlined
+from modelc.runtimes.numerics.streams import STREAM, Stream, below, seed_stream, uniform
 
 COLUMNS = (
     *("heifer", "open", "pregnant", "fresh", "gone", "S", "I", "R"),

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.kernels.draws import Array, exponential, invert, odds_of
-from modelc.runtimes.jit import helper, inlined
-from modelc.runtimes.streams import STREAM, Stream, seed_stream, uniform
+from modelc.runtimes.jit.decorators import helper, inlined
+from modelc.runtimes.numerics.streams import STREAM, Stream, seed_stream, uniform
 
 BETA, GAMMA = 0.06, 0.05
 DAYS, EVERY = 1456, 7

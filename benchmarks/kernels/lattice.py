@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from benchmarks.kernels.draws import Array
-from modelc.runtimes.jit import helper, inlined
-from modelc.runtimes.streams import keyed_bits, to_exponential
+from modelc.runtimes.jit.decorators import helper, inlined
+from modelc.runtimes.numerics.streams import keyed_bits, to_exponential
 
 SIDE, PEOPLE, DAYS = 100, 1000, 730
 CELLS = SIDE * SIDE

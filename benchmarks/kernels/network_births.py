@@ -10,8 +10,8 @@ import numpy as np
 from benchmarks.kernels.draws import Array, exponential
 from benchmarks.kernels.graph import Graph, binomial_graph, contact, degree
 from benchmarks.kernels.pools import Pools, all_in, move
-from modelc.runtimes.jit import helper
-from modelc.runtimes.streams import STREAM, below, seed_stream, uniform
+from modelc.runtimes.jit.decorators import helper
+from modelc.runtimes.numerics.streams import STREAM, below, seed_stream, uniform
 
 COLUMNS = "SEIRD"
 NODES, DEGREE, FIRST_CASES, DAYS = 10_000, 8, 100, 730

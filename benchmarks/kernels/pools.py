@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.kernels.draws import Array
-from modelc.runtimes.jit import inlined
+from modelc.runtimes.jit.decorators import inlined
 
 
 class Pools(NamedTuple):

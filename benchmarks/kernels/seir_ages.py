@@ -10,9 +10,9 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.kernels.draws import Array, Stay, exponential, invert, odds_of, steps_of, tabulate
-from modelc.runtimes.jit import helper, inlined
-from modelc.runtimes.samplers import binomial
-from modelc.runtimes.streams import STREAM, Stream, seed_stream, uniform
+from modelc.runtimes.jit.decorators import helper, inlined
+from modelc.runtimes.numerics.samplers import binomial
+from modelc.runtimes.numerics.streams import STREAM, Stream, seed_stream, uniform
 
 COLUMNS = ("S", "E", "I", "R", "V", "D", "child", "adult", "infectious_children")
 DAYS, DAILY = 182, 4  # steps in a day

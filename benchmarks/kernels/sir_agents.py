@@ -3,8 +3,8 @@
 import numpy as np
 
 from benchmarks.kernels.draws import Array
-from modelc.runtimes.jit import helper
-from modelc.runtimes.streams import keyed_bits
+from modelc.runtimes.jit.decorators import helper
+from modelc.runtimes.numerics.streams import keyed_bits
 
 BETA, GAMMA, PREVALENCE, DAYS = 0.5, 0.1, 0.1, 100
 BLOCK = 4096  # agents, whose draws fit in the first cache

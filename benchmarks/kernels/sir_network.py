@@ -6,8 +6,8 @@ import numpy as np
 
 from benchmarks.kernels.draws import Array, exponential
 from benchmarks.kernels.graph import Graph, binomial_graph, contact, degree
-from modelc.runtimes.jit import helper
-from modelc.runtimes.streams import STREAM, below, seed_stream, uniform
+from modelc.runtimes.jit.decorators import helper
+from modelc.runtimes.numerics.streams import STREAM, below, seed_stream, uniform
 
 DEGREE, DAYS = 5, 400
 TRANSMISSION, RECOVERY = -math.log1p(-0.25), 1 / 4

@@ -24,7 +24,7 @@ from benchmarks.measure import (
     row,
     timed,
 )
-from modelc import cluster
+from modelc.ensemble import cluster
 
 JOB_SECONDS = 30
 

@@ -7,9 +7,9 @@ import numpy as np
 import modelc
 from benchmarks.measure import Bench, Comparison, Timing, identical, read_counts, repeated, row
 from benchmarks.rows.start_up import empty_script
-from modelc.stored import csv_format
-from modelc.stored.contents import Contents
-from modelc.stored.header import Block
+from modelc.results.stored import csv_format
+from modelc.results.stored.contents import Contents
+from modelc.results.stored.header import Block
 
 RUNS = 500
 

@@ -2,9 +2,9 @@
 
 import sympy as sp
 
-from modelc.compiler.symbols import Expr
-from modelc.compiler.terms import AtLeastOnce, Checked, Expm1, Log1p, Quotient, Ratio
-from modelc.compiler.walk import rebuilt
+from modelc.compiler.ir.symbols import Expr
+from modelc.compiler.ir.terms import AtLeastOnce, Checked, Expm1, Log1p, Quotient, Ratio
+from modelc.compiler.ir.walk import rebuilt
 
 
 def careful(expr: Expr, missing: bool) -> Expr:

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 from sympy.simplify.cse_main import tree_cse
 
+from modelc.compiler.ir.reads import Reader, Stage
+from modelc.compiler.ir.symbols import TRUE, Condition, Expr, Lookup, Named, SumOver
+from modelc.compiler.ir.terms import Checked, Local
+from modelc.compiler.ir.walk import rebuilt
 from modelc.compiler.lower.arithmetic import careful
 from modelc.compiler.lower.lexicon import Lexicon
-from modelc.compiler.plan import Assignment, Block, Sum, Test
-from modelc.compiler.reads import Reader, Stage
-from modelc.compiler.symbols import TRUE, Condition, Expr, Lookup, Named, SumOver
-from modelc.compiler.terms import Checked, Local
-from modelc.compiler.walk import rebuilt
+from modelc.compiler.lower.plan import Assignment, Block, Sum, Test
 
 
 @dataclass

@@ -7,18 +7,18 @@ from dataclasses import replace
 
 import sympy as sp
 
+from modelc.compiler.ir.model import Measure, Model, Output, alive, with_measure
+from modelc.compiler.ir.reads import Stage
+from modelc.compiler.ir.symbols import FALSE, Expr, Lookup, Measured, Own
+from modelc.compiler.ir.terms import Local
 from modelc.compiler.lower.blocks import ANYWHERE, PERSON
-from modelc.compiler.lower.kit import Kit, alive, with_measure
-from modelc.compiler.lower.pools import is_whole
-from modelc.compiler.lower.tangent import tangent
+from modelc.compiler.lower.kit import Kit
+from modelc.compiler.lower.plan import Axis, Block, Census, Gauge, Pool
+from modelc.compiler.lower.solvers.tangent import tangent
 from modelc.compiler.lower.watch import READING
-from modelc.compiler.model import Measure, Model, Output
-from modelc.compiler.plan import Axis, Block, Census, Gauge, Pool
-from modelc.compiler.reads import Stage
-from modelc.compiler.symbols import FALSE, Expr, Lookup, Measured, Own
-from modelc.compiler.terms import Local
-from modelc.compiler.totals import adds_up
-from modelc.runtimes.program import Column
+from modelc.compiler.passes.pools import is_whole
+from modelc.compiler.passes.totals import adds_up
+from modelc.runtimes.base.program import Column
 
 _FEW = 8  # cells or states: more than this are looped over, so that code does not grow with them
 

@@ -4,23 +4,32 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from modelc.compiler.ir.model import (
+    DatedMoves,
+    Measure,
+    Model,
+    Produce,
+    Production,
+    alive,
+    with_measure,
+)
+from modelc.compiler.ir.switches import open_series
+from modelc.compiler.ir.symbols import Measured
+from modelc.compiler.ir.walk import expressions, parts
 from modelc.compiler.lower.census import cell_count, fold_columns, lower_census, lower_row
-from modelc.compiler.lower.contacts import declare_contacts, mean_field
 from modelc.compiler.lower.description import describe_program, describe_set_up
-from modelc.compiler.lower.events import lower_events
-from modelc.compiler.lower.flows import Holder, declare_timers
-from modelc.compiler.lower.kit import Kit, alive, with_measure
-from modelc.compiler.lower.pools import pool
+from modelc.compiler.lower.kit import Kit
+from modelc.compiler.lower.plan import Group, Plan
+from modelc.compiler.lower.population.contacts import declare_contacts
+from modelc.compiler.lower.population.events import lower_events
+from modelc.compiler.lower.population.flows import Holder, declare_timers
+from modelc.compiler.lower.population.travel import lower_travel
 from modelc.compiler.lower.set_up import lower_set_up
-from modelc.compiler.lower.travel import lower_travel
 from modelc.compiler.lower.watch import lower_watch
-from modelc.compiler.methods import Method
-from modelc.compiler.model import DatedMoves, Measure, Model, Produce, Production
-from modelc.compiler.plan import Group, Plan
-from modelc.compiler.switches import open_series
-from modelc.compiler.symbols import Measured
-from modelc.compiler.walk import expressions, parts
-from modelc.runtimes import limits
+from modelc.compiler.methods.registry import Method
+from modelc.compiler.passes.mean_field import mean_field
+from modelc.compiler.passes.pools import pool
+from modelc.runtimes.base import limits
 from modelc.spec.diagnostics import Diagnostic, too_large
 
 

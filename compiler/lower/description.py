@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+from modelc.compiler.ir.model import Model
+from modelc.compiler.ir.symbols import Expr, Measured, Named
 from modelc.compiler.lower.kit import Kit
+from modelc.compiler.lower.plan import SetUp
 from modelc.compiler.lower.set_up import drawn_parameters, is_settable, settable
-from modelc.compiler.model import Model
-from modelc.compiler.plan import SetUp
-from modelc.compiler.symbols import Expr, Measured, Named
-from modelc.runtimes.program import Note, Site
+from modelc.runtimes.base.program import Note, Site
 from modelc.spec.diagnostics import Diagnostic
 
 

@@ -6,35 +6,30 @@ from pathlib import PurePath
 
 import sympy as sp
 
+from modelc.compiler.ir.model import Initial, Machine, Model
+from modelc.compiler.ir.reads import Reader, Stage
+from modelc.compiler.ir.symbols import (
+    FALSE,
+    TRUE,
+    Crossed,
+    Expr,
+    If,
+    In,
+    Named,
+    Own,
+    Total,
+    Word,
+)
+from modelc.compiler.ir.terms import Checked, Local
+from modelc.compiler.ir.walk import expressions
+from modelc.compiler.ir.ways import Way
 from modelc.compiler.lower.blocks import PERSON, Blocks, Scope
 from modelc.compiler.lower.lexicon import Lexicon
-from modelc.compiler.methods import Method
-from modelc.compiler.model import Initial, Machine, Measure, Model
-from modelc.compiler.plan import Group, Statement
-from modelc.compiler.reads import Reader, Stage
-from modelc.compiler.support import changeable
-from modelc.compiler.symbols import FALSE, TRUE, And, Crossed, Expr, If, In, Named, Own, Total, Word
-from modelc.compiler.terms import Checked, Local
-from modelc.compiler.walk import expressions
-from modelc.compiler.ways import Way
-from modelc.runtimes.program import Site
+from modelc.compiler.lower.plan import Group, Statement
+from modelc.compiler.methods.registry import Method
+from modelc.compiler.methods.support import changeable
+from modelc.runtimes.base.program import Site
 from modelc.spec.diagnostics import Position
-
-
-def alive(model: Model, but: str = "") -> Expr:
-    mortal = (m for m in model.machines if len(m.living) < len(m.states) and m.name != but)
-    return And(*(In(Own(machine.name), *machine.living) for machine in mortal))
-
-
-def with_measure(model: Model, measure: Measure) -> tuple[Model, str]:
-    """The model with this measure, unless it has it already, and the measure's name."""
-    for known in model.measures.values():
-        if replace(known, name=measure.name, at=measure.at) == measure:
-            return model, known.name
-    name = measure.name
-    while name in model.measures:
-        name += " too"
-    return replace(model, measures={**model.measures, name: replace(measure, name=name)}), name
 
 
 def cite(at: Position, text: str) -> str:

@@ -5,11 +5,10 @@ from typing import Any
 
 import sympy as sp
 
-from modelc.compiler.model import Lattice, Machine, Model
-from modelc.compiler.names import Names
-from modelc.compiler.plan import Axis
-from modelc.compiler.reads import Reader
-from modelc.compiler.symbols import (
+from modelc.compiler.codegen.names import Names
+from modelc.compiler.ir.model import Lattice, Machine, Model
+from modelc.compiler.ir.reads import Reader
+from modelc.compiler.ir.symbols import (
     EVERYWHERE,
     STEP,
     Builtin,
@@ -29,8 +28,9 @@ from modelc.compiler.symbols import (
     Total,
     Tracked,
 )
-from modelc.compiler.terms import Bend, Local, Open, Slope, Table
-from modelc.compiler.walk import rebuilt
+from modelc.compiler.ir.terms import Bend, Local, Open, Slope, Table
+from modelc.compiler.ir.walk import rebuilt
+from modelc.compiler.lower.plan import Axis
 
 # The fields that the templates and the runtimes give each record.
 _P = ("step", "step_above", "step_below", "duration", "limit", "steps", "constant")

@@ -4,13 +4,13 @@ import itertools
 from dataclasses import replace
 from typing import Any
 
+from modelc.compiler.ir.model import Initial, Parameter
+from modelc.compiler.ir.symbols import STEP, Draw, Expr, Named, Other, Own, Place, SumOver
+from modelc.compiler.ir.terms import Local, call
+from modelc.compiler.ir.walk import expressions, rebuilt
 from modelc.compiler.lower.arithmetic import careful
 from modelc.compiler.lower.kit import Kit, cite
-from modelc.compiler.model import Initial, Parameter
-from modelc.compiler.plan import SetUp, Statement
-from modelc.compiler.symbols import STEP, Draw, Expr, Named, Other, Own, Place, SumOver
-from modelc.compiler.terms import Local, call
-from modelc.compiler.walk import expressions, rebuilt
+from modelc.compiler.lower.plan import SetUp, Statement
 
 
 def is_constant(kit: Kit, parameter: Parameter) -> bool:

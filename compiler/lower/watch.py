@@ -2,11 +2,8 @@
 
 from collections.abc import Callable
 
-from modelc.compiler.lower.blocks import Scope
-from modelc.compiler.lower.kit import Kit
-from modelc.compiler.model import Tracker
-from modelc.compiler.plan import Test, Watch
-from modelc.compiler.symbols import (
+from modelc.compiler.ir.model import Tracker
+from modelc.compiler.ir.symbols import (
     TIME,
     TRUE,
     And,
@@ -20,8 +17,11 @@ from modelc.compiler.symbols import (
     Or,
     Tracked,
 )
-from modelc.compiler.terms import Local, call
-from modelc.compiler.walk import rebuilt
+from modelc.compiler.ir.terms import Local, call
+from modelc.compiler.ir.walk import rebuilt
+from modelc.compiler.lower.blocks import Scope
+from modelc.compiler.lower.kit import Kit
+from modelc.compiler.lower.plan import Test, Watch
 
 READING = Scope(missing=True)
 _NEVER, _ALWAYS = Local("math.nan"), Test((), TRUE)

@@ -10,33 +10,33 @@ from dataclasses import replace
 from pathlib import Path
 from types import MappingProxyType
 
-from modelc.compiler.methods import find_method
-from modelc.compiler.model import Model
-from modelc.compiler.resolve.actions import check_chains
-from modelc.compiler.resolve.contacts import read_contacts, read_listed_network
+from modelc.compiler.ir.model import Model
+from modelc.compiler.methods.registry import find_method
+from modelc.compiler.resolve.contacts.section import read_contacts, read_listed_network
 from modelc.compiler.resolve.context import Context
-from modelc.compiler.resolve.event_levels import hold_settings, with_levels
-from modelc.compiler.resolve.events import read_events
-from modelc.compiler.resolve.levels import model_levels
-from modelc.compiler.resolve.machines import read_machines
-from modelc.compiler.resolve.movements import read_movements
+from modelc.compiler.resolve.expressions.units import Units
 from modelc.compiler.resolve.names import Names
-from modelc.compiler.resolve.outline import read_outline
 from modelc.compiler.resolve.overrides import quote_override, read_overrides, read_scenarios
 from modelc.compiler.resolve.parameters import read_parameters, read_units
-from modelc.compiler.resolve.place_machines import (
+from modelc.compiler.resolve.places.event_levels import hold_settings, with_levels
+from modelc.compiler.resolve.places.levels import model_levels
+from modelc.compiler.resolve.places.movements import read_movements
+from modelc.compiler.resolve.places.outline import read_outline
+from modelc.compiler.resolve.places.place_machines import (
     declare_place_machines,
     place_columns,
     place_events,
 )
-from modelc.compiler.resolve.population import read_initial, read_variables
+from modelc.compiler.resolve.population.actions import check_chains
+from modelc.compiler.resolve.population.events import read_events
+from modelc.compiler.resolve.population.initial import read_initial, read_variables
+from modelc.compiler.resolve.population.machines import read_machines
 from modelc.compiler.resolve.results import read_outputs, read_stop, read_summaries, state_columns
 from modelc.compiler.resolve.sizes import check_counts
 from modelc.compiler.resolve.timing import read_calendar, read_spans
-from modelc.compiler.resolve.units import Units
-from modelc.runtimes import limits
+from modelc.runtimes.base import limits
 from modelc.spec.diagnostics import SpecError, SpecReport, TooLargeError
-from modelc.spec.schema import Spec
+from modelc.spec.language.schema import Spec
 
 
 def resolve(spec: Spec, overrides: Mapping[str, str] = MappingProxyType({})) -> Model:

@@ -6,18 +6,18 @@ from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
 
-from modelc.compiler import model
+from modelc.compiler.ir import model
+from modelc.compiler.ir.symbols import STEP, Expr, Named, PlaceSum, Word
+from modelc.compiler.resolve.expressions.scope import Reads, Scope, kind_of
+from modelc.compiler.resolve.expressions.units import Unit, Units
+from modelc.compiler.resolve.expressions.values import Value
 from modelc.compiler.resolve.names import Names
-from modelc.compiler.resolve.places import Places
-from modelc.compiler.resolve.scope import Reads, Scope, kind_of
+from modelc.compiler.resolve.places.hierarchy import Places
 from modelc.compiler.resolve.sizes import Sizes
-from modelc.compiler.resolve.units import Unit, Units
-from modelc.compiler.resolve.values import Value
-from modelc.compiler.symbols import STEP, Expr, Named, PlaceSum, Word
 from modelc.spec.diagnostics import Position, Report, mistake
-from modelc.spec.document import Text
-from modelc.spec.schema import Parameter, Spec
-from modelc.spec.syntax import Name, Node
+from modelc.spec.language.schema import Parameter, Spec
+from modelc.spec.language.syntax import Name, Node
+from modelc.spec.text.document import Text
 
 # Builds a part of an expression. Passed to what `expressions.build` hands its nodes to.
 Build: TypeAlias = Callable[["Context", Node, Scope], Value]

@@ -6,17 +6,17 @@ from itertools import product
 
 import numpy as np
 
-from modelc.compiler import model
-from modelc.compiler.resolve import clock
+from modelc.compiler.ir import model
 from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.expressions import clock
 from modelc.compiler.resolve.listings import open_table
 from modelc.compiler.resolve.names import States
-from modelc.runtimes.program import Floats
-from modelc.spec import schema
-from modelc.spec.cells import read_dates, read_numbers
+from modelc.runtimes.base.program import Floats
 from modelc.spec.diagnostics import Position, Report, SpecError, mistake, suggest
-from modelc.spec.document import Text
-from modelc.spec.tables import Table, raise_some
+from modelc.spec.language import schema
+from modelc.spec.tables.cells import read_dates, read_numbers
+from modelc.spec.tables.table import Table, raise_some
+from modelc.spec.text.document import Text
 
 _Entry = tuple[int, tuple[Text, ...], Text]  # its row, its states and its cell
 

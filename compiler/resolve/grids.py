@@ -7,23 +7,24 @@ from typing import TypeAlias
 
 import numpy as np
 
-from modelc.compiler import model
-from modelc.compiler.resolve import clock, data
+from modelc.compiler.ir import model
+from modelc.compiler.ir.symbols import TIME, Expr, If, In, Less
+from modelc.compiler.resolve import data
 from modelc.compiler.resolve.context import Context
-from modelc.compiler.resolve.expressions import build
+from modelc.compiler.resolve.expressions import clock
+from modelc.compiler.resolve.expressions.build import build
+from modelc.compiler.resolve.expressions.scope import Reads, Scope
+from modelc.compiler.resolve.expressions.units import rational, require
+from modelc.compiler.resolve.expressions.values import DURATION, PENDING, UNKNOWN
 from modelc.compiler.resolve.listings import pick
 from modelc.compiler.resolve.names import States
-from modelc.compiler.resolve.scope import Reads, Scope
-from modelc.compiler.resolve.units import rational, require
-from modelc.compiler.resolve.values import DURATION, PENDING, UNKNOWN
-from modelc.compiler.symbols import TIME, Expr, If, In, Less
-from modelc.runtimes import limits
-from modelc.spec import schema
+from modelc.runtimes.base import limits
 from modelc.spec.diagnostics import Position, SpecError, mistake, suggest, too_large
-from modelc.spec.document import Text
-from modelc.spec.fields import Cells
-from modelc.spec.parser import parse
-from modelc.spec.syntax import Broken, Formula, Number
+from modelc.spec.language import schema
+from modelc.spec.language.fields import Cells
+from modelc.spec.language.parser import parse
+from modelc.spec.language.syntax import Broken, Formula, Number
+from modelc.spec.text.document import Text
 
 # Along a machine, each state's index with its part. Along a clock, where each part starts.
 Grid: TypeAlias = Formula | tuple[tuple[Expr, "Grid"], ...]

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from modelc.compiler.resolve.context import Context
-from modelc.spec.contacts import Listing
 from modelc.spec.diagnostics import SpecError, mistake, suggest
-from modelc.spec.document import Refused, Text
-from modelc.spec.headers import Heads
-from modelc.spec.tables import Table, beside_spec, names_table, read_table
+from modelc.spec.language.contacts import Listing
+from modelc.spec.tables.headers import Heads
+from modelc.spec.tables.table import Table, beside_spec, names_table, read_table
+from modelc.spec.text.document import Refused, Text
 
 
 def open_table(context: Context, file: Text, heads: Heads) -> Table:

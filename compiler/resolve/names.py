@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from modelc.spec import schema
 from modelc.spec.diagnostics import Position, Report, SpecError, mistake, suggest
-from modelc.spec.document import Text
-from modelc.spec.syntax import KEYWORDS
+from modelc.spec.language import schema
+from modelc.spec.language.syntax import KEYWORDS
+from modelc.spec.text.document import Text
 
 
 @dataclass(frozen=True)

@@ -4,18 +4,18 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import product
 
-from modelc.compiler.bare_numbers import in_model_units
-from modelc.compiler.resolve import place_data
+from modelc.compiler.overrides import in_model_units
 from modelc.compiler.resolve.context import Context
-from modelc.compiler.resolve.expressions import build
-from modelc.compiler.resolve.scope import Reads, Scope
-from modelc.compiler.resolve.values import UNKNOWN
-from modelc.spec import syntax
+from modelc.compiler.resolve.expressions.build import build
+from modelc.compiler.resolve.expressions.scope import Reads, Scope
+from modelc.compiler.resolve.expressions.values import UNKNOWN
+from modelc.compiler.resolve.places import place_data
 from modelc.spec.diagnostics import Diagnostic, Position, mistake, suggest
-from modelc.spec.document import Text
 from modelc.spec.encoding import plain
-from modelc.spec.parser import formula
-from modelc.spec.syntax import Formula
+from modelc.spec.language import syntax
+from modelc.spec.language.parser import formula
+from modelc.spec.language.syntax import Formula
+from modelc.spec.text.document import Text
 
 _SOURCE = "<parameters>"  # stands for a file. Each override is one of its lines
 

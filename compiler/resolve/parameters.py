@@ -8,22 +8,23 @@ from itertools import product
 
 import sympy as sp
 
-from modelc.compiler import model
-from modelc.compiler.resolve import data, grids, locality, place_data, slips
+from modelc.compiler.ir import model
+from modelc.compiler.ir.symbols import TIME, Expr, Lookup, Measured, Named, Own, Place, Series
+from modelc.compiler.resolve import data, grids, slips
 from modelc.compiler.resolve.context import Context
-from modelc.compiler.resolve.expressions import build
-from modelc.compiler.resolve.laws import hide_draws
-from modelc.compiler.resolve.levels import read_places
-from modelc.compiler.resolve.outline import COORDINATES
-from modelc.compiler.resolve.scope import Reads, Scope
-from modelc.compiler.resolve.units import Unit
-from modelc.compiler.resolve.values import FREE, PENDING, UNKNOWN, Dimension, Value
-from modelc.compiler.symbols import TIME, Expr, Lookup, Measured, Named, Own, Place, Series
-from modelc.spec import schema
+from modelc.compiler.resolve.expressions.build import build
+from modelc.compiler.resolve.expressions.laws import hide_draws
+from modelc.compiler.resolve.expressions.scope import Reads, Scope
+from modelc.compiler.resolve.expressions.units import Unit
+from modelc.compiler.resolve.expressions.values import FREE, PENDING, UNKNOWN, Dimension, Value
+from modelc.compiler.resolve.places import locality, place_data
+from modelc.compiler.resolve.places.levels import read_places
+from modelc.compiler.resolve.places.outline import COORDINATES
 from modelc.spec.diagnostics import mistake
-from modelc.spec.document import Text
-from modelc.spec.fields import Cells
-from modelc.spec.syntax import Formula, Name, names_in
+from modelc.spec.language import schema
+from modelc.spec.language.fields import Cells
+from modelc.spec.language.syntax import Formula, Name, names_in
+from modelc.spec.text.document import Text
 
 _ANYTHING = Reads.MEMBER | Reads.DRAWS
 

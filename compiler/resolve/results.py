@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
-from modelc.compiler.model import Output
-from modelc.compiler.resolve import measures
+from modelc.compiler.ir.model import Output
+from modelc.compiler.ir.symbols import Crossed, Total
 from modelc.compiler.resolve.context import Context
-from modelc.compiler.resolve.expressions import build, condition
-from modelc.compiler.resolve.locality import same_everywhere
-from modelc.compiler.resolve.scope import Reads, Scope
-from modelc.compiler.resolve.values import UNKNOWN, Value
-from modelc.compiler.symbols import Crossed, Total
-from modelc.spec import schema
+from modelc.compiler.resolve.expressions import measures
+from modelc.compiler.resolve.expressions.build import build, condition
+from modelc.compiler.resolve.expressions.scope import Reads, Scope
+from modelc.compiler.resolve.expressions.values import UNKNOWN, Value
+from modelc.compiler.resolve.places.locality import same_everywhere
 from modelc.spec.diagnostics import SpecError, mistake
-from modelc.spec.document import Text
+from modelc.spec.language import schema
+from modelc.spec.text.document import Text
 
 _OUTPUT = Scope("an output", Reads.PLACE | Reads.TOTALS | Reads.CROSSINGS)
 _STOP = Scope("`stop`", Reads.PLACE | Reads.TOTALS)

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from modelc.compiler import model
-from modelc.compiler.symbols import Expr, Measured, Named, Nearby
-from modelc.runtimes import limits
+from modelc.compiler.ir import model
+from modelc.compiler.ir.symbols import Expr, Measured, Named, Nearby
+from modelc.runtimes.base import limits
 from modelc.spec.diagnostics import Position, too_large
-from modelc.spec.schema import Spec
+from modelc.spec.language.schema import Spec
 
 _WHOLE = "with its parameters written out, this expression"
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import permutations
 
-from modelc.compiler.model import Become, Law, SetVariable, State, Transition
-from modelc.compiler.resolve import clock
+from modelc.compiler.ir.model import Become, Law, SetVariable, State, Transition
+from modelc.compiler.ir.symbols import AtMost, Carried, Expr, Less, Own
 from modelc.compiler.resolve.context import Context
-from modelc.compiler.resolve.laws import FORMS
-from modelc.compiler.symbols import AtMost, Carried, Expr, Less, Own
+from modelc.compiler.resolve.expressions import clock
+from modelc.compiler.resolve.expressions.laws import FORMS
 from modelc.spec.diagnostics import Diagnostic, Position, mistake
-from modelc.spec.syntax import (
+from modelc.spec.language.syntax import (
     Call,
     Chain,
     Date,
@@ -22,7 +22,7 @@ from modelc.spec.syntax import (
     show,
     walk,
 )
-from modelc.spec.units import ABBREVIATIONS, DAY, SECONDS, time_unit
+from modelc.spec.language.units import ABBREVIATIONS, DAY, SECONDS, time_unit
 
 _CYCLE_OF = {word: cycle for cycle, words in clock.CYCLES.items() for word in words}
 _CYCLE_OF["fall"] = "season"

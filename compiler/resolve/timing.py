@@ -4,16 +4,16 @@ from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
 
-from modelc.compiler.model import Time
+from modelc.compiler.ir.model import Time
 from modelc.compiler.resolve.context import Context
-from modelc.compiler.resolve.expressions import quantity
-from modelc.compiler.resolve.scope import Reads, Scope
-from modelc.compiler.resolve.values import DURATION, UNKNOWN
-from modelc.spec import schema
+from modelc.compiler.resolve.expressions.build import quantity
+from modelc.compiler.resolve.expressions.scope import Reads, Scope
+from modelc.compiler.resolve.expressions.values import DURATION, UNKNOWN
 from modelc.spec.diagnostics import Report, suggest
-from modelc.spec.document import Text
-from modelc.spec.syntax import Broken, Date, Formula, names_in
-from modelc.spec.units import SECONDS, time_unit
+from modelc.spec.language import schema
+from modelc.spec.language.syntax import Broken, Date, Formula, names_in
+from modelc.spec.language.units import SECONDS, time_unit
+from modelc.spec.text.document import Text
 
 _ONE = Fraction(1)
 

@@ -5,15 +5,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from modelc.spec import schema
 from modelc.spec.diagnostics import Position, Report
-from modelc.spec.document import Text
-from modelc.spec.emulsion.blocks import Block, refuse, unknown
-from modelc.spec.emulsion.levels import Levels
-from modelc.spec.emulsion.states import States
-from modelc.spec.emulsion.trees import name, written
-from modelc.spec.syntax import Call, Name, Node, walk
-from modelc.spec.tables import Table, read_table
+from modelc.spec.emulsion.expressions.trees import name, written
+from modelc.spec.emulsion.reading.blocks import Block, refuse, unknown
+from modelc.spec.emulsion.reading.levels import Levels
+from modelc.spec.emulsion.reading.states import States
+from modelc.spec.language import schema
+from modelc.spec.language.syntax import Call, Name, Node, walk
+from modelc.spec.tables.table import Table, read_table
+from modelc.spec.text.document import Text
 
 LAWS = (
     *("uniform", "integer", "exponential", "gamma", "lognormal", "weibull", "normal", "beta"),

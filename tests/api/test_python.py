@@ -12,10 +12,10 @@ import pytest
 
 import modelc
 from modelc.compiler import pipeline
-from modelc.compiler.methods import find_method
-from modelc.files import open_spec
-from modelc.request import Request
-from modelc.simulation import Simulation
+from modelc.compiler.methods.registry import find_method
+from modelc.ensemble.files import open_spec
+from modelc.ensemble.request import Request
+from modelc.ensemble.simulation import Simulation
 
 FIXED_STAY = ("rate: gamma}", "after: 7}")
 

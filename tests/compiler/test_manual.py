@@ -10,7 +10,7 @@ from real_runs import runner, under
 
 import modelc
 from modelc.compiler import manual
-from modelc.compiler.methods import METHODS, find_method
+from modelc.compiler.methods.registry import METHODS, find_method
 
 ROOT = Path(__file__).parents[2]
 LIBRARY = sorted(path.stem for path in ROOT.glob("models/*.yaml"))
@@ -55,14 +55,14 @@ def runs_and_prepares(name):
             assert method.name in source
 
 
-@pytest.mark.filterwarnings("ignore::modelc.runtimes.script.ModelWarning")
+@pytest.mark.filterwarnings("ignore::modelc.ModelWarning")
 @pytest.mark.parametrize("name", LIBRARY)
 def test_library_models_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     runs_and_prepares(name)
 
 
-@pytest.mark.filterwarnings("ignore::modelc.runtimes.script.ModelWarning")
+@pytest.mark.filterwarnings("ignore::modelc.ModelWarning")
 @pytest.mark.parametrize("index", range(len(EXAMPLES)))
 def test_the_language_examples_run(index, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

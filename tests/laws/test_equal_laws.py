@@ -98,7 +98,7 @@ def check_continuous_methods(model):
     assert 2 * fine - coarse == pytest.approx(shares(ode), abs=1e-3)
 
 
-@pytest.mark.filterwarnings("ignore::modelc.runtimes.script.ModelWarning")
+@pytest.mark.filterwarnings("ignore::modelc.ModelWarning")
 @pytest.mark.parametrize(("seed", "reach"), COUNTED)
 def test_methods_agree_and_tend_to_their_limits(seed, reach, tmp_path):
     model = load(seed, reach, tmp_path)

@@ -9,13 +9,13 @@ from random_specs import Reach, random_spec
 from real_runs import SPECS
 from sampling import all_but
 
-from modelc.compiler import names
-from modelc.compiler.cache import CachedSpec
-from modelc.compiler.methods import METHODS
+from modelc.compiler.build.cache import CachedSpec
+from modelc.compiler.codegen import names
+from modelc.compiler.methods.registry import METHODS
 from modelc.compiler.pipeline import generate, load_model
+from modelc.ensemble.request import Request
+from modelc.ensemble.simulation import Simulation
 from modelc.models import library
-from modelc.request import Request
-from modelc.simulation import Simulation
 from modelc.spec.diagnostics import SpecError
 
 

@@ -13,7 +13,7 @@ from sampling import run as run_model
 from scipy import stats
 
 import modelc
-from modelc.compiler.methods import find_method
+from modelc.compiler.methods.registry import find_method
 
 A, B, C, D, E, F = range(6)
 TRIPS = """\

@@ -24,9 +24,9 @@ from sampling import LIMIT, distance_between, distance_from, errors, moments
 from sampling import run as run_model
 
 import modelc
-from modelc.compiler.methods import METHODS
+from modelc.compiler.methods.registry import METHODS
 
-pytestmark = pytest.mark.filterwarnings("ignore::modelc.runtimes.script.ModelWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::modelc.ModelWarning")
 
 TWO = {"well": 0, "ill": 0, "well.c": 1, "ill.a": 1}
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from real_runs import ODE, load, runner
 
-from modelc.runtimes.program import Settings
+from modelc.runtimes.base.program import Settings
 
 
 @functools.cache

@@ -15,7 +15,7 @@ from sampling import LIMIT, all_but, errors, run
 from scipy import stats
 
 import modelc
-from modelc.compiler.methods import FAMILIES, METHODS
+from modelc.compiler.methods.registry import FAMILIES, METHODS
 
 SIZE, RUNS, DAYS = 1000, 100, 8
 FINE = 1e-4  # the step that stands in for continuous time

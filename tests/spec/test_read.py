@@ -9,11 +9,11 @@ import jsonschema
 import pytest
 import yaml
 
-from modelc.spec import schema
 from modelc.spec.diagnostics import Diagnostic, Position, SpecError, render
-from modelc.spec.document import Text
+from modelc.spec.language import schema
+from modelc.spec.language.syntax import Formula, Name, names_in
 from modelc.spec.read import read_spec
-from modelc.spec.syntax import Formula, Name, names_in
+from modelc.spec.text.document import Text
 
 ROOT = Path(__file__).parents[2]
 SPEC = """\

@@ -6,7 +6,7 @@ After a change that is meant to alter it, run `make snapshots` and read the diff
 import pytest
 from syrupy.extensions.single_file import SingleFileSnapshotExtension, WriteMode
 
-from modelc.compiler.methods import METHODS, find_method
+from modelc.compiler.methods.registry import METHODS, find_method
 from modelc.compiler.pipeline import generate, load_model
 from modelc.models import library
 

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 import sympy as sp
 
+from modelc.compiler.ir.symbols import TIME, Calendar, Lookup, Named, Own
 from modelc.compiler.resolve import resolve
-from modelc.compiler.symbols import TIME, Calendar, Lookup, Named, Own
 from modelc.spec.diagnostics import SpecError
 from modelc.spec.read import read_spec
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from modelc.compiler.symbols import And, In, Measured, Named, Nearby, Own
-from modelc.runtimes.graphical import crowded
+from modelc.compiler.ir.symbols import And, In, Measured, Named, Nearby, Own
+from modelc.runtimes.space.graphical import crowded
 from modelc.spec.diagnostics import SpecError
 
 LATTICE = "{lattice: {size: 10}}"

@@ -3,8 +3,8 @@ import math
 import pytest
 import sympy as sp
 
-from modelc.compiler import symbols
-from modelc.compiler.symbols import Carried, If, In, Less, Measured, Named, Own
+from modelc.compiler.ir import symbols
+from modelc.compiler.ir.symbols import Carried, If, In, Less, Measured, Named, Own
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,21 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from modelc.compiler.model import Become, Branch, Law, Move, Produce, SetParameter, SetVariable
+from modelc.compiler.ir.model import Become, Branch, Law, Move, Produce, SetParameter, SetVariable
+from modelc.compiler.ir.symbols import (
+    And,
+    Carried,
+    Crossed,
+    In,
+    Measured,
+    Named,
+    Own,
+    Total,
+    Tracked,
+)
 from modelc.compiler.resolve import resolve
-from modelc.compiler.symbols import And, Carried, Crossed, In, Measured, Named, Own, Total, Tracked
-from modelc.spec import schema
-from modelc.spec.fields import Section
+from modelc.spec.language import schema
+from modelc.spec.language.fields import Section
 from modelc.spec.read import read_spec
 
 ROOT = Path(__file__).parents[3]

@@ -8,9 +8,9 @@ import pytest
 
 import modelc
 from modelc.compiler.pipeline import load_model
-from modelc.runtimes import inputs
-from modelc.set_tables import read_sets
+from modelc.runtimes.base import inputs
 from modelc.spec.diagnostics import SpecError
+from modelc.studies.sweep.set_tables import read_sets
 
 DAYS = date(2024, 1, 3), date(2024, 1, 15)
 HERDS = "{herd: {file: herds.csv}}"

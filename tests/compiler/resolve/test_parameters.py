@@ -3,7 +3,7 @@ import hashlib
 import pytest
 import sympy as sp
 
-from modelc.compiler.symbols import (
+from modelc.compiler.ir.symbols import (
     TIME,
     Draw,
     If,

@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from modelc.compiler.resolve import resolve
-from modelc.compiler.symbols import (
+from modelc.compiler.ir.symbols import (
     EVERYWHERE,
     STEP,
     TIME,
@@ -25,9 +24,10 @@ from modelc.compiler.symbols import (
     Series,
     SumOver,
 )
-from modelc.compiler.walk import expressions
-from modelc.spec import movements, schema
+from modelc.compiler.ir.walk import expressions
+from modelc.compiler.resolve import resolve
 from modelc.spec.diagnostics import SpecError
+from modelc.spec.language import movements, schema
 from modelc.spec.read import read_spec
 
 PAGE = (Path(__file__).parents[3] / "docs/places.md").read_text("utf-8")

@@ -29,7 +29,7 @@ MODELS = {
 WITH_VARIABLES = ("model3b-short", "quickstart")
 RUNS = 4000
 
-pytestmark = pytest.mark.filterwarnings("ignore::modelc.runtimes.script.ModelWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::modelc.ModelWarning")
 models = pytest.mark.parametrize(
     "name", [pytest.param(n, marks=pytest.mark.xdist_group(m[0])) for n, m in MODELS.items()]
 )

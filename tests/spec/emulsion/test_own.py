@@ -67,7 +67,7 @@ def test_the_comparison_fails_with_a_changed_parameter(name, tmp_path):
     assert disagreements(name, tmp_path, "-p", CHANGES[name])
 
 
-@pytest.mark.filterwarnings("ignore::modelc.runtimes.script.ModelWarning")
+@pytest.mark.filterwarnings("ignore::modelc.ModelWarning")
 @pytest.mark.parametrize("name", CHANGES)
 def test_generates_for_individuals_too(name, tmp_path):
     model = modelc.load(OWN / f"{name}.yaml", OWN / "data")

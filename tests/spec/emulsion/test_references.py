@@ -16,11 +16,11 @@ from scipy.stats import norm
 
 import modelc
 from modelc.cli import cli
-from modelc.compiler.methods import find_method
-from modelc.compiler.prune import prune
+from modelc.compiler.methods.registry import find_method
+from modelc.compiler.methods.support import vet
+from modelc.compiler.passes.prune import prune
 from modelc.compiler.resolve import resolve
-from modelc.compiler.support import vet
-from modelc.runtimes.script import ModelWarning
+from modelc.runtimes.engine.script import ModelWarning
 from modelc.spec.read import read_spec
 
 RUNS = 2000

@@ -1,0 +1,1 @@
+"""Text, diagrams, formulas and HTML pages. Start at `text.py`, `diagram.py` or `pages.py`."""

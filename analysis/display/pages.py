@@ -1,0 +1,46 @@
+"""HTML from the templates beside this file. Every value is escaped unless it is marked safe."""
+
+import base64
+import operator
+from functools import cache
+from typing import Any
+from xml.etree import ElementTree
+
+import jinja2
+
+from modelc.analysis.display.findings import shown
+from modelc.analysis.display.text import readable, units
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(f"{template}.html.jinja").render(values)
+
+
+def _embedded(svg: bytes) -> str:
+    """As an image, a picture keeps its ids and styles to itself."""
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+
+
+def _points(svg: bytes) -> float:
+    """A picture's own width."""
+    return float(ElementTree.fromstring(svg).attrib["width"].removesuffix("pt"))
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("modelc.analysis.display"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "embedded": _embedded,
+        "index": shown,
+        "points": _points,
+        "readable": readable,
+        "units": units,
+    }
+    environment.tests["has"] = operator.contains
+    return environment

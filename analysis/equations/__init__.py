@@ -1,0 +1,250 @@
+"""A model's differential equations, its disease-free state and its R0."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from modelc.analysis.display import typeset as ts
+from modelc.analysis.display.formula import Notation
+from modelc.analysis.display.text import units
+from modelc.analysis.equations.disease_free import disease_free, find_infected
+from modelc.analysis.equations.equation_sheet import Equations, Reproduction, Section
+from modelc.analysis.equations.evaluation import Array
+from modelc.analysis.equations.ode_field import Field
+from modelc.analysis.equations.ode_system import System, continuous_part, system_of
+from modelc.analysis.equations.ode_writing import Line, Writer, is_derived
+from modelc.analysis.equations.r0_formula import closed_form
+from modelc.analysis.equations.reproduction import Generation, next_generation
+from modelc.compiler.ir.model import Model
+from modelc.compiler.ir.reads import Reader
+from modelc.compiler.ir.symbols import TIME, Lookup, Named
+from modelc.compiler.ir.walk import expressions
+from modelc.spec.diagnostics import SpecError
+
+__all__ = ["Equations", "equations"]
+
+_MOST_LISTED = 40
+_R0 = replace(ts.name("R0"), text="R0")
+
+
+def equations(
+    model: Model, infected: Sequence[str] | None = None, at: float | None = None, stages: int = 20
+) -> Equations:
+    """`at` is the time at which R0 reads the rates. Raises SpecError where there is no ODE."""
+    part = continuous_part(model)
+    found = find_infected(part, infected)
+    timed = (m.name for m in model.machines if any(way.kind == "after" for way in m.transitions))
+    system = system_of(model, part, [*found, *timed, model.machines[0].name][0], stages)
+    writer = Writer(system)
+    states = found.get(system.main.name, [])
+    sections = [
+        Section("Equations", writer.odes, [f"Time is in {units(model.time.unit)}."]),
+        Section("Where", writer.definitions, list(_ranges(writer))),
+        Section("Parameters", *_parameters(writer)),
+        Section("What the equations assume or leave out", [], system.notes),
+    ]
+    result = Reproduction(tuple(system.main.states[state].name for state in states))
+    try:
+        if states and at is None and _follows_the_hour(system):
+            reason = "with a daily schedule, each hour has its own. Choose one with --at"
+            result = replace(result, reason=reason)
+        elif states:
+            others = [f"the infection in {name}" for name in list(found)[1:]]
+            result, more = _reproduction(Field(system, at or 0.0), states, result, others)
+            sections += more
+        else:
+            reason = "no rate of entering a state grows with the number in it or after it"
+            result = replace(
+                result, reason=f"{reason}. To name the infected states, use --infected"
+            )
+    except SpecError as error:
+        problem = error.diagnostics[0]
+        hint = f"; {problem.hint}" * bool(problem.hint)
+        result = replace(result, reason=problem.message + hint)
+    if result.reason:
+        sections.append(Section("Basic reproduction number", [], [f"No R0: {result.reason}."]))
+    return Equations(model.name, tuple(s for s in sections if s.lines or s.notes), result)
+
+
+def _ranges(writer: Writer) -> Iterator[str]:
+    system, letters = writer.system, writer.symbols.letters
+    for machine in system.machines[1:]:
+        names = ", ".join(machine.states[state].name for state in machine.living)
+        yield f"{letters[machine.name]} runs over {machine.name}: {names}."
+    for level in system.model.levels[-1:]:
+        size = len(system.model.tables[level.labels])
+        yield f"{letters[level.name]} runs over {level.name}: {size:,} places."
+        for outer in system.model.levels[:-1]:
+            yield (
+                f"The index {outer.name} is the one that {letters[level.name]} is in, and a count "
+                "with that index is the sum over its places."
+            )
+    if any(stages.stages > 1 for stages in system.chains.values()):
+        yield "A first index that is a number, or " + writer.symbols.stage + ", is a stage."
+    if any(
+        mark in line.right.text
+        for line in writer.odes
+        for mark in ("== ", "!= ", "> ", ">= ", "< ", "<= ")
+    ):
+        yield "A test in brackets is 1 where it holds, and 0 elsewhere."
+
+
+def _parameters(writer: Writer) -> tuple[list[Line], list[str]]:
+    model, notation = writer.system.model, writer.symbols.notation
+    lines, notes = [], []
+    for name, each in sorted(model.parameters.items(), key=lambda item: item[1].at.line):
+        if Named(name) not in writer.symbols.used or is_derived(each):
+            continue
+        remark = "; ".join(filter(None, (each.unit, each.desc)))
+        if each.value is not None:
+            lines.append(Line(ts.name(name), ((True, notation(each.value)),), remark))
+        elif not 0 < len(each.entries) <= _MOST_LISTED:
+            axes = ", ".join((*["time"] * bool(each.times), *each.by))
+            notes.append(f"{name} is a table, by {axes}.")
+        else:
+            machines = [model.machine(axis) for axis in each.by]
+            keys = np.ndindex(*(len(machine.states) for machine in machines))
+            for key, entry in zip(keys, each.entries, strict=True):
+                if all(k in machine.living for k, machine in zip(key, machines, strict=True)):
+                    left = notation(Lookup(Named(name), *key))
+                    lines.append(Line(left, ((True, notation(entry)),), remark))
+                    remark = ""
+    if {model.parameters[n.name].unit for n in writer.symbols.used if isinstance(n, Named)} - {
+        "",
+        model.time.unit,
+        f"1/{model.time.unit}",
+    }:
+        notes.append("Each keeps its own unit, and the equations hold the factors of conversion.")
+    return lines, notes
+
+
+def _reproduction(
+    field: Field, states: list[int], result: Reproduction, others: list[str]
+) -> tuple[Reproduction, list[Section]]:
+    infected = np.isin(field.states[0], states)
+    free = disease_free(field, states, infected)
+    found = next_generation(field, free.counts, infected)
+    closed = closed_form(field, free.counts, infected, found)
+    notes = [
+        "The spectral radius of the next-generation matrix.",
+        f"Infected states: {', '.join(result.infected)}.",
+        *_assumptions(field, found),
+        *(f"It is for {field.system.main.name}: {other} runs its course." for other in others),
+    ]
+    if not np.allclose(free.counts, free.start, rtol=1e-6):
+        with suppress(SpecError):
+            early = next_generation(field, free.start, infected).r0
+            result = replace(result, at_start=early)
+            notes.append(f"In the initial population, made susceptible, R0 is {early:.6g}.")
+    if free.later is not None and not np.allclose(free.later, free.start, rtol=1e-6):
+        with suppress(SpecError):
+            late = next_generation(field, free.later, infected).r0
+            if not np.isclose(late, found.r0):
+                notes.append(
+                    "The population changes even without infection. At the equilibrium that it "
+                    f"reaches, R0 is {late:.6g}."
+                )
+    lines, formula = [], None
+    if closed:
+        stars = {symbol: _star(field, cell) for symbol, cell in closed.cells.items()}
+        notation = Notation(field.system.model, special=stars)
+        if closed.r0 is not None:
+            formula = notation(closed.r0)
+            if formula.text != f"{found.r0:.6g}":
+                lines.append(Line(_R0, ((True, formula),)))
+        else:
+            kinds = [ts.words(" ".join(_labels(field, cell))) for cell in found.kinds]
+            for (row, column), _ in np.ndenumerate(found.matrix):
+                left = ts.indexed(ts.name("K"), [kinds[row], kinds[column]])
+                lines.append(Line(left, ((True, notation(closed.matrix[row][column])),)))
+            notes.insert(1, "K[i, j] is the number of cases of kind i that one of kind j makes.")
+    when = f"with the rates of time {field.time:g}" * _varies(field.system)
+    lines.append(Line(_R0, ((True, ts.number(f"{found.r0:.6g}")),), when))
+    counts = _counts(field, free.counts)
+    state = [Line(_star(field, c), ((True, ts.number(f"{n:.8g}")),)) for c, n in counts.items()]
+    said = [free.why, "All other compartments are empty."]
+    said += ["Counts are summed over the places."] * (len(field.cells) > 1)
+    if len(state) > _MOST_LISTED:
+        state, said = [], [free.why, f"Its {len(state):,} counts are listed by --format json."]
+    result = replace(
+        result,
+        value=found.r0,
+        formula=formula,
+        cycle=found.cycle,
+        population=free.kind,
+        disease_free={".".join(_labels(field, cell)): n for cell, n in counts.items()},
+    )
+    return result, [
+        Section("Disease-free state", state, said),
+        Section("Basic reproduction number", lines, notes),
+    ]
+
+
+def _assumptions(field: Field, found: Generation) -> Iterator[str]:
+    system = field.system
+    if found.cycle > 1:
+        yield (
+            f"Infection goes round {found.cycle} kinds of case, and this is the mean for one step. "
+            f"Over the whole cycle, one case makes R0^{found.cycle} = {found.r0**found.cycle:.6g}."
+        )
+    if _varies(system):
+        yield (
+            "Rates that vary with time are held at one time, which --at sets. This is neither "
+            "their average nor the threshold of a periodic model."
+        )
+    if found.imported:
+        yield "Infection from outside needs no case, and counts only as far as cases change it."
+    if system.model.contacts is not None:
+        yield "It is the mean-field value, and not that of the network or lattice."
+    if len(field.cells) > 1:
+        yield (
+            "It is for all places together, with their coupling and their movements by rate. It is "
+            "above 1 if the infection can grow anywhere."
+        )
+
+
+def _varies(system: System) -> bool:
+    reader = Reader(system.model)
+    rates = [flow.rate * share for flow in system.flows for _, share in flow.to]
+    rates += expressions((system.births, system.travel))
+    return TIME in reader.leaves(*reader.with_measures(rates))
+
+
+def _follows_the_hour(system: System) -> bool:
+    """Whether some rate changes far more within the first day than from it to the next."""
+    if not _varies(system):
+        return False
+    day = 86400 / float(system.model.time.seconds)
+
+    def rates(hour: int) -> Array:
+        field = Field(replace(system, travel=()), day * hour / 24)
+        return field.edges(field.values(field.initial() + 1)).rate
+
+    midnight, *hours, next_midnight = map(rates, range(0, 25, 3))
+    drift = np.abs(next_midnight - midnight) + 1e-9 * np.abs(midnight)
+    return bool((np.abs(np.array(hours) - midnight) > 2 * drift + 0.01 * midnight).any())
+
+
+def _counts(field: Field, x: Array) -> dict[int, float]:
+    """Summed over places and stages, under a cell of the first place."""
+    totals = field.counts(x).sum(0)
+    return {
+        int(field.cells[0, field.first[key[0]], *key[1:]]): float(totals[*key])
+        for key in np.argwhere(totals)
+    }
+
+
+def _labels(field: Field, cell: int) -> list[str]:
+    pairs = zip(field.system.machines, field.states, strict=True)
+    return [machine.states[states[cell]].name for machine, states in pairs]
+
+
+def _star(field: Field, cell: int) -> ts.Formula:
+    state, *groups = _labels(field, cell)
+    stage = np.unravel_index(cell, field.cells.shape)[1] - field.first[field.states[0][cell]]
+    groups = [f"stage {stage + 1}", *groups] if stage else groups
+    free = ts.power(ts.name(state), ts.number("0"))
+    free = replace(free, text=f"{ts.name(state)}_0", binding=ts.Binding.ATOM)
+    return ts.indexed(free, [ts.words(group) for group in groups])

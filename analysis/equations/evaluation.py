@@ -1,0 +1,211 @@
+"""The values of a model's expressions, for every place and group at once, with nothing compiled.
+
+Arrays have an axis for the place and one for each machine. A sum adds an axis in front.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from modelc.analysis.display.formula import formula
+from modelc.compiler.ir import symbols as sy
+from modelc.compiler.ir.model import Machine, Model, Parameter
+from modelc.compiler.ir.on_arrays import ON_ARRAYS
+from modelc.compiler.ir.symbols import Expr
+from modelc.runtimes.numerics.array_operators import DATE_FIELDS, civil_date
+from modelc.spec.diagnostics import Diagnostic, Position, SpecError
+
+Array: TypeAlias = NDArray[Any]
+
+_FUNCTIONS = ON_ARRAYS | {sp.Mul: lambda *factors: reduce(times, factors)}
+
+
+def times(a: Array, b: Array) -> Array:
+    """A product in which 0 wins, so that 0/0 is 0, as it is in a rate."""
+    return np.where((a == 0) | (b == 0), 0, a * b)
+
+
+def unwritten(message: str, at: Position | None = None, hint: str = "") -> SpecError:
+    return SpecError([Diagnostic("E740", message, at, hint)])
+
+
+def place_count(model: Model) -> int:
+    return len(model.tables[model.levels[-1].labels]) if model.levels else 1
+
+
+@dataclass(frozen=True)
+class Standpoint:
+    """Who reads an expression, and where."""
+
+    place: Array
+    indices: Mapping[Expr, Array]  # of each `Own` and `Other`
+    axes: int
+    counted: tuple[str, Array] | None = None  # the level and place that counts are taken over
+
+
+@dataclass
+class Values:
+    """`counts` has the place, then the states of each of `machines`."""
+
+    model: Model
+    machines: Sequence[Machine]
+    counts: Array
+    time: float = 0.0
+    _totals: dict[str, Array] = field(default_factory=dict)
+
+    def everyone(self) -> Standpoint:
+        place, *states = np.ix_(*map(np.arange, self.counts.shape))
+        owns = {sy.Own(m.name): each for m, each in zip(self.machines, states, strict=True)}
+        return Standpoint(place, owns, self.counts.ndim)
+
+    def __call__(self, expr: Expr, who: Standpoint | None = None) -> Array:
+        with np.errstate(all="ignore"):
+            return np.asarray(self._value(sp.S(expr), who or self.everyone()))
+
+    def _value(self, expr: Expr, who: Standpoint) -> Array:
+        if expr.is_Number or expr.is_NumberSymbol:
+            return np.asarray(float(expr))
+        if isinstance(expr, sy.Own | sy.Other):
+            return who.indices[expr]
+        if isinstance(expr, sy.Place):
+            return self.enclosing(expr.name)[who.place]
+        if isinstance(expr, sy.Builtin):
+            return np.asarray(self.time if expr == sy.TIME else float(self.model.time.step))
+        if isinstance(expr, sy.Named | sy.Measured | sy.Lookup | sy.Series):
+            return self._entry(expr, who)
+        if isinstance(expr, sy.SumOver | sy.PlaceSum):
+            return self._sum(expr, who)
+        if isinstance(expr, sy.Across):
+            inner, where = expr.args
+            return self._value(inner, replace(who, counted=(where.name, self._index(where, who))))
+        if isinstance(expr, sy.Calendar):
+            fields = civil_date(self._value(expr.args[1], who))
+            return np.asarray(fields[DATE_FIELDS.index(expr.args[0].name)])
+        if type(expr) not in _FUNCTIONS:
+            raise unwritten(f"`{formula(self.model, expr)}` has no one value in an ODE")
+        return self._apply(expr, who)
+
+    def _apply(self, expr: Expr, who: Standpoint) -> Array:
+        arguments = (np.asarray(self._value(each, who), float) for each in expr.args)
+        return np.asarray(_FUNCTIONS[type(expr)](*arguments), float)
+
+    def _index(self, expr: Expr, who: Standpoint) -> Array:
+        return np.asarray(self._value(expr, who)).astype(int)
+
+    def enclosing(self, level: str) -> Array:
+        """For each innermost place, the one of this level that it is in. "all" has one."""
+        tables = (self.model.tables[each.of] for each in self.model.levels if each.name == level)
+        return next(tables, np.zeros(len(self.counts), int))
+
+    def _entry(self, expr: Expr, who: Standpoint) -> Array:
+        table, *rest = expr.args or (expr,)
+        indices = [self._index(each, who) for each in rest[isinstance(expr, sy.Series) :]]
+        if isinstance(table, sy.Measured):
+            totals, place = self._total(table.name), who.place
+            if who.counted:
+                level, place = who.counted
+                inside, totals = totals, np.zeros_like(totals)
+                np.add.at(totals, self.enclosing(level), inside)
+            return np.asarray(totals[(place, *indices)])
+        when = self._value(rest[0], who) if isinstance(expr, sy.Series) else None
+        return self._parameter(self.model.parameters[table.name], indices, when, who)
+
+    def _parameter(
+        self, parameter: Parameter, indices: list[Array], when: Array | None, who: Standpoint
+    ) -> Array:
+        if parameter.value is not None:
+            if parameter.value.has(sy.Draw):
+                message = f"`{parameter.name}` is drawn at random for each run"
+                raise unwritten(
+                    message, parameter.at, f"give it a value with -p {parameter.name}=…"
+                )
+            return self._value(parameter.value, who)
+        if parameter.table is None:
+            shape = [len(self.model.machine(name).states) for name in parameter.by]
+            flat = np.ravel_multi_index(tuple(np.broadcast_arrays(*indices)), shape)
+            found: Array = np.zeros(())
+            for entry in np.unique(flat):
+                found = np.where(flat == entry, self._value(parameter.entries[entry], who), found)
+            return found
+        table = self.model.tables[parameter.table]
+        if parameter.times is None or when is None:
+            return np.asarray(table[tuple(indices)])
+        dates = self.model.tables[parameter.times]
+        position = np.interp(when, dates, np.arange(len(dates)))
+        row = np.floor(position).astype(int)
+        before, after = (table[(np.minimum(row + n, len(dates) - 1), *indices)] for n in (0, 1))
+        return np.asarray(before + (position - row) * (after - before) * parameter.linear)
+
+    def _total(self, name: str) -> Array:
+        if name not in self._totals:
+            measure = self.model.measures[name]
+            kept = [n for n, each in enumerate(self.machines, 1) if each.name == measure.by]
+            axes = tuple(n for n in range(1, self.counts.ndim) if n not in kept)
+            counted = self._index(measure.condition, self.everyone()) != 0
+            self._totals[name] = np.where(counted, self.counts, 0).sum(axes)
+        return self._totals[name]
+
+    def _sum(self, expr: Expr, who: Standpoint) -> Array:
+        term, over = expr.args
+        sizes = {each.name: len(each.states) for each in self.model.machines}
+        sizes |= {each.name: len(self.model.tables[each.labels]) for each in self.model.levels}
+        size = sizes[over.name] if isinstance(expr, sy.SumOver) else len(self.counts)
+        index = np.arange(size).reshape(-1, *[1] * who.axes)
+        if isinstance(expr, sy.SumOver):
+            inner = replace(who, indices={**who.indices, over: index}, axes=who.axes + 1)
+            taken = index >= 0
+        else:
+            inner = Standpoint(index, who.indices, who.axes + 1)
+            taken = self.enclosing(over.name)[index] == self._index(over, who)
+        return np.asarray(np.where(taken, self._value(term, inner), 0).sum(0))
+
+
+@dataclass
+class Symbolic(Values):
+    """Leaves constants as symbols. `numbers` decides each test, and so each branch."""
+
+    numbers: Values | None = None
+
+    def _value(self, expr: Expr, who: Standpoint) -> Array:
+        assert self.numbers is not None
+        if isinstance(expr, sy.Condition | sy.Floor | sy.Calendar | sy.Own | sy.Other | sy.Place):
+            return _each(lambda x: sp.Integer(int(x)), self.numbers(expr, who))
+        if expr.is_Number or expr.is_NumberSymbol or isinstance(expr, sy.Builtin):
+            return np.asarray(expr, object)
+        return super()._value(expr, who)
+
+    def _apply(self, expr: Expr, who: Standpoint) -> Array:
+        assert self.numbers is not None
+        if isinstance(expr, sy.Least | sy.Greatest):
+            a, b = expr.args
+            expr = sy.If(sy.Less(a, b), *((a, b) if isinstance(expr, sy.Least) else (b, a)))
+        if isinstance(expr, sy.If):
+            test, *branches = expr.args
+            return np.where(self.numbers(test, who), *(self._value(b, who) for b in branches))
+        return _each(expr.func, *(self._value(each, who) for each in expr.args))
+
+    def _parameter(
+        self, parameter: Parameter, indices: list[Array], when: Array | None, who: Standpoint
+    ) -> Array:
+        name = sy.Named(parameter.name)
+        if parameter.value is not None:
+            plain = not parameter.hidden and self._is_plain(parameter.value)
+            return np.asarray(name, object) if plain else self._value(parameter.value, who)
+        if when is not None:
+            return _each(lambda *each: sy.Series(name, *each), when, *indices)
+        return _each(lambda *each: sy.Lookup(name, *each), *indices)
+
+    def _is_plain(self, value: Expr) -> bool:
+        named = (self.model.parameters[each.name].value for each in value.atoms(sy.Named))
+        return not value.has(sy.Measured, sy.Own) and all(
+            each is None or self._is_plain(each) for each in named
+        )
+
+
+def _each(function: Callable[..., Expr], *arguments: Array) -> Array:
+    return np.asarray(np.frompyfunc(function, len(arguments), 1)(*arguments), object)

@@ -1,0 +1,4 @@
+"""Makes runs, on threads or a cluster.
+
+Start at `request.py` (what is asked) and `simulation.py` (a build that is ready to run).
+"""

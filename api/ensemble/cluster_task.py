@@ -1,0 +1,108 @@
+"""What a cluster's worker does: build the study that it was sent, and make some of its runs."""
+
+import os
+import pickle
+import threading
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from hashlib import sha256
+from importlib.metadata import version
+from pathlib import Path
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from modelc.compiler.build.cache import CachedSpec, own_source
+from modelc.compiler.build.snapshot import copy_into, under
+from modelc.compiler.methods.registry import find_method
+from modelc.ensemble.parameter_sets import ParameterSet, Variants
+from modelc.ensemble.request import Request
+from modelc.ensemble.simulation import Simulation
+from modelc.ensemble.study_job import StudyJob
+from modelc.ensemble.version import __version__
+from modelc.runtimes.base.home import cache_folder
+from modelc.runtimes.base.program import Note, Rows, RunError
+
+_unpacking = threading.Lock()
+
+
+class Order(NamedTuple):
+    """All that a worker needs, since it may share no disk with the modeller."""
+
+    path: Path
+    contents: Mapping[Path, bytes]  # of the spec and its tables
+    data: Path | None
+    tables: Sequence[str]  # their SHA-256, sorted
+    method: str
+    request: Request
+    seed: int
+    versions: Mapping[str, str]
+
+
+class Outcome(NamedTuple):
+    rows: Rows  # up to the run that failed, if one did
+    notes: Sequence[tuple[int, Note]]  # each with its set's index among those sent
+    failure: Note | None
+    seconds: float
+
+
+def versions() -> dict[str, str]:
+    """What the values depend on. modelc's number alone would not tell two checkouts apart."""
+    ours = f"{__version__} ({own_source()[:8]})"
+    return {"modelc": ours, "numba": version("numba"), "numpy": version("numpy")}
+
+
+def pack(simulation: Simulation) -> bytes:
+    """As bytes, so that Dask does not search the order for tasks."""
+    spec = simulation.spec
+    order = Order(
+        spec.path,
+        spec.snapshot.contents,
+        spec.snapshot.data,
+        sorted(spec.outline.files.values()),
+        simulation.method.name,
+        simulation.request,
+        simulation.settings.seed,
+        versions(),
+    )
+    return pickle.dumps(order)
+
+
+def make_runs(order: bytes, sets: bytes, runs: int, first: int, count: int) -> Outcome:
+    """Positions `first` to `first + count` of a study of these sets, with `runs` for each."""
+    with _unpacking:
+        variants, folder = _unpack(order)
+    chosen: Sequence[ParameterSet] = pickle.loads(sets)
+    job, failure, began = StudyJob(variants, chosen, runs), None, perf_counter()
+    rows = job.new_rows(count)
+    try:
+        job.worker().fill(first, rows, np.zeros(1, np.uint8))
+    except RunError as error:
+        assert error.run is not None
+        rows, failure = rows.part(0, error.run - first), _at_home(error.note, folder)
+    notes = [(index, _at_home(note, folder)) for index, note in job.noted.values()]
+    return Outcome(rows, notes, failure, perf_counter() - began)
+
+
+@lru_cache(maxsize=4)
+def _unpack(packed: bytes) -> tuple[Variants, Path]:
+    order: Order = pickle.loads(packed)
+    for name, ours in versions().items():
+        if ours != order.versions[name]:
+            raise RuntimeError(f"it has {name} {ours}, and this computer {order.versions[name]}")
+    # Named after the files, so that the next study of them finds its builds in the cache.
+    files = sorted((str(path), sha256(data).hexdigest()) for path, data in order.contents.items())
+    folder = (cache_folder() / "sent" / sha256(repr(files).encode()).hexdigest()[:32]).resolve()
+    copy_into(folder, order.contents)
+    data = order.data and under(folder, order.data)
+    spec = CachedSpec(under(folder, order.path), order.contents[order.path], data)
+    if sorted(spec.outline.files.values()) != order.tables:
+        raise RuntimeError("a table that the spec names by an absolute path differs there")
+    return Variants(Simulation(spec, find_method(order.method), order.request, order.seed)), folder
+
+
+def _at_home(note: Note, folder: Path) -> Note:
+    """Name the modeller's files, and not the worker's copies."""
+    site = note.site and note.site._replace(file=note.site.file.removeprefix(os.fspath(folder)))
+    return note._replace(site=site)

@@ -1,0 +1,53 @@
+"""Turns what the runtimes say into diagnostics, and diagnostics into text or JSON."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from modelc.analysis.display.text import plural as plural
+from modelc.runtimes.base.program import Note
+from modelc.spec.diagnostics import Diagnostic, Position, SpecError
+
+
+def refusal(code: str, message: str, hint: str = "") -> SpecError:
+    return SpecError([Diagnostic(code, message, hint=hint)])
+
+
+def from_note(note: Note) -> Diagnostic:
+    at = note.site and Position(note.site.file, note.site.line, note.site.column)
+    return Diagnostic(note.code, note.message, at, note.hint, note.severity)
+
+
+def shorten(diagnostic: Diagnostic) -> Diagnostic:
+    """Name the file from the working folder, if it is in there."""
+    if diagnostic.at is None:
+        return diagnostic
+    try:
+        file = Path(diagnostic.at.file).relative_to(Path.cwd())
+    except (ValueError, OSError):
+        return diagnostic
+    return replace(diagnostic, at=replace(diagnostic.at, file=str(file)))
+
+
+def one_line(diagnostic: Diagnostic) -> str:
+    at = diagnostic.at
+    where = f"{at.file}:{at.line}:{at.column}: " if at else ""
+    return f"{where}{diagnostic.severity} {diagnostic.code}: {diagnostic.message}"
+
+
+def as_json(diagnostic: Diagnostic) -> dict[str, Any]:
+    at = diagnostic.at
+    return {
+        "code": diagnostic.code,
+        "severity": diagnostic.severity,
+        "message": diagnostic.message,
+        "hint": diagnostic.hint,
+        "file": at and at.file,
+        "line": at and at.line,
+        "column": at and at.column,
+    }
+
+
+def from_json(record: dict[str, Any]) -> Diagnostic:
+    at = Position(record["file"], record["line"], record["column"]) if record["file"] else None
+    return Diagnostic(record["code"], record["message"], at, record["hint"], record["severity"])

@@ -1,0 +1,163 @@
+"""What someone asks of a run, and how it divides between a build and its settings."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any, TypeAlias
+
+from modelc.compiler.build.cache import CachedSpec
+from modelc.compiler.methods.registry import Method
+from modelc.compiler.overrides import DELTA_T
+from modelc.ensemble.files import emulsion_document
+from modelc.ensemble.messages import refusal
+from modelc.ensemble.network import from_networkx
+from modelc.runtimes.base import inputs
+from modelc.runtimes.base.program import Graph, Program, RunError, Settings
+from modelc.spec.diagnostics import Diagnostic, SpecError
+from modelc.spec.language.units import SECONDS, time_unit
+
+Span: TypeAlias = float | str | timedelta
+Places: TypeAlias = str | int | Iterable[str | int]
+
+
+@dataclass(frozen=True)
+class Request:
+    """As it was typed: any number may be text. None stands for the default."""
+
+    parameters: Mapping[str, Any] | None = None
+    scenario: str | None = None
+    step: Span | None = None
+    duration: Span | None = None
+    every: Span | None = None
+    rtol: float | str | None = None
+    atol: float | str | None = None
+    stages: int | str | None = None
+    max_individuals: int | str | None = None
+    strict: bool = False
+    only: Places | None = None
+    level: str | None = None
+    events: bool = False
+    frames: bool = False
+    network: Any = None  # a networkx graph, which becomes a `Graph`
+    steps: int | str | None = None  # in place of `duration`
+    start_id: int | str = 0
+    quantum: float | str | None = None
+
+    def __post_init__(self) -> None:
+        if self.network is not None and not isinstance(self.network, Graph):
+            object.__setattr__(self, "network", from_networkx(self.network))
+
+    def divide(
+        self, spec: CachedSpec, method: Method, bake: bool = False
+    ) -> tuple[dict[str, float], dict[str, str]]:
+        """The values that a run can set, and those that need a build. To bake, all need one."""
+        try:
+            _, program = spec.build(method, {})
+        except SpecError:
+            if not self.parameters and self.scenario is None:
+                raise
+            return {}, self.overrides(spec)  # they may replace what the method refuses
+        values = self._values(spec, program.scenarios, program)
+        overrides: dict[str, str] = {}
+        while True:
+            numbers = {
+                name: value
+                for name, value in values.items()
+                if isinstance(value, float) and program.sets(name) and not bake
+            }
+            if len(numbers) + len(overrides) == len(values):
+                return numbers, overrides
+            overrides |= {name: str(values[name]) for name in values.keys() - numbers.keys()}
+            values = {name: overrides.get(name, value) for name, value in values.items()}
+            # An expression can turn a parameter that reads it into a computed one.
+            _, program = spec.build(method, overrides)
+
+    def overrides(self, spec: CachedSpec) -> dict[str, str]:
+        """The scenario's values and the parameters, for `resolve` to take as the spec's own."""
+        scenarios = {} if self.scenario is None else spec.snapshot.resolve({}).model.scenarios
+        return {name: str(value) for name, value in self._values(spec, scenarios).items()}
+
+    def doubts(self, spec: CachedSpec) -> list[Diagnostic]:
+        given = inputs.flatten(self.parameters or {})
+        return spec.outline.doubts(x for x, value in given.items() if inputs.number(x, value))
+
+    def rows_level(self, spec: CachedSpec) -> str | None:
+        """The level to build for. None stands for the innermost, or for a spec with no levels."""
+        levels = spec.outline.levels
+        if self.level is not None and self.level not in (*levels, "all"):
+            hint = inputs.suggest(str(self.level), (*levels, "all") if levels else (), "levels")
+            raise refusal("E702", f"there is no level `{self.level}`", hint)
+        return None if not levels or self.level == levels[-1] else self.level
+
+    def settings(self, program: Program, numbers: Mapping[str, float], seed: int) -> Settings:
+        chosen: dict[str, Any] = {}
+        for name in ("step", "duration", "every"):
+            if (value := getattr(self, name)) is not None:
+                chosen[name] = span(name, value, program.unit_seconds)
+        for name in ("rtol", "atol", "quantum"):
+            if (value := getattr(self, name)) is not None:
+                chosen[name] = inputs.positive(f"`{name}`", value)
+        for name in ("stages", "max_individuals"):
+            if (value := getattr(self, name)) is not None:
+                chosen[name] = inputs.whole(f"`{name}`", value)
+        chosen |= {"network": self.network, "frames": self.frames}
+        return Settings(numbers, seed, only=inputs.places(self.only), **chosen)
+
+    def _values(
+        self,
+        spec: CachedSpec,
+        scenarios: Mapping[str, Mapping[str, object]],
+        program: Program | None = None,
+    ) -> dict[str, float | str]:
+        """With a program, refuses the names that it does not know."""
+        given: dict[str, object] = {}
+        values: dict[str, float | str] = {}
+        if self.scenario is not None:
+            if self.scenario not in scenarios:
+                hint = inputs.suggest(str(self.scenario), scenarios, "scenarios")
+                raise refusal("E702", f"there is no scenario `{self.scenario}`", hint)
+            given |= scenarios[self.scenario]
+        asked = inputs.flatten({} if self.parameters is None else self.parameters)
+        if "delta_t" in asked and emulsion_document(spec.path, spec.snapshot.contents[spec.path]):
+            values[DELTA_T] = repr(inputs.positive("`delta_t`", asked.pop("delta_t")))
+        if program:
+            _check_names(asked, program)
+        for name, value in (given | asked).items():
+            number = inputs.number(f"`{name}`", value)
+            values[name] = str(value).strip() if number is None else number
+        return values
+
+
+def _check_names(names: Iterable[str], program: Program) -> None:
+    known = (*program.settable, *program.computed)
+    if unknown := [name for name in names if name not in known and not program.sets(name)]:
+        raise SpecError(
+            Diagnostic(
+                "E702",
+                f"there is no parameter `{name}` to set",
+                hint=inputs.suggest(name, known, "parameters"),
+            )
+            for name in unknown
+        )
+
+
+def span(name: str, value: Span, unit_seconds: float) -> float:
+    """A length of time in the model's unit, from a number, `6 hours` or a timedelta."""
+    if isinstance(value, timedelta):
+        length: float | None = value.total_seconds() / unit_seconds
+    elif isinstance(value, str) and (match := re.fullmatch(r"(.*?)([^\W\d]+)\s*", value)):
+        amount, unit = inputs.number(f"`{name}`", match[1].strip() or "1"), time_unit(match[2])
+        if unit is None:
+            hint = inputs.suggest(match[2], (f"{each}s" for each in SECONDS), "units")
+            raise RunError("E704", f"`{match[2]}` in `{name}` is not a unit of time", hint=hint)
+        length = None if amount is None else amount * int(SECONDS[unit]) / unit_seconds
+    else:
+        length = inputs.number(f"`{name}`", value)
+    if length is None or length < 0 or (length == 0 and name not in ("duration", "time")):
+        raise RunError(
+            "E704",
+            f"`{name}` must be a length of time above 0, not `{value}`",
+            hint="give a number in the model's unit, or a span such as `6 hours`",
+        )
+    return length

@@ -1,0 +1,214 @@
+"""A spec, a method and a request, built and checked: what every command starts from."""
+
+import platform
+import sys
+import threading
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from dataclasses import replace
+from hashlib import sha256
+from typing import Any
+
+from modelc.analysis.display.text import printable
+from modelc.compiler.build.cache import CachedSpec
+from modelc.compiler.methods.registry import Method
+from modelc.ensemble.events import TraceReader
+from modelc.ensemble.messages import as_json, from_note, plural, refusal
+from modelc.ensemble.request import Request
+from modelc.runtimes.base import inputs
+from modelc.runtimes.base.program import CertaintyError, Graph, Program, Rows
+from modelc.runtimes.engine import driver
+from modelc.spec.diagnostics import Diagnostic, Position, SpecError
+from modelc.spec.language.units import SECONDS
+
+PROVENANCE_FORMAT = 1
+MAX_START_ID = 10**14  # a spreadsheet still tells the runs apart
+
+_CYCLES = {"hour": "day", "weekday": "week", "month": "year", "season": "year"}
+_building = threading.Lock()
+
+
+class Simulation:
+    """Raises SpecError or RunError if it cannot run. Making one compiles nothing."""
+
+    def __init__(
+        self, spec: CachedSpec, method: Method, request: Request, seed: int = 0, bake: bool = False
+    ) -> None:
+        self.spec, self.method, self.request = spec, method, request
+        self._level = request.rows_level(spec)
+        self.first = inputs.whole("the first run's number", request.start_id, 0, MAX_START_ID)
+        numbers, self.overrides = request.divide(spec, method, bake)
+        self._load(certain=False)
+        self.settings = request.settings(self.program, numbers, seed)
+        if request.steps is not None:
+            self._count_steps(request.steps)
+        self._prepare()
+        if request.strict and (approximations := self.approximations):
+            raise SpecError(map(_refused, approximations))
+
+    @property
+    def notes(self) -> tuple[Diagnostic, ...]:
+        """The spec's warnings, then all that this method has to say with these values."""
+        notes = [
+            *self.build.warnings,
+            *self.request.doubts(self.spec),
+            *map(from_note, self.job.notes),
+        ]
+        notes += self._unseen_cycles()
+        unique: dict[object, Diagnostic] = {}
+        for note in notes:
+            unique.setdefault((note.code, note.message, note.at and note.at.line), note)
+        return tuple(unique.values())
+
+    def _unseen_cycles(self) -> Iterator[Diagnostic]:
+        """A step of a whole day reads `hour` at midnight only."""
+        seconds = self.job.spans["step"] * self.program.unit_seconds
+        for clock, (line, column, length) in self.spec.outline.cycles.items():
+            if self.method.stepped and clock in _CYCLES and seconds >= SECONDS[_CYCLES[clock]]:
+                message = f"a step of a {_CYCLES[clock]} or more cannot follow `{clock}`"
+                at = Position(str(self.spec.path), line, column, length)
+                hint = "a step reads it once: shorten --step, or use continuous time"
+                yield Diagnostic("W123", message, at, hint, "warning")
+
+    @property
+    def approximations(self) -> tuple[Diagnostic, ...]:
+        return tuple(note for note in self.notes if note.severity == "approximation")
+
+    def batches(
+        self,
+        runs: int,
+        threads: int | None = None,
+        into: Rows | None = None,
+        progress: driver.Progress | None = None,
+        stop: threading.Event | None = None,
+        first: int | None = None,
+    ) -> Generator[driver.Batch, None, None]:
+        """As `driver.batches`, but goes on with another build from a run that needs one.
+
+        The runs are numbered from `first`, by default the request's. `into` and `progress` count
+        from that run.
+        """
+        start = self.first if first is None else first
+        left = range(start, start + runs)
+        while left:
+            stream = driver.batches(
+                self.job,
+                left,
+                lanes=self.program.lanes,
+                threads=threads,
+                into=None if start else into,  # the driver puts run r in row r
+                progress=progress and (lambda reached: progress(reached - start)),
+                stop=stop,
+            )
+            try:
+                with closing(stream):
+                    for batch in stream:
+                        left = range(batch.runs.stop, left.stop)
+                        rows = self.summarised(batch.rows) if into is None else batch.rows
+                        if start and into is not None:
+                            rows = into.part(batch.first - start, batch.runs.stop - start)
+                            rows.take(batch.rows)
+                        yield batch._replace(rows=rows)
+            except CertaintyError:
+                if self._certain:
+                    raise
+                self._become_certain()
+
+    def program_for(self, certain: bool) -> Program:
+        """The module that can take a `proba` of 1, or the quicker one that cannot."""
+        trace = self.request.events or self.request.frames
+        with _building:
+            return self.spec.build(self.method, self.overrides, certain, self._level, trace)[1]
+
+    def summarised(self, rows: Rows) -> Rows:
+        """The job's rows, with the summaries that come from the events too."""
+        return self.reader.summarised(rows) if self.reader else rows
+
+    def title(self, runs: int, only: int | None = None) -> str:
+        """For so many runs, or `only` for the run of this number."""
+        parts = [self.spec.outline.name, self.method.name]
+        if self.request.scenario is not None:
+            parts.append(f"scenario {self.request.scenario}")
+        if not self.program.deterministic:
+            seed, since = f"seed {self.settings.seed}", f" from run {self.first}" * bool(self.first)
+            parts += (
+                [plural(runs, "run") + since, seed] if only is None else [f"run {only} of {seed}"]
+            )
+        return printable(", ".join(parts))
+
+    def provenance(self, runs: int, complete: bool = True) -> dict[str, Any]:
+        """All that is needed to make these runs again, as JSON can hold it."""
+        from modelc.ensemble.version import __version__
+
+        settings, notes = self.settings, self.notes
+        libraries = (sys.modules.get(name) for name in ("numpy", "numba"))
+        return {
+            "format": PROVENANCE_FORMAT,
+            "model": self.spec.outline.name,
+            "spec": str(self.spec.path),
+            "spec_sha256": self.spec.sha256,
+            "tables_sha256": dict(self.spec.outline.files),
+            "paradigm": self.method.name,
+            "scenario": self.request.scenario,
+            "parameters": {**self.overrides, **self.job.parameters},
+            "given": {**settings.parameters, **self.overrides},
+            "only": list(settings.only),
+            "level": self.request.level,
+            **({"network_sha256": _digest(settings.network)} if settings.network else {}),
+            "seed": settings.seed,
+            "start_id": self.first,
+            "runs": runs,
+            "complete": complete,
+            "time": {"unit": self.program.unit, "start": self.program.start, **self.job.spans},
+            "options": {
+                name: getattr(settings, name) for name in ("rtol", "atol", "quantum", "stages")
+            },
+            "versions": {
+                "modelc": __version__,
+                "python": platform.python_version(),
+                **{each.__name__: each.__version__ for each in libraries if each},
+            },
+            "approximations": [as_json(n) for n in notes if n.severity == "approximation"],
+            "notes": [as_json(n) for n in notes if n.severity != "approximation"],
+        }
+
+    def _count_steps(self, steps: int | str) -> None:
+        if self.request.duration is not None:
+            raise refusal("E704", "both a duration and a number of steps are given", "keep one")
+        count = inputs.whole("the number of steps", steps, least=0)
+        self.settings = replace(self.settings, duration=0)
+        self._prepare()  # only a job knows its step
+        self.settings = replace(self.settings, duration=count * self.job.spans["step"])
+
+    def _prepare(self) -> None:
+        try:
+            self.job = self.program.prepare(self.settings)
+        except CertaintyError:
+            self._become_certain()
+
+    def _become_certain(self) -> None:
+        self._load(certain=True)
+        self.job = self.program.prepare(self.settings)
+
+    def _load(self, certain: bool) -> None:
+        request, self._certain = self.request, certain
+        trace = request.events or request.frames
+        self.build, program = self.spec.build(
+            self.method, self.overrides, certain, self._level, trace
+        )
+        self.reader = TraceReader(program, self.spec.outline) if request.events else None
+        added = self.reader.summaries if self.reader else ()
+        self.program = replace(program, summaries=program.summaries + added)
+
+
+def _digest(graph: Graph) -> str:
+    return sha256(b"".join(part.tobytes() for part in graph if part is not None)).hexdigest()
+
+
+def _refused(approximation: Diagnostic) -> Diagnostic:
+    return replace(
+        approximation,
+        severity="error",
+        message=f"strict mode refuses this approximation: {approximation.message}",
+        hint=approximation.hint or "`modelc check` shows which methods are exact for this spec",
+    )

@@ -1,0 +1,171 @@
+"""Many parameter sets times many runs, made on threads or a cluster and handed back in order."""
+
+import json
+import threading
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from hashlib import sha256
+from typing import Any, NamedTuple
+
+from modelc.ensemble import repeat
+from modelc.ensemble.messages import as_json, from_note, refusal
+from modelc.ensemble.parameter_sets import ParameterSet, Variants, check_alike
+from modelc.ensemble.simulation import Simulation
+from modelc.ensemble.study_job import StudyJob
+from modelc.runtimes.base.program import RunError
+from modelc.runtimes.engine import driver
+from modelc.spec.diagnostics import Diagnostic, SpecError
+
+__all__ = ["PLAIN", "ParameterSet", "Piece", "Study"]
+
+PLAIN = (ParameterSet(None, {}),)  # the sets of a plain run
+
+
+class Piece(NamedTuple):
+    set: int  # its index in the study's sets
+    batch: driver.Batch  # numbered as in a plain run, from the simulation's first
+
+
+class Study:
+    """Every set makes the same runs of the same seed, so run r is paired across sets.
+
+    Raises SpecError or RunError for a set with an unknown name or a faulty expression. A number
+    that the model cannot run with is found when its set's turn comes. `sets` is read by index, and
+    never copied. A deterministic method makes one run of each set.
+    """
+
+    def __init__(self, simulation: Simulation, sets: Sequence[ParameterSet], runs: int) -> None:
+        if not len(sets):
+            raise refusal("E704", "there are no parameter sets to run", "give at least one")
+        self.simulation, self.sets = simulation, sets
+        variants, digest, checked = Variants(simulation), sha256(), {simulation}
+        for index, each in enumerate(sets):
+            try:
+                found, _ = variants.find(each.values)
+                if found not in checked:
+                    check_alike(simulation, found.program, found.job)
+                    checked.add(found)
+            except RunError as error:
+                raise self._in_set(error, index) from None
+            except SpecError as error:
+                raise SpecError(
+                    replace(fault, message=f"{each.describe(index)}: {fault.message}")
+                    for fault in error.diagnostics
+                ) from None
+            values = sorted((name, str(value)) for name, value in each.values.items())
+            digest.update(json.dumps([each.name, values]).encode())
+        self.runs = 1 if all(each.program.deterministic for each in checked) else runs
+        self.total = len(sets) * self.runs
+        self._digest = digest.hexdigest()
+        self._job = StudyJob(variants, sets, self.runs)
+
+    @property
+    def plain(self) -> bool:
+        return len(self.sets) == 1 and self.sets[0] == PLAIN[0]
+
+    @property
+    def notes(self) -> tuple[Diagnostic, ...]:
+        """What the sets that have run have to say, beyond the simulation's own notes."""
+        known = {(note.code, note.site) for note in self.simulation.job.notes}
+        return tuple(
+            from_note(note._replace(message=f"{self.sets[index].describe(index)}: {note.message}"))
+            for index, note in sorted(self._job.noted.values(), key=lambda x: (x[0], x[1].message))
+            if (note.code, note.site) not in known
+        )
+
+    def batches(
+        self,
+        skip: int = 0,
+        threads: int | None = None,
+        client: Any = None,
+        progress: driver.Progress | None = None,
+        stop: threading.Event | None = None,
+    ) -> Generator[driver.Batch, None, None]:
+        """Yield all sets' runs end to end, but for the first `skip`. Close it to abandon them.
+
+        `client` is a Dask client, or a scheduler's address. `progress` is told how many runs of
+        `total` are finished, those skipped included. A failure is raised once every run before it
+        has been yielded, and so is KeyboardInterrupt, after Ctrl-C or `stop`.
+        """
+        simulation = self.simulation
+        if skip >= self.total:
+            return
+        left, lanes = range(skip, self.total), simulation.program.lanes
+        if client is None:
+            stream = driver.batches(
+                self._job, left, lanes=lanes, threads=threads, progress=progress, stop=stop
+            )
+        else:
+            from modelc.ensemble import cluster
+
+            stream = cluster.batches(self._job, left, client, progress, stop)
+        try:
+            with closing(stream):
+                for batch in stream:
+                    yield batch._replace(rows=simulation.summarised(batch.rows))
+        except RunError as error:
+            if error.run is None:
+                raise
+            index, nth = divmod(error.run, self.runs)
+            raise self._in_set(error, index, simulation.first + nth) from None
+
+    def pieces(
+        self,
+        skip: int = 0,
+        threads: int | None = None,
+        client: Any = None,
+        progress: driver.Progress | None = None,
+        stop: threading.Event | None = None,
+    ) -> Generator[Piece, None, None]:
+        """As `batches`, cut where a set ends."""
+        reached = skip
+        with closing(self.batches(skip, threads, client, progress, stop)) as stream:
+            for batch in stream:
+                while reached < batch.runs.stop:
+                    index, nth = divmod(reached, self.runs)
+                    start, reached = reached, min(batch.runs.stop, (index + 1) * self.runs)
+                    rows = batch.rows.part(start - batch.first, reached - batch.first)
+                    yield Piece(index, driver.Batch(self.simulation.first + nth, rows))
+
+    def provenance(self, runs: int | None = None, complete: bool = True) -> dict[str, Any]:
+        """The simulation's, for so many runs of each set, with what the sets add."""
+        record = self.simulation.provenance(self.runs if runs is None else runs, complete)
+        if not self.plain:
+            record |= {"sets": len(self.sets), "sets_sha256": self._digest}
+        for note in self.notes:
+            record["approximations" if note.severity == "approximation" else "notes"].append(
+                as_json(note)
+            )
+        return record
+
+    def identity(self) -> dict[str, Any]:
+        """All that the values depend on. It is equal to itself after a trip through JSON."""
+        simulation = self.simulation
+        record = simulation.provenance(self.runs)
+        kept = (
+            *("spec_sha256", "tables_sha256", "network_sha256", "paradigm", "given", "only"),
+            *("level", "seed", "start_id", "runs", "time", "options"),
+        )
+        identity = {name: record[name] for name in kept if name in record}
+        if self.runs == 1 and simulation.program.deterministic:
+            identity["seed"] = None
+        identity["sets"] = {"count": len(self.sets), "sha256": self._digest}
+        identity["events"] = simulation.request.events
+        identity["versions"] = record["versions"]
+        plain: dict[str, Any] = json.loads(json.dumps(identity))
+        return plain
+
+    def _in_set(self, error: RunError, index: int, run: int | None = None) -> RunError:
+        note, failed = error.note, self.sets[index]
+        message, hints = note.message, [note.hint] * bool(note.hint)
+        if run is not None and note.code != "E770":
+            if f"in run {run}" not in message:
+                message += f", in run {run}"
+            if self.total > 1 or not self.plain:
+                again = repeat.command(self.simulation, failed.values, run)
+                given = " (and give it the same network)" * bool(self.simulation.settings.network)
+                hints.append(f"to repeat just this run{given}: {again}")
+        if not self.plain:
+            message = f"{failed.describe(index)}: {message}"
+        return RunError(note.code, message, note.site, "; ".join(hints), run)

@@ -1,0 +1,84 @@
+"""A study as one job for the driver, whose runs are those of every set, end to end."""
+
+import threading
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modelc.ensemble.parameter_sets import ParameterSet, Variants, check_alike
+from modelc.ensemble.simulation import Simulation
+from modelc.runtimes.base.program import CertaintyError, Note, Rows, RunError, TunableWorker
+
+
+class StudyJob:
+    """Position `set * runs + n` is the nth run of a set. A RunError's `run` is a position."""
+
+    def __init__(self, variants: Variants, sets: Sequence[ParameterSet], runs: int) -> None:
+        self.variants, self.sets, self.runs = variants, sets, runs
+        self.noted: dict[object, tuple[int, Note]] = {}  # each kind, from the first set with it
+        self._lock = threading.Lock()
+
+    def new_rows(self, runs: int) -> Rows:
+        return self.variants.base.job.new_rows(runs)
+
+    def worker(self) -> "StudyWorker":
+        return StudyWorker(self)
+
+    def note(self, index: int, notes: Iterable[Note]) -> None:
+        with self._lock:
+            for note in notes:
+                kind = note.code, note.site
+                if kind not in self.noted or index < self.noted[kind][0]:
+                    self.noted[kind] = index, note
+
+
+class StudyWorker:
+    def __init__(self, job: StudyJob) -> None:
+        self._job = job
+        self._index = -1  # of the set that `_worker` is ready for
+        self._worker: TunableWorker | None = None
+        self._simulation: Simulation | None = None  # whose module that worker runs
+
+    def fill(self, first: int, rows: Rows, halt: NDArray[np.uint8]) -> bool:
+        runs, start_id = self._job.runs, self._job.variants.base.first
+        done, size, certain = 0, len(rows.summaries), False
+        while done < size:
+            index, nth = divmod(first + done, runs)
+            end = min(size, done + runs - nth)
+            try:
+                if index != self._index or certain:
+                    self._turn_to(index, certain)
+                assert self._worker is not None
+                if halt[0] or not self._worker.fill(start_id + nth, rows.part(done, end), halt):
+                    return False
+            except RunError as error:
+                done += 0 if error.run is None else max(0, error.run - start_id - nth)
+                if certain or not isinstance(error, CertaintyError):
+                    error.run = first + done
+                    raise
+                certain = True
+            else:
+                done, certain = end, False
+        return True
+
+    def _turn_to(self, index: int, certain: bool) -> None:
+        base = self._job.variants.base
+        simulation, numbers = self._job.variants.find(self._job.sets[index].values)
+        worker = self._worker if simulation is self._simulation and not certain else None
+        if worker and worker.retune(numbers):  # its notes are those of an earlier set
+            self._index = index
+            return
+        job = simulation.job
+        if certain or numbers != simulation.settings.parameters:
+            program = simulation.program_for(certain)
+            job = program.prepare(replace(simulation.settings, parameters=numbers))
+        check_alike(base, simulation.program, job)
+        for note in job.notes if base.request.strict else ():
+            if note.severity == "approximation":
+                message = f"strict mode refuses this approximation: {note.message}"
+                raise RunError(note.code, message, note.site, note.hint)
+        self._job.note(index, job.notes)
+        self._index, self._worker = index, job.worker()
+        self._simulation = None if certain else simulation

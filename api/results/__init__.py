@@ -1,0 +1,1 @@
+"""What calls return, and files of results. Start at `result.py`."""

@@ -1,0 +1,86 @@
+"""The kinds of file, told apart by their names. A library is imported only for its own kind."""
+
+from pathlib import Path
+from typing import IO, Any, Protocol
+
+from numpy.typing import NDArray
+
+from modelc.ensemble.extras import require
+from modelc.ensemble.messages import refusal
+from modelc.results.stored import csv_format
+from modelc.results.stored.header import Block, Header
+from modelc.runtimes.base.program import Floats
+
+LIBRARIES = {"parquet": ("pyarrow",), "nc": ("h5netcdf", "h5py")}
+PICTURES = ("png", "svg", "pdf", "jpg", "jpeg", "tif", "tiff", "webp")
+# A CSV with one of these names would be opened as something that it is not.
+NOT_CSV = (
+    *PICTURES,
+    *LIBRARIES,
+    *("json", "xls", "xlsx", "ods", "gz", "zip", "yaml", "yml"),
+    *("pq", "feather", "arrow", "nc4", "netcdf", "h5", "hdf5", "zarr", "npz"),
+)
+
+
+class Writer(Protocol):
+    def write(self, block: Block) -> None: ...
+
+    def finish(self, header: Header) -> None: ...
+
+    def abandon(self) -> None: ...
+
+
+class Reader(Protocol):
+    header: Header
+
+    def summaries(self) -> Floats:
+        """As (entries, summaries)."""
+        ...
+
+    def columns(self, start: int, stop: int, which: slice) -> list[NDArray[Any]]:
+        """These columns' values in these entries, flat."""
+        ...
+
+
+def extension(path: Path) -> str:
+    return path.suffix.lower().removeprefix(".")
+
+
+def kind_of(path: Path) -> str:
+    """One of `csv`, `parquet` and `nc`."""
+    kind = extension(path)
+    if kind in LIBRARIES:
+        for library in LIBRARIES[kind]:
+            require(library)
+        return kind
+    if kind in NOT_CSV:
+        hint = "end its name with .csv, .parquet or .nc"
+        if kind in PICTURES:
+            hint = f"for a picture, use `--plot {path}`"
+        message = f"results are kept as CSV, Parquet or NetCDF, which `{path}` is not"
+        raise refusal("E707", message, hint)
+    return "csv"
+
+
+def writer(kind: str, header: Header, file: IO[bytes], beside: IO[bytes] | None = None) -> Writer:
+    if kind == "parquet":
+        from modelc.results.stored import parquet_format
+
+        return parquet_format.Writer(header, file)
+    if kind == "nc":
+        from modelc.results.stored import netcdf_format
+
+        return netcdf_format.Writer(header, file)
+    return csv_format.Writer(header, file, beside)
+
+
+def reader(kind: str, path: Path) -> Reader:
+    if kind == "parquet":
+        from modelc.results.stored import parquet_format
+
+        return parquet_format.Reader(path)
+    if kind == "nc":
+        from modelc.results.stored import netcdf_format
+
+        return netcdf_format.Reader(path)
+    return csv_format.Reader(path)

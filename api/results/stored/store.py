@@ -1,0 +1,207 @@
+"""Runs a study into a file: the one way in, for `run` and `sweep` alike."""
+
+import os
+import signal
+import threading
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from modelc.ensemble.files import at_home, refuse_input, writing
+from modelc.ensemble.messages import as_json, plural, refusal
+from modelc.ensemble.study import Piece, Study
+from modelc.results.stored import draft, formats, resuming
+from modelc.results.stored.draft import Draft
+from modelc.results.stored.header import KEEPS, Header, Sets
+from modelc.results.stored.journal import Journal, folder_of
+from modelc.results.stored.keeping import Keeper
+from modelc.results.stored.signals import Forced, stop_on_signal
+from modelc.results.stored.statistics import STATISTICS
+from modelc.runtimes.base import inputs
+from modelc.runtimes.base.program import RunError
+from modelc.runtimes.engine import driver
+from modelc.spec.diagnostics import Diagnostic
+
+Name: TypeAlias = str | os.PathLike[str]
+
+
+def seed_for(output: Name | None, resume: bool, seed: object) -> int:
+    """The seed that was given, or else that of the work to resume, or else a new one."""
+    if output is not None and os.fspath(output) != "-":
+        path = at_home(output)
+        with writing(path):
+            if path.name and folder_of(path).is_dir():
+                stored = resuming.stored_seed(path, resume)
+                seed = stored if seed is None else seed
+    return inputs.seed(seed)
+
+
+class Store:
+    """Checks the names at once, and touches no file until `run`.
+
+    `output` may be None for no file, or `-` for CSV on standard output. `sweep` is None for a
+    plain run, or else whatever a sweep wants back from its file, as JSON can hold it.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        output: Name | None,
+        keep: str = "rows",
+        resume: bool = False,
+        sweep: Mapping[str, Any] | None = None,
+    ) -> None:
+        self._study, self._keep, self._resume, self._sweep = study, keep, resume, sweep
+        self._wanted = output is not None
+        self.path = None if output is None or os.fspath(output) == "-" else at_home(output)
+        self.total, self.finished, self.recovered = study.total, 0, 0
+        self.written: list[Path] = []
+        self.notes: list[Diagnostic] = []  # on how the results were kept
+        self.names: list[Path] = []  # that it may write
+        self._kind, self._resumable = "csv", False
+        self._begun = False  # until then, a refusal gives its own advice
+        self._check()
+
+    def run(
+        self,
+        each: Callable[[Piece], None] | None = None,
+        threads: int | None = None,
+        client: Any = None,
+        progress: driver.Progress | None = None,
+        stop: threading.Event | None = None,
+        ready: Callable[[], None] | None = None,
+    ) -> None:
+        """Make the runs, and hand `each` every piece in order, the recovered ones first.
+
+        Unless the rows are kept, a recovered piece has only its last time and its summaries.
+        After Ctrl-C or a failed run, what is finished is kept, and the exception raised again.
+        `ready` finishes the caller's other files, before any old one is replaced. It is not
+        called after a failed run.
+        """
+        with ExitStack() as stack:
+            if stop is None and self._wanted:
+                stop = stack.enter_context(stop_on_signal([signal.SIGINT]))
+            keeper = self._open(stack) if self._wanted else None
+            each = each or (lambda piece: None)
+            if keeper and self._resumable:
+                self._recover(keeper, each, stop)
+            pieces = self._study.pieces(self.finished, threads, client, progress, stop)
+            stack.enter_context(closing(pieces))
+            while True:
+                try:
+                    piece = next(pieces, None)
+                except (KeyboardInterrupt, RunError) as error:
+                    if self.finished and not isinstance(error, Forced):
+                        self._commit(keeper, None if isinstance(error, RunError) else ready)
+                    raise
+                if piece is None:
+                    break
+                if keeper:
+                    with writing(self.path or "-"):
+                        keeper.add(piece)
+                        self._resumable = keeper.journal is not None
+                self.finished += len(piece.batch.runs)
+                each(piece)
+            self._commit(keeper, ready)
+
+    def account(self) -> list[str]:
+        """After an exception: what was kept, and how to go on."""
+        lines = []
+        if self.written and self.finished < self.total:
+            lines.append(f"Kept {plural(self.finished, 'finished run')} in {self.written[0]}")
+        if self._resumable and self._begun and self.path:
+            folder = folder_of(self.path)
+            lines.append(f"To go on, add --resume. To start afresh, delete the folder {folder}")
+        return lines
+
+    def _check(self) -> None:
+        path, simulation = self.path, self._study.simulation
+        if self._keep not in KEEPS:
+            hint = inputs.suggest(str(self._keep), KEEPS, "choices")
+            raise refusal("E704", f"`{self._keep}` is not something to keep", hint)
+        if self._keep != "rows" and not self._wanted:
+            message = f"there is no file to keep the {self._keep} in"
+            raise refusal("E707", message, "name one, as in `-o results.csv`")
+        if self._keep == "summaries" and not simulation.program.summaries:
+            hint = "add some to the spec, such as `summaries: {peak: max(I)}`"
+            raise refusal("E707", f"`{simulation.program.name}` has no summaries to write", hint)
+        if path is not None:
+            self._kind = formats.kind_of(path)
+            with writing(path):
+                if path.is_file() or not path.exists():
+                    for name in (path, draft.partial(path)):
+                        self.names += draft.names(name, self._kind)
+                elif path.is_dir():
+                    raise refusal("E707", f"cannot write `{path}`: it is a directory")
+                elif self._kind != "csv":
+                    raise refusal("E707", f"cannot write `{path}`: only CSV can go to a pipe")
+                for name in self.names:
+                    refuse_input(name, simulation.spec)
+        if self._resume and not self.names:
+            hint = "give the same `-o FILE` as before"
+            raise refusal("E760", "only results that go to a file can be resumed", hint)
+
+    def _open(self, stack: ExitStack) -> Keeper:
+        study, journal = self._study, None
+        job = study.simulation.job
+        header = Header(
+            study.simulation.program,
+            job.times,
+            job.levels,
+            Sets.of(study.sets),
+            study.runs,
+            study.simulation.first,
+            self._keep,
+            STATISTICS if self._keep == "statistics" else (),
+            self._sweep,
+        )
+        with writing(self.path or "-"):
+            if self.path and self.names:
+                journal = Journal(self.path)
+                self._resumable = True  # until it is known to hold nothing
+                stack.callback(lambda: journal.close(keep=self._resumable))
+                self._resumable = resuming.holds_work(journal)
+                identity = {**study.identity(), "keep": self._keep, "sweep": self._sweep}
+                seed = study.simulation.settings.seed
+                resuming.begin(journal, self.path, identity, seed, self._resume)
+                self._begun = True
+            file = stack.enter_context(closing(Draft(self.path, self._kind, journal)))
+            file.open(header)
+        return Keeper(header, file, journal)
+
+    def _recover(
+        self, keeper: Keeper, each: Callable[[Piece], None], stop: threading.Event | None
+    ) -> None:
+        with writing(self.path or "-"), closing(keeper.recover()) as pieces:
+            for piece in pieces:
+                if stop and stop.is_set():
+                    raise Forced  # a file of fewer runs must not replace the one that was kept
+                self.recovered = self.finished = self.finished + len(piece.batch.runs)
+                each(piece)
+
+    def _commit(self, keeper: Keeper | None, ready: Callable[[], None] | None) -> None:
+        complete = self.finished == self.total
+        if keeper:
+            with writing(self.path or "-"):
+                keeper.finish(self._final(keeper, complete))
+        if ready:
+            ready()
+        if keeper:
+            with writing(self.path or "-"):
+                self.written = keeper.draft.commit(complete)
+        if keeper and keeper.journal and self.path:
+            self._resumable = not complete
+            if complete:
+                resuming.drop_partial(keeper.journal, self.path, self._kind)
+            else:
+                resuming.note_partial(keeper.journal, self.written)
+
+    def _final(self, keeper: Keeper, complete: bool) -> Header:
+        study = self._study
+        runs = min(self.finished, study.runs)
+        self.notes, provenance = keeper.notes(runs), study.provenance(runs, complete)
+        provenance["approximations"] += map(as_json, self.notes)
+        title = study.simulation.title(runs)
+        return replace(keeper.header, finished=self.finished, title=title, provenance=provenance)

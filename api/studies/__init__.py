@@ -1,0 +1,1 @@
+"""Work that takes many ensembles: `sweep/`, `compare/` and `report/`, and `diff.py`."""

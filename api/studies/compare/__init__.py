@@ -1,0 +1,1 @@
+"""Whether results differ between paradigms, and why. Start at `run.py`."""

@@ -1,0 +1,202 @@
+"""Finds why two sides differ, by changing one thing at a time and then several."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations, groupby
+from math import hypot
+
+from modelc.analysis.display.findings import FINER, Changes, Experiment, Pair
+from modelc.analysis.statistics.sample import Sample, align, died_out_early
+from modelc.analysis.statistics.verdict import LEVEL, Verdict, judge
+from modelc.compiler.methods.features import POLLED
+from modelc.compiler.methods.registry import METHODS
+from modelc.runtimes.base.program import RunError
+from modelc.spec.diagnostics import SpecError
+from modelc.studies.compare.sides import Bench, Side
+
+BUDGET = 60.0  # seconds for one side of an experiment
+_AT_STEPS = {"A504", *POLLED}  # what a method in continuous time does only at steps
+_FEWEST_RUNS = 200
+_CLEARLY = 40  # standard errors in a gap, beyond which more runs tell no more
+
+
+class _NotMade(Exception):
+    """Says why."""
+
+
+class Laboratory:
+    """Keeps each changed side, since several pairs may need it."""
+
+    def __init__(self, bench: Bench, unit_seconds: float, tolerance: float, budget: float) -> None:
+        self._bench, self._unit_seconds = bench, unit_seconds
+        self._tolerance, self._budget = tolerance, budget
+        self._made: dict[tuple[str, Changes, float], Side] = {}
+
+    def pairs(self, sides: Sequence[Side], unit: str, causes: bool) -> Iterator[Pair]:
+        """Judges each pair. Those that are left to chance share the risk of a false alarm."""
+        couples = list(combinations(sides, 2))
+        exact = [a.sample.deterministic and b.sample.deterministic for a, b in couples]
+        level = LEVEL / max(exact.count(False), 1)
+        for (a, b), certain in zip(couples, exact, strict=True):
+            with self._bench.watch(f"Comparing {a.label} and {b.label}", None):
+                verdict = judge(a.sample, b.sample, level, self._tolerance, self._bench.seed)
+            yield Pair(
+                a.label,
+                b.label,
+                verdict.similarity,
+                verdict.difference,
+                self.explain(a, b, verdict) if causes and verdict.difference else (),
+                unit,
+                self._tolerance if certain else None,
+                verdict.margin,
+                causes,
+            )
+
+    def explain(self, a: Side, b: Side, verdict: Verdict) -> tuple[Experiment, ...]:
+        """Tries ever larger sets of changes, and stops at the size that removes the difference."""
+        runs = _runs_needed(a, b, verdict)
+        possible = self._possible(a, b, runs)
+
+        def rank(changes: Changes) -> tuple[bool, int]:
+            # To refine a network is slow, and beside the point if mixing it explains the gap.
+            slow = "mixing" in possible and "mixing" not in changes and changes != ("extinction",)
+            return slow, len(changes)
+
+        sets = [each for n in range(len(possible)) for each in combinations(possible, n + 1)]
+        made: list[Experiment] = []
+        for _, tier in groupby(sorted(sets, key=rank), rank):
+            made += filter(None, (self._experiment(a, b, verdict, each, runs) for each in tier))
+            if any(each.removes for each in made):
+                break
+        return tuple(made)
+
+    def _possible(self, a: Side, b: Side, runs: int) -> Changes:
+        drawn = [side for side in (a, b) if not side.sample.deterministic]
+        one_spec = a.simulation and b.simulation and a.simulation.spec is b.simulation.spec
+        alike = one_spec and a.keeps_contacts and b.keeps_contacts
+        applies = {
+            "mixing": not alike and any(self._contacts_matter(side, runs) for side in (a, b)),
+            "extinction": any(died_out_early(each).any() for each in align(a.sample, b.sample)),
+            **{
+                change: any(_bears_on(change, side) for side in (a, b))
+                for change in ("step", "quantum", "stages")
+            },
+            "population": bool(drawn) and all(side.simulation for side in drawn),
+        }
+        return tuple(change for change, holds in applies.items() if holds)
+
+    def _contacts_matter(self, side: Side, runs: int) -> bool:
+        if not side.keeps_contacts:
+            return False
+        try:
+            mixed = self._changed(side, ("mixing",), runs)
+        except _NotMade:
+            return True  # so that the experiment is listed, with the reason
+        return judge(side.sample, mixed.sample).difference is not None
+
+    def _experiment(
+        self, a: Side, b: Side, before: Verdict, changes: Changes, runs: int
+    ) -> Experiment | None:
+        steps = [self._step(side) for side in (a, b) if _bears_on("step", side)]
+        step = min(steps, default=0.0) / FINER
+        try:
+            x, y = align(*(self._changed(side, changes, runs, step).sample for side in (a, b)))
+        except _NotMade as reason:
+            return Experiment(changes, str(reason))
+        extinct = None
+        if "extinction" in changes:
+            early = died_out_early(x), died_out_early(y)
+            extinct = float(early[0].mean()), float(early[1].mean())
+            if not any(extinct):
+                return None
+            x, y = x.of_runs(~early[0]), y.of_runs(~early[1])
+        after = judge(x, y, tolerance=self._tolerance, seed=self._bench.seed)
+
+        widest = before.difference
+        assert widest is not None
+        old, new = before.gaps[widest.kind], after.gaps[widest.kind]
+        (gap, error), (rest, blur) = (each.at(widest.state, widest.time) for each in (old, new))
+        # "The same" from an experiment too weak to see the gap would be no evidence.
+        shrank = abs(gap) - abs(rest) > 3 * hypot(error, blur)
+        left = new.size / old.size if old.size else 1.0
+        still = after.difference
+        return Experiment(changes, "", after.similarity, left, not still, shrank, extinct, still)
+
+    def _step(self, side: Side) -> float:
+        made = side.simulation
+        assert made is not None
+        return made.job.spans["step"] * made.program.unit_seconds / self._unit_seconds
+
+    def _changed(self, side: Side, changes: Changes, runs: int, step: float = 0.0) -> Side:
+        changes = tuple(change for change in changes if _bears_on(change, side))
+        if not changes:
+            return side
+        key = side.label, changes, step if "step" in changes else 0.0
+        runs = 1 if side.sample.deterministic else min(runs, side.sample.runs)
+        if key not in self._made or self._made[key].sample.runs < runs:
+            try:
+                self._made[key] = self._run(side, changes, runs, step)
+            except SpecError as error:
+                raise _NotMade(error.diagnostics[0].message) from None
+            except RunError as error:
+                raise _NotMade(error.note.message) from None
+        return self._made[key]
+
+    def _run(self, side: Side, changes: Changes, runs: int, step: float) -> Side:
+        from modelc.compiler.build.enlarged import EnlargedSpec
+        from modelc.compiler.passes.enlarge import FACTOR
+
+        made = side.simulation
+        assert made is not None
+        spec, method = made.spec, made.method
+        request = replace(made.request, every=made.job.spans["every"], strict=False)
+        work = runs / side.sample.runs
+        if "mixing" in changes:
+            method = METHODS["compartment:binomial" if method.stepped else "compartment:gillespie"]
+            work *= 0 if method.stepped else 1
+        if "step" in changes:
+            finer = step * self._unit_seconds / made.program.unit_seconds
+            request, work = replace(request, step=finer), work * self._step(side) / step
+        if "quantum" in changes:
+            request, work = replace(request, quantum=made.job.quantum / FINER), work * FINER
+        if "stages" in changes:
+            request, work = replace(request, stages=made.settings.stages * FINER), work * FINER
+        if "population" in changes:
+            spec = EnlargedSpec(spec)
+            work *= 1 if method.family == "steps" else FACTOR
+        if (seconds := work * (side.seconds or 0.0)) > self._budget:
+            raise _NotMade(f"it would take about {seconds:,.0f} s, which is over the budget")
+
+        label = f"{side.label} to test the {' and the '.join(changes)}"
+        simulation = self._bench.prepare(label, spec, method, request)
+        sample = self._bench.run(label, simulation, runs, self._unit_seconds).sample
+        return Side(label, _divided(sample, FACTOR) if "population" in changes else sample)
+
+
+def _bears_on(change: str, side: Side) -> bool:
+    made = side.simulation
+    if made is None:
+        return False
+    codes = {note.code for note in made.approximations}
+    return {
+        "mixing": side.keeps_contacts,
+        "step": made.method.stepped or made.method.fixed_step or bool(codes & _AT_STEPS),
+        "quantum": made.method.order > 0,
+        "stages": "A501" in codes,
+        "population": not side.sample.deterministic,  # a deterministic side is its own limit
+    }.get(change, False)
+
+
+def _runs_needed(a: Side, b: Side, verdict: Verdict) -> int:
+    assert verdict.difference is not None
+    widest, runs = verdict.difference, max(a.sample.runs, b.sample.runs)
+    noise = _CLEARLY * widest.error / (abs(widest.a - widest.b) or 1e-300)
+    return max(_FEWEST_RUNS, round(runs * min(noise, 1) ** 2))
+
+
+def _divided(sample: Sample, factor: int) -> Sample:
+    return replace(
+        sample,
+        counts={name: values / factor for name, values in sample.counts.items()},
+        by_place={name: values / factor for name, values in sample.by_place.items()},
+    )

@@ -1,0 +1,1 @@
+"""One page on a model, under each paradigm. Start at `result.py`."""

@@ -1,0 +1,225 @@
+"""What `Model.report` returns: one page that says what a model is, and what each paradigm gives."""
+
+import io
+import os
+import shlex
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from modelc.analysis.display import diagram, pages, parameters
+from modelc.analysis.display.chart import charts
+from modelc.analysis.display.findings import Pair
+from modelc.analysis.display.text import printable, readable
+from modelc.analysis.statistics.digest import mean_and_range
+from modelc.analysis.statistics.verdict import FALSE_ALARMS
+from modelc.compiler.build.cache import CachedSpec
+from modelc.ensemble import repeat
+from modelc.ensemble.extras import MissingExtraError, require
+from modelc.ensemble.files import check_target, write_file
+from modelc.ensemble.messages import refusal
+from modelc.ensemble.request import Request
+from modelc.models import library
+from modelc.results.equations import equations_of
+from modelc.results.result import Result
+from modelc.results.stored import formats
+from modelc.runtimes.base import inputs
+from modelc.spec.diagnostics import SpecError
+from modelc.spec.encoding import decode
+from modelc.studies.compare.sides import Bench, Watcher
+from modelc.studies.report.survey import reason, survey
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from modelc.analysis.display.plots.panels import Panels
+
+PAGES, PICTURES = (".html", ".htm"), tuple(f".{kind}" for kind in formats.PICTURES)
+
+
+class Report:
+    """`save` writes the page, and `plot` draws its panels as one figure."""
+
+    def __init__(
+        self,
+        spec: CachedSpec,
+        paradigms: Sequence[str],
+        request: Request,
+        runs: int | str | None = None,
+        seed: int | str | None = None,
+        threads: int | str | None = None,
+        causes: bool = True,
+        watch: Watcher = Bench.watch,
+    ) -> None:
+        count = None if runs is None else inputs.whole("the number of runs", runs, least=2)
+        threads = inputs.threads(threads)
+        self.seed: int = inputs.seed(seed)
+        self._spec, self._paradigms, self._causes = spec, paradigms, causes
+        self._written = spec.snapshot.spec()
+        self._charts = charts(self._written)
+        bench = Bench(self.seed, threads, watch)
+        self._survey = survey(spec, paradigms, request, count, bench, causes)
+        self._first = self._survey.simulations[0]
+        self.runs: int = self._survey.runs
+        self.results: dict[str, Result] = {
+            each.label: each.result for each in self._survey.sides if each.result
+        }
+        self.pairs: list[Pair] = self._survey.pairs
+        self.absent: dict[str, str] = self._survey.absent  # why each other method was not run
+        self._missing = {name: _missing(name) for name in ("pygraphviz", "matplotlib")}
+
+    @cached_property
+    def html(self) -> str:
+        spec, record = self._spec, self._first.provenance(self.runs)
+        no_diagram, no_plots = self._missing["pygraphviz"], self._missing["matplotlib"]
+        drawn = [] if no_diagram else self._charts
+        return pages.render(
+            "report",
+            name=spec.outline.name,
+            spec=self._written,
+            record=record,
+            charts=self._charts,
+            no_diagram=no_diagram,
+            pictures=[(chart, diagram.picture([chart], "svg")) for chart in drawn],
+            kinds={arrow.kind for chart in drawn for arrow in chart.arrows},
+            removes=any(node.removed for chart in drawn for node in chart.nodes),
+            equations=list(self._equations()),
+            parameters=parameters.rows(self._written, record["parameters"], record["given"]),
+            methods=[each.method for each in self._survey.simulations],
+            runs=max(each.runs for each in self.results.values()),
+            pairs=self.pairs,
+            false_alarms=FALSE_ALARMS,
+            places=self._first.job.places,
+            no_plots=no_plots,
+            panels=[] if no_plots else list(self._plots()),
+            figures=list(self._figures()),
+            absent=self.absent,
+            notes=self._notes(),
+            command=self.command,
+            files={spec.path.name: spec.sha256, **spec.outline.files},
+            text=decode(spec.snapshot.contents[spec.path])[0],
+        )
+
+    @property
+    def command(self) -> str:
+        """What makes this report again, from the spec's folder."""
+        path = self._spec.path
+        own = library().get(path.stem)
+        name = path.stem if own and own.resolve() == path.resolve() else path.name
+        words = ["modelc", "report", f"./{name}" if name.startswith("-") else name]
+        for paradigm in self._paradigms:
+            words += ["--paradigm", paradigm]
+        words += ["--runs", str(self.runs), "--seed", str(self.seed)]
+        words += repeat.options(self._first, {})
+        if data := self._spec.snapshot.data:
+            words += ["--input-dir", os.path.relpath(data, path.parent)]
+        return shlex.join(words + ["--no-causes"] * (not self._causes))
+
+    @property
+    def remarks(self) -> list[str]:
+        """What the page lacks, and why."""
+        lacks = {"pygraphviz": "picture of the diagram", "matplotlib": "plots"}
+        return [
+            *(printable(f"{method} {why}.") for method, why in self.absent.items()),
+            *(f"The page has no {lacks[k]}, since {v}." for k, v in self._missing.items() if v),
+        ]
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        target = check_target(path, PAGES, self._spec)
+        write_file(target, self.html.encode(errors="replace"), self._spec)
+        return target
+
+    def plot(
+        self, path: str | os.PathLike[str] | None = None, machine: str | None = None
+    ) -> "Figure":
+        """A panel for each paradigm with the ODE on top, by default for the first machine.
+
+        With a path, the figure is saved there. Without one it is pyplot's, for `pyplot.show()`.
+        """
+        require("matplotlib")
+        from modelc.analysis.display.plots import plot
+
+        names = [chart.name for chart in self._charts if not chart.level]
+        if machine is not None and machine not in names:
+            hint = inputs.suggest(str(machine), names, "state machines")
+            raise refusal("E702", f"there is no state machine `{machine}`", hint)
+        figure = self._panels(machine or self._changing()[0]).figure(pyplot=path is None)
+        if path is not None:
+            target, content = check_target(path, PICTURES, self._spec), io.BytesIO()
+            plot.save(figure, content, target.suffix[1:].lower())
+            write_file(target, content.getvalue(), self._spec)
+        return figure
+
+    def __repr__(self) -> str:
+        name = printable(self._spec.outline.name)
+        return f"<modelc.Report of {name!r} under {', '.join(self.results)}>"
+
+    def _repr_html_(self) -> str:
+        """In a frame, the page's styles leave the notebook's alone."""
+        looks = "width: 100%; height: 40rem; border: 0"
+        return f'<iframe title="Report" style="{looks}" srcdoc="{escape(self.html)}"></iframe>'
+
+    def _equations(self) -> Iterator[tuple[str, str, Sequence[str]]]:
+        """Each section's title, MathML and notes. The parameters have a table of their own."""
+        settings = self._first.settings
+        given = {**settings.parameters, **self._first.overrides}
+        try:
+            sheet = equations_of(self._spec, given, None, None, None, settings.stages)
+        except SpecError as error:
+            yield "", "", [f"This model has no differential equations: {reason(error)}."]
+            return
+        for section in (each for each in sheet.sections if each.title != "Parameters"):
+            mathml = replace(sheet, sections=(section,)).mathml if section.lines else ""
+            yield section.title, mathml, section.notes
+
+    def _changing(self) -> list[str]:
+        """The machines worth a plot: that of the infection, then any other with an arrow."""
+        machines = [chart for chart in self._charts if not chart.level]
+        names = [chart.name for chart in machines if chart.arrows] or [machines[0].name]
+        return sorted(names, key=lambda name: not self._spec.outline.infected.get(name))
+
+    def _plots(self) -> Iterator[tuple[str, "Panels"]]:
+        for machine in self._changing():
+            yield machine, (panels := self._panels(machine))
+            if near := panels.close_up():
+                yield f"{machine}: the infected, on their own scale", near
+
+    def _panels(self, machine: str) -> "Panels":
+        from modelc.analysis.display.plots.panels import Panels
+
+        samples = {each.label: each.sample for each in self._survey.sides}
+        return Panels(self._first.program, machine, samples)
+
+    def _figures(self) -> Iterator[tuple[str, list[tuple[str, str]]]]:
+        """Each summary and each last count, under each method."""
+        program, results = self._first.program, list(self.results.values())
+        for name in program.summaries:
+            yield name, [mean_and_range(each.summary[name]) for each in results]
+        end = f"{program.unit} {readable(results[0].time[-1])}"
+        for column in (each for each in program.columns if each.machine):
+            last = (each.sample.counts[column.name][:, -1] for each in self._survey.sides)
+            yield f"{column.name} at {end}", [*map(mean_and_range, last)]
+
+    def _notes(self) -> list[dict[str, Any]]:
+        """Each one once, with the lines and methods that it is about. Approximations come first."""
+        found: dict[tuple[str, str], dict[str, Any]] = {}
+        for result in self.results.values():
+            for note in result.notes:
+                blank = {**vars(note), "lines": {}, "methods": {}}
+                entry = found.setdefault((note.code, note.message), blank)
+                entry["methods"][result.paradigm] = None
+                if note.at and note.at.file == str(self._spec.path):
+                    entry["lines"][note.at.line] = None
+        order = ("approximation", "warning", "note")
+        return sorted(found.values(), key=lambda each: order.index(each["severity"]))
+
+
+def _missing(library: str) -> MissingExtraError | None:
+    try:
+        require(library)
+    except MissingExtraError as error:
+        return error
+    return None

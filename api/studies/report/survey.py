@@ -1,0 +1,102 @@
+"""The runs behind a report: one spec under each method that can, with the reasons of the rest."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from modelc.analysis.display.findings import Pair
+from modelc.analysis.statistics.verdict import TOLERANCE
+from modelc.analysis.statistics.workload import FEWEST, Size
+from modelc.compiler.build.cache import CachedSpec
+from modelc.compiler.methods.registry import USUAL, Method, find_method
+from modelc.ensemble.request import Request
+from modelc.ensemble.simulation import Simulation
+from modelc.runtimes.base.program import RunError
+from modelc.spec.diagnostics import SpecError
+from modelc.studies.compare.causes import Laboratory
+from modelc.studies.compare.sides import Bench, Side
+
+TOO_LONG = "would take long on a model of this size. To run it anyway, name it with --paradigm"
+BUDGET = 5.0  # seconds for one side of an experiment
+
+
+@dataclass(frozen=True)
+class Survey:
+    simulations: list[Simulation]
+    sides: list[Side]  # one for each simulation, labelled with its method
+    pairs: list[Pair]
+    absent: dict[str, str]  # why each other method has none
+    runs: int
+
+
+def survey(
+    spec: CachedSpec,
+    paradigms: Sequence[str],
+    request: Request,
+    runs: int | None,
+    bench: Bench,
+    causes: bool,
+) -> Survey:
+    """With no paradigms, the spec's own and the usual ones, but for any that would take long."""
+    own = find_method(spec.outline.paradigm)
+    usual = sorted(USUAL, key=lambda name: ":" in name)  # the four paradigms come first
+    methods = list(dict.fromkeys(map(find_method, paradigms or (*usual, own.name))))
+    errors: dict[Method, SpecError | RunError] = {}
+    ready: dict[Method, Simulation] = {}
+    for method in methods:
+        try:
+            ready[method] = bench.prepare(method.name, spec, method, request)
+        except (SpecError, RunError) as error:
+            errors[method] = error
+    if not ready:
+        raise errors.get(own) or errors[methods[0]]
+    absent = {
+        method: "refuses the spec: " + reason(error).replace(f"{method.name} cannot", "it cannot")
+        for method, error in errors.items()
+    }
+    pilot = own if own in ready else next(iter(ready))
+    program = ready[pilot].program
+
+    if runs is None or not paradigms:
+        size = _size(ready[pilot], bench.run(pilot.name, ready[pilot], 1, program.unit_seconds))
+        for method in [] if paradigms else list(ready):
+            if method != pilot and size.runs(method) < (1 if method.draws == "MEAN" else FEWEST):
+                del ready[method]
+                absent[method] = TOO_LONG
+        runs = runs or size.runs_of_all([each for each in ready if each.draws != "MEAN"])
+
+    done: dict[Method, Side] = {}
+    for method, simulation in ready.items():
+        try:
+            done[method] = bench.run(method.name, simulation, runs, program.unit_seconds)
+        except RunError as error:
+            errors[method], absent[method] = error, f"failed: {reason(error)}"
+    if not done:
+        raise errors[pilot]
+    sides = list(done.values())
+    laboratory = Laboratory(bench, program.unit_seconds, TOLERANCE, BUDGET)
+    return Survey(
+        [ready[method] for method in done],
+        sides,
+        list(laboratory.pairs(sides, program.unit, causes)),
+        {method.name: absent[method] for method in methods if method in absent},
+        runs,
+    )
+
+
+def _size(simulation: Simulation, one: Side) -> Size:
+    program, job, sample = simulation.program, simulation.job, one.sample
+    return Size(
+        individuals=float(np.sum([sample.counts[name] for name in sample.machines[0]], 0).max()),
+        cells=job.places * math.prod(map(len, sample.machines)),
+        steps=job.spans["duration"] / job.spans["step"],
+        values=len(job.times) * job.places * len(program.columns),
+    )
+
+
+def reason(error: SpecError | RunError) -> str:
+    notes = error.diagnostics if isinstance(error, SpecError) else [error.note]
+    said = (f"{note.message} ({note.code})" for note in notes if note.severity == "error")
+    return "; ".join(dict.fromkeys(said))

@@ -1,0 +1,172 @@
+"""A sweep, checked and ready: what `modelc sweep` and `Model.sweep` start from."""
+
+import os
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from modelc.analysis.statistics.measures import Measures
+from modelc.ensemble.messages import plural, refusal
+from modelc.ensemble.parameter_sets import Variants, check_alike
+from modelc.ensemble.simulation import Simulation
+from modelc.ensemble.study import Study
+from modelc.results.result import Interrupted
+from modelc.results.stored.contents import load
+from modelc.results.stored.store import Store
+from modelc.runtimes.base.program import CertaintyError, Floats, Rows, RunError
+from modelc.runtimes.engine import driver
+from modelc.studies.sweep.designs import Design, Wanted
+from modelc.studies.sweep.result import Sweep
+
+Progress: TypeAlias = driver.Progress | None
+
+
+class Experiment:
+    """Raises SpecError or RunError if it cannot run. Making one compiles nothing."""
+
+    def __init__(
+        self, simulation: Simulation, wanted: Wanted, runs: int, measures: Sequence[str] = ()
+    ) -> None:
+        self.simulation, program = simulation, simulation.program
+        if simulation.request.events:
+            raise refusal("E721", "a sweep keeps no events", "use `run` for the set that you want")
+        self.measures = Measures(measures, program.summaries, program.columns)
+        self.design = Design(simulation, wanted)
+        self.layout = self.design.layout
+        self._try_extremes()
+        self.study = Study(simulation, self.design, runs)
+
+    def measure(self, rows: Rows) -> Floats:
+        """As (runs, measures)."""
+        program = self.simulation.program
+        summaries = dict(zip(program.summaries, rows.summaries.T, strict=True))
+        columns = driver.by_column(program.columns, rows) if self.measures.from_rows else {}
+        return self.measures.of(summaries, columns, self.simulation.job.times)
+
+    def store(self, output: str | os.PathLike[str] | None, keep: str, resume: bool) -> Store:
+        store = Store(self.study, output, keep, resume, self.layout.record())
+        for path in store.names:
+            self.refuse_input(path)
+        return store
+
+    def refuse_input(self, path: Path) -> None:
+        if any(path.resolve() == each.resolve() for each in self.design.files):
+            raise refusal("E707", f"`{path}` holds the parameter sets", "choose another name")
+
+    def provenance(self, complete: bool = True) -> dict[str, Any]:
+        return {**self.study.provenance(complete=complete), "sweep": self.layout.record()}
+
+    def _try_extremes(self) -> None:
+        """A range that ends where the model cannot run should not fail after hours."""
+        variants = Variants(self.simulation)
+        for index in self.design.extremes():
+            try:
+                found, numbers = variants.find(self.design[index].values)
+                job = found.program.prepare(replace(found.settings, parameters=numbers))
+                check_alike(self.simulation, found.program, job)
+            except CertaintyError:
+                continue  # it gets a build of its own
+            except RunError as error:
+                code, _, message, site, hint = error.note
+                raise RunError(
+                    code, f"with {self.layout.name(index)}: {message}", site, hint
+                ) from None
+
+
+def gather(
+    experiment: Experiment, keep: str, threads: int | None, client: Any, progress: Progress
+) -> Sweep:
+    """Run it, and hold the results in memory."""
+    if keep not in ("rows", "summaries"):
+        hint = "keep `rows` or `summaries`, or name an `output` file for `statistics`"
+        raise refusal("E704", f"a sweep in memory cannot keep `{keep}`", hint)
+    gathering = Gathering(experiment, keep == "rows")
+    try:
+        with closing(experiment.study.batches(0, threads, client, progress)) as batches:
+            for batch in batches:
+                gathering.add(batch.rows)
+    except KeyboardInterrupt:
+        raise SweepInterrupted(gathering.sweep()) from None
+    return gathering.sweep()
+
+
+def to_file(
+    experiment: Experiment, store: Store, threads: int | None, client: Any, progress: Progress
+) -> Sweep:
+    """Run it into a file, and read it from there."""
+    if not store.names:
+        hint = "end its name with .csv, .parquet or .nc"
+        raise refusal("E707", "`output` must be a file, for the sweep is read from it", hint)
+
+    def read() -> Sweep:
+        return Sweep.from_contents(load(store.written[0]), experiment.measures.names)
+
+    try:
+        store.run(None, threads, client, progress)
+    except BaseException as error:
+        if isinstance(error, KeyboardInterrupt) and store.written:
+            raise SweepInterrupted(read()) from None
+        for line in store.account():
+            error.add_note(line.replace("--resume", "resume=True"))
+        raise
+    return read()
+
+
+class SweepInterrupted(Interrupted):
+    """Ctrl-C stopped `Model.sweep`. `result` is a Sweep of the sets that were finished."""
+
+    def __init__(self, sweep: Any) -> None:
+        super().__init__(sweep)
+        self.args = (f"this exception's `result` holds {plural(len(sweep), 'finished set')}",)
+
+
+class Gathering:
+    """Keeps the runs of a sweep in memory."""
+
+    def __init__(self, experiment: Experiment, rows: bool) -> None:
+        self._experiment, study = experiment, experiment.study
+        self._names = (*study.simulation.program.summaries, *experiment.measures.names)
+        job = study.simulation.job
+        try:
+            self._rows = driver.allocate(job, study.total) if rows else None
+            driver.check_size(study.total, 8 * len(self._names))
+        except RunError as error:
+            hint = "make fewer runs, or write them to a file with `output=`"
+            hint = "keep less with `keep='summaries'`, " * rows + hint
+            raise RunError(error.note.code, error.note.message, hint=hint) from None
+        self._values = np.empty((study.total, len(self._names)))
+        self._finished = 0
+
+    def add(self, rows: Rows) -> None:
+        start = self._finished
+        stop = start + len(rows.summaries)
+        self._values[start:stop] = np.hstack([rows.summaries, self._experiment.measure(rows)])
+        if self._rows is not None:
+            self._rows.counts[start:stop], self._rows.values[start:stop] = rows.counts, rows.values
+        self._finished = stop
+
+    def sweep(self) -> Sweep:
+        """Of the points at which every scenario is finished."""
+        experiment, study = self._experiment, self._experiment.study
+        program, job = study.simulation.program, study.simulation.job
+        layout = experiment.layout.finished(self._finished // study.runs)
+
+        def by_set(array: Any) -> Any:
+            return array.reshape(-1, study.runs, *array.shape[1:])[: layout.sets]
+
+        columns = {} if self._rows is None else driver.arrays(program.columns, job, self._rows)
+        return Sweep(
+            program,
+            experiment.provenance(complete=self._finished == study.total),
+            layout,
+            study.runs,
+            dict(zip(self._names, map(by_set, self._values.T), strict=True)),
+            experiment.measures.names,
+            job.times.copy(),
+            job.levels,
+            (lambda name: by_set(columns[name])) if columns else None,
+        )

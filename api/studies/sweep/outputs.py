@@ -1,0 +1,152 @@
+"""What `modelc sweep` makes of the runs as they pass: its account, its tables and its plot."""
+
+import csv
+import io
+import json
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modelc.analysis.display import sweep_columns, sweep_tables
+from modelc.analysis.statistics.sensitivity import all_indices
+from modelc.analysis.statistics.tally import Tally
+from modelc.compiler.build.atomic import PendingFile
+from modelc.ensemble.extras import require
+from modelc.ensemble.files import check_target, writing
+from modelc.ensemble.messages import refusal
+from modelc.ensemble.study import Piece
+from modelc.results.stored.formats import PICTURES
+from modelc.runtimes.engine.csv_writer import as_text
+from modelc.studies.sweep.experiment import Experiment
+from modelc.studies.sweep.result import check_against
+
+_ROWS_AT_ONCE = 10_000
+
+
+class SweepOutputs:
+    """Files are opened before the work starts, and put in place when all of it is done."""
+
+    def __init__(self, experiment: Experiment, taken: Sequence[Path]) -> None:
+        self._experiment = experiment
+        self.title = self.account = ""
+        self._tally = Tally(experiment.layout, experiment.measures.names, experiment.study.runs)
+        self._taken = list(taken)
+        self._files: list[PendingFile] = []
+        self._beside: list[PendingFile] = []  # the provenance of each CSV
+        self._table: _Csv | None = None
+        self._summary: _Csv | None = None
+        self._plot: PendingFile | None = None
+        self._against: tuple[str, ...] = ()
+
+    def open(
+        self, table: str | None, summary: str | None, plot: str | None, against: Sequence[str]
+    ) -> None:
+        """Each is a file's name. For CSV, `-` is standard output."""
+        self._against = check_against(against, self._experiment.layout)
+        if plot is not None:
+            require("matplotlib")
+            self._plot = self._begin(plot, [f".{kind}" for kind in PICTURES])
+        elif against:
+            raise refusal("E750", "`--against` is the axis of a plot", "add `--plot FILE.png`")
+        self._table, self._summary = self._csv(table), self._csv(summary)
+
+    def add(self, piece: Piece) -> None:
+        experiment = self._experiment
+        values = experiment.measure(piece.batch.rows)
+        self._tally.add(values)
+        if self._summary:
+            runs = np.array(piece.batch.runs)
+            measures = dict(zip(experiment.measures.names, values.T, strict=True))
+            sets = np.full(len(runs), piece.set)
+            self._summary.write(sweep_columns.by_run(experiment.layout, sets, runs, measures))
+
+    def finish(self) -> None:
+        """Make the account and, if every set is finished, fill the files."""
+        study, program = self._experiment.study, self._experiment.simulation.program
+        outcomes = self._tally.outcomes()
+        if not outcomes.layout.points:
+            return
+        indices = all_indices(outcomes)
+        seed = study.simulation.settings.seed
+        self.title = heading = sweep_tables.title(program, outcomes.layout, study.runs, seed)
+        self.account = str(sweep_tables.account(outcomes, indices, program))
+        if self._tally.finished < study.total:
+            return
+        if self._table:
+            by_set = not indices
+            self._table.write(
+                sweep_columns.by_set(outcomes) if by_set else sweep_columns.by_parameter(indices)
+            )
+        if self._plot:
+            from modelc.analysis.display.plots import plot, sweep_plot
+
+            figure = sweep_plot.draw(outcomes, self._against, indices, heading)
+            with writing(self._plot.path):
+                plot.save(figure, self._plot.file, self._plot.path.suffix.lower()[1:])
+        record = self._experiment.provenance()
+        for file in self._files:
+            with writing(file.path):
+                if file in self._beside:
+                    file.file.write(json.dumps(record, indent=2).encode() + b"\n")
+                file.close()  # all of them, before any old file is replaced
+
+    def commit(self) -> list[Path]:
+        for file in self._files:
+            with writing(file.path):
+                file.commit()
+        return [file.path for file in self._files if not file.streams]
+
+    def close(self) -> None:
+        """Remove whatever was not committed."""
+        self._tally.close()
+        for file in self._files:
+            file.discard()
+
+    def _csv(self, name: str | None) -> "_Csv | None":
+        if name is None:
+            return None
+        if name == "-":
+            return _Csv(name, sys.stdout.buffer)
+        pending = self._begin(name, [".csv"])
+        self._beside.append(self._begin(f"{name}.json", [".json"]))
+        return _Csv(name, pending.file)
+
+    def _begin(self, name: str, suffixes: Sequence[str]) -> PendingFile:
+        path = check_target(name, suffixes, self._experiment.simulation.spec)
+        self._claim(path)
+        with writing(path):
+            self._files.append(PendingFile(path))
+        return self._files[-1]
+
+    def _claim(self, path: Path) -> None:
+        self._experiment.refuse_input(path)
+        if any(path.resolve() == each.resolve() for each in self._taken):
+            raise refusal("E707", f"`{path}` is named twice", "give each result its own file")
+        self._taken.append(path)
+
+
+class _Csv:
+    def __init__(self, name: str, file: IO[bytes]) -> None:
+        self._name, self._file, self._headed = name, file, False
+
+    def write(self, columns: Mapping[str, NDArray[Any]]) -> None:
+        for start in range(0, len(next(iter(columns.values()))), _ROWS_AT_ONCE):
+            text = io.StringIO()
+            writer = csv.writer(text, lineterminator="\n")
+            if not self._headed:
+                writer.writerow(map(as_text, columns))
+                self._headed = True
+            cells = (_cells(each[start : start + _ROWS_AT_ONCE]) for each in columns.values())
+            writer.writerows(zip(*cells, strict=True))
+            with writing(self._name):
+                self._file.write(text.getvalue().encode())
+
+
+def _cells(values: NDArray[Any]) -> list[object]:
+    if values.dtype.kind == "U":
+        return [as_text(each) for each in values.tolist()]
+    return ["" if each != each else each for each in values.tolist()]

@@ -1,0 +1,123 @@
+"""What an expression reads, through the parameters that it names, and so how often it changes."""
+
+from collections.abc import Iterable
+from enum import IntEnum
+
+from modelc.compiler.ir.model import Model, SetParameter
+from modelc.compiler.ir.symbols import (
+    EVERYWHERE,
+    STEP,
+    Carried,
+    Draw,
+    Expr,
+    Measured,
+    Named,
+    Nearby,
+    Other,
+    Own,
+    Place,
+    SumOver,
+    TimeInState,
+    Word,
+)
+from modelc.compiler.ir.terms import Call, Checked, Local
+from modelc.compiler.ir.walk import each, rebuilt
+
+
+class Stage(IntEnum):
+    """Each changes more often than the one before."""
+
+    CONSTANT = 0
+    SITE = 1  # from place to place, but not during a run
+    PLACE = 2  # with the time and the counts
+    GROUP = 3  # with the individual's states
+    PERSON = 4
+    PINNED = 5  # must be worked out where it stands
+
+
+_STAGES = {
+    Place: Stage.SITE,
+    Own: Stage.GROUP,
+    Other: Stage.GROUP,
+    Carried: Stage.PERSON,
+    Nearby: Stage.PERSON,
+    TimeInState: Stage.PERSON,
+    Draw: Stage.PERSON,
+    Local: Stage.PINNED,
+    Call: Stage.PINNED,
+    Checked: Stage.PINNED,
+}
+
+
+class Reader:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.changing = {
+            action.name for action in each(SetParameter, (model.machines, model.events))
+        }
+        self._leaves: dict[Expr, frozenset[Expr]] = {}
+        self._expanded: dict[Expr, Expr] = {}
+
+    def leaves(self, *exprs: Expr) -> frozenset[Expr]:
+        """All that the expressions read which is not constant."""
+        for expr in exprs:
+            if expr not in self._leaves:
+                self._leaves[expr] = self._find_leaves(expr)
+        return frozenset().union(*(self._leaves[expr] for expr in exprs))
+
+    def _find_leaves(self, expr: Expr) -> frozenset[Expr]:
+        if isinstance(expr, Named):
+            if expr.name in self.changing:
+                return frozenset({expr})
+            value = self.model.parameters[expr.name].value
+            return frozenset() if value is None or value.has(Draw) else self.leaves(value)
+        if expr in (STEP, EVERYWHERE) or isinstance(expr, Word):
+            return frozenset()
+        if expr.is_Symbol:
+            return frozenset({expr})
+        found = self.leaves(*expr.args)
+        if isinstance(expr, SumOver):
+            return found - {expr.args[1]}
+        if isinstance(expr, Draw | Call) or (isinstance(expr, Checked) and found):
+            return found | {expr}
+        return found
+
+    def stage(self, *exprs: Expr) -> Stage:
+        stages = (_STAGES.get(type(leaf), Stage.PLACE) for leaf in self.leaves(*exprs))
+        return max(stages, default=Stage.CONSTANT)
+
+    def reads(self, kind: type | tuple[type, ...], *exprs: Expr) -> bool:
+        return any(isinstance(leaf, kind) for leaf in self.leaves(*exprs))
+
+    def reads_only(self, kind: type | tuple[type, ...], *exprs: Expr) -> bool:
+        """Which place it is does not count, since that never changes."""
+        return all(isinstance(leaf, (kind, Place)) for leaf in self.leaves(*exprs))
+
+    def definition(self, expr: Expr) -> Expr | None:
+        """The value of a parameter that has to be worked out as the run goes."""
+        if isinstance(expr, Named) and expr.name not in self.changing and self.leaves(expr):
+            return self.model.parameters[expr.name].value
+        return None
+
+    def expand(self, expr: Expr) -> Expr:
+        """The expression with those parameters written out."""
+        if expr not in self._expanded:
+            value = self.definition(expr)
+            self._expanded[expr] = (
+                rebuilt(expr, self.expand) if value is None else self.expand(value)
+            )
+        return self._expanded[expr]
+
+    def measures(self, exprs: Iterable[Expr]) -> list[str]:
+        """The measures that the expressions need, each after those that it reads."""
+        found: dict[str, None] = {}
+        for name in sorted(leaf.name for leaf in self.leaves(*exprs) if isinstance(leaf, Measured)):
+            measure = self.model.measures[name]
+            found |= dict.fromkeys([*self.measures((measure.condition, measure.value)), name])
+        return list(found)
+
+    def with_measures(self, exprs: Iterable[Expr]) -> list[Expr]:
+        """The expressions, and those inside the measures that they need."""
+        exprs = list(exprs)
+        measures = [self.model.measures[name] for name in self.measures(exprs)]
+        return [*exprs, *(part for each in measures for part in (each.condition, each.value))]

@@ -1,0 +1,105 @@
+"""Separates the two ways in which a model reads the clock.
+
+A *switch* is a comparison or a rounding of the time alone: it is constant between its edges.
+Methods in continuous time stop at each edge and read switches at `MOMENT`, inside the stretch, so
+a solver never sees the far side of a pulse. What still reads `TIME` afterwards varies smoothly.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import sympy as sp
+
+from modelc.compiler.ir.model import Model
+from modelc.compiler.ir.reads import Reader
+from modelc.compiler.ir.symbols import (
+    TIME,
+    AtMost,
+    Builtin,
+    Equal,
+    Expr,
+    Floor,
+    Greatest,
+    If,
+    Least,
+    Less,
+    Lookup,
+    Magnitude,
+    Modulo,
+    Named,
+    Other,
+    Own,
+    Series,
+)
+from modelc.compiler.ir.terms import MOMENT, Row, Table
+from modelc.compiler.ir.walk import expressions, rebuilt, with_expressions
+
+
+def open_series(model: Model) -> Model:
+    """Write each series as a line, which is flat if stepwise, on the row that the time selects."""
+
+    def opened(expr: Expr) -> Expr:
+        if not isinstance(expr, Series):
+            return rebuilt(expr, opened)
+        named, time, *indices = expr.args
+        row = Row(Table(f"{named.name} times"), time)
+        level, slope = (
+            Lookup(Table(f"{named.name} {x}"), row, *indices) for x in ("level", "slope")
+        )
+        if not model.parameters[named.name].linear:
+            return level
+        return level + slope * (time - Lookup(Table(f"{named.name} from"), row))
+
+    if all(parameter.times is None for parameter in model.parameters.values()):
+        return model
+    return with_expressions(model, opened)
+
+
+class Switches:
+    def __init__(self, model: Model) -> None:
+        self._reader = Reader(model)
+        self._found: dict[Expr, None] = {}
+        self._frozen: dict[Expr, Expr] = {}
+        self.model = with_expressions(model, self._freeze)
+
+    def among(self, exprs: Iterable[Expr]) -> list[Expr]:
+        """The switches in some expressions of the first model. In each, inner ones are frozen."""
+        self._found, self._frozen = {}, {}
+        for expr in self._reader.with_measures(exprs):
+            if TIME in self._reader.leaves(expr):
+                self._freeze(self._reader.expand(expr))
+        return list(self._found)
+
+    def _freeze(self, expr: Expr) -> Expr:
+        if expr not in self._frozen:
+            self._frozen[expr] = self._freeze_anew(expr)
+        return self._frozen[expr]
+
+    def _freeze_anew(self, expr: Expr) -> Expr:
+        reader = self._reader
+        if TIME not in reader.leaves(expr):
+            return expr
+        kinds = Less | AtMost | Equal | Floor | Row | Modulo | Least | Greatest | Magnitude
+        clock_alone = reader.reads_only((Builtin, Named, Own, Other, Table), expr)
+        if not (isinstance(expr, kinds) and clock_alone):
+            return rebuilt(expr, self._freeze)
+        expr = rebuilt(reader.expand(expr), self._freeze)
+        if not expr.has(TIME):
+            return expr
+        a, b = expr.args[0], expr.args[-1]
+        if isinstance(expr, Modulo):
+            return a - b * self._switch(Floor(a / b))
+        if isinstance(expr, Magnitude):
+            return If(self._switch(Less(a, 0)), -a, a)
+        if isinstance(expr, Least | Greatest):
+            return If(self._switch(Less(a, b)), *((a, b) if isinstance(expr, Least) else (b, a)))
+        return self._switch(expr)
+
+    def _switch(self, expr: Expr) -> Expr:
+        self._found[expr] = None
+        return expr.xreplace({TIME: MOMENT})
+
+
+def dynamics(model: Model) -> list[sp.Basic]:
+    """The expressions that steer a run or watch it throughout, as the columns do not."""
+    return list(expressions(replace(model, parameters={}, measures={}, columns=(), summaries=())))

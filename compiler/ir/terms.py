@@ -1,0 +1,64 @@
+"""What lowering adds to the vocabulary of `symbols`, on the way from a model to code."""
+
+import sympy as sp
+
+from modelc.compiler.ir.symbols import Builtin, Expr, Word
+
+# A time at which every condition on the clock alone is what it is throughout the current stretch.
+MOMENT = Builtin("moment")
+
+
+class Local(sp.Symbol):
+    """Code that is printed as it stands: `p.beta`, `here.I`, `who.age`."""
+
+
+class Table(sp.Symbol):
+    """`NAME PART`: one of the arrays that the set-up makes of a series."""
+
+
+class Open(sp.Symbol):
+    """1 if the route of this number leads anywhere from the individual's place."""
+
+
+class Slope(sp.Symbol):
+    """How fast the count of this name changes along the direction of a Jacobian's column."""
+
+
+class Bend(sp.Symbol):
+    """How fast that `Slope` changes in turn."""
+
+
+class Call(sp.Function):
+    """`Call(Word(function), *arguments)`, for a function of the runtimes. Never hoisted."""
+
+
+class Checked(sp.Function):
+    """`Checked(value, Word(fault), site)`: the value, which stops the run if it has that fault."""
+
+
+class Ratio(sp.Function):
+    """A division in which 0/0 is 0."""
+
+
+class Quotient(sp.Function):
+    """A division in which 0/0 is missing."""
+
+
+class Row(sp.Function):
+    """`Row(Table, time)`: how many of a series' times have come."""
+
+
+class Expm1(sp.Function):
+    """exp(x) - 1, with the digits of a small x kept."""
+
+
+class Log1p(sp.Function):
+    """log(1 + x), likewise."""
+
+
+class AtLeastOnce(sp.Function):
+    """`AtLeastOnce(p, n)`: 1 - (1 - p)^n, likewise."""
+
+
+def call(function: str, *arguments: Expr) -> Expr:
+    return Call(Word(function), *(Local(a) if isinstance(a, str) else a for a in arguments))

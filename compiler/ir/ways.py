@@ -1,0 +1,140 @@
+"""The ways out of each state, with those that repeat from state to state folded into one.
+
+Ageing through sixteen groups is then one loop in the generated code, and not sixteen copies.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Literal
+
+from modelc.compiler.ir.model import Action, Law, Machine, Model, Movement, Transition
+from modelc.compiler.ir.reads import Reader
+from modelc.compiler.ir.symbols import TIME, TRUE, And, AtMost, Expr, Measured, Own, TimeInState
+from modelc.compiler.ir.terms import Open
+from modelc.spec.diagnostics import Position
+
+
+@dataclass(frozen=True)
+class Way:
+    machine: Machine
+    sources: tuple[int, ...]
+    targets: tuple[tuple[Expr, Expr], ...]  # each state, which may count from `Own`, and its share
+    kind: Literal["rate", "proba", "after", "amount", "share"]
+    value: Expr  # for `after`, see `law`
+    law: Law | None
+    when: Expr
+    on_cross: tuple[Action, ...]
+    name: str | None
+    at: Position
+    text: str
+    arrow: str  # "S → I"
+    route: int | None = None  # for a movement, which keeps every state and changes the place
+
+    def __hash__(self) -> int:
+        return hash((self.sources, self.at, self.value))
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} ({self.arrow})" if self.name else self.arrow
+
+    @property
+    def waits(self) -> bool:
+        return self.kind == "after" and bool(self.when != TRUE)
+
+
+def ways_of(machine: Machine) -> list[Way]:
+    def pattern(transition: Transition) -> Transition:
+        first = transition.sources[0]
+        to = tuple(replace(branch, state=branch.state - first) for branch in transition.to)
+        return replace(transition, sources=(len(transition.sources),), to=to)
+
+    ways = []
+    for shape, group in groupby(machine.transitions, pattern):
+        alike = list(group)
+        if len(alike) > 1 and shape.sources == (1,) and len(set(alike)) == len(alike):
+            targets = tuple((Own(machine.name) + to.state, to.share) for to in shape.to)
+            ways.append(_way(machine, alike, targets))
+        else:
+            for each in alike:
+                targets = tuple((TRUE * to.state, to.share) for to in each.to)
+                ways.append(_way(machine, [each], targets))
+    return ways
+
+
+def _way(machine: Machine, alike: list[Transition], targets: tuple[tuple[Expr, Expr], ...]) -> Way:
+    def listed(states: list[int]) -> str:
+        names = [machine.states[state].name for state in dict.fromkeys(states)]
+        return ", ".join(names if len(names) < 6 else [names[0], "…", names[-1]])
+
+    first = alike[0]
+    sources = [state for each in alike for state in each.sources]
+    arrow = f"{listed(sources)} → {listed([to.state for each in alike for to in each.to])}"
+    law = first.value if isinstance(first.value, Law) else None
+    return Way(
+        machine,
+        tuple(sources),
+        targets,
+        first.kind,
+        TRUE if law else first.value,
+        law,
+        first.when,
+        first.on_cross,
+        first.name,
+        first.at,
+        first.text,
+        arrow,
+    )
+
+
+def routes_of(model: Model) -> list[Movement]:
+    return [each for each in model.movements if isinstance(each, Movement)]
+
+
+def travel_way(model: Model, route: int) -> Way:
+    """A movement, as a way out of every living state of the first machine."""
+    movement, machine = routes_of(model)[route], model.machines[0]
+    return Way(
+        machine=machine,
+        sources=machine.living,
+        targets=(),
+        kind=movement.kind,
+        value=movement.value,
+        law=None,
+        when=And(Open(str(route)), movement.when),
+        on_cross=(),
+        name=movement.name,
+        at=movement.at,
+        text=movement.text,
+        arrow="movement",
+        route=route,
+    )
+
+
+def travel_ways(model: Model) -> list[Way]:
+    """The movements that compete as hazards."""
+    ways = (travel_way(model, route) for route in range(len(routes_of(model))))
+    return [way for way in ways if way.kind != "share"]
+
+
+def by_source(machine: Machine, ways: list[Way]) -> list[tuple[tuple[int, ...], list[Way]]]:
+    """States with the ways out of them. Three or more states with the same ways go together."""
+    found: list[tuple[tuple[int, ...], list[Way]]] = []
+    for exits, group in groupby(machine.living, lambda s: [w for w in ways if s in w.sources]):
+        states = tuple(group)
+        if exits:
+            found += [(states, exits)] if len(states) > 2 else [((s,), exits) for s in states]
+    return found
+
+
+def certainty(way: Way, reader: Reader, certain: bool, ode: bool) -> Expr | None:
+    """In continuous time, the condition under which a `proba` takes everyone at once, if it can."""
+    if way.kind != "proba" or way.route is not None or (way.value.is_number and way.value != 1):
+        return None
+    if way.value != 1:
+        if reader.reads_only(Own, way.value) and not certain:
+            return None
+        # A probability that glides up to 1 has no moment at which it gets there.
+        gliding = (TimeInState, Measured) if ode else TimeInState
+        if TIME in reader.leaves(way.value) or reader.reads(gliding, way.value):
+            return None
+    return And(way.when, AtMost(1, way.value))

@@ -1,0 +1,239 @@
+"""Gillespie runs side by side, as one loop that LLVM turns into vector code.
+
+It suits a model of few cells in which nothing happens but its channels' events. One run is the
+same loop over one lane, so a run's draws and arithmetic do not depend on how many there are.
+"""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+
+from modelc.compiler.ir.model import alive
+from modelc.compiler.ir.switches import dynamics
+from modelc.compiler.ir.symbols import (
+    FALSE,
+    And,
+    AtMost,
+    Expr,
+    If,
+    In,
+    Less,
+    Lookup,
+    Measured,
+    Own,
+    SumOver,
+    Total,
+)
+from modelc.compiler.ir.terms import Local, call
+from modelc.compiler.ir.ways import ways_of
+from modelc.compiler.lower.arithmetic import unchecked
+from modelc.compiler.lower.blocks import Scope
+from modelc.compiler.lower.census import cell_count, cells, holds_in
+from modelc.compiler.lower.kit import Kit
+from modelc.compiler.lower.plan import Assignment, Block
+from modelc.compiler.lower.population import flows
+from modelc.compiler.lower.population.counts import (
+    Target,
+    newcomer_targets,
+    target_states,
+    way_targets,
+)
+from modelc.compiler.lower.solvers.continuous import Continuous
+from modelc.compiler.lower.watch import fields, updates
+
+LANES = 64
+_MOST_CELLS, _MOST_CHANNELS = 32, 48
+
+
+@dataclass(frozen=True)
+class Lanes:
+    width: int
+    constants: Block  # read once, so that the loop's stores cannot be thought to change them
+    cells: tuple[tuple[str, str], ...]  # each local, and its cell
+    rates: tuple[tuple[str, Block], ...]  # each cite, and the code up to its `upto_N`
+    sound: Block  # sets `total` and `sound`
+    watch: Block  # sets `stopped` too
+    changes: Block  # from `pick`
+    trackers: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class _Event:
+    cite: str
+    rate: Expr  # of the whole cell
+    changes: dict[str, Expr]
+
+
+def lower_lanes(base: Continuous) -> Lanes | None:
+    kit, model = base.kit, base.kit.model
+    if model.events or cell_count(model) > _MOST_CELLS or not _is_plain(kit):
+        return None
+    counts = {
+        kit.lexicon.cell(cell): kit.lexicon.names.of(
+            ("lane", *cell.values()), f"n {kit.lexicon.cell(cell)}"
+        )
+        for cell in cells(model)
+    }
+    events = list(itertools.islice(_events(base, counts), _MOST_CHANNELS + 1))
+    if not 0 < len(events) <= _MOST_CHANNELS:
+        return None
+    fixed = {Total(name): Local(f"lanes.total[{kit.tally(name)}, lane]") for name in kit.tallies}
+    for name in kit.reader.measures(dynamics(model)):
+        fixed[Measured(name)] = sp.Add(
+            *(
+                If(
+                    holds_in(kit, model.measures[name], cell),
+                    Local(counts[kit.lexicon.cell(cell)]),
+                    0,
+                )
+                for cell in cells(model)
+            )
+        )
+    scope, block = Scope(fixed), kit.blocks.block
+    flow = [Local(f"flow_{n + 1}") for n in range(len(events))]
+    upto = [Local(f"upto_{n + 1}") for n in range(len(events))]
+    rates = [
+        block(
+            {flow[n].name: event.rate, upto[n].name: upto[n - 1] + flow[n] if n else flow[0]}, scope
+        )
+        for n, event in enumerate(events)
+    ]
+    sound = And(*(AtMost(0, each) for each in flow), Less(upto[-1], sp.oo))
+    if any(machine.productions for machine in model.machines):
+        living = (cell for cell in cells(model) if alive(model).xreplace(cell))
+        everyone = sp.Add(*(Local(counts[kit.lexicon.cell(cell)]) for cell in living))
+        sound = And(sound, AtMost(everyone, Local("p.limit")))
+    watched = updates(kit, "lanes.{}[lane]".format, Local("clock"))
+    watched["stopped"] = If(model.stop.value, 1, 0) if model.stop else FALSE
+    blocks = [
+        *rates,
+        block({"total": upto[-1], "sound": sound}),
+        block(watched, scope.but(missing=True)),
+        block(_changes(events, upto, counts)),
+    ]
+    constants, (*rates, checks, watch, changes) = _without_loads(kit, blocks)
+    return Lanes(
+        LANES,
+        constants,
+        tuple((local, cell) for cell, local in counts.items()),
+        tuple(zip((event.cite for event in events), rates, strict=True)),
+        checks,
+        watch,
+        changes,
+        tuple(dict.fromkeys(field for each in model.trackers for field in fields(kit, each))),
+    )
+
+
+def _is_plain(kit: Kit) -> bool:
+    """No timers, no sums over groups, and every event changes the counts by a known number."""
+    reader, model = kit.reader, kit.model
+    shares = [to.share for m in model.machines for each in m.transitions for to in each.to]
+    for production in (each for machine in model.machines for each in machine.productions):
+        if not production.count.is_Integer or production.count < 0:
+            return False
+        shares += (branch.share for each in production.newcomer.states for branch in each)
+        if production.count != 1 and any(len(each) > 1 for each in production.newcomer.states):
+            return False
+    measures = [model.measures[name] for name in reader.measures(dynamics(model))]
+    return (
+        all(each.kind != "after" for machine in model.machines for each in machine.transitions)
+        and reader.reads_only(Own, *shares, *(measure.condition for measure in measures))
+        and not any(measure.by for measure in measures)
+        and not any(reader.expand(each).has(SumOver) for each in dynamics(model))
+    )
+
+
+def _events(base: Continuous, counts: dict[str, str]) -> Iterator[_Event]:
+    kit = base.kit
+    living = [cell for cell in cells(kit.model) if alive(kit.model).xreplace(cell)]
+
+    def events(
+        cite: str,
+        cell: dict[Expr, Expr],
+        rate: Expr,
+        targets: list[Target],
+        size: Expr,
+        name: str | None,
+    ) -> Iterator[_Event]:
+        """`size` is the number born, or None where one individual leaves the cell."""
+        source = kit.lexicon.cell(cell) if cell else None
+        for states, share in targets:
+            each = _inline(kit, rate * share, cell)
+            present = Local(counts[source]) if source else None
+            changes = {kit.lexicon.cell(target_states(states, Scope(cell))): size or 1}
+            if source and size is None:
+                changes[source] = changes.get(source, 0) - 1
+            if kit.tally(name):
+                changes[f"total {kit.tally(name)}"] = size or 1
+            if each != 0 and size != 0:
+                whole = each if present is None else If(Less(0, present), each * present, 0)
+                yield _Event(cite, whole, changes)
+
+    for machine in kit.model.machines:
+        own = Own(machine.name)
+        for way in ways_of(machine):
+            cite = base.holder.exit(way, Scope()).cite
+            for cell in (each for each in living if In(each[own], *way.sources)):
+                yield from events(
+                    cite, cell, base.hazard(way), way_targets(kit, way), None, way.name
+                )
+        for each in machine.productions:
+            cite, rate = flows.production_cite(each), flows.production_rate(kit, each)
+            targets = newcomer_targets(kit, each.newcomer, each.at)
+            parents = [cell for cell in living if In(cell[own], *each.sources)]
+            for cell in parents if each.sources else [{}]:
+                yield from events(cite, cell, rate, targets, each.count, each.name)
+
+
+def _inline(kit: Kit, rate: Expr, cell: dict[Expr, Expr]) -> Expr:
+    """The rate in one cell. A faulty one shows as an unsound flow, and is then looked into."""
+    rate = unchecked(rate)
+    return (kit.reader.expand(rate) if kit.reader.reads(Own, rate) else rate).xreplace(cell)
+
+
+def _changes(events: list[_Event], upto: list[Expr], counts: dict[str, str]) -> dict[str, Expr]:
+    """`fired_N` is 1 if the event is among the first N, so differences pick out one event."""
+    fired = [Local(f"fired_{n + 1}") for n in range(len(events))]
+    values = {
+        each.name: call("either", Local(f"pick < {top.name}"), 1, 0)
+        for each, top in zip(fired, upto, strict=True)
+    }
+    totals: dict[str, Expr] = {}
+    for event, this, earlier in zip(events, fired, [0, *fired], strict=False):
+        for changed, size in event.changes.items():
+            totals[changed] = totals.get(changed, 0) + size * (this - earlier)
+    for changed, change in totals.items():
+        if changed in counts:
+            target = f"lanes.count[{changed}, lane]"
+            values[target] = Local(counts[changed]) + change
+        else:
+            target = f"lanes.total[{changed.removeprefix('total ')}, lane]"
+            values[target] = Local(target) + change
+    return values
+
+
+def _without_loads(kit: Kit, blocks: list[Block]) -> tuple[Block, list[Block]]:
+    loads: dict[Expr, Expr] = {}
+
+    def local(value: Expr) -> Expr:
+        found = [each for each in value.atoms(Lookup) if each.args[0].name.startswith("p.")]
+        tables = {each.args[0] for each in found}
+        found += (each for each in value.atoms(Local) - tables if each.name.startswith("p."))
+        for load in sorted(found, key=str):
+            name = kit.lexicon.names.of(
+                ("lane", load), str(load).replace("Lookup", "").replace("p.", "")
+            )
+            loads[load] = Local(name)
+        return value.xreplace(loads)
+
+    rewritten: list[Block] = [
+        tuple(
+            Assignment(line.target, local(line.value))
+            for line in block
+            if isinstance(line, Assignment)
+        )
+        for block in blocks
+    ]
+    return tuple(Assignment(name.name, load) for load, name in loads.items()), rewritten

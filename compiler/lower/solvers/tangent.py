@@ -1,0 +1,61 @@
+"""The derivative of an expression along a direction in which the counts change."""
+
+import sympy as sp
+
+from modelc.compiler.ir import symbols as s
+from modelc.compiler.ir.symbols import Expr
+from modelc.compiler.ir.terms import Bend, Slope
+
+
+def tangent(expr: Expr, pace: Expr = sp.S.Zero) -> Expr:
+    """`pace` is how fast the time changes along it.
+
+    One column of the Jacobian at a time keeps ages and stages as loops.
+    """
+
+    def along(part: Expr) -> Expr:
+        return tangent(part, pace)
+
+    if not expr.has(s.Measured, Slope, *([s.TIME] if pace else [])):
+        return sp.S.Zero
+    args = expr.args
+    match expr:
+        case s.Measured():
+            return Slope(expr.name)
+        case Slope():
+            return Bend(expr.name)
+        case s.Builtin():
+            return pace
+        case s.Lookup() if not isinstance(args[0], s.Measured | Slope):
+            return sp.S.Zero
+        case s.Lookup():
+            return s.Lookup(along(args[0]), *args[1:])
+        case sp.Add():
+            return sp.Add(*map(along, args))
+        case sp.Mul():
+            return sp.Add(
+                *(sp.Mul(*args[:n], along(each), *args[n + 1 :]) for n, each in enumerate(args))
+            )
+        case sp.Pow():
+            base, power = args
+            growth = expr * sp.log(base) * along(power) if along(power) else 0
+            return power * base ** (power - 1) * along(base) + growth
+        case s.SumOver():
+            return s.SumOver(along(args[0]), args[1])
+        case s.If():
+            return s.If(args[0], along(args[1]), along(args[2]))
+        case s.Least():
+            return s.If(s.Less(*args), *map(along, args))
+        case s.Greatest():
+            return s.If(s.Less(*reversed(args)), *map(along, args))
+        case s.Magnitude():
+            return s.If(s.Less(args[0], 0), -1, 1) * along(args[0])
+        case s.Modulo():
+            return along(args[0]) - s.Floor(args[0] / args[1]) * along(args[1])
+        case s.GammaFunction():  # kernels have no digamma function
+            nudge = sp.Rational(1, 10**6)
+            rise = s.GammaFunction(args[0] + nudge) - s.GammaFunction(args[0] - nudge)
+            return rise / (2 * nudge) * along(args[0])
+        case s.Condition() | s.Floor() | s.Calendar():
+            return sp.S.Zero
+    return expr.fdiff() * along(args[0])

@@ -1,0 +1,64 @@
+"""Which states make an individual a case, as far as the rates tell.
+
+A run's log cannot say: where the first case infects nobody, it shows no transmission at all.
+"""
+
+from collections.abc import Iterator
+
+from modelc.compiler.ir.model import Machine, Measure, Model, Transition
+from modelc.compiler.ir.symbols import Condition, Expr, Measured, Named, Nearby, Own
+
+
+def infected_states(model: Model) -> dict[str, list[int]]:
+    """For each machine, the contagious states and those that lead there with no new infection."""
+    return {machine.name: sorted(_infected(model, machine)) for machine in model.machines}
+
+
+def _infected(model: Model, machine: Machine) -> set[int]:
+    ways = [(way, _contagious(model, machine, way)) for way in machine.transitions]
+    candidates = {state for _, states in ways for state in states}
+    # A rate of death may count others too, but it makes nobody contagious.
+    onward = _leading_to(machine, candidates, set())
+    ways = [(way, states) for way, states in ways if states and _targets(way) & onward]
+    contagious = {state for _, states in ways for state in states}
+    return _leading_to(machine, contagious, {state for way, _ in ways for state in way.sources})
+
+
+def _contagious(model: Model, machine: Machine, way: Transition) -> set[int]:
+    found: set[int] = set()
+    if way.kind != "after":
+        for measure in _counted(model, way.value):
+            states = {
+                s for s in machine.living if measure.condition.subs(Own(machine.name), s) != 0
+            }
+            if not states >= set(way.sources):
+                found |= states
+    return found
+
+
+def _counted(model: Model, expr: Expr) -> Iterator[Measure]:
+    """The measures in a rate, but for those that it divides by or only tests."""
+    if isinstance(expr, Nearby):
+        yield model.nearby[expr.name]
+    elif isinstance(expr, Measured):
+        yield model.measures[expr.name]
+    elif isinstance(expr, Named):
+        if (value := model.parameters[expr.name].value) is not None:
+            yield from _counted(model, value)
+    elif not (isinstance(expr, Condition) or (expr.is_Pow and expr.exp.is_negative)):
+        for part in expr.args:
+            yield from _counted(model, part)
+
+
+def _leading_to(machine: Machine, states: set[int], avoided: set[int]) -> set[int]:
+    found = set(states)
+    while True:
+        ways = (way for way in machine.transitions if _targets(way) & found)
+        earlier = {state for way in ways for state in way.sources} - avoided - found
+        if not earlier:
+            return found
+        found |= earlier
+
+
+def _targets(way: Transition) -> set[int]:
+    return {branch.state for branch in way.to}

@@ -1,0 +1,172 @@
+"""Counts over several places, as measures that add up a value from each innermost place."""
+
+from dataclasses import replace
+from typing import Literal, TypeVar
+
+import sympy as sp
+
+from modelc.compiler.ir.model import Measure, Model, Output, SetParameter, Tracker, with_measure
+from modelc.compiler.ir.reads import Reader
+from modelc.compiler.ir.symbols import (
+    EVERYWHERE,
+    TRUE,
+    Across,
+    Builtin,
+    Condition,
+    Crossed,
+    Expr,
+    If,
+    Lookup,
+    Measured,
+    Named,
+    Other,
+    Own,
+    Place,
+    PlaceSum,
+    SumOver,
+    Total,
+)
+from modelc.compiler.ir.terms import Table
+from modelc.compiler.ir.walk import each, rebuilt, with_expressions
+from modelc.spec.diagnostics import Diagnostic, Position, SpecError
+
+T = TypeVar("T", Output, Tracker)
+
+
+def pool(model: Model) -> Model:
+    """`stop` and the summaries see all places, and the columns those of the level asked for."""
+    if not model.levels:
+        return model
+    pools = _Pools(model)
+    wide = replace(
+        model,
+        stop=model.stop and pools.widened(model.stop, EVERYWHERE),
+        trackers=tuple(pools.widened(tracker, EVERYWHERE) for tracker in model.trackers),
+    )
+    for summary in model.summaries:
+        pools.check(summary.value, EVERYWHERE, summary.at)
+    if model.rows_level not in (None, model.levels[-1].name):
+        where = Place(str(model.rows_level))
+        wide = replace(wide, columns=tuple(pools.widened(each, where) for each in model.columns))
+    wide = with_expressions(replace(wide, measures={}), pools.opened)
+    measures = with_expressions(dict(pools.model.measures), pools.opened)
+    return replace(wide, measures={**pools.model.measures, **measures})
+
+
+def is_whole(model: Model, expr: Expr) -> bool:
+    """A sum or a difference of counts, which an integer is sure to hold."""
+    for term in sp.Add.make_args(expr):
+        factor, count = term.as_coeff_Mul()
+        count = count.args[0] if isinstance(count, Lookup) else count
+        if isinstance(count, Measured):
+            counted = model.measures[count.name].kind == "count"
+        else:
+            counted = count == 1 or isinstance(count, Crossed | Total | Condition)
+        if not (counted and factor.is_Integer and abs(factor) <= 100):
+            return False
+    return True
+
+
+class _Pools:
+    def __init__(self, model: Model) -> None:
+        self.model, self.reader = model, Reader(model)
+        self.depth = {level.name: depth for depth, level in enumerate(model.levels)} | {"all": -1}
+
+    def widened(self, owner: T, where: Expr) -> T:
+        value = self._across(self.reader.expand(owner.value), where)
+        self.check(value, where, owner.at)
+        return replace(owner, value=value)
+
+    def check(self, value: Expr, where: Expr, at: Position) -> None:
+        """Refuse what differs among the places that are seen together."""
+        value = self.reader.expand(value)
+        local = {
+            each for each in value.atoms(Place) if self.depth[each.name] > self.depth[where.name]
+        }
+        if local or any(not self._is_even(each.name, where) for each in value.atoms(Named)):
+            seen = "all places" if where == EVERYWHERE else f"each {where.name}"
+            message = f"this is worked out for {seen}, but reads a value that differs within it"
+            hint = "add that value up over the places, as in `all.places(animals)`"
+            raise SpecError([Diagnostic("E504", message, at, hint)])
+
+    def _is_even(self, name: str, where: Expr, seen: frozenset[str] = frozenset()) -> bool:
+        """Whether a parameter has one value throughout each such place."""
+        parameter, reader = self.model.parameters[name], self.reader
+        if name in seen or name not in reader.changing:
+            return True
+        if parameter.level and self.depth[parameter.level] <= self.depth[where.name]:
+            return True
+        if any(action.name == name for action in each(SetParameter, self.model.machines)):
+            return False
+        read = [parameter.value]
+        for event in self.model.events:
+            for effect in each(SetParameter, event):
+                read += [event.when, effect.when, effect.value] if effect.name == name else []
+        return all(
+            self._is_even(leaf.name, where, seen | {name})
+            if isinstance(leaf, Named)
+            else isinstance(leaf, Builtin | Table)
+            for expr in read
+            for leaf in reader.leaves(self._without_wider(reader.expand(expr), where))
+        )
+
+    def _without_wider(self, expr: Expr, where: Expr) -> Expr:
+        wider = isinstance(expr, Across | PlaceSum) and self._holds(expr.args[1], where)
+        if wider or (isinstance(expr, Place) and self._holds(expr, where)):
+            return Builtin("even")
+        return rebuilt(expr, lambda part: self._without_wider(part, where))
+
+    def _holds(self, outer: Expr, inner: Expr) -> bool:
+        return isinstance(outer, Other) or self.depth[outer.name] <= self.depth[inner.name]
+
+    def opened(self, expr: Expr) -> Expr:
+        if isinstance(expr, Across | PlaceSum):
+            return self._across(self.reader.expand(expr), expr.args[1])
+        expr = rebuilt(expr, self.opened)
+        if isinstance(expr, SumOver) and expr.args[1].name in self.depth:
+            # Most places have no case, and a kernel of distance is dear.
+            term, other = expr.args
+            counts = [
+                x for x in term.args if term.is_Mul and isinstance(x, Lookup) and x.has(Measured)
+            ]
+            return SumOver(If(counts[0], term, 0), other) if counts else expr
+        return expr
+
+    def _across(self, expr: Expr, where: Expr) -> Expr:
+        if isinstance(expr, Across | PlaceSum):
+            inner, own = expr.args
+            where = own if isinstance(where, Other) or self._holds(own, where) else where
+            if isinstance(expr, Across):
+                return self._across(inner, where)
+            return self._summed(self.opened(inner), where)
+        counted = expr.args[0] if isinstance(expr, Lookup) else expr
+        if isinstance(counted, Measured):
+            return self._measure(self.model.measures[counted.name], where, expr.args[1:])
+        elsewhere = where == Other(self.model.levels[-1].name) and isinstance(expr, Named)
+        if isinstance(expr, Total | Crossed) or (elsewhere and expr.name in self.reader.changing):
+            return self._summed(expr, where)
+        return rebuilt(expr, lambda part: self._across(part, where))
+
+    def _measure(self, measure: Measure, where: Expr, index: tuple[Expr, ...]) -> Expr:
+        local = Measured(measure.name)
+        if measure.kind == "quantile":
+            message = "a quantile cannot be taken over several places"
+            hint = "take it in each place, as an output, or use `mean`, `lowest` or `highest`"
+            raise SpecError([Diagnostic("E504", message, measure.at, hint)])
+        if measure.kind == "mean":
+            above = self._add(replace(measure, name=f"{measure.name} sum", kind="sum"))
+            below = self._add(Measure(f"{measure.name} count", measure.condition, measure.at))
+            return self._summed(above, where) / self._summed(below, where)
+        value = Lookup(local, Own(measure.by)) if measure.by else local
+        pooled = Measure(f"{where.name} {local.name}", TRUE, measure.at, measure.kind, value)
+        return Lookup(self._add(replace(pooled, by=measure.by, over=where.name)), where, *index)
+
+    def _summed(self, value: Expr, where: Expr) -> Expr:
+        kind: Literal["count", "sum"] = "count" if is_whole(self.model, value) else "sum"
+        name = f"{where.name} {value.name if value.is_Symbol else 'places'}"
+        pooled = Measure(name, TRUE, self.model.levels[0].at, kind, value, over=where.name)
+        return Lookup(self._add(pooled), where)
+
+    def _add(self, measure: Measure) -> Expr:
+        self.model, name = with_measure(self.model, measure)
+        return Measured(name)

@@ -1,0 +1,1 @@
+"""Networks and lattices. Start at `section.py`."""

@@ -1,0 +1,1 @@
+"""Syntax trees to sympy expressions, with names and units checked. Start at `build.py`."""

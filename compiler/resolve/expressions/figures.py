@@ -1,0 +1,82 @@
+"""The numbers that constants stand for, where `resolve` itself needs them."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modelc.compiler.ir import symbols
+from modelc.compiler.ir.on_arrays import ON_ARRAYS
+from modelc.compiler.ir.symbols import Expr, Lookup, Named, Place
+from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.expressions.values import UNKNOWN
+from modelc.compiler.resolve.places.hierarchy import Tier
+from modelc.spec.diagnostics import Position, SpecError, mistake
+from modelc.spec.tables.table import MOST_ERRORS
+
+
+class _NotKnown(Exception):
+    """The value is known only when the model runs."""
+
+
+def figure(
+    context: Context, expr: Expr, at: Position, tier: Tier | None = None
+) -> NDArray[np.float64]:
+    """One number, or one for each place of `tier`. Its parameters then shape the model."""
+    if UNKNOWN.expr in context.inputs(expr):
+        raise SpecError(())
+    read: set[str] = set()
+    try:
+        value = _value(context, expr, tier, read)
+    except _NotKnown:
+        hint = "use numbers, and parameters that are neither drawn nor given for each place"
+        raise mistake("E308", "this must be known before the model runs", at, hint) from None
+    for name in read:
+        context.parameters[name] = replace(context.parameters[name], shapes=True)
+    return value
+
+
+def refuse_negative(context: Context, expr: Expr, what: str, at: Position) -> None:
+    """Points to the row of each place for which the tables make a constant negative."""
+    places = context.places
+    tier = places.tiers.get(places.levels[-1]) if places.levels else None
+    if tier is None or not any(isinstance(each, Place) for each in context.inputs(expr)):
+        return
+    try:
+        values = _value(context, expr, tier, set())
+    except _NotKnown:
+        return
+    for index in np.flatnonzero(values < -1e-9)[:MOST_ERRORS] if values.ndim else ():
+        row = tier.source[0].cell(index, tier.source[1]).at if tier.source else at
+        message = f"{what} is {values[index]:g} in `{tier.labels[index]}`"
+        hint = f"it must be 0 or more; it is worked out on line {at.line} of the spec"
+        context.report.error("E311", message, row, hint)
+
+
+def _value(context: Context, expr: Expr, tier: Tier | None, read: set[str]) -> NDArray[np.float64]:
+    def value(expr: Expr) -> Any:
+        if expr.is_Rational or expr.is_NumberSymbol:
+            return np.float64(expr)
+        if expr == symbols.STEP:
+            return np.float64(context.time.step)
+        if isinstance(expr, Place) and tier and expr.name in tier.inside:
+            return tier.inside[expr.name]
+        if isinstance(expr, Named) and context.parameters[expr.name].value is not None:
+            read.add(expr.name)
+            return value(context.parameters[expr.name].value)
+        if isinstance(expr, Lookup) and isinstance(expr.args[0], Named):
+            parameter = context.parameters[expr.args[0].name]
+            read.add(parameter.name)
+            if parameter.table:
+                array = context.tables[parameter.table]
+            else:
+                shape = [len(context.names.machines[each].names) for each in parameter.by]
+                array = np.reshape([value(entry) for entry in parameter.entries], shape)
+            return array[tuple(np.asarray(value(each), np.int64) for each in expr.args[1:])]
+        if expr.func not in ON_ARRAYS:
+            raise _NotKnown
+        return np.asarray(ON_ARRAYS[expr.func](*map(value, expr.args)), np.float64)
+
+    with np.errstate(all="ignore"):
+        return np.asarray(value(expr), np.float64)

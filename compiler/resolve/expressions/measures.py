@@ -1,0 +1,173 @@
+"""Counts of individuals, and statistics over them."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Literal
+
+from modelc.compiler.ir.model import Measure
+from modelc.compiler.ir.symbols import (
+    TRUE,
+    Across,
+    And,
+    Carried,
+    Expr,
+    In,
+    Lookup,
+    Measured,
+    Not,
+    Or,
+    Other,
+    Own,
+    TimeInState,
+)
+from modelc.compiler.resolve.context import Build, Context, unused
+from modelc.compiler.resolve.expressions.scope import Reads, Scope
+from modelc.compiler.resolve.expressions.values import PENDING, UNKNOWN, Value
+from modelc.compiler.resolve.names import States
+from modelc.spec.diagnostics import Position, mistake
+from modelc.spec.language.syntax import Call, Node, names_in, show
+
+STATISTICS: dict[str, Literal["sum", "mean", "min", "max", "quantile"]] = {
+    "sum": "sum",
+    "mean": "mean",
+    "lowest": "min",
+    "highest": "max",
+    "median": "quantile",
+    "quantile": "quantile",
+}
+_OF_COUNTED = Reads.CHANGING | Reads.TIME | Reads.INDIVIDUAL
+
+
+def in_state(context: Context, states: States, index: int, scope: Scope, at: Position) -> Value:
+    label, condition = context.names.label(states, index), In(Own(states.machine), index)
+    return count(context, label, condition, [(states.machine, index)], scope, at)
+
+
+def count(
+    context: Context,
+    words: str,
+    condition: Expr,
+    named: Collection[tuple[str, int]],
+    scope: Scope,
+    at: Position,
+) -> Value:
+    """Counts the living who meet the condition, and those in the removed states that are named."""
+    measure = Measure(words, among(context, condition, named), at)
+    if scope.group is None:
+        return Value(_there(_share(context, measure), scope))
+    machine, index = scope.group
+    symbol = _share(context, replace(measure, name=f"{words} by {machine}", by=machine))
+    return Value(_there(Lookup(symbol, index), scope) if isinstance(symbol, Measured) else symbol)
+
+
+def _there(expr: Expr, scope: Scope) -> Expr:
+    return Across(expr, Other(scope.other)) if scope.other else expr
+
+
+def count_call(build: Build, context: Context, call: Call, scope: Scope) -> Value:
+    context.permit(Reads.COUNTS, scope, show(call), call.at)
+    if not call.arguments:
+        return count(context, "N", TRUE, (), scope, call.at)
+    (test,) = call.arguments
+    named = states_named(context, test)
+    condition = build(context, test, _on_counted(scope, "what is counted", named)).expr
+    if any(isinstance(each, Carried | TimeInState) for each in context.inputs(condition)):
+        _refuse_removed(context, named, call)
+    return count(context, show(test), condition, named, scope, call.at)
+
+
+def statistic(build: Build, context: Context, call: Call, scope: Scope) -> Value:
+    """`mean(weight)`, `mean(weight, I)`, `quantile(weight, 0.9, I)`."""
+    context.permit(Reads.COUNTS, scope, show(call), call.at)
+    function, (subject, *tests) = call.function.text, call.arguments
+    if scope.group:
+        hint = f"write its group as a condition: `{function}(x, {scope.group[0]} == …)`"
+        raise mistake("E310", f"`{function}` cannot be split into groups", call.at, hint)
+    if scope.other and STATISTICS[function] == "quantile":
+        hint = "use `mean`, `lowest` or `highest`"
+        raise mistake("E321", "a quantile cannot be taken in another place", call.at, hint)
+    share = _quantile(build, context, tests.pop(0), scope) if function == "quantile" else 0.5
+    named = [state for test in tests for state in states_named(context, test)]
+    _refuse_removed(context, named, call)
+    inner = _on_counted(scope, f"the inside of `{function}`", named)
+    value = build(context, subject, inner)
+    condition = among(context, And(*(build(context, test, inner).expr for test in tests)), ())
+    words = f"{function} {show(subject)}" + "".join(f" of {show(test)}" for test in tests)
+    measure = Measure(words, condition, call.at, STATISTICS[function], value.expr, share)
+    return Value(_there(_share(context, measure), scope), value.dimension)
+
+
+def _quantile(build: Build, context: Context, node: Node, scope: Scope) -> float:
+    share = build(context, node, scope).expr
+    if share.has(UNKNOWN.expr):
+        return 0.5
+    if not share.is_Rational or not 0 <= share <= 1:
+        hint = "write a plain number, like `quantile(weight, 0.9)`"
+        raise mistake("E311", "a quantile's share must be a number from 0 to 1", node.at, hint)
+    return float(share)
+
+
+def _on_counted(scope: Scope, what: str, named: Collection[tuple[str, int]]) -> Scope:
+    machines = {machine for machine, _ in named}
+    machine = scope.machine or (machines.pop() if len(machines) == 1 else None)
+    scope = replace(scope, other=None)
+    return replace(scope.narrowed(what, _OF_COUNTED), counting=True, group=None, machine=machine)
+
+
+def states_named(context: Context, node: Node) -> list[tuple[str, int]]:
+    words = {name.text for name in names_in(node)}
+    words = words.union(*(context.mentions.get(word, ()) for word in words))
+    machines = context.names.machines.values()
+    found = ((states.machine, states.find(word)) for states in machines for word in words)
+    return [(machine, index) for machine, index in found if index is not None]
+
+
+def _refuse_removed(context: Context, named: Collection[tuple[str, int]], call: Call) -> None:
+    for machine, index in named:
+        states = context.names.machines[machine]
+        if index in states.removed:
+            name = states.names[index]
+            message = f"those in `{name}` have left the population, and keep only their states"
+            hint = "record the value in an `on_enter` action, by adding it to a parameter"
+            raise mistake("E310", message, call.at, hint)
+
+
+def among(context: Context, condition: Expr, named: Collection[tuple[str, int]]) -> Expr:
+    """Leaves out the removed, and gives one test a machine so that equal counts look equal."""
+    parts = list(condition.args if isinstance(condition, And) else [condition])
+    tests = []
+    for machine, states in context.names.machines.items():
+        every = set(range(len(states.names)))
+        allowed = {*states.living, *(index for owner, index in named if owner == machine)}
+        for part in list(parts):
+            if (passing := _passing(part, Own(machine), every)) is not None:
+                allowed &= passing
+                parts.remove(part)
+        if allowed != every:
+            tests.append(In(Own(machine), *sorted(allowed)))
+    return And(*tests, *parts)
+
+
+def _passing(test: Expr, own: Expr, every: set[int]) -> set[int] | None:
+    """The states that pass a test, if it reads this machine and nothing else."""
+    if test.free_symbols != {own} or not isinstance(test, In | Not | Or | And):
+        return None
+    if isinstance(test, In):
+        return {int(index) for index in test.args[1:]}
+    outcomes = {index: test.subs(own, index) for index in every}
+    if not all(outcome.is_Rational for outcome in outcomes.values()):
+        return None
+    return {index for index, outcome in outcomes.items() if outcome != 0}
+
+
+def _share(context: Context, measure: Measure) -> Expr:
+    for stand_in in (UNKNOWN.expr, PENDING.expr):
+        if stand_in in context.inputs(measure.condition) | context.inputs(measure.value):
+            return stand_in
+    for known in context.measures.values():
+        same = known.condition == measure.condition  # the quick test first
+        if same and replace(measure, name=known.name, at=known.at) == known:
+            return Measured(known.name)
+    name = unused(measure.name, context.measures)
+    context.measures[name] = replace(measure, name=name)
+    return Measured(name)

@@ -1,0 +1,68 @@
+"""Where an expression stands, and so what it may read."""
+
+from dataclasses import dataclass, replace
+from enum import Flag, auto
+
+from modelc.compiler.ir import symbols
+from modelc.compiler.ir.symbols import Expr
+
+
+class Reads(Flag):
+    CONSTANTS = 0
+    CHANGING = auto()  # parameters that are set during a run
+    TIME = auto()
+    COUNTS = auto()
+    INDIVIDUAL = auto()
+    DRAWS = auto()
+    TOTALS = auto()
+    CROSSINGS = auto()
+    TRACKERS = auto()
+
+    PLACE = CHANGING | TIME | COUNTS
+    MEMBER = PLACE | INDIVIDUAL
+
+
+_KINDS = {
+    symbols.Named: Reads.CHANGING,
+    symbols.Builtin: Reads.TIME,
+    symbols.Measured: Reads.COUNTS,
+    symbols.Own: Reads.INDIVIDUAL,
+    symbols.Carried: Reads.INDIVIDUAL,
+    symbols.Nearby: Reads.INDIVIDUAL,
+    symbols.TimeInState: Reads.INDIVIDUAL,
+    symbols.Total: Reads.TOTALS,
+    symbols.Crossed: Reads.CROSSINGS,
+    symbols.Tracked: Reads.TRACKERS,
+}
+
+
+def kind_of(symbol: Expr) -> Reads:
+    """The kind of a symbol that `Context.inputs` returns."""
+    return _KINDS.get(type(symbol), Reads.CONSTANTS)
+
+
+@dataclass(frozen=True)
+class Scope:
+    what: str  # for messages: "an output"
+    reads: Reads
+    machine: str | None = None  # whose `time_in_state` is meant
+    counting: bool = False  # a bare state tests the individual
+    # Inside `sum_over` or `within`: the machine that counts are split by, and the group's index.
+    group: tuple[str, Expr] | None = None
+    parameter: str | None = None  # the parameter being built, whose draws are made once a run
+    other: str | None = None  # the level whose other place is read: summed over, or moved to
+    pending: bool = False  # it is built apart from any use
+    afresh: bool = False  # in an `each_use` parameter, whose draws no two places share
+    guarded: bool = False  # in a branch that may never be taken
+
+    @staticmethod
+    def own() -> "Scope":
+        """For what the compiler itself reads of a place."""
+        return Scope("a place", Reads.PLACE)
+
+    def narrowed(self, what: str, reads: Reads) -> "Scope":
+        return replace(self, what=what, reads=reads)
+
+    def state_of(self, machine: str) -> Expr:
+        """The index that a test on this machine, or a parameter by it, reads."""
+        return self.group[1] if self.group and self.group[0] == machine else symbols.Own(machine)

@@ -1,0 +1,1 @@
+"""Levels, values by place, and movements. Start at `levels.py`."""

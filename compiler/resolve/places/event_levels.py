@@ -1,0 +1,84 @@
+"""Which events happen once for each place of an outer level, and what those may read."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from modelc.compiler.ir.model import Event, Machine, SetParameter
+from modelc.compiler.ir.symbols import Draw, Named
+from modelc.compiler.ir.walk import each, expressions
+from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.places.locality import grain
+
+
+def with_levels(
+    context: Context, events: Sequence[Event], machines: Sequence[Machine]
+) -> Iterator[Event]:
+    places = context.places
+    if not places.held:
+        yield from events
+        return
+    varies = _variation(context, events, machines)
+    for event in events:
+        depth = _depth(context, event, varies)
+        if event.level is not None:
+            if depth > places.depth(event.level):
+                message = f"this reads what differs between the places of a `{event.level}`"
+                hint = f"add it up with `{event.level}.places(…)`"
+                context.report.error("E321", message, event.at, hint)
+        else:
+            names = [effect.name for effect in event.effects if isinstance(effect, SetParameter)]
+            held = [places.depth(places.held[name]) for name in names if name in places.held]
+            if held and len(names) == len(event.effects) and depth <= max(held) < _inmost(context):
+                yield replace(event, level=places.levels[max(held)])
+                continue
+        yield event
+
+
+def hold_settings(context: Context, events: Sequence[Event], machines: Sequence[Machine]) -> None:
+    """A county's event sets one value, so the county must hold whatever it sets."""
+    places = context.places
+    setters: dict[str, set[str | None]] = {}
+    for action in each(SetParameter, tuple(machines)):
+        setters[action.name] = {None}
+    settings = [(event.level, effect) for event in events for effect in each(SetParameter, event)]
+    for level, effect in settings:
+        setters.setdefault(effect.name, set()).add(level)
+    for level, effect in settings:
+        name = effect.name
+        if level is None or grain(context, Named(name)) > places.depth(level):
+            held = level is None
+        else:
+            held = name in places.held or setters[name] == {level}
+            if held and name not in places.held:
+                context.parameters[name] = replace(context.parameters[name], level=level)
+        if not held:
+            message = f"a whole `{level}` cannot set `{name}`, which others set or hold apart"
+            hint = f"set a variable of `{level}` here, and multiply `{name}` by it"
+            context.report.error("E321", message, effect.at, hint)
+
+
+def _inmost(context: Context) -> int:
+    return len(context.places.levels) - 1
+
+
+def _depth(context: Context, event: Event, varies: dict[str, int]) -> int:
+    return max(grain(context, expr, _inmost(context), varies) for expr in expressions(event))
+
+
+def _variation(
+    context: Context, events: Sequence[Event], machines: Sequence[Machine]
+) -> dict[str, int]:
+    """For each parameter that is set, the depth of the places between which it may then differ."""
+    varies = {action.name: _inmost(context) for action in each(SetParameter, tuple(machines))}
+    while True:
+        before = dict(varies)
+        for event in events:
+            depth = _depth(context, event, varies)
+            if event.level is not None:
+                depth = context.places.depth(event.level)
+            elif event.repeats or any(expr.has(Draw) for expr in expressions(event)):
+                depth = _inmost(context)
+            for effect in each(SetParameter, event):
+                varies[effect.name] = max(varies.get(effect.name, -1), depth)
+        if varies == before:
+            return varies

@@ -1,0 +1,109 @@
+"""The places of a model, as the passes that follow `levels` look them up."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modelc.runtimes.base.limits import TABLE_MB, Limit
+from modelc.spec.diagnostics import Position, Report, SpecError, mistake, suggest
+from modelc.spec.encoding import alike
+from modelc.spec.tables.table import MOST_ERRORS, Table, beside_spec, read_table
+from modelc.spec.text.document import Text
+
+Indices = NDArray[np.int64]
+
+
+_SUGGESTED = 20_000  # labels that a misspelling is compared with
+
+
+@dataclass(frozen=True)
+class Labels:
+    """What a table or a spec may name along one axis: a level's places, or a machine's states."""
+
+    name: str
+    labels: Sequence[str]
+    kind: str = "place"
+
+    @cached_property
+    def _exact(self) -> dict[str, int]:
+        return {label: index for index, label in enumerate(self.labels)}
+
+    @cached_property
+    def _folded(self) -> dict[str, int | None]:
+        found: dict[str, int | None] = {}
+        for index, label in enumerate(self.labels):
+            found[alike(label)] = None if alike(label) in found else index
+        return found
+
+    def find(self, label: str) -> int | None:
+        """Letter case and the shape of a dash or an apostrophe matter only between two labels."""
+        index = self._exact.get(label)
+        return self._folded.get(alike(label)) if index is None else index
+
+    def index(self, label: str, at: Position) -> int:
+        index = self.find(label)
+        if index is not None:
+            return index
+        if not label:
+            raise mistake("E403", "this cell is empty", at, f"name a {self.kind} of `{self.name}`")
+        padded = [each for each in self.labels if each.lstrip("0") == label.lstrip("0")]
+        hint = suggest(label, islice(self.labels, _SUGGESTED), f"{self.kind}s")
+        if padded:
+            hint = f"did you mean `{padded[0]}`? Ids are text, and spreadsheets drop leading zeros"
+        code = "E410" if self.kind == "place" else "E404"
+        raise mistake(code, f"`{label}` is not a {self.kind} of `{self.name}`", at, hint)
+
+    def read(self, table: Table, column: int, report: Report, optional: bool = False) -> Indices:
+        """The index that each row names, or -1."""
+        cells, codes = table.distinct(column)
+        found = np.full(len(cells), -1, np.int64)
+        for number, cell in enumerate(cells):
+            if (cell or not optional) and len(report.diagnostics) < MOST_ERRORS:
+                with report.catching():
+                    found[number] = self.index(cell, cell.at)
+        return found[codes]
+
+
+@dataclass(frozen=True)
+class Tier(Labels):
+    """The places of one level."""
+
+    # For each enclosing level, and for itself: the index of the place that each of its own is in.
+    inside: dict[str, Indices] = field(default_factory=dict)
+    source: tuple[Table, int] | None = None  # the table with a row for each, and its column of ids
+
+
+@dataclass
+class Places:
+    levels: list[str] = field(default_factory=list)  # the outermost first
+    tiers: dict[str, Tier] = field(default_factory=dict)  # those that could be read
+    texts: dict[str, Text] = field(default_factory=dict)  # columns of text, with a cell of each
+    held: dict[str, str] = field(default_factory=dict)  # the level of each variable and machine
+    machines: dict[str, Labels] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)
+    heads: list[str] = field(default_factory=list)  # likely names of their tables' columns
+    _tables: dict[Path, Table] = field(default_factory=dict)
+
+    def depth(self, level: str) -> int:
+        """-1 for `all`."""
+        return self.levels.index(level) if level in self.levels else -1
+
+    def tier(self, level: str) -> Tier:
+        if level not in self.tiers:
+            raise SpecError(())  # its mistake is already reported
+        return self.tiers[level]
+
+    def table(self, file: Text, report: Report, limit: Limit = TABLE_MB) -> Table:
+        """Reads each file once, however many parameters it holds."""
+        if not file:
+            raise SpecError(())
+        path = beside_spec(file)
+        if path not in self._tables:
+            table = self._tables[path] = read_table(path, file.at, report, limit, self.heads)
+            self.files[str(table.path.absolute())] = table.sha256
+        return self._tables[path]

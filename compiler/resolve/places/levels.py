@@ -1,0 +1,194 @@
+"""The places of each level, from a table or from a count."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from modelc.compiler.ir import model
+from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.expressions.build import quantity
+from modelc.compiler.resolve.expressions.figures import figure
+from modelc.compiler.resolve.expressions.scope import Reads, Scope
+from modelc.compiler.resolve.expressions.values import PURE
+from modelc.compiler.resolve.listings import pick
+from modelc.compiler.resolve.places.hierarchy import Indices, Tier
+from modelc.runtimes.base import limits
+from modelc.spec.diagnostics import Report, SpecError, mistake, too_large
+from modelc.spec.encoding import near_spelling
+from modelc.spec.language import schema
+from modelc.spec.language.syntax import Formula
+from modelc.spec.tables.records import SHEET_ERROR
+from modelc.spec.tables.table import MOST_ERRORS, Table, raise_some
+from modelc.spec.text.document import Text
+
+
+def read_places(context: Context, define: Callable[[Formula], None]) -> None:
+    """`define` builds the parameters that a count reads, which may be columns further out."""
+    given = _given(context)
+    with context.report.catching():
+        for name, level in given.items():
+            if level.file is not None and level.count is not None:
+                message = f"`{name}` has both a `file` and a `count`"
+                raise mistake("E206", message, level.key_at("count"), "keep one of them")
+            for key in ("id", "decimal") if level.file is None else ():
+                if getattr(level, key):
+                    raise mistake("E206", f"`{key}` needs a `file`", level.key_at(key), "remove it")
+            pick(level.decimal, "decimal", ("point", "comma"))
+            if level.file is not None:
+                _listed(context, name, context.places.table(level.file, context.report))
+            elif level.count is not None:
+                _require_outer(context, context.places.depth(name))
+                define(level.count)
+                _counted(context, name, level.count)
+        _require_outer(context, len(given))
+
+
+def model_levels(context: Context) -> Iterator[model.Level]:
+    places = context.places
+    if len(places.tiers) < len(places.levels):
+        return
+    for name, given in _given(context).items():
+        labels, of = f"{name}.labels", f"{name}.of"
+        context.tables[labels] = np.array(places.tiers[name].labels, dtype=str)
+        context.tables[of] = places.tiers[places.levels[-1]].inside[name]
+        yield model.Level(str(name), labels, of, name.at, given.count is not None)
+
+
+def _given(context: Context) -> dict[Text, schema.Level]:
+    levels = context.spec.levels
+    return {name: levels[name] for name in sorted(levels, key=context.places.depth)}
+
+
+def _require_outer(context: Context, depth: int) -> None:
+    for name, level in list(_given(context).items())[:depth]:
+        if name not in context.places.tiers:
+            hint = "give it a `file` or a `count`, or a column in the table of a level inside it"
+            error = mistake("E202", f"`{name}` has no places", name.at, hint)
+            raise SpecError(()) if level.flawed else error
+
+
+def _counted(context: Context, name: Text, count: Formula) -> None:
+    places = context.places
+    depth = places.depth(name)
+    outer = places.tiers[places.levels[depth - 1]] if depth else None
+    expr = quantity(context, count, Scope("a level's `count`", Reads.CONSTANTS), PURE)
+    counts = figure(context, expr, count.at, outer) * np.ones(len(outer.labels) if outer else 1)
+    whole = np.round(np.nan_to_num(counts, posinf=0, neginf=0))
+    if (bad := ~((whole >= 1) & (abs(counts - whole) < 1e-9))).any():
+        message = f"the `count` of `{name}` must be a whole number above 0"
+        raise mistake("E311", message, count.at, f"it is {counts[bad][0]:g}")
+    if whole.sum() > (most := limits.PLACES.most):
+        raise too_large(f"`{name}` has more than {most:,} places", count.at, limits.PLACES)
+    parent = np.repeat(np.arange(len(whole)), whole.astype(np.int64))
+    _add(context, name, [str(number + 1) for number in range(len(parent))], parent)
+
+
+def _add(
+    context: Context,
+    name: str,
+    labels: list[str],
+    parent: Indices,
+    source: tuple[Table, int] | None = None,
+) -> Tier:
+    places = context.places
+    depth = places.depth(name)
+    outer = places.tiers[places.levels[depth - 1]].inside if depth else {}
+    inside = {level: of[parent] for level, of in outer.items()}
+    inside[str(name)] = np.arange(len(labels))
+    tier = places.tiers[str(name)] = Tier(str(name), labels, inside=inside, source=source)
+    return tier
+
+
+def _listed(context: Context, name: Text, table: Table) -> None:
+    """Reads a level's table, and from its columns the enclosing levels that have none."""
+    places, given, report = context.places, _given(context), Report()
+    depth = places.depth(name)
+    outer = list(given)[:depth]
+    known = [level for level in outer if level in places.tiers]
+    named = {level: table.find(level) for level in known}
+    for level in [*known[-1:], *outer[len(known) :]]:
+        with report.catching():
+            named[level] = table.column(level)
+    with report.catching():
+        named[name] = table.column(given[name].id or name)
+    raise_some(report)
+    columns = {level: column for level, column in named.items() if column is not None}
+    rows = {level: places.tiers[level].read(table, columns[level], report) for level in known[-1:]}
+    new = {level: _labels(table, columns[level], report) for level in [*outer[len(known) :], name]}
+    for level in new:
+        _warn_of_twins(table, columns[level], new[level], context.report)
+    _refuse_repeats(table, columns[name], new[name][1], report)
+    raise_some(report)
+    parent = rows[known[-1]] if known else np.zeros(len(table.lines), np.int64)
+    for level in known[:-1]:
+        if level in columns:
+            expected = places.tiers[known[-1]].inside[level][parent]
+            found = places.tiers[level].read(table, columns[level], report)
+            _agree(table, columns[level], found, expected, places.tiers[level], known[-1], report)
+    if known:
+        _refuse_empty(places.tiers[known[-1]], parent, name, report)
+    for level, (labels, codes) in new.items():
+        first = parent[np.unique(codes, return_index=True)[1]]
+        if places.depth(level):
+            around = outer[places.depth(level) - 1]
+            _agree(
+                table, columns[around], parent, first[codes], places.tiers[around], level, report
+            )
+        _add(context, level, labels, first, (table, columns[name]) if level == name else None)
+        parent = codes
+    context.report.diagnostics += report.of("error")[:MOST_ERRORS]
+
+
+def _labels(table: Table, column: int, report: Report) -> tuple[list[str], Indices]:
+    cells, codes = table.distinct(column)
+    if "" in cells:
+        for row in np.flatnonzero(codes == cells.index(Text("", cells[0].at)))[:MOST_ERRORS]:
+            report.error("E403", "this cell is empty", table.cell(row, column).at, "name a place")
+    for cell in filter(SHEET_ERROR.fullmatch, cells):
+        report.error("E403", f"`{cell}` is a spreadsheet's error", cell.at, "name a place")
+    return list(map(str, cells)), codes
+
+
+def _warn_of_twins(
+    table: Table, column: int, found: tuple[list[str], Indices], report: Report
+) -> None:
+    """A slip in a label would silently split a place in two."""
+    labels, codes = found
+    spellings: dict[str, str] = {}
+    for index, label in enumerate(labels):
+        first = spellings.setdefault(near_spelling(label), label)
+        if first != label:
+            at = table.cell(np.argmax(codes == index), column).at
+            message = f"`{label}` is another place than `{first}`"
+            report.warn("W112", message, at, "spell them alike if they are one")
+            return
+
+
+def _refuse_repeats(table: Table, column: int, codes: Indices, report: Report) -> None:
+    first = np.unique(codes, return_index=True)[1][codes]
+    for row in np.flatnonzero(first != np.arange(len(codes)))[:MOST_ERRORS]:
+        if cell := table.cell(row, column):
+            message = f"`{cell}` is already on row {table.lines[first[row]]}"
+            report.error("E411", message, cell.at, "give each place an id of its own")
+
+
+def _agree(
+    table: Table,
+    column: int,
+    found: Indices,
+    expected: Indices,
+    outer: Tier,
+    inner: str,
+    report: Report,
+) -> None:
+    for row in np.flatnonzero((found != expected) & (found >= 0))[:MOST_ERRORS]:
+        cell, other = table.cell(row, column), outer.labels[expected[row]]
+        message = f"this row's `{inner}` is in `{cell}` here, but in `{other}` elsewhere"
+        report.error("E411", message, cell.at, f"each `{inner}` is in one `{outer.name}`")
+
+
+def _refuse_empty(outer: Tier, parent: Indices, name: Text, report: Report) -> None:
+    for index in np.setdiff1d(np.arange(len(outer.labels)), parent)[:MOST_ERRORS]:
+        at = outer.source[0].cell(index, outer.source[1]).at if outer.source else name.at
+        message = f"`{outer.labels[index]}` has no `{name}` in it"
+        report.error("E411", message, at, f"give it one, or take it out of `{outer.name}`")

@@ -1,0 +1,146 @@
+"""Which place an expression reads: its own, an enclosing one, or another."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modelc.compiler.ir import model
+from modelc.compiler.ir.symbols import (
+    TIME,
+    Across,
+    Expr,
+    Lookup,
+    Measured,
+    Named,
+    Other,
+    Place,
+    PlaceSum,
+    Series,
+)
+from modelc.compiler.resolve.context import Context, unused
+from modelc.compiler.resolve.expressions.scope import Scope
+from modelc.compiler.resolve.expressions.values import PENDING
+from modelc.spec.diagnostics import Position, mistake
+
+
+def lookup(
+    context: Context, parameter: model.Parameter, states: list[Expr], scope: Scope, at: Position
+) -> Expr:
+    """An entry of a table by place. `states` has an index for each machine among its axes."""
+    places, by, other = context.places, parameter.by, scope.other
+    indices, remaining = [], iter(states)
+    for number, axis in enumerate(by):
+        if axis not in places.levels:
+            indices.append(next(remaining))
+        elif axis in by[number + 1 :] or (other is None and axis not in by[:number]):
+            indices.append(Place(axis))
+        elif other is None:
+            if scope.pending:
+                return PENDING.expr
+            hint = f"use it as in `sum_over({axis}, {parameter.name} * I / N)`, or in a movement"
+            raise mistake("E310", f"the matrix `{parameter.name}` has no one value here", at, hint)
+        elif places.depth(axis) > places.depth(other):
+            message = f"`{parameter.name}` has no one value for a whole `{other}`"
+            raise mistake("E321", message, at, f"write `{other}.places({parameter.name})`")
+        else:
+            indices.append(Other(other))
+            if axis != other:
+                parameter = _spread(context, parameter, number, other)
+    if parameter.times:
+        return Series(Named(parameter.name), TIME, *indices)
+    return Lookup(Named(parameter.name), *indices)
+
+
+def _spread(context: Context, parameter: model.Parameter, axis: int, level: str) -> model.Parameter:
+    """A copy along an inner level, since only that level's index is at hand."""
+    by = parameter.by
+    of = context.places.tier(level).inside[by[axis]]
+    array = np.take(context.tables[str(parameter.table)], of, axis + bool(parameter.times))
+    copy = replace(parameter, by=(*by[:axis], level, *by[axis + 1 :]))
+    return hidden_table(context, replace(copy, name=f"{parameter.name}_by_{level}"), array)
+
+
+def hidden_table(context: Context, like: model.Parameter, array: NDArray[Any]) -> model.Parameter:
+    """A table of the compiler's own. Equal ones are not shared, so data never shapes the code."""
+    name = unused(like.name, {*context.parameters, *context.spec.parameters, *context.places.held})
+    context.tables[name] = np.asarray(array, np.float64)
+    context.add(replace(like, name=name, table=name, hidden=True))
+    return context.parameters[name]
+
+
+def marked(
+    context: Context, stem: str, level: str, marks: NDArray[Any], scope: Scope, at: Position
+) -> Expr:
+    """1 in the marked places of a level, and 0 in the others."""
+    table = hidden_table(context, model.Parameter(stem, at, by=(level,)), marks)
+    return lookup(context, table, [], scope, at)
+
+
+def once_each(context: Context, level: str, at: Position) -> Expr:
+    """1 in one innermost place of each place of a level, so that a `PlaceSum` counts it once."""
+    innermost = context.places.levels[-1]
+    if level == innermost:
+        return 1
+    of = context.places.tier(innermost).inside[level]
+    marks = np.zeros(len(of))
+    marks[np.unique(of, return_index=True)[1]] = 1
+    return marked(context, f"first_in_{level}", innermost, marks, Scope.own(), at)
+
+
+def held(context: Context, name: str, scope: Scope, at: Position) -> Expr:
+    """A variable of a place, or the state of one of its machines."""
+    if scope.other is None:
+        return Named(name)
+    places = context.places
+    if places.depth(places.held[name]) > places.depth(scope.other):
+        message = f"`{name}` has no one value for a whole `{scope.other}`"
+        raise mistake("E321", message, at, f"write `{scope.other}.places(…)`")
+    return PlaceSum(Named(name) * once_each(context, scope.other, at), Other(scope.other))
+
+
+def grain(
+    context: Context, expr: Expr, counts: int = -1, varies: Mapping[str, int] | None = None
+) -> int:
+    """The depth of the innermost level whose places the expression tells apart, or -1.
+
+    `counts` is the depth at which plain counts are taken. `varies` has the depths at which
+    parameters come to differ by being set.
+    """
+    places = context.places
+    seen: dict[tuple[Expr, int], int] = {}
+
+    def depth(expr: Expr, counts: int) -> int:
+        if (expr, counts) not in seen:
+            seen[expr, counts] = find(expr, counts)
+        return seen[expr, counts]
+
+    def find(expr: Expr, counts: int) -> int:
+        if isinstance(expr, Place):
+            return places.depth(expr.name)
+        if isinstance(expr, Measured):
+            return counts
+        if isinstance(expr, PlaceSum):
+            return depth(expr.args[1], counts)
+        if isinstance(expr, Across):
+            return depth(expr.args[0], depth(expr.args[1], counts))
+        if not isinstance(expr, Named):
+            return max((depth(part, counts) for part in expr.args), default=-1)
+        parameter = context.parameters.get(expr.name)
+        if parameter is None:  # its mistake is already reported
+            return -1
+        if expr.name in places.held:
+            return places.depth(places.held[expr.name])
+        first = -1 if parameter.value is None else depth(parameter.value, counts)
+        return max(first, (varies or {}).get(expr.name, -1))
+
+    return depth(expr, counts)
+
+
+def same_everywhere(context: Context, expr: Expr, what: str, at: Position, hint: str) -> Expr:
+    if context.places.levels and (depth := grain(context, expr)) >= 0:
+        message = f"{what} cannot differ from one `{context.places.levels[depth]}` to another"
+        context.report.error("E321", message, at, hint)
+    return expr

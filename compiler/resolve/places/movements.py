@@ -1,0 +1,159 @@
+"""Movements between places."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Literal
+
+from modelc.compiler.ir.model import DatedMoves, Movement
+from modelc.compiler.ir.symbols import TRUE, Equal, Expr, If, Other, Place, SumOver
+from modelc.compiler.resolve import slips
+from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.expressions.build import condition, quantity
+from modelc.compiler.resolve.expressions.figures import refuse_negative
+from modelc.compiler.resolve.expressions.scope import Reads, Scope
+from modelc.compiler.resolve.expressions.values import FREE, PURE, RATE
+from modelc.compiler.resolve.places.dated_moves import read_dated_moves
+from modelc.compiler.resolve.population.events import read_time
+from modelc.runtimes.base import limits
+from modelc.spec.diagnostics import SpecError, mistake, suggest, too_large
+from modelc.spec.language import movements as schema
+from modelc.spec.language.syntax import Formula
+from modelc.spec.text.document import Text
+
+# The keys that go with each way of moving, beside `name`, `when` and `desc`.
+_KEYS = {
+    "rate": ("to", "trip"),
+    "proba": ("to", "trip"),
+    "share": ("to", "trip", "at", "every", "until"),
+    "matrix": ("trip",),
+    "file": ("columns", "shortfall", "decimal", "dates"),
+}
+_EACH = Reads.MEMBER | Reads.DRAWS
+
+
+def read_movements(context: Context) -> Iterator[Movement | DatedMoves]:
+    if context.spec.movements and not context.places.levels:
+        at, hint = context.spec.key_at("movements"), "add `levels`, like `herd: {count: 10}`"
+        context.report.error("E206", "there are no places to move between", at, hint)
+        return
+    for number, given in enumerate(context.spec.movements, 1):
+        with context.report.catching():
+            way = _way(context, given)
+            if way == "file":
+                yield read_dated_moves(context, given, f"movements.{number}")
+            else:
+                yield _movement(context, given, way)
+
+
+def _way(context: Context, given: schema.Movement) -> str:
+    ways = given.in_order(*(key for key in _KEYS if getattr(given, key) is not None))
+    hint = "give it one of `rate`, `proba`, `share`, `matrix` and `file`"
+    if len(ways) > 1:
+        message = f"this movement has both `{ways[0]}` and `{ways[1]}`"
+        raise mistake("E206", message, given.key_at(ways[1]), hint)
+    if not ways:
+        error = mistake("E202", "this movement does not say who moves", given.position, hint)
+        raise SpecError(()) if given.flawed else error
+    for key in given.written:
+        takers = [f"`{way}`" for way, keys in _KEYS.items() if key in keys]
+        if takers and key not in _KEYS[ways[0]]:
+            message = f"`{key}` does not go with `{ways[0]}`"
+            context.report.error("E206", message, key.at, f"it goes with {' or '.join(takers)}")
+    return ways[0]
+
+
+def _movement(context: Context, given: schema.Movement, way: str) -> Movement:
+    formula: Formula = getattr(given, way)
+    innermost = context.places.levels[-1]
+    reads = Reads.MEMBER if way == "share" else _EACH
+    scope, weight = Scope(f"a movement's `{way}`", reads), TRUE
+    kind: Literal["rate", "proba", "share"] = "rate"
+    if way == "matrix":
+        weight = _weight(context, formula, "`matrix`")
+        here, there = Place(innermost), Other(innermost)
+        value = SumOver(If(Equal(here, there), 0, weight), there)
+    elif way == "rate":
+        value = quantity(context, formula, scope, RATE)
+    else:
+        kind = "share" if way == "share" else "proba"
+        value = quantity(context, formula, scope, PURE, most=1)
+    movement = Movement(
+        kind,
+        value,
+        formula.at,
+        f"{way}: {formula.text}",
+        condition(context, given.when, Scope("a movement's condition", reads)),
+        weight,
+        trip=_span(context, given.trip, "`trip`"),
+        name=str(given.name) if given.name else None,
+    )
+    if way == "share":
+        movement = _timed(context, given, movement)
+    if given.to is not None:
+        movement = _directed(context, given.to, movement)
+    _check_pairs(context, movement)
+    return movement
+
+
+def _check_pairs(context: Context, movement: Movement) -> None:
+    """A weight that reads the origin is worked out for every pair of places."""
+    tier, most = context.places.tiers.get(context.places.levels[-1]), limits.PLACE_ENTRIES.most
+    by_origin = any(isinstance(each, Place) for each in context.inputs(movement.weight))
+    if tier and by_origin and (pairs := len(tier.labels) ** 2) > most:
+        message = f"this needs a weight for {pairs:,} pairs of places, and the limit is {most:,}"
+        remedy = "use a weight that reads only the destination"
+        raise too_large(message, movement.at, limits.PLACE_ENTRIES, remedy)
+
+
+def _span(context: Context, formula: Formula | None, what: str) -> Expr | None:
+    span = None if formula is None else read_time(context, formula, what, span=True)
+    if formula and span == 0:
+        context.report.error("E311", f"{what} must be above 0", formula.at, "it is 0")
+    return span
+
+
+def _timed(context: Context, given: schema.Movement, movement: Movement) -> Movement:
+    times = tuple(read_time(context, time, "a movement's time") for time in given.times)
+    every = _span(context, given.every, "`every`")
+    slips.check_period(context, given.times, given.every)
+    until = read_time(context, given.until, "`until`") if given.until else None
+    if every is None and not times:
+        every = TRUE
+    if every is None and until is not None:
+        message = "`until` ends a movement that repeats"
+        context.report.error("E206", message, given.key_at("until"), "add `every`")
+    return replace(movement, times=times or (every,), every=every, until=until)
+
+
+def _weight(context: Context, formula: Formula, what: str) -> Expr:
+    innermost = context.places.levels[-1]
+    scope = Scope(what, Reads.CONSTANTS, other=innermost)
+    weight = quantity(context, formula, scope, RATE if what == "`matrix`" else FREE)
+    if not weight.has(Place):
+        there = weight.xreplace({Other(innermost): Place(innermost)})
+        refuse_negative(context, there, what, formula.at)
+    return weight
+
+
+def _directed(context: Context, to: schema.Destination, movement: Movement) -> Movement:
+    places = context.places
+    weight = movement.weight if to.weight is None else _weight(context, to.weight, "`weight`")
+    within, outside = _level(context, to.within), _level(context, to.outside)
+    if to.within and within == places.levels[-1]:
+        message = f"there is no other place within a `{within}`"
+        raise mistake("E321", message, to.within.at, "name a level that encloses it")
+    if to.outside and places.depth(str(outside)) <= places.depth(str(within)):
+        message = f"no place is within `{within or 'all'}` and outside `{outside or 'all'}`"
+        raise mistake("E321", message, to.outside.at, "`outside` names a level further in")
+    if outside == places.levels[-1]:
+        outside = None
+    return replace(movement, weight=weight, within=within, outside=outside)
+
+
+def _level(context: Context, name: Text | None) -> str | None:
+    if name is None or name == "all":
+        return None
+    if name not in context.places.levels:
+        hint = suggest(name, context.places.levels, "levels")
+        raise context.names.unknown("level", name, name.at, hint)
+    return str(name)

@@ -1,0 +1,259 @@
+"""The machines of a place itself. Each becomes a hidden parameter, and events that set it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from modelc.compiler.ir.model import Branch, Event, Law, Output, Parameter, SetParameter
+from modelc.compiler.ir.symbols import (
+    FALSE,
+    STEP,
+    TIME,
+    TRUE,
+    Across,
+    And,
+    AtMost,
+    Draw,
+    Equal,
+    Expr,
+    Greatest,
+    If,
+    Less,
+    Named,
+    Other,
+    Place,
+    PlaceSum,
+    Word,
+)
+from modelc.compiler.ir.walk import rebuilt, with_expressions
+from modelc.compiler.resolve.context import Context, unused
+from modelc.compiler.resolve.expressions.build import condition
+from modelc.compiler.resolve.expressions.scope import Reads, Scope
+from modelc.compiler.resolve.expressions.values import UNKNOWN
+from modelc.compiler.resolve.names import States
+from modelc.compiler.resolve.places.locality import grain
+from modelc.compiler.resolve.places.place_names import census
+from modelc.compiler.resolve.population import newcomers
+from modelc.compiler.resolve.population.actions import read_actions
+from modelc.compiler.resolve.population.machines import KINDS, incomplete, read_way
+from modelc.spec.diagnostics import Position, SpecError, mistake
+from modelc.spec.language import schema
+from modelc.spec.language.fields import Section
+from modelc.spec.text.document import Text
+
+_NEVER = sp.Integer(10) ** 18
+_TINY = sp.Rational(1, 10**18)
+_GUARD = sp.Rational(1, 10**9)  # a sum of steps may fall a rounding error short of a due time
+_SCOPE = Scope("a place's machine", Reads.PLACE)
+
+
+def _machines(context: Context) -> Iterator[tuple[str, Text, schema.Machine]]:
+    for level, given in context.spec.levels.items():
+        yield from ((str(level), name, each) for name, each in given.state_machines.items())
+
+
+def _held(context: Context, name: str, level: str, first: Expr, at: Position) -> Expr:
+    context.names.changing.add(name)
+    context.places.held[name] = level
+    outer = None if level == context.places.levels[-1] else level
+    return context.add(Parameter(name, at, first, level=outer, hidden=True))
+
+
+def declare_place_machines(context: Context) -> None:
+    """Comes before the parameters, which may test their states."""
+    for level, name, given in _machines(context):
+        _held(context, str(name), level, FALSE, name.at)
+        if not given.states and not given.flawed:
+            context.report.error("E206", f"`{name}` has no state", name.at, "list its states")
+
+
+def place_columns(context: Context) -> Iterator[Output]:
+    states = [state for _, _, given in _machines(context) for state in given.states]
+    taken = {"run", "time", *context.places.levels}
+    for level, name, given in _machines(context):
+        for index, state in enumerate(given.states):
+            shared = states.count(state) > 1 or context.names.defines(state) or state in taken
+            with context.report.catching():
+                count = census(context, str(name), index, Place(level), state.at)
+                yield Output(f"{name}.{state}" if shared else str(state), count, state.at)
+
+
+def place_events(context: Context) -> Iterator[Event]:
+    for level, given in context.spec.levels.items():
+        for name, variable in given.variables.items():
+            _check_first(context, str(level), name, variable.first.at)
+    for each in _machines(context):
+        if each[2].states:
+            yield from _Machine(context, *each).events()
+
+
+def _check_first(context: Context, level: str, name: Text, at: Position) -> None:
+    parameter = context.parameters.get(name)
+    if parameter is None or parameter.value is None:
+        inputs = None
+    else:
+        inputs = context.inputs(parameter.value)
+        if UNKNOWN.expr in inputs:
+            return
+        if grain(context, parameter.value) > context.places.depth(level):
+            message = f"this has no one value for a whole `{level}`"
+            context.report.error("E321", message, at, f"add it up with `{level}.places(…)`")
+    steady = inputs is not None and all(isinstance(each, Place | Other) for each in inputs)
+    if not steady and (parameter or not context.report.of("error")):
+        message = "the first value of a place's variable must be a constant"
+        context.report.error("E308", message, at, "set it in an event with `at: 0`")
+
+
+@dataclass(frozen=True)
+class _Way:
+    """A transition. It has a `wait` that is drawn on entry, or a `hazard`, or just its `when`."""
+
+    given: schema.Transition
+    sources: tuple[int, ...]
+    to: tuple[Branch, ...]
+    when: Expr
+    on_cross: tuple[SetParameter, ...]
+    wait: Expr | None = None
+    due: Expr | None = None
+    hazard: Expr | None = None
+
+
+class _Machine:
+    def __init__(self, context: Context, level: str, name: Text, given: schema.Machine) -> None:
+        self.context, self.level, self.name, self.at = context, level, str(name), name.at
+        self.outer = None if level == context.places.levels[-1] else level
+        self.state = Named(self.name)
+        names = tuple(map(str, given.states))
+        self.states = States(self.name, names, tuple(range(len(names))))
+        self._refuse(given, "productions")
+        for state in given.states.values():
+            self._refuse(state, "remove", "on_stay")
+        self.on_enter = [self._actions(state.on_enter) for state in given.states.values()]
+        self.on_exit = [self._actions(state.on_exit) for state in given.states.values()]
+        self.ways: list[_Way] = []
+        for transition in given.transitions:
+            with context.report.catching():
+                self.ways.append(self._way(transition))
+        polled = any(way.hazard is not None for way in self.ways)
+        self.since = self._hidden("since", FALSE) if polled else None
+
+    def events(self) -> Iterator[Event]:
+        if first := self._entering(0, TRUE):
+            yield self._event(Event(tuple(first), self.at, times=(FALSE,)))
+        for way in self.ways:
+            for source in way.sources:
+                with self.context.report.catching():
+                    yield self._event(self._crossing(way, source))
+
+    def _refuse(self, given: Section, *keys: str) -> None:
+        for key in (key for key in keys if getattr(given, key)):
+            hint = "remove it; an event with `when: " + f"{self.name} == …` can act on individuals"
+            message = f"the machine of a place has no `{key}`"
+            self.context.report.error("E206", message, given.key_at(key), hint)
+
+    def _hidden(self, role: str, first: Expr) -> Expr:
+        context = self.context
+        name = unused(f"{self.name}_{role}", {*context.parameters, *context.spec.parameters})
+        return _held(context, name, self.level, first, self.at)
+
+    def _draw(self, law: str, *arguments: Expr) -> Expr:
+        draws = self.context.draws
+        return Draw(Word(law), draws.setdefault(object(), len(draws)), *arguments)
+
+    def _actions(self, actions: Sequence[schema.Action]) -> tuple[SetParameter, ...]:
+        for action in actions:
+            self._refuse(action, "become", "produce")
+        settings = [action for action in actions if not (action.become or action.produce)]
+        scope = _SCOPE.narrowed(_SCOPE.what, Reads.PLACE | Reads.DRAWS)
+        found = read_actions(self.context, settings, self.name, scope)
+        return tuple(each for each in found if isinstance(each, SetParameter))
+
+    def _way(self, given: schema.Transition) -> _Way:
+        context = self.context
+        self._refuse(given, "amount", "name")
+        to = newcomers.read_branches(context, self.states, given.to, _SCOPE)
+        sources = newcomers.read_sources(context, self.states, given.sources, to)
+        when = condition(context, given.when, _SCOPE)
+        way = _Way(given, sources, to, when, self._actions(given.on_cross))
+        kinds = [kind for kind in KINDS if getattr(given, kind) is not None]
+        if len(kinds) > 1 or not (kinds or given.when) or not given.sources:
+            raise incomplete(given, kinds)
+        if not kinds:
+            return way
+        if kinds == ["amount"] or not to:
+            raise SpecError(())
+        reads = Reads.PLACE | Reads.DRAWS if kinds == ["after"] else Reads.PLACE
+        value = read_way(context, kinds[0], getattr(given, kinds[0]), _SCOPE, reads)
+        if isinstance(value, Law):
+            fixed = value.name == "fixed"
+            wait = value.arguments[0] if fixed else self._draw(value.name, *value.arguments)
+        elif kinds == ["proba"] and value == 1:
+            return way
+        else:
+            hazard = value if kinds == ["rate"] else -sp.log(Greatest(1 - value, _TINY))
+            if context.reads(hazard) or when != TRUE:
+                return replace(way, hazard=hazard)
+            unit = self._draw("exponential", TRUE)
+            wait = If(Less(0, hazard), unit / Greatest(hazard, _TINY), _NEVER)
+        return replace(way, wait=wait, due=self._hidden("due", _NEVER))
+
+    def _entering(self, state: int, when: Expr) -> list[SetParameter]:
+        effects = [replace(each, when=And(when, each.when)) for each in self.on_enter[state]]
+        for way in self.ways:
+            if way.due is not None and state in way.sources:
+                effects.append(
+                    SetParameter(way.due.name, TIME + way.wait, way.given.position, when)
+                )
+        return effects
+
+    def _crossing(self, way: _Way, source: int) -> Event:
+        at, to = way.given.position, newcomers.follow(self.states, way.to, source)
+        if not to:
+            raise SpecError(())
+        effects = [*self.on_exit[source], *way.on_cross]
+        target = sp.Integer(to[-1].state)
+        if len(to) > 1:
+            pick = self._hidden("pick", FALSE)
+            effects.append(SetParameter(pick.name, self._draw("uniform", FALSE, TRUE), at))
+            for count in range(len(to) - 1, 0, -1):
+                below = sp.Add(*(branch.share for branch in to[:count]))
+                target = If(Less(pick, below), to[count - 1].state, target)
+        effects.append(SetParameter(self.name, target, at))
+        if self.since is not None:
+            effects.append(SetParameter(self.since.name, TIME, at))
+        for branch in to:
+            there = Equal(self.state, branch.state) if len(to) > 1 else TRUE
+            effects += self._entering(branch.state, there)
+        event = Event(tuple(effects), at, when=And(Equal(self.state, source), way.when))
+        if way.hazard is not None:
+            chance = Less(self._draw("uniform", FALSE, TRUE), 1 - sp.exp(-way.hazard * STEP))
+            # A state that was entered just now has not yet had a step of this hazard.
+            when = And(event.when, Less(self.since, TIME), chance)
+            return replace(event, times=(STEP,), every=STEP, when=when, polled=True)
+        if way.due is not None:
+            return replace(event, when=And(event.when, *self._is_due(way, source)), repeats=True)
+        if source in (branch.state for branch in to):
+            message = f"this would go from `{self.states.names[source]}` to itself without end"
+            raise mistake("E304", message, at, "give it `after` or a `rate`")
+        return replace(event, repeats=True)
+
+    def _is_due(self, way: _Way, source: int) -> Iterator[Expr]:
+        """Of the timers that run out within one step, the earliest wins."""
+        yield AtMost(way.due - _GUARD, TIME)
+        for rival in self.ways:
+            if rival is not way and rival.due is not None and source in rival.sources:
+                yield If(rival.when, AtMost(way.due, rival.due), TRUE)
+
+    def _event(self, event: Event) -> Event:
+        if self.outer is None:
+            return event
+        return replace(with_expressions(event, self._over_level), level=self.outer)
+
+    def _over_level(self, expr: Expr) -> Expr:
+        """In the machine of a county, `I` is the county's."""
+        if isinstance(expr, Across | PlaceSum) or Reads.COUNTS not in self.context.reads(expr):
+            return expr
+        if expr.has(Draw, TIME, Across, PlaceSum) or isinstance(expr, And):
+            return rebuilt(expr, self._over_level)
+        return Across(expr, Place(self.level))

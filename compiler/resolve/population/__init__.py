@@ -1,0 +1,1 @@
+"""State machines, actions, events and the first individuals. Start at `machines.py`."""

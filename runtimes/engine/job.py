@@ -1,0 +1,154 @@
+"""A generated kernel with its settings checked, and the workers that make its runs."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modelc.runtimes.base import faults
+from modelc.runtimes.base.program import Graph, Rows, RunError, Settings, Trace
+from modelc.runtimes.base.timing import Timing
+from modelc.runtimes.engine.blueprint import Blueprint
+from modelc.runtimes.engine.prepared import Prepared
+from modelc.runtimes.engine.world import filled, new_world
+from modelc.runtimes.jit.bundle import Bundle
+from modelc.runtimes.space.contacts import attach_edges
+
+
+class KernelJob:
+    def __init__(self, blueprint: Blueprint, settings: Settings) -> None:
+        _check_settings(settings)  # a script may make its own
+        step, duration, every = (
+            own if given is None else given
+            for own, given in zip(
+                blueprint.spans, (settings.step, settings.duration, settings.every), strict=True
+            )
+        )
+        assert step is not None and duration is not None
+        timing = Timing(step, duration, step if every is None else every)
+        self.prepared = Prepared(blueprint, settings, timing, run=0)
+        setup = self.prepared.setup
+        self.times = timing.rows()
+        self.places = int(setup.places["row"].max()) + 1
+        self.levels = self.prepared.levels
+        self.notes = tuple(dict.fromkeys(self.prepared.notes))
+        self.spans = dict(vars(timing))
+        self.quantum = self.prepared.quantum
+        self.parameters = {
+            name: "drawn for each run"
+            if name in setup.drawn
+            else "a table"
+            if value.size > 1000
+            else _plain(value.tolist())
+            for name, value in setup.values.items()
+        }
+
+    def new_rows(self, runs: int) -> Rows:
+        blueprint = self.prepared.blueprint
+        return Rows.empty(
+            runs, len(self.times), self.places, blueprint.columns, blueprint.summaries
+        )
+
+    def new_world(self) -> Bundle:
+        return new_world(self.prepared, self.new_rows(0), self.times, self.prepared.room())
+
+    def worker(self) -> "KernelWorker":
+        return KernelWorker(self)
+
+
+class KernelWorker:
+    def __init__(self, job: KernelJob) -> None:
+        self._job, self._prepared = job, job.prepared
+        self._room = job.prepared.room()
+        self._world: Bundle | None = None
+        self._graph: Graph | None = None
+
+    def fill(self, first: int, rows: Rows, halt: NDArray[np.uint8]) -> bool:
+        blueprint, contacts = self._prepared.blueprint, self._prepared.contacts
+        traced, new_graphs = "log" in blueprint.parts, contacts and contacts.each_run
+        if not (blueprint.random_parameters or traced or (new_graphs and blueprint.person)):
+            return self._fill(first, rows, halt)
+        for nth in range(len(rows.summaries)):
+            if blueprint.random_parameters:
+                self._prepare(first + nth)
+            if not self._fill(first + nth, rows.part(nth, nth + 1), halt):
+                return False
+            if traced:
+                rows.traces[nth] = self._trace()
+        return True
+
+    def retune(self, parameters: Mapping[str, float]) -> bool:
+        if not self._prepared.can_take(parameters):
+            return False
+        if not self._prepared.setup.only_p:  # the job's own is shared with other threads
+            self._prepared = self._prepared.tunable()
+            if self._world is not None:
+                self._world.attach(p=self._prepared.setup.p)
+        self._prepared.setup.retune(parameters)
+        return True
+
+    @property
+    def steps(self) -> int:
+        """How many the ODE solver took in the last run."""
+        assert self._world is not None
+        return int(self._world.solver.state.steps)
+
+    def _prepare(self, run: int) -> None:
+        shared = self._job.prepared
+        try:
+            self._prepared = Prepared(shared.blueprint, shared.settings, shared.timing, run)
+        except RunError as error:
+            note = error.note
+            message = f"{note.message} in run {run}"
+            raise type(error)(note.code, message, note.site, note.hint, run) from None
+        self._world, self._room = None, self._prepared.room()
+
+    def _trace(self) -> Trace:
+        world, contacts = self._world, self._prepared.contacts
+        assert world is not None
+        frames = world.frames.copy() if world.frames.size else None
+        events = world.log[: world.now.logged].copy()
+        return Trace(events, self._graph, contacts.lattice if contacts else None, frames)
+
+    def _fill(self, first: int, rows: Rows, halt: NDArray[np.uint8]) -> bool:
+        prepared, contacts = self._prepared, self._prepared.contacts
+        while True:
+            fresh = self._world is None
+            world = self._world = self._world or new_world(
+                prepared, rows, self._job.times, self._room
+            )
+            if contacts and prepared.blueprint.person and (fresh or contacts.each_run):
+                self._graph = contacts.make(first)
+                attach_edges(world.graph, self._graph)
+            world.attach(halt=halt, **filled(rows))
+            world.batch.first, world.now.fault = first, 0
+            prepared.blueprint.simulate(world)
+            fault = world.now.fault
+            if fault in (0, faults.HALTED):
+                return bool(fault == 0)
+            if fault != faults.NO_ROOM or self._room >= prepared.setup.p.limit:
+                raise prepared.explain(world)
+            done = int(world.now.fault_run) - first
+            first, rows = first + done, rows.part(done)
+            self._world, self._room = None, int(min(4 * self._room + 64, prepared.setup.p.limit))
+
+
+def _check_settings(settings: Settings) -> None:
+    positive = {
+        "rtol": settings.rtol,
+        "atol": settings.atol,
+        "quantum": settings.quantum,
+        "stages": settings.stages,
+        "max_individuals": settings.max_individuals,
+    }
+    for name, value in positive.items():
+        if value is not None and not 0 < value < math.inf:
+            raise RunError("E620", f"{name} is {value:g}", hint="give a positive number")
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_plain(each) for each in value]
+    return value if math.isfinite(value) else str(value)

@@ -1,0 +1,187 @@
+"""The decorators that compile kernels and what they call.
+
+Compiled code releases the GIL, divides by zero as numpy does, and cannot allocate: every array
+comes from Python. Only a constant index may be negative (see `lowering`). A whole number passed
+for a parameter annotated `float` is converted. Every decorated function can be called both from
+Python and from other decorated functions, but not recursively.
+"""
+
+import contextlib
+import inspect
+import uuid
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from numba.core import compiler, registry, types, typing
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.datamodel import models, register_default
+from numba.core.imputils import lower_constant
+from numba.core.types.misc import unliteral
+
+from modelc.runtimes.jit import keys, native, store
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# By key, so that no symbol is defined twice when two modules hold the same kernel.
+_loaded: dict[str, native.Code] = {}
+
+
+def helper(function: F) -> F:
+    """Compile a function that kernels call. LLVM decides whether to inline it."""
+    return cast(F, _Function(function, _runtime_key(function), inline=False))
+
+
+def inlined(function: F) -> F:
+    """Compile a function that LLVM inlines into every caller."""
+    return cast(F, _Function(function, _runtime_key(function), inline=True))
+
+
+class ModuleCompiler:
+    """The decorators of one generated module."""
+
+    def __init__(self, key: keys.ModuleKey | None) -> None:
+        self._key = key
+
+    def entry(self, function: F) -> F:
+        """Tells the reader that Python calls this one. It is compiled as any helper is."""
+        return self.helper(function)
+
+    def helper(self, function: F) -> F:
+        return self._decorate(function, inline=False)
+
+    def inlined(self, function: F) -> F:
+        return self._decorate(function, inline=True)
+
+    def _decorate(self, function: F, inline: bool) -> F:
+        key = self._key
+        if key is None:
+            return cast(F, _Function(function, None, inline))
+        key.add(function)
+        return cast(F, _Function(function, lambda: key.value, inline, keep_callee=False))
+
+
+def compiler_for(module_file: str) -> ModuleCompiler:
+    """Decorators for the module whose `__file__` is given.
+
+    Its machine code is keyed by the code between the lines `# ---- Kernel` and `# ---- Set-up`,
+    by the globals that this code reads, and by `keys.toolchain`.
+    """
+    try:
+        return ModuleCompiler(keys.ModuleKey(Path(module_file).read_text(encoding="utf-8")))
+    except OSError:
+        return ModuleCompiler(None)
+
+
+def _runtime_key(function: Callable[..., Any]) -> Callable[[], str] | None:
+    """Only the runtimes' source is in any key, so other functions are not kept."""
+    code = function.__code__
+    if (module := keys.runtime_module(code.co_filename)) is None:
+        return None
+    return lambda: f"{module}:{keys.source_of(module)}:{code.co_firstlineno}"
+
+
+class _Function(registry.CPUDispatcher):  # type: ignore[misc]
+    """A numba dispatcher that compiles through `native` and caches through `store`."""
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        key: Callable[[], str] | None,
+        inline: bool,
+        keep_callee: bool = True,
+    ) -> None:
+        super().__init__(function, targetoptions={"nopython": True})
+        # What a nested function closes over is in no key.
+        self._key = None if "<locals>" in function.__qualname__ else key
+        self._inline = inline
+        self._keep_callee = keep_callee
+        self._parameters = inspect.signature(function)
+        self._callees: dict[tuple[Any, ...], native.Code] = {}
+        self._type = _FunctionType(self)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._type
+
+    def _compilation_chain_init_hook(self) -> None:
+        """Skips the search for numba's plug-ins, which it repeats before it really compiles."""
+
+    def compile(self, arguments: tuple[Any, ...]) -> Any:
+        """What numba calls when Python passes new types."""
+        with global_compiler_lock:
+            if arguments not in self.overloads:
+                code = self._code(self._convert(arguments), callee=False)
+                self.add_overload(
+                    compiler.compile_result(
+                        typing_context=self.typingctx,
+                        target_context=self.targetctx,
+                        entry_point=self.targetctx.get_executable(
+                            code.library, code.descriptor, code.environment
+                        ),
+                        signature=typing.signature(code.descriptor.restype, *arguments),
+                        objectmode=False,
+                        fndesc=code.descriptor,
+                        library=code.library,
+                        environment=code.environment,
+                        lifted=(),
+                        metadata={},
+                    )
+                )
+            return self.overloads[arguments].entry_point
+
+    def call_signature(self, given: tuple[Any, ...], named: Mapping[str, Any]) -> Any:
+        """Types a call from compiled code."""
+        arguments = self._convert(self.fold_argument_types(given, named)[1])
+        if arguments not in self._callees:
+            code = self._callees[arguments] = self._code(arguments, callee=True)
+            self.targetctx.insert_user_function((self, arguments), code.descriptor, [code.library])
+        result = self._callees[arguments].descriptor.restype
+        return typing.signature(result, *arguments).replace(pysig=self._parameters)
+
+    def _convert(self, arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+        """Widens types, so that `f(1)`, `f(2)` and `f(0.5)` share one compilation."""
+        return tuple(
+            types.float64
+            if parameter.annotation in (float, "float") and isinstance(kind, types.Integer)
+            else unliteral(kind)
+            for kind, parameter in zip(arguments, self._parameters.parameters.values(), strict=True)
+        )
+
+    def _code(self, arguments: tuple[Any, ...], callee: bool) -> native.Code:
+        def build(tag: str) -> native.Code:
+            return native.build(self.py_func, arguments, tag, callee, self._inline)
+
+        signature = keys.signature(arguments)
+        if self._key is None or signature is None or (callee and not self._keep_callee):
+            return build(uuid.uuid4().hex)
+        key = keys.digest(keys.toolchain(), self._key(), self.__qualname__, signature, callee)
+        if key not in _loaded and (content := store.read(key)):
+            # The result's type may name a class in a module that now has another name.
+            with contextlib.suppress(ImportError, AttributeError):
+                _loaded[key] = native.load(content)
+        if key not in _loaded:
+            _loaded[key] = build(key)
+            if content := native.dump(_loaded[key]):
+                store.write(key, content)
+        # Two modules may each define a named tuple, with one layout but as two types.
+        return _loaded[key].taking(arguments)
+
+
+class _FunctionType(types.Dispatcher):
+    """A `_Function` as compiled code sees it. The type says it all, so the value is empty."""
+
+    def get_call_type(self, context: Any, given: tuple[Any, ...], named: Mapping[str, Any]) -> Any:
+        return cast(_Function, self.dispatcher).call_signature(given, named)
+
+    def get_impl_key(self, signature: Any) -> Any:
+        return self.dispatcher, signature.args
+
+
+def _empty_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    # numba would embed the object's address, and code that holds one cannot be cached.
+    return context.get_dummy_value()
+
+
+register_default(_FunctionType)(models.OpaqueModel)
+lower_constant(_FunctionType)(_empty_value)

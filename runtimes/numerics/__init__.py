@@ -1,0 +1,1 @@
+"""Random streams, samplers and ODE integrators. Start at `streams.py` and `draws.py`."""

@@ -1,0 +1,1 @@
+"""Places, movements and contacts. Start at `geography.py` or at `contacts.py`."""

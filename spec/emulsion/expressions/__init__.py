@@ -1,0 +1,1 @@
+"""EMULSION's expressions and functions to ours. Start at `translate.py`."""

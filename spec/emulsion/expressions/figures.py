@@ -1,0 +1,76 @@
+"""The numbers that constants stand for, where the translation itself needs them."""
+
+import math
+import operator
+from collections.abc import Callable, Mapping
+from itertools import pairwise
+from typing import Any
+
+from modelc.spec.emulsion.context import Context
+from modelc.spec.language.syntax import (
+    COMPARISONS,
+    Broken,
+    Call,
+    Chain,
+    Conditional,
+    Name,
+    Node,
+    Number,
+    Unary,
+)
+
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv},
+    **{"%": operator.mod, "^": math.pow, "<": operator.lt, "<=": operator.le, ">": operator.gt},
+    **{">=": operator.ge, "==": operator.eq, "!=": operator.ne, "abs": abs, "min": min, "max": max},
+    **{"and": lambda a, b: bool(a and b), "or": lambda a, b: bool(a or b)},
+    **{word: getattr(math, word) for word in ("floor", "ceil", "exp", "log", "log10", "sqrt")},
+}
+
+
+def figure(context: Context, tree: Node, known: Mapping[str, float] | None = None) -> float | None:
+    """None unless it is one number throughout, given the `known` names."""
+    values = {"pi": math.pi, "step": context.step, **(known or {})}
+
+    def value(node: Node) -> float:
+        match node:
+            case Number():
+                return float(node.value)
+            case Name() if node.text in values:
+                return values[node.text]
+            case Name() if node.text not in context.changing and (
+                found := context.definition(node)
+            ):
+                values[node.text] = value(found)
+                return values[node.text]
+            case Unary():
+                return -value(node.operand) if node.operator == "-" else not value(node.operand)
+            case Conditional():
+                return value(node.then if value(node.condition) else node.otherwise)
+            case Call():
+                return float(_OPERATIONS[node.function.text](*map(value, node.arguments)))
+            case Chain() if node.operators[0] in COMPARISONS:
+                pairs = zip(node.operators, pairwise(map(value, node.operands)), strict=True)
+                return all(_OPERATIONS[sign](*sides) for sign, sides in pairs)
+            case Chain():
+                result, *others = map(value, node.operands)
+                for sign, other in zip(node.operators, others, strict=True):
+                    result = _OPERATIONS[sign](result, other)
+                return result
+        raise LookupError
+
+    try:
+        found = float(value(tree))
+    except (LookupError, ArithmeticError, ValueError, TypeError, RecursionError):
+        return None
+    return found if math.isfinite(found) else None
+
+
+def needed_figure(
+    context: Context, tree: Node, what: str, known: Mapping[str, float] | None = None
+) -> float | None:
+    found = figure(context, tree, known)
+    if found is None and not any(isinstance(each, Broken) for each in context.reach(tree)):
+        hint = "use numbers, and parameters that are constants"
+        context.report.error("E308", f"{what} must be known before the model runs", tree.at, hint)
+    return found

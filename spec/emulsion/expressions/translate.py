@@ -1,0 +1,232 @@
+"""EMULSION's expressions to ours, tree to tree.
+
+No name passes unexamined: `N`, `I` or `day` mean something to us that they do not mean to EMULSION.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from modelc.spec.diagnostics import Position
+from modelc.spec.emulsion.context import Context
+from modelc.spec.emulsion.expressions import functions
+from modelc.spec.emulsion.expressions.trees import both, call, join, name, number, shape
+from modelc.spec.emulsion.reading.blocks import refuse, unknown
+from modelc.spec.emulsion.reading.states import States
+from modelc.spec.emulsion.sections import aggregates
+from modelc.spec.language.parser import formula
+from modelc.spec.language.syntax import (
+    Broken,
+    Call,
+    Chain,
+    Formula,
+    Name,
+    Node,
+    Number,
+    Unary,
+    show,
+)
+from modelc.spec.text.document import FLAGS, Text
+
+_SIGNS = {"&": " and ", "|": " or ", "~": " not "}
+# EMULSION hands these to sympy, which compares the forms and not the values.
+_FORMAL = {"==": "`Eq(a, b)`", "!=": "`Ne(a, b)`"}
+_BUILT_IN = {
+    **{"time": "time", "delta_t": "step", "step": "floor(time / step + 1e-9)", "pi": "pi"},
+    "population_id": "place_number - 1",
+}
+EXIT = "_time_to_exit_"
+_MOST_GROUPED = 8  # states in a name
+
+
+def expression(context: Context, text: Text, level: str | None = None) -> Formula:
+    """The formula keeps the modeller's text, for messages to quote."""
+    if any(sign in text for sign in _SIGNS):
+        text = Text(text.translate(str.maketrans(_SIGNS)), text.at)
+    given = formula(text, context.report)
+    return replace(given, tree=_Translator(context, level).tree(given.tree))
+
+
+def tree(context: Context, text: Text, level: str | None = None) -> Node:
+    return expression(context, text, level).tree
+
+
+def is_in(context: Context, states: States, state: Text, at: Position) -> Node:
+    """A population holds the state of its own machine as a number."""
+    if state not in states.living:
+        return number(0, at)
+    own = context.is_individual(states.machine)
+    wanted = name(state, at) if own else number(states.living.index(state), at)
+    return join("==", name(states.machine, at), wanted)
+
+
+def time_in_state(context: Context, machine: str, at: Position) -> Node:
+    if context.is_individual(machine):
+        return Name((str(machine), "time_in_state"), at)
+    return shape("time - t", at, t=name(context.own(f"{machine}_since", at), at))
+
+
+def stay(context: Context, machine: str, at: Position) -> Name:
+    """The variable for the duration that was drawn on entry."""
+    word = context.own(f"{machine}_duration", at)
+    if context.is_individual(machine):
+        context.carry(word, number(0, at), f"how long it must keep its state of {machine}")
+    return name(word, at)
+
+
+def is_count(context: Context, word: str) -> bool:
+    """Whether a name of a translated expression stands for a number of individuals."""
+    return bool(context.owners(word)) or (word == "N" and word not in context.words)
+
+
+class _Translator:
+    def __init__(self, context: Context, level: str | None, within: tuple[str, ...] = ()) -> None:
+        self.context, self.within = context, within
+        self.outer = level is not None and level == context.levels.metapopulation
+
+    def tree(self, node: Node) -> Node:
+        match node:
+            case Number() | Broken():
+                return node
+            case Name():
+                return self._name(node)
+            case Unary():
+                return replace(node, operand=self.tree(node.operand))
+            case Chain():
+                if odd := [each for each in node.operators if each in _FORMAL]:
+                    hint = f"EMULSION does not compare values with it; write {_FORMAL[odd[0]]}"
+                    refuse(self.context.report, f"the operator `{odd[0]}`", node.at, hint)
+                    return Broken(node.at)
+                return replace(node, operands=tuple(map(self.tree, node.operands)))
+            case Call(keywords=()):
+                if test := self._state_test(node):
+                    return test
+                arguments = [self.tree(each) for each in node.arguments]
+                return functions.apply(node.function, arguments, self.context.report)
+        refuse(self.context.report, f"`{show(node)}`", node.at)
+        return Broken(node.at)
+
+    def _state_test(self, node: Call) -> Node | None:
+        """`Eq(health_state, S)`."""
+        if node.function.text not in ("Eq", "Ne") or len(node.arguments) != 2:
+            return None
+        machine, state = (Text(show(each), each.at) for each in node.arguments)
+        states = self.context.machines.get(machine)
+        if states is None or state not in states.states:
+            return None
+        test = is_in(self.context, states, state, node.at)
+        return test if node.function.text == "Eq" else Unary("not", test, node.at)
+
+    def _name(self, node: Name) -> Node:
+        context, word, at = self.context, node.text, node.at
+        if word in context.given:
+            return Name((context.everywhere, word), at) if self.outer else node
+        if word in context.level_of and word not in context.machines:
+            return node
+        if word in context.calendar:
+            return context.define(Text(word, at), context.calendar[word])
+        if word in _BUILT_IN:
+            return shape(_BUILT_IN[word], at)
+        if word.lower() in FLAGS:
+            return number(FLAGS[word.lower()], at)
+        found = self._count(word, at) or self._of_machine(word, at) or self._aggregate(word, at)
+        return found or self._unknown(word, at)
+
+    def _count(self, word: str, at: Position) -> Node | None:
+        context, levels = self.context, self.context.levels
+        prefix, _, rest = word.partition("_")
+        if prefix == "is" and context.owners(rest):
+            return self._test([rest], at)
+        if prefix != "total":
+            return None
+        wide = f"{context.everywhere}." if self.outer or rest == levels.metapopulation else ""
+        if rest in levels.names:
+            if not wide and "N" not in context.words:
+                return name("N", at)
+            return call(f"{wide}count", at)
+        states = next(self._split(rest.removeprefix("my_")), None)
+        if states is None:
+            return None
+        test, owners = self._test(states, at), [context.owners(each)[0] for each in states]
+        if not all(context.is_individual(each.machine) for each in owners):
+            return call(f"{context.everywhere}.places", at, test)
+        if isinstance(test, Chain) and len(states) == 1:
+            machine = (str(owners[0].machine),) if states == ["N"] else ()
+            return Name((*filter(None, [wide[:-1]]), *machine, states[0]), at)
+        if not isinstance(test, Chain) or any(isinstance(x, Number) for x in test.operands):
+            return test if isinstance(test, Broken) else number(0, at)
+        bare = join("and", *(name(each, at) for each in states))
+        return call(f"{wide}count", at, test if "N" in states else bare)
+
+    def _split(self, words: str, depth: int = 0) -> Iterator[list[str]]:
+        """The ways to read `I_J` as states, whose own names may hold a `_`."""
+        if self.context.owners(words):
+            yield [words]
+        for cut in (index for index, each in enumerate(words) if each == "_"):
+            if depth < _MOST_GROUPED and self.context.owners(words[:cut]):
+                yield from ([words[:cut], *s] for s in self._split(words[cut + 1 :], depth + 1))
+
+    def _test(self, states: list[str], at: Position) -> Node:
+        tests = []
+        for state in states:
+            owner, *others = self.context.owners(state)
+            if others:
+                message = f"several machines have a state `{state}`"
+                self.context.report.error("E303", message, at, "rename one of them")
+                return Broken(at)
+            tests.append(is_in(self.context, owner, Text(state, at), at))
+        return both(*tests) or tests[0]
+
+    def _of_machine(self, word: str, at: Position) -> Node | None:
+        context = self.context
+        if (machine := word.removeprefix("duration_in_")) != word and machine in context.machines:
+            return time_in_state(context, machine, at)
+        if (machine := word.removeprefix(EXIT)) != word and machine in context.machines:
+            spent, due = time_in_state(context, machine, at), stay(context, machine, at)
+            return shape("(time - spent + due) / step", at, spent=spent, due=due)
+        return None
+
+    def _aggregate(self, word: str, at: Position) -> Node | None:
+        context, levels = self.context, self.context.levels
+        for stem, given in sorted(levels.aggregates.items(), key=lambda each: -len(each[0])):
+            states = next(self._split(word.removeprefix(f"{stem}_")), None)
+            if word != stem and not (states and word.startswith(f"{stem}_")):
+                continue
+            if stem in self.within:
+                context.report.error("E304", f"`{stem}` depends on itself", at, "collect another")
+                return Broken(at)
+            inner = _Translator(context, None, (*self.within, stem))
+            collected = formula(given.collect, context.report).tree
+            value = inner.tree(collected)
+            among = self._test(states, at) if states and word != stem else None
+            if given.level != levels.metapopulation:
+                return aggregates.over_individuals(context, given.operator, value, among)
+            if among:
+                value = shape("x if test else 0", at, x=value, test=among)
+            elif (
+                given.operator == "sum"
+                and isinstance(collected, Name)
+                and _is_count(value, context)
+            ):
+                return _Translator(context, given.level).tree(collected)
+            return aggregates.over_populations(context, given.operator, value)
+        return None
+
+    def _unknown(self, word: str, at: Position) -> Broken:
+        context = self.context
+        if word in ("simu_id", "agent_id", *context.machines):
+            refuse(context.report, f"`{word}` as a number", at)
+        # A refused part may define the name or, as `aggregate_vars` does, its stem.
+        elif word not in context.add_ons and not any(
+            f"{word}_".startswith(f"{each}_") for each in context.report.unread - {"total"}
+        ):
+            totals = [f"total_{s}" for each in context.machines.values() for s in each.states]
+            known = [*sorted(context.given), *context.level_of, *context.calendar, *totals]
+            known += [f"total_{context.levels.population}", *context.levels.aggregates]
+            unknown(context.report, "name", Text(word, at), known)
+        return Broken(at)
+
+
+def _is_count(node: Node, context: Context) -> bool:
+    if isinstance(node, Call):
+        return node.function.text == "count"
+    return isinstance(node, Name) and is_count(context, node.parts[-1])

@@ -1,0 +1,84 @@
+"""Builds the syntax trees that a translation adds to what the modeller wrote."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+
+from modelc.spec.diagnostics import Position
+from modelc.spec.language.parser import parse
+from modelc.spec.language.syntax import (
+    Call,
+    Chain,
+    Formula,
+    Name,
+    Node,
+    Number,
+    Unary,
+    is_number,
+    rewrite,
+    show,
+)
+from modelc.spec.text.document import Text
+
+
+def number(value: float | Fraction, at: Position) -> Node:
+    exact = Fraction(repr(value)) if isinstance(value, float) else Fraction(value)
+    return Number(exact, at) if exact >= 0 else Unary("-", Number(-exact, at), at)
+
+
+def name(word: str, at: Position) -> Name:
+    return Name((str(word),), at)
+
+
+def call(function: str, at: Position, *arguments: Node) -> Call:
+    return Call(Name(tuple(function.split(".")), at), arguments, at)
+
+
+def join(operator: str, first: Node, *others: Node) -> Node:
+    return Chain((operator,) * len(others), (first, *others), first.at) if others else first
+
+
+def total(terms: Iterable[Node], at: Position) -> Node:
+    given = [each for each in terms if not is_number(each, 0)]
+    values = [each.value for each in given if isinstance(each, Number)]
+    return number(sum(values, Fraction(0)), at) if len(values) == len(given) else join("+", *given)
+
+
+def both(*tests: Node | None) -> Node | None:
+    """None stands for a test that always holds."""
+    given = [each for each in tests if each is not None and not is_number(each, 1)]
+    return join("and", *given) if given else None
+
+
+def whole(node: Node) -> Node:
+    """EMULSION drops the fraction of an amount."""
+    if isinstance(node, Number):
+        return number(node.value // 1, node.at)
+    return shape("floor(x)", node.at, x=node)
+
+
+def written(tree: Node) -> Formula:
+    return Formula(tree, show(tree))
+
+
+def maybe(tree: Node | None) -> Formula | None:
+    return None if tree is None else written(tree)
+
+
+def shape(template: str, at: Position, /, **parts: Node) -> Node:
+    """An expression of ours, with trees in the place of some of its names."""
+
+    def fill(node: Node) -> Node:
+        if isinstance(node, Name) and node.text in parts:
+            return parts[node.text]
+        if isinstance(node, Call):
+            node = replace(node, function=replace(node.function, at=at))
+        return replace(node, at=at)
+
+    return rewrite(_parsed(template), fill)
+
+
+@cache
+def _parsed(template: str) -> Node:
+    return parse(Text(template, Position("", 1)))

@@ -1,0 +1,89 @@
+"""A transition or a production, as the file gives it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from modelc.spec.diagnostics import Position
+from modelc.spec.emulsion.context import Context
+from modelc.spec.emulsion.expressions.translate import tree
+from modelc.spec.emulsion.expressions.trees import both, number, shape
+from modelc.spec.emulsion.reading.blocks import Block
+from modelc.spec.emulsion.reading.states import States
+from modelc.spec.language.syntax import Node, is_number
+from modelc.spec.text.document import Part, Text
+
+ALL_BUT = "amount-all-but"
+_KINDS = ("rate", "proba", "amount", ALL_BUT)
+
+
+@dataclass(frozen=True)
+class Link:
+    source: Text
+    target: Text
+    kind: str
+    value: Node
+    when: Node | None  # its `cond` and its `when`
+    escape: Node | None
+    on_cross: Sequence[Part]
+    desc: str
+    at: Position
+
+    @property
+    def sure(self) -> bool:
+        return self.kind == "proba" and is_number(self.value, 1)
+
+
+def read_link(context: Context, states: States, given: Block, production: bool) -> Link | None:
+    level, report = context.level_of[states.machine], context.report
+    source, target, desc = given.needed("from"), given.needed("to"), given.prose("desc")
+    kinds = _KINDS[:-1] if production else _KINDS
+    keys = (*kinds, "cond", "when", *(() if production else ("escape",)))
+    found = {
+        key: tree(context, text, level) for key in keys if (text := given.text(key)) is not None
+    }
+    on_cross = () if production else given.items("on_cross")
+    known = [states.check(source, report), states.check(target, report, production)]
+    ways = [key for key in kinds if key in found]
+    if not given.finish():
+        return None
+    if len(ways) > 1:
+        message = f"this has both `{ways[0]}` and `{ways[1]}`"
+        report.error("E206", message, found[ways[1]].at, "keep one of them")
+    elif not ways:
+        given.missing("`rate`, `proba` or `amount`", "add one of them")
+    if len(ways) != 1 or not all(known):
+        return None
+    kind, value = ways[0], found[ways[0]]
+    if kind == ALL_BUT and is_number(value, 0):
+        kind, value = "proba", number(1, value.at)
+    when, escape = both(found.get("cond"), found.get("when")), found.get("escape")
+    return Link(source, target, kind, value, when, escape, on_cross, desc, given.at)
+
+
+def read_exits(context: Context, states: States) -> dict[Text, list[Link]]:
+    exits: dict[Text, list[Link]] = {}
+    for item in states.block.items("transitions"):
+        if link := read_link(context, states, Block(item, context.report), production=False):
+            exits.setdefault(link.source, []).append(link)
+    return exits
+
+
+def over_a_step(context: Context, proba: Node) -> Node:
+    """A `proba` is that of one unit of time."""
+    plain = context.step == 1 or is_number(proba, 1)
+    return proba if plain else shape("1 - (1 - p) ^ step", proba.at, p=proba)
+
+
+def per_unit(context: Context, amount: Node) -> Node:
+    """An `amount` is that of one step."""
+    return amount if context.step == 1 else shape("n / step", amount.at, n=amount)
+
+
+def provided(when: Node | None, value: Node) -> Node:
+    return shape("x if test else 0", value.at, x=value, test=when) if when else value
+
+
+def whole_steps(duration: Node) -> Node:
+    """A duration as EMULSION rounds it, less what a sum of steps may fall short by."""
+    template = "step * (round(d / step) - (d / step % 2 == 0.5)) - 1e-9"
+    return shape(template, duration.at, d=duration)

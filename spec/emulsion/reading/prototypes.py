@@ -1,0 +1,253 @@
+"""`prototypes`, as the file and its tables give them, and the ways to choose among several."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from modelc.spec.emulsion.context import Context
+from modelc.spec.emulsion.expressions.figures import needed_figure
+from modelc.spec.emulsion.expressions.translate import tree
+from modelc.spec.emulsion.expressions.trees import number, shape, total
+from modelc.spec.emulsion.reading.blocks import Block, refuse, unknown
+from modelc.spec.emulsion.reading.states import States
+from modelc.spec.language.parser import formula
+from modelc.spec.language.syntax import Call, Node, names_in, show
+from modelc.spec.tables.cells import is_number
+from modelc.spec.text.document import Items, Text
+
+Assignment: TypeAlias = tuple[Text, Text]  # a machine or a variable, and its value
+Row: TypeAlias = tuple[Assignment, ...]  # in the order in which EMULSION applies them
+Shares: TypeAlias = dict[Text, Node]
+
+_METHODS = ("ordered", "ordered_cycle", "random_replace", "random_noreplace")
+_LABELS = ("desc", "prototype_name")
+_MOST_SHUFFLED = 60  # rows, since each one's rank is compared with every other's
+
+
+@dataclass(frozen=True)
+class Prototype:
+    """One row, or a collection of them."""
+
+    name: Text
+    rows: tuple[Row, ...]
+    select: str = "random_replace"
+    weights: tuple[Node, ...] = ()  # none if they are equal
+    filter: Text | None = None
+
+    @property
+    def shares(self) -> list[Node]:
+        at = self.name.at
+        if not self.weights:
+            return [shape("1 / n", at, n=number(len(self.rows), at))] * len(self.rows)
+        summed = total(self.weights, at)
+        return [shape("a / b", at, a=each, b=summed) for each in self.weights]
+
+
+Prototypes: TypeAlias = Mapping[str, dict[Text, Prototype]]  # by level
+
+
+def read_prototypes(context: Context, section: Block) -> Prototypes:
+    context.check_levels(section, "prototypes", *context.levels.names)
+    return {
+        level: {
+            name: _prototype(context, name, given) for name, given in section.named(level).items()
+        }
+        for level in context.levels.names
+    }
+
+
+def _prototype(context: Context, name: Text, given: Block) -> Prototype:
+    given.prose("desc")
+    first, last = (
+        [each for each in _listed(given, key) if not context.is_hidden(each[0])]
+        for key in ("begin_with", "end_with")
+    )
+    if "file" not in given.entries:
+        plain = [key for key in given.entries if key not in ("desc", "begin_with", "end_with")]
+        row = _states_first(context, [(key, _value(given, key)) for key in plain])
+        return Prototype(name, ((*first, *row, *last),))
+    file, select = given.needed("file"), given.needed("select")
+    kept, dropped, test = (
+        given.texts("include_values"),
+        given.texts("exclude_values"),
+        given.text("filter"),
+    )
+    given.finish()
+    table = context.table(file) if file else None
+    method, _, column = (each.strip() for each in select.removesuffix(")").partition("("))
+    if method not in _METHODS:
+        unknown(context.report, "way to `select`", select, _METHODS)
+    if table is None:
+        context.report.unread.update(context.words.keys())  # any of them may be one of its columns
+        return Prototype(name, ((),))
+    rows = [
+        row for row in table.rows if (not kept or _holds(row, kept)) and not _holds(row, dropped)
+    ]
+    weights: list[float] = []
+    with context.report.catching():
+        cells = [row[table.column(Text(column, select.at))] for row in rows] if column else []
+        weights = [
+            needed_figure(context, tree(context, cell), f"`{column}`") or 0 for cell in cells
+        ]
+    if weights and method.startswith("ordered"):
+        rows, weights = [rows[i] for i in sorted(range(len(rows)), key=weights.__getitem__)], []
+    used = [
+        (index, head)
+        for index, head in enumerate(table.header)
+        if head == "population_id"
+        or (head not in _LABELS and context.words[head] > (head == column))
+    ]
+    found = (_states_first(context, [(head, row[i]) for i, head in used]) for row in rows)
+    numbers = tuple(number(each, select.at) for each in weights)
+    return Prototype(name, tuple((*first, *row, *last) for row in found), method, numbers, test)
+
+
+def _listed(given: Block, key: str) -> Iterator[Assignment]:
+    for item in (Block(each, given.report) for each in given.items(key)):
+        yield from ((name, _value(item, name)) for name in item.entries)
+
+
+def _value(given: Block, key: Text) -> Text:
+    if isinstance(given.take(key), Items):
+        hint = "a variable holds one number"
+        refuse(given.report, f"a list as the value of `{key}`", key.at, hint)
+        return Text("0", key.at)
+    return given.needed(key)
+
+
+def _states_first(context: Context, row: Sequence[Assignment]) -> Row:
+    kept = (each for each in row if not context.is_hidden(each[0]))
+    return tuple(sorted(kept, key=lambda each: each[0] not in context.machines))
+
+
+def _holds(row: Sequence[Text], values: Sequence[Text]) -> bool:
+    def plain(cell: str) -> str | float:
+        return float(cell) if re.fullmatch(r"-?\d+\.?\d*|-?\.\d+", cell) else str(cell)
+
+    return bool({*map(plain, row)} & {*map(plain, values)})
+
+
+def apply_filters(context: Context, prototypes: Prototypes) -> None:
+    """Comes after the parameters, which a `filter` may read."""
+    for named in prototypes.values():
+        for name, given in named.items():
+            kept = list(range(len(given.rows)))
+            if given.filter:
+                test = tree(context, given.filter)
+                kept = [index for index in kept if _passes(context, test, given.rows[index])]
+            if not kept:
+                hint = "check its table, `filter`, `include_values` and `exclude_values`"
+                context.report.error("E202", f"`{name}` has no row to choose", name.at, hint)
+            rows = tuple(given.rows[index] for index in kept) or ((),)
+            weights = tuple(given.weights[index] for index in kept if given.weights)
+            named[name] = Prototype(name, rows, given.select, weights)
+
+
+def _passes(context: Context, test: Node, row: Row) -> bool:
+    read = {each.text for each in names_in(test)}
+    known = {
+        str(key): needed_figure(context, tree(context, value), f"`{key}`") or 0
+        for key, value in row
+        if key in read and is_number(value)
+    }
+    return needed_figure(context, test, "a `filter`", known) != 0
+
+
+def find_prototype(context: Context, known: Mapping[Text, Prototype], name: Text) -> Prototype:
+    if name not in known:
+        unknown(context.report, "prototype", name, known)
+    return known.get(name, Prototype(name, ((),)))
+
+
+def default_row(context: Context, prototypes: Prototypes, level: str) -> Row:
+    if (name := context.levels.defaults.get(level)) is None:
+        return ()
+    first, *others = find_prototype(context, prototypes[level], name).rows
+    if others:
+        refuse(context.report, "a collection as a `default_prototype`", name.at)
+    return first
+
+
+def read_mixture(
+    context: Context, known: Mapping[Text, Prototype], given: Block, key: str
+) -> list[tuple[Row, Node]]:
+    """The rows that `key` and `proba` choose among, with their chances, which may sum below 1."""
+    chosen = [find_prototype(context, known, name) for name in given.texts(key)]
+    chances = [tree(context, each) for each in given.texts("proba") or given.texts("proportion")]
+    at = given.at
+    if not chosen:
+        given.missing(f"a prototype under `{key}`", "name one, or a list of them")
+    elif not chances:
+        chances = [shape("1 / n", at, n=number(len(chosen), at))] * len(chosen)
+    elif len(chances) == len(chosen) - 1:
+        chances.append(shape("max(1 - p, 0)", at, p=total(chances, at)))
+    elif len(chances) != len(chosen):
+        message = f"there are {len(chances)} probabilities for {len(chosen)} prototypes"
+        context.report.error("E314", message, chances[0].at, "only the last may be left out")
+    if len(chosen) == 1 and not {"proba", "proportion"} & {*given.entries}:
+        chances = [number(1, at)]
+    rows = []
+    for prototype, chance in zip(chosen, chances, strict=False):
+        if len(prototype.rows) == 1:
+            rows.append((prototype.rows[0], chance))
+            continue
+        if prototype.select != "random_replace":
+            what = f"`{prototype.select}`, other than alone in `initial_conditions`,"
+            refuse(context.report, what, at, "write `select: random_replace`")
+        for row, share in zip(prototype.rows, prototype.shares, strict=True):
+            rows.append(
+                (row, share if show(chance) == "1" else shape("a * b", at, a=chance, b=share))
+            )
+    return rows
+
+
+def ranks(context: Context, prototype: Prototype) -> list[Node]:
+    """Each row's turn, from 0. A shuffle sorts the rows by exponential draws, once a run."""
+    at, size = prototype.name.at, len(prototype.rows)
+    if prototype.select == "random_noreplace" and size > _MOST_SHUFFLED:
+        what = f"`random_noreplace` among more than {_MOST_SHUFFLED} rows"
+        refuse(context.report, what, at, "write `select: random_replace`, or shuffle the table")
+    if prototype.select != "random_noreplace" or size > _MOST_SHUFFLED:
+        return [number(index, at) for index in range(size)]
+    lots = [
+        context.define(
+            context.own(f"{prototype.name}_lot_{index}", at),
+            shape("exponential(rate=w)", at, w=weight),
+            once=True,
+        )
+        for index, weight in enumerate(prototype.weights or [number(1, at)] * size, 1)
+    ]
+    return [
+        context.define(
+            context.own(f"{prototype.name}_turn_{index}", at),
+            total((shape("a < b", at, a=other, b=lot) for other in lots if other is not lot), at),
+        )
+        for index, lot in enumerate(lots, 1)
+    ]
+
+
+def state_shares(context: Context, states: States, value: Text) -> Text | Shares:
+    """What a value other than `next_state` and `previous_state` makes of a machine."""
+    living, at = states.living, value.at
+    if value in states.states:
+        return value
+    if value == "default" and states.default:
+        return states.default
+    if value in ("default", "random"):
+        even = shape("1 / n", at, n=number(len(living), at))
+        return dict.fromkeys(living, even) if len(living) > 1 else living[0]
+    given = formula(value, context.report).tree if value.startswith("random") else None
+    if not isinstance(given, Call) or given.function.text != "random":
+        states.check(value, context.report)
+        return living[0]
+    weights = [tree(context, Text(show(each), each.at)) for each in given.arguments]
+    if len(weights) == len(living) - 1:
+        weights.append(shape("1 - p", at, p=total(weights, at)))
+    elif len(weights) == len(living):
+        weights = [shape("a / b", at, a=each, b=total(weights, at)) for each in weights]
+    else:
+        message = f"`random` has {len(weights)} values, and `{states.machine}` {len(living)} states"
+        context.report.error("E314", message, at, "give one for each, or for each but the last")
+        return living[0]
+    return dict(zip(living, weights, strict=True))

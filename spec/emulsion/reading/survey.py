@@ -1,0 +1,104 @@
+"""Finds the level of each machine and variable, which a file says only by how it uses them."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from modelc.spec.diagnostics import suggest
+from modelc.spec.emulsion.context import Context
+from modelc.spec.emulsion.expressions.translate import EXIT
+from modelc.spec.emulsion.reading.add_ons import refuse_add_on
+from modelc.spec.emulsion.reading.blocks import Block
+from modelc.spec.emulsion.reading.prototypes import Prototypes
+from modelc.spec.text.document import Entries, Items, Part, Text, words
+
+UPWARD = ("set_upper_var", "record_change")
+
+
+def keyed(part: Part, *keys: str) -> Iterator[tuple[Text, Text]]:
+    """Each of these keys anywhere in a part of the file, with each of its values."""
+    if isinstance(part, Items):
+        for item in part:
+            yield from keyed(item, *keys)
+    elif isinstance(part, Entries):
+        for key, value in part.items():
+            values = (value if isinstance(value, Items) else [value]) if key in keys else []
+            yield from ((key, each) for each in values if isinstance(each, Text) and each)
+            yield from keyed(value, *keys)
+
+
+def plain_words(part: Part, *skipped: str) -> Iterator[str]:
+    """Every word of a part of the file but its prose, and what it gives to these keys."""
+    if isinstance(part, Entries):
+        for key, value in part.items():
+            if key not in ("desc", "source", "name", "message", "log_vars", *skipped):
+                yield from plain_words(value, *skipped)
+                yield str(key)
+    elif isinstance(part, Items):
+        for item in part:
+            yield from plain_words(item, *skipped)
+    else:
+        yield from dict.fromkeys(words(part))
+
+
+def survey(context: Context, prototypes: Prototypes, order: dict[Text, Text]) -> None:
+    """`order` has the level under which `processes` lists each machine."""
+    levels, found = context.levels, context.level_of
+    for level in levels.names:
+        rows = (row for each in prototypes[level].values() for row in each.rows)
+        for name in dict.fromkeys(name for row in rows for name, _ in row):
+            if name in context.machines:
+                found.setdefault(name, level)
+            else:
+                _place(context, name, level)
+    for machine, states in context.machines.items():
+        level = found.setdefault(machine, order.get(machine, levels.individuals))
+        for key, name in keyed(states.block.entries, "set_var", *UPWARD):
+            if holder := levels.above(level) if key in UPWARD else level:
+                _place(context, name, holder)
+                context.changing.update({name} - context.given)
+        if level != levels.individuals:
+            context.changing.add(machine)
+            for _, name in keyed(states.block.entries, "become"):
+                taken = prototypes[level][name].rows if name in prototypes[level] else ()
+                context.changing.update(name for row in taken for name, _ in row)
+    if not context.machines_of(levels.individuals):
+        hint = f"list one under `processes`, at the level `{levels.individuals}`"
+        at = levels.individuals.at
+        context.report.error("E202", "no state machine is that of the individuals", at, hint)
+
+
+def _place(context: Context, name: Text, level: Text) -> None:
+    if name.startswith(EXIT) or name in context.machines or name in context.given:
+        return
+    if (known := context.level_of.setdefault(name, level)) != level:
+        message = f"`{name}` is a variable of both `{known}` and `{level}`"
+        context.report.error("E303", message, name.at, "rename one of them")
+
+
+def read_statevars(context: Context, section: Block, read: Counter[str]) -> dict[str, str]:
+    """Their descriptions. One that is read and that nothing sets can only be an add-on's."""
+    descs: dict[str, str] = {}
+    coded = any(each.code == "E802" for each in context.report.diagnostics)
+    for name, given in section.blocks():
+        descs[name] = given.prose("desc")
+        given.prose("source")
+        given.finish()
+        known = name in (*context.level_of, *context.given, *context.levels.aggregates)
+        built_in = name in ("population_id", "step", "time") or name.startswith(("total_", "is_"))
+        if not known and not built_in and (coded or name in read):
+            refuse_add_on(context.report, "statevar", name, name.at)
+            context.add_ons.add(name)
+    return descs
+
+
+def warn_of_idle_keys(context: Context, declared: Iterable[str], read: Counter[str]) -> None:
+    """A key of a prototype that the file never mentions again is likely a slip."""
+    known = [*map(str, context.machines), *declared]
+    for name in context.level_of:
+        if (
+            read[name] == 1
+            and name not in known
+            and name.at.file == context.levels.population.at.file
+        ):
+            message = f"`{name}` is no machine, and nothing reads it"
+            context.report.warn("W803", message, name.at, suggest(name, known, "names"))

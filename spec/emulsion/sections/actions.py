@@ -1,0 +1,149 @@
+"""The built-in actions of individuals."""
+
+from collections.abc import Iterator, Sequence
+
+from modelc.spec.diagnostics import Position
+from modelc.spec.emulsion.context import Context
+from modelc.spec.emulsion.expressions.translate import tree
+from modelc.spec.emulsion.expressions.trees import (
+    both,
+    maybe,
+    name,
+    number,
+    shape,
+    total,
+    whole,
+    written,
+)
+from modelc.spec.emulsion.reading.add_ons import refuse_add_on
+from modelc.spec.emulsion.reading.blocks import Block, refuse
+from modelc.spec.emulsion.reading.prototypes import Row, read_mixture
+from modelc.spec.emulsion.reading.states import States
+from modelc.spec.emulsion.sections.newcomers import Nursery, choice, setting
+from modelc.spec.language import schema
+from modelc.spec.language.syntax import Node, is_number
+from modelc.spec.text.document import Part, Text
+
+KINDS = (
+    *("set_var", "set_upper_var", "record_change", "become", "clone", "produce_offspring"),
+    *("message", "log_vars", "action"),
+)
+
+
+def each_action(context: Context, items: Sequence[Part]) -> Iterator[tuple[str, Block]]:
+    """Those that change the model. It deals with the others, and with each one's unread keys."""
+    report = context.report
+    for given in (Block(item, report) for item in items):
+        kind = next((each for each in KINDS if given.take(each) is not None), None)
+        given.prose("desc")
+        if kind == "action":
+            word = given.needed(kind)
+            if word not in context.add_ons:
+                refuse_add_on(report, "action", word, word.at)
+            given.take("d_params")
+            given.take("l_params")
+        elif kind in ("message", "log_vars"):
+            hint = "`--events FILE` lists who changed state, and when; `extra_vars` adds columns"
+            report.warn("W802", f"`{kind}` writes nothing under modelc", given.at, hint)
+        elif kind in KINDS[:3] and context.is_hidden(given.needed(str(kind))):
+            given.take("value")
+        elif kind is not None:
+            yield kind, given
+        if given.finish() and kind is None:
+            given.missing("an action", "write one, like `set_var: age` with its `value`")
+
+
+def assignment(context: Context, kind: str, given: Block, level: str) -> tuple[Text, Node]:
+    """What `set_var`, `set_upper_var` or `record_change` sets, and to what."""
+    key = given.needed(kind)
+    if kind != "set_var" and context.levels.above(level) is None:
+        refuse(context.report, f"`{kind}` at the outermost level", key.at, "write `set_var`")
+    if kind == "record_change":
+        return key, shape("x + 1", key.at, x=name(key, key.at))
+    return setting(context, key, tree(context, given.needed("value"), level))
+
+
+def set_action(key: Text, value: Node, when: Node | None = None) -> schema.Action:
+    return schema.Action(position=key.at, set={key: written(value)}, when=maybe(when))
+
+
+class Actions:
+    def __init__(self, nursery: Nursery, states: States, counted: set[str]) -> None:
+        """`counted` has the variables of `record_change` that crossings stand for."""
+        self.nursery, self.context, self.states = nursery, nursery.context, states
+        self.counted = counted
+
+    def read(
+        self, items: Sequence[Part], state: Text, when: Node | None = None
+    ) -> Iterator[schema.Action]:
+        """`state` is the one in which the actions leave the individual."""
+        context = self.context
+        for kind, given in each_action(context, items):
+            if kind == "become":
+                yield from self._become(given, state, when)
+            elif kind in ("clone", "produce_offspring"):
+                yield from self._clone(given, kind, when)
+            elif kind == "set_var" and given.needed(kind) in context.machines:
+                yield from self._adopt(((given.needed(kind), given.needed("value")),), state, when)
+            else:
+                key, value = assignment(context, kind, given, context.levels.individuals)
+                if key and key not in self.counted:
+                    yield set_action(key, value, when)
+
+    def _scratch(self, stem: str, at: Position) -> Text:
+        word = self.context.fresh(stem, at)
+        self.context.carry(word, number(0, at))
+        return word
+
+    def _become(self, given: Block, state: Text, when: Node | None) -> Iterator[schema.Action]:
+        mixture, at = read_mixture(self.context, self.nursery.known, given, "become"), given.at
+        if len(mixture) == 1 and is_number(mixture[0][1], 1):
+            yield from self._adopt(mixture[0][0], state, when)
+            return
+        lot, chances = self._scratch("lot", at), [chance for _, chance in mixture]
+        yield set_action(lot, shape("uniform(0, 1)", at))
+        for index, (row, _) in enumerate(mixture):
+            low, high = total(chances[:index], at), total(chances[: index + 1], at)
+            test = shape("low <= lot < high", at, low=low, lot=name(lot, at), high=high)
+            yield from self._adopt(row, state, both(when, test))
+
+    def _adopt(self, row: Row, state: Text, when: Node | None) -> Iterator[schema.Action]:
+        context = self.context
+        for key, text in row:
+            if (states := context.machines.get(key)) is None:
+                yield set_action(*setting(context, key, tree(context, text)), when)
+            elif states is not self.states or text != state:
+                listed = not any(each.neighbours["next"] for each in states.states.values())
+                plain = text == "next_state" and listed and not {"next", text} & {*states.states}
+                # Ours skips those in the last state, whom EMULSION makes leave and enter it again.
+                last = states.states[states.living[-1]]
+                plain = plain and not (last.duration or any(last.actions.values()))
+                become = {key: Text("next", text.at) if plain else choice(context, states, text)}
+                yield schema.Action(position=key.at, become=become, when=maybe(when))
+
+    def _clone(self, given: Block, kind: str, when: Node | None) -> Iterator[schema.Action]:
+        """Several prototypes share the offspring by one binomial draw after another."""
+        context, at = self.context, given.at
+        mixture = read_mixture(context, self.nursery.known, given, kind)
+        amount = whole(tree(context, given.text("amount") or Text("1", at)))
+
+        def produce(row: Row, count: Node) -> schema.Action:
+            traits, size = self.nursery.cloned(row, at), None if is_number(count, 1) else count
+            offspring = schema.Offspring(position=at, traits=traits, count=maybe(size))
+            return schema.Action(position=at, produce=(offspring,), when=maybe(when))
+
+        if len(mixture) == 1 and is_number(mixture[0][1], 1):
+            yield produce(mixture[0][0], amount)
+            return
+        left, born = self._scratch("unborn", at), self._scratch("born", at)
+        parts = {"left": name(left, at), "born": name(born, at)}
+        yield set_action(left, amount)
+        for index, (row, chance) in enumerate(mixture):
+            spent = total((each for _, each in mixture[:index]), at)
+            share = shape("min(p / max(1 - spent, 1e-12), 1)", at, p=chance, spent=spent)
+            yield set_action(
+                born, shape("binomial(left, p)", at, p=share if index else chance, **parts)
+            )
+            yield produce(row, parts["born"])
+            if index + 1 < len(mixture):
+                yield set_action(left, shape("left - born", at, **parts))

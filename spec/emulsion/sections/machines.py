@@ -1,0 +1,177 @@
+"""The `state_machines` of the individuals, and their productions."""
+
+from collections.abc import Iterator, Mapping
+
+from modelc.spec.emulsion.context import LAWS, Context
+from modelc.spec.emulsion.expressions.translate import is_in
+from modelc.spec.emulsion.expressions.trees import both, call, maybe, number, shape, whole, written
+from modelc.spec.emulsion.reading.blocks import Block
+from modelc.spec.emulsion.reading.links import Link, over_a_step, per_unit, read_exits, read_link
+from modelc.spec.emulsion.reading.processes import Processes
+from modelc.spec.emulsion.reading.prototypes import read_mixture
+from modelc.spec.emulsion.reading.states import States
+from modelc.spec.emulsion.sections.actions import Actions
+from modelc.spec.emulsion.sections.newcomers import Nursery
+from modelc.spec.emulsion.sections.parameters import is_steady
+from modelc.spec.emulsion.sections.tallies import Tallies
+from modelc.spec.emulsion.sections.transitions import Exits
+from modelc.spec.language import schema
+from modelc.spec.language.syntax import Call, Chain, Node, is_number
+from modelc.spec.text.document import Text
+
+
+def read_machines(
+    nursery: Nursery, tallies: Tallies, processes: Processes
+) -> dict[Text, schema.Machine]:
+    """Those that act come first, in their order."""
+    order = [*processes.order, *nursery.context.machines]
+    machines = {
+        states.machine: _machine(nursery, tallies, states, processes)
+        for states in sorted(nursery.machines, key=lambda each: order.index(each.machine))
+    }
+    for key in list(machines)[-1:]:
+        closing = tuple(nursery.closing())
+        states = {
+            name: state
+            if state.remove
+            else state.model_copy(update={"on_enter": state.on_enter + closing})
+            for name, state in machines[key].states.items()
+        }
+        machines[key] = machines[key].model_copy(update={"states": states})
+    return machines
+
+
+def acts(context: Context, states: States, processes: Processes) -> bool:
+    """Warns of a machine that has something to do and is no process."""
+    busy = states.block.items("transitions") or states.block.items("productions")
+    busy = busy or [each for state in states.states.values() for each in state.actions["on_stay"]]
+    if busy and states.machine not in processes.order:
+        message = f"`{states.machine}` never acts, since it is not among the `processes`"
+        hint = f"list it there, under `{context.level_of[states.machine]}`"
+        context.report.warn("W801", message, states.machine.at, hint)
+    return states.machine in processes.order
+
+
+def _machine(
+    nursery: Nursery, tallies: Tallies, states: States, processes: Processes
+) -> schema.Machine:
+    context, actions = nursery.context, Actions(nursery, states, {*tallies.terms})
+    active, links = acts(context, states, processes), read_exits(context, states)
+    grouped = processes.keys.get(states.machine, [])
+    if context.levels.paradigm == "compartment":
+        grouped = [each.machine for each in nursery.machines]
+    found, transitions = {}, list[schema.Transition]()
+    for name, state in states.states.items():
+        exits = Exits(actions, tallies, name, grouped)
+        if active and not state.remove:
+            transitions += exits.read(links.get(name, []))
+        quiet = nursery.clones and state.actions["on_enter"]
+        on_enter = actions.read(
+            state.actions["on_enter"], name, nursery.marked(">=", 0) if quiet else None
+        )
+        on_stay, on_exit = (
+            tuple(actions.read(state.actions[m], name)) for m in ("on_stay", "on_exit")
+        )
+        found[states.ours(name)] = schema.State(
+            position=name.at,
+            desc=state.desc,
+            colour=state.colour,
+            remove=state.remove,
+            on_enter=(*exits.on_enter, *on_enter),
+            on_stay=on_stay if active and not state.remove else (),
+            on_exit=() if state.remove else on_exit,
+        )
+    blocks = (Block(item, context.report) for item in states.block.items("productions"))
+    productions = [
+        p for each in blocks if active for p in _productions(nursery, tallies, states, each)
+    ]
+    desc = states.block.prose("desc")
+    states.block.finish()
+    return schema.Machine(
+        position=states.machine.at,
+        states=found,
+        transitions=tuple(transitions),
+        productions=tuple(productions),
+        desc=desc,
+    )
+
+
+def _productions(
+    nursery: Nursery, tallies: Tallies, states: States, given: Block
+) -> Iterator[schema.Production]:
+    """A collection of prototypes splits the newborns by its weights."""
+    context, at = nursery.context, given.at
+    named = Block(given.only("prototype"), context.report)
+    mixture = read_mixture(context, nursery.known, named, "prototype") if named.entries else None
+    if (link := read_link(context, states, given, production=True)) is None:
+        return
+    for row, share in mixture or [((), number(1, at))]:
+        others = (each for each in row if each[0] != states.machine)
+        traits = nursery.born(((states.machine, link.target), *others), at, first=False)
+        rate, count, sources, when = _births(context, states, link, share)
+        yield schema.Production(
+            position=at,
+            name=tallies.name_births(link, traits),
+            sources=sources,
+            to=link.target,
+            rate=written(rate),
+            steady=link.kind != "rate",
+            count=maybe(count),
+            traits={key: trait for key, trait in traits.items() if key != states.machine},
+            when=maybe(when),
+            desc=link.desc,
+        )
+
+
+def _births(
+    context: Context, states: States, link: Link, share: Node
+) -> tuple[Node, Node | None, tuple[Text, ...], Node | None]:
+    """The `rate`, `count`, `from` and `when`. A count below 1 is a chance for each parent."""
+    at = link.at
+
+    def part(value: Node) -> Node:
+        return value if is_number(share, 1) else shape("x * share", at, x=value, share=share)
+
+    if link.kind == "rate":
+        return part(link.value), None, (link.source,), link.when
+    if link.kind == "proba":
+        chance = part(over_a_step(context, link.value))
+        return shape("1 / step", at), chance, (link.source,), link.when
+    able = both(is_in(context, states, link.source, at), link.when) or link.value
+    when = shape("n > 0", at, n=call("count", at, able))
+    return part(per_unit(context, whole(link.value))), None, (), when
+
+
+def paradigm(context: Context, machines: Mapping[Text, schema.Machine]) -> Text:
+    """EMULSION's compartments do some things that take individuals here. The law is the same."""
+    given = context.levels.paradigm
+    states = [state for each in machines.values() for state in each.states.values()]
+    ways = [way for each in machines.values() for way in each.transitions]
+    births = [birth for each in machines.values() for birth in each.productions]
+    read = [*(f for w in ways for f in (w.rate, w.proba, w.when)), *(each.rate for each in births)]
+    personal = (
+        any(each.on_enter or each.on_stay or each.on_exit for each in states)
+        or any(way.on_cross or (way.after and not _is_law(context, way.after.tree)) for way in ways)
+        or any(context.calls(each.tree, *LAWS) for each in read if each)
+    )
+    return Text("hybrid", given.at) if personal and given == "compartment" else given
+
+
+def _reads_only_states(context: Context, duration: Node) -> bool:
+    read = context.names(duration)
+    return not read & {"time", "N", *context.changing} and bool(read & {*context.machines})
+
+
+def _is_law(context: Context, duration: Node) -> bool:
+    """Whether counts can follow it: a constant, a law, or a uniform law plus a constant."""
+    while inner := context.definition(duration):
+        duration = inner
+    draws = context.calls(duration, *LAWS)
+    if not draws:
+        return is_steady(context, duration) or _reads_only_states(context, duration)
+    if len(draws) > 1 or isinstance(duration, Call):
+        return draws == [duration] and draws[0].function.text in LAWS[:1] + LAWS[2:6]
+    signs = {
+        s for each in context.reach(duration) if isinstance(each, Chain) for s in each.operators
+    }
+    return draws[0].function.text == "uniform" and signs <= {"+", "-"}

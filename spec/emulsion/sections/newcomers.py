@@ -1,0 +1,252 @@
+"""Who new individuals are, and the first individuals of `initial_conditions`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from modelc.spec.diagnostics import Position
+from modelc.spec.emulsion.context import Context
+from modelc.spec.emulsion.expressions.translate import (
+    EXIT,
+    is_count,
+    is_in,
+    stay,
+    time_in_state,
+    tree,
+)
+from modelc.spec.emulsion.expressions.trees import name, number, shape, total, whole, written
+from modelc.spec.emulsion.reading.blocks import Block, refuse
+from modelc.spec.emulsion.reading.prototypes import (
+    Prototype,
+    Prototypes,
+    Row,
+    Shares,
+    default_row,
+    ranks,
+    read_mixture,
+    state_shares,
+)
+from modelc.spec.emulsion.reading.states import States
+from modelc.spec.emulsion.reading.survey import keyed
+from modelc.spec.language import schema
+from modelc.spec.language.syntax import Formula, Node, show
+from modelc.spec.text.document import Items, Text
+
+Choice: TypeAlias = Text | dict[Text, Formula]
+Traits: TypeAlias = dict[Text, Choice | Formula]
+
+SIDES = {"next_state": "next", "previous_state": "previous"}
+
+
+def setting(context: Context, key: Text, value: Node) -> tuple[Text, Node]:
+    """The step at which a duration ends is kept as that duration."""
+    machine = key.removeprefix(EXIT)
+    if machine == key or machine not in context.machines:
+        return key, value
+    spent, due = time_in_state(context, machine, key.at), stay(context, machine, key.at)
+    return Text(due.text, key.at), shape("x * step - time + spent", key.at, x=value, spent=spent)
+
+
+def choice(context: Context, states: States, value: Text) -> Choice:
+    """`next_state` and `previous_state` read the individual, or its parent."""
+    if value in SIDES and value not in states.states:
+        return _following(
+            context, states, {s: states.beside(s, SIDES[value]) for s in states.living}
+        )
+    found = state_shares(context, states, value)
+    return states.ours(found) if isinstance(found, Text) else _written(found)
+
+
+def _following(context: Context, states: States, targets: Mapping[Text, Text]) -> Choice:
+    tests: dict[Text, list[Node]] = {}
+    for source, target in targets.items():
+        tests.setdefault(states.ours(target), []).append(is_in(context, states, source, source.at))
+    return _written({target: total(each, target.at) for target, each in tests.items()})
+
+
+def _written(shares: Shares) -> dict[Text, Formula]:
+    return {state: written(share) for state, share in shares.items()}
+
+
+@dataclass
+class Nursery:
+    """EMULSION enters a newcomer's states, and sets its variables after their `on_enter`.
+
+    We do the reverse. Where the order tells, the newcomer carries a mark, by which the last
+    `on_enter` sets them again. A clone's mark is below 0, and keeps `on_enter` from running.
+    """
+
+    context: Context
+    prototypes: Prototypes
+    late: dict[tuple[tuple[str, str], ...], list[tuple[Text, Node]]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        context, level = self.context, self.context.levels.individuals
+        self.known = self.prototypes[level]
+        self.default = default_row(context, self.prototypes, level)
+        self.machines = context.machines_of(level)
+        self.mark = context.own("born_as", level.at)
+        entries = (each.block.entries for each in self.machines)
+        self.clones = any(any(keyed(each, "clone", "produce_offspring")) for each in entries)
+
+    def marked(self, test: str, value: int) -> Node:
+        at = self.mark.at
+        mark = self.context.carry(self.mark, number(0, at), "marks a newcomer until it is set up")
+        return shape(f"mark {test} value", at, mark=mark, value=number(value, at))
+
+    def closing(self) -> Iterator[schema.Action]:
+        """The end of the last machine's `on_enter`. Call it once every newcomer is known."""
+        at = self.mark.at
+        if self.mark not in self.context.variables:
+            return
+        for mark, settings in enumerate(self.late.values(), 1):
+            for key, value in settings:
+                when = written(self.marked("==", mark))
+                yield schema.Action(position=at, set={key: written(value)}, when=when)
+        yield schema.Action(position=at, set={self.mark: written(number(0, at))})
+
+    def born(self, row: Row, at: Position, first: bool = True) -> Traits:
+        """A machine left out starts in its `default` state or, with none, in any."""
+        context, row = self.context, (*self.default, *row)
+        given = {key: text for key, text in row if key in context.machines}
+        traits: Traits = {}
+        overwritten: set[str] = set()
+        for states in self.machines:
+            chosen = self._first_state(states, given.get(states.machine, Text("default", at)))
+            traits[states.machine] = chosen
+            for state in (each for each in states.living if each in _states_of(chosen)):
+                actions = Items(states.states[state].actions["on_enter"], at)
+                overwritten |= {variable for _, variable in keyed(actions, "set_var")}
+        last_state = max((i for i, (key, _) in enumerate(row) if key in given), default=-1)
+        late = []
+        for index, (word, text) in enumerate(row):
+            if word in context.machines:
+                continue
+            key, value = setting(context, word, tree(context, text))
+            waits = self._waits(value, first)
+            if waits or (key in overwritten and index > last_state):
+                late.append((key, value))
+                if waits or key in traits:  # `on_enter` still reads the earlier value
+                    continue
+            traits[key] = written(value)
+        if late:
+            known = tuple((str(key), show(value)) for key, value in late)
+            self.late.setdefault(known, late)
+            self.marked("==", 0)
+            traits[self.mark] = written(number(list(self.late).index(known) + 1, at))
+        return traits
+
+    def _first_state(self, states: States, value: Text) -> Choice:
+        if value in SIDES and value not in states.states:
+            refuse(self.context.report, f"`{value}` for a new individual", value.at)
+        elif value not in states.states or states.check(value, self.context.report):
+            return choice(self.context, states, value)
+        return states.living[0]
+
+    def _waits(self, value: Node, first: bool) -> bool:
+        """`with` would read the parent, and `initial` reads only constants."""
+        context = self.context
+        read = context.names(value)
+        varies = read & {"time", *context.changing} or any(is_count(context, w) for w in read)
+        live = first and bool(varies or context.calls(value, "count"))
+        return live or any(map(context.is_individual, read))
+
+    def cloned(self, row: Row, at: Position) -> Traits:
+        """A copy of the parent, to which the prototype applies."""
+        context = self.context
+        given = {key: value for key, value in row if key in context.machines}
+        traits: Traits = {
+            states.machine: choice(context, states, given[states.machine])
+            if states.machine in given
+            else _following(context, states, {each: each for each in states.living})
+            for states in self.machines
+        }
+        for key in (key for key in context.variables if key in context.words):
+            traits[key] = written(name(key, at))
+        for key, text in (each for each in row if each[0] not in given):
+            key, value = setting(context, key, tree(context, text))
+            traits[key] = written(value)
+        if any(
+            state.actions["on_enter"] for each in self.machines for state in each.states.values()
+        ):
+            self.marked("==", 0)
+            traits[self.mark] = written(number(-1, at))
+        return traits
+
+
+def _states_of(chosen: Choice | Formula) -> list[Text]:
+    return (
+        list(chosen) if isinstance(chosen, dict) else [chosen] if isinstance(chosen, Text) else []
+    )
+
+
+def may_start_in(groups: Sequence[schema.Group], machine: Text, state: Text) -> bool:
+    parts: list[schema.Group | schema.Kind] = [*groups, *(k for g in groups for k in g.one_of)]
+    return any(
+        state in _states_of(each.traits[machine]) for each in parts if machine in each.traits
+    )
+
+
+def read_initial(nursery: Nursery, section: Block) -> Iterator[schema.Group]:
+    context = nursery.context
+    context.check_levels(section, "initial_conditions", *context.levels.names[1:])
+    section.require(context.levels.population)
+    for given in (Block(each, context.report) for each in section.items(context.levels.population)):
+        count, at = whole(tree(context, given.needed("amount"))), given.at
+        given.prose("desc")
+        if (listed := in_turn(nursery.known, given)) is not None:
+            yield from _in_turn(nursery, listed, count, at)
+        elif mixture := read_mixture(context, nursery.known, given, "prototype"):
+            kinds = [(nursery.born(row, at), chance) for row, chance in mixture]
+            yield _mixed(kinds, count, at)
+        given.finish()
+
+
+def in_turn(known: Mapping[Text, Prototype], given: Block) -> Prototype | None:
+    """The collection that an initial condition names, if its rows take turns."""
+    names = given.texts("prototype")
+    found = known.get(names[0]) if len(names) == 1 else None
+    return found if found and found.select != "random_replace" else None
+
+
+def _group(count: Node, traits: Traits, at: Position) -> schema.Group:
+    drawn = any(isinstance(each, dict) for each in traits.values())
+    return schema.Group(position=at, count=written(count), random=drawn, traits=traits)
+
+
+def _mixed(kinds: Sequence[tuple[Traits, Node]], count: Node, at: Position) -> schema.Group:
+    def text(trait: Choice | Formula | None) -> object:
+        if isinstance(trait, dict):
+            return {key: show(share.tree) for key, share in trait.items()}
+        return show(trait.tree) if isinstance(trait, Formula) else trait
+
+    if len(kinds) == 1:
+        (traits, chance), one = kinds[0], show(kinds[0][1]) == "1"
+        return _group(count if one else whole(shape("n * p", at, n=count, p=chance)), traits, at)
+    common = {
+        key: trait
+        for key, trait in kinds[0][0].items()
+        if all(text(traits.get(key)) == text(trait) for traits, _ in kinds)
+    }
+    one_of = tuple(
+        schema.Kind(
+            position=at,
+            share=written(chance),
+            traits={key: trait for key, trait in traits.items() if key not in common},
+        )
+        for traits, chance in kinds
+    )
+    return schema.Group(position=at, count=written(count), traits=common, one_of=one_of)
+
+
+def _in_turn(
+    nursery: Nursery, listed: Prototype, count: Node, at: Position
+) -> Iterator[schema.Group]:
+    """Each population goes on from the row at which one of the same size would have left off."""
+    context, rows = nursery.context, number(len(listed.rows), at)
+    template = "floor((n - 1 - turn) / rows) + 1"
+    if context.levels.metapopulation:
+        until = "floor(({} * n - 1 - turn) / rows)"
+        template = f"{until.format('place_number')} - {until.format('(place_number - 1)')}"
+    for row, turn in zip(listed.rows, ranks(context, listed), strict=True):
+        yield _group(shape(template, at, n=count, turn=turn, rows=rows), nursery.born(row, at), at)

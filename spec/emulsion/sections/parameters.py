@@ -1,0 +1,59 @@
+"""`parameters`."""
+
+from modelc.spec.emulsion.context import LAWS, Context
+from modelc.spec.emulsion.expressions.figures import figure
+from modelc.spec.emulsion.expressions.translate import expression, tree
+from modelc.spec.emulsion.expressions.trees import name, total, whole
+from modelc.spec.emulsion.reading.blocks import Block
+from modelc.spec.emulsion.reading.survey import plain_words
+from modelc.spec.language import schema
+from modelc.spec.language.syntax import Node
+from modelc.spec.text.document import Text
+
+
+def read_parameters(context: Context, section: Block, initial: Block) -> None:
+    """Also finds the number of populations, which a parameter needs to compare them."""
+    if outer := context.levels.metapopulation:
+        initial.require(outer)
+        amounts = (Block(each, context.report).needed("amount") for each in initial.items(outer))
+        context.size = total((whole(tree(context, each)) for each in amounts), outer.at)
+    blocks = dict(section.blocks())
+
+    def aggregated(key: Text) -> bool:
+        return not {*plain_words(blocks[key].entries)}.isdisjoint(context.levels.aggregates)
+
+    for key in sorted(blocks, key=aggregated):
+        given = blocks[key]
+        parameter = schema.Parameter(
+            position=key.at,
+            value=expression(context, given.needed("value")),
+            desc=given.prose("desc"),
+            source=given.prose("source"),
+        )
+        if key in context.given:
+            context.parameters[key] = parameter
+        given.finish()
+
+
+def finished(context: Context) -> dict[Text, schema.Parameter]:
+    """A draw is made again at each use. A name that is no word can only be that of an output."""
+
+    def anew(key: Text, given: schema.Parameter) -> bool:
+        fixed = key in context.once or given.value is None
+        return not fixed and bool(context.calls(name(key, key.at), *LAWS, "total"))
+
+    return {
+        key: given.model_copy(update={"each_use": anew(key, given)})
+        for key, given in context.parameters.items()
+        if key.isidentifier()
+    }
+
+
+def is_steady(context: Context, node: Node) -> bool:
+    """Whether it holds for a whole run, whoever reads it."""
+    held = {
+        str(key): 1.0
+        for key, level in context.level_of.items()
+        if level != context.levels.individuals and key not in context.changing
+    }
+    return figure(context, node, held) is not None

@@ -1,0 +1,209 @@
+"""The machines of a population or of the metapopulation, as events that set its variables.
+
+EMULSION gives them their turn as a step begins, so they are events at the end of the one before.
+Those come ahead of that step's row, which therefore reads copies that are taken first.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from modelc.spec.diagnostics import Position
+from modelc.spec.emulsion.context import Context
+from modelc.spec.emulsion.expressions.translate import is_in, stay, time_in_state, tree
+from modelc.spec.emulsion.expressions.trees import both, maybe, name, number, shape, total, written
+from modelc.spec.emulsion.reading.blocks import refuse
+from modelc.spec.emulsion.reading.links import (
+    ALL_BUT,
+    Link,
+    over_a_step,
+    provided,
+    read_exits,
+    whole_steps,
+)
+from modelc.spec.emulsion.reading.processes import Processes
+from modelc.spec.emulsion.reading.prototypes import Prototypes, read_mixture, state_shares
+from modelc.spec.emulsion.reading.states import States
+from modelc.spec.emulsion.sections.actions import assignment, each_action
+from modelc.spec.emulsion.sections.machines import acts
+from modelc.spec.emulsion.sections.newcomers import SIDES
+from modelc.spec.emulsion.sections.outputs import in_a_row
+from modelc.spec.language import schema
+from modelc.spec.language.syntax import Node, is_number
+from modelc.spec.text.document import Part, Text
+
+Setting = tuple[Text, Node]
+
+
+def read_place_machines(
+    context: Context, prototypes: Prototypes, processes: Processes
+) -> dict[str, Text]:
+    """Gives the copy that a row reads of each variable that they set."""
+    first: list[schema.Event] = []
+    turns: list[schema.Event] = []
+    order = [*processes.order, *context.machines]
+    for level in reversed(context.levels.names[1:]):
+        for states in sorted(
+            context.machines_of(level), key=lambda each: order.index(each.machine)
+        ):
+            machine = _Machine(context, prototypes, states)
+            first += machine.start()
+            turns += machine.turn() if acts(context, states, processes) else ()
+            states.block.prose("desc")
+            states.block.finish()
+    shown = {key: context.own(f"{key}_shown", key.at) for event in turns for key in event.set}
+    shown = {key: copy for key, copy in shown.items() if key in context.words}
+    for key, copy in shown.items():
+        _hold(context, copy, context.level_of.get(key, context.levels.population))
+        context.events += [*first, *_events([(copy, name(key, key.at))], None, key.at)]
+        first = []
+    context.events += [*first, *(_with_tables_on_time(context, each) for each in turns)]
+    return {str(key): copy for key, copy in shown.items()}
+
+
+def _with_tables_on_time(context: Context, event: schema.Event) -> schema.Event:
+    settings = {key: written(in_a_row(context, x.tree, {}, "now")) for key, x in event.set.items()}
+    when = written(in_a_row(context, event.when.tree, {}, "now")) if event.when else None
+    return event.model_copy(update={"set": settings, "when": when})
+
+
+def _hold(context: Context, word: Text, level: Text) -> Node:
+    context.level_of[word] = level
+    return context.define(word, number(0, word.at), once=True)
+
+
+def _events(
+    settings: Iterable[Setting], when: Node | None, at: Position, repeats: bool = True
+) -> Iterator[schema.Event]:
+    for key, value in settings:
+        yield schema.Event(
+            position=at,
+            times=(written(number(0, at)),),
+            every=written(shape("step", at)) if repeats else None,
+            when=maybe(when),
+            set={key: written(value)},
+        )
+
+
+class _Machine:
+    def __init__(self, context: Context, prototypes: Prototypes, states: States) -> None:
+        self.context, self.states, self.at = context, states, states.machine.at
+        self.level = context.level_of[states.machine]
+        self.known = prototypes[self.level]
+        self.since = self._held("since")
+        self._held("duration")
+        for state in (key for key in states.states if key not in states.living):
+            refuse(context.report, "`autoremove` for a whole population", state.at)
+        for item in states.block.items("productions"):
+            refuse(context.report, "a production of whole populations", item.at)
+
+    def _held(self, role: str) -> Text:
+        word = self.context.own(f"{self.states.machine}_{role}", self.at)
+        _hold(self.context, word, self.level)
+        return word
+
+    def _in(self, state: Text) -> Node:
+        return is_in(self.context, self.states, state, self.at)
+
+    def start(self) -> Iterator[schema.Event]:
+        """A prototype sets its variables after the first state's `on_enter`, and so wins."""
+        given = {key for each in self.known.values() for row in each.rows for key, _ in row}
+        for state in self.states.living:
+            settings = [
+                each for each in self._entering(state) if each[0] not in {*given, self.since}
+            ]
+            yield from _events(settings, self._in(state), self.at, repeats=False)
+
+    def turn(self) -> Iterator[schema.Event]:
+        states, at = self.states, self.at
+        lot, way = self._held("lot"), self._held("way")
+        for state in states.living:
+            yield from _events(
+                self._actions(states.states[state].actions["on_stay"]), self._in(state), at
+            )
+        links, picks = list[Link](), list[Node]()
+        for source, exits in read_exits(self.context, states).items():
+            exits = [self._gated(each) for each in exits if each.target in states.living]
+            chances = list(self._chances(exits))
+            for index, link in enumerate(exits):
+                low, high = total(chances[:index], at), total(chances[: index + 1], at)
+                hit = shape("low <= lot < high", at, low=low, lot=name(lot, at), high=high)
+                links.append(link)
+                picks.append(provided(both(self._in(source), hit), number(len(links), at)))
+        if any(not each.sure for each in links):
+            yield from _events([(lot, shape("uniform(0, 1)", at))], None, at)
+        yield from _events([(way, total(picks, at))] if links else [], None, at)
+        for index, link in enumerate(links, 1):
+            settings = self._actions(
+                [*states.states[link.source].actions["on_exit"], *link.on_cross]
+            )
+            settings.append((states.machine, number(states.living.index(link.target), at)))
+            taken = shape("way == k", at, way=name(way, at), k=number(index, at))
+            yield from _events([*settings, *self._entering(link.target)], taken, link.at)
+
+    def _gated(self, link: Link) -> Link:
+        machine, at = self.states.machine, link.at
+        spent, due = time_in_state(self.context, machine, at), stay(self.context, machine, at)
+        gate = shape("spent < due" if link.escape else "spent >= due", at, spent=spent, due=due)
+        timed = self.states.states[link.source].duration
+        return replace(link, when=both(gate, link.escape, link.when)) if timed else link
+
+    def _chances(self, exits: Sequence[Link]) -> Iterator[Node]:
+        at = self.at
+        rates = total(
+            (provided(each.when, each.value) for each in exits if each.kind == "rate"), at
+        )
+        for link in exits:
+            if link.kind == "rate":
+                template = "(1 - exp(-all * step)) * mine / max(all, 1e-300)"
+                chance = shape(template, at, all=rates, mine=link.value)
+            elif link.kind == "proba":
+                chance = over_a_step(self.context, link.value)
+            else:  # a population is a group of one
+                chance = shape("n < 1" if link.kind == ALL_BUT else "n >= 1", at, n=link.value)
+            yield provided(link.when, chance)
+
+    def _entering(self, state: Text) -> list[Setting]:
+        given, at = self.states.states[state], self.at
+        due = stay(self.context, self.states.machine, at)
+        word, settings = Text(due.text, at), [(self.since, shape("time", at))]
+        if given.duration:
+            settings += [
+                (word, tree(self.context, given.duration, self.level)),
+                (word, whole_steps(due)),
+            ]
+        elif any(each.duration for each in self.states.states.values()):
+            settings.append((word, number(0, at)))
+        return settings + self._actions(given.actions["on_enter"])
+
+    def _actions(self, items: Sequence[Part]) -> list[Setting]:
+        context, settings = self.context, []
+        for kind, given in each_action(context, items):
+            if kind in ("set_var", "set_upper_var", "record_change"):
+                settings.append(assignment(context, kind, given, self.level))
+                continue
+            mixture = read_mixture(context, self.known, given, kind)
+            given.take("amount")
+            if kind != "become" or len(mixture) != 1 or not is_number(mixture[0][1], 1):
+                what = "`become` by chance" if kind == "become" else f"`{kind}`"
+                refuse(context.report, f"{what}, for a whole population,", given.at)
+                continue
+            settings += (self._adopted(key, value) for key, value in mixture[0][0])
+        return settings
+
+    def _adopted(self, key: Text, value: Text) -> Setting:
+        context, at = self.context, value.at
+        if (states := context.machines.get(key)) is None:
+            return key, tree(context, value, self.level)
+        living = states.living
+        busy = any(each.duration or any(each.actions.values()) for each in states.states.values())
+        if value in SIDES and not busy:
+            targets = ((each, living.index(states.beside(each, SIDES[value]))) for each in living)
+            return key, total(
+                (provided(is_in(context, states, s, at), number(i, at)) for s, i in targets), at
+            )
+        found = None if busy else state_shares(context, states, value)
+        if not isinstance(found, Text) or found not in living:
+            what = "a population that `become`s a random state, or one with actions or a duration,"
+            refuse(context.report, what, at, "give that machine a transition with a `cond`")
+            return key, number(0, at)
+        return key, number(living.index(found), at)

@@ -1,0 +1,206 @@
+"""The populations of a metapopulation, and the first values of their variables."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+from modelc.spec.diagnostics import Position
+from modelc.spec.emulsion.context import LAWS, Context
+from modelc.spec.emulsion.expressions.figures import figure
+from modelc.spec.emulsion.expressions.translate import EXIT, tree
+from modelc.spec.emulsion.expressions.trees import both, number, shape, total, whole, written
+from modelc.spec.emulsion.reading.blocks import Block
+from modelc.spec.emulsion.reading.links import provided
+from modelc.spec.emulsion.reading.prototypes import (
+    Prototype,
+    Prototypes,
+    Row,
+    default_row,
+    ranks,
+    read_mixture,
+    state_shares,
+)
+from modelc.spec.emulsion.sections.input_data import Roster
+from modelc.spec.emulsion.sections.newcomers import in_turn
+from modelc.spec.language import schema
+from modelc.spec.language.syntax import Node, show
+from modelc.spec.text.document import Text
+
+_MOST_TESTED = 12  # kinds of population in an expression. More become a list of values
+_MOST_LISTED = 1_000_000
+
+
+@dataclass(frozen=True)
+class _Batch:
+    """One line of the metapopulation's `initial_conditions`."""
+
+    amount: Node
+    listed: Prototype | None  # a collection whose rows take turns
+    mixture: Sequence[tuple[Row, Node]]
+
+
+def read_populations(
+    context: Context, section: Block, prototypes: Prototypes, descs: Mapping[str, str]
+) -> Roster | None:
+    """Makes a parameter of each variable of a population, or of the metapopulation."""
+    levels = context.levels
+    batches = list(_batches(context, section, prototypes[levels.population]))
+    for level in levels.names[1:]:
+        default = dict(default_row(context, prototypes, level))
+        own = batches if level == levels.population else []
+        kinds = [(default | dict(row), test) for row, test in _kinds(context, own)]
+        rows = _in_order(context, own) if len(kinds) > _MOST_TESTED else None
+        for word in [key for key, holder in context.level_of.items() if holder == level]:
+            values = [
+                (_first(context, word, row), test) for row, test in kinds or [(default, None)]
+            ]
+            found = schema.Parameter(position=word.at, value=written(_either(values, word.at)))
+            each = [_first(context, word, default | dict(row)) for row in rows or ()]
+            if each and all(figure(context, value) is not None for value in each):
+                listed = tuple(map(written, each))
+                found = schema.Parameter(position=word.at, by=(level,), values=listed)
+            context.parameters[word] = found.model_copy(update={"desc": descs.get(word, "")})
+            context.once.add(word)
+    return _roster(context, batches, dict(default_row(context, prototypes, levels.population)))
+
+
+def _batches(context: Context, section: Block, known: Mapping[Text, Prototype]) -> Iterator[_Batch]:
+    outer = context.levels.metapopulation
+    for given in (Block(each, context.report) for each in (section.items(outer) if outer else ())):
+        given.prose("desc")
+        amount, listed = whole(tree(context, given.needed("amount"))), in_turn(known, given)
+        mixture = [] if listed else read_mixture(context, known, given, "prototype")
+        wanted = figure(context, amount) or 0
+        if listed and listed.select != "ordered_cycle" and wanted > len(listed.rows):
+            message = f"`{listed.name}` has {len(listed.rows)} rows for {wanted:g} populations"
+            context.report.error("E311", message, given.at, "write `select: ordered_cycle`")
+        yield _Batch(amount, listed, mixture)
+        given.finish()
+
+
+def _kinds(context: Context, batches: Sequence[_Batch]) -> Iterator[tuple[Row, Node | None]]:
+    """Each kind of population, and the test of whether the one at hand is of that kind."""
+    for index, batch in enumerate(batches):
+        at = batch.amount.at
+        before = total((each.amount for each in batches[:index]), at)
+        within = both(
+            shape("place_number > n", at, n=before) if index else None,
+            shape("place_number <= n", at, n=total((before, batch.amount), at))
+            if index + 1 < len(batches)
+            else None,
+        )
+        if batch.listed:
+            template = "(place_number - 1 - before) % n" if index else "(place_number - 1) % n"
+            mine = shape(template, at, before=before, n=number(len(batch.listed.rows), at))
+            mine = context.define(
+                context.fresh("table_row", at), mine, "its row of the table, from 0"
+            )
+            for row, turn in zip(batch.listed.rows, ranks(context, batch.listed), strict=True):
+                yield row, both(within, shape("mine == turn", at, mine=mine, turn=turn))
+        else:
+            tests = by_lot(context, [chance for _, chance in batch.mixture], at)
+            yield from (
+                (row, both(within, t)) for (row, _), t in zip(batch.mixture, tests, strict=True)
+            )
+
+
+def by_lot(context: Context, chances: Sequence[Node], at: Position) -> list[Node | None]:
+    """Tests of which one holds in each population, by a draw that it makes once a run."""
+    if len(chances) < 2:
+        return [None] * len(chances)
+    draw = context.define(context.own("any_share", at), shape("uniform(0, 1)", at))
+    lot = context.define(context.fresh("lot", at), draw, once=True)
+    known = [figure(context, each) for each in chances]
+    edges = [total(chances[: index + 1], at) for index in range(len(chances) - 1)]
+    if len(chances) > _MOST_TESTED and None not in known:
+        edges = [number(each, at) for each in accumulate(each or 0 for each in known)][:-1]
+    above = [None, *(shape("lot >= edge", at, lot=lot, edge=edge) for edge in edges)]
+    below = [*(shape("lot < edge", at, lot=lot, edge=edge) for edge in edges), None]
+    return [both(*tests) for tests in zip(above, below, strict=True)]
+
+
+def _first(context: Context, key: Text, row: Mapping[Text, Text]) -> Node:
+    at = key.at
+    if (states := context.machines.get(key)) is not None:
+        found = state_shares(context, states, row.get(key, Text("default", at)))
+        if isinstance(found, Text):
+            return number(
+                states.living.index(found) if states.check(found, context.report) else 0, at
+            )
+        tests = by_lot(context, list(found.values()), at)
+        return _either([(number(index, at), test) for index, test in enumerate(tests)], at)
+    if key not in row or key.startswith(EXIT):
+        return number(0, at)
+    value = tree(context, row[key])
+    if context.calls(value, *LAWS) and context.levels.metapopulation:  # each draws its own
+        return context.define(context.fresh(f"any_{key}", at), value)
+    return value
+
+
+def _either(values: Sequence[tuple[Node, Node | None]], at: Position) -> Node:
+    if len({show(value) for value, _ in values}) == 1:
+        return values[0][0]
+    if len(values) <= _MOST_TESTED and all(test for _, test in values[:-1]):
+        found = values[-1][0]
+        for value, test in reversed(values[:-1]):
+            found = shape("x if test else y", at, x=value, test=test or value, y=found)
+        return found
+    return total((provided(test, value) for value, test in values if show(value) != "0"), at)
+
+
+def _in_order(context: Context, batches: Sequence[_Batch]) -> list[Row] | None:
+    """Each population's row, unless chance has a say."""
+    rows: list[Row] = []
+    for batch in batches:
+        cycle = batch.listed.rows if batch.listed else [row for row, _ in batch.mixture]
+        amount = figure(context, batch.amount)
+        drawn = batch.listed.select == "random_noreplace" if batch.listed else len(cycle) != 1
+        if drawn or amount is None or amount > _MOST_LISTED:
+            return None
+        rows += (cycle[index % len(cycle)] for index in range(int(amount)))
+    return rows
+
+
+def _roster(
+    context: Context, batches: Sequence[_Batch], default: dict[Text, Text]
+) -> Roster | None:
+    rows = _in_order(context, batches) if batches else [()]
+    size = figure(context, context.size) if context.size else 1
+    if size is None or not 1 <= size <= _MOST_LISTED:
+        return None
+    known: dict[Row, dict[str, float]] = {}
+    for row in {*(rows or ())}:
+        given = (default | dict(row)).items()
+        steady = ((k, v) for k, v in given if k not in (*context.changing, *context.machines))
+        figures = ((key, figure(context, tree(context, value))) for key, value in steady)
+        known[row] = {key: value for key, value in figures if value is not None}
+    return [
+        {"population_id": float(index), **(known[rows[index]] if rows else {})}
+        for index in range(int(size))
+    ]
+
+
+def as_levels(
+    context: Context, parameters: dict[Text, schema.Parameter]
+) -> dict[Text, schema.Level]:
+    """Takes the metapopulation's own variables out of the parameters."""
+    levels = context.levels
+    if levels.metapopulation is None or context.size is None:
+        return {}
+    outer, at = levels.metapopulation, levels.metapopulation.at
+    held = {
+        key: schema.Variable(position=key.at, first=given.value, desc=given.desc)
+        for key, given in parameters.items()
+        if context.level_of.get(key) == outer and given.value
+    }
+    for key in held:
+        del parameters[key]
+    inner = schema.Level(
+        position=at,
+        outer=outer if held else None,
+        count=written(context.size),
+        desc=levels.descs[levels.population],
+    )
+    one = written(number(1, at))
+    whole_of_it = schema.Level(position=at, count=one, variables=held, desc=levels.descs[outer])
+    return {**({outer: whole_of_it} if held else {}), levels.population: inner}

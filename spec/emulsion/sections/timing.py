@@ -1,0 +1,140 @@
+"""`time_info`: the clock, and the calendars."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from fractions import Fraction
+from math import ceil
+
+from dateutil import parser as dates
+
+from modelc.spec.emulsion.context import Context
+from modelc.spec.emulsion.expressions.figures import needed_figure
+from modelc.spec.emulsion.expressions.translate import tree
+from modelc.spec.emulsion.expressions.trees import number, shape, written
+from modelc.spec.emulsion.reading.blocks import Block, unknown
+from modelc.spec.language import schema
+from modelc.spec.language.syntax import Date, Node
+from modelc.spec.language.units import SECONDS, time_unit
+from modelc.spec.text.document import Entries, Text
+
+# EMULSION puts a date with no year in the year of the run, which would make results vary.
+_PLAIN_YEAR, _OTHER_YEAR = 2001, 2002
+_STEPS = 100  # of a run with no `total_duration`
+
+
+@dataclass(frozen=True)
+class Clock:
+    unit: Text
+    start: Date | None  # None where it has no year
+    section: Block
+
+
+def read_clock(context: Context, section: Block) -> Clock:
+    """Gives the context the names that calendars define, which parameters may read."""
+    unit, text = section.needed("time_unit"), section.text("origin") or section.text("origin_date")
+    plain = datetime(_PLAIN_YEAR, 1, 1)
+    origin = _date(context, text, _PLAIN_YEAR) if text else plain
+    dated = text and origin and origin == _date(context, text, _OTHER_YEAR)
+    for _, given in section.block("calendars").blocks():
+        _Calendar(context, given, origin or plain, SECONDS[time_unit(unit) or "day"]).read()
+    return Clock(unit, Date(origin, text.at) if dated and origin and text else None, section)
+
+
+def read_step(context: Context, clock: Clock) -> None:
+    context.step = _span(context, clock.section.text("delta_t"), "delta_t") or 1.0
+
+
+def read_time(context: Context, clock: Clock, period: int) -> schema.Time:
+    """A run takes whole steps, and the `period` of its outputs is a number of them."""
+    at, step = clock.section.at, Fraction(context.step).limit_denominator(10**9)
+    duration = _span(context, clock.section.text("total_duration"), "total_duration")
+    steps = _STEPS if duration is None else ceil(duration / context.step - 1e-9)
+    return schema.Time(
+        position=at,
+        unit=clock.unit,
+        step=written(number(step, at)),
+        duration=written(number(steps * step, at)),
+        every=None if period == 1 else written(number(period * step, at)),
+        start=written(clock.start) if clock.start else None,
+        clocks=Text("first", at),
+        births=Text("last", at),
+        rounding=Text("nearest", at),
+    )
+
+
+def read_stop(context: Context, clock: Clock) -> Node | None:
+    """It is read at the outermost level."""
+    top, section = context.levels.names[-1], clock.section
+    if isinstance(section.take("stop_condition"), Entries):
+        by_level = section.block("stop_condition")
+        context.check_levels(by_level, "stop_condition", top)
+        text = by_level.text(top)
+    else:
+        text = section.text("stop_condition")
+    return None if text is None else tree(context, text, top)
+
+
+def _span(context: Context, text: Text | None, key: str) -> float | None:
+    value = None if text is None else needed_figure(context, tree(context, text), f"`{key}`")
+    if text and value is not None and not 1e-9 <= value < 1e15:
+        context.report.error("E311", f"`{key}` must be above 0", text.at, f"it is {value:g}")
+        return None
+    return value
+
+
+def _date(context: Context, text: Text, year: int) -> datetime | None:
+    try:
+        return dates.parse(text, default=datetime(year, 1, 1)).replace(tzinfo=None)
+    except (ValueError, OverflowError):
+        if text:
+            hint = "write it like `January 1` or `January 1, 2024`"
+            context.report.error("E309", f"`{text}` is not a date", text.at, hint)
+        return None
+
+
+class _Calendar:
+    """An event lasts from the step that holds its `begin` to the one that holds its `end`."""
+
+    def __init__(self, context: Context, given: Block, origin: datetime, unit: Fraction) -> None:
+        self.context, self.given, self.origin, self.unit = context, given, origin, unit
+        self.period = Fraction(0)
+
+    def read(self) -> None:
+        context, period = self.context, self.given.block("period")
+        for key in period.entries:
+            count = needed_figure(context, tree(context, period.needed(key)), "`period`")
+            if (unit := time_unit(key)) is None:
+                unknown(context.report, "unit of time", key, [f"{each}s" for each in SECONDS])
+            elif count:
+                self.period += Fraction(repr(count)) * SECONDS[unit] / self.unit
+        for event, given in self.given.block("events").blocks():
+            given.prose("desc")
+            keys = ("date", "date") if "date" in given.entries else ("begin", "end")
+            begin, end = (self._time(given.needed(key)) for key in keys)
+            given.finish()
+            context.calendar[event] = self._during(event, begin, end)
+            context.calendar[f"begin_{event}"] = self._during(event, begin, begin)
+            context.calendar[f"end_{event}"] = self._during(event, end, end)
+            length = (end - begin) % self.period if self.period else end - begin
+            whole_days = number(length + SECONDS["day"] / self.unit, event.at)
+            context.calendar[f"duration_of_{event}"] = whole_days
+        self.given.prose("desc")
+        self.given.prose("name")
+        self.given.finish()
+
+    def _time(self, text: Text) -> Fraction:
+        date = _date(self.context, text, self.origin.year) or self.origin
+        return Fraction(round((date - self.origin).total_seconds())) / self.unit
+
+    def _during(self, event: Text, begin: Fraction, end: Fraction) -> Node:
+        at = event.at
+
+        def steps(time: Fraction) -> Node:
+            return shape("floor(t / step + 1e-9)", at, t=number(time, at))
+
+        now, test = shape("floor(time / step + 1e-9)", at), "a <= now and now <= b"
+        if self.period:
+            begin, end = begin % self.period, end % self.period
+            now = shape("now % max(n, 1)", at, now=now, n=steps(self.period))
+            test = test if begin <= end else "a <= now or now <= b"
+        return shape(test, at, now=now, a=steps(begin), b=steps(end))

@@ -1,0 +1,222 @@
+"""The ways out of one state of the individuals."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+from modelc.spec.emulsion.context import LAWS
+from modelc.spec.emulsion.expressions.figures import figure
+from modelc.spec.emulsion.expressions.translate import EXIT, is_in, stay, time_in_state, tree
+from modelc.spec.emulsion.expressions.trees import (
+    both,
+    call,
+    maybe,
+    number,
+    shape,
+    total,
+    whole,
+    written,
+)
+from modelc.spec.emulsion.reading.blocks import refuse
+from modelc.spec.emulsion.reading.links import (
+    ALL_BUT,
+    Link,
+    over_a_step,
+    per_unit,
+    provided,
+    whole_steps,
+)
+from modelc.spec.emulsion.sections.actions import Actions, set_action
+from modelc.spec.emulsion.sections.parameters import is_steady
+from modelc.spec.emulsion.sections.tallies import Tallies
+from modelc.spec.language import schema
+from modelc.spec.language.syntax import Call, Chain, Name, Node, names_in, rewrite, show
+from modelc.spec.text.document import Text
+
+_MOST_GROUPS = 64  # among which an `amount` is repeated
+
+
+class Exits:
+    """While a `duration` runs, only the exits with `escape` are open. After it, only the others."""
+
+    def __init__(
+        self, actions: Actions, tallies: Tallies, source: Text, grouped: Sequence[Text]
+    ) -> None:
+        self.actions, self.tallies, self.source, self.grouped = actions, tallies, source, grouped
+        self.context, self.states = actions.context, actions.states
+        self.on_enter: list[schema.Action] = []  # what `read` needs the state to do
+
+    def read(self, links: Sequence[Link]) -> Iterator[schema.Transition]:
+        context, machine = self.context, self.states.machine
+        text = self.states.states[self.source].duration
+        exposed = f"{EXIT}{machine}" in context.words
+        if text is None:
+            yield from self._competing(links)
+            return
+        duration = tree(context, text)
+        early = [replace(each, when=both(each.when, each.escape)) for each in links if each.escape]
+        late = [each for each in links if not each.escape]
+        if not exposed and (timed := self._timed(late, duration, waits=not early)):
+            yield from timed
+            yield from self._competing(early)
+            return
+        at = duration.at
+        if is_steady(context, duration) and not exposed:
+            word = context.fresh(f"time_in_{self.source}", at)
+            due = context.define(word, whole_steps(duration), "its duration, in whole steps")
+        else:
+            due = stay(context, machine, at)
+            word = Text(due.text, at)
+            self.on_enter = [set_action(word, duration), set_action(word, whole_steps(due))]
+        for phase, sign in ((late, ">="), (early, "<")):
+            gate = shape(
+                f"spent {sign} due", at, spent=time_in_state(context, machine, at), due=due
+            )
+            yield from self._competing(phase, gate)
+
+    def _timed(self, links: Sequence[Link], duration: Node, waits: bool) -> list[schema.Transition]:
+        """As `after`, which every paradigm has, if everyone leaves once the duration is over."""
+        after, free = written(self._as_law(duration)), not any(each.when for each in links)
+        if len(links) == 1 and links[0].sure and (free or waits):
+            return [self._transition(links[0], after=after)]
+        probas = len(links) > 1 and all(each.kind == "proba" for each in links)
+        if probas and free and self._plain(links) and self._exhaustive(links):
+            return [self._branching(links, None, after=after)]
+        return []
+
+    def _as_law(self, duration: Node) -> Node:
+        """Counts can follow a uniform law, and rounding makes it one of whole numbers."""
+        found = duration
+        while (deeper := self.context.definition(found)) and not isinstance(deeper, Name):
+            found = deeper
+        if self.context.step == 1 and isinstance(found, Call) and found.function.text == "integer":
+            low, high = found.arguments
+            if (figure(self.context, low) or 0) >= 1:
+                return shape("uniform(low - 0.5, high + 0.5)", duration.at, low=low, high=high)
+        if self.context.calls(duration, "normal"):  # below 0, it is over at once
+            return shape("max(d, 0)", duration.at, d=duration)
+        return duration
+
+    def _exhaustive(self, links: Sequence[Link]) -> bool:
+        """Whether the probabilities make 1, whatever the values of the parameters."""
+        summed = total((each.value for each in links), links[0].at)
+        if self.context.calls(summed, *LAWS):
+            return False
+        words = sorted({each.text for each in names_in(summed)})
+        trials = ({word: 1 / (base + i) for i, word in enumerate(words)} for base in (7, 19))
+        return all(abs((figure(self.context, summed, each) or 0) - 1) < 1e-12 for each in trials)
+
+    def _plain(self, links: Sequence[Link]) -> bool:
+        return not any(each.on_cross or self.tallies.counters(self.states, each) for each in links)
+
+    def _competing(
+        self, links: Sequence[Link], gate: Node | None = None
+    ) -> Iterator[schema.Transition]:
+        context = self.context
+        always = {each.kind: each for each in links if not each.when}
+        if "rate" in always and "proba" in always:
+            message = f"`{self.source}` is left both by `rate` and by `proba`"
+            hint = "EMULSION refuses this too: give all its exits the same key"
+            context.report.error("E206", message, always["proba"].at, hint)
+        probas = [each for each in links if each.kind == "proba"]
+        if len(probas) > 1 and not all(each.sure for each in probas):
+            links = [each for each in links if each.kind != "proba"]
+            yield from self._adding_up(probas, gate)
+        for link in (replace(each, when=both(gate, each.when)) for each in links):
+            if link.kind in ("rate", "proba"):
+                yield self._transition(link, **{link.kind: written(link.value)})
+            else:
+                yield from self._amounts(link)
+
+    def _chances(self, links: Sequence[Link]) -> list[Node]:
+        return [provided(each.when, over_a_step(self.context, each.value)) for each in links]
+
+    def _adding_up(self, links: Sequence[Link], gate: Node | None) -> Iterator[schema.Transition]:
+        """Ours would compete as hazards. EMULSION brings each to one step, and then adds them."""
+        at, chances = links[0].at, self._chances(links)
+        summed = shape("min(p, 1)", at, p=total(chances, at))
+        if self._plain(links) and not self.context.calls(summed, *LAWS):
+            if self.context.step != 1:
+                summed = shape("1 - (1 - p) ^ (1 / step)", at, p=summed)
+            yield self._branching(links, gate, proba=written(summed))
+            return
+        # Actions belong to one exit, so each gets its part of the hazard that takes the sum.
+        template = "-log(max(1 - p, 1e-15)) / step * mine / max(p, 1e-300)"
+        for link, chance in zip(links, chances, strict=True):
+            rate = shape(template, at, p=total(chances, at), mine=chance)
+            yield self._transition(replace(link, when=both(gate, link.when)), rate=written(rate))
+
+    def _branching(self, links: Sequence[Link], when: Node | None, **how: Any) -> schema.Transition:
+        at, chances = links[0].at, self._chances(links)
+        parts: dict[Text, list[Node]] = {}
+        for link, chance in zip(links, chances, strict=True):
+            parts.setdefault(self.states.ours(link.target), []).append(chance)
+        known = {"all": total(chances, at), "n": number(len(parts), at)}
+        exact = "after" in how and self.context.step == 1
+        template = "p" if exact else "p / all if all > 0 else 1 / n"
+        return schema.Transition(
+            position=at,
+            sources=(self.source,),
+            to={
+                to: written(shape(template, at, p=total(ps, at), **known))
+                for to, ps in parts.items()
+            },
+            when=maybe(when),
+            desc="; ".join(each.desc for each in links if each.desc),
+            **how,
+        )
+
+    def _amounts(self, link: Link) -> Iterator[schema.Transition]:
+        """Each group of the machine's grouping gives the whole amount."""
+        context, at = self.context, link.at
+        others = [each for each in context.machines.values() if each.machine in self.grouped]
+        groups = list(product(*(each.living for each in others if each is not self.states)))
+        if len(groups) > _MOST_GROUPS:
+            refuse(context.report, f"an `amount` in each of over {_MOST_GROUPS} groups", at)
+            return
+        for group in groups:
+            tests = [is_in(context, context.owners(state)[0], state, at) for state in group]
+            when, amount = (
+                both(link.when, *tests),
+                whole(self._among(link.value, (self.source, *group))),
+            )
+            if link.kind == ALL_BUT:
+                inside = both(is_in(context, self.states, self.source, at), when) or amount
+                amount = shape("max(n - kept, 0)", at, n=call("count", at, inside), kept=amount)
+            yield self._transition(
+                replace(link, when=when), amount=written(per_unit(context, amount))
+            )
+
+    def _among(self, amount: Node, group: Sequence[Text]) -> Node:
+        """The amount, with each test of a state that the group settles replaced by its answer."""
+        context = self.context
+        known = {str(context.owners(state)[0].machine): str(state) for state in group}
+        depth = len(context.parameters)
+
+        def settle(node: Node) -> Node:
+            nonlocal depth
+            if (inner := context.definition(node)) and context.names(node) & {*known} and depth:
+                depth -= 1
+                return rewrite(inner, settle)
+            if isinstance(node, Chain) and node.operators == ("==",):
+                machine, state = map(show, node.operands)
+                return number(known[machine] == state, node.at) if machine in known else node
+            return node
+
+        personal = any(map(context.is_individual, context.names(amount)))
+        return (
+            rewrite(amount, settle) if personal and not context.calls(amount, "count") else amount
+        )
+
+    def _transition(self, link: Link, **how: Any) -> schema.Transition:
+        return schema.Transition(
+            position=link.at,
+            name=self.tallies.name(self.states, link),
+            sources=(self.source,),
+            to=self.states.ours(link.target),
+            when=maybe(link.when),
+            on_cross=tuple(self.actions.read(link.on_cross, link.target)),
+            desc=link.desc,
+            **how,
+        )

@@ -1,0 +1,207 @@
+"""The one reader of tables: text or a workbook, to rows of cells that know their place."""
+
+import hashlib
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modelc.runtimes.base.garbage import uncollected
+from modelc.runtimes.base.limits import TABLE_MB, Limit
+from modelc.spec.diagnostics import Position, Report, SpecError, mistake, suggest
+from modelc.spec.files import read_bytes, text_of
+from modelc.spec.tables import workbook
+from modelc.spec.tables.delimited import read_delimited
+from modelc.spec.tables.headers import Heads, find_header
+from modelc.spec.tables.headers import folded as folded
+from modelc.spec.tables.records import Figure, Records, reach
+from modelc.spec.tables.spellings import is_number
+from modelc.spec.tables.strays import check_strays
+from modelc.spec.text.document import Text
+
+SUFFIXES = (".csv", ".tsv", ".txt", *workbook.SUFFIXES)
+
+MOST_ERRORS = 20  # a table that is wrong throughout needs no more
+_SAMPLE = 200  # rows that stand for a table
+_ID = re.compile(r"|(.*_)?id")
+_SHEET = re.compile(r"(.+?\.xls[xm])#(.*)", re.IGNORECASE)
+_SHIELD = re.compile(r"^'(?=[=+@-])")  # keeps a spreadsheet from running the cell as a formula
+_DATE = re.compile(
+    r"\d+\W+\d+[-/.–‐‑−]\W*\d+|\d.*[^\W\d]{3}|[^\W\d]{3}.*\d|\d ?[年년]"
+    r"|^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$"
+)
+
+Row = tuple[Text, ...]
+
+
+class StoredNumber(Text):
+    """The cell of a `Figure`."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Every cell is text, as typed but for the spaces around it. Rows are as wide as the header."""
+
+    header: Row
+    path: Path  # of the file, with no sheet
+    sha256: str
+    report: Report  # takes the warnings about its cells
+    _body: Records
+    _used: list[int]  # each column's place in a record
+
+    @property
+    def delimiter(self) -> str:
+        return self._body.delimiter
+
+    @property
+    def lines(self) -> list[int]:
+        """Of each row, in the file."""
+        return self._body.lines
+
+    @cached_property
+    def rows(self) -> tuple[Row, ...]:
+        return tuple(map(self._row, range(len(self.lines))))
+
+    def recut(self, header: Row, rows: list[Row]) -> "Table":
+        """The same lines, split into other cells."""
+        records = [[str(cell) for cell in row] for row in rows]
+        body = replace(self._body, rows=records, delimiter=" ")
+        return replace(self, header=header, _body=body, _used=list(range(len(header))))
+
+    def renamed(self, names: Mapping[Text, Text]) -> "Table":
+        """Each key becomes the name of the column that its value names."""
+        new: dict[int, Text] = {}
+        for name, old in names.items():
+            if (other := new.setdefault(self.column(old), name)) != name:
+                message = f"`{other}` and `{name}` name the same column"
+                raise mistake("E402", message, old.at, "give each its own")
+        freed = set(map(folded, names))
+        header = (
+            Text(new.get(index, f"{head} (unread)" if folded(head) in freed else head), head.at)
+            for index, head in enumerate(self.header)
+        )
+        return replace(self, header=tuple(header))
+
+    def first_cells(self, column: int) -> list[str]:
+        """Those that are filled, among the first rows."""
+        cells = (row[self._used[column]].strip() for row in self._body.rows[:_SAMPLE])
+        return list(filter(None, cells))
+
+    def _row(self, row: int) -> Row:
+        cells = _cells(self._body, row)
+        return tuple(cells[index] for index in self._used)
+
+    def cell(self, row: int | np.integer, column: int) -> Text:
+        index = self._used[column]
+        return _cells(self._body, int(row), index, index + 1)[0]
+
+    def sample(self) -> set[str]:
+        """The texts in the first rows."""
+        return {field.strip() for row in self._body.rows[:_SAMPLE] for field in row}
+
+    def distinct(self, column: int) -> tuple[list[Text], NDArray[np.int64]]:
+        """The first cell with each text in a column, and which of them each row has."""
+        index, rows, seen = self._used[column], self._body.rows, dict[object, int]()
+        if self.delimiter:
+            found = [seen.setdefault(row[index].strip(), len(seen)) for row in rows]
+        else:  # the number 1.234 and the text `1.234` may differ
+            found = [seen.setdefault((row[index], type(row[index])), len(seen)) for row in rows]
+        codes = np.array(found, np.int64)
+        first = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+        return [self.cell(row, column) for row in first.tolist()], codes
+
+    def find(self, name: str) -> int | None:
+        """The column of this name. Letter case matters only between two columns."""
+        for spelling in (str, folded):
+            found = [i for i, head in enumerate(self.header) if spelling(head) == spelling(name)]
+            if len(found) > 1:
+                at = self.header[found[1]].at
+                raise mistake("E402", f"two columns are called `{name}`", at, "rename one")
+            if found:
+                return found[0]
+        return None
+
+    def column(self, name: Text) -> int:
+        index = self.find(name)
+        if index is None:
+            message = f"`{Path(self.header[0].at.file).name}` has no column `{name}`"
+            raise mistake("E402", message, name.at, suggest(name, self.header, "columns"))
+        return index
+
+    def holds_dates(self, column: int) -> bool:
+        cell = self.cell(0, column)
+        return bool(_DATE.search(cell)) and (cell.isdecimal() or not is_number(cell))
+
+    def holds_amounts(self, column: int) -> bool:
+        """Numbers that are not ids, tags, years or the rows' own numbers."""
+        cells, head = self.first_cells(column), folded(self.header[column])
+        whole = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 20]
+        if len(whole) == len(cells) > 0:
+            serial = len(whole) > 2 and whole == list(range(whole[0], whole[0] + len(whole)))
+            if serial or min(whole) >= 100_000 or 1900 <= min(whole) <= max(whole) <= 2100:
+                return False
+        return bool(cells) and all(map(is_number, cells)) and not _ID.fullmatch(head)
+
+    def holds_numbers(self, column: int) -> bool:
+        return any(map(is_number, self.first_cells(column)))
+
+
+def raise_some(report: Report) -> None:
+    if errors := report.of("error"):
+        raise SpecError(errors[:MOST_ERRORS])
+
+
+def beside_spec(file: Text) -> Path:
+    """A path that a spec gives, whatever the working folder."""
+    return Path(file.at.file).parent / file.replace("\\", "/")
+
+
+def split_sheet(path: Path) -> tuple[Path, str]:
+    """`herds.xlsx#2024` names a file and one of its sheets."""
+    match = _SHEET.fullmatch(path.name)
+    return (path.with_name(match[1]), match[2]) if match else (path, "")
+
+
+def names_table(name: str) -> bool:
+    return split_sheet(Path(name))[0].name.lower().endswith(SUFFIXES)
+
+
+def read_table(
+    path: Path, named_at: Position, report: Report, limit: Limit = TABLE_MB, heads: Heads = ()
+) -> Table:
+    """Raises `SpecError`. `heads` help to tell the header from the titles above it."""
+    path, sheet = split_sheet(path)
+    data = read_bytes(path, limit, named_at)
+    with uncollected():
+        if workbook.is_workbook(data):
+            records = workbook.read_sheet(data, path, sheet, named_at, limit)
+        else:
+            text = text_of(data, path, report, named_at, workbook.SAVE_AS)
+            records = read_delimited(text, str(path), heads)
+    first = find_header(records.rows, heads) if records.rows else 0
+    if len(records.rows) < first + 2:
+        hint = "a table has a row of column names, and then its values"
+        raise mistake("E401", f"`{path.name}` has no rows of values", named_at, hint)
+    check_strays(records, first, report)
+    header = _cells(records, first, 0, reach(records.rows[first]))
+    rows, width = records.rows[first + 1 :], len(header)
+    if min(map(len, rows)) < width:
+        for row in rows:
+            row += [""] * (width - len(row))
+    used = [i for i, head in enumerate(header) if head or any(row[i].strip() for row in rows)]
+    body = replace(records, rows=rows, lines=records.lines[first + 1 :])
+    sha256 = hashlib.sha256(data).hexdigest()
+    return Table(tuple(header[i] for i in used), path, sha256, report, body, used)
+
+
+def _cells(records: Records, row: int, start: int = 0, stop: int | None = None) -> Row:
+    fields = records.rows[row][:stop]
+    places = records.places(fields, records.lines[row], start)
+    return tuple(
+        (StoredNumber if isinstance(field, Figure) else Text)(_SHIELD.sub("", field.strip()), at)
+        for field, at in zip(fields[start:], places, strict=True)
+    )
