@@ -10,8 +10,8 @@ from modelc.ensemble.messages import refusal
 from modelc.spec.diagnostics import Diagnostic, Report, SpecError
 from modelc.spec.language.schema import Spec
 from modelc.spec.read import read_spec
-from modelc.spec.text.writer import write_spec
 from modelc.spec.text.yaml_reader import read_document
+from modelc.spec.write import write_spec
 
 
 class Conversion:

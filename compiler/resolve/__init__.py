@@ -12,10 +12,11 @@ from types import MappingProxyType
 
 from modelc.compiler.ir.model import Model
 from modelc.compiler.methods.registry import find_method
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.names import Names
+from modelc.compiler.resolve.common.sizes import check_counts
+from modelc.compiler.resolve.common.units import Units
 from modelc.compiler.resolve.contacts.section import read_contacts, read_listed_network
-from modelc.compiler.resolve.context import Context
-from modelc.compiler.resolve.expressions.units import Units
-from modelc.compiler.resolve.names import Names
 from modelc.compiler.resolve.overrides import quote_override, read_overrides, read_scenarios
 from modelc.compiler.resolve.parameters import read_parameters, read_units
 from modelc.compiler.resolve.places.event_levels import hold_settings, with_levels
@@ -32,7 +33,6 @@ from modelc.compiler.resolve.population.events import read_events
 from modelc.compiler.resolve.population.initial import read_initial, read_variables
 from modelc.compiler.resolve.population.machines import read_machines
 from modelc.compiler.resolve.results import read_outputs, read_stop, read_summaries, state_columns
-from modelc.compiler.resolve.sizes import check_counts
 from modelc.compiler.resolve.timing import read_calendar, read_spans
 from modelc.runtimes.base import limits
 from modelc.spec.diagnostics import SpecError, SpecReport, TooLargeError

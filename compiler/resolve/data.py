@@ -7,10 +7,10 @@ from itertools import product
 import numpy as np
 
 from modelc.compiler.ir import model
-from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.listings import open_table
+from modelc.compiler.resolve.common.names import States
 from modelc.compiler.resolve.expressions import clock
-from modelc.compiler.resolve.listings import open_table
-from modelc.compiler.resolve.names import States
 from modelc.runtimes.base.program import Floats
 from modelc.spec.diagnostics import Position, Report, SpecError, mistake, suggest
 from modelc.spec.language import schema

@@ -10,14 +10,14 @@ import numpy as np
 from modelc.compiler.ir import model
 from modelc.compiler.ir.symbols import TIME, Expr, If, In, Less
 from modelc.compiler.resolve import data
-from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.listings import pick
+from modelc.compiler.resolve.common.names import States
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.units import rational, require
+from modelc.compiler.resolve.common.values import DURATION, PENDING, UNKNOWN
 from modelc.compiler.resolve.expressions import clock
 from modelc.compiler.resolve.expressions.build import build
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.units import rational, require
-from modelc.compiler.resolve.expressions.values import DURATION, PENDING, UNKNOWN
-from modelc.compiler.resolve.listings import pick
-from modelc.compiler.resolve.names import States
 from modelc.runtimes.base import limits
 from modelc.spec.diagnostics import Position, SpecError, mistake, suggest, too_large
 from modelc.spec.language import schema

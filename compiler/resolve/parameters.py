@@ -10,16 +10,17 @@ import sympy as sp
 
 from modelc.compiler.ir import model
 from modelc.compiler.ir.symbols import TIME, Expr, Lookup, Measured, Named, Own, Place, Series
-from modelc.compiler.resolve import data, grids, slips
-from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve import data, grids
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.hierarchy import COORDINATES
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.units import Unit
+from modelc.compiler.resolve.common.values import FREE, PENDING, UNKNOWN, Dimension, Value
+from modelc.compiler.resolve.expressions import locality, slips
 from modelc.compiler.resolve.expressions.build import build
 from modelc.compiler.resolve.expressions.laws import hide_draws
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.units import Unit
-from modelc.compiler.resolve.expressions.values import FREE, PENDING, UNKNOWN, Dimension, Value
-from modelc.compiler.resolve.places import locality, place_data
+from modelc.compiler.resolve.places import place_data
 from modelc.compiler.resolve.places.levels import read_places
-from modelc.compiler.resolve.places.outline import COORDINATES
 from modelc.spec.diagnostics import mistake
 from modelc.spec.language import schema
 from modelc.spec.language.fields import Cells

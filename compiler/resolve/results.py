@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from modelc.compiler.ir.model import Output
 from modelc.compiler.ir.symbols import Crossed, Total
-from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.values import UNKNOWN, Value
 from modelc.compiler.resolve.expressions import measures
 from modelc.compiler.resolve.expressions.build import build, condition
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.values import UNKNOWN, Value
-from modelc.compiler.resolve.places.locality import same_everywhere
+from modelc.compiler.resolve.expressions.locality import same_everywhere
 from modelc.spec.diagnostics import SpecError, mistake
 from modelc.spec.language import schema
 from modelc.spec.text.document import Text

@@ -5,10 +5,10 @@ from datetime import datetime
 from fractions import Fraction
 
 from modelc.compiler.ir.model import Time
-from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.values import DURATION, UNKNOWN
 from modelc.compiler.resolve.expressions.build import quantity
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.values import DURATION, UNKNOWN
 from modelc.spec.diagnostics import Report, suggest
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Broken, Date, Formula, names_in

@@ -9,27 +9,27 @@ from pathlib import Path
 
 from modelc.spec.diagnostics import Report
 from modelc.spec.emulsion.context import Context
-from modelc.spec.emulsion.expressions.trees import maybe, number, shape, written
 from modelc.spec.emulsion.reading.add_ons import refuse_add_on
 from modelc.spec.emulsion.reading.blocks import Block
 from modelc.spec.emulsion.reading.levels import read_levels
 from modelc.spec.emulsion.reading.older import modernise
-from modelc.spec.emulsion.reading.processes import check_groupings, read_processes
-from modelc.spec.emulsion.reading.prototypes import apply_filters, read_prototypes
 from modelc.spec.emulsion.reading.states import read_states
-from modelc.spec.emulsion.reading.survey import (
+from modelc.spec.emulsion.sections import input_data, parameters, populations, timing
+from modelc.spec.emulsion.sections.machines import paradigm, read_machines
+from modelc.spec.emulsion.sections.newcomers import Nursery, read_initial
+from modelc.spec.emulsion.sections.outputs import in_a_row, read_outputs
+from modelc.spec.emulsion.sections.place_machines import read_place_machines
+from modelc.spec.emulsion.sections.processes import check_groupings, read_processes
+from modelc.spec.emulsion.sections.prototypes import apply_filters, read_prototypes
+from modelc.spec.emulsion.sections.survey import (
     keyed,
     plain_words,
     read_statevars,
     survey,
     warn_of_idle_keys,
 )
-from modelc.spec.emulsion.sections import input_data, parameters, populations, timing
-from modelc.spec.emulsion.sections.machines import paradigm, read_machines
-from modelc.spec.emulsion.sections.newcomers import Nursery, read_initial
-from modelc.spec.emulsion.sections.outputs import in_a_row, read_outputs
-from modelc.spec.emulsion.sections.place_machines import read_place_machines
 from modelc.spec.emulsion.sections.tallies import Tallies
+from modelc.spec.emulsion.syntax import maybe, number, shape, written
 from modelc.spec.language.schema import Spec
 from modelc.spec.text.document import Entries, Text, words
 

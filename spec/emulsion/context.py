@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from modelc.spec.diagnostics import Position, Report
-from modelc.spec.emulsion.expressions.trees import name, written
 from modelc.spec.emulsion.reading.blocks import Block, refuse, unknown
 from modelc.spec.emulsion.reading.levels import Levels
 from modelc.spec.emulsion.reading.states import States
+from modelc.spec.emulsion.syntax import name, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Call, Name, Node, walk
 from modelc.spec.tables.table import Table, read_table

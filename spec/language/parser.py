@@ -10,7 +10,6 @@ from typing import NamedTuple
 from modelc.runtimes.base import limits
 from modelc.runtimes.base.numerals import GROUPED, RAISED, THOUSAND_OR_ONE, ungrouped, without_comma
 from modelc.spec.diagnostics import Diagnostic, Position, Report, SpecError, mistake
-from modelc.spec.language.commas import doubtful_commas
 from modelc.spec.language.syntax import (
     KEYWORDS,
     LEVELS,
@@ -28,6 +27,7 @@ from modelc.spec.language.syntax import (
     is_number,
 )
 from modelc.spec.language.units import SECONDS, time_unit
+from modelc.spec.text.commas import doubtful_commas
 from modelc.spec.text.document import Refused, Text
 
 # What a paper or a word processor puts for each sign. One for one, so that columns stay right.

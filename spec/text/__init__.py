@@ -1,1 +1,1 @@
-"""YAML in and out. `yaml_reader.py` gives a `document.py` tree; `writer.py` writes a `Spec`."""
+"""YAML in and out. `yaml_reader.py` gives a `document.py` tree; `layout.py` writes YAML."""

@@ -10,7 +10,7 @@ import yaml
 
 from modelc.runtimes.base import limits
 from modelc.spec.diagnostics import Position, Report, SpecError, mistake, too_large
-from modelc.spec.language.commas import doubtful_commas
+from modelc.spec.text.commas import doubtful_commas
 from modelc.spec.text.document import Entries, Items, Part, Refused, Text, report_repeat, words
 
 _LONGEST_MARK = 1_000  # characters; far less of a line is ever shown

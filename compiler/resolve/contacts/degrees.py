@@ -7,11 +7,11 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from modelc.compiler.ir.symbols import AtMost, Equal, Expr, Greatest, If
-from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.listings import open_table, pick, read_listing, whole
+from modelc.compiler.resolve.common.values import PURE
 from modelc.compiler.resolve.expressions import arithmetic
 from modelc.compiler.resolve.expressions.build import constant
-from modelc.compiler.resolve.expressions.values import PURE
-from modelc.compiler.resolve.listings import open_table, pick, read_listing, whole
 from modelc.runtimes.base import limits
 from modelc.runtimes.space.graphical import crowded
 from modelc.spec.diagnostics import Report, SpecError, mistake, suggest, too_large

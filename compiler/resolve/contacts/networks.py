@@ -7,13 +7,13 @@ import sympy as sp
 
 from modelc.compiler.ir.model import Network, Parameter
 from modelc.compiler.ir.symbols import TRUE, Expr
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.listings import open_table, pick, read_listing
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.values import PURE, UNKNOWN, Value
 from modelc.compiler.resolve.contacts import degrees
-from modelc.compiler.resolve.context import Context
 from modelc.compiler.resolve.expressions import arithmetic, measures
 from modelc.compiler.resolve.expressions.build import constant
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.values import PURE, UNKNOWN, Value
-from modelc.compiler.resolve.listings import open_table, pick, read_listing
 from modelc.spec.diagnostics import Position, SpecError, mistake, suggest
 from modelc.spec.language import contacts as schema
 from modelc.spec.language.parser import formula

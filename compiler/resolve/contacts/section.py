@@ -7,13 +7,13 @@ import sympy as sp
 
 from modelc.compiler.ir.model import Lattice, Network
 from modelc.compiler.ir.symbols import TRUE, Expr
+from modelc.compiler.resolve.common.context import Context, unused
+from modelc.compiler.resolve.common.listings import pick, read_listing
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.values import PURE, UNKNOWN
 from modelc.compiler.resolve.contacts import networks
-from modelc.compiler.resolve.context import Context, unused
 from modelc.compiler.resolve.expressions import arithmetic
 from modelc.compiler.resolve.expressions.build import constant, quantity
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.values import PURE, UNKNOWN
-from modelc.compiler.resolve.listings import pick, read_listing
 from modelc.spec.diagnostics import SpecError, mistake, suggest
 from modelc.spec.language import contacts as schema
 from modelc.spec.language.syntax import Formula

@@ -22,7 +22,7 @@ from modelc.compiler.ir.symbols import (
     Not,
     Total,
 )
-from modelc.compiler.resolve.expressions.values import BARE, FREE, PURE, Certainty, Dimension, Value
+from modelc.compiler.resolve.common.values import BARE, FREE, PURE, Certainty, Dimension, Value
 from modelc.spec.diagnostics import Position, SpecError, mistake
 
 _EXACT_BITS = 4_000  # a number that needs more is worked out in floating point

@@ -7,13 +7,12 @@ from itertools import pairwise
 import sympy as sp
 
 from modelc.compiler.ir.symbols import TRUE, And, Expr, If, Not, Or
-from modelc.compiler.resolve import slips
-from modelc.compiler.resolve.context import Context
-from modelc.compiler.resolve.expressions import arithmetic, calls, clock, references
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.units import rational, require
+from modelc.compiler.resolve.common.values import DURATION, FREE, UNKNOWN, Dimension, Value
+from modelc.compiler.resolve.expressions import arithmetic, calls, clock, references, slips
 from modelc.compiler.resolve.expressions.laws import hide_draws
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.units import rational, require
-from modelc.compiler.resolve.expressions.values import DURATION, FREE, UNKNOWN, Dimension, Value
 from modelc.spec.diagnostics import mistake
 from modelc.spec.language import syntax
 from modelc.spec.language.syntax import COMPARISONS, Chain, Formula, Name, Node, Number, show

@@ -7,7 +7,7 @@ import sympy as sp
 
 from modelc.compiler.ir.model import Time
 from modelc.compiler.ir.symbols import TIME, Calendar, Expr, Floor, Modulo, Word
-from modelc.compiler.resolve.expressions.units import rational
+from modelc.compiler.resolve.common.units import rational
 from modelc.spec.diagnostics import Position, mistake
 from modelc.spec.language.units import DAY
 

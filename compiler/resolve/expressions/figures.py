@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from modelc.compiler.ir import symbols
 from modelc.compiler.ir.on_arrays import ON_ARRAYS
 from modelc.compiler.ir.symbols import Expr, Lookup, Named, Place
-from modelc.compiler.resolve.context import Context
-from modelc.compiler.resolve.expressions.values import UNKNOWN
-from modelc.compiler.resolve.places.hierarchy import Tier
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.hierarchy import Tier
+from modelc.compiler.resolve.common.values import UNKNOWN
 from modelc.spec.diagnostics import Position, SpecError, mistake
 from modelc.spec.tables.table import MOST_ERRORS
 

@@ -8,10 +8,10 @@ import sympy as sp
 
 from modelc.compiler.ir.model import Law
 from modelc.compiler.ir.symbols import Draw, Expr, GammaFunction, Less, Other, Place, Word
-from modelc.compiler.resolve.context import Build, Context
+from modelc.compiler.resolve.common.context import Build, Context
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.values import BARE, FREE, PURE, UNKNOWN, Dimension, Value
 from modelc.compiler.resolve.expressions.arithmetic import common, number
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.values import BARE, FREE, PURE, UNKNOWN, Dimension, Value
 from modelc.spec.diagnostics import SpecError, closest, mistake
 from modelc.spec.language.syntax import Call, Node, show
 

@@ -20,10 +20,10 @@ from modelc.compiler.ir.symbols import (
     Own,
     TimeInState,
 )
-from modelc.compiler.resolve.context import Build, Context, unused
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.values import PENDING, UNKNOWN, Value
-from modelc.compiler.resolve.names import States
+from modelc.compiler.resolve.common.context import Build, Context, unused
+from modelc.compiler.resolve.common.names import States
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.values import PENDING, UNKNOWN, Value
 from modelc.spec.diagnostics import Position, mistake
 from modelc.spec.language.syntax import Call, Node, names_in, show
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from modelc.compiler.ir.model import Measure
 from modelc.compiler.ir.symbols import TRUE, And, Expr, Named, Nearby, Own
-from modelc.compiler.resolve.context import Build, Context, unused
+from modelc.compiler.resolve.common.context import Build, Context, unused
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.values import UNKNOWN, Value
 from modelc.compiler.resolve.expressions import measures
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.values import UNKNOWN, Value
 from modelc.spec.diagnostics import mistake
 from modelc.spec.language.syntax import Call, Node, show
 

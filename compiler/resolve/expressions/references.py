@@ -5,13 +5,12 @@ from functools import partial
 import sympy as sp
 
 from modelc.compiler.ir.symbols import FALSE, STEP, TIME, TRUE, Carried, Expr, In, TimeInState
-from modelc.compiler.resolve.context import Context
-from modelc.compiler.resolve.expressions import clock, measures
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.names import States
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.values import CLOCK, FREE, PENDING, Value
+from modelc.compiler.resolve.expressions import clock, measures, place_names
 from modelc.compiler.resolve.expressions.arithmetic import COMPARE
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.values import CLOCK, FREE, PENDING, Value
-from modelc.compiler.resolve.names import States
-from modelc.compiler.resolve.places import place_names
 from modelc.spec.diagnostics import SpecError, closest, mistake
 from modelc.spec.language.syntax import Name, Node, Number, show
 from modelc.spec.language.units import time_unit

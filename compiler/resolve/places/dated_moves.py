@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from modelc.compiler.ir.model import DatedMoves
 from modelc.compiler.ir.symbols import Expr, Own
-from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.hierarchy import Indices
+from modelc.compiler.resolve.common.listings import pick
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.values import UNKNOWN
 from modelc.compiler.resolve.data import time_column, times_in
 from modelc.compiler.resolve.expressions.build import condition
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.values import UNKNOWN
 from modelc.compiler.resolve.grids import OPTIONS
-from modelc.compiler.resolve.listings import pick
-from modelc.compiler.resolve.places.hierarchy import Indices
 from modelc.compiler.resolve.places.place_data import LARGE, axis_of, numbers_in
 from modelc.spec.diagnostics import Report, closest, mistake
 from modelc.spec.language.movements import Movement

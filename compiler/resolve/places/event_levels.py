@@ -6,8 +6,8 @@ from dataclasses import replace
 from modelc.compiler.ir.model import Event, Machine, SetParameter
 from modelc.compiler.ir.symbols import Draw, Named
 from modelc.compiler.ir.walk import each, expressions
-from modelc.compiler.resolve.context import Context
-from modelc.compiler.resolve.places.locality import grain
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.expressions.locality import grain
 
 
 def with_levels(

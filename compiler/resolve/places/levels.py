@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from modelc.compiler.ir import model
-from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.hierarchy import Indices, Tier
+from modelc.compiler.resolve.common.listings import pick
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.values import PURE
 from modelc.compiler.resolve.expressions.build import quantity
 from modelc.compiler.resolve.expressions.figures import figure
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.values import PURE
-from modelc.compiler.resolve.listings import pick
-from modelc.compiler.resolve.places.hierarchy import Indices, Tier
 from modelc.runtimes.base import limits
 from modelc.spec.diagnostics import Report, SpecError, mistake, too_large
 from modelc.spec.encoding import near_spelling

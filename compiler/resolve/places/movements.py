@@ -6,12 +6,12 @@ from typing import Literal
 
 from modelc.compiler.ir.model import DatedMoves, Movement
 from modelc.compiler.ir.symbols import TRUE, Equal, Expr, If, Other, Place, SumOver
-from modelc.compiler.resolve import slips
-from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.values import FREE, PURE, RATE
+from modelc.compiler.resolve.expressions import slips
 from modelc.compiler.resolve.expressions.build import condition, quantity
 from modelc.compiler.resolve.expressions.figures import refuse_negative
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.values import FREE, PURE, RATE
 from modelc.compiler.resolve.places.dated_moves import read_dated_moves
 from modelc.compiler.resolve.population.events import read_time
 from modelc.runtimes.base import limits

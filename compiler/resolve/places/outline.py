@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from modelc.compiler.resolve.places.hierarchy import Labels, Places
+from modelc.compiler.resolve.common.hierarchy import COORDINATES, Labels, Places
 from modelc.spec.diagnostics import Report, suggest
 from modelc.spec.language import schema
 from modelc.spec.language.fields import Section
@@ -12,8 +12,6 @@ from modelc.spec.language.syntax import KEYWORDS, Formula, names_in
 from modelc.spec.tables.cells import is_number
 from modelc.spec.tables.table import Table, folded
 from modelc.spec.text.document import Text
-
-COORDINATES = (("x", "y"), ("latitude", "longitude"))
 
 
 def read_outline(spec: schema.Spec, report: Report) -> tuple[schema.Spec, Places]:

@@ -9,11 +9,11 @@ import numpy as np
 
 from modelc.compiler.ir import model
 from modelc.compiler.resolve import data, grids
-from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.hierarchy import Indices, Labels
+from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.expressions.build import build
 from modelc.compiler.resolve.expressions.figures import figure
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.places.hierarchy import Indices, Labels
 from modelc.runtimes.base import limits
 from modelc.runtimes.base.program import Floats
 from modelc.spec.diagnostics import Position, Report, mistake, too_large

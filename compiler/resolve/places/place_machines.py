@@ -27,13 +27,13 @@ from modelc.compiler.ir.symbols import (
     Word,
 )
 from modelc.compiler.ir.walk import rebuilt, with_expressions
-from modelc.compiler.resolve.context import Context, unused
+from modelc.compiler.resolve.common.context import Context, unused
+from modelc.compiler.resolve.common.names import States
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.values import UNKNOWN
 from modelc.compiler.resolve.expressions.build import condition
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.values import UNKNOWN
-from modelc.compiler.resolve.names import States
-from modelc.compiler.resolve.places.locality import grain
-from modelc.compiler.resolve.places.place_names import census
+from modelc.compiler.resolve.expressions.locality import grain
+from modelc.compiler.resolve.expressions.place_names import census
 from modelc.compiler.resolve.population import newcomers
 from modelc.compiler.resolve.population.actions import read_actions
 from modelc.compiler.resolve.population.machines import KINDS, incomplete, read_way

@@ -17,10 +17,10 @@ from modelc.compiler.ir.symbols import (
     Place,
     TimeInState,
 )
-from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.values import PURE, UNKNOWN
 from modelc.compiler.resolve.expressions.build import build, condition, quantity
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.values import PURE, UNKNOWN
 from modelc.compiler.resolve.population import newcomers
 from modelc.spec.diagnostics import SpecError, mistake, suggest
 from modelc.spec.language import schema

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 
 from modelc.compiler.ir.model import Branch, Effect, Event, Move, Produce, SetParameter
 from modelc.compiler.ir.symbols import TRUE, And, Expr, In, Own
-from modelc.compiler.resolve import slips
-from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.names import States
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.values import DURATION, PURE
+from modelc.compiler.resolve.expressions import locality, place_names, slips
 from modelc.compiler.resolve.expressions.build import condition, constant, quantity
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.values import DURATION, PURE
-from modelc.compiler.resolve.names import States
-from modelc.compiler.resolve.places import locality, place_names
 from modelc.compiler.resolve.population import newcomers
 from modelc.compiler.resolve.population.actions import read_settings
 from modelc.spec.diagnostics import mistake

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from modelc.compiler.ir.model import Initial, Variable
 from modelc.compiler.ir.symbols import Carried, Expr, Nearby
-from modelc.compiler.resolve import slips
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.values import PURE, UNKNOWN
 from modelc.compiler.resolve.contacts.section import read_nodes
-from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.expressions import slips
 from modelc.compiler.resolve.expressions.build import build, constant
 from modelc.compiler.resolve.expressions.figures import refuse_negative
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.values import PURE, UNKNOWN
 from modelc.compiler.resolve.population.newcomers import read_newcomer
 from modelc.spec.diagnostics import mistake
 from modelc.spec.language import schema

@@ -8,15 +8,14 @@ import sympy as sp
 
 from modelc.compiler.ir.model import Law, Machine, Production, State, Transition
 from modelc.compiler.ir.symbols import TRUE, Draw, Expr
-from modelc.compiler.resolve import slips
-from modelc.compiler.resolve.context import Context
-from modelc.compiler.resolve.expressions import laws
+from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.names import States
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.units import require
+from modelc.compiler.resolve.common.values import DURATION, PURE, RATE, UNKNOWN, Value
+from modelc.compiler.resolve.expressions import laws, slips
 from modelc.compiler.resolve.expressions.arithmetic import number, out_of_range, real
 from modelc.compiler.resolve.expressions.build import build, condition, quantity
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.units import require
-from modelc.compiler.resolve.expressions.values import DURATION, PURE, RATE, UNKNOWN, Value
-from modelc.compiler.resolve.names import States
 from modelc.compiler.resolve.population import newcomers
 from modelc.compiler.resolve.population.actions import read_actions
 from modelc.spec.diagnostics import SpecError, mistake

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from modelc.spec.diagnostics import Report, closest
-from modelc.spec.emulsion.expressions.trees import call, join, shape
 from modelc.spec.emulsion.reading.blocks import refuse
+from modelc.spec.emulsion.syntax import call, join, shape
 from modelc.spec.language.syntax import Broken, Name, Node
 
 _ALIKE = ("exp", "log", "ln", "log2", "log10", "sqrt", "sin", "cos", "tan", "atan", "tanh", "floor")

@@ -8,11 +8,10 @@ from dataclasses import replace
 
 from modelc.spec.diagnostics import Position
 from modelc.spec.emulsion.context import Context
-from modelc.spec.emulsion.expressions import functions
-from modelc.spec.emulsion.expressions.trees import both, call, join, name, number, shape
+from modelc.spec.emulsion.expressions import aggregates, functions
 from modelc.spec.emulsion.reading.blocks import refuse, unknown
 from modelc.spec.emulsion.reading.states import States
-from modelc.spec.emulsion.sections import aggregates
+from modelc.spec.emulsion.syntax import both, call, join, name, number, shape
 from modelc.spec.language.parser import formula
 from modelc.spec.language.syntax import (
     Broken,

@@ -5,21 +5,12 @@ from collections.abc import Iterator, Sequence
 from modelc.spec.diagnostics import Position
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.translate import tree
-from modelc.spec.emulsion.expressions.trees import (
-    both,
-    maybe,
-    name,
-    number,
-    shape,
-    total,
-    whole,
-    written,
-)
 from modelc.spec.emulsion.reading.add_ons import refuse_add_on
 from modelc.spec.emulsion.reading.blocks import Block, refuse
-from modelc.spec.emulsion.reading.prototypes import Row, read_mixture
 from modelc.spec.emulsion.reading.states import States
 from modelc.spec.emulsion.sections.newcomers import Nursery, choice, setting
+from modelc.spec.emulsion.sections.prototypes import Row, read_mixture
+from modelc.spec.emulsion.syntax import both, maybe, name, number, shape, total, whole, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Node, is_number
 from modelc.spec.text.document import Part, Text

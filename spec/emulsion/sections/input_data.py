@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.translate import is_in, tree
-from modelc.spec.emulsion.expressions.trees import both, join, number, shape, total, written
 from modelc.spec.emulsion.reading.add_ons import refuse_add_on
 from modelc.spec.emulsion.reading.blocks import Block, refuse, unknown
+from modelc.spec.emulsion.syntax import both, join, number, shape, total, written
 from modelc.spec.language import schema
 from modelc.spec.language.fields import Cells
 from modelc.spec.language.syntax import Node

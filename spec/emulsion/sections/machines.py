@@ -4,17 +4,17 @@ from collections.abc import Iterator, Mapping
 
 from modelc.spec.emulsion.context import LAWS, Context
 from modelc.spec.emulsion.expressions.translate import is_in
-from modelc.spec.emulsion.expressions.trees import both, call, maybe, number, shape, whole, written
 from modelc.spec.emulsion.reading.blocks import Block
-from modelc.spec.emulsion.reading.links import Link, over_a_step, per_unit, read_exits, read_link
-from modelc.spec.emulsion.reading.processes import Processes
-from modelc.spec.emulsion.reading.prototypes import read_mixture
 from modelc.spec.emulsion.reading.states import States
 from modelc.spec.emulsion.sections.actions import Actions
+from modelc.spec.emulsion.sections.links import Link, over_a_step, per_unit, read_exits, read_link
 from modelc.spec.emulsion.sections.newcomers import Nursery
 from modelc.spec.emulsion.sections.parameters import is_steady
+from modelc.spec.emulsion.sections.processes import Processes
+from modelc.spec.emulsion.sections.prototypes import read_mixture
 from modelc.spec.emulsion.sections.tallies import Tallies
 from modelc.spec.emulsion.sections.transitions import Exits
+from modelc.spec.emulsion.syntax import both, call, maybe, number, shape, whole, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Call, Chain, Node, is_number
 from modelc.spec.text.document import Text

@@ -14,9 +14,9 @@ from modelc.spec.emulsion.expressions.translate import (
     time_in_state,
     tree,
 )
-from modelc.spec.emulsion.expressions.trees import name, number, shape, total, whole, written
 from modelc.spec.emulsion.reading.blocks import Block, refuse
-from modelc.spec.emulsion.reading.prototypes import (
+from modelc.spec.emulsion.reading.states import States
+from modelc.spec.emulsion.sections.prototypes import (
     Prototype,
     Prototypes,
     Row,
@@ -26,8 +26,8 @@ from modelc.spec.emulsion.reading.prototypes import (
     read_mixture,
     state_shares,
 )
-from modelc.spec.emulsion.reading.states import States
-from modelc.spec.emulsion.reading.survey import keyed
+from modelc.spec.emulsion.sections.survey import keyed
+from modelc.spec.emulsion.syntax import name, number, shape, total, whole, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Formula, Node, show
 from modelc.spec.text.document import Items, Text

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.translate import tree
-from modelc.spec.emulsion.expressions.trees import name, number, written
 from modelc.spec.emulsion.reading.blocks import Block, refuse
+from modelc.spec.emulsion.syntax import name, number, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Name, Node, rewrite
 from modelc.spec.text.document import Text

@@ -3,9 +3,9 @@
 from modelc.spec.emulsion.context import LAWS, Context
 from modelc.spec.emulsion.expressions.figures import figure
 from modelc.spec.emulsion.expressions.translate import expression, tree
-from modelc.spec.emulsion.expressions.trees import name, total, whole
 from modelc.spec.emulsion.reading.blocks import Block
-from modelc.spec.emulsion.reading.survey import plain_words
+from modelc.spec.emulsion.sections.survey import plain_words
+from modelc.spec.emulsion.syntax import name, total, whole
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Node
 from modelc.spec.text.document import Text

@@ -10,9 +10,10 @@ from dataclasses import replace
 from modelc.spec.diagnostics import Position
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.translate import is_in, stay, time_in_state, tree
-from modelc.spec.emulsion.expressions.trees import both, maybe, name, number, shape, total, written
 from modelc.spec.emulsion.reading.blocks import refuse
-from modelc.spec.emulsion.reading.links import (
+from modelc.spec.emulsion.reading.states import States
+from modelc.spec.emulsion.sections.actions import assignment, each_action
+from modelc.spec.emulsion.sections.links import (
     ALL_BUT,
     Link,
     over_a_step,
@@ -20,13 +21,12 @@ from modelc.spec.emulsion.reading.links import (
     read_exits,
     whole_steps,
 )
-from modelc.spec.emulsion.reading.processes import Processes
-from modelc.spec.emulsion.reading.prototypes import Prototypes, read_mixture, state_shares
-from modelc.spec.emulsion.reading.states import States
-from modelc.spec.emulsion.sections.actions import assignment, each_action
 from modelc.spec.emulsion.sections.machines import acts
 from modelc.spec.emulsion.sections.newcomers import SIDES
 from modelc.spec.emulsion.sections.outputs import in_a_row
+from modelc.spec.emulsion.sections.processes import Processes
+from modelc.spec.emulsion.sections.prototypes import Prototypes, read_mixture, state_shares
+from modelc.spec.emulsion.syntax import both, maybe, name, number, shape, total, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Node, is_number
 from modelc.spec.text.document import Part, Text

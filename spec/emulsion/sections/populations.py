@@ -8,10 +8,11 @@ from modelc.spec.diagnostics import Position
 from modelc.spec.emulsion.context import LAWS, Context
 from modelc.spec.emulsion.expressions.figures import figure
 from modelc.spec.emulsion.expressions.translate import EXIT, tree
-from modelc.spec.emulsion.expressions.trees import both, number, shape, total, whole, written
 from modelc.spec.emulsion.reading.blocks import Block
-from modelc.spec.emulsion.reading.links import provided
-from modelc.spec.emulsion.reading.prototypes import (
+from modelc.spec.emulsion.sections.input_data import Roster
+from modelc.spec.emulsion.sections.links import provided
+from modelc.spec.emulsion.sections.newcomers import in_turn
+from modelc.spec.emulsion.sections.prototypes import (
     Prototype,
     Prototypes,
     Row,
@@ -20,8 +21,7 @@ from modelc.spec.emulsion.reading.prototypes import (
     read_mixture,
     state_shares,
 )
-from modelc.spec.emulsion.sections.input_data import Roster
-from modelc.spec.emulsion.sections.newcomers import in_turn
+from modelc.spec.emulsion.syntax import both, number, shape, total, whole, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Node, show
 from modelc.spec.text.document import Text

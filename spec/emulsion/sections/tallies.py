@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 from modelc.spec.emulsion.context import Context
-from modelc.spec.emulsion.expressions.trees import call, name, number, total, written
-from modelc.spec.emulsion.reading.links import Link
-from modelc.spec.emulsion.reading.prototypes import Prototypes
 from modelc.spec.emulsion.reading.states import States
-from modelc.spec.emulsion.reading.survey import keyed, plain_words
+from modelc.spec.emulsion.sections.links import Link
 from modelc.spec.emulsion.sections.newcomers import may_start_in
+from modelc.spec.emulsion.sections.prototypes import Prototypes
+from modelc.spec.emulsion.sections.survey import keyed, plain_words
+from modelc.spec.emulsion.syntax import call, name, number, total, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Node, is_number
 from modelc.spec.text.document import Part, Text, words

@@ -10,8 +10,8 @@ from dateutil import parser as dates
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.figures import needed_figure
 from modelc.spec.emulsion.expressions.translate import tree
-from modelc.spec.emulsion.expressions.trees import number, shape, written
 from modelc.spec.emulsion.reading.blocks import Block, unknown
+from modelc.spec.emulsion.syntax import number, shape, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Date, Node
 from modelc.spec.language.units import SECONDS, time_unit

@@ -8,18 +8,9 @@ from typing import Any
 from modelc.spec.emulsion.context import LAWS
 from modelc.spec.emulsion.expressions.figures import figure
 from modelc.spec.emulsion.expressions.translate import EXIT, is_in, stay, time_in_state, tree
-from modelc.spec.emulsion.expressions.trees import (
-    both,
-    call,
-    maybe,
-    number,
-    shape,
-    total,
-    whole,
-    written,
-)
 from modelc.spec.emulsion.reading.blocks import refuse
-from modelc.spec.emulsion.reading.links import (
+from modelc.spec.emulsion.sections.actions import Actions, set_action
+from modelc.spec.emulsion.sections.links import (
     ALL_BUT,
     Link,
     over_a_step,
@@ -27,9 +18,9 @@ from modelc.spec.emulsion.reading.links import (
     provided,
     whole_steps,
 )
-from modelc.spec.emulsion.sections.actions import Actions, set_action
 from modelc.spec.emulsion.sections.parameters import is_steady
 from modelc.spec.emulsion.sections.tallies import Tallies
+from modelc.spec.emulsion.syntax import both, call, maybe, number, shape, total, whole, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Call, Chain, Name, Node, names_in, rewrite, show
 from modelc.spec.text.document import Text

@@ -8,7 +8,7 @@ from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.translate import EXIT
 from modelc.spec.emulsion.reading.add_ons import refuse_add_on
 from modelc.spec.emulsion.reading.blocks import Block
-from modelc.spec.emulsion.reading.prototypes import Prototypes
+from modelc.spec.emulsion.sections.prototypes import Prototypes
 from modelc.spec.text.document import Entries, Items, Part, Text, words
 
 UPWARD = ("set_upper_var", "record_change")

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.figures import needed_figure
-from modelc.spec.emulsion.expressions.trees import call, name, number, shape, written
 from modelc.spec.emulsion.reading.blocks import refuse, unknown
+from modelc.spec.emulsion.syntax import call, name, number, shape, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Broken, Node
 from modelc.spec.text.document import Text

@@ -5,7 +5,7 @@ from itertools import permutations
 
 from modelc.compiler.ir.model import Become, Law, SetVariable, State, Transition
 from modelc.compiler.ir.symbols import AtMost, Carried, Expr, Less, Own
-from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.expressions import clock
 from modelc.compiler.resolve.expressions.laws import FORMS
 from modelc.spec.diagnostics import Diagnostic, Position, mistake

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from modelc.compiler.resolve.context import Context
+from modelc.compiler.resolve.common.context import Context
 from modelc.spec.diagnostics import SpecError, mistake, suggest
 from modelc.spec.language.contacts import Listing
 from modelc.spec.tables.headers import Heads

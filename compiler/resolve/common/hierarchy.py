@@ -17,7 +17,7 @@ from modelc.spec.text.document import Text
 
 Indices = NDArray[np.int64]
 
-
+COORDINATES = (("x", "y"), ("latitude", "longitude"))
 _SUGGESTED = 20_000  # labels that a misspelling is compared with
 
 

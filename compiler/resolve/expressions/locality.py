@@ -20,9 +20,9 @@ from modelc.compiler.ir.symbols import (
     PlaceSum,
     Series,
 )
-from modelc.compiler.resolve.context import Context, unused
-from modelc.compiler.resolve.expressions.scope import Scope
-from modelc.compiler.resolve.expressions.values import PENDING
+from modelc.compiler.resolve.common.context import Context, unused
+from modelc.compiler.resolve.common.scope import Scope
+from modelc.compiler.resolve.common.values import PENDING
 from modelc.spec.diagnostics import Position, mistake
 
 

@@ -8,9 +8,9 @@ from typing import TypeAlias
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.figures import needed_figure
 from modelc.spec.emulsion.expressions.translate import tree
-from modelc.spec.emulsion.expressions.trees import number, shape, total
 from modelc.spec.emulsion.reading.blocks import Block, refuse, unknown
 from modelc.spec.emulsion.reading.states import States
+from modelc.spec.emulsion.syntax import number, shape, total
 from modelc.spec.language.parser import formula
 from modelc.spec.language.syntax import Call, Node, names_in, show
 from modelc.spec.tables.cells import is_number

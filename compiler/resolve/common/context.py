@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from modelc.compiler.ir import model
 from modelc.compiler.ir.symbols import STEP, Expr, Named, PlaceSum, Word
-from modelc.compiler.resolve.expressions.scope import Reads, Scope, kind_of
-from modelc.compiler.resolve.expressions.units import Unit, Units
-from modelc.compiler.resolve.expressions.values import Value
-from modelc.compiler.resolve.names import Names
-from modelc.compiler.resolve.places.hierarchy import Places
-from modelc.compiler.resolve.sizes import Sizes
+from modelc.compiler.resolve.common.hierarchy import Places
+from modelc.compiler.resolve.common.names import Names
+from modelc.compiler.resolve.common.scope import Reads, Scope, kind_of
+from modelc.compiler.resolve.common.sizes import Sizes
+from modelc.compiler.resolve.common.units import Unit, Units
+from modelc.compiler.resolve.common.values import Value
 from modelc.spec.diagnostics import Position, Report, mistake
 from modelc.spec.language.schema import Parameter, Spec
 from modelc.spec.language.syntax import Name, Node

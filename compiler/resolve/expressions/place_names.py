@@ -19,12 +19,12 @@ from modelc.compiler.ir.symbols import (
     PlaceSum,
     SumOver,
 )
-from modelc.compiler.resolve.context import Build, Context
+from modelc.compiler.resolve.common.context import Build, Context
+from modelc.compiler.resolve.common.hierarchy import COORDINATES
+from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.values import FREE, PENDING, UNKNOWN, Value
+from modelc.compiler.resolve.expressions import locality
 from modelc.compiler.resolve.expressions.arithmetic import COMPARE
-from modelc.compiler.resolve.expressions.scope import Reads, Scope
-from modelc.compiler.resolve.expressions.values import FREE, PENDING, UNKNOWN, Value
-from modelc.compiler.resolve.places import locality
-from modelc.compiler.resolve.places.outline import COORDINATES
 from modelc.spec.diagnostics import Position, SpecError, closest, mistake, suggest
 from modelc.spec.language.syntax import Call, Name, Node, Number, show
 from modelc.spec.text.document import Text

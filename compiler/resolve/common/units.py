@@ -7,7 +7,7 @@ from fractions import Fraction
 import sympy as sp
 
 from modelc.compiler.ir.symbols import Expr
-from modelc.compiler.resolve.expressions.values import PURE, RATE, Certainty, Dimension, Value
+from modelc.compiler.resolve.common.values import PURE, RATE, Certainty, Dimension, Value
 from modelc.spec.diagnostics import Position, SpecError, mistake, suggest
 from modelc.spec.language import syntax
 from modelc.spec.language.parser import parse

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from modelc.spec.diagnostics import Position
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.translate import tree
-from modelc.spec.emulsion.expressions.trees import both, number, shape
 from modelc.spec.emulsion.reading.blocks import Block
 from modelc.spec.emulsion.reading.states import States
+from modelc.spec.emulsion.syntax import both, number, shape
 from modelc.spec.language.syntax import Node, is_number
 from modelc.spec.text.document import Part, Text
 
