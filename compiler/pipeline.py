@@ -3,7 +3,7 @@
 1. **read**: a YAML file to a `Spec`, which is what the file says, with positions.
 2. **resolve**: the spec to a `Model`, which is what it means, with no paradigm in it.
 3. **prune**: the model without what no transition or output needs.
-4. **vet**: the model and a method to that method's approximations, or to its refusal.
+4. **check**: the model and a method to that method's approximations, or to its refusal.
 5. **lower**: the model to a `Plan`, which is that method's reading of it.
 6. **render**: the plan to the source of a module, which numba compiles when it first runs.
 """
@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from modelc.compiler.codegen.render import render
 from modelc.compiler.ir.model import Model
 from modelc.compiler.methods.registry import Method
-from modelc.compiler.methods.support import vet
+from modelc.compiler.methods.support import check_support
 from modelc.compiler.overrides import DELTA_T
 from modelc.compiler.passes.prune import prune
 from modelc.compiler.resolve import resolve
@@ -55,7 +55,7 @@ def generate(
     """
     model = replace(model, rows_level=level)
     model, method = prune(model), replace(method, traced=trace)
-    approximations = vet(model, method, certain)
+    approximations = check_support(model, method, certain)
     lowering = importlib.import_module(f"modelc.compiler.lower.solvers.{method.lowering}")
     plan = lowering.lower(model, method, approximations, certain)
     return Generated(render(plan), model.tables)

@@ -9,7 +9,7 @@ from modelc.analysis.diff.stays import length, mean_stays, number
 from modelc.analysis.diff.values import Values
 from modelc.analysis.display.text import readable, units
 from modelc.compiler.ir.model import Law, Machine, Model, Production
-from modelc.compiler.ir.ways import Way, travel_ways, ways_of
+from modelc.compiler.ir.transitions import TransitionGroup, movement_transitions, transitions_of
 from modelc.compiler.methods.registry import Method
 from modelc.spec.diagnostics import Diagnostic, Position
 
@@ -132,7 +132,7 @@ class _Flow:
 def _flows(values: Values, methods: Sequence[Method]) -> Iterator[_Flow]:
     model = values.model
     for machine in model.machines:
-        for way in ways_of(machine):
+        for way in transitions_of(machine):
             stays = _stays(values, way)
             lines = [
                 (way.text, _treatment(values, way, x), *_stay_line(model, stays, x))
@@ -145,12 +145,12 @@ def _flows(values: Values, methods: Sequence[Method]) -> Iterator[_Flow]:
         for production in machine.productions:
             lines = [(production.text, _births(production, x)) for x in methods]
             yield _Flow("Productions", _parents(machine, production), production.at, lines)
-    for way in travel_ways(model):
+    for way in movement_transitions(model):
         lines = [(way.text, _treatment(values, way, x)) for x in methods]
         yield _Flow("Movements", way.name or "movement", way.at, lines)
 
 
-def _treatment(values: Values, way: Way, method: Method) -> str:
+def _treatment(values: Values, way: TransitionGroup, method: Method) -> str:
     mean = method.draws == "MEAN"
     if way.kind == "amount":
         if not method.stepped:
@@ -209,7 +209,7 @@ def _parents(machine: Machine, production: Production) -> str:
     return production.name or (f"births from {parents}" if parents else "arrivals")
 
 
-def _stays(values: Values, way: Way) -> list[tuple[float, float]]:
+def _stays(values: Values, way: TransitionGroup) -> list[tuple[float, float]]:
     step = float(values.model.time.step)
     found = [mean_stays(values, way.machine, source, step) for source in way.sources]
     return sorted({pair for each in found for pair in each}) if all(found) else []

@@ -36,7 +36,7 @@ from modelc.compiler.ir.symbols import (
 from modelc.compiler.ir.walk import each, expressions
 from modelc.compiler.lower.solvers.continuous import amounts_as_rates
 from modelc.compiler.methods.registry import find_method
-from modelc.compiler.methods.support import vet
+from modelc.compiler.methods.support import check_support
 from modelc.compiler.passes.mean_field import mean_field
 from modelc.compiler.passes.prune import prune
 from modelc.runtimes.numerics import laws
@@ -103,7 +103,7 @@ def continuous_part(model: Model) -> Model:
     bare = prune(replace(bare, movements=tuple(moves)))
     method = find_method("ode")
     try:
-        vet(bare, method)
+        check_support(bare, method)
     except SpecError as error:
         start = f"{method.name} cannot run"
         raise SpecError(

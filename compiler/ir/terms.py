@@ -20,12 +20,12 @@ class Open(sp.Symbol):
     """1 if the route of this number leads anywhere from the individual's place."""
 
 
-class Slope(sp.Symbol):
+class FirstDerivative(sp.Symbol):
     """How fast the count of this name changes along the direction of a Jacobian's column."""
 
 
-class Bend(sp.Symbol):
-    """How fast that `Slope` changes in turn."""
+class SecondDerivative(sp.Symbol):
+    """How fast that `FirstDerivative` changes in turn."""
 
 
 class Call(sp.Function):

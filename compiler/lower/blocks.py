@@ -12,8 +12,8 @@ from modelc.compiler.ir.symbols import TRUE, Condition, Expr, Lookup, Named, Sum
 from modelc.compiler.ir.terms import Checked, Local
 from modelc.compiler.ir.walk import rebuilt
 from modelc.compiler.lower.arithmetic import careful
-from modelc.compiler.lower.lexicon import Lexicon
 from modelc.compiler.lower.plan import Assignment, Block, Sum, Test
+from modelc.compiler.lower.symbol_table import SymbolTable
 
 
 @dataclass
@@ -40,8 +40,8 @@ ANYWHERE, PERSON = Scope(), Scope(person="who")
 
 
 class Blocks:
-    def __init__(self, reader: Reader, lexicon: Lexicon) -> None:
-        self.reader, self.lexicon = reader, lexicon
+    def __init__(self, reader: Reader, symbols: SymbolTable) -> None:
+        self.reader, self.symbols = reader, symbols
         self.hoisted: dict[Expr, str] = {}  # each constant, and its field of `p` or of a place
         self.checks: dict[Expr, None] = {}  # of constants, which the set-up makes
         self.lowered: list[Expr] = []
@@ -96,10 +96,10 @@ class Blocks:
             expr = self._lift(expr, Stage.PLACE, lambda part: self._share(part, shared))
         expr = self._lift(expr, Stage.SITE, lambda part: self._hoist(part, name))
         for named in sorted(expr.atoms(Named), key=str):
-            local = Local(self.lexicon.parameter(named.name))
+            local = Local(self.symbols.parameter(named.name))
             if (value := self.reader.definition(named)) is not None and local not in definitions:
                 definitions[local] = self._lower(value, local.name, scope, definitions)
-        return self.lexicon.in_kernel(expr, scope.person)
+        return self.symbols.in_kernel(expr, scope.person)
 
     def _specialised(self, expr: Expr, scope: Scope) -> Expr:
         """What is known put in, and parameters that this makes constant written out."""
@@ -136,12 +136,12 @@ class Blocks:
         return rebuilt(expr, lambda part: self._lift(part, stage, keep))
 
     def _hoist(self, expr: Expr, name: str) -> Expr:
-        lexicon, by_place = self.lexicon, bool(self.reader.leaves(expr))
+        symbols, by_place = self.symbols, bool(self.reader.leaves(expr))
         if expr not in self.hoisted and by_place:
-            self.hoisted[expr] = lexicon.place_field(name, expr)
+            self.hoisted[expr] = symbols.place_field(name, expr)
         elif expr not in self.hoisted:
-            self.hoisted[expr] = lexicon.constants.of(expr, name)
-            lexicon.p[self.hoisted[expr]] = ("f8",)
+            self.hoisted[expr] = symbols.constants.of(expr, name)
+            symbols.p[self.hoisted[expr]] = ("f8",)
         return Local(f"{'here' if by_place else 'p'}.{self.hoisted[expr]}")
 
     def _share(self, expr: Expr, shared: Shared) -> Expr:
@@ -149,9 +149,9 @@ class Blocks:
             return expr
         if expr not in shared.values:
             named = isinstance(expr, Named)
-            name = self.lexicon.parameter(expr.name) if named else f"shared_{next(self._serial)}"
+            name = self.symbols.parameter(expr.name) if named else f"shared_{next(self._serial)}"
             shared.values[expr] = (
-                f"here.{self.lexicon.place_field(name)}" if shared.stored else name
+                f"here.{self.symbols.place_field(name)}" if shared.stored else name
             )
         return Local(shared.values[expr])
 
@@ -159,7 +159,7 @@ class Blocks:
         if not isinstance(expr, SumOver):
             return rebuilt(expr, lambda part: self._without_sums(part, sums, depth))
         term, other = expr.args
-        axis = self.lexicon.other_axis(other.name, depth)
+        axis = self.symbols.other_axis(other.name, depth)
         inner: dict[Expr, Sum] = {}
         term = self._without_sums(term, inner, depth + 1).xreplace({other: Local(axis.name)})
         before = tuple(_renamed(each, {other: Local(axis.name)}) for each in inner.values())

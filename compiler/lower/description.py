@@ -5,7 +5,7 @@ from typing import Any
 
 from modelc.compiler.ir.model import Model
 from modelc.compiler.ir.symbols import Expr, Measured, Named
-from modelc.compiler.lower.kit import Kit
+from modelc.compiler.lower.context import LoweringContext
 from modelc.compiler.lower.plan import SetUp
 from modelc.compiler.lower.set_up import drawn_parameters, is_settable, settable
 from modelc.runtimes.base.program import Note, Site
@@ -13,11 +13,14 @@ from modelc.spec.diagnostics import Diagnostic
 
 
 def describe_set_up(
-    kit: Kit, set_up: SetUp, approximations: Sequence[Diagnostic], measures: Sequence[str]
+    ctx: LoweringContext,
+    set_up: SetUp,
+    approximations: Sequence[Diagnostic],
+    measures: Sequence[str],
 ) -> dict[str, Any]:
     """Ask last, when the kit has met every site. `measures` are those that the kernel keeps."""
-    model, method, lexicon = kit.model, kit.method, kit.lexicon
-    time, drawn = model.time, bool(drawn_parameters(kit))
+    model, method, symbols = ctx.model, ctx.method, ctx.symbols
+    time, drawn = model.time, bool(drawn_parameters(ctx))
     every = None if time.every is None else float(time.every)
     return {
         "unit": time.unit,
@@ -30,20 +33,20 @@ def describe_set_up(
             if state.remove
         ),
         "summaries": len(model.summaries),
-        "sites": list(kit.sites),
+        "sites": list(ctx.sites),
         "reads": {
-            site: found for site, exprs in kit.site_reads.items() if (found := _reads(kit, exprs))
+            site: found for site, exprs in ctx.site_reads.items() if (found := _reads(ctx, exprs))
         },
         "notes": [_note(each) for each in approximations],
         "stepped": method.stepped,
         "one_by_one": method.family == "gillespie",
         "random_parameters": drawn,
         "only_in_p": () if drawn else set_up.only_in_p,
-        "tallies": len(kit.tallies),
+        "tallies": len(ctx.tallies),
         "kinds_of_contact": len(model.nearby),
         "sums": [
             (
-                lexicon.measure(each.name),
+                symbols.measure(each.name),
                 each.over,
                 len(model.machine(each.by).states) if each.by else 0,
             )
@@ -54,10 +57,10 @@ def describe_set_up(
     }
 
 
-def describe_program(kit: Kit, lanes: int) -> dict[str, Any]:
-    model, method, lexicon, time = kit.model, kit.method, kit.lexicon, kit.model.time
+def describe_program(ctx: LoweringContext, lanes: int) -> dict[str, Any]:
+    model, method, symbols, time = ctx.model, ctx.method, ctx.symbols, ctx.model.time
     computed = (
-        each for each in model.parameters.values() if not (is_settable(kit, each) or each.hidden)
+        each for each in model.parameters.values() if not (is_settable(ctx, each) or each.hidden)
     )
     return {
         "name": model.name,
@@ -65,16 +68,16 @@ def describe_program(kit: Kit, lanes: int) -> dict[str, Any]:
         "unit": time.unit,
         "unit_seconds": float(time.seconds),
         "start": time.start.isoformat() if time.start else None,
-        "deterministic": method.draws == "MEAN" and not drawn_parameters(kit),
+        "deterministic": method.draws == "MEAN" and not drawn_parameters(ctx),
         "lanes": lanes,
         "states": _states(model),
         "summaries": tuple(each.name for each in model.summaries),
-        "settable": settable(kit),
+        "settable": settable(ctx),
         "computed": (*(each.name for each in computed), *model.inlined),
         "by_place": tuple(
             each.name
             for each in model.parameters.values()
-            if is_settable(kit, each) and any(map(lexicon.is_level, each.by))
+            if is_settable(ctx, each) and any(map(symbols.is_level, each.by))
         ),
         "scenarios": {name: dict(values) for name, values in model.scenarios.items()},
     }
@@ -84,14 +87,14 @@ def _states(model: Model) -> dict[str, tuple[str, ...]]:
     return {each.name: tuple(state.name for state in each.states) for each in model.machines}
 
 
-def _reads(kit: Kit, exprs: list[Expr]) -> tuple[str | tuple[str, str], ...]:
+def _reads(ctx: LoweringContext, exprs: list[Expr]) -> tuple[str | tuple[str, str], ...]:
     found: list[str | tuple[str, str]] = []
-    for symbol in kit.named_in(exprs):
-        if isinstance(symbol, Measured) and not kit.model.measures[symbol.name].over:
-            found.append((symbol.name, kit.lexicon.measure(symbol.name)))
+    for symbol in ctx.named_in(exprs):
+        if isinstance(symbol, Measured) and not ctx.model.measures[symbol.name].over:
+            found.append((symbol.name, ctx.symbols.measure(symbol.name)))
         elif isinstance(symbol, Named):
-            changing = symbol.name in kit.reader.changing
-            found.append((symbol.name, kit.lexicon.kept[symbol.name]) if changing else symbol.name)
+            changing = symbol.name in ctx.reader.changing
+            found.append((symbol.name, ctx.symbols.kept[symbol.name]) if changing else symbol.name)
     return tuple(found)
 
 

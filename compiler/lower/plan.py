@@ -133,7 +133,7 @@ class Selection:
 
 
 @dataclass(frozen=True)
-class Deed:
+class Action:
     """An action or an event's effect."""
 
     kind: Literal["set", "become", "produce", "select"]
@@ -147,7 +147,7 @@ class Deed:
 
 
 @dataclass(frozen=True)
-class Happening:
+class Event:
     """An event."""
 
     function: str
@@ -156,7 +156,7 @@ class Happening:
     memory: str  # a place's field: it has held since it last happened, or happened for good
     scheduled: bool
     once: bool
-    deeds: tuple[Deed, ...]
+    actions: tuple[Action, ...]
     remembers: bool = True
     level: str | None = None  # it happens in the first place of each
 
@@ -174,7 +174,7 @@ class Dated:
 
 
 @dataclass(frozen=True)
-class Homecoming:
+class TripEnd:
     """Counts go home as the same `kin`: in the same states of the machines that never change."""
 
     cite: str
@@ -189,7 +189,7 @@ class Homecoming:
 class Travel:
     dated: tuple[Dated, ...]
     shares: tuple[tuple[int, Selection], ...]
-    homecomings: tuple[Homecoming, ...]
+    trip_ends: tuple[TripEnd, ...]
     trips: bool
     kin: int
 
@@ -282,7 +282,7 @@ class Fluxes:
 
 
 @dataclass(frozen=True)
-class Gauge:
+class Aggregate:
     """A count or a statistic: its field, and what each who passes the test brings to it."""
 
     field: str
@@ -295,10 +295,10 @@ class Gauge:
 
 
 @dataclass(frozen=True)
-class Census:
+class AggregatePlan:
     sums: Block  # of few cells, written out
-    passes: tuple[tuple[Gauge, ...], ...]  # over every cell; each may read the one before
-    surveys: tuple[Gauge, ...]  # over every individual
+    passes: tuple[tuple[Aggregate, ...], ...]  # over every cell; each may read the one before
+    surveys: tuple[Aggregate, ...]  # over every individual
     pools: tuple[tuple[Pool, ...], ...]  # over every place; each may read the one before
     drifts: bool  # it can change with the time alone
 
@@ -314,35 +314,35 @@ class Watch:
 
 
 @dataclass(frozen=True)
-class Life:
+class MachineHooks:
     """What individuals do about the states of one machine."""
 
     name: str
     field: str
     index: int
-    on_exit: tuple[tuple[Test | None, tuple[Deed, ...]], ...]
-    on_start: tuple[tuple[Test | None, tuple[Deed, ...]], ...]  # clocks, then `on_enter`
-    on_stay: tuple[tuple[Test | None, tuple[Deed, ...]], ...]
+    on_exit: tuple[tuple[Test | None, tuple[Action, ...]], ...]
+    on_start: tuple[tuple[Test | None, tuple[Action, ...]], ...]  # clocks, then `on_enter`
+    on_stay: tuple[tuple[Test | None, tuple[Action, ...]], ...]
     removal: Test | None
     names: Mapping[str, str]  # of its functions `leave`, `start` and `enter`, and its local `first`
 
 
 @dataclass(frozen=True)
-class Suspects:
+class Candidates:
     test: Test | None  # on `other`
     kind: str | None  # of contact, or None where everyone meets
 
 
 @dataclass(frozen=True)
-class Blame:
+class InfectorWeights:
     """`weights` sets what each kind of suspect adds to a rate, and their `total`."""
 
     weights: Block
-    suspects: tuple[Suspects, ...]
+    candidates: tuple[Candidates, ...]
 
 
 @dataclass(frozen=True)
-class Meeting:
+class ContactPlan:
     """A network or a lattice."""
 
     kinds: tuple[tuple[str, Block], ...]  # of contact: each name, and the code that sets `is_N`
@@ -355,22 +355,22 @@ class Meeting:
 @dataclass(frozen=True)
 class Crossing:
     exit: Exit
-    life: str | None  # None for a removal
+    hooks: str | None  # None for a removal
     state: Block
-    deeds: tuple[Deed, ...]
-    blame: Blame | None = None
+    actions: tuple[Action, ...]
+    infectors: InfectorWeights | None = None
 
 
 @dataclass(frozen=True)
 class People:
     fields: tuple[tuple[Any, ...], ...]
     cell: str
-    lives: tuple[Life, ...]
+    machines: tuple[MachineHooks, ...]
     crossings: tuple[Crossing, ...]
     first: tuple[Block, ...]  # the traits of each entry of `initial`
     mortal: bool  # a record may be unused
     flagged: bool  # those about to move are marked
-    meeting: Meeting | None
+    contact_plan: ContactPlan | None
     traced: bool
 
 
@@ -401,18 +401,18 @@ class Plan:
     flat_cell: str
     tallies: tuple[str, ...]
     records: dict[str, tuple[tuple[Any, ...], ...]]  # the fields of `p`, `here` and `now`
-    census: Census
-    row_census: Census
+    aggregates: AggregatePlan
+    row_aggregates: AggregatePlan
     row: Block
     row_loops: tuple[tuple[Axis, Block], ...]
     watch: Watch
-    events: tuple[Happening, ...]
+    events: tuple[Event, ...]
     people: People | None
     levels: tuple[str, ...]
     focused: bool  # after an event, only the places that it touched are looked at
     travel: Travel | None
     clocks: bool
-    dealt: bool  # the first individuals' states are drawn
+    random_start: bool  # the first individuals' states are drawn
     population: str | None  # the field that counts the living, where their number can explode
     set_up: SetUp
     tables: bool

@@ -20,7 +20,7 @@ from modelc.compiler.ir.symbols import (
 from modelc.compiler.ir.terms import Local, call
 from modelc.compiler.ir.walk import rebuilt
 from modelc.compiler.lower.blocks import Scope
-from modelc.compiler.lower.kit import Kit
+from modelc.compiler.lower.context import LoweringContext
 from modelc.compiler.lower.plan import Test, Watch
 
 READING = Scope(missing=True)
@@ -28,52 +28,52 @@ _NEVER, _ALWAYS = Local("math.nan"), Test((), TRUE)
 _WORST = {"max": Local("-math.inf"), "min": Local("math.inf")}
 
 
-def sensed(kit: Kit, condition: Expr) -> Expr:
+def sensed(ctx: LoweringContext, condition: Expr) -> Expr:
     """A condition for which, without whole numbers, a count under a millionth is 0."""
 
     def floored(expr: Expr) -> Expr:
         counted = isinstance(expr.args[0] if isinstance(expr, Lookup) else expr, Measured)
         return call("visible", expr) if counted else rebuilt(expr, floored)
 
-    return floored(kit.reader.expand(condition)) if kit.method.draws == "MEAN" else condition
+    return floored(ctx.reader.expand(condition)) if ctx.method.draws == "MEAN" else condition
 
 
-def fields(kit: Kit, tracker: Tracker) -> tuple[str, str]:
+def fields(ctx: LoweringContext, tracker: Tracker) -> tuple[str, str]:
     """Where a tracker keeps its result, and the best value or the last truth that it has seen."""
-    result = kit.lexicon.run_field(tracker.name, Tracked(tracker.name))
+    result = ctx.symbols.run_field(tracker.name, Tracked(tracker.name))
     if tracker.kind in ("final", "max", "min", "first_time"):
         return result, result
-    return result, kit.lexicon.run_field(f"{tracker.name} seen", (tracker.name, "seen"))
+    return result, ctx.symbols.run_field(f"{tracker.name} seen", (tracker.name, "seen"))
 
 
-def updates(kit: Kit, held: Callable[[str], str], time: Expr = TIME) -> dict[str, Expr]:
+def updates(ctx: LoweringContext, held: Callable[[str], str], time: Expr = TIME) -> dict[str, Expr]:
     """The new value of each tracker's fields, which `held` says where to find."""
     found: dict[str, Expr] = {}
-    for tracker in kit.model.trackers:
-        result, seen = map(held, fields(kit, tracker))
+    for tracker in ctx.model.trackers:
+        result, seen = map(held, fields(ctx, tracker))
         value, old, best = tracker.value, Local(result), Local(seen)
         if tracker.kind.endswith(("max", "min")):
             better = Less(best, value) if tracker.kind.endswith("max") else Less(value, best)
             found[result] = If(better, time, old)
             found[seen] = If(better, value, best)
         elif tracker.kind == "first_time":
-            found[result] = If(And(Not(Equal(old, old)), sensed(kit, value)), time, old)
+            found[result] = If(And(Not(Equal(old, old)), sensed(ctx, value)), time, old)
         elif tracker.kind == "last_time":
-            holds = sensed(kit, value)
+            holds = sensed(ctx, value)
             # In continuous time it has held until now, if it held when last seen.
             found[result] = If(
-                holds if kit.method.stepped else Or(holds, Equal(best, 1)), time, old
+                holds if ctx.method.stepped else Or(holds, Equal(best, 1)), time, old
             )
             found[seen] = If(holds, 1, 0)
     return found
 
 
-def lower_watch(kit: Kit) -> Watch:
-    model, block = kit.model, kit.blocks.block
+def lower_watch(ctx: LoweringContext) -> Watch:
+    model, block = ctx.model, ctx.blocks.block
     start: dict[str, Expr] = {}
     final = {}
     for tracker in model.trackers:
-        result, seen = (f"now.{field}" for field in fields(kit, tracker))
+        result, seen = (f"now.{field}" for field in fields(ctx, tracker))
         start |= {result: _NEVER, seen: _WORST.get(tracker.kind[-3:], _NEVER)}
         if tracker.kind == "final":
             final[result] = tracker.value
@@ -82,9 +82,9 @@ def lower_watch(kit: Kit) -> Watch:
     summaries = {f"summary[{n}]": each.value for n, each in enumerate(model.summaries)}
     return Watch(
         block(start),
-        block(updates(kit, "now.{}".format), READING),
+        block(updates(ctx, "now.{}".format), READING),
         block(final, READING) + block(summaries, READING),
-        (kit.blocks.test(sensed(kit, model.stop.value), READING) or _ALWAYS)
+        (ctx.blocks.test(sensed(ctx, model.stop.value), READING) or _ALWAYS)
         if model.stop
         else None,
     )

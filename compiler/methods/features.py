@@ -1,6 +1,6 @@
 """What each family of methods makes of each feature: exact, a named approximation, or a refusal.
 
-Both `support.vet` and the table in the docs are made from this.
+Both `support.check_support` and the table in the docs are made from this.
 """
 
 from collections.abc import Mapping
@@ -140,12 +140,12 @@ RANDOM_NUMBER = Feature(
     "a random draw in a number of newcomers, or in what an event sets",
     _all(_MEANS, _REFUSED),
 )
-GLIDING_GATE = Feature(
+TIME_VARYING_GATE = Feature(
     "`proba: 1` or `after` with a `when` that mixes the time with something that changes",
     _all(_CONTINUOUS, _POLLED),
 )
 COUNTED_GATE = Feature("`proba: 1` or `after` with a `when` on counts", _all(_SMOOTH, _POLLED))
-GLIDING_ALERT = Feature(
+TIME_VARYING_CONDITION = Feature(
     "a `stop`, an event's `when` or a count that mixes the time with something that changes",
     _all(_JUMPS, _POLLED),
 )

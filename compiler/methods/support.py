@@ -29,8 +29,8 @@ from modelc.compiler.ir.symbols import (
     Own,
     TimeInState,
 )
+from modelc.compiler.ir.transitions import TransitionGroup, certainty, routes_of, transitions_of
 from modelc.compiler.ir.walk import each, expressions, parts
-from modelc.compiler.ir.ways import Way, certainty, routes_of, ways_of
 from modelc.compiler.methods import features as f
 from modelc.compiler.methods.registry import METHODS, Method
 from modelc.spec.diagnostics import Diagnostic, Position, SpecError
@@ -38,7 +38,7 @@ from modelc.spec.diagnostics import Diagnostic, Position, SpecError
 Use = tuple[f.Feature, Position | None]
 
 
-def vet(model: Model, method: Method, certain: bool = False) -> list[Diagnostic]:
+def check_support(model: Model, method: Method, certain: bool = False) -> list[Diagnostic]:
     """The method's approximations, other than those that depend on values. Raises its refusals."""
     used = list(_Finder(model, certain).uses())
     used += [(f.TRACE, None)] if method.traced else []
@@ -121,29 +121,33 @@ class _Finder:
         for action in parts(machine):
             if isinstance(action, SetParameter | Become | Produce):
                 yield f.ACTIONS, action.at
-        ways = ways_of(machine)
-        for way in ways:
-            yield from ((feature, way.at) for feature in self._way(way))
+        transitions = transitions_of(machine)
+        for transition in transitions:
+            yield from ((feature, transition.at) for feature in self._transition(transition))
         for production in machine.productions:
             yield from ((feature, production.at) for feature in self._production(production))
         yield from _cycle(machine)
 
-    def _way(self, way: Way) -> Iterator[f.Feature]:
-        reader, own = self.reader, way.machine.name
-        shares = [share for _, share in way.targets]
-        arguments = way.law.arguments if way.law else ()
-        clocks = {leaf for leaf in reader.leaves(way.value, way.when) if type(leaf) is TimeInState}
-        if clocks == {TimeInState(own)} and way.kind in ("rate", "proba"):
+    def _transition(self, transition: TransitionGroup) -> Iterator[f.Feature]:
+        reader, own = self.reader, transition.machine.name
+        shares = [share for _, share in transition.targets]
+        arguments = transition.law.arguments if transition.law else ()
+        clocks = {
+            leaf
+            for leaf in reader.leaves(transition.value, transition.when)
+            if type(leaf) is TimeInState
+        }
+        if clocks == {TimeInState(own)} and transition.kind in ("rate", "proba"):
             yield f.AGEING_RATE
         elif clocks:
             yield f.OTHER_AGEING
         if reader.reads(TimeInState, *shares):
             yield f.OTHER_AGEING
-        if reader.reads(Draw, way.value, way.when):
+        if reader.reads(Draw, transition.value, transition.when):
             yield f.RANDOM_RATE
         if reader.reads(Draw, *shares):
             yield f.RANDOM_SHARE
-        if way.kind == "amount":
+        if transition.kind == "amount":
             yield f.AMOUNT
         if reader.reads(Nearby, *arguments):
             yield f.OWN_NEIGHBOURS
@@ -151,13 +155,21 @@ class _Finder:
             yield f.CHANGING_LAW
         elif reader.leaves(*arguments) & (changeable(self.model) - {Own(own)}):
             yield f.DRIFTING_LAW
-        gate = way.when if way.waits else certainty(way, reader, self.certain, ode=False)
-        if gate is not None and self._glides(gate):
-            yield f.GLIDING_GATE
-        elif gate is not None and reader.reads((Measured, Nearby), way.when):
+        gate = (
+            transition.when
+            if transition.waits
+            else certainty(transition, reader, self.certain, ode=False)
+        )
+        if gate is not None and self._varies_with_time(gate):
+            yield f.TIME_VARYING_GATE
+        elif gate is not None and reader.reads((Measured, Nearby), transition.when):
             yield f.COUNTED_GATE
-        if way.kind == "amount" and self._glides(way.when) and reader.reads(_PERSONAL, way.when):
-            yield f.GLIDING_ALERT
+        if (
+            transition.kind == "amount"
+            and self._varies_with_time(transition.when)
+            and reader.reads(_PERSONAL, transition.when)
+        ):
+            yield f.TIME_VARYING_CONDITION
 
     def _movement(self, movement: Movement) -> Iterator[f.Feature]:
         read = movement.value, movement.when
@@ -170,7 +182,7 @@ class _Finder:
         if movement.kind == "proba" and movement.value == 1:
             yield f.CERTAIN_MOVE
 
-    def _glides(self, *exprs: Expr) -> bool:
+    def _varies_with_time(self, *exprs: Expr) -> bool:
         return TIME in self.reader.leaves(*exprs) or self.reader.reads(TimeInState, *exprs)
 
     def _production(self, production: Production) -> Iterator[f.Feature]:
@@ -189,8 +201,8 @@ class _Finder:
         for event in self.model.events:
             if event.polled:
                 yield f.PLACE_RATE, event.at
-            if not event.times and self._glides(event.when):
-                yield f.GLIDING_ALERT, event.at
+            if not event.times and self._varies_with_time(event.when):
+                yield f.TIME_VARYING_CONDITION, event.at
             for effect in event.effects:
                 if reader.reads(TimeInState, *expressions(effect)):
                     yield f.OTHER_AGEING, effect.at
@@ -205,11 +217,13 @@ class _Finder:
 
     def _watchers(self) -> Iterator[Use]:
         model, reader = self.model, self.reader
-        if model.stop and self._glides(model.stop.value):
-            yield f.GLIDING_ALERT, model.stop.at
+        if model.stop and self._varies_with_time(model.stop.value):
+            yield f.TIME_VARYING_CONDITION, model.stop.at
         for tracker in model.trackers:
-            if tracker.kind in ("first_time", "last_time") and self._glides(tracker.value):
-                yield f.GLIDING_ALERT, tracker.at
+            if tracker.kind in ("first_time", "last_time") and self._varies_with_time(
+                tracker.value
+            ):
+                yield f.TIME_VARYING_CONDITION, tracker.at
         steering = reader.measures(dynamics(model))
         for name in reader.measures([*dynamics(model), *expressions(model.columns)]):
             measure = model.measures[name]
@@ -219,8 +233,8 @@ class _Finder:
                 yield f.OWN_NEIGHBOURS, measure.at
             if measure.kind != "count":
                 yield f.STATISTICS, measure.at
-            if name in steering and self._glides(measure.condition, measure.value):
-                yield f.GLIDING_ALERT, measure.at
+            if name in steering and self._varies_with_time(measure.condition, measure.value):
+                yield f.TIME_VARYING_CONDITION, measure.at
 
 
 _PERSONAL = (Own, Carried, TimeInState)

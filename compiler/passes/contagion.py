@@ -15,23 +15,33 @@ def infected_states(model: Model) -> dict[str, list[int]]:
 
 
 def _infected(model: Model, machine: Machine) -> set[int]:
-    ways = [(way, _contagious(model, machine, way)) for way in machine.transitions]
-    candidates = {state for _, states in ways for state in states}
+    transitions = [
+        (transition, _contagious(model, machine, transition)) for transition in machine.transitions
+    ]
+    candidates = {state for _, states in transitions for state in states}
     # A rate of death may count others too, but it makes nobody contagious.
     onward = _leading_to(machine, candidates, set())
-    ways = [(way, states) for way, states in ways if states and _targets(way) & onward]
-    contagious = {state for _, states in ways for state in states}
-    return _leading_to(machine, contagious, {state for way, _ in ways for state in way.sources})
+    transitions = [
+        (transition, states)
+        for transition, states in transitions
+        if states and _targets(transition) & onward
+    ]
+    contagious = {state for _, states in transitions for state in states}
+    return _leading_to(
+        machine,
+        contagious,
+        {state for transition, _ in transitions for state in transition.sources},
+    )
 
 
-def _contagious(model: Model, machine: Machine, way: Transition) -> set[int]:
+def _contagious(model: Model, machine: Machine, transition: Transition) -> set[int]:
     found: set[int] = set()
-    if way.kind != "after":
-        for measure in _counted(model, way.value):
+    if transition.kind != "after":
+        for measure in _counted(model, transition.value):
             states = {
                 s for s in machine.living if measure.condition.subs(Own(machine.name), s) != 0
             }
-            if not states >= set(way.sources):
+            if not states >= set(transition.sources):
                 found |= states
     return found
 
@@ -53,12 +63,16 @@ def _counted(model: Model, expr: Expr) -> Iterator[Measure]:
 def _leading_to(machine: Machine, states: set[int], avoided: set[int]) -> set[int]:
     found = set(states)
     while True:
-        ways = (way for way in machine.transitions if _targets(way) & found)
-        earlier = {state for way in ways for state in way.sources} - avoided - found
+        transitions = (
+            transition for transition in machine.transitions if _targets(transition) & found
+        )
+        earlier = (
+            {state for transition in transitions for state in transition.sources} - avoided - found
+        )
         if not earlier:
             return found
         found |= earlier
 
 
-def _targets(way: Transition) -> set[int]:
-    return {branch.state for branch in way.to}
+def _targets(transition: Transition) -> set[int]:
+    return {branch.state for branch in transition.to}

@@ -22,9 +22,9 @@ from modelc.compiler.ir.symbols import (
     Own,
 )
 from modelc.compiler.ir.terms import Local, call
-from modelc.compiler.ir.ways import Way, by_source, certainty, ways_of
-from modelc.compiler.lower.common import prepared
-from modelc.compiler.lower.kit import Kit, parts_of_rest, total_of
+from modelc.compiler.ir.transitions import TransitionGroup, by_source, certainty, transitions_of
+from modelc.compiler.lower.assemble import prepared
+from modelc.compiler.lower.context import LoweringContext, parts_of_rest, total_of
 from modelc.compiler.lower.plan import Axis, Hazards, Statement, Test, Timers
 from modelc.compiler.lower.population import flows
 from modelc.compiler.lower.solvers.bounds import span
@@ -34,7 +34,7 @@ from modelc.spec.diagnostics import Diagnostic
 
 
 @dataclass(frozen=True)
-class Stretches:
+class Intervals:
     """How a run is cut into stretches, and who moves between them while no time passes."""
 
     edges: tuple[tuple[tuple[Axis, ...], Test], ...]  # each test: a switch may change
@@ -48,65 +48,74 @@ class Continuous:
         live = amounts_as_rates(prepared(model, method), taper)
         switches = Switches(live)
         self.switches = switches.among(dynamics(live))
-        self.kit = Kit(switches.model, method)
-        self.holder = flows.holder_for(self.kit)
+        self.ctx = LoweringContext(switches.model, method)
+        self.backend = flows.population_backend(self.ctx)
         self.certain = certain
 
-    def gate(self, way: Way) -> Expr | None:
-        return certainty(way, self.kit.reader, self.certain, self.kit.method.family == "ode")
+    def gate(self, transition: TransitionGroup) -> Expr | None:
+        return certainty(transition, self.ctx.reader, self.certain, self.ctx.method.family == "ode")
 
-    def hazard(self, way: Way) -> Expr:
+    def hazard(self, transition: TransitionGroup) -> Expr:
         """Finite: 0 while a `proba` is 1, since nobody is then left to be exposed."""
-        kit, gate = self.kit, self.gate(way)
-        if way.kind == "rate" or (way.value.is_Number and way.value != 1):
-            return kit.hazard(way)
+        ctx, gate = self.ctx, self.gate(transition)
+        if transition.kind == "rate" or (transition.value.is_Number and transition.value != 1):
+            return ctx.hazard(transition)
         if gate is not None:
-            return sp.S.Zero if way.value == 1 else If(gate, 0, kit.hazard(way))
-        label = f"the proba of {way.title}"
-        if not kit.reader.reads_only(Own, way.value):
-            return kit.checked(kit.hazard(way), "BAD_RATE", f"the hazard from {label}", way.at)
-        statement = Statement("", "setup.uncertain", (str(kit.site(label, way.at)), way.value))
-        if statement not in kit.statements:
-            kit.statements.append(statement)
-        return kit.hazard(way)
+            return sp.S.Zero if transition.value == 1 else If(gate, 0, ctx.hazard(transition))
+        label = f"the proba of {transition.title}"
+        if not ctx.reader.reads_only(Own, transition.value):
+            return ctx.checked(
+                ctx.hazard(transition), "BAD_RATE", f"the hazard from {label}", transition.at
+            )
+        statement = Statement(
+            "", "setup.uncertain", (str(ctx.site(label, transition.at)), transition.value)
+        )
+        if statement not in ctx.statements:
+            ctx.statements.append(statement)
+        return ctx.hazard(transition)
 
-    def glides(self) -> bool:
+    def varies_with_time(self) -> bool:
         """Whether anything that steers a run varies smoothly with the time."""
-        reader = self.kit.reader
-        return TIME in reader.leaves(*reader.with_measures(dynamics(self.kit.model)))
+        reader = self.ctx.reader
+        return TIME in reader.leaves(*reader.with_measures(dynamics(self.ctx.model)))
 
-    def stretches(self, approximations: Sequence[Diagnostic], ticks: bool) -> Stretches:
+    def intervals(self, approximations: Sequence[Diagnostic], ticks: bool) -> Intervals:
         polled = any(each.code in POLLED for each in approximations)
-        instants = () if self.kit.method.individuals else self._instants()
-        return Stretches(tuple(map(self._edge, self.switches)), ticks or polled, polled, instants)
+        instants = () if self.ctx.method.individuals else self._instants()
+        return Intervals(tuple(map(self._edge, self.switches)), ticks or polled, polled, instants)
 
     def _edge(self, switch: Expr) -> tuple[tuple[Axis, ...], Test]:
-        kit = self.kit
+        ctx = self.ctx
         switch = switch.xreplace({other: Own(other.name) for other in switch.atoms(Other)})
-        owns = {leaf.name for leaf in kit.reader.leaves(switch) if isinstance(leaf, Own)}
-        axes = (kit.lexicon.axis(m, m.living) for m in kit.model.machines if m.name in owns)
-        found = span(switch, {TIME: (Local("early"), Local("late"))}, kit.reader)
-        test = kit.blocks.test(Not(call("spans.steady", found)))
+        owns = {leaf.name for leaf in ctx.reader.leaves(switch) if isinstance(leaf, Own)}
+        axes = (ctx.symbols.axis(m, m.living) for m in ctx.model.machines if m.name in owns)
+        found = span(switch, {TIME: (Local("early"), Local("late"))}, ctx.reader)
+        test = ctx.blocks.test(Not(call("spans.steady", found)))
         assert test is not None
         return tuple(axes), test
 
     def _instants(self) -> tuple[tuple[Hazards | Timers, ...], ...]:
-        kit, found = self.kit, []
-        for machine in kit.model.machines:
+        ctx, found = self.ctx, []
+        for machine in ctx.model.machines:
             moves: list[Hazards | Timers] = []
-            for states, ways in by_source(machine, ways_of(machine)):
-                group, scope = kit.group(machine, states)
-                if sure := [way for way in ways if self.gate(way) is not None]:
-                    gates = {kit.rate_name(way): If(self.gate(way), 1, 0) for way in sure}
-                    block = kit.blocks.block({**gates, "chance": Less(0, total_of(gates))}, scope)
-                    exits = (self.holder.exit(way, scope) for way in sure)
+            for states, transitions in by_source(machine, transitions_of(machine)):
+                group, scope = ctx.group(machine, states)
+                if sure := [
+                    transition for transition in transitions if self.gate(transition) is not None
+                ]:
+                    gates = {
+                        ctx.rate_name(transition): If(self.gate(transition), 1, 0)
+                        for transition in sure
+                    }
+                    block = ctx.blocks.block({**gates, "chance": Less(0, total_of(gates))}, scope)
+                    exits = (self.backend.exit(transition, scope) for transition in sure)
                     shares = parts_of_rest(list(gates))
                     moves.append(
                         Hazards(group, block, tuple(zip(exits, gates, shares, strict=True)))
                     )
-                if any(way.waits for way in ways):
-                    timed = [way for way in ways if way.kind == "after"]
-                    moves.append(flows.timers_of(kit, self.holder, group, scope, timed))
+                if any(transition.waits for transition in transitions):
+                    timed = [transition for transition in transitions if transition.kind == "after"]
+                    moves.append(flows.timers_of(ctx, self.backend, group, scope, timed))
             found += [tuple(moves)] if moves else []
         return tuple(found)
 

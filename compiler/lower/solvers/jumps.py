@@ -24,9 +24,14 @@ from modelc.compiler.ir.symbols import (
     TimeInState,
 )
 from modelc.compiler.ir.terms import Local, Table, call
-from modelc.compiler.ir.ways import Way, by_source, travel_ways, ways_of
+from modelc.compiler.ir.transitions import (
+    TransitionGroup,
+    by_source,
+    movement_transitions,
+    transitions_of,
+)
+from modelc.compiler.lower.assemble import Needs, assemble
 from modelc.compiler.lower.blocks import PERSON, Scope, Shared
-from modelc.compiler.lower.common import Needs, assemble
 from modelc.compiler.lower.plan import (
     Assignment,
     Block,
@@ -40,8 +45,8 @@ from modelc.compiler.lower.plan import (
 from modelc.compiler.lower.population import flows
 from modelc.compiler.lower.population.individuals import Individuals
 from modelc.compiler.lower.solvers.bounds import span
-from modelc.compiler.lower.solvers.continuous import Continuous, Stretches
-from modelc.compiler.lower.solvers.focus import alarms_for_focus, stay_apart
+from modelc.compiler.lower.solvers.continuous import Continuous, Intervals
+from modelc.compiler.lower.solvers.incremental import global_conditions, places_are_independent
 from modelc.compiler.lower.solvers.lanes import LANES, Lanes, lower_lanes
 from modelc.compiler.methods.registry import Method
 from modelc.spec.diagnostics import Diagnostic, Position
@@ -49,7 +54,7 @@ from modelc.spec.diagnostics import Diagnostic, Position
 
 @dataclass(frozen=True)
 class Jumps:
-    stretches: Stretches
+    intervals: Intervals
     shared: Block
     channels: tuple[Channel, ...]
     offers: tuple[tuple[Group, tuple[Offer, ...]], ...]
@@ -66,20 +71,22 @@ def lower(
     model: Model, method: Method, approximations: Sequence[Diagnostic], certain: bool
 ) -> Plan:
     base = Continuous(model, method, certain)
-    kit, maker = base.kit, _Maker(base)
-    for machine in kit.model.machines:
-        maker.add(machine, ways_of(machine))
+    ctx, maker = base.ctx, _Maker(base)
+    for machine in ctx.model.machines:
+        maker.add(machine, transitions_of(machine))
         maker.add_births(machine)
-    maker.add(kit.model.machines[0], travel_ways(kit.model))
-    stretches = base.stretches(approximations, maker.ticks or method.family == "tau")
-    plain = not (stretches.edges or stretches.ticks or stretches.instants or base.glides())
+    maker.add(ctx.model.machines[0], movement_transitions(ctx.model))
+    intervals = base.intervals(approximations, maker.ticks or method.family == "tau")
+    plain = not (
+        intervals.edges or intervals.ticks or intervals.instants or base.varies_with_time()
+    )
     lanes = (
         lower_lanes(base) if plain and method.family == "gillespie" and not model.levels else None
     )
     readings = {f"reading_{n + 1}": gate for n, gate in enumerate(maker.gates)}
     staying = [
-        (index, kit.group(machine, states)[0])
-        for index, machine in enumerate(kit.model.machines)
+        (index, ctx.group(machine, states)[0])
+        for index, machine in enumerate(ctx.model.machines)
         if (states := [state for state in machine.living if machine.states[state].on_stay])
     ]
     ranges: dict[str, Expr] = {}
@@ -88,38 +95,38 @@ def lower(
         ranges |= {low.name: Least(low, variable), high.name: Greatest(high, variable)}
         first_ranges |= {low.name: sp.oo, high.name: -sp.oo}
     kernel = Jumps(
-        stretches,
-        kit.blocks.shared(maker.shared),
+        intervals,
+        ctx.blocks.shared(maker.shared),
         tuple(maker.channels),
         tuple(maker.offers),
-        kit.blocks.block(readings),
-        tuple(kit.lexicon.place_field(name) for name in readings),
-        kit.blocks.block(ranges, PERSON),
-        kit.blocks.block(first_ranges),
+        ctx.blocks.block(readings),
+        tuple(ctx.symbols.place_field(name) for name in readings),
+        ctx.blocks.block(ranges, PERSON),
+        ctx.blocks.block(first_ranges),
         tuple(staying),
         lanes,
         tuple(
-            (kit.lexicon.place_field("alarm", alarm), kit.blocks.block({"value": alarm}))
+            (ctx.symbols.place_field("alarm", alarm), ctx.blocks.block({"value": alarm}))
             for alarm in maker.alarms or ()
         ),
     )
     needs = Needs("lanes" if lanes else method.template, lanes=LANES if lanes else 1)
     needs.here, needs.now = {"rate": ("f8", (max(maker.size, 1),))}, {"wait": ("f8",)}
     if method.family == "tau":
-        needs.here |= {"gain": ("f8", kit.shape), "loss": ("f8", kit.shape)}
+        needs.here |= {"gain": ("f8", ctx.shape), "loss": ("f8", ctx.shape)}
     if method.individuals:
         needs.parts = {"groups", "agenda"}
     needs.parts |= {"focus"} if model.levels else set()
     needs.focused, needs.flagged = maker.focused, bool(model.movements)
     if maker.focused:
         needs.here |= dict.fromkeys(("total_rate", "next_event"), ("f8",))
-    plan = assemble(kit, base.holder, kernel, needs, approximations)
-    return replace(plan, template="apart") if stay_apart(kit, plan, stretches) else plan
+    plan = assemble(ctx, base.backend, kernel, needs, approximations)
+    return replace(plan, template="apart") if places_are_independent(ctx, plan, intervals) else plan
 
 
 class _Maker:
     def __init__(self, base: Continuous) -> None:
-        self.base, self.kit, self.holder = base, base.kit, base.holder
+        self.base, self.ctx, self.backend = base, base.ctx, base.backend
         self.shared = Shared()
         self.channels: list[Channel] = []
         self.size = 0
@@ -127,61 +134,78 @@ class _Maker:
         self.gates: dict[Expr, None] = {}
         self.ranges: dict[Expr, tuple[Expr, Expr]] = {}
         self.ticks = False
-        self.alarms = alarms_for_focus(base)
+        self.alarms = global_conditions(base)
         self.focused = self.alarms is not None
 
-    def add(self, machine: Machine, all_ways: list[Way]) -> None:
-        kit, holder = self.kit, self.holder
-        for states, ways in by_source(machine, all_ways):
-            group, scope = kit.group(machine, states)
+    def add(self, machine: Machine, all_transitions: list[TransitionGroup]) -> None:
+        ctx, backend = self.ctx, self.backend
+        for states, transitions in by_source(machine, all_transitions):
+            group, scope = ctx.group(machine, states)
             offers: list[Offer] = []
-            for way in ways:
-                exit_ = holder.exit(way, scope)
-                offers += self._offers(way, exit_)
-                if way.kind == "after" and not kit.method.individuals:
-                    stage = [each for each in ways if each.kind == "after"].index(way)
+            for transition in transitions:
+                exit_ = backend.exit(transition, scope)
+                offers += self._offers(transition, exit_)
+                if transition.kind == "after" and not ctx.method.individuals:
+                    stage = [each for each in transitions if each.kind == "after"].index(transition)
                     where = "here.index", f"cell({group.cell})", str(exit_.machine), str(stage)
                     speed = call("stage_rate", "book", *where)
-                    self._channel(exit_.cite, group, scope, speed, way.title, way.at, exit_, stage)
+                    self._channel(
+                        exit_.cite,
+                        group,
+                        scope,
+                        speed,
+                        transition.title,
+                        transition.at,
+                        exit_,
+                        stage,
+                    )
                 elif (
-                    way.kind != "after"
-                    and not self._queued(way)
-                    and (rate := self.base.hazard(way))
+                    transition.kind != "after"
+                    and not self._queued(transition)
+                    and (rate := self.base.hazard(transition))
                 ):
-                    self._channel(exit_.cite, group, scope, rate, way.title, way.at, exit_)
+                    self._channel(
+                        exit_.cite, group, scope, rate, transition.title, transition.at, exit_
+                    )
             self.offers += [(group, tuple(offers))] if offers else []
 
     def add_births(self, machine: Machine) -> None:
-        kit, holder = self.kit, self.holder
+        ctx, backend = self.ctx, self.backend
         for each in machine.productions:
-            parents, scope = flows.parents(kit, machine, each)
-            inside = PERSON if kit.method.individuals and parents else scope
-            newcomers = holder.newcomers(each.newcomer, each.count, each.name, each.at, inside)
-            rate, title = flows.production_rate(kit, each), flows.production_title(each)
+            parents, scope = flows.parents(ctx, machine, each)
+            inside = PERSON if ctx.method.individuals and parents else scope
+            newcomers = backend.newcomers(each.newcomer, each.count, each.name, each.at, inside)
+            rate, title = flows.production_rate(ctx, each), flows.production_title(each)
             cite = flows.production_cite(each)
             self._channel(cite, parents, scope, rate, title, each.at, newcomers=newcomers)
 
-    def _queued(self, way: Way) -> bool:
-        reader, read = self.kit.reader, (way.value, way.when)
+    def _queued(self, transition: TransitionGroup) -> bool:
+        reader, read = self.ctx.reader, (transition.value, transition.when)
         return reader.reads(Carried, *read) and reader.reads_only((Own, Carried), *read)
 
-    def _offers(self, way: Way, exit_: Exit) -> list[Offer]:
-        holder, blocks, offers = self.holder, self.kit.blocks, []
-        if not isinstance(holder, Individuals):
+    def _offers(self, transition: TransitionGroup, exit_: Exit) -> list[Offer]:
+        backend, blocks, offers = self.backend, self.ctx.blocks, []
+        if not isinstance(backend, Individuals):
             return []
-        gate = way.when if way.kind == "after" else self.base.gate(way)
+        gate = transition.when if transition.kind == "after" else self.base.gate(transition)
         if gate is not None:
-            self._watch(self.kit.reader.expand(gate))
-            due = Greatest(holder.due(way), TIME) if way.kind == "after" else TIME
+            self._watch(self.ctx.reader.expand(gate))
+            due = Greatest(backend.due(transition), TIME) if transition.kind == "after" else TIME
             block = blocks.block({"due": due}, PERSON)
-            offers.append(Offer(exit_, blocks.test(gate, PERSON), block, way.kind != "after"))
-        if way.kind != "after" and self._queued(way) and (rate := self.base.hazard(way)) != 0:
+            offers.append(
+                Offer(exit_, blocks.test(gate, PERSON), block, transition.kind != "after")
+            )
+        if (
+            transition.kind != "after"
+            and self._queued(transition)
+            and (rate := self.base.hazard(transition)) != 0
+        ):
             due = TIME + call("waiting_time", "stream", Local("rate"))
             offers.append(Offer(exit_, None, blocks.block({"rate": rate, "due": due}, PERSON)))
         return offers
 
     def _watch(self, gate: Expr) -> None:
-        stage = self.kit.reader.stage(gate)
+        stage = self.ctx.reader.stage(gate)
         if stage == Stage.PLACE and not isinstance(gate, Table):
             self.gates[gate] = None
         elif stage > Stage.PLACE:
@@ -200,17 +224,17 @@ class _Maker:
         stage: int | None = None,
         newcomers: Newcomers | None = None,
     ) -> None:
-        kit, axes = self.kit, group.axes if group else ()
+        ctx, axes = self.ctx, group.axes if group else ()
         ranges = self._ranges(rate)
         inside = scope.but(shared=self.shared) if axes else scope
         values = {"rate": rate}
         actual: Block = ()
         if ranges:
-            personal = kit.personal(*ranges)
+            personal = ctx.personal(*ranges)
             # Reading the true rate here too finds one that turns negative, and so never fires.
             values = {} if personal else {"actual": rate}
-            values["rate"] = Greatest(call("spans.top", span(rate, ranges, kit.reader)), 0)
-            actual = kit.blocks.block({"actual": rate}, PERSON if personal else scope)
+            values["rate"] = Greatest(call("spans.top", span(rate, ranges, ctx.reader)), 0)
+            actual = ctx.blocks.block({"actual": rate}, PERSON if personal else scope)
         first, decode, terms = self.size, [], [str(self.size)] if self.size or not axes else []
         stride = math.prod(len(axis.states) for axis in axes)
         self.size += stride
@@ -234,9 +258,9 @@ class _Maker:
                 " + ".join(terms),
                 self.size,
                 tuple(decode),
-                kit.blocks.block(values, inside),
+                ctx.blocks.block(values, inside),
                 actual,
-                kit.site(f"the rate of {title}", at),
+                ctx.site(f"the rate of {title}", at),
                 exit_,
                 stage,
                 newcomers,
@@ -245,18 +269,18 @@ class _Maker:
 
     def _ranges(self, rate: Expr) -> dict[Expr, tuple[Expr, Expr]]:
         """How far each thing that the rate reads can vary before the channel is read again."""
-        kit, horizon, ranges = self.kit, Local("now.horizon"), {}
-        for leaf in sorted(kit.reader.leaves(rate), key=str):
+        ctx, horizon, ranges = self.ctx, Local("now.horizon"), {}
+        for leaf in sorted(ctx.reader.leaves(rate), key=str):
             if leaf == TIME or isinstance(leaf, TimeInState):
                 self.ticks = True
-                if kit.method.family != "tau":
+                if ctx.method.family != "tau":
                     ranges[leaf] = (TIME if leaf == TIME else sp.S.Zero, horizon)
-            elif self.focused and isinstance(leaf, Measured) and kit.model.measures[leaf.name].over:
-                kit.ranged.add(leaf.name)
-                field = kit.lexicon.measure(leaf.name)
+            elif self.focused and isinstance(leaf, Measured) and ctx.model.measures[leaf.name].over:
+                ctx.ranged.add(leaf.name)
+                field = ctx.symbols.measure(leaf.name)
                 ranges[leaf] = Local(f"world.lows.{field}"), Local(f"world.highs.{field}")
             elif isinstance(leaf, Carried):
-                ends = (kit.lexicon.place_field(f"{end} {leaf.name}", (end, leaf)) for end in _ENDS)
+                ends = (ctx.symbols.place_field(f"{end} {leaf.name}", (end, leaf)) for end in _ENDS)
                 low, high = (Local(f"here.{field}") for field in ends)
                 ranges[leaf] = self.ranges[leaf] = low, high
         return ranges

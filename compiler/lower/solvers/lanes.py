@@ -27,18 +27,18 @@ from modelc.compiler.ir.symbols import (
     Total,
 )
 from modelc.compiler.ir.terms import Local, call
-from modelc.compiler.ir.ways import ways_of
+from modelc.compiler.ir.transitions import transitions_of
+from modelc.compiler.lower.aggregates import cell_count, cells, holds_in
 from modelc.compiler.lower.arithmetic import unchecked
 from modelc.compiler.lower.blocks import Scope
-from modelc.compiler.lower.census import cell_count, cells, holds_in
-from modelc.compiler.lower.kit import Kit
+from modelc.compiler.lower.context import LoweringContext
 from modelc.compiler.lower.plan import Assignment, Block
 from modelc.compiler.lower.population import flows
 from modelc.compiler.lower.population.counts import (
     Target,
     newcomer_targets,
     target_states,
-    way_targets,
+    transition_targets,
 )
 from modelc.compiler.lower.solvers.continuous import Continuous
 from modelc.compiler.lower.watch import fields, updates
@@ -67,31 +67,31 @@ class _Event:
 
 
 def lower_lanes(base: Continuous) -> Lanes | None:
-    kit, model = base.kit, base.kit.model
-    if model.events or cell_count(model) > _MOST_CELLS or not _is_plain(kit):
+    ctx, model = base.ctx, base.ctx.model
+    if model.events or cell_count(model) > _MOST_CELLS or not _is_plain(ctx):
         return None
     counts = {
-        kit.lexicon.cell(cell): kit.lexicon.names.of(
-            ("lane", *cell.values()), f"n {kit.lexicon.cell(cell)}"
+        ctx.symbols.cell(cell): ctx.symbols.names.of(
+            ("lane", *cell.values()), f"n {ctx.symbols.cell(cell)}"
         )
         for cell in cells(model)
     }
     events = list(itertools.islice(_events(base, counts), _MOST_CHANNELS + 1))
     if not 0 < len(events) <= _MOST_CHANNELS:
         return None
-    fixed = {Total(name): Local(f"lanes.total[{kit.tally(name)}, lane]") for name in kit.tallies}
-    for name in kit.reader.measures(dynamics(model)):
+    fixed = {Total(name): Local(f"lanes.total[{ctx.tally(name)}, lane]") for name in ctx.tallies}
+    for name in ctx.reader.measures(dynamics(model)):
         fixed[Measured(name)] = sp.Add(
             *(
                 If(
-                    holds_in(kit, model.measures[name], cell),
-                    Local(counts[kit.lexicon.cell(cell)]),
+                    holds_in(ctx, model.measures[name], cell),
+                    Local(counts[ctx.symbols.cell(cell)]),
                     0,
                 )
                 for cell in cells(model)
             )
         )
-    scope, block = Scope(fixed), kit.blocks.block
+    scope, block = Scope(fixed), ctx.blocks.block
     flow = [Local(f"flow_{n + 1}") for n in range(len(events))]
     upto = [Local(f"upto_{n + 1}") for n in range(len(events))]
     rates = [
@@ -103,9 +103,9 @@ def lower_lanes(base: Continuous) -> Lanes | None:
     sound = And(*(AtMost(0, each) for each in flow), Less(upto[-1], sp.oo))
     if any(machine.productions for machine in model.machines):
         living = (cell for cell in cells(model) if alive(model).xreplace(cell))
-        everyone = sp.Add(*(Local(counts[kit.lexicon.cell(cell)]) for cell in living))
+        everyone = sp.Add(*(Local(counts[ctx.symbols.cell(cell)]) for cell in living))
         sound = And(sound, AtMost(everyone, Local("p.limit")))
-    watched = updates(kit, "lanes.{}[lane]".format, Local("clock"))
+    watched = updates(ctx, "lanes.{}[lane]".format, Local("clock"))
     watched["stopped"] = If(model.stop.value, 1, 0) if model.stop else FALSE
     blocks = [
         *rates,
@@ -113,7 +113,7 @@ def lower_lanes(base: Continuous) -> Lanes | None:
         block(watched, scope.but(missing=True)),
         block(_changes(events, upto, counts)),
     ]
-    constants, (*rates, checks, watch, changes) = _without_loads(kit, blocks)
+    constants, (*rates, checks, watch, changes) = _without_loads(ctx, blocks)
     return Lanes(
         LANES,
         constants,
@@ -122,13 +122,13 @@ def lower_lanes(base: Continuous) -> Lanes | None:
         checks,
         watch,
         changes,
-        tuple(dict.fromkeys(field for each in model.trackers for field in fields(kit, each))),
+        tuple(dict.fromkeys(field for each in model.trackers for field in fields(ctx, each))),
     )
 
 
-def _is_plain(kit: Kit) -> bool:
+def _is_plain(ctx: LoweringContext) -> bool:
     """No timers, no sums over groups, and every event changes the counts by a known number."""
-    reader, model = kit.reader, kit.model
+    reader, model = ctx.reader, ctx.model
     shares = [to.share for m in model.machines for each in m.transitions for to in each.to]
     for production in (each for machine in model.machines for each in machine.productions):
         if not production.count.is_Integer or production.count < 0:
@@ -146,8 +146,8 @@ def _is_plain(kit: Kit) -> bool:
 
 
 def _events(base: Continuous, counts: dict[str, str]) -> Iterator[_Event]:
-    kit = base.kit
-    living = [cell for cell in cells(kit.model) if alive(kit.model).xreplace(cell)]
+    ctx = base.ctx
+    living = [cell for cell in cells(ctx.model) if alive(ctx.model).xreplace(cell)]
 
     def events(
         cite: str,
@@ -158,39 +158,44 @@ def _events(base: Continuous, counts: dict[str, str]) -> Iterator[_Event]:
         name: str | None,
     ) -> Iterator[_Event]:
         """`size` is the number born, or None where one individual leaves the cell."""
-        source = kit.lexicon.cell(cell) if cell else None
+        source = ctx.symbols.cell(cell) if cell else None
         for states, share in targets:
-            each = _inline(kit, rate * share, cell)
+            each = _inline(ctx, rate * share, cell)
             present = Local(counts[source]) if source else None
-            changes = {kit.lexicon.cell(target_states(states, Scope(cell))): size or 1}
+            changes = {ctx.symbols.cell(target_states(states, Scope(cell))): size or 1}
             if source and size is None:
                 changes[source] = changes.get(source, 0) - 1
-            if kit.tally(name):
-                changes[f"total {kit.tally(name)}"] = size or 1
+            if ctx.tally(name):
+                changes[f"total {ctx.tally(name)}"] = size or 1
             if each != 0 and size != 0:
                 whole = each if present is None else If(Less(0, present), each * present, 0)
                 yield _Event(cite, whole, changes)
 
-    for machine in kit.model.machines:
+    for machine in ctx.model.machines:
         own = Own(machine.name)
-        for way in ways_of(machine):
-            cite = base.holder.exit(way, Scope()).cite
-            for cell in (each for each in living if In(each[own], *way.sources)):
+        for transition in transitions_of(machine):
+            cite = base.backend.exit(transition, Scope()).cite
+            for cell in (each for each in living if In(each[own], *transition.sources)):
                 yield from events(
-                    cite, cell, base.hazard(way), way_targets(kit, way), None, way.name
+                    cite,
+                    cell,
+                    base.hazard(transition),
+                    transition_targets(ctx, transition),
+                    None,
+                    transition.name,
                 )
         for each in machine.productions:
-            cite, rate = flows.production_cite(each), flows.production_rate(kit, each)
-            targets = newcomer_targets(kit, each.newcomer, each.at)
+            cite, rate = flows.production_cite(each), flows.production_rate(ctx, each)
+            targets = newcomer_targets(ctx, each.newcomer, each.at)
             parents = [cell for cell in living if In(cell[own], *each.sources)]
             for cell in parents if each.sources else [{}]:
                 yield from events(cite, cell, rate, targets, each.count, each.name)
 
 
-def _inline(kit: Kit, rate: Expr, cell: dict[Expr, Expr]) -> Expr:
+def _inline(ctx: LoweringContext, rate: Expr, cell: dict[Expr, Expr]) -> Expr:
     """The rate in one cell. A faulty one shows as an unsound flow, and is then looked into."""
     rate = unchecked(rate)
-    return (kit.reader.expand(rate) if kit.reader.reads(Own, rate) else rate).xreplace(cell)
+    return (ctx.reader.expand(rate) if ctx.reader.reads(Own, rate) else rate).xreplace(cell)
 
 
 def _changes(events: list[_Event], upto: list[Expr], counts: dict[str, str]) -> dict[str, Expr]:
@@ -214,7 +219,7 @@ def _changes(events: list[_Event], upto: list[Expr], counts: dict[str, str]) -> 
     return values
 
 
-def _without_loads(kit: Kit, blocks: list[Block]) -> tuple[Block, list[Block]]:
+def _without_loads(ctx: LoweringContext, blocks: list[Block]) -> tuple[Block, list[Block]]:
     loads: dict[Expr, Expr] = {}
 
     def local(value: Expr) -> Expr:
@@ -222,7 +227,7 @@ def _without_loads(kit: Kit, blocks: list[Block]) -> tuple[Block, list[Block]]:
         tables = {each.args[0] for each in found}
         found += (each for each in value.atoms(Local) - tables if each.name.startswith("p."))
         for load in sorted(found, key=str):
-            name = kit.lexicon.names.of(
+            name = ctx.symbols.names.of(
                 ("lane", load), str(load).replace("Lookup", "").replace("p.", "")
             )
             loads[load] = Local(name)

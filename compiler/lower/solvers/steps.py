@@ -9,13 +9,18 @@ from modelc.compiler.ir.model import Lattice, Machine, Model, Production
 from modelc.compiler.ir.reads import Stage
 from modelc.compiler.ir.symbols import STEP, Expr, If, Less, Nearby, TimeInState
 from modelc.compiler.ir.terms import Local
+from modelc.compiler.ir.transitions import (
+    TransitionGroup,
+    by_source,
+    movement_transitions,
+    transitions_of,
+)
 from modelc.compiler.ir.walk import expressions
-from modelc.compiler.ir.ways import Way, by_source, travel_ways, ways_of
+from modelc.compiler.lower.aggregates import cell_count
 from modelc.compiler.lower.arithmetic import unchecked
+from modelc.compiler.lower.assemble import Needs, assemble, prepared
 from modelc.compiler.lower.blocks import PERSON, Scope, Shared
-from modelc.compiler.lower.census import cell_count
-from modelc.compiler.lower.common import Needs, assemble, prepared
-from modelc.compiler.lower.kit import Kit, parts_of_rest, total_of
+from modelc.compiler.lower.context import LoweringContext, parts_of_rest, total_of
 from modelc.compiler.lower.plan import Births, Group, Hazards, Plan, Statement, Test, Turn
 from modelc.compiler.lower.population import flows
 from modelc.compiler.methods.registry import Method
@@ -40,17 +45,17 @@ class Steps:
 
 
 def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _: bool) -> Plan:
-    kit = Kit(prepared(model, method), method)
-    holder = flows.holder_for(kit)
+    ctx = LoweringContext(prepared(model, method), method)
+    backend = flows.population_backend(ctx)
     turns = tuple(
-        turn for machine in kit.model.machines for turn in _TurnMaker(kit, holder, machine).turns()
+        turn for machine in ctx.model.machines for turn in _TurnMaker(ctx, backend, machine).turns()
     )
     waiting = model.time.births_last and any(turn.births for turn in turns[:-1])
     if waiting:
         early = (replace(turn, defers=True) for turn in turns[:-1])
         turns = (*early, replace(turns[-1], delivers=True))
     if model.movements:
-        turns += (_TurnMaker(kit, holder, kit.model.machines[0]).travel(),)
+        turns += (_TurnMaker(ctx, backend, ctx.model.machines[0]).travel(),)
     hazards = [each for turn in turns for each in turn.hazards]
     needs = Needs(method.template, book=any(each.scale == "cohort" for each in hazards))
     needs.flagged = any(
@@ -61,33 +66,35 @@ def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _:
     if method.template == "hybrid":
         needs.parts.add("groups")
     elif method.individuals:
-        table = cell_count(kit.model), max((len(each.exits) for each in hazards), default=1)
+        table = cell_count(ctx.model), max((len(each.exits) for each in hazards), default=1)
         needs.here = {"mark": ("u1", table[:1]), "chance": ("f8", table[:1])}
         needs.here |= {"odds": ("f8", table), "moves": ("i8", table)}
     elif waiting:
-        needs.here = {"unborn": ("f8", kit.shape)}
-    few_cells = cell_count(kit.model) <= 8 and not model.levels
+        needs.here = {"unborn": ("f8", ctx.shape)}
+    few_cells = cell_count(ctx.model) <= 8 and not model.levels
     return assemble(
-        kit, holder, Steps(turns, few_cells, model.time.clocks_first), needs, approximations
+        ctx, backend, Steps(turns, few_cells, model.time.clocks_first), needs, approximations
     )
 
 
 class _TurnMaker:
-    def __init__(self, kit: Kit, holder: flows.Holder, machine: Machine) -> None:
-        self.kit, self.holder, self.machine = kit, holder, machine
+    def __init__(
+        self, ctx: LoweringContext, backend: flows.PopulationBackend, machine: Machine
+    ) -> None:
+        self.ctx, self.backend, self.machine = ctx, backend, machine
         self.shared, self.stored = Shared(), Shared(stored=True)
-        lattice = kit.model.contacts
-        self.in_turn = kit.method.individuals and isinstance(lattice, Lattice) and lattice.in_turn
+        lattice = ctx.model.contacts
+        self.in_turn = ctx.method.individuals and isinstance(lattice, Lattice) and lattice.in_turn
 
     def turns(self) -> Iterator[Turn]:
         """Where the clocks come first, `on_stay` has a turn of its own before the transitions."""
-        kit, machine = self.kit, self.machine
+        ctx, machine = self.ctx, self.machine
         states = [index for index in machine.living if machine.states[index].on_stay]
-        staying = (kit.group(machine, states)[0],) if states else ()
-        if staying and kit.model.time.clocks_first:
+        staying = (ctx.group(machine, states)[0],) if states else ()
+        if staying and ctx.model.time.clocks_first:
             name, index = (
-                kit.lexicon.function(machine.name, "stay"),
-                kit.model.machines.index(machine),
+                ctx.symbols.function(machine.name, "stay"),
+                ctx.model.machines.index(machine),
             )
             yield Turn(name, (), (), (), (), (), staying, index, ())
             staying = ()
@@ -95,42 +102,48 @@ class _TurnMaker:
             yield self._turn(staying)
 
     def _turn(self, staying: tuple[Group, ...]) -> Turn:
-        kit, holder, machine = self.kit, self.holder, self.machine
-        ways = ways_of(machine)
+        ctx, backend, machine = self.ctx, self.backend, self.machine
+        transitions = transitions_of(machine)
         hazards, timers, amounts = [], [], []
-        for states, exits in by_source(machine, ways):
-            group, scope = kit.group(machine, states)
-            if racing := [way for way in exits if way.kind in ("rate", "proba")]:
+        for states, exits in by_source(machine, transitions):
+            group, scope = ctx.group(machine, states)
+            if racing := [
+                transition for transition in exits if transition.kind in ("rate", "proba")
+            ]:
                 hazards.append(self._hazards(group, scope, states, racing))
-            if timed := [way for way in exits if way.kind == "after"]:
-                timers.append(flows.timers_of(kit, holder, group, scope, timed))
-        for way in ways:
-            if way.kind == "amount":
-                found = kit.group(machine, sorted(way.sources))
-                exit_, wanted = holder.exit(way, found[1]), way.value * STEP
-                amounts.append(flows.selection(kit, found, exit_, way.when, way.at, wanted=wanted))
+            if timed := [transition for transition in exits if transition.kind == "after"]:
+                timers.append(flows.timers_of(ctx, backend, group, scope, timed))
+        for transition in transitions:
+            if transition.kind == "amount":
+                found = ctx.group(machine, sorted(transition.sources))
+                exit_, wanted = backend.exit(transition, found[1]), transition.value * STEP
+                amounts.append(
+                    flows.selection(
+                        ctx, found, exit_, transition.when, transition.at, wanted=wanted
+                    )
+                )
         births = tuple(self._births(production) for production in machine.productions)
-        acting = sorted({state for way in ways for state in way.sources})
+        acting = sorted({state for transition in transitions for state in transition.sources})
         return Turn(
-            kit.lexicon.function(machine.name, "turn"),
-            kit.blocks.shared(self.stored) + kit.blocks.shared(self.shared),
+            ctx.symbols.function(machine.name, "turn"),
+            ctx.blocks.shared(self.stored) + ctx.blocks.shared(self.shared),
             births,
             tuple(hazards),
             tuple(timers),
             tuple(amounts),
             staying,
-            kit.model.machines.index(machine),
-            tuple(kit.group(machine, [state])[0] for state in acting) if self.in_turn else (),
+            ctx.model.machines.index(machine),
+            tuple(ctx.group(machine, [state])[0] for state in acting) if self.in_turn else (),
         )
 
     def travel(self) -> Turn:
-        kit = self.kit
+        ctx = self.ctx
         hazards = tuple(
-            self._hazards(*kit.group(self.machine, states), states, ways)
-            for states, ways in by_source(self.machine, travel_ways(kit.model))
+            self._hazards(*ctx.group(self.machine, states), states, transitions)
+            for states, transitions in by_source(self.machine, movement_transitions(ctx.model))
         )
-        shared = kit.blocks.shared(self.stored) + kit.blocks.shared(self.shared)
-        name, index = kit.lexicon.function("movement", "step"), len(kit.model.machines)
+        shared = ctx.blocks.shared(self.stored) + ctx.blocks.shared(self.shared)
+        name, index = ctx.symbols.function("movement", "step"), len(ctx.model.machines)
         return Turn(name, shared, (), hazards, (), (), (), index, (), travels=True)
 
     def _inside(self, group: Group | None, scope: Scope, personal: bool) -> Scope:
@@ -140,37 +153,43 @@ class _TurnMaker:
         return scope.but(shared=self.shared) if group and group.axes else scope
 
     def _hazards(
-        self, group: Group, scope: Scope, states: tuple[int, ...], ways: list[Way]
+        self,
+        group: Group,
+        scope: Scope,
+        states: tuple[int, ...],
+        transitions: list[TransitionGroup],
     ) -> Hazards:
-        kit, clock = self.kit, TimeInState(self.machine.name)
-        rates = {kit.rate_name(way): kit.hazard(way) for way in ways}
-        read = [each for way in ways for each in (way.value, way.when)]
-        exits = [self.holder.exit(way, scope) for way in ways]
-        personal = self.in_turn or kit.personal(*read)
-        by_cohort = not personal and clock in kit.reader.leaves(*read)
+        ctx, clock = self.ctx, TimeInState(self.machine.name)
+        rates = {ctx.rate_name(transition): ctx.hazard(transition) for transition in transitions}
+        read = [each for transition in transitions for each in (transition.value, transition.when)]
+        exits = [self.backend.exit(transition, scope) for transition in transitions]
+        personal = self.in_turn or ctx.personal(*read)
+        by_cohort = not personal and clock in ctx.reader.leaves(*read)
         inside = self._inside(group, scope, personal)
         if by_cohort:
-            age = "cohort + 1" if kit.model.time.clocks_first else "max(cohort, 0)"
+            age = "cohort + 1" if ctx.model.time.clocks_first else "max(cohort, 0)"
             inside = inside.but(fixed={**scope.fixed, clock: Local(f"time_at(p, {age})")})
-            arguments = repr(self.machine.name), flows.states_code(kit, self.machine, states)
-            kit.statements.append(Statement("", "setup.ages", arguments))
+            arguments = repr(self.machine.name), flows.states_code(ctx, self.machine, states)
+            ctx.statements.append(Statement("", "setup.ages", arguments))
         total = sp.Add(*rates.values())
-        constant = kit.blocks.is_constant(total, inside)
+        constant = ctx.blocks.is_constant(total, inside)
         summed = total if constant else total_of(rates)
         if inside.shared is self.shared and not constant and not by_cohort:
             # A chance that every group shares is worked out once. The rates are still checked.
             plain = unchecked(total)
-            if kit.reader.stage(plain.xreplace(inside.fixed)) <= Stage.PLACE:
+            if ctx.reader.stage(plain.xreplace(inside.fixed)) <= Stage.PLACE:
                 summed = plain
         chance = 1 - sp.exp(-summed * STEP)
         if total.has(sp.oo) and sp.oo in rates.values():
             chance = sp.S.One
         elif personal and not constant:  # most have no infectious contact
             chance = If(Less(0, total_of(rates)), chance, 0)
-        certain = len(ways) > 1 and any(way.kind == "proba" for way in ways)
+        certain = len(transitions) > 1 and any(
+            transition.kind == "proba" for transition in transitions
+        )
         return Hazards(
             group,
-            kit.blocks.block({**rates, "chance": chance}, inside),
+            ctx.blocks.block({**rates, "chance": chance}, inside),
             tuple(zip(exits, rates, parts_of_rest(list(rates)), strict=True)),
             certain,
             "person" if personal else "cohort" if by_cohort else "group",
@@ -178,26 +197,26 @@ class _TurnMaker:
         )
 
     def _exposed(self, total: Expr) -> Test | None:
-        total = self.kit.reader.expand(unchecked(total))
+        total = self.ctx.reader.expand(unchecked(total))
         near = sorted(total.atoms(Nearby), key=str)
         if not near or total.xreplace(dict.fromkeys(near, sp.S.Zero)) != 0:
             return None
-        return self.kit.blocks.test(Less(0, sp.Add(*near)), PERSON)
+        return self.ctx.blocks.test(Less(0, sp.Add(*near)), PERSON)
 
     def _births(self, production: Production) -> Births:
-        kit = self.kit
-        group, scope = flows.parents(kit, self.machine, production)
+        ctx = self.ctx
+        group, scope = flows.parents(ctx, self.machine, production)
         read = expressions(
             (production.rate, production.when, production.count, production.newcomer)
         )
-        traits = kit.reader.leaves(*read)
-        personal = group is not None and kit.personal(
+        traits = ctx.reader.leaves(*read)
+        personal = group is not None and ctx.personal(
             production.rate, production.when, *(leaf for leaf in traits if leaf.is_Symbol)
         )
         inside = self._inside(group, scope, personal)
-        newcomers = self.holder.newcomers(
+        newcomers = self.backend.newcomers(
             production.newcomer, production.count, production.name, production.at, inside
         )
-        rate = kit.blocks.block({"rate": flows.production_rate(kit, production)}, inside)
+        rate = ctx.blocks.block({"rate": flows.production_rate(ctx, production)}, inside)
         sampler = "whole" if production.steady else "arrivals"
         return Births(flows.production_cite(production), group, rate, newcomers, personal, sampler)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import modelc
-from modelc.compiler.lower.kit import Kit
+from modelc.compiler.lower.context import LoweringContext
 from modelc.compiler.methods.registry import find_method
 from modelc.compiler.pipeline import generate, load_model
 from modelc.models import library
@@ -47,7 +47,7 @@ class WithoutQuotations(ast.NodeTransformer):
 @pytest.fixture
 def one_site(monkeypatch):
     """Sites are the places that messages point at. How many there are depends on the layout."""
-    monkeypatch.setattr(Kit, "site", lambda kit, label, at, *reads: 0)
+    monkeypatch.setattr(LoweringContext, "site", lambda ctx, label, at, *reads: 0)
 
 
 def module(path):

@@ -17,7 +17,7 @@ from scipy.stats import norm
 import modelc
 from modelc.cli import cli
 from modelc.compiler.methods.registry import find_method
-from modelc.compiler.methods.support import vet
+from modelc.compiler.methods.support import check_support
 from modelc.compiler.passes.prune import prune
 from modelc.compiler.resolve import resolve
 from modelc.runtimes.engine.script import ModelWarning
@@ -151,7 +151,7 @@ def test_only_individual_variables_keep_a_paradigm_from_a_file(sample, name):
     assert model.paradigm == KINDS[name.partition("_")[0]]
     for paradigm in (*KINDS.values(), "ode"):
         try:
-            vet(model, find_method(paradigm))
+            check_support(model, find_method(paradigm))
             found.append(paradigm)
         except modelc.SpecError:
             continue

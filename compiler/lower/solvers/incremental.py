@@ -3,21 +3,21 @@
 from modelc.compiler.ir.reads import Stage
 from modelc.compiler.ir.switches import dynamics
 from modelc.compiler.ir.symbols import AtMost, Builtin, Equal, Expr, Less, Measured, Place, SumOver
+from modelc.compiler.ir.transitions import movement_transitions, transitions_of
 from modelc.compiler.ir.walk import expressions
-from modelc.compiler.ir.ways import travel_ways, ways_of
-from modelc.compiler.lower.kit import Kit
+from modelc.compiler.lower.context import LoweringContext
 from modelc.compiler.lower.plan import Plan
-from modelc.compiler.lower.solvers.continuous import Continuous, Stretches
+from modelc.compiler.lower.solvers.continuous import Continuous, Intervals
 
 
-def alarms_for_focus(base: Continuous) -> list[Expr] | None:
+def global_conditions(base: Continuous) -> list[Expr] | None:
     """The tests whose change concerns every place, or None if any event may concern them all.
 
     Rates read counts over many places through ranges. What acts at once may only compare them.
     """
-    kit = base.kit
-    model, reader = kit.model, kit.reader
-    if not model.levels or kit.method.family == "tau":
+    ctx = base.ctx
+    model, reader = ctx.model, ctx.reader
+    if not model.levels or ctx.method.family == "tau":
         return None
     steering = dynamics(model)
     pools = [
@@ -27,57 +27,59 @@ def alarms_for_focus(base: Continuous) -> list[Expr] | None:
     if (
         # Only whole numbers can be updated by differences with no error that builds up.
         any(each.kind != "count" and reader.stage(each.value) > Stage.SITE for each in pools)
-        or any(_levels_read(kit, each.value) for each in pools)
-        or any(kit.lexicon.is_level(each.args[1].name) and each.has(Measured) for each in sums)
+        or any(_levels_read(ctx, each.value) for each in pools)
+        or any(ctx.symbols.is_level(each.args[1].name) and each.has(Measured) for each in sums)
     ):
         return None
     at_once = [event.when for event in model.events if not event.times]
-    for way in (way for machine in model.machines for way in ways_of(machine)):
-        gate = way.when if way.kind == "after" else base.gate(way)
+    for transition in (
+        transition for machine in model.machines for transition in transitions_of(machine)
+    ):
+        gate = transition.when if transition.kind == "after" else base.gate(transition)
         at_once += [] if gate is None else [gate]
-    alarms = [found for each in at_once for found in _pooled_parts(kit, reader.expand(each))]
-    return list(dict.fromkeys(alarms)) if all(_is_even(kit, each) for each in alarms) else None
+    alarms = [found for each in at_once for found in _pooled_parts(ctx, reader.expand(each))]
+    return list(dict.fromkeys(alarms)) if all(_is_even(ctx, each) for each in alarms) else None
 
 
-def stay_apart(kit: Kit, plan: Plan, stretches: Stretches) -> bool:
+def places_are_independent(ctx: LoweringContext, plan: Plan, intervals: Intervals) -> bool:
     """Whether, within a stretch, nothing in one place matters to another, or to the whole run."""
-    model = kit.model
+    model = ctx.model
     return plan.focused and not (
-        travel_ways(model)
+        movement_transitions(model)
         or any(
-            model.measures[name].over for name in kit.reader.measures(expressions(model.machines))
+            model.measures[name].over for name in ctx.reader.measures(expressions(model.machines))
         )
         or plan.people
         or plan.watch.update
         or plan.watch.stop
-        or stretches.instants
+        or intervals.instants
         or not all(event.scheduled for event in plan.events)
     )
 
 
-def _levels_read(kit: Kit, expr: Expr) -> set[str | None]:
-    read = (leaf for leaf in kit.reader.leaves(expr) if isinstance(leaf, Measured))
-    return {kit.model.measures[leaf.name].over for leaf in read} - {None}
+def _levels_read(ctx: LoweringContext, expr: Expr) -> set[str | None]:
+    read = (leaf for leaf in ctx.reader.leaves(expr) if isinstance(leaf, Measured))
+    return {ctx.model.measures[leaf.name].over for leaf in read} - {None}
 
 
-def _pooled_parts(kit: Kit, expr: Expr) -> list[Expr]:
-    if not _levels_read(kit, expr):
+def _pooled_parts(ctx: LoweringContext, expr: Expr) -> list[Expr]:
+    if not _levels_read(ctx, expr):
         return []
     if isinstance(expr, Less | AtMost | Equal) or not expr.args:
         return [expr]
-    return [found for part in expr.args for found in _pooled_parts(kit, part)]
+    return [found for part in expr.args for found in _pooled_parts(ctx, part)]
 
 
-def _is_even(kit: Kit, test: Expr) -> bool:
+def _is_even(ctx: LoweringContext, test: Expr) -> bool:
     """A comparison that comes out alike throughout a place, so that any part of it can tell."""
-    levels = _levels_read(kit, test)
+    levels = _levels_read(ctx, test)
     return (
         isinstance(test, Less | AtMost | Equal)
         and len(levels) == 1
         and all(
             isinstance(leaf, Builtin)
             or (isinstance(leaf, Place) and leaf.name in levels)
-            or (isinstance(leaf, Measured) and kit.model.measures[leaf.name].over)
-            for leaf in kit.reader.leaves(test)
+            or (isinstance(leaf, Measured) and ctx.model.measures[leaf.name].over)
+            for leaf in ctx.reader.leaves(test)
         )
     )

@@ -21,11 +21,11 @@ from modelc.compiler.ir.symbols import (
     Word,
 )
 from modelc.compiler.ir.terms import Checked, Local
+from modelc.compiler.ir.transitions import TransitionGroup
 from modelc.compiler.ir.walk import expressions
-from modelc.compiler.ir.ways import Way
 from modelc.compiler.lower.blocks import PERSON, Blocks, Scope
-from modelc.compiler.lower.lexicon import Lexicon
 from modelc.compiler.lower.plan import Group, Statement
+from modelc.compiler.lower.symbol_table import SymbolTable
 from modelc.compiler.methods.registry import Method
 from modelc.compiler.methods.support import changeable
 from modelc.runtimes.base.program import Site
@@ -36,17 +36,17 @@ def cite(at: Position, text: str) -> str:
     return f"{PurePath(at.file).name}:{at.line}  {text}"
 
 
-def cite_way(way: Way) -> str:
-    return cite(way.at, f"{way.title}, {way.text}")
+def cite_transition(transition: TransitionGroup) -> str:
+    return cite(transition.at, f"{transition.title}, {transition.text}")
 
 
-class Kit:
+class LoweringContext:
     def __init__(self, model: Model, method: Method) -> None:
         self.model, self.method = model, method
         self.shape = tuple(len(machine.states) for machine in model.machines)
         self.reader = Reader(model)
-        self.lexicon = Lexicon(model, self.reader, method.stepped)
-        self.blocks = Blocks(self.reader, self.lexicon)
+        self.symbols = SymbolTable(model, self.reader, method.stepped)
+        self.blocks = Blocks(self.reader, self.symbols)
         self.sites: dict[Site, int] = {}
         self.site_reads: dict[int, list[Expr]] = {}
         self.ranged: set[str] = set()  # the pools over whose ranges rates are bounded
@@ -54,13 +54,13 @@ class Kit:
         counted = self.reader.leaves(*expressions(replace(model, parameters={})))
         self.tallies = sorted({leaf.name for leaf in counted if isinstance(leaf, Total | Crossed)})
 
-    def deals(self, initial: Initial) -> bool:
+    def draws_states(self, initial: Initial) -> bool:
         """Whether these first individuals draw their states. A method of means takes the shares."""
         return initial.random and self.method.draws != "MEAN"
 
     def tally(self, name: str | None) -> str | None:
         """Crossings are counted only where something reads them."""
-        return self.lexicon.tally(name) if name is not None and name in self.tallies else None
+        return self.symbols.tally(name) if name is not None and name in self.tallies else None
 
     def site(self, label: str, at: Position, *reads: Expr) -> int:
         site = self.sites.setdefault(Site(label, at.file, at.line, at.column), len(self.sites))
@@ -83,17 +83,20 @@ class Kit:
             return self.checked(If(when, value, 0), fault, label, at)
         return If(when, self.checked(value, fault, label, at), 0)
 
-    def hazard(self, way: Way) -> Expr:
+    def hazard(self, transition: TransitionGroup) -> Expr:
         """Of a `rate` or a `proba`. It is infinite for a proba of 1."""
-        fault, label = f"BAD_{way.kind.upper()}", f"the {way.kind} of {way.title}"
-        value = self.provided(way.when, way.value, fault, label, way.at)
-        if way.kind == "rate":
+        fault, label = (
+            f"BAD_{transition.kind.upper()}",
+            f"the {transition.kind} of {transition.title}",
+        )
+        value = self.provided(transition.when, transition.value, fault, label, transition.at)
+        if transition.kind == "rate":
             return value
-        return If(way.when, sp.oo, 0) if way.value == 1 else -sp.log(1 - value)
+        return If(transition.when, sp.oo, 0) if transition.value == 1 else -sp.log(1 - value)
 
-    def rate_name(self, way: Way) -> str:
-        text = f"{way.name} rate" if way.name else way.arrow.replace("→", "to")
-        return self.lexicon.names.of((way, "rate"), text)
+    def rate_name(self, transition: TransitionGroup) -> str:
+        text = f"{transition.name} rate" if transition.name else transition.arrow.replace("→", "to")
+        return self.symbols.names.of((transition, "rate"), text)
 
     def shares(self, shares: Sequence[Expr], title: str, at: Position) -> list[Expr]:
         """Checked shares. The first also carries the check that they add up to 1."""
@@ -110,7 +113,7 @@ class Kit:
 
         Loops over counts leave out the states in which `when` never holds.
         """
-        states, lexicon = tuple(states), self.lexicon
+        states, symbols = tuple(states), self.symbols
         fixed: dict[Expr, Expr] = {}
         axes, when = [], self.reader.expand(when)
         for each in self.model.machines:
@@ -122,11 +125,11 @@ class Kit:
             if len(living) == 1:
                 fixed[Own(each.name)] = sp.Integer(living[0])
             else:
-                axes.append(lexicon.axis(each, living))
+                axes.append(symbols.axis(each, living))
         inside = In(Own(machine.name), *states) if machine else TRUE
         test = self.blocks.test(inside, PERSON) if self.method.individuals else None
         label = machine.states[states[0]].name if machine else ""
-        return Group(tuple(axes), lexicon.cell(fixed), test), Scope(fixed, label=label)
+        return Group(tuple(axes), symbols.cell(fixed), test), Scope(fixed, label=label)
 
     def settled(self) -> list[Machine]:
         """The machines in which nobody's state changes."""
@@ -138,7 +141,7 @@ class Kit:
         index = ""
         for machine in self.settled():
             own = Own(machine.name)
-            state = self.lexicon.index(machine.name, scope.fixed.get(own, own))
+            state = self.symbols.index(machine.name, scope.fixed.get(own, own))
             index = f"({index}) * {len(machine.states)} + {state}" if index else state
         return index or "0"
 

@@ -16,13 +16,13 @@ from modelc.compiler.ir.model import (
 from modelc.compiler.ir.switches import open_series
 from modelc.compiler.ir.symbols import Measured
 from modelc.compiler.ir.walk import expressions, parts
-from modelc.compiler.lower.census import cell_count, fold_columns, lower_census, lower_row
+from modelc.compiler.lower.aggregates import cell_count, fold_columns, lower_aggregates, lower_row
+from modelc.compiler.lower.context import LoweringContext
 from modelc.compiler.lower.description import describe_program, describe_set_up
-from modelc.compiler.lower.kit import Kit
 from modelc.compiler.lower.plan import Group, Plan
 from modelc.compiler.lower.population.contacts import declare_contacts
 from modelc.compiler.lower.population.events import lower_events
-from modelc.compiler.lower.population.flows import Holder, declare_timers
+from modelc.compiler.lower.population.flows import PopulationBackend, declare_timers
 from modelc.compiler.lower.population.travel import lower_travel
 from modelc.compiler.lower.set_up import lower_set_up
 from modelc.compiler.lower.watch import lower_watch
@@ -70,16 +70,20 @@ def _with_everyone(model: Model) -> tuple[Model, str]:
 
 
 def assemble(
-    kit: Kit, holder: Holder, kernel: object, needs: Needs, approximations: Sequence[Diagnostic]
+    ctx: LoweringContext,
+    backend: PopulationBackend,
+    kernel: object,
+    needs: Needs,
+    approximations: Sequence[Diagnostic],
 ) -> Plan:
-    model, method, lexicon = kit.model, kit.method, kit.lexicon
-    clocks = declare_timers(kit) or needs.book
-    declare_contacts(kit)
+    model, method, symbols = ctx.model, ctx.method, ctx.symbols
+    clocks = declare_timers(ctx) or needs.book
+    declare_contacts(ctx)
     if method.traced:
         needs.now |= {"logged": ("i8",), "serial": ("i8",)}
         needs.parts.add("log")
-    events, watch = lower_events(kit, holder), lower_watch(kit)
-    if travel := lower_travel(kit, holder):
+    events, watch = lower_events(ctx, backend), lower_watch(ctx)
+    if travel := lower_travel(ctx, backend):
         needs.now["departure"] = ("i8",)
         needs.parts |= {"groups"} if travel.dated and method.individuals else set()
     grows = any(
@@ -89,41 +93,43 @@ def assemble(
     everyone = [Measured(_with_everyone(model)[1])] if grows and not method.individuals else []
     # Individuals' actions are lowered last, since they list the fields that all else has used.
     acting = expressions((model.machines, model.variables, model.initial, model.contacts))
-    live = kit.reader.measures([*kit.blocks.lowered, *acting, *everyone])
-    census = lower_census(kit, live)
-    columns, row, row_loops = lower_row(kit)
-    for_row = kit.reader.measures(column.value for column in model.columns)
-    row_census = lower_census(kit, [name for name in for_row if name not in live])
-    people = holder.people(needs.flagged)
-    set_up = lower_set_up(kit)
+    live = ctx.reader.measures([*ctx.blocks.lowered, *acting, *everyone])
+    aggregates = lower_aggregates(ctx, live)
+    columns, row, row_loops = lower_row(ctx)
+    for_row = ctx.reader.measures(column.value for column in model.columns)
+    row_aggregates = lower_aggregates(ctx, [name for name in for_row if name not in live])
+    people = backend.people(needs.flagged)
+    set_up = lower_set_up(ctx)
 
     here: dict[str, tuple[Any, ...]] = {
         "index": ("i8",),
         "row": ("i8",),
-        "count": ("f8", kit.shape),
+        "count": ("f8", ctx.shape),
         **needs.here,
     }
     if people is None:
-        here["arrived"] = ("f8", kit.shape)
-    elif census.surveys or row_census.surveys or events or needs.flagged:
+        here["arrived"] = ("f8", ctx.shape)
+    elif aggregates.surveys or row_aggregates.surveys or events or needs.flagged:
         here |= dict.fromkeys(("wanted", "eligible", "size"), ("f8",))
-    if kit.tallies:
-        here |= dict.fromkeys(("total", "reported"), ("f8", (len(kit.tallies),)))
+    if ctx.tallies:
+        here |= dict.fromkeys(("total", "reported"), ("f8", (len(ctx.tallies),)))
     if events:
         here["due"] = ("i8",)
-    if any(gauge.kind == "quantile" for gauge in (*census.surveys, *row_census.surveys)):
+    if any(
+        aggregate.kind == "quantile" for aggregate in (*aggregates.surveys, *row_aggregates.surveys)
+    ):
         needs.parts.add("sample")
-    records = {"p": lexicon.p, "here": here | lexicon.here, "now": needs.now | lexicon.now}
+    records = {"p": symbols.p, "here": here | symbols.here, "now": needs.now | symbols.now}
 
     measures = [*dict.fromkeys([*live, *for_row])]
-    blueprint = describe_set_up(kit, set_up, approximations, measures) | {
+    blueprint = describe_set_up(ctx, set_up, approximations, measures) | {
         "columns": list(columns),
         "grows": grows,
         "clocks": ("cohorts" if method.stepped else "stages") if clocks else None,
         "parts": tuple(sorted(needs.parts)),
         "kin": travel.kin if travel else 0,
     }
-    axes = tuple(lexicon.axis(each, tuple(range(len(each.states)))) for each in model.machines)
+    axes = tuple(symbols.axis(each, tuple(range(len(each.states)))) for each in model.machines)
     flat = axes[0].name
     for axis in axes[1:]:
         flat = f"{flat if flat.isidentifier() else f'({flat})'} * {len(axis.states)} + {axis.name}"
@@ -132,32 +138,32 @@ def assemble(
         template=needs.template,
         title=f"{model.name}: {model.desc}" if model.desc else model.name,
         machines=tuple(
-            (each.name, tuple(lexicon.state(each.name, n) for n in range(len(each.states))))
+            (each.name, tuple(symbols.state(each.name, n) for n in range(len(each.states))))
             for each in model.machines
         ),
-        everyone=Group(axes, lexicon.cell({}), None),
+        everyone=Group(axes, symbols.cell({}), None),
         flat_cell=flat,
-        tallies=tuple(map(lexicon.tally, kit.tallies)),
+        tallies=tuple(map(symbols.tally, ctx.tallies)),
         records={
             record: tuple((name, *kind) for name, kind in fields.items())
             for record, fields in records.items()
         },
-        census=census,
-        row_census=row_census,
+        aggregates=aggregates,
+        row_aggregates=row_aggregates,
         row=row,
         row_loops=row_loops,
         watch=watch,
         events=events,
         people=people,
-        levels=tuple(lexicon.level(level.name) for level in model.levels),
+        levels=tuple(symbols.level(level.name) for level in model.levels),
         focused=needs.focused,
         travel=travel,
         clocks=clocks,
-        dealt=any(map(kit.deals, model.initial)),
-        population=lexicon.measure(everyone[0].name) if everyone else None,
+        random_start=any(map(ctx.draws_states, model.initial)),
+        population=symbols.measure(everyone[0].name) if everyone else None,
         set_up=set_up,
         tables=bool(model.tables),
         blueprint=blueprint,
-        program=describe_program(kit, needs.lanes),
+        program=describe_program(ctx, needs.lanes),
         kernel=kernel,
     )

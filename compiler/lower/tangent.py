@@ -4,7 +4,7 @@ import sympy as sp
 
 from modelc.compiler.ir import symbols as s
 from modelc.compiler.ir.symbols import Expr
-from modelc.compiler.ir.terms import Bend, Slope
+from modelc.compiler.ir.terms import FirstDerivative, SecondDerivative
 
 
 def tangent(expr: Expr, pace: Expr = sp.S.Zero) -> Expr:
@@ -16,17 +16,17 @@ def tangent(expr: Expr, pace: Expr = sp.S.Zero) -> Expr:
     def along(part: Expr) -> Expr:
         return tangent(part, pace)
 
-    if not expr.has(s.Measured, Slope, *([s.TIME] if pace else [])):
+    if not expr.has(s.Measured, FirstDerivative, *([s.TIME] if pace else [])):
         return sp.S.Zero
     args = expr.args
     match expr:
         case s.Measured():
-            return Slope(expr.name)
-        case Slope():
-            return Bend(expr.name)
+            return FirstDerivative(expr.name)
+        case FirstDerivative():
+            return SecondDerivative(expr.name)
         case s.Builtin():
             return pace
-        case s.Lookup() if not isinstance(args[0], s.Measured | Slope):
+        case s.Lookup() if not isinstance(args[0], s.Measured | FirstDerivative):
             return sp.S.Zero
         case s.Lookup():
             return s.Lookup(along(args[0]), *args[1:])

@@ -15,7 +15,7 @@ from modelc.spec.diagnostics import Position
 
 
 @dataclass(frozen=True)
-class Way:
+class TransitionGroup:
     machine: Machine
     sources: tuple[int, ...]
     targets: tuple[tuple[Expr, Expr], ...]  # each state, which may count from `Own`, and its share
@@ -42,26 +42,28 @@ class Way:
         return self.kind == "after" and bool(self.when != TRUE)
 
 
-def ways_of(machine: Machine) -> list[Way]:
+def transitions_of(machine: Machine) -> list[TransitionGroup]:
     def pattern(transition: Transition) -> Transition:
         first = transition.sources[0]
         to = tuple(replace(branch, state=branch.state - first) for branch in transition.to)
         return replace(transition, sources=(len(transition.sources),), to=to)
 
-    ways = []
+    transitions = []
     for shape, group in groupby(machine.transitions, pattern):
         alike = list(group)
         if len(alike) > 1 and shape.sources == (1,) and len(set(alike)) == len(alike):
             targets = tuple((Own(machine.name) + to.state, to.share) for to in shape.to)
-            ways.append(_way(machine, alike, targets))
+            transitions.append(_transition(machine, alike, targets))
         else:
             for each in alike:
                 targets = tuple((TRUE * to.state, to.share) for to in each.to)
-                ways.append(_way(machine, [each], targets))
-    return ways
+                transitions.append(_transition(machine, [each], targets))
+    return transitions
 
 
-def _way(machine: Machine, alike: list[Transition], targets: tuple[tuple[Expr, Expr], ...]) -> Way:
+def _transition(
+    machine: Machine, alike: list[Transition], targets: tuple[tuple[Expr, Expr], ...]
+) -> TransitionGroup:
     def listed(states: list[int]) -> str:
         names = [machine.states[state].name for state in dict.fromkeys(states)]
         return ", ".join(names if len(names) < 6 else [names[0], "…", names[-1]])
@@ -70,7 +72,7 @@ def _way(machine: Machine, alike: list[Transition], targets: tuple[tuple[Expr, E
     sources = [state for each in alike for state in each.sources]
     arrow = f"{listed(sources)} → {listed([to.state for each in alike for to in each.to])}"
     law = first.value if isinstance(first.value, Law) else None
-    return Way(
+    return TransitionGroup(
         machine,
         tuple(sources),
         targets,
@@ -90,10 +92,10 @@ def routes_of(model: Model) -> list[Movement]:
     return [each for each in model.movements if isinstance(each, Movement)]
 
 
-def travel_way(model: Model, route: int) -> Way:
+def movement_transition(model: Model, route: int) -> TransitionGroup:
     """A movement, as a way out of every living state of the first machine."""
     movement, machine = routes_of(model)[route], model.machines[0]
-    return Way(
+    return TransitionGroup(
         machine=machine,
         sources=machine.living,
         targets=(),
@@ -110,31 +112,39 @@ def travel_way(model: Model, route: int) -> Way:
     )
 
 
-def travel_ways(model: Model) -> list[Way]:
+def movement_transitions(model: Model) -> list[TransitionGroup]:
     """The movements that compete as hazards."""
-    ways = (travel_way(model, route) for route in range(len(routes_of(model))))
-    return [way for way in ways if way.kind != "share"]
+    transitions = (movement_transition(model, route) for route in range(len(routes_of(model))))
+    return [transition for transition in transitions if transition.kind != "share"]
 
 
-def by_source(machine: Machine, ways: list[Way]) -> list[tuple[tuple[int, ...], list[Way]]]:
+def by_source(
+    machine: Machine, transitions: list[TransitionGroup]
+) -> list[tuple[tuple[int, ...], list[TransitionGroup]]]:
     """States with the ways out of them. Three or more states with the same ways go together."""
-    found: list[tuple[tuple[int, ...], list[Way]]] = []
-    for exits, group in groupby(machine.living, lambda s: [w for w in ways if s in w.sources]):
+    found: list[tuple[tuple[int, ...], list[TransitionGroup]]] = []
+    for exits, group in groupby(
+        machine.living, lambda s: [w for w in transitions if s in w.sources]
+    ):
         states = tuple(group)
         if exits:
             found += [(states, exits)] if len(states) > 2 else [((s,), exits) for s in states]
     return found
 
 
-def certainty(way: Way, reader: Reader, certain: bool, ode: bool) -> Expr | None:
+def certainty(transition: TransitionGroup, reader: Reader, certain: bool, ode: bool) -> Expr | None:
     """In continuous time, the condition under which a `proba` takes everyone at once, if it can."""
-    if way.kind != "proba" or way.route is not None or (way.value.is_number and way.value != 1):
+    if (
+        transition.kind != "proba"
+        or transition.route is not None
+        or (transition.value.is_number and transition.value != 1)
+    ):
         return None
-    if way.value != 1:
-        if reader.reads_only(Own, way.value) and not certain:
+    if transition.value != 1:
+        if reader.reads_only(Own, transition.value) and not certain:
             return None
         # A probability that glides up to 1 has no moment at which it gets there.
-        gliding = (TimeInState, Measured) if ode else TimeInState
-        if TIME in reader.leaves(way.value) or reader.reads(gliding, way.value):
+        varying = (TimeInState, Measured) if ode else TimeInState
+        if TIME in reader.leaves(transition.value) or reader.reads(varying, transition.value):
             return None
-    return And(way.when, AtMost(1, way.value))
+    return And(transition.when, AtMost(1, transition.value))

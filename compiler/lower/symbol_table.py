@@ -28,7 +28,7 @@ from modelc.compiler.ir.symbols import (
     Total,
     Tracked,
 )
-from modelc.compiler.ir.terms import Bend, Local, Open, Slope, Table
+from modelc.compiler.ir.terms import FirstDerivative, Local, Open, SecondDerivative, Table
 from modelc.compiler.ir.walk import rebuilt
 from modelc.compiler.lower.plan import Axis
 
@@ -60,7 +60,7 @@ _WHO = (
 )
 
 
-class Lexicon:
+class SymbolTable:
     def __init__(self, model: Model, reader: Reader, stepped: bool) -> None:
         self.model, self.reader, self.stepped = model, reader, stepped
         self.names = Names()
@@ -205,14 +205,14 @@ class Lexicon:
             case Builtin():
                 return Local("p.step" if symbol == STEP else f"now.{name}")
             case Measured():
-                holder = "sums" if self.model.measures[name].over else "here"
-                return Local(f"{holder}.{self.measure(name)}")
-            case Slope():
-                holder = "world.slopes" if self.model.measures[name].over else "probe"
-                return Local(f"{holder}.{self.measure(name)}")
-            case Bend():
-                holder = "world.bends" if self.model.measures[name].over else "bender"
-                return Local(f"{holder}.{self.measure(name)}")
+                backend = "sums" if self.model.measures[name].over else "here"
+                return Local(f"{backend}.{self.measure(name)}")
+            case FirstDerivative():
+                backend = "world.slopes" if self.model.measures[name].over else "probe"
+                return Local(f"{backend}.{self.measure(name)}")
+            case SecondDerivative():
+                backend = "world.bends" if self.model.measures[name].over else "bender"
+                return Local(f"{backend}.{self.measure(name)}")
             case Place():
                 return Local(self.where(name))
             case Open():
@@ -222,8 +222,12 @@ class Lexicon:
             case Nearby():
                 near = Local(f"graph.near[{person}.node, {self.nearby(name)}]")
                 lattice = self.model.contacts
-                on_the_way = isinstance(lattice, Lattice) and lattice.roams_unevenly
-                return near + Local(f"{person}.met[{self.nearby(name)}]") if on_the_way else near
+                on_the_transition = isinstance(lattice, Lattice) and lattice.roams_unevenly
+                return (
+                    near + Local(f"{person}.met[{self.nearby(name)}]")
+                    if on_the_transition
+                    else near
+                )
             case Carried():
                 return Local(f"{person}.{self.trait(symbol, name)}")
             case TimeInState():

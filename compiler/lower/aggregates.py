@@ -12,9 +12,9 @@ from modelc.compiler.ir.reads import Stage
 from modelc.compiler.ir.symbols import FALSE, Expr, Lookup, Measured, Own
 from modelc.compiler.ir.terms import Local
 from modelc.compiler.lower.blocks import ANYWHERE, PERSON
-from modelc.compiler.lower.kit import Kit
-from modelc.compiler.lower.plan import Axis, Block, Census, Gauge, Pool
-from modelc.compiler.lower.solvers.tangent import tangent
+from modelc.compiler.lower.context import LoweringContext
+from modelc.compiler.lower.plan import Aggregate, AggregatePlan, Axis, Block, Pool
+from modelc.compiler.lower.tangent import tangent
 from modelc.compiler.lower.watch import READING
 from modelc.compiler.passes.pools import is_whole
 from modelc.compiler.passes.totals import adds_up
@@ -51,39 +51,39 @@ def fold_columns(model: Model) -> Model:
     return model
 
 
-def lower_census(kit: Kit, names: Sequence[str]) -> Census:
+def lower_aggregates(ctx: LoweringContext, names: Sequence[str]) -> AggregatePlan:
     """`names` lists each measure after those that it reads."""
-    reader, few = kit.reader, cell_count(kit.model) <= _FEW
+    reader, few = ctx.reader, cell_count(ctx.model) <= _FEW
     sums: dict[str, Expr] = {}
-    passes: dict[int, list[Gauge]] = {}
+    passes: dict[int, list[Aggregate]] = {}
     depths: dict[str, int] = {}
     pools: dict[int, list[Pool]] = {}
     tiers: dict[str, int] = {}
     surveys = []
     for name in names:
-        measure, field = kit.model.measures[name], kit.lexicon.measure(name)
+        measure, field = ctx.model.measures[name], ctx.symbols.measure(name)
         if measure.over:
             earlier = (tiers.get(each, -1) for each in reader.measures([measure.value]))
             tiers[name] = 1 + max(earlier, default=-1)
-            pools.setdefault(tiers[name], []).append(_pool(kit, measure))
-        elif _is_personal(kit, measure):
-            surveys.append(_gauge(kit, measure, personal=True))
+            pools.setdefault(tiers[name], []).append(_pool(ctx, measure))
+        elif _is_personal(ctx, measure):
+            surveys.append(_aggregate(ctx, measure, personal=True))
         elif (
             few
             and not measure.by
             and reader.reads_only(Own, measure.condition)
-            and _decided(kit, measure)
+            and _decided(ctx, measure)
         ):
-            inside = (each for each in cells(kit.model) if holds_in(kit, measure, each))
-            counts = (Local(f"here.count[{kit.lexicon.cell(each)}]") for each in inside)
+            inside = (each for each in cells(ctx.model) if holds_in(ctx, measure, each))
+            counts = (Local(f"here.count[{ctx.symbols.cell(each)}]") for each in inside)
             sums[f"here.{field}"] = sp.Add(*counts)
         else:
             earlier = (depths.get(each, -1) for each in reader.measures([measure.condition]))
             depths[name] = 1 + max(earlier, default=-1)
-            passes.setdefault(depths[name], []).append(_gauge(kit, measure, personal=False))
+            passes.setdefault(depths[name], []).append(_aggregate(ctx, measure, personal=False))
     ordered = tuple(tuple(passes[depth]) for depth in sorted(passes))
-    return Census(
-        kit.blocks.block(sums),
+    return AggregatePlan(
+        ctx.blocks.block(sums),
         ordered,
         tuple(surveys),
         tuple(tuple(pools[tier]) for tier in sorted(pools)),
@@ -91,64 +91,66 @@ def lower_census(kit: Kit, names: Sequence[str]) -> Census:
     )
 
 
-def _pool(kit: Kit, measure: Measure) -> Pool:
-    lexicon, level = kit.lexicon, str(measure.over)
-    machines = [kit.model.machine(measure.by)] if measure.by else []
-    axes = tuple(lexicon.axis(each, tuple(range(len(each.states)))) for each in machines)
-    field, lengths = lexicon.measure(measure.name), (len(axis.states) for axis in axes)
-    part = lexicon.place_field(f"part of {field}", (field, "part"), *lengths)
-    slope = tangent(kit.reader.expand(measure.value)) if measure.kind in ("count", "sum") else FALSE
-    slopes = [slope, tangent(slope)] if kit.method.order == 3 else [slope]
+def _pool(ctx: LoweringContext, measure: Measure) -> Pool:
+    symbols, level = ctx.symbols, str(measure.over)
+    machines = [ctx.model.machine(measure.by)] if measure.by else []
+    axes = tuple(symbols.axis(each, tuple(range(len(each.states)))) for each in machines)
+    field, lengths = symbols.measure(measure.name), (len(axis.states) for axis in axes)
+    part = symbols.place_field(f"part of {field}", (field, "part"), *lengths)
+    slope = tangent(ctx.reader.expand(measure.value)) if measure.kind in ("count", "sum") else FALSE
+    slopes = [slope, tangent(slope)] if ctx.method.order == 3 else [slope]
     return Pool(
         field,
         measure.kind,
-        lexicon.level(level) if lexicon.is_level(level) else None,
+        symbols.level(level) if symbols.is_level(level) else None,
         axes,
-        ", ".join([lexicon.where(level), *(axis.name for axis in axes)]),
-        kit.blocks.block({"value": measure.value}),
+        ", ".join([symbols.where(level), *(axis.name for axis in axes)]),
+        ctx.blocks.block({"value": measure.value}),
         part + "".join(f"[{axis.name}]" for axis in axes),
-        tuple(kit.blocks.block({"value": each}) for each in slopes if kit.method.family == "ode"),
-        measure.name in kit.ranged,
+        tuple(ctx.blocks.block({"value": each}) for each in slopes if ctx.method.family == "ode"),
+        measure.name in ctx.ranged,
     )
 
 
-def holds_in(kit: Kit, measure: Measure, cell: dict[Expr, Expr]) -> Expr:
-    return kit.reader.expand(measure.condition).xreplace(cell)
+def holds_in(ctx: LoweringContext, measure: Measure, cell: dict[Expr, Expr]) -> Expr:
+    return ctx.reader.expand(measure.condition).xreplace(cell)
 
 
-def _decided(kit: Kit, measure: Measure) -> bool:
-    return all(holds_in(kit, measure, each).is_Number for each in cells(kit.model))
+def _decided(ctx: LoweringContext, measure: Measure) -> bool:
+    return all(holds_in(ctx, measure, each).is_Number for each in cells(ctx.model))
 
 
-def _is_personal(kit: Kit, measure: Measure) -> bool:
-    read = (kit.model.measures[name] for name in kit.reader.measures([measure.condition]))
+def _is_personal(ctx: LoweringContext, measure: Measure) -> bool:
+    read = (ctx.model.measures[name] for name in ctx.reader.measures([measure.condition]))
     return (
         measure.kind != "count"
-        or kit.reader.stage(measure.condition) > Stage.GROUP
-        or any(_is_personal(kit, each) for each in read)
+        or ctx.reader.stage(measure.condition) > Stage.GROUP
+        or any(_is_personal(ctx, each) for each in read)
     )
 
 
-def _gauge(kit: Kit, measure: Measure, personal: bool) -> Gauge:
+def _aggregate(ctx: LoweringContext, measure: Measure, personal: bool) -> Aggregate:
     scope = PERSON if personal else ANYWHERE
-    return Gauge(
-        kit.lexicon.measure(measure.name),
+    return Aggregate(
+        ctx.symbols.measure(measure.name),
         measure.kind,
-        kit.blocks.test(measure.condition, scope),
-        kit.blocks.block({"value": measure.value}, scope) if personal else (),
-        kit.lexicon.own(measure.by, scope.person) if measure.by else "",
-        len(kit.model.machine(measure.by).states) if measure.by else 0,
+        ctx.blocks.test(measure.condition, scope),
+        ctx.blocks.block({"value": measure.value}, scope) if personal else (),
+        ctx.symbols.own(measure.by, scope.person) if measure.by else "",
+        len(ctx.model.machine(measure.by).states) if measure.by else 0,
         measure.share,
     )
 
 
-def lower_row(kit: Kit) -> tuple[tuple[Column, ...], Block, tuple[tuple[Axis, Block], ...]]:
+def lower_row(
+    ctx: LoweringContext,
+) -> tuple[tuple[Column, ...], Block, tuple[tuple[Axis, Block], ...]]:
     """The columns, the code that fills most of them, and the loops that fill the rest."""
-    columns = tuple(_column(kit, output) for output in kit.model.columns)
+    columns = tuple(_column(ctx, output) for output in ctx.model.columns)
     serials = {True: itertools.count(), False: itertools.count()}
     placed = [
         ("counts" if column.whole else "values", next(serials[column.whole]), output.value)
-        for column, output in zip(columns, kit.model.columns, strict=True)
+        for column, output in zip(columns, ctx.model.columns, strict=True)
     ]
 
     def run(column: tuple[str, int, Expr]) -> object:
@@ -165,19 +167,19 @@ def lower_row(kit: Kit) -> tuple[tuple[Column, ...], Block, tuple[tuple[Axis, Bl
             single[f"{table}[{index}]"] = value
             continue
         measured, first = value.args[0], int(value.args[-1])
-        machine = kit.model.machine(str(kit.model.measures[measured.name].by))
-        axis = kit.lexicon.axis(machine, tuple(range(first, first + 1 + len(others))))
+        machine = ctx.model.machine(str(ctx.model.measures[measured.name].by))
+        axis = ctx.symbols.axis(machine, tuple(range(first, first + 1 + len(others))))
         target = f"{table}[{axis.name} + {index - first}]"
         loops.append(
-            (axis, kit.blocks.block({target: Lookup(*value.args[:-1], Own(machine.name))}))
+            (axis, ctx.blocks.block({target: Lookup(*value.args[:-1], Own(machine.name))}))
         )
-    return columns, kit.blocks.block(single, READING), tuple(loops)
+    return columns, ctx.blocks.block(single, READING), tuple(loops)
 
 
-def _column(kit: Kit, output: Output) -> Column:
-    whole = kit.method.draws != "MEAN" and is_whole(kit.model, kit.reader.expand(output.value))
+def _column(ctx: LoweringContext, output: Output) -> Column:
+    whole = ctx.method.draws != "MEAN" and is_whole(ctx.model, ctx.reader.expand(output.value))
     if output.state is None:
-        return Column(output.name, whole, adds=adds_up(kit.model, output.value))
+        return Column(output.name, whole, adds=adds_up(ctx.model, output.value))
     machine, index = output.state
-    state = kit.model.machine(machine).states[index]
+    state = ctx.model.machine(machine).states[index]
     return Column(output.name, whole, machine, state.colour, state.remove, adds=True)
