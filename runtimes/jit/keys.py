@@ -18,7 +18,7 @@ from numba.core import config, registry
 from numba.core.types.containers import BaseTuple
 
 RUNTIMES = Path(__file__).parents[1]
-_IMPORT = re.compile(r"from modelc\.runtimes((?:\.\w+)*) import (\([^)]*|.*)")
+_IMPORT = re.compile(r"(?:from|import) modelc\.runtimes((?:\.\w+)*)(?: import (\([^)]*|.*))?")
 _SETTINGS = ("BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "OPT", "SLP_VECTORIZE")
 
 
@@ -26,18 +26,18 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
-def runtime_module(file: str | Path) -> str | None:
-    """A runtime's name within its package, such as "numerics.samplers". None for other files."""
-    path = Path(file)
-    if not path.is_relative_to(RUNTIMES):
-        return None
+def _dotted(path: Path) -> str:
     return ".".join(path.relative_to(RUNTIMES).with_suffix("").parts).removesuffix(".__init__")
 
 
 # Read on import, so that it describes the code in this process even after an upgrade on disk.
-_SOURCES = {runtime_module(path): path.read_text("utf-8") for path in RUNTIMES.rglob("*.py")}
-# These shape machine code without being called by it.
-_COMPILER = ("jit.decorators", "jit.bundle", "numerics.maths")
+_SOURCES = {_dotted(path): path.read_text("utf-8") for path in RUNTIMES.rglob("[!.]*.py")}
+
+
+def runtime_module(file: str) -> str | None:
+    """The name of a file of `runtimes/`, such as "numerics.samplers". None for any other file."""
+    path = Path(file)
+    return name if path.is_relative_to(RUNTIMES) and (name := _dotted(path)) in _SOURCES else None
 
 
 @functools.cache
@@ -55,8 +55,9 @@ def source_of(*modules: str) -> str:
 @functools.cache
 def toolchain() -> str:
     """The compiler with its settings, and the CPU that it compiles for."""
+    package = f"{_dotted(Path(__file__).parent)}."  # it shapes code that never calls it
     return digest(
-        source_of(*_COMPILER),
+        source_of(*(name for name in _SOURCES if name.startswith(package))),
         (sys.version, numba.__version__, llvmlite.__version__, np.__version__),
         [getattr(config, name) for name in _SETTINGS],
         registry.cpu_target.target_context.codegen().magic_tuple(),
