@@ -28,6 +28,7 @@ from modelc.runtimes.engine import preparation, script
 from modelc.runtimes.engine.blueprint import CLOCK, TIMING, Blueprint
 from modelc.runtimes.engine.job import KernelJob
 from modelc.runtimes.jit.decorators import compiler_for
+from modelc.runtimes.jit.intrinsics import either, lowest_bit
 from modelc.runtimes.numerics import array_operators, spans
 from modelc.runtimes.numerics.draws import (
     EXACT,
@@ -42,7 +43,6 @@ from modelc.runtimes.numerics.draws import (
     some_of,
     whole,
 )
-from modelc.runtimes.numerics.maths import either, lowest_bit
 from modelc.runtimes.numerics.operators import (
     at_least_once,
     civil_date,

@@ -43,16 +43,9 @@ def _watch_compiler(activity: Activity) -> Iterator[None]:
     if "numba" not in sys.modules:
         yield
         return
-    from numba.core import event
+    from modelc.runtimes.jit.decorators import count_compilations
 
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            activity.compiling += 1
-
-        def on_end(self, _: object) -> None:
-            activity.compiling -= 1
-
-    with event.install_listener("numba:compiler_lock", Listener()):
+    with count_compilations(activity):
         yield
 
 

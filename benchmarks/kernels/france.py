@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelc.runtimes.jit.decorators import helper, inlined
-from modelc.runtimes.numerics.maths import multiply_add
+from modelc.runtimes.jit.intrinsics import multiply_add
 from modelc.runtimes.numerics.streams import (
     STREAM,
     Stream,

@@ -13,7 +13,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from numba.core import compiler, registry, types, typing
+from numba.core import compiler, event, registry, types, typing
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.datamodel import models, register_default
 from numba.core.imputils import lower_constant
@@ -71,6 +71,19 @@ def compiler_for(module_file: str) -> ModuleCompiler:
         return ModuleCompiler(keys.ModuleKey(Path(module_file).read_text(encoding="utf-8")))
     except OSError:
         return ModuleCompiler(None)
+
+
+def count_compilations(activity: Any) -> Any:
+    """A context in which `activity.compiling` counts the threads that compile, or wait to."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            activity.compiling += 1
+
+        def on_end(self, _: object) -> None:
+            activity.compiling -= 1
+
+    return event.install_listener("numba:compiler_lock", Listener())
 
 
 def _runtime_key(function: Callable[..., Any]) -> Callable[[], str] | None:

@@ -11,7 +11,8 @@ import numpy as np
 from modelc.runtimes.base import limits
 from modelc.runtimes.jit.bundle import Bundle, record
 from modelc.runtimes.jit.decorators import helper, inlined
-from modelc.runtimes.numerics.maths import multiply_add, rough_exp2, rough_log2
+from modelc.runtimes.jit.intrinsics import multiply_add
+from modelc.runtimes.numerics.maths import rough_exp2, rough_log2
 from modelc.runtimes.numerics.operators import greatest
 
 

@@ -10,7 +10,8 @@ import math
 import numpy as np
 
 from modelc.runtimes.jit.decorators import helper, inlined
-from modelc.runtimes.numerics.maths import either, fast_log
+from modelc.runtimes.jit.intrinsics import either
+from modelc.runtimes.numerics.maths import fast_log
 from modelc.runtimes.numerics.streams import Stream, below, bits, to_exponential, uniform
 
 # Below this mean, inversion is the faster. The rejection methods need a mean of 10 or more.

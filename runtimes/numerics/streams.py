@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from modelc.runtimes.jit.decorators import helper, inlined
-from modelc.runtimes.numerics.maths import as_float, fast_log, high_product
+from modelc.runtimes.jit.intrinsics import as_float, high_product
+from modelc.runtimes.numerics.maths import fast_log
 
 STREAM = np.dtype([(word, np.uint64) for word in "abcd"], align=True)
 Stream: TypeAlias = Any  # one record of `STREAM`

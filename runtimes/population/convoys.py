@@ -12,8 +12,8 @@ import numpy as np
 from modelc.runtimes.base.program import Floats
 from modelc.runtimes.jit.bundle import Bundle
 from modelc.runtimes.jit.decorators import helper, inlined
+from modelc.runtimes.jit.intrinsics import multiply_add
 from modelc.runtimes.numerics.draws import EXACT, MEAN, rounding_offset
-from modelc.runtimes.numerics.maths import multiply_add
 from modelc.runtimes.numerics.streams import Stream
 from modelc.runtimes.population.book import LANES, drop, first_slot, lift
 

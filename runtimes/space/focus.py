@@ -9,7 +9,7 @@ import numpy as np
 
 from modelc.runtimes.jit.bundle import Bundle, record
 from modelc.runtimes.jit.decorators import helper, inlined
-from modelc.runtimes.numerics.maths import either
+from modelc.runtimes.jit.intrinsics import either
 from modelc.runtimes.numerics.streams import STREAM
 
 

@@ -182,8 +182,9 @@ def test_layouts_that_look_alike_get_their_own_code(tmp_path):
         assert kernel((NamedTuple("Pair", layout)(1.0, 2.0),)) == result
 
 
-def test_a_runtime_function_takes_named_tuples_of_one_layout():
+def test_a_runtime_function_takes_named_tuples_of_one_layout(monkeypatch):
     source = "def first(pair): return pair.x"
+    monkeypatch.setitem(keys._SOURCES, "pairs", source)
     names = {}
     exec(compile(source, keys.RUNTIMES / "pairs.py", "exec"), names)
     first = helper(names["first"])
@@ -242,15 +243,16 @@ def test_the_key_follows_the_source_that_a_kernel_reaches(tmp_path, edited, matt
 
 
 def test_a_kernel_is_keyed_by_the_runtimes_that_it_calls(monkeypatch):
-    from modelc.runtimes.numerics import maths, samplers, spans
+    from modelc.runtimes.jit.intrinsics import either
+    from modelc.runtimes.numerics import samplers, spans
 
     def described():
         keys.source_of.cache_clear()
-        return [keys._describe_value(each) for each in (samplers.binomial, spans, maths.either)]
+        return [keys._describe_value(each) for each in (samplers.binomial, spans, either)]
 
     before = described()
     with monkeypatch.context() as patch:
-        patch.setitem(keys._SOURCES, "numerics.maths", "")
+        patch.setitem(keys._SOURCES, "jit.intrinsics", "")
         patch.setitem(keys._SOURCES, "numerics.spans", "")
         assert not set(described()) & set(before)
     assert described() == before

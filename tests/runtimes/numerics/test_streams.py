@@ -155,9 +155,9 @@ def test_keyed_bits_are_independent_across_indices_and_keys():
 
 ASSEMBLY = """
 import numpy as np
-from modelc.runtimes.jit import helper
-from modelc.runtimes.sieve import sift
-from modelc.runtimes.streams import advance, to_exponential
+from modelc.runtimes.jit.decorators import helper
+from modelc.runtimes.population.sieve import sift
+from modelc.runtimes.numerics.streams import advance, to_exponential
 
 @helper
 def lanes(a, b, c, d, out):
