@@ -140,7 +140,8 @@ def test_the_json_schema_accepts_the_library(path):
 
 def test_every_code_is_explained():
     explained = yaml.safe_load((ROOT / "spec/codes.yaml").read_text(encoding="utf-8"))
-    sources = [*ROOT.glob("spec/*.py"), *ROOT.glob("compiler/resolve/*.py")]
+    sources = [*ROOT.glob("spec/**/*.py"), *ROOT.glob("compiler/resolve/**/*.py")]
+    sources = [path for path in sources if "emulsion" not in path.parts]  # it has its own codes
     text = "".join(path.read_text(encoding="utf-8") for path in sources)
     assert set(re.findall(r'"([EW]\d{3})"', text)) <= set(explained)
     assert all(set(entry) == {"title", "text"} for entry in explained.values())

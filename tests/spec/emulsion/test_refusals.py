@@ -138,6 +138,6 @@ def test_the_public_models_with_add_ons_are_refused_for_those_alone(sample):
 
 def test_every_code_is_explained():
     folder = Path(emulsion.__file__).parent
-    text = "".join(path.read_text("utf-8") for path in folder.glob("*.py"))
+    text = "".join(path.read_text("utf-8") for path in folder.rglob("*.py"))
     explained = yaml.safe_load((folder / "codes.yaml").read_text("utf-8"))
     assert set(re.findall(r'"([EW]8\d\d)"', text)) == set(explained)
