@@ -18,7 +18,7 @@ from modelc.spec.text.layout import Lines, Plain, Rows, lay_out
 _LEFT_TO_RIGHT = [level for level in LEVELS if level[0] in ("or", "and", "+", "*")]
 _LISTED = ("summaries", "scenarios")  # with a line for each name, like the other sections
 # A list of one of these is written as its item.
-_WITHOUT_BRACKETS = (
+_UNBRACKETED = (
     Text,
     Formula,
     schema.Action,
@@ -71,7 +71,7 @@ class _Writer:
         plain = self._value(value)
         if key == "states" and isinstance(plain, dict) and not any(plain.values()):
             return list(plain)
-        alone = many and len(value) == 1 and isinstance(value[0], _WITHOUT_BRACKETS)
+        alone = many and len(value) == 1 and isinstance(value[0], _UNBRACKETED)
         return plain[0] if alone and isinstance(plain, list) else plain
 
     def _value(self, value: Any) -> Plain:

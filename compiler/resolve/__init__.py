@@ -19,10 +19,10 @@ from modelc.compiler.resolve.common.units import Units
 from modelc.compiler.resolve.contacts.section import read_contacts, read_listed_network
 from modelc.compiler.resolve.overrides import quote_override, read_overrides, read_scenarios
 from modelc.compiler.resolve.parameters import read_parameters, read_units
-from modelc.compiler.resolve.places.event_levels import hold_settings, with_levels
+from modelc.compiler.resolve.places.declarations import declare_levels
+from modelc.compiler.resolve.places.event_levels import assign_levels, with_levels
 from modelc.compiler.resolve.places.levels import model_levels
 from modelc.compiler.resolve.places.movements import read_movements
-from modelc.compiler.resolve.places.outline import read_outline
 from modelc.compiler.resolve.places.place_machines import (
     declare_place_machines,
     place_columns,
@@ -49,7 +49,7 @@ def resolve(spec: Spec, overrides: Mapping[str, str] = MappingProxyType({})) -> 
     try:
         check_counts(spec)
         time = read_calendar(spec.time, report)
-        spec, places = read_outline(spec, report)
+        spec, places = declare_levels(spec, report)
         context = Context(spec, report, Names(spec, report), time, Units(time.seconds), places)
         model = _passes(context, overrides)
         errors = report.of("error")
@@ -78,7 +78,7 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
     initial = tuple(read_initial(context))
     events = (*place_events(context), *read_events(context))
     events = tuple(with_levels(context, events, machines))
-    hold_settings(context, events, machines)
+    assign_levels(context, events, machines)
     movements = tuple(read_movements(context))
     outputs = tuple(read_outputs(context, states))
     stop = read_stop(context)

@@ -9,10 +9,10 @@ import numpy as np
 
 from modelc.compiler.ir import model
 from modelc.compiler.ir.symbols import TIME, Expr, If, In, Less
-from modelc.compiler.resolve import data
+from modelc.compiler.resolve import table_values
 from modelc.compiler.resolve.common.context import Context
-from modelc.compiler.resolve.common.listings import pick
 from modelc.compiler.resolve.common.names import States
+from modelc.compiler.resolve.common.readers import pick
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.units import rational, require
 from modelc.compiler.resolve.common.values import DURATION, PENDING, UNKNOWN
@@ -80,7 +80,7 @@ def read_grid(
     if parameter.name in overrides:
         cells, axes = overrides[parameter.name], tuple(axis for axis in axes if axis in machines)
     elif given.file is not None:
-        table = data.read_data(context, parameter, given).table
+        table = table_values.read_data(context, parameter, given).table
         cells = _cells(context.tables.pop(str(table)), given.file.at)
     assert cells is not None
     return axes, _Reader(context, overrides, given.position).read(cells, axes, parameter.name)
@@ -224,17 +224,17 @@ def choose(
             a + (b - a) * (TIME - start) / (end - start)
             for a, b, start, end in zip(parts, parts[1:], keys, keys[1:], strict=False)
         ]
-        return _from_on(TIME, keys, [parts[0], *lines, parts[-1]])
+        return _piecewise(TIME, keys, [parts[0], *lines, parts[-1]])
     if axis == "time":
-        return _from_on(TIME, keys[1:], parts)
+        return _piecewise(TIME, keys[1:], parts)
     context.cycles.setdefault(str(axis), axis.at)
     if all(key.is_Integer for key in keys):
         now = clock.field(axis, context.time, axis.at)
     else:
         now, keys = clock.field("minute", context.time, axis.at), [key * 60 for key in keys]
     if keys[0] == (0 if axis == "hour" else 1):
-        return _from_on(now, keys[1:], parts)
-    return _from_on(now, keys, [parts[-1], *parts])  # the last holds round to the first
+        return _piecewise(now, keys[1:], parts)
+    return _piecewise(now, keys, [parts[-1], *parts])  # the last holds round to the first
 
 
 def _of_state(state: Expr, indices: Sequence[int], parts: Sequence[Expr]) -> Expr:
@@ -248,13 +248,13 @@ def _of_state(state: Expr, indices: Sequence[int], parts: Sequence[Expr]) -> Exp
     )
 
 
-def _from_on(now: Expr, edges: Sequence[Expr], parts: Sequence[Expr]) -> Expr:
+def _piecewise(now: Expr, breaks: Sequence[Expr], parts: Sequence[Expr]) -> Expr:
     """The first part before the first edge, and each other one from its edge on."""
-    if not edges:
+    if not breaks:
         return parts[0]
-    half = len(edges) // 2
+    half = len(breaks) // 2
     return If(
-        Less(now, edges[half]),
-        _from_on(now, edges[:half], parts[: half + 1]),
-        _from_on(now, edges[half + 1 :], parts[half + 1 :]),
+        Less(now, breaks[half]),
+        _piecewise(now, breaks[:half], parts[: half + 1]),
+        _piecewise(now, breaks[half + 1 :], parts[half + 1 :]),
     )

@@ -80,7 +80,7 @@ def _check_name(context: Context, name: str, at: Position) -> None:
     if head != name and head in known:
         by, machines = context.spec.parameters[Text(head, at)].by, context.names.machines
         if any(axis in context.places.levels for axis in by):
-            if context.places.tiers:  # until then, it is checked as the parameter is read
+            if context.places.loaded:  # until then, it is checked as the parameter is read
                 axes = [axis for axis in by if axis in machines or axis in context.places.levels]
                 place_data.entry([place_data.axis_of(context, axis) for axis in axes], name, at)
             return

@@ -10,13 +10,13 @@ import sympy as sp
 
 from modelc.compiler.ir import model
 from modelc.compiler.ir.symbols import TIME, Expr, Lookup, Measured, Named, Own, Place, Series
-from modelc.compiler.resolve import data, grids
+from modelc.compiler.resolve import grids, table_values
 from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.hierarchy import COORDINATES
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.units import Unit
 from modelc.compiler.resolve.common.values import FREE, PENDING, UNKNOWN, Dimension, Value
-from modelc.compiler.resolve.expressions import locality, slips
+from modelc.compiler.resolve.expressions import lint, locality
 from modelc.compiler.resolve.expressions.build import build
 from modelc.compiler.resolve.expressions.laws import hide_draws
 from modelc.compiler.resolve.places import place_data
@@ -64,7 +64,7 @@ def read_parameters(context: Context, overrides: Mapping[str, Formula]) -> None:
         define(head for used in names_in(count.tree) for head in _heads(context, used))
 
     read_places(context, define_for)
-    if len(context.places.tiers) < len(context.places.levels) and not context.report.of("error"):
+    if len(context.places.loaded) < len(context.places.levels) and not context.report.of("error"):
         message = "the number of places depends on the places themselves"
         hint = "a `count` may read only constants, and the columns of enclosing levels"
         context.report.error("E304", message, context.spec.key_at("levels"), hint)
@@ -130,25 +130,25 @@ class _Parameter:
         grids.check_keys(context, self.name, given)
         if given.unit is None:
             formulas = (*_formulas(given.value), *_formulas(given.values))
-            if own := next((x.text for x in formulas if slips.has_own_unit(context, x)), ""):
+            if own := next((x.text for x in formulas if lint.has_own_unit(context, x)), ""):
                 context.own_units[self.name] = own
         if given.each_use:
-            return self._define_anew()
+            return self._define_each_use()
         levels = context.places.levels
         if any(axis in levels for axis in given.by) and self.name not in self.overrides:
             self.parameter = self._by_place()
         elif given.file is not None and not self.overrides:
-            self.parameter = data.read_data(context, self.parameter, given)
+            self.parameter = table_values.read_data(context, self.parameter, given)
         else:
             self.axes, self.grid = grids.read_grid(context, self.parameter, given, self.overrides)
             self.parameter = self._built()
-        if (level := context.places.held.get(self.name)) and level != levels[-1]:
+        if (level := context.places.level_of.get(self.name)) and level != levels[-1]:
             self.parameter = replace(self.parameter, level=level)
         if self.parameter.value is None or not self.parameter.value.has(PENDING.expr):
             context.add(self.parameter)
         context.definitions[self.name] = self._use
 
-    def _define_anew(self) -> None:
+    def _define_each_use(self) -> None:
         """It stands for its expression, which is built wherever it is used."""
         context, formula = self.context, self.overrides.get(self.name, self.given.value)
         if formula is None or self.name in context.names.changing:
@@ -217,8 +217,8 @@ class _Parameter:
         if placed:
             states = list(entry or self._indices(scope))
             expr = locality.lookup(context, parameter, states, scope, name.at)
-        elif self.name in context.places.held:
-            expr = locality.held(context, self.name, scope, name.at)
+        elif self.name in context.places.level_of:
+            expr = locality.place_variable(context, self.name, scope, name.at)
         elif parameter.times:
             expr = Series(Named(self.name), TIME, *(entry or self._indices(scope)))
         elif parameter.value is None:
@@ -248,7 +248,7 @@ class _Parameter:
             return True
         inputs = self.context.inputs(Named(self.name))
         local = any(isinstance(each, Measured | Place) for each in inputs)
-        held = any(isinstance(x, Named) and x.name in self.context.places.held for x in inputs)
+        held = any(isinstance(x, Named) and x.name in self.context.places.level_of for x in inputs)
         if scope.other and (local or held) and self.name not in self.context.names.changing:
             return True
         return scope.group is not None and (

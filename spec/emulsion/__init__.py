@@ -11,25 +11,25 @@ from modelc.spec.diagnostics import Report
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.reading.add_ons import refuse_add_on
 from modelc.spec.emulsion.reading.blocks import Block
+from modelc.spec.emulsion.reading.legacy import upgrade
 from modelc.spec.emulsion.reading.levels import read_levels
-from modelc.spec.emulsion.reading.older import modernise
 from modelc.spec.emulsion.reading.states import read_states
 from modelc.spec.emulsion.sections import input_data, parameters, populations, timing
+from modelc.spec.emulsion.sections.counters import Counters
 from modelc.spec.emulsion.sections.machines import paradigm, read_machines
-from modelc.spec.emulsion.sections.newcomers import Nursery, read_initial
-from modelc.spec.emulsion.sections.outputs import in_a_row, read_outputs
+from modelc.spec.emulsion.sections.newcomers import Newcomers, read_initial
+from modelc.spec.emulsion.sections.outputs import for_output, read_outputs
 from modelc.spec.emulsion.sections.place_machines import read_place_machines
 from modelc.spec.emulsion.sections.processes import check_groupings, read_processes
 from modelc.spec.emulsion.sections.prototypes import apply_filters, read_prototypes
-from modelc.spec.emulsion.sections.survey import (
-    keyed,
+from modelc.spec.emulsion.sections.variables import (
+    find_keys,
+    infer_levels,
     plain_words,
     read_statevars,
-    survey,
     warn_of_idle_keys,
 )
-from modelc.spec.emulsion.sections.tallies import Tallies
-from modelc.spec.emulsion.syntax import maybe, number, shape, written
+from modelc.spec.emulsion.syntax import fill, maybe, number, written
 from modelc.spec.language.schema import Spec
 from modelc.spec.text.document import Entries, Text, words
 
@@ -41,7 +41,7 @@ _MAPPINGS = (
 
 def translate(document: Entries, report: Report, data: Path) -> Spec:
     """Mistakes are kept in `Spec.diagnostics`, unless the levels or the states cannot be read."""
-    modernise(document, report)
+    upgrade(document, report)
     model, at = Block(document, report), document.at
     model.require("time_info", "levels", "processes", "state_machines", "initial_conditions")
     sections = {key: model.block(key) for key in _MAPPINGS}
@@ -54,7 +54,7 @@ def translate(document: Entries, report: Report, data: Path) -> Spec:
     tables = input_data.read_input_data(context, sections["input_data"])
     processes = read_processes(context, sections["processes"], sections["grouping"])
     prototypes = read_prototypes(context, sections["prototypes"])
-    survey(context, prototypes, processes.order)
+    infer_levels(context, prototypes, processes.order)
     used = (part for key, part in document.items() if key not in ("statevars", "model_info"))
     mentions = Counter(word for part in used for word in plain_words(part))
     descs = read_statevars(context, sections["statevars"], mentions)
@@ -62,29 +62,27 @@ def translate(document: Entries, report: Report, data: Path) -> Spec:
     check_groupings(context, processes)
     for key in [key for key in context.level_of if key not in context.machines]:
         if context.is_individual(key):
-            context.carry(key, number(0, key.at), descs.get(key, ""))
+            context.variable(key, number(0, key.at), descs.get(key, ""))
 
     # The values.
     parameters.read_parameters(context, sections["parameters"], sections["initial_conditions"])
     timing.read_step(context, clock)
     apply_filters(context, prototypes)
-    roster = populations.read_populations(
-        context, sections["initial_conditions"], prototypes, descs
-    )
+    known = populations.read_populations(context, sections["initial_conditions"], prototypes, descs)
     for table in tables:
-        input_data.read_table_parameters(context, table, roster)
+        input_data.read_table_parameters(context, table, known)
 
     # What happens.
-    nursery, tallies = Nursery(context, prototypes), Tallies(context, prototypes)
-    initial = tuple(read_initial(nursery, sections["initial_conditions"]))
-    machines = read_machines(nursery, tallies, processes)
-    tallies.define(initial)
+    newcomers, counters = Newcomers(context, prototypes), Counters(context, prototypes)
+    initial = tuple(read_initial(newcomers, sections["initial_conditions"]))
+    machines = read_machines(newcomers, counters, processes)
+    counters.define(initial)
     shown = read_place_machines(context, prototypes, processes)
 
     # What is reported.
     period, outputs = read_outputs(context, sections["outputs"], shown)
     time, stop = timing.read_time(context, clock, period), timing.read_stop(context, clock)
-    stop = in_a_row(context, stop, shown) if stop else None
+    stop = for_output(context, stop, shown) if stop else None
     sections["time_info"].finish()
     values = parameters.finished(context)
     levels = populations.as_levels(context, values)
@@ -105,7 +103,7 @@ def translate(document: Entries, report: Report, data: Path) -> Spec:
         events=tuple(context.events),
         stop=maybe(stop),
         outputs=outputs,
-        summaries={Text("stopped_at", at): written(shape("final(time)", at))} if stop else {},
+        summaries={Text("stopped_at", at): written(fill("final(time)", at))} if stop else {},
         diagnostics=tuple(report.diagnostics),
         unread=frozenset(report.unread),
         files=tuple(context.files.items()),
@@ -121,7 +119,7 @@ def _context(model: Block, sections: dict[str, Block], data: Path) -> Context:
         raise model.failure()
     context = Context(model.report, levels, states, data, Counter(words(model.entries)))
     context.given.update(sections["parameters"].entries)
-    called = {word for _, word in keyed(sections["state_machines"].entries, "action")}
+    called = {word for _, word in find_keys(sections["state_machines"].entries, "action")}
     for action, given in sections["actions"].blocks():
         given.prose("desc")
         given.finish()

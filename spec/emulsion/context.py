@@ -67,7 +67,7 @@ class Context:
             elif key not in allowed:
                 unknown(self.report, "level", key, self.levels.names)
 
-    def own(self, stem: str, at: Position) -> Text:
+    def internal(self, stem: str, at: Position) -> Text:
         """A name that the file does not use. The same stem always gives the same name."""
         while stem in self.words:
             stem += "_"
@@ -75,10 +75,10 @@ class Context:
 
     def fresh(self, stem: str, at: Position) -> Text:
         """Likewise, but a new one each time."""
-        word, count = self.own(stem, at), 1
+        word, count = self.internal(stem, at), 1
         while word in self._taken:
             count += 1
-            word = self.own(f"{stem}_{count}", at)
+            word = self.internal(f"{stem}_{count}", at)
         self._taken.add(word)
         return word
 
@@ -89,7 +89,7 @@ class Context:
             self.once.add(word)
         return name(word, word.at)
 
-    def carry(self, word: Text, first: Node, desc: str = "") -> Name:
+    def variable(self, word: Text, first: Node, desc: str = "") -> Name:
         variable = schema.Variable(position=word.at, first=written(first), desc=desc)
         self.variables.setdefault(word, variable)
         self.level_of.setdefault(word, self.levels.individuals)

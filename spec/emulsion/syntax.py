@@ -45,17 +45,17 @@ def total(terms: Iterable[Node], at: Position) -> Node:
     return number(sum(values, Fraction(0)), at) if len(values) == len(given) else join("+", *given)
 
 
-def both(*tests: Node | None) -> Node | None:
+def all_of(*tests: Node | None) -> Node | None:
     """None stands for a test that always holds."""
     given = [each for each in tests if each is not None and not is_number(each, 1)]
     return join("and", *given) if given else None
 
 
-def whole(node: Node) -> Node:
+def floored(node: Node) -> Node:
     """EMULSION drops the fraction of an amount."""
     if isinstance(node, Number):
         return number(node.value // 1, node.at)
-    return shape("floor(x)", node.at, x=node)
+    return fill("floor(x)", node.at, x=node)
 
 
 def written(tree: Node) -> Formula:
@@ -66,17 +66,17 @@ def maybe(tree: Node | None) -> Formula | None:
     return None if tree is None else written(tree)
 
 
-def shape(template: str, at: Position, /, **parts: Node) -> Node:
+def fill(template: str, at: Position, /, **parts: Node) -> Node:
     """An expression of ours, with trees in the place of some of its names."""
 
-    def fill(node: Node) -> Node:
+    def substitute(node: Node) -> Node:
         if isinstance(node, Name) and node.text in parts:
             return parts[node.text]
         if isinstance(node, Call):
             node = replace(node, function=replace(node.function, at=at))
         return replace(node, at=at)
 
-    return rewrite(_parsed(template), fill)
+    return rewrite(_parsed(template), substitute)
 
 
 @cache

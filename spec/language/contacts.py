@@ -10,7 +10,7 @@ from pydantic import Field
 from modelc.spec.language.fields import ByName, Expression, Many, Section, Word, also
 
 
-class Listing(Section):
+class ValueList(Section):
     """Values written in a list, or held in a `column` of a `file`."""
 
     shorthand: ClassVar = "values"
@@ -20,20 +20,20 @@ class Listing(Section):
     column: Word | None = None
 
 
-Listed = Annotated[Listing, also({"type": "array"})]
+ValueListField = Annotated[ValueList, also({"type": "array"})]
 
 
 class Network(Section):
     """A graph of some `kind`, or the list of edges in a `file`."""
 
     kind: Word | None = None
-    nodes: Listed | None = None  # how many or, for a list of edges, which
+    nodes: ValueListField | None = None  # how many or, for a list of edges, which
     new: Word | None = None
     mean_degree: Expression | None = None
     degree: Expression | None = None
     rewiring: Expression | None = None
     links: Expression | None = None
-    degrees: Listed | None = None
+    degrees: ValueListField | None = None
     shares: ByName[Word] = {}
     law: Word | None = None
     mean: Expression | None = None

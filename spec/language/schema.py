@@ -12,7 +12,7 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import Field
 
 from modelc.spec.diagnostics import Diagnostic, Report
-from modelc.spec.language.contacts import Contacts, Listed
+from modelc.spec.language.contacts import Contacts, ValueListField
 from modelc.spec.language.fields import (
     GRID,
     SCALAR,
@@ -169,7 +169,7 @@ class Group(Section):
     usual: ClassVar = ("count",)
 
     count: Expression | None = None
-    nodes: Listed | None = None
+    nodes: ValueListField | None = None
     random: Flag = False
     traits: ByName[Trait] = {}
     one_of: Many[Kind] = ()

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from modelc.spec.diagnostics import Report, mistake
-from modelc.spec.tables import spellings
-from modelc.spec.tables.spellings import is_number as is_number
+from modelc.spec.tables import literals
+from modelc.spec.tables.literals import is_number as is_number
 from modelc.spec.tables.table import StoredNumber, Table
 from modelc.spec.text.document import Text
 
@@ -50,8 +50,8 @@ def in_percent(cell: Text) -> Text:
 
 def _reading(cell: str) -> _Reading:
     if isinstance(cell, StoredNumber):
-        return dict.fromkeys(".,", spellings.number(cell, "."))
-    return {mark: spellings.number(cell, mark) for mark in ".,"}
+        return dict.fromkeys(".,", literals.number(cell, "."))
+    return {mark: literals.number(cell, mark) for mark in ".,"}
 
 
 def _sure_mark(reading: _Reading) -> str | None:
@@ -83,11 +83,11 @@ def _decimal_marks(cells: Sequence[Text], readings: Sequence[_Reading], table: T
 
 def read_dates(cells: Sequence[Text], order: str | None, report: Report) -> list[datetime]:
     """`order` is `day_first`, `month_first`, or None to let a day above 12 decide."""
-    order = order or _order([cell for cell in cells if not spellings.ISO_DATE.fullmatch(cell)])
+    order = order or _order([cell for cell in cells if not literals.ISO_DATE.fullmatch(cell)])
     dates = []
     for cell in cells:
         try:
-            dates.append(spellings.date(cell, order))
+            dates.append(literals.date(cell, order))
         except (ValueError, OverflowError):
             dates.append(datetime(2000, 1, 1))
             hint = "write it like 2024-03-01, with no time zone"
@@ -99,10 +99,10 @@ def read_dates(cells: Sequence[Text], order: str | None, report: Report) -> list
 
 
 def _order(cells: Sequence[Text]) -> str | None:
-    if short := next(filter(spellings.has_short_year, cells), None):
+    if short := next(filter(literals.has_short_year, cells), None):
         message = f"`{short}` has a year of two digits, so its order is in doubt"
         raise mistake("E406", message, short.at, f"{_SAY_ORDER}, if the year comes last")
-    numeric = [(cell, pair) for cell in cells if (pair := spellings.day_and_month(cell))]
+    numeric = [(cell, pair) for cell in cells if (pair := literals.day_and_month(cell))]
     for _, (first, second) in numeric:
         if max(first, second) > 12:
             return "day_first" if first > 12 else "month_first"

@@ -6,7 +6,7 @@ import re
 from itertools import islice
 
 from modelc.spec.diagnostics import Position, mistake
-from modelc.spec.tables.headers import TITLES, Heads, known
+from modelc.spec.tables.headers import TITLES, Headings, count_expected
 from modelc.spec.tables.records import SHEET_ERROR, Records
 
 _DELIMITERS = "\t;|,"  # the comma last, since it may be a decimal one
@@ -16,7 +16,7 @@ _QUOTED = re.compile(r'"[^"]*"|(?<![^\n\t;|,])( *)[“„”]([^“”„"\n]*)[
 _END = "\0"  # no text holds it, so it ends up in a cell only if a quote is left open
 
 
-def read_delimited(text: str, file: str, heads: Heads) -> Records:
+def read_delimited(text: str, file: str, expected: Headings) -> Records:
     """Empty rows, `#` comments and the fence around a table pasted from Markdown are skipped."""
     if "“" in text or "”" in text:
         text = _QUOTED.sub(lambda m: m[0] if m[2] is None else f'{m[1]}"{m[2]}"', text)
@@ -30,11 +30,11 @@ def read_delimited(text: str, file: str, heads: Heads) -> Records:
     if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0]):  # how Excel says it
         delimiter, lines[0] = declared[1], ""
     else:
-        delimiter = _delimiter(lines, heads)
+        delimiter = _delimiter(lines, expected)
     return Records(file, *_split(lines, delimiter, file), delimiter, source, comments)
 
 
-def _delimiter(lines: list[str], heads: Heads) -> str:
+def _delimiter(lines: list[str], expected: Headings) -> str:
     top = list(islice(filter(str.strip, lines), _SAMPLE))
     sample = [re.sub(r'"[^"]*"', "", line).strip() for line in top]
     usual = [mark for mark in _DELIMITERS if _is_usual(mark, sample)]
@@ -44,7 +44,7 @@ def _delimiter(lines: list[str], heads: Heads) -> str:
         """Titles and notes have commas and semicolons of their own, but a header has names."""
         rows = (line.replace('"', "").split(mark) for line in top[: TITLES + 1] if mark in line)
         spread = sum(mark in line for line in sample) > 1
-        return max((known(row, heads) for row in rows if spread), default=0)
+        return max((count_expected(row, expected) for row in rows if spread), default=0)
 
     return max([*usual, *others], key=names)
 

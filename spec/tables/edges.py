@@ -8,7 +8,7 @@ from modelc.spec.diagnostics import Report, mistake, suggest
 from modelc.spec.encoding import near_spelling
 from modelc.spec.language.contacts import Network
 from modelc.spec.tables.cells import read_numbers
-from modelc.spec.tables.headers import Heads
+from modelc.spec.tables.headers import Headings
 from modelc.spec.tables.records import SHEET_ERROR
 from modelc.spec.tables.table import MOST_ERRORS, Row, Table, raise_some
 from modelc.spec.text.document import Text
@@ -23,7 +23,7 @@ class Edges:
     weighted: bool
 
 
-def edge_heads(given: Network) -> Heads:
+def edge_columns(given: Network) -> Headings:
     """Both ends must be named, in two cells or, where spaces separate the columns, in one."""
     pairs: Sequence[tuple[str, str]]
     pairs = [(given.first, given.second)] if given.first and given.second else _ENDS
@@ -64,7 +64,7 @@ def read_edges(table: Table, given: Network, nodes: Sequence[Text] | None, repor
     pairs = [(row[ends[0]], row[ends[1]]) for row in links]
     merged = _merge(pairs, weights, index, weight is not None, report)
     if nodes is None:
-        _warn_of_twins((row[end] for row in rows for end in ends), report)
+        _warn_of_near_duplicates((row[end] for row in rows for end in ends), report)
     return Edges(list(index), merged, weight is not None)
 
 
@@ -82,7 +82,7 @@ def _split_at_spaces(table: Table) -> Table:
             hint = "where labels hold spaces, separate the columns with commas"
             raise mistake("E407", message, row[len(header)].at, hint)
     rows = [row + (Text("", row[-1].at),) * (len(header) - len(row)) for row in rows]
-    return table.recut(header, rows)
+    return table.resplit(header, rows)
 
 
 def _layout(
@@ -109,9 +109,9 @@ def _layout(
     if len(free) < 2:
         hint = "call the columns of the two ends `from` and `to`"
         raise mistake("E407", "a list of edges needs two columns of nodes", header[0].at, hint)
-    ends, heads = (free[0], free[1]), {header[free[0]], header[free[1]]}
-    known = any(row[end] in heads for row in table.rows for end in ends)
-    if weight is None and (known or all(head.isdecimal() for head in heads)):
+    ends, first_row = (free[0], free[1]), {header[free[0]], header[free[1]]}
+    known = any(row[end] in first_row for row in table.rows for end in ends)
+    if weight is None and (known or all(head.isdecimal() for head in first_row)):
         weight = free[2] if len(free) == 3 else None
         message = "the table has no header, so its edges start on this row"
         message += ", with weights in the third column" * (weight is not None)
@@ -174,7 +174,7 @@ def _merge(
     return merged
 
 
-def _warn_of_twins(labels: Iterable[Text], report: Report) -> None:
+def _warn_of_near_duplicates(labels: Iterable[Text], report: Report) -> None:
     """A slip in a label would silently split a node in two."""
     spellings: dict[str, Text] = {}
     for label in dict.fromkeys(filter(None, labels)):

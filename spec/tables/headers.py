@@ -6,11 +6,11 @@ from collections.abc import Collection, Sequence
 from itertools import dropwhile
 from typing import TypeAlias
 
-from modelc.spec.tables.records import reach
-from modelc.spec.tables.spellings import is_number
+from modelc.spec.tables.literals import is_number
+from modelc.spec.tables.records import row_width
 
 # Names that the header is likely to have. A tuple counts only if a row has all of it.
-Heads: TypeAlias = Collection[str | tuple[str, ...]]
+Headings: TypeAlias = Collection[str | tuple[str, ...]]
 
 TITLES = 30  # rows above the header, at most
 _WIDTHS = 1_000  # rows that settle the usual width
@@ -20,29 +20,31 @@ def folded(name: str) -> str:
     return re.sub(r"[\s_-]+", "_", name.casefold())
 
 
-def known(row: Sequence[str], heads: Heads) -> int:
+def count_expected(row: Sequence[str], expected: Headings) -> int:
     """How many of the likely names a row has."""
     cells = {folded(cell.strip()) for cell in row}
-    groups = {frozenset(map(folded, [each] if isinstance(each, str) else each)) for each in heads}
+    groups = {
+        frozenset(map(folded, [each] if isinstance(each, str) else each)) for each in expected
+    }
     return sum(group <= cells for group in groups)
 
 
-def find_header(rows: Sequence[Sequence[str]], heads: Heads) -> int:
-    widths = [reach(row) for row in rows[:_WIDTHS]]
+def find_header(rows: Sequence[Sequence[str]], expected: Headings) -> int:
+    widths = [row_width(row) for row in rows[:_WIDTHS]]
     below = list(dropwhile(lambda width: width == 1, widths))  # titles may outnumber the rows
     usual = Counter(reversed(below if len(below) > 1 else widths)).most_common(1)[0][0]
     # Most titles fill one cell. A header fills more, or leaves a matrix's corner empty.
     best = next(i for i, width in enumerate(widths) if width == usual or filled(rows[i]) > 1)
     for later in range(best + 1, min(TITLES + 1, len(rows) - 1)):
         # A later row must have more of the names, or else look more like a header.
-        row, held = rows[later], rows[best]
-        gain = known(row, heads) - known(held, heads)
-        short = widths[best] < usual <= widths[later] or filled(held) + 1 < filled(row)
+        row, current = rows[later], rows[best]
+        gain = count_expected(row, expected) - count_expected(current, expected)
+        short = widths[best] < usual <= widths[later] or filled(current) + 1 < filled(row)
         if _has_values(row):  # ids, at best
-            corner = short and not row[0].strip() and not known(held, heads)
-            wins = corner or (gain > 0 and (short or _has_values(held)))
-        elif gain or known(row, heads):
-            wins = gain > 0 or (gain == 0 and (short or _has_values(held)))
+            corner = short and not row[0].strip() and not count_expected(current, expected)
+            wins = corner or (gain > 0 and (short or _has_values(current)))
+        elif gain or count_expected(row, expected):
+            wins = gain > 0 or (gain == 0 and (short or _has_values(current)))
         else:
             wins = short and _has_values(rows[later + 1])
         best = later if wins else best

@@ -9,7 +9,7 @@ from modelc.spec.diagnostics import Position
 SHEET_ERROR = re.compile(r"#(N/A|NV|DIV/0!|REF!|NAME\?|NOM\?|NULL!|NUM!|VALUE!|VALEUR!|WERT!)")
 
 
-class Figure(str):
+class Numeric(str):
     """A fraction or a percentage that a workbook holds as a number: its point is in no doubt."""
 
 
@@ -38,6 +38,6 @@ class Records:
         return places
 
 
-def reach(row: Sequence[str]) -> int:
+def row_width(row: Sequence[str]) -> int:
     """The width without the empty cells at the end."""
     return max((index for index, cell in enumerate(row, 1) if cell.strip()), default=0)

@@ -16,11 +16,11 @@ from modelc.spec.diagnostics import Position, Report, SpecError, mistake, sugges
 from modelc.spec.files import read_bytes, text_of
 from modelc.spec.tables import workbook
 from modelc.spec.tables.delimited import read_delimited
-from modelc.spec.tables.headers import Heads, find_header
+from modelc.spec.tables.headers import Headings, find_header
 from modelc.spec.tables.headers import folded as folded
-from modelc.spec.tables.records import Figure, Records, reach
-from modelc.spec.tables.spellings import is_number
-from modelc.spec.tables.strays import check_strays
+from modelc.spec.tables.literals import is_number
+from modelc.spec.tables.records import Numeric, Records, row_width
+from modelc.spec.tables.row_checks import check_rows
 from modelc.spec.text.document import Text
 
 SUFFIXES = (".csv", ".tsv", ".txt", *workbook.SUFFIXES)
@@ -29,7 +29,7 @@ MOST_ERRORS = 20  # a table that is wrong throughout needs no more
 _SAMPLE = 200  # rows that stand for a table
 _ID = re.compile(r"|(.*_)?id")
 _SHEET = re.compile(r"(.+?\.xls[xm])#(.*)", re.IGNORECASE)
-_SHIELD = re.compile(r"^'(?=[=+@-])")  # keeps a spreadsheet from running the cell as a formula
+_ESCAPE = re.compile(r"^'(?=[=+@-])")  # keeps a spreadsheet from running the cell as a formula
 _DATE = re.compile(
     r"\d+\W+\d+[-/.–‐‑−]\W*\d+|\d.*[^\W\d]{3}|[^\W\d]{3}.*\d|\d ?[年년]"
     r"|^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$"
@@ -39,7 +39,7 @@ Row = tuple[Text, ...]
 
 
 class StoredNumber(Text):
-    """The cell of a `Figure`."""
+    """The cell of a `Numeric`."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Table:
     def rows(self) -> tuple[Row, ...]:
         return tuple(map(self._row, range(len(self.lines))))
 
-    def recut(self, header: Row, rows: list[Row]) -> "Table":
+    def resplit(self, header: Row, rows: list[Row]) -> "Table":
         """The same lines, split into other cells."""
         records = [[str(cell) for cell in row] for row in rows]
         body = replace(self._body, rows=records, delimiter=" ")
@@ -171,9 +171,9 @@ def names_table(name: str) -> bool:
 
 
 def read_table(
-    path: Path, named_at: Position, report: Report, limit: Limit = TABLE_MB, heads: Heads = ()
+    path: Path, named_at: Position, report: Report, limit: Limit = TABLE_MB, expected: Headings = ()
 ) -> Table:
-    """Raises `SpecError`. `heads` help to tell the header from the titles above it."""
+    """Raises `SpecError`. `expected` help to tell the header from the titles above it."""
     path, sheet = split_sheet(path)
     data = read_bytes(path, limit, named_at)
     with uncollected():
@@ -181,13 +181,13 @@ def read_table(
             records = workbook.read_sheet(data, path, sheet, named_at, limit)
         else:
             text = text_of(data, path, report, named_at, workbook.SAVE_AS)
-            records = read_delimited(text, str(path), heads)
-    first = find_header(records.rows, heads) if records.rows else 0
+            records = read_delimited(text, str(path), expected)
+    first = find_header(records.rows, expected) if records.rows else 0
     if len(records.rows) < first + 2:
         hint = "a table has a row of column names, and then its values"
         raise mistake("E401", f"`{path.name}` has no rows of values", named_at, hint)
-    check_strays(records, first, report)
-    header = _cells(records, first, 0, reach(records.rows[first]))
+    check_rows(records, first, report)
+    header = _cells(records, first, 0, row_width(records.rows[first]))
     rows, width = records.rows[first + 1 :], len(header)
     if min(map(len, rows)) < width:
         for row in rows:
@@ -202,6 +202,6 @@ def _cells(records: Records, row: int, start: int = 0, stop: int | None = None) 
     fields = records.rows[row][:stop]
     places = records.places(fields, records.lines[row], start)
     return tuple(
-        (StoredNumber if isinstance(field, Figure) else Text)(_SHIELD.sub("", field.strip()), at)
+        (StoredNumber if isinstance(field, Numeric) else Text)(_ESCAPE.sub("", field.strip()), at)
         for field, at in zip(fields[start:], places, strict=True)
     )

@@ -14,7 +14,7 @@ from typing import Any
 from modelc.runtimes.base.limits import Limit
 from modelc.spec.diagnostics import Position, SpecError, mistake, suggest, too_large
 from modelc.spec.encoding import plain
-from modelc.spec.tables.records import Figure, Records
+from modelc.spec.tables.records import Numeric, Records
 
 SUFFIXES = (".xlsx", ".xlsm")
 SAVE_AS = "open it in a spreadsheet, and save it as .xlsx with no password, or as CSV"
@@ -57,7 +57,7 @@ def _read(data: bytes, archive: zipfile.ZipFile, path: Path, name: str, at: Posi
         # Programs that work out no formula store nothing, or 0 and a request to work them all out.
         main = "xl/workbook.xml"
         stale = main in archive.namelist() and bool(_STALE.search(archive.read(main)))
-        _refuse_unworked(_sheets(data, values=False)[sheet.title], sheet, stale, file)
+        _refuse_uncalculated(_sheets(data, values=False)[sheet.title], sheet, stale, file)
     rows = {line: list(map(_text, cells)) for line, cells in _rows(sheet) if cells}
     for span in _MERGED.findall(xml):
         _fill_down(rows, span.decode())
@@ -96,7 +96,7 @@ def _choose(sheets: dict[str, Any], path: Path, name: str, at: Position) -> Any:
     return sheets[(filled or list(sheets))[0]]
 
 
-def _refuse_unworked(formulas: Any, values: Any, stale: bool, file: str) -> None:
+def _refuse_uncalculated(formulas: Any, values: Any, stale: bool, file: str) -> None:
     for (line, written), (_, stored) in zip(_rows(formulas), _rows(values), strict=True):
         for formula, cell in zip(written, stored, strict=True):
             absent = cell.value is None and cell.data_type != "str"  # "str" is an empty text
@@ -118,9 +118,9 @@ def _text(cell: Any) -> str:
     if not isinstance(value, int | float):
         return plain(str(value)).strip()
     if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):  # 0.1 is shown as 10%
-        return Figure(f"{Decimal(repr(value)).scaleb(2):f}%")
+        return Numeric(f"{Decimal(repr(value)).scaleb(2):f}%")
     if value % 1 or not abs(value) < 2**63:
-        return Figure(repr(value))
+        return Numeric(repr(value))
     # An id such as `01` is often the number 1, shown with the format `00`.
     padded = re.fullmatch(r"(0+)(;.*)?", cell.number_format)
     return str(int(value)).zfill(len(padded[1]) if padded else 0)

@@ -54,7 +54,7 @@ def _from_file(
 
     report = Report()
     known = (*program.settable, *program.computed)
-    table = read_table(path, Position(str(path), 1), report, heads=known)
+    table = read_table(path, Position(str(path), 1), report, expected=known)
     columns: dict[str, int] = {}
     labels: dict[str, None] = {}
     for index, head in enumerate(table.header):

@@ -63,7 +63,7 @@ class Context:
     def __post_init__(self) -> None:
         self.sizes = Sizes(self.parameters, self.measures, self.nearby)
 
-    def written(self, node: Node) -> Parameter | None:
+    def parameter_spec(self, node: Node) -> Parameter | None:
         """The parameter that a node names, as the spec has it."""
         if not isinstance(node, Name):
             return None

@@ -70,7 +70,7 @@ class Labels:
 
 
 @dataclass(frozen=True)
-class Tier(Labels):
+class LevelPlaces(Labels):
     """The places of one level."""
 
     # For each enclosing level, and for itself: the index of the place that each of its own is in.
@@ -81,22 +81,22 @@ class Tier(Labels):
 @dataclass
 class Places:
     levels: list[str] = field(default_factory=list)  # the outermost first
-    tiers: dict[str, Tier] = field(default_factory=dict)  # those that could be read
+    loaded: dict[str, LevelPlaces] = field(default_factory=dict)  # those that could be read
     texts: dict[str, Text] = field(default_factory=dict)  # columns of text, with a cell of each
-    held: dict[str, str] = field(default_factory=dict)  # the level of each variable and machine
+    level_of: dict[str, str] = field(default_factory=dict)  # the level of each variable and machine
     machines: dict[str, Labels] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
-    heads: list[str] = field(default_factory=list)  # likely names of their tables' columns
+    expected: list[str] = field(default_factory=list)  # likely names of their tables' columns
     _tables: dict[Path, Table] = field(default_factory=dict)
 
     def depth(self, level: str) -> int:
         """-1 for `all`."""
         return self.levels.index(level) if level in self.levels else -1
 
-    def tier(self, level: str) -> Tier:
-        if level not in self.tiers:
+    def of(self, level: str) -> LevelPlaces:
+        if level not in self.loaded:
             raise SpecError(())  # its mistake is already reported
-        return self.tiers[level]
+        return self.loaded[level]
 
     def table(self, file: Text, report: Report, limit: Limit = TABLE_MB) -> Table:
         """Reads each file once, however many parameters it holds."""
@@ -104,6 +104,6 @@ class Places:
             raise SpecError(())
         path = beside_spec(file)
         if path not in self._tables:
-            table = self._tables[path] = read_table(path, file.at, report, limit, self.heads)
+            table = self._tables[path] = read_table(path, file.at, report, limit, self.expected)
             self.files[str(table.path.absolute())] = table.sha256
         return self._tables[path]

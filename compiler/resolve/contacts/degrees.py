@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 
 from modelc.compiler.ir.symbols import AtMost, Equal, Expr, Greatest, If
 from modelc.compiler.resolve.common.context import Context
-from modelc.compiler.resolve.common.listings import open_table, pick, read_listing, whole
+from modelc.compiler.resolve.common.readers import open_table, pick, read_value_list, whole_number
 from modelc.compiler.resolve.common.values import PURE
 from modelc.compiler.resolve.expressions import arithmetic
 from modelc.compiler.resolve.expressions.build import constant
 from modelc.runtimes.base import limits
 from modelc.runtimes.space.graphical import crowded
 from modelc.spec.diagnostics import Report, SpecError, mistake, suggest, too_large
-from modelc.spec.language.contacts import Listing, Network
+from modelc.spec.language.contacts import Network, ValueList
 from modelc.spec.language.parser import formula
 from modelc.spec.tables.cells import read_numbers
 from modelc.spec.text.document import Text
@@ -24,9 +24,9 @@ _ROUNDING = 1e-3  # of shares that were written to a few decimals
 _TERMS = 8  # of a power law, summed one by one
 
 
-def read_sequence(context: Context, given: Listing) -> NDArray[np.int64]:
-    cells = read_listing(context, given, "degree")
-    degrees = np.array([whole(cell, "a degree") for cell in cells], np.int64)
+def read_sequence(context: Context, given: ValueList) -> NDArray[np.int64]:
+    cells = read_value_list(context, given, "degree")
+    degrees = np.array([whole_number(cell, "a degree") for cell in cells], np.int64)
     count, top = len(degrees), int(degrees.argmax())
     if degrees[top] >= count:
         message = f"a node cannot have {degrees[top]} contacts among {count} nodes"
@@ -46,7 +46,7 @@ def read_shares(context: Context, given: Network) -> NDArray[np.float64]:
     cells, shares = read(context, given.shares)
     found: dict[int, float] = {}
     for cell, share in zip(cells, shares, strict=True):
-        degree = whole(cell, "a degree")
+        degree = whole_number(cell, "a degree")
         if degree in found:
             raise mistake("E104", f"the degree {degree} is given twice", cell.at, "keep one")
         if degree > (most := limits.DEGREE.most):

@@ -8,7 +8,7 @@ import sympy as sp
 from modelc.compiler.ir.model import Network, Parameter
 from modelc.compiler.ir.symbols import TRUE, Expr
 from modelc.compiler.resolve.common.context import Context
-from modelc.compiler.resolve.common.listings import open_table, pick, read_listing
+from modelc.compiler.resolve.common.readers import open_table, pick, read_value_list
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import PURE, UNKNOWN, Value
 from modelc.compiler.resolve.contacts import degrees
@@ -18,7 +18,7 @@ from modelc.spec.diagnostics import Position, SpecError, mistake, suggest
 from modelc.spec.language import contacts as schema
 from modelc.spec.language.parser import formula
 from modelc.spec.language.syntax import Formula
-from modelc.spec.tables.edges import edge_heads, read_edges
+from modelc.spec.tables.edges import edge_columns, read_edges
 from modelc.spec.text.document import Text
 
 LABELS = "network.labels"  # the table of an edge list's labels
@@ -158,9 +158,9 @@ def _edge_list(context: Context, given: schema.Network) -> Network:
     needed = ("file", "from", "to") if given.first or given.second else ("file",)
     _check_keys(given, "a list of edges", needed, ("from", "to", "weight", "decimal", "nodes"))
     pick(given.decimal, "decimal", ("point", "comma"))
-    nodes = None if given.nodes is None else read_listing(context, given.nodes, "node")
+    nodes = None if given.nodes is None else read_value_list(context, given.nodes, "node")
     refuse_repeats(nodes or (), {})
-    table = open_table(context, given.file or Text("", given.position), edge_heads(given))
+    table = open_table(context, given.file or Text("", given.position), edge_columns(given))
     edges = read_edges(table, given, nodes, context.report)
     ends = np.array(list(edges.weights), np.int64).reshape(-1, 2)
     tables = {"first": ends[:, 0].copy(), "second": ends[:, 1].copy()}

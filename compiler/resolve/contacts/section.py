@@ -8,7 +8,7 @@ import sympy as sp
 from modelc.compiler.ir.model import Lattice, Network
 from modelc.compiler.ir.symbols import TRUE, Expr
 from modelc.compiler.resolve.common.context import Context, unused
-from modelc.compiler.resolve.common.listings import pick, read_listing
+from modelc.compiler.resolve.common.readers import pick, read_value_list
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import PURE, UNKNOWN
 from modelc.compiler.resolve.contacts import networks
@@ -88,13 +88,15 @@ def _side(context: Context, given: Formula) -> Expr:
     return side
 
 
-def read_nodes(context: Context, given: schema.Listing, seen: dict[str, Text]) -> tuple[Expr, str]:
+def read_nodes(
+    context: Context, given: schema.ValueList, seen: dict[str, Text]
+) -> tuple[Expr, str]:
     """How many nodes a group of `initial` names, and the table of their labels."""
     contacts = context.spec.contacts
     if contacts is None:
         hint = "write a `count`, or add `contacts`"
         raise mistake("E206", "`nodes` needs a network or a lattice", given.position, hint)
-    labels = read_listing(context, given, "node")
+    labels = read_value_list(context, given, "node")
     if contacts.network is None or contacts.network.file is None:
         labels = [_numbered(context, label) for label in labels]
     elif networks.LABELS not in context.tables:

@@ -11,7 +11,7 @@ from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.units import rational, require
 from modelc.compiler.resolve.common.values import DURATION, FREE, UNKNOWN, Dimension, Value
-from modelc.compiler.resolve.expressions import arithmetic, calls, clock, references, slips
+from modelc.compiler.resolve.expressions import arithmetic, calls, clock, lint, references
 from modelc.compiler.resolve.expressions.laws import hide_draws
 from modelc.spec.diagnostics import mistake
 from modelc.spec.language import syntax
@@ -45,7 +45,7 @@ def constant(context: Context, formula: Formula, what: str, wanted: Dimension) -
 def condition(context: Context, formula: Formula | None, scope: Scope) -> Expr:
     if formula is None:
         return TRUE
-    slips.check_constant(context, formula.tree)
+    lint.check_constant(context, formula.tree)
     return And(_truth(context, formula.tree, scope))
 
 
@@ -110,9 +110,9 @@ def _chain(context: Context, node: Chain, scope: Scope) -> Value:
     if operator in ("and", "or"):
         tests = [_truth(context, operand, scope) for operand in node.operands]
         for operand in node.operands:
-            slips.check_alternative(context, operand)
+            lint.check_alternative(context, operand)
         if operator == "and":
-            slips.check_range(context, tests, node.at)
+            lint.check_range(context, tests, node.at)
         return Value((And if operator == "and" else Or)(*tests))
     if operator in COMPARISONS:
         return _comparison(context, node, scope)
@@ -155,7 +155,7 @@ def _comparison(context: Context, node: Chain, scope: Scope) -> Value:
     ):
         test = references.state_test(context, operator, *sides, scope)
         if test is None:
-            slips.check_comparison(context, operator, sides)
+            lint.check_comparison(context, operator, sides)
             a, b = operand(index), operand(index + 1)
             arithmetic.common((a, b), node.at)
             # Dates are compared in whole days, which floating point holds exactly.
@@ -164,7 +164,7 @@ def _comparison(context: Context, node: Chain, scope: Scope) -> Value:
             test = arithmetic.COMPARE[operator](a.expr * scale, b.expr * scale)
         tests.append(test)
     _warn_of_bare_number(context, node)
-    slips.check_range(context, tests, node.at)
+    lint.check_range(context, tests, node.at)
     return Value(And(*tests))
 
 
@@ -202,7 +202,7 @@ def _truth(context: Context, node: Node, scope: Scope) -> Expr:
 
 def _is_bare(context: Context, node: Node) -> bool:
     """A number other than 0, or a parameter that is one and has no unit."""
-    if (given := context.written(node)) and given.value and given.unit is None:
+    if (given := context.parameter_spec(node)) and given.value and given.unit is None:
         node = given.value.tree
     return isinstance(node, Number) and node.value != 0
 

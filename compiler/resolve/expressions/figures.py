@@ -10,7 +10,7 @@ from modelc.compiler.ir import symbols
 from modelc.compiler.ir.on_arrays import ON_ARRAYS
 from modelc.compiler.ir.symbols import Expr, Lookup, Named, Place
 from modelc.compiler.resolve.common.context import Context
-from modelc.compiler.resolve.common.hierarchy import Tier
+from modelc.compiler.resolve.common.hierarchy import LevelPlaces
 from modelc.compiler.resolve.common.values import UNKNOWN
 from modelc.spec.diagnostics import Position, SpecError, mistake
 from modelc.spec.tables.table import MOST_ERRORS
@@ -21,14 +21,14 @@ class _NotKnown(Exception):
 
 
 def figure(
-    context: Context, expr: Expr, at: Position, tier: Tier | None = None
+    context: Context, expr: Expr, at: Position, level: LevelPlaces | None = None
 ) -> NDArray[np.float64]:
     """One number, or one for each place of `tier`. Its parameters then shape the model."""
     if UNKNOWN.expr in context.inputs(expr):
         raise SpecError(())
     read: set[str] = set()
     try:
-        value = _value(context, expr, tier, read)
+        value = _value(context, expr, level, read)
     except _NotKnown:
         hint = "use numbers, and parameters that are neither drawn nor given for each place"
         raise mistake("E308", "this must be known before the model runs", at, hint) from None
@@ -40,28 +40,30 @@ def figure(
 def refuse_negative(context: Context, expr: Expr, what: str, at: Position) -> None:
     """Points to the row of each place for which the tables make a constant negative."""
     places = context.places
-    tier = places.tiers.get(places.levels[-1]) if places.levels else None
-    if tier is None or not any(isinstance(each, Place) for each in context.inputs(expr)):
+    level = places.loaded.get(places.levels[-1]) if places.levels else None
+    if level is None or not any(isinstance(each, Place) for each in context.inputs(expr)):
         return
     try:
-        values = _value(context, expr, tier, set())
+        values = _value(context, expr, level, set())
     except _NotKnown:
         return
     for index in np.flatnonzero(values < -1e-9)[:MOST_ERRORS] if values.ndim else ():
-        row = tier.source[0].cell(index, tier.source[1]).at if tier.source else at
-        message = f"{what} is {values[index]:g} in `{tier.labels[index]}`"
+        row = level.source[0].cell(index, level.source[1]).at if level.source else at
+        message = f"{what} is {values[index]:g} in `{level.labels[index]}`"
         hint = f"it must be 0 or more; it is worked out on line {at.line} of the spec"
         context.report.error("E311", message, row, hint)
 
 
-def _value(context: Context, expr: Expr, tier: Tier | None, read: set[str]) -> NDArray[np.float64]:
+def _value(
+    context: Context, expr: Expr, level: LevelPlaces | None, read: set[str]
+) -> NDArray[np.float64]:
     def value(expr: Expr) -> Any:
         if expr.is_Rational or expr.is_NumberSymbol:
             return np.float64(expr)
         if expr == symbols.STEP:
             return np.float64(context.time.step)
-        if isinstance(expr, Place) and tier and expr.name in tier.inside:
-            return tier.inside[expr.name]
+        if isinstance(expr, Place) and level and expr.name in level.inside:
+            return level.inside[expr.name]
         if isinstance(expr, Named) and context.parameters[expr.name].value is not None:
             read.add(expr.name)
             return value(context.parameters[expr.name].value)

@@ -57,7 +57,7 @@ def lookup(
 def _spread(context: Context, parameter: model.Parameter, axis: int, level: str) -> model.Parameter:
     """A copy along an inner level, since only that level's index is at hand."""
     by = parameter.by
-    of = context.places.tier(level).inside[by[axis]]
+    of = context.places.of(level).inside[by[axis]]
     array = np.take(context.tables[str(parameter.table)], of, axis + bool(parameter.times))
     copy = replace(parameter, by=(*by[:axis], level, *by[axis + 1 :]))
     return hidden_table(context, replace(copy, name=f"{parameter.name}_by_{level}"), array)
@@ -65,13 +65,15 @@ def _spread(context: Context, parameter: model.Parameter, axis: int, level: str)
 
 def hidden_table(context: Context, like: model.Parameter, array: NDArray[Any]) -> model.Parameter:
     """A table of the compiler's own. Equal ones are not shared, so data never shapes the code."""
-    name = unused(like.name, {*context.parameters, *context.spec.parameters, *context.places.held})
+    name = unused(
+        like.name, {*context.parameters, *context.spec.parameters, *context.places.level_of}
+    )
     context.tables[name] = np.asarray(array, np.float64)
     context.add(replace(like, name=name, table=name, hidden=True))
     return context.parameters[name]
 
 
-def marked(
+def indicator(
     context: Context, stem: str, level: str, marks: NDArray[Any], scope: Scope, at: Position
 ) -> Expr:
     """1 in the marked places of a level, and 0 in the others."""
@@ -79,29 +81,29 @@ def marked(
     return lookup(context, table, [], scope, at)
 
 
-def once_each(context: Context, level: str, at: Position) -> Expr:
+def count_once(context: Context, level: str, at: Position) -> Expr:
     """1 in one innermost place of each place of a level, so that a `PlaceSum` counts it once."""
     innermost = context.places.levels[-1]
     if level == innermost:
         return 1
-    of = context.places.tier(innermost).inside[level]
+    of = context.places.of(innermost).inside[level]
     marks = np.zeros(len(of))
     marks[np.unique(of, return_index=True)[1]] = 1
-    return marked(context, f"first_in_{level}", innermost, marks, Scope.own(), at)
+    return indicator(context, f"first_in_{level}", innermost, marks, Scope.own(), at)
 
 
-def held(context: Context, name: str, scope: Scope, at: Position) -> Expr:
+def place_variable(context: Context, name: str, scope: Scope, at: Position) -> Expr:
     """A variable of a place, or the state of one of its machines."""
     if scope.other is None:
         return Named(name)
     places = context.places
-    if places.depth(places.held[name]) > places.depth(scope.other):
+    if places.depth(places.level_of[name]) > places.depth(scope.other):
         message = f"`{name}` has no one value for a whole `{scope.other}`"
         raise mistake("E321", message, at, f"write `{scope.other}.places(…)`")
-    return PlaceSum(Named(name) * once_each(context, scope.other, at), Other(scope.other))
+    return PlaceSum(Named(name) * count_once(context, scope.other, at), Other(scope.other))
 
 
-def grain(
+def varying_depth(
     context: Context, expr: Expr, counts: int = -1, varies: Mapping[str, int] | None = None
 ) -> int:
     """The depth of the innermost level whose places the expression tells apart, or -1.
@@ -131,8 +133,8 @@ def grain(
         parameter = context.parameters.get(expr.name)
         if parameter is None:  # its mistake is already reported
             return -1
-        if expr.name in places.held:
-            return places.depth(places.held[expr.name])
+        if expr.name in places.level_of:
+            return places.depth(places.level_of[expr.name])
         first = -1 if parameter.value is None else depth(parameter.value, counts)
         return max(first, (varies or {}).get(expr.name, -1))
 
@@ -140,7 +142,7 @@ def grain(
 
 
 def same_everywhere(context: Context, expr: Expr, what: str, at: Position, hint: str) -> Expr:
-    if context.places.levels and (depth := grain(context, expr)) >= 0:
+    if context.places.levels and (depth := varying_depth(context, expr)) >= 0:
         message = f"{what} cannot differ from one `{context.places.levels[depth]}` to another"
         context.report.error("E321", message, at, hint)
     return expr

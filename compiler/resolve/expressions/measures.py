@@ -52,11 +52,11 @@ def count(
     at: Position,
 ) -> Value:
     """Counts the living who meet the condition, and those in the removed states that are named."""
-    measure = Measure(words, among(context, condition, named), at)
+    measure = Measure(words, alive_and(context, condition, named), at)
     if scope.group is None:
-        return Value(_there(_share(context, measure), scope))
+        return Value(_there(_register(context, measure), scope))
     machine, index = scope.group
-    symbol = _share(context, replace(measure, name=f"{words} by {machine}", by=machine))
+    symbol = _register(context, replace(measure, name=f"{words} by {machine}", by=machine))
     return Value(_there(Lookup(symbol, index), scope) if isinstance(symbol, Measured) else symbol)
 
 
@@ -91,10 +91,10 @@ def statistic(build: Build, context: Context, call: Call, scope: Scope) -> Value
     _refuse_removed(context, named, call)
     inner = _on_counted(scope, f"the inside of `{function}`", named)
     value = build(context, subject, inner)
-    condition = among(context, And(*(build(context, test, inner).expr for test in tests)), ())
+    condition = alive_and(context, And(*(build(context, test, inner).expr for test in tests)), ())
     words = f"{function} {show(subject)}" + "".join(f" of {show(test)}" for test in tests)
     measure = Measure(words, condition, call.at, STATISTICS[function], value.expr, share)
-    return Value(_there(_share(context, measure), scope), value.dimension)
+    return Value(_there(_register(context, measure), scope), value.dimension)
 
 
 def _quantile(build: Build, context: Context, node: Node, scope: Scope) -> float:
@@ -132,7 +132,7 @@ def _refuse_removed(context: Context, named: Collection[tuple[str, int]], call: 
             raise mistake("E310", message, call.at, hint)
 
 
-def among(context: Context, condition: Expr, named: Collection[tuple[str, int]]) -> Expr:
+def alive_and(context: Context, condition: Expr, named: Collection[tuple[str, int]]) -> Expr:
     """Leaves out the removed, and gives one test a machine so that equal counts look equal."""
     parts = list(condition.args if isinstance(condition, And) else [condition])
     tests = []
@@ -160,7 +160,7 @@ def _passing(test: Expr, own: Expr, every: set[int]) -> set[int] | None:
     return {index for index, outcome in outcomes.items() if outcome != 0}
 
 
-def _share(context: Context, measure: Measure) -> Expr:
+def _register(context: Context, measure: Measure) -> Expr:
     for stand_in in (UNKNOWN.expr, PENDING.expr):
         if stand_in in context.inputs(measure.condition) | context.inputs(measure.value):
             return stand_in

@@ -24,7 +24,7 @@ def neighbours(build: Build, context: Context, call: Call, scope: Scope) -> Valu
     if context.spec.contacts is None:  # everyone else is a contact
         context.permit(Reads.COUNTS, scope, show(call), call.at)
         return Value(measures.count(context, words or "N", test, (), scope, call.at).expr - test)
-    condition = measures.among(context, test, ())
+    condition = measures.alive_and(context, test, ())
     same = (each.name for each in context.nearby.values() if each.condition == condition)
     name = next(same, None) or unused(f"neighbours {words}".strip(), context.nearby)
     context.nearby.setdefault(name, Measure(name, condition, call.at))
@@ -38,7 +38,7 @@ def _test(build: Build, context: Context, node: Node, scope: Scope) -> Expr:
             message = f"those in `{states.names[index]}` have left, and are nobody's contacts"
             raise mistake("E310", message, node.at, "use a state with no `remove: true`")
     inner = replace(scope.narrowed("what `neighbours` tests", Reads.INDIVIDUAL), counting=True)
-    test = _spelt_out(context, build(context, node, inner).expr)
+    test = _inline_state_tests(context, build(context, node, inner).expr)
     if test.has(UNKNOWN.expr):
         return test
     if not all(isinstance(symbol, Own) for symbol in test.free_symbols):
@@ -47,11 +47,11 @@ def _test(build: Build, context: Context, node: Node, scope: Scope) -> Expr:
     return And(test)
 
 
-def _spelt_out(context: Context, test: Expr) -> Expr:
+def _inline_state_tests(context: Context, test: Expr) -> Expr:
     """Puts in their values for the parameters that stand for a test on states."""
     named = (symbol for symbol in test.free_symbols if isinstance(symbol, Named))
     values = {
-        symbol: _spelt_out(context, context.parameters[symbol.name].value)
+        symbol: _inline_state_tests(context, context.parameters[symbol.name].value)
         for symbol in named
         if Reads.INDIVIDUAL in context.reads(symbol)
     }

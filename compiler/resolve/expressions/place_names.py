@@ -43,7 +43,7 @@ def across(context: Context, name: Name, inner: Callable[[Scope], Value], scope:
     if not places.levels:
         return inner(scope)
     if (found := _state_of_place(context, Name(name.parts[1:], name.at))) is not None:
-        return Value(census(context, *found, _where(level, scope, name), name.at))
+        return Value(count_places(context, *found, _where(level, scope, name), name.at))
     value = inner(replace(scope, other=None))
     reads = context.reads(value.expr)
     if reads & (Reads.TOTALS | Reads.CROSSINGS):
@@ -52,7 +52,7 @@ def across(context: Context, name: Name, inner: Callable[[Scope], Value], scope:
         hint = f"put `{level}.` before each count and each `total` in it"
         raise mistake("E321", f"`{name.text}` mixes counts and crossings", name.at, hint)
     if Reads.COUNTS not in reads:
-        if locality.grain(context, value.expr) > places.depth(level):
+        if locality.varying_depth(context, value.expr) > places.depth(level):
             word = ".".join(name.parts[1:])
             message = f"`{word}` has no one value for `{level}`"
             raise mistake("E321", message, name.at, f"for its sum, write `{level}.places({word})`")
@@ -102,10 +102,10 @@ def sum_over(build: Build, context: Context, level: str, call: Call, scope: Scop
 def built_in(context: Context, name: Name, scope: Scope) -> Value | None:
     places, word = context.places, name.text
     if (found := _state_of_place(context, name)) is not None:
-        level = places.held[found[0]]
-        return Value(census(context, *found, _where(level, scope, name), name.at))
+        level = places.level_of[found[0]]
+        return Value(count_places(context, *found, _where(level, scope, name), name.at))
     if word in places.levels or word in places.machines:
-        labels = places.machines[word] if word in places.machines else places.tier(word)
+        labels = places.machines[word] if word in places.machines else places.of(word)
         hint = f"compare it with a {labels.kind}: `{word} == {next(iter(labels.labels), '…')}`"
         raise mistake("E303", f"`{word}` has no value", name.at, hint)
     if word == "place_number":
@@ -148,12 +148,12 @@ def _distance(context: Context, at: Position, scope: Scope) -> Value:
     return Value(angle * _EARTH * context.units.named("km", at).expr, FREE)
 
 
-def test(context: Context, operator: str, a: Node, b: Node, scope: Scope) -> Expr | None:
+def place_test(context: Context, operator: str, a: Node, b: Node, scope: Scope) -> Expr | None:
     """`herd == alder` or `status == locked`, if one side is a level or the machine of one."""
     places = context.places
     for subject, side in ((a, b), (b, a)):
         parts = subject.parts if isinstance(subject, Name) else ()
-        if len(parts) == 2 and places.held.get(parts[1]) == parts[0]:
+        if len(parts) == 2 and places.level_of.get(parts[1]) == parts[0]:
             parts = parts[1:]
         if len(parts) != 1 or (parts[0] not in places.levels and parts[0] not in places.machines):
             continue
@@ -162,43 +162,43 @@ def test(context: Context, operator: str, a: Node, b: Node, scope: Scope) -> Exp
         if name in places.machines:
             index = places.machines[name].index(word.removeprefix(f"{name}."), side.at)
             context.permit(Reads.CHANGING, scope, name, subject.at)
-            sides = locality.held(context, name, scope, subject.at), sp.Integer(index)
+            sides = locality.place_variable(context, name, scope, subject.at), sp.Integer(index)
             return COMPARE[operator](*(sides if subject is a else sides[::-1]))
         if operator not in ("==", "!="):
             raise mistake("E321", "places have no order", subject.at, "use `==` or `!=`")
-        tier = places.tier(name)
-        marks = np.arange(len(tier.labels)) == tier.index(word, side.at)
-        mark = locality.marked(context, f"is_{name}", name, marks, scope, subject.at)
+        level = places.of(name)
+        marks = np.arange(len(level.labels)) == level.index(word, side.at)
+        mark = locality.indicator(context, f"is_{name}", name, marks, scope, subject.at)
         return COMPARE[operator](mark, sp.S.One)
     return None
 
 
-def among(context: Context, labels: Sequence[Text]) -> Expr:
+def where_condition(context: Context, labels: Sequence[Text]) -> Expr:
     """The test that an event's `where` stands for. `county.north` says which level is meant."""
     places = context.places
     if not places.levels:
         hint = "add `levels`, or remove `where`"
         raise mistake("E206", "this model has no places", labels[0].at, hint)
-    tiers, chosen = [places.tier(level) for level in places.levels], []
+    levels, chosen = [places.of(level) for level in places.levels], []
     for label in filter(None, labels):
-        found = [(tier, tier.find(label.removeprefix(f"{tier.name}."))) for tier in tiers]
-        found = [(tier, index) for tier, index in found if index is not None]
+        found = [(level, level.find(label.removeprefix(f"{level.name}."))) for level in levels]
+        found = [(level, index) for level, index in found if index is not None]
         if not found:
-            match = closest(label, (each for tier in tiers for each in tier.labels))
-            hint = suggest(label, [match] if match else tiers[-1].labels, "places")
+            match = closest(label, (each for level in levels for each in level.labels))
+            hint = suggest(label, [match] if match else levels[-1].labels, "places")
             context.report.error("E410", f"`{label}` is not a place", label.at, hint)
         elif len(found) > 1:
-            hint = "write " + " or ".join(f"`{tier.name}.{label}`" for tier, _ in found)
+            hint = "write " + " or ".join(f"`{level.name}.{label}`" for level, _ in found)
             context.report.error("E303", f"several levels have a `{label}`", label.at, hint)
         chosen += found[:1]
     if not chosen:
         raise SpecError(())
-    finest = max((tier for tier, _ in chosen), key=lambda tier: places.depth(tier.name))
+    finest = max((level for level, _ in chosen), key=lambda level: places.depth(level.name))
     marks = np.zeros(len(finest.labels), bool)
-    for tier, index in chosen:
-        marks |= finest.inside[tier.name] == index
+    for level, index in chosen:
+        marks |= finest.inside[level.name] == index
     return Equal(
-        locality.marked(context, "where", finest.name, marks, Scope.own(), labels[0].at), 1
+        locality.indicator(context, "where", finest.name, marks, Scope.own(), labels[0].at), 1
     )
 
 
@@ -216,7 +216,7 @@ def _state_of_place(context: Context, name: Name) -> tuple[str, int] | None:
     return found[0]
 
 
-def census(context: Context, machine: str, state: int, where: Expr, at: Position) -> Expr:
+def count_places(context: Context, machine: str, state: int, where: Expr, at: Position) -> Expr:
     """The number of places in this state of their machine."""
-    once = locality.once_each(context, context.places.held[machine], at)
+    once = locality.count_once(context, context.places.level_of[machine], at)
     return PlaceSum(Equal(Named(machine), state) * once, where)

@@ -123,7 +123,7 @@ def state_test(context: Context, operator: str, a: Node, b: Node, scope: Scope) 
     on_left, on_right = _machine(context, a), _machine(context, b)
     states, other = on_left or on_right, b if on_left else a
     if states is None:
-        return place_names.test(context, operator, a, b, scope)
+        return place_names.place_test(context, operator, a, b, scope)
     word = other.text if isinstance(other, Name | Number) and other.text else show(other)
     index = sp.Integer(context.names.index(states, word, other.at))
     every = map(sp.Integer, range(len(states.names)))

@@ -9,13 +9,13 @@ from modelc.compiler.ir.model import DatedMoves
 from modelc.compiler.ir.symbols import Expr, Own
 from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.hierarchy import Indices
-from modelc.compiler.resolve.common.listings import pick
+from modelc.compiler.resolve.common.readers import pick
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import UNKNOWN
-from modelc.compiler.resolve.data import time_column, times_in
 from modelc.compiler.resolve.expressions.build import condition
 from modelc.compiler.resolve.grids import OPTIONS
 from modelc.compiler.resolve.places.place_data import LARGE, axis_of, numbers_in
+from modelc.compiler.resolve.table_values import time_column, times_in
 from modelc.spec.diagnostics import Report, closest, mistake
 from modelc.spec.language.movements import Movement
 from modelc.spec.tables.table import MOST_ERRORS, Table, raise_some
@@ -48,7 +48,7 @@ def read_dated_moves(context: Context, given: Movement, key: str) -> DatedMoves:
         if (states := _states(context, table, report)) is not None:
             arrays["states"] = states
     raise_some(report)
-    _remark(context, table)
+    _warn_of_unread_columns(context, table)
     context.tables.update({f"{key}.{name}": array for name, array in arrays.items()})
     return DatedMoves(
         f"{key}.times",
@@ -94,14 +94,14 @@ def _counts(table: Table, given: Movement, report: Report) -> Indices:
 
 
 def _ends(context: Context, table: Table, report: Report) -> tuple[Indices, Indices]:
-    tier, own = context.places.tier(context.places.levels[-1]), Report()
+    level, own = context.places.of(context.places.levels[-1]), Report()
     found = [table.find(name) for name in ("from", "to")]
     columns = [column for column in found if column is not None]
     if len(columns) < 2:
         message = "a table of moves needs the columns `from` and `to`"
         hint = "rename them, or add `columns: {from: …, to: …, count: …}` beside `file`"
         raise mistake("E402", message, table.header[0].at, hint)
-    origins, targets = (tier.read(table, column, own, optional=True) for column in columns)
+    origins, targets = (level.read(table, column, own, optional=True) for column in columns)
     raise_some(own)
     same, hint = origins == targets, "leave `from` empty for an entry, or `to` for an exit"
     _refuse(table, same & (origins < 0), columns[0], report, "E412", "this row has no place", hint)
@@ -125,7 +125,7 @@ def _states(context: Context, table: Table, report: Report) -> Indices | None:
     return found
 
 
-def _remark(context: Context, table: Table) -> None:
+def _warn_of_unread_columns(context: Context, table: Table) -> None:
     """Warns of a column that is left aside, and that may be one of those that are absent."""
     machines = context.names.machines
     absent = [name for name in ("count", *machines) if table.find(name) is None]

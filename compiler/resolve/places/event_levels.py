@@ -7,14 +7,14 @@ from modelc.compiler.ir.model import Event, Machine, SetParameter
 from modelc.compiler.ir.symbols import Draw, Named
 from modelc.compiler.ir.walk import each, expressions
 from modelc.compiler.resolve.common.context import Context
-from modelc.compiler.resolve.expressions.locality import grain
+from modelc.compiler.resolve.expressions.locality import varying_depth
 
 
 def with_levels(
     context: Context, events: Sequence[Event], machines: Sequence[Machine]
 ) -> Iterator[Event]:
     places = context.places
-    if not places.held:
+    if not places.level_of:
         yield from events
         return
     varies = _variation(context, events, machines)
@@ -27,14 +27,16 @@ def with_levels(
                 context.report.error("E321", message, event.at, hint)
         else:
             names = [effect.name for effect in event.effects if isinstance(effect, SetParameter)]
-            held = [places.depth(places.held[name]) for name in names if name in places.held]
-            if held and len(names) == len(event.effects) and depth <= max(held) < _inmost(context):
+            held = [
+                places.depth(places.level_of[name]) for name in names if name in places.level_of
+            ]
+            if held and len(names) == len(event.effects) and depth <= max(held) < _deepest(context):
                 yield replace(event, level=places.levels[max(held)])
                 continue
         yield event
 
 
-def hold_settings(context: Context, events: Sequence[Event], machines: Sequence[Machine]) -> None:
+def assign_levels(context: Context, events: Sequence[Event], machines: Sequence[Machine]) -> None:
     """A county's event sets one value, so the county must hold whatever it sets."""
     places = context.places
     setters: dict[str, set[str | None]] = {}
@@ -45,11 +47,11 @@ def hold_settings(context: Context, events: Sequence[Event], machines: Sequence[
         setters.setdefault(effect.name, set()).add(level)
     for level, effect in settings:
         name = effect.name
-        if level is None or grain(context, Named(name)) > places.depth(level):
+        if level is None or varying_depth(context, Named(name)) > places.depth(level):
             held = level is None
         else:
-            held = name in places.held or setters[name] == {level}
-            if held and name not in places.held:
+            held = name in places.level_of or setters[name] == {level}
+            if held and name not in places.level_of:
                 context.parameters[name] = replace(context.parameters[name], level=level)
         if not held:
             message = f"a whole `{level}` cannot set `{name}`, which others set or hold apart"
@@ -57,19 +59,21 @@ def hold_settings(context: Context, events: Sequence[Event], machines: Sequence[
             context.report.error("E321", message, effect.at, hint)
 
 
-def _inmost(context: Context) -> int:
+def _deepest(context: Context) -> int:
     return len(context.places.levels) - 1
 
 
 def _depth(context: Context, event: Event, varies: dict[str, int]) -> int:
-    return max(grain(context, expr, _inmost(context), varies) for expr in expressions(event))
+    return max(
+        varying_depth(context, expr, _deepest(context), varies) for expr in expressions(event)
+    )
 
 
 def _variation(
     context: Context, events: Sequence[Event], machines: Sequence[Machine]
 ) -> dict[str, int]:
     """For each parameter that is set, the depth of the places between which it may then differ."""
-    varies = {action.name: _inmost(context) for action in each(SetParameter, tuple(machines))}
+    varies = {action.name: _deepest(context) for action in each(SetParameter, tuple(machines))}
     while True:
         before = dict(varies)
         for event in events:
@@ -77,7 +81,7 @@ def _variation(
             if event.level is not None:
                 depth = context.places.depth(event.level)
             elif event.repeats or any(expr.has(Draw) for expr in expressions(event)):
-                depth = _inmost(context)
+                depth = _deepest(context)
             for effect in each(SetParameter, event):
                 varies[effect.name] = max(varies.get(effect.name, -1), depth)
         if varies == before:

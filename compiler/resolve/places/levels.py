@@ -6,8 +6,8 @@ import numpy as np
 
 from modelc.compiler.ir import model
 from modelc.compiler.resolve.common.context import Context
-from modelc.compiler.resolve.common.hierarchy import Indices, Tier
-from modelc.compiler.resolve.common.listings import pick
+from modelc.compiler.resolve.common.hierarchy import Indices, LevelPlaces
+from modelc.compiler.resolve.common.readers import pick
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import PURE
 from modelc.compiler.resolve.expressions.build import quantity
@@ -45,12 +45,12 @@ def read_places(context: Context, define: Callable[[Formula], None]) -> None:
 
 def model_levels(context: Context) -> Iterator[model.Level]:
     places = context.places
-    if len(places.tiers) < len(places.levels):
+    if len(places.loaded) < len(places.levels):
         return
     for name, given in _given(context).items():
         labels, of = f"{name}.labels", f"{name}.of"
-        context.tables[labels] = np.array(places.tiers[name].labels, dtype=str)
-        context.tables[of] = places.tiers[places.levels[-1]].inside[name]
+        context.tables[labels] = np.array(places.loaded[name].labels, dtype=str)
+        context.tables[of] = places.loaded[places.levels[-1]].inside[name]
         yield model.Level(str(name), labels, of, name.at, given.count is not None)
 
 
@@ -61,7 +61,7 @@ def _given(context: Context) -> dict[Text, schema.Level]:
 
 def _require_outer(context: Context, depth: int) -> None:
     for name, level in list(_given(context).items())[:depth]:
-        if name not in context.places.tiers:
+        if name not in context.places.loaded:
             hint = "give it a `file` or a `count`, or a column in the table of a level inside it"
             error = mistake("E202", f"`{name}` has no places", name.at, hint)
             raise SpecError(()) if level.flawed else error
@@ -70,7 +70,7 @@ def _require_outer(context: Context, depth: int) -> None:
 def _counted(context: Context, name: Text, count: Formula) -> None:
     places = context.places
     depth = places.depth(name)
-    outer = places.tiers[places.levels[depth - 1]] if depth else None
+    outer = places.loaded[places.levels[depth - 1]] if depth else None
     expr = quantity(context, count, Scope("a level's `count`", Reads.CONSTANTS), PURE)
     counts = figure(context, expr, count.at, outer) * np.ones(len(outer.labels) if outer else 1)
     whole = np.round(np.nan_to_num(counts, posinf=0, neginf=0))
@@ -89,14 +89,14 @@ def _add(
     labels: list[str],
     parent: Indices,
     source: tuple[Table, int] | None = None,
-) -> Tier:
+) -> LevelPlaces:
     places = context.places
     depth = places.depth(name)
-    outer = places.tiers[places.levels[depth - 1]].inside if depth else {}
+    outer = places.loaded[places.levels[depth - 1]].inside if depth else {}
     inside = {level: of[parent] for level, of in outer.items()}
     inside[str(name)] = np.arange(len(labels))
-    tier = places.tiers[str(name)] = Tier(str(name), labels, inside=inside, source=source)
-    return tier
+    level = places.loaded[str(name)] = LevelPlaces(str(name), labels, inside=inside, source=source)
+    return level
 
 
 def _listed(context: Context, name: Text, table: Table) -> None:
@@ -104,7 +104,7 @@ def _listed(context: Context, name: Text, table: Table) -> None:
     places, given, report = context.places, _given(context), Report()
     depth = places.depth(name)
     outer = list(given)[:depth]
-    known = [level for level in outer if level in places.tiers]
+    known = [level for level in outer if level in places.loaded]
     named = {level: table.find(level) for level in known}
     for level in [*known[-1:], *outer[len(known) :]]:
         with report.catching():
@@ -113,26 +113,26 @@ def _listed(context: Context, name: Text, table: Table) -> None:
         named[name] = table.column(given[name].id or name)
     raise_some(report)
     columns = {level: column for level, column in named.items() if column is not None}
-    rows = {level: places.tiers[level].read(table, columns[level], report) for level in known[-1:]}
+    rows = {level: places.loaded[level].read(table, columns[level], report) for level in known[-1:]}
     new = {level: _labels(table, columns[level], report) for level in [*outer[len(known) :], name]}
     for level in new:
-        _warn_of_twins(table, columns[level], new[level], context.report)
+        _warn_of_near_duplicates(table, columns[level], new[level], context.report)
     _refuse_repeats(table, columns[name], new[name][1], report)
     raise_some(report)
     parent = rows[known[-1]] if known else np.zeros(len(table.lines), np.int64)
     for level in known[:-1]:
         if level in columns:
-            expected = places.tiers[known[-1]].inside[level][parent]
-            found = places.tiers[level].read(table, columns[level], report)
-            _agree(table, columns[level], found, expected, places.tiers[level], known[-1], report)
+            expected = places.loaded[known[-1]].inside[level][parent]
+            found = places.loaded[level].read(table, columns[level], report)
+            _agree(table, columns[level], found, expected, places.loaded[level], known[-1], report)
     if known:
-        _refuse_empty(places.tiers[known[-1]], parent, name, report)
+        _refuse_empty(places.loaded[known[-1]], parent, name, report)
     for level, (labels, codes) in new.items():
         first = parent[np.unique(codes, return_index=True)[1]]
         if places.depth(level):
             around = outer[places.depth(level) - 1]
             _agree(
-                table, columns[around], parent, first[codes], places.tiers[around], level, report
+                table, columns[around], parent, first[codes], places.loaded[around], level, report
             )
         _add(context, level, labels, first, (table, columns[name]) if level == name else None)
         parent = codes
@@ -149,7 +149,7 @@ def _labels(table: Table, column: int, report: Report) -> tuple[list[str], Indic
     return list(map(str, cells)), codes
 
 
-def _warn_of_twins(
+def _warn_of_near_duplicates(
     table: Table, column: int, found: tuple[list[str], Indices], report: Report
 ) -> None:
     """A slip in a label would silently split a place in two."""
@@ -177,7 +177,7 @@ def _agree(
     column: int,
     found: Indices,
     expected: Indices,
-    outer: Tier,
+    outer: LevelPlaces,
     inner: str,
     report: Report,
 ) -> None:
@@ -187,7 +187,7 @@ def _agree(
         report.error("E411", message, cell.at, f"each `{inner}` is in one `{outer.name}`")
 
 
-def _refuse_empty(outer: Tier, parent: Indices, name: Text, report: Report) -> None:
+def _refuse_empty(outer: LevelPlaces, parent: Indices, name: Text, report: Report) -> None:
     for index in np.setdiff1d(np.arange(len(outer.labels)), parent)[:MOST_ERRORS]:
         at = outer.source[0].cell(index, outer.source[1]).at if outer.source else name.at
         message = f"`{outer.labels[index]}` has no `{name}` in it"

@@ -9,7 +9,7 @@ from modelc.compiler.ir.symbols import TRUE, Equal, Expr, If, Other, Place, SumO
 from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import FREE, PURE, RATE
-from modelc.compiler.resolve.expressions import slips
+from modelc.compiler.resolve.expressions import lint
 from modelc.compiler.resolve.expressions.build import condition, quantity
 from modelc.compiler.resolve.expressions.figures import refuse_negative
 from modelc.compiler.resolve.places.dated_moves import read_dated_moves
@@ -38,56 +38,56 @@ def read_movements(context: Context) -> Iterator[Movement | DatedMoves]:
         return
     for number, given in enumerate(context.spec.movements, 1):
         with context.report.catching():
-            way = _way(context, given)
-            if way == "file":
+            mode = _mode(context, given)
+            if mode == "file":
                 yield read_dated_moves(context, given, f"movements.{number}")
             else:
-                yield _movement(context, given, way)
+                yield _movement(context, given, mode)
 
 
-def _way(context: Context, given: schema.Movement) -> str:
-    ways = given.in_order(*(key for key in _KEYS if getattr(given, key) is not None))
+def _mode(context: Context, given: schema.Movement) -> str:
+    modes = given.in_order(*(key for key in _KEYS if getattr(given, key) is not None))
     hint = "give it one of `rate`, `proba`, `share`, `matrix` and `file`"
-    if len(ways) > 1:
-        message = f"this movement has both `{ways[0]}` and `{ways[1]}`"
-        raise mistake("E206", message, given.key_at(ways[1]), hint)
-    if not ways:
+    if len(modes) > 1:
+        message = f"this movement has both `{modes[0]}` and `{modes[1]}`"
+        raise mistake("E206", message, given.key_at(modes[1]), hint)
+    if not modes:
         error = mistake("E202", "this movement does not say who moves", given.position, hint)
         raise SpecError(()) if given.flawed else error
     for key in given.written:
-        takers = [f"`{way}`" for way, keys in _KEYS.items() if key in keys]
-        if takers and key not in _KEYS[ways[0]]:
-            message = f"`{key}` does not go with `{ways[0]}`"
+        takers = [f"`{mode}`" for mode, keys in _KEYS.items() if key in keys]
+        if takers and key not in _KEYS[modes[0]]:
+            message = f"`{key}` does not go with `{modes[0]}`"
             context.report.error("E206", message, key.at, f"it goes with {' or '.join(takers)}")
-    return ways[0]
+    return modes[0]
 
 
-def _movement(context: Context, given: schema.Movement, way: str) -> Movement:
-    formula: Formula = getattr(given, way)
+def _movement(context: Context, given: schema.Movement, mode: str) -> Movement:
+    formula: Formula = getattr(given, mode)
     innermost = context.places.levels[-1]
-    reads = Reads.MEMBER if way == "share" else _EACH
-    scope, weight = Scope(f"a movement's `{way}`", reads), TRUE
+    reads = Reads.MEMBER if mode == "share" else _EACH
+    scope, weight = Scope(f"a movement's `{mode}`", reads), TRUE
     kind: Literal["rate", "proba", "share"] = "rate"
-    if way == "matrix":
+    if mode == "matrix":
         weight = _weight(context, formula, "`matrix`")
         here, there = Place(innermost), Other(innermost)
         value = SumOver(If(Equal(here, there), 0, weight), there)
-    elif way == "rate":
+    elif mode == "rate":
         value = quantity(context, formula, scope, RATE)
     else:
-        kind = "share" if way == "share" else "proba"
+        kind = "share" if mode == "share" else "proba"
         value = quantity(context, formula, scope, PURE, most=1)
     movement = Movement(
         kind,
         value,
         formula.at,
-        f"{way}: {formula.text}",
+        f"{mode}: {formula.text}",
         condition(context, given.when, Scope("a movement's condition", reads)),
         weight,
         trip=_span(context, given.trip, "`trip`"),
         name=str(given.name) if given.name else None,
     )
-    if way == "share":
+    if mode == "share":
         movement = _timed(context, given, movement)
     if given.to is not None:
         movement = _directed(context, given.to, movement)
@@ -97,9 +97,9 @@ def _movement(context: Context, given: schema.Movement, way: str) -> Movement:
 
 def _check_pairs(context: Context, movement: Movement) -> None:
     """A weight that reads the origin is worked out for every pair of places."""
-    tier, most = context.places.tiers.get(context.places.levels[-1]), limits.PLACE_ENTRIES.most
+    level, most = context.places.loaded.get(context.places.levels[-1]), limits.PLACE_ENTRIES.most
     by_origin = any(isinstance(each, Place) for each in context.inputs(movement.weight))
-    if tier and by_origin and (pairs := len(tier.labels) ** 2) > most:
+    if level and by_origin and (pairs := len(level.labels) ** 2) > most:
         message = f"this needs a weight for {pairs:,} pairs of places, and the limit is {most:,}"
         remedy = "use a weight that reads only the destination"
         raise too_large(message, movement.at, limits.PLACE_ENTRIES, remedy)
@@ -115,7 +115,7 @@ def _span(context: Context, formula: Formula | None, what: str) -> Expr | None:
 def _timed(context: Context, given: schema.Movement, movement: Movement) -> Movement:
     times = tuple(read_time(context, time, "a movement's time") for time in given.times)
     every = _span(context, given.every, "`every`")
-    slips.check_period(context, given.times, given.every)
+    lint.check_period(context, given.times, given.every)
     until = read_time(context, given.until, "`until`") if given.until else None
     if every is None and not times:
         every = TRUE

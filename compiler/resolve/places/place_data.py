@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from modelc.compiler.ir import model
-from modelc.compiler.resolve import data, grids
+from modelc.compiler.resolve import grids, table_values
 from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.hierarchy import Indices, Labels
 from modelc.compiler.resolve.common.scope import Reads, Scope
@@ -63,7 +63,7 @@ def read_by_place(
 
 def axis_of(context: Context, name: str) -> Labels:
     if name in context.places.levels:
-        return context.places.tier(name)
+        return context.places.of(name)
     return Labels(str(name), context.names.machines[name].names, "state")
 
 
@@ -172,8 +172,8 @@ def _from_file(
     free = list(range(len(table.header)))
     times = np.zeros(len(table.lines))
     if timed:
-        free.remove(data.time_column(table, context.time))
-        times = data.times_in(context, table, given.decimal, given.dates, report)
+        free.remove(table_values.time_column(table, context.time))
+        times = table_values.times_in(context, table, given.decimal, given.dates, report)
     labels, values, wide = _layout(context, table, name, given, axes, free)
     knots, moments = np.unique(times, return_inverse=True)
     keys = [moments, *(a.read(table, c, report) for a, c in zip(axes, labels, strict=False))]
@@ -196,7 +196,7 @@ def _from_file(
         at = table.cell(int(np.argmax(moments == gap[0])), 0).at if timed else table.header[0].at
         when = " at this row's time" if timed else ""
         raise mistake("E405", f"the table has no `{name}` for {gap[1]}{when}", at, "add it")
-    data.check_span(context, name, knots[0], knots[-1], given.file.at)
+    table_values.check_span(context, name, knots[0], knots[-1], given.file.at)
     return knots, array
 
 
@@ -232,7 +232,7 @@ def _layout(
         return labels, [table.column(given.column)], False
     if (named := table.find(name)) is not None:
         return labels, [named], False
-    return labels, [data.value_column(table, name, given, free)], False
+    return labels, [table_values.value_column(table, name, given, free)], False
 
 
 def _refuse_repeats(table: Table, column: int, keys: Indices) -> None:

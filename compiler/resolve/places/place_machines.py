@@ -32,11 +32,11 @@ from modelc.compiler.resolve.common.names import States
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import UNKNOWN
 from modelc.compiler.resolve.expressions.build import condition
-from modelc.compiler.resolve.expressions.locality import grain
-from modelc.compiler.resolve.expressions.place_names import census
+from modelc.compiler.resolve.expressions.locality import varying_depth
+from modelc.compiler.resolve.expressions.place_names import count_places
 from modelc.compiler.resolve.population import newcomers
 from modelc.compiler.resolve.population.actions import read_actions
-from modelc.compiler.resolve.population.machines import KINDS, incomplete, read_way
+from modelc.compiler.resolve.population.machines import KINDS, incomplete, read_timing
 from modelc.spec.diagnostics import Position, SpecError, mistake
 from modelc.spec.language import schema
 from modelc.spec.language.fields import Section
@@ -53,9 +53,9 @@ def _machines(context: Context) -> Iterator[tuple[str, Text, schema.Machine]]:
         yield from ((str(level), name, each) for name, each in given.state_machines.items())
 
 
-def _held(context: Context, name: str, level: str, first: Expr, at: Position) -> Expr:
+def _declare(context: Context, name: str, level: str, first: Expr, at: Position) -> Expr:
     context.names.changing.add(name)
-    context.places.held[name] = level
+    context.places.level_of[name] = level
     outer = None if level == context.places.levels[-1] else level
     return context.add(Parameter(name, at, first, level=outer, hidden=True))
 
@@ -63,7 +63,7 @@ def _held(context: Context, name: str, level: str, first: Expr, at: Position) ->
 def declare_place_machines(context: Context) -> None:
     """Comes before the parameters, which may test their states."""
     for level, name, given in _machines(context):
-        _held(context, str(name), level, FALSE, name.at)
+        _declare(context, str(name), level, FALSE, name.at)
         if not given.states and not given.flawed:
             context.report.error("E206", f"`{name}` has no state", name.at, "list its states")
 
@@ -75,7 +75,7 @@ def place_columns(context: Context) -> Iterator[Output]:
         for index, state in enumerate(given.states):
             shared = states.count(state) > 1 or context.names.defines(state) or state in taken
             with context.report.catching():
-                count = census(context, str(name), index, Place(level), state.at)
+                count = count_places(context, str(name), index, Place(level), state.at)
                 yield Output(f"{name}.{state}" if shared else str(state), count, state.at)
 
 
@@ -96,7 +96,7 @@ def _check_first(context: Context, level: str, name: Text, at: Position) -> None
         inputs = context.inputs(parameter.value)
         if UNKNOWN.expr in inputs:
             return
-        if grain(context, parameter.value) > context.places.depth(level):
+        if varying_depth(context, parameter.value) > context.places.depth(level):
             message = f"this has no one value for a whole `{level}`"
             context.report.error("E321", message, at, f"add it up with `{level}.places(…)`")
     steady = inputs is not None and all(isinstance(each, Place | Other) for each in inputs)
@@ -106,7 +106,7 @@ def _check_first(context: Context, level: str, name: Text, at: Position) -> None
 
 
 @dataclass(frozen=True)
-class _Way:
+class _Transition:
     """A transition. It has a `wait` that is drawn on entry, or a `hazard`, or just its `when`."""
 
     given: schema.Transition
@@ -131,10 +131,10 @@ class _Machine:
             self._refuse(state, "remove", "on_stay")
         self.on_enter = [self._actions(state.on_enter) for state in given.states.values()]
         self.on_exit = [self._actions(state.on_exit) for state in given.states.values()]
-        self.ways: list[_Way] = []
+        self.ways: list[_Transition] = []
         for transition in given.transitions:
             with context.report.catching():
-                self.ways.append(self._way(transition))
+                self.ways.append(self._transition(transition))
         polled = any(way.hazard is not None for way in self.ways)
         self.since = self._hidden("since", FALSE) if polled else None
 
@@ -155,7 +155,7 @@ class _Machine:
     def _hidden(self, role: str, first: Expr) -> Expr:
         context = self.context
         name = unused(f"{self.name}_{role}", {*context.parameters, *context.spec.parameters})
-        return _held(context, name, self.level, first, self.at)
+        return _declare(context, name, self.level, first, self.at)
 
     def _draw(self, law: str, *arguments: Expr) -> Expr:
         draws = self.context.draws
@@ -169,13 +169,13 @@ class _Machine:
         found = read_actions(self.context, settings, self.name, scope)
         return tuple(each for each in found if isinstance(each, SetParameter))
 
-    def _way(self, given: schema.Transition) -> _Way:
+    def _transition(self, given: schema.Transition) -> _Transition:
         context = self.context
         self._refuse(given, "amount", "name")
         to = newcomers.read_branches(context, self.states, given.to, _SCOPE)
         sources = newcomers.read_sources(context, self.states, given.sources, to)
         when = condition(context, given.when, _SCOPE)
-        way = _Way(given, sources, to, when, self._actions(given.on_cross))
+        way = _Transition(given, sources, to, when, self._actions(given.on_cross))
         kinds = [kind for kind in KINDS if getattr(given, kind) is not None]
         if len(kinds) > 1 or not (kinds or given.when) or not given.sources:
             raise incomplete(given, kinds)
@@ -184,7 +184,7 @@ class _Machine:
         if kinds == ["amount"] or not to:
             raise SpecError(())
         reads = Reads.PLACE | Reads.DRAWS if kinds == ["after"] else Reads.PLACE
-        value = read_way(context, kinds[0], getattr(given, kinds[0]), _SCOPE, reads)
+        value = read_timing(context, kinds[0], getattr(given, kinds[0]), _SCOPE, reads)
         if isinstance(value, Law):
             fixed = value.name == "fixed"
             wait = value.arguments[0] if fixed else self._draw(value.name, *value.arguments)
@@ -207,7 +207,7 @@ class _Machine:
                 )
         return effects
 
-    def _crossing(self, way: _Way, source: int) -> Event:
+    def _crossing(self, way: _Transition, source: int) -> Event:
         at, to = way.given.position, newcomers.follow(self.states, way.to, source)
         if not to:
             raise SpecError(())
@@ -238,7 +238,7 @@ class _Machine:
             raise mistake("E304", message, at, "give it `after` or a `rate`")
         return replace(event, repeats=True)
 
-    def _is_due(self, way: _Way, source: int) -> Iterator[Expr]:
+    def _is_due(self, way: _Transition, source: int) -> Iterator[Expr]:
         """Of the timers that run out within one step, the earliest wins."""
         yield AtMost(way.due - _GUARD, TIME)
         for rival in self.ways:

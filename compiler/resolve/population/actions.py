@@ -39,7 +39,7 @@ def read_actions(
             context.report.error("E206", "this action does nothing", action.position, hint)
         when = condition(context, action.when, scope)
         steps = list(_steps(context, action, when, scope))
-        if action.when and any(_unsettles(context, step, when) for step in steps[:-1]):
+        if action.when and any(_changes_condition(context, step, when) for step in steps[:-1]):
             message = "this condition may change between the parts of its action"
             hint = "put last what changes it; keep a draw in a variable, and test that"
             context.report.error("E315", message, action.when.at, hint)
@@ -61,7 +61,7 @@ def _steps(
                 yield _produce(context, offspring, when, scope)
 
 
-def _unsettles(context: Context, step: model.Action, when: Expr) -> bool:
+def _changes_condition(context: Context, step: model.Action, when: Expr) -> bool:
     """Each part of an action tests the condition anew, so all must find it the same."""
     changed = set()
     if isinstance(step, Become):

@@ -8,7 +8,7 @@ from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.names import States
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import DURATION, PURE
-from modelc.compiler.resolve.expressions import locality, place_names, slips
+from modelc.compiler.resolve.expressions import lint, locality, place_names
 from modelc.compiler.resolve.expressions.build import condition, constant, quantity
 from modelc.compiler.resolve.population import newcomers
 from modelc.compiler.resolve.population.actions import read_settings
@@ -29,10 +29,10 @@ def read_events(context: Context) -> Iterator[Event]:
         )
         with context.report.catching():
             _check_keys(given, every)
-        slips.check_period(context, given.times, given.every)
+        lint.check_period(context, given.times, given.every)
         where = TRUE
         with context.report.catching():
-            where = place_names.among(context, given.where) if given.where else TRUE
+            where = place_names.where_condition(context, given.where) if given.where else TRUE
         yield Event(
             tuple(_effects(context, given)),
             given.position,
@@ -47,9 +47,9 @@ def read_events(context: Context) -> Iterator[Event]:
 
 def read_time(context: Context, formula: Formula, what: str, span: bool = False) -> Expr:
     with context.report.catching():
-        slips.check_moment(context, formula.tree)
+        lint.check_moment(context, formula.tree)
         if not span:  # which may well be `1/24/60`
-            slips.check_date(formula.tree)
+            lint.check_date(formula.tree)
     time = constant(context, formula, what, DURATION)
     hint = "for a time of each place's own, write an event with `when: time >= …`"
     return locality.same_everywhere(context, time, what, formula.at, hint)

@@ -13,7 +13,7 @@ from modelc.compiler.resolve.common.names import States
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.units import require
 from modelc.compiler.resolve.common.values import DURATION, PURE, RATE, UNKNOWN, Value
-from modelc.compiler.resolve.expressions import laws, slips
+from modelc.compiler.resolve.expressions import laws, lint
 from modelc.compiler.resolve.expressions.arithmetic import number, out_of_range, real
 from modelc.compiler.resolve.expressions.build import build, condition, quantity
 from modelc.compiler.resolve.population import newcomers
@@ -39,7 +39,7 @@ def read_machines(context: Context) -> Iterator[Machine]:
         _warn_of_probas(context, states, transitions)
         own = tuple(_state(context, states, *each) for each in given.states.items())
         for way in transitions:
-            slips.check_stay(context, way, own)
+            lint.check_stay(context, way, own)
         yield Machine(
             states.machine,
             own,
@@ -71,7 +71,7 @@ def _transitions(context: Context, states: States, given: schema.Transition) -> 
     when = condition(context, given.when, scope)
     on_cross = read_actions(context, given.on_cross, states.machine)
     ways = {
-        kind: (formula, read_way(context, kind, formula, scope))
+        kind: (formula, read_timing(context, kind, formula, scope))
         for kind in KINDS
         if (formula := getattr(given, kind)) is not None
     }
@@ -79,7 +79,7 @@ def _transitions(context: Context, states: States, given: schema.Transition) -> 
         raise incomplete(given, list(ways))
     ((kind, (formula, value)),) = ways.items()
     if kind == "rate":
-        slips.check_rate(context, formula, [states.names[source] for source in sources])
+        lint.check_rate(context, formula, [states.names[source] for source in sources])
     text, name = f"{kind}: {formula.text}", str(given.name) if given.name else None
     plain = when == TRUE and not (context.time.nearest or context.time.clocks_first)
     if isinstance(value, Law) and value.name == "exponential" and plain:
@@ -103,7 +103,7 @@ def incomplete(given: schema.Transition, kinds: Sequence[str]) -> SpecError:
     return mistake("E202", "this transition does not say when it happens", given.position, hint)
 
 
-def read_way(
+def read_timing(
     context: Context, kind: Kind, formula: Formula, scope: Scope, reads: Reads = _EACH
 ) -> Expr | Law:
     if kind == "rate":
@@ -120,7 +120,7 @@ def read_way(
 def _duration(context: Context, formula: Formula, scope: Scope) -> Law:
     """Any other expression is a `fixed` time, which is read once, on entry, draws and all."""
     tree = formula.tree
-    slips.check_shared_draw(context, tree)
+    lint.check_shared_draw(context, tree)
     if isinstance(tree, Call) and tree.function.text in laws.DURATIONS:
         law, dimension = laws.law(build, context, tree, scope)
         require(Value(TRUE, dimension), DURATION, "`after`", formula.at)
@@ -183,7 +183,7 @@ def _production(context: Context, states: States, given: schema.Production) -> P
     if given.count is not None:
         counting = scope.narrowed("a production's `count`", scope.reads | Reads.DRAWS)
         count = quantity(context, given.count, counting, PURE)
-    slips.check_rate(context, given.rate, given.sources)
+    lint.check_rate(context, given.rate, given.sources)
     to = None if given.to is None else (states, given.to)
     return Production(
         newcomers.read_sources(context, states, given.sources),

@@ -7,7 +7,7 @@ from fractions import Fraction
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.figures import needed_figure
 from modelc.spec.emulsion.reading.blocks import refuse, unknown
-from modelc.spec.emulsion.syntax import call, name, number, shape, written
+from modelc.spec.emulsion.syntax import call, fill, name, number, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Broken, Node
 from modelc.spec.text.document import Text
@@ -31,7 +31,7 @@ def over_populations(context: Context, operator: Text, value: Node) -> Node:
 
     def gather(how: str, term: Node) -> Node:
         summed = call(places, at, term)
-        return summed if how == "sum" else shape("x / n", at, x=summed, n=call(places, at))
+        return summed if how == "sum" else fill("x / n", at, x=summed, n=call(places, at))
 
     if operator in ("sum", "mean"):
         return gather(operator, value)
@@ -49,26 +49,26 @@ def _from_sums(
     at = operator.at
 
     def over(how: str, template: str) -> Node:
-        return gather(how, shape(template, at, x=value))
+        return gather(how, fill(template, at, x=value))
 
     if operator in ("var", "std"):
-        variance = shape("max(a - b ^ 2, 0)", at, a=over("mean", "x ^ 2"), b=over("mean", "x"))
+        variance = fill("max(a - b ^ 2, 0)", at, a=over("mean", "x ^ 2"), b=over("mean", "x"))
         return variance if operator == "var" else call("sqrt", at, variance)
     if operator == "any":
-        return shape("n > 0", at, n=over("sum", "x != 0"))
+        return fill("n > 0", at, n=over("sum", "x != 0"))
     if operator == "all":
-        return shape("n == 0", at, n=over("sum", "x == 0"))
+        return fill("n == 0", at, n=over("sum", "x == 0"))
     if operator == "prod":
         zeros, signs = over("sum", "x == 0"), over("sum", "x < 0")
         logs = over("sum", "log(abs(x) + (x == 0))")
-        return shape("(a == 0) * (1 - 2 * (b % 2)) * exp(c)", at, a=zeros, b=signs, c=logs)
+        return fill("(a == 0) * (1 - 2 * (b % 2)) * exp(c)", at, a=zeros, b=signs, c=logs)
     unknown(context.report, "operator", operator, _OPERATORS)
     return Broken(at)
 
 
 def _extreme(context: Context, operator: Text, summed: Callable[[Node], Node], value: Node) -> Node:
     """Compares the populations one by one, so their number becomes part of the model."""
-    at, word = operator.at, context.own("population_rank", operator.at)
+    at, word = operator.at, context.internal("population_rank", operator.at)
     size = int(needed_figure(context, context.size or Broken(at), "the number of populations") or 0)
     if size > _MOST_COMPARED:
         refuse(context.report, f"`{operator}` over more than {_MOST_COMPARED} populations", at)
@@ -77,5 +77,5 @@ def _extreme(context: Context, operator: Text, summed: Callable[[Node], Node], v
     ranks = [number(rank, at) for rank in range(size)]
     by, values = (context.levels.population,), tuple(map(written, ranks))
     context.parameters[word] = schema.Parameter(position=at, by=by, values=values)
-    each = [summed(shape("x if a == b else 0", at, x=value, a=name(word, at), b=r)) for r in ranks]
+    each = [summed(fill("x if a == b else 0", at, x=value, a=name(word, at), b=r)) for r in ranks]
     return call(operator, at, *each) if size > 1 else each[0]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from modelc.spec.diagnostics import Report, closest
 from modelc.spec.emulsion.reading.blocks import refuse
-from modelc.spec.emulsion.syntax import call, join, shape
+from modelc.spec.emulsion.syntax import call, fill, join
 from modelc.spec.language.syntax import Broken, Name, Node
 
 _ALIKE = ("exp", "log", "ln", "log2", "log10", "sqrt", "sin", "cos", "tan", "atan", "tanh", "floor")
@@ -14,7 +14,7 @@ _RENAMED = {
 }
 _JOINED = {"AND": "and", "And": "and", "OR": "or", "Or": "or"}
 # Under each spelling, one template for each number of arguments. They are `a`, `b` and `c`.
-_SHAPES = {
+_TEMPLATES = {
     "Not NOT": {1: "not a"},
     "Xor XOR": {2: "(a != 0) != (b != 0)"},
     "IfThenElse ITE": {3: "b if a else c"},
@@ -48,7 +48,7 @@ _SHAPES = {
     "random_lognormal": {2: "lognormal(mu=a, sigma=b)"},
     "random_weibull": {1: "weibull(shape=a, scale=1)"},
 }
-_BY_WORD = {word: forms for words, forms in _SHAPES.items() for word in words.split()}
+_BY_WORD = {word: forms for words, forms in _TEMPLATES.items() for word in words.split()}
 
 
 def apply(function: Name, arguments: Sequence[Node], report: Report) -> Node:
@@ -60,7 +60,7 @@ def apply(function: Name, arguments: Sequence[Node], report: Report) -> Node:
         return join(_JOINED[word], *arguments)
     forms = _BY_WORD.get(word, {})
     if len(arguments) in forms:
-        return shape(forms[len(arguments)], at, **dict(zip("abc", arguments, strict=False)))
+        return fill(forms[len(arguments)], at, **dict(zip("abc", arguments, strict=False)))
     if forms or word in _JOINED:
         hint = f"it takes {' or '.join(map(str, forms)) or '1 or more'}"
         report.error("E310", f"`{word}` does not take {len(arguments)} arguments", at, hint)

@@ -11,7 +11,7 @@ from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions import aggregates, functions
 from modelc.spec.emulsion.reading.blocks import refuse, unknown
 from modelc.spec.emulsion.reading.states import States
-from modelc.spec.emulsion.syntax import both, call, join, name, number, shape
+from modelc.spec.emulsion.syntax import all_of, call, fill, join, name, number
 from modelc.spec.language.parser import formula
 from modelc.spec.language.syntax import (
     Broken,
@@ -61,14 +61,14 @@ def is_in(context: Context, states: States, state: Text, at: Position) -> Node:
 def time_in_state(context: Context, machine: str, at: Position) -> Node:
     if context.is_individual(machine):
         return Name((str(machine), "time_in_state"), at)
-    return shape("time - t", at, t=name(context.own(f"{machine}_since", at), at))
+    return fill("time - t", at, t=name(context.internal(f"{machine}_since", at), at))
 
 
-def stay(context: Context, machine: str, at: Position) -> Name:
+def duration_of(context: Context, machine: str, at: Position) -> Name:
     """The variable for the duration that was drawn on entry."""
-    word = context.own(f"{machine}_duration", at)
+    word = context.internal(f"{machine}_duration", at)
     if context.is_individual(machine):
-        context.carry(word, number(0, at), f"how long it must keep its state of {machine}")
+        context.variable(word, number(0, at), f"how long it must keep its state of {machine}")
     return name(word, at)
 
 
@@ -124,7 +124,7 @@ class _Translator:
         if word in context.calendar:
             return context.define(Text(word, at), context.calendar[word])
         if word in _BUILT_IN:
-            return shape(_BUILT_IN[word], at)
+            return fill(_BUILT_IN[word], at)
         if word.lower() in FLAGS:
             return number(FLAGS[word.lower()], at)
         found = self._count(word, at) or self._of_machine(word, at) or self._aggregate(word, at)
@@ -173,15 +173,15 @@ class _Translator:
                 self.context.report.error("E303", message, at, "rename one of them")
                 return Broken(at)
             tests.append(is_in(self.context, owner, Text(state, at), at))
-        return both(*tests) or tests[0]
+        return all_of(*tests) or tests[0]
 
     def _of_machine(self, word: str, at: Position) -> Node | None:
         context = self.context
         if (machine := word.removeprefix("duration_in_")) != word and machine in context.machines:
             return time_in_state(context, machine, at)
         if (machine := word.removeprefix(EXIT)) != word and machine in context.machines:
-            spent, due = time_in_state(context, machine, at), stay(context, machine, at)
-            return shape("(time - spent + due) / step", at, spent=spent, due=due)
+            spent, due = time_in_state(context, machine, at), duration_of(context, machine, at)
+            return fill("(time - spent + due) / step", at, spent=spent, due=due)
         return None
 
     def _aggregate(self, word: str, at: Position) -> Node | None:
@@ -200,7 +200,7 @@ class _Translator:
             if given.level != levels.metapopulation:
                 return aggregates.over_individuals(context, given.operator, value, among)
             if among:
-                value = shape("x if test else 0", at, x=value, test=among)
+                value = fill("x if test else 0", at, x=value, test=among)
             elif (
                 given.operator == "sum"
                 and isinstance(collected, Name)

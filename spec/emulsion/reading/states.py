@@ -31,7 +31,7 @@ class States:
     def living(self) -> list[Text]:
         return [name for name, state in self.states.items() if not state.remove]
 
-    def ours(self, name: Text) -> Text:
+    def spec_name(self, name: Text) -> Text:
         """The state's name in the spec.
 
         The column of an `autoremove` state is always 0, and that of a `remove` state accumulates.
@@ -39,7 +39,7 @@ class States:
         """
         return name if name in self.living else Text(f"{name}_so_far", name.at)
 
-    def beside(self, name: Text, side: str) -> Text:
+    def neighbour(self, name: Text, side: str) -> Text:
         """The `next` or the `previous` state. At either end of the list, it is this one."""
         given, living = self.states[name].neighbours[side], self.living
         if given is not None and given in self.states:

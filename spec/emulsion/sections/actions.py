@@ -8,9 +8,9 @@ from modelc.spec.emulsion.expressions.translate import tree
 from modelc.spec.emulsion.reading.add_ons import refuse_add_on
 from modelc.spec.emulsion.reading.blocks import Block, refuse
 from modelc.spec.emulsion.reading.states import States
-from modelc.spec.emulsion.sections.newcomers import Nursery, choice, setting
+from modelc.spec.emulsion.sections.newcomers import Newcomers, choice, setting
 from modelc.spec.emulsion.sections.prototypes import Row, read_mixture
-from modelc.spec.emulsion.syntax import both, maybe, name, number, shape, total, whole, written
+from modelc.spec.emulsion.syntax import all_of, fill, floored, maybe, name, number, total, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Node, is_number
 from modelc.spec.text.document import Part, Text
@@ -50,7 +50,7 @@ def assignment(context: Context, kind: str, given: Block, level: str) -> tuple[T
     if kind != "set_var" and context.levels.above(level) is None:
         refuse(context.report, f"`{kind}` at the outermost level", key.at, "write `set_var`")
     if kind == "record_change":
-        return key, shape("x + 1", key.at, x=name(key, key.at))
+        return key, fill("x + 1", key.at, x=name(key, key.at))
     return setting(context, key, tree(context, given.needed("value"), level))
 
 
@@ -59,9 +59,9 @@ def set_action(key: Text, value: Node, when: Node | None = None) -> schema.Actio
 
 
 class Actions:
-    def __init__(self, nursery: Nursery, states: States, counted: set[str]) -> None:
+    def __init__(self, newcomers: Newcomers, states: States, counted: set[str]) -> None:
         """`counted` has the variables of `record_change` that crossings stand for."""
-        self.nursery, self.context, self.states = nursery, nursery.context, states
+        self.newcomers, self.context, self.states = newcomers, newcomers.context, states
         self.counted = counted
 
     def read(
@@ -83,20 +83,20 @@ class Actions:
 
     def _scratch(self, stem: str, at: Position) -> Text:
         word = self.context.fresh(stem, at)
-        self.context.carry(word, number(0, at))
+        self.context.variable(word, number(0, at))
         return word
 
     def _become(self, given: Block, state: Text, when: Node | None) -> Iterator[schema.Action]:
-        mixture, at = read_mixture(self.context, self.nursery.known, given, "become"), given.at
+        mixture, at = read_mixture(self.context, self.newcomers.known, given, "become"), given.at
         if len(mixture) == 1 and is_number(mixture[0][1], 1):
             yield from self._adopt(mixture[0][0], state, when)
             return
         lot, chances = self._scratch("lot", at), [chance for _, chance in mixture]
-        yield set_action(lot, shape("uniform(0, 1)", at))
+        yield set_action(lot, fill("uniform(0, 1)", at))
         for index, (row, _) in enumerate(mixture):
             low, high = total(chances[:index], at), total(chances[: index + 1], at)
-            test = shape("low <= lot < high", at, low=low, lot=name(lot, at), high=high)
-            yield from self._adopt(row, state, both(when, test))
+            test = fill("low <= lot < high", at, low=low, lot=name(lot, at), high=high)
+            yield from self._adopt(row, state, all_of(when, test))
 
     def _adopt(self, row: Row, state: Text, when: Node | None) -> Iterator[schema.Action]:
         context = self.context
@@ -115,11 +115,11 @@ class Actions:
     def _clone(self, given: Block, kind: str, when: Node | None) -> Iterator[schema.Action]:
         """Several prototypes share the offspring by one binomial draw after another."""
         context, at = self.context, given.at
-        mixture = read_mixture(context, self.nursery.known, given, kind)
-        amount = whole(tree(context, given.text("amount") or Text("1", at)))
+        mixture = read_mixture(context, self.newcomers.known, given, kind)
+        amount = floored(tree(context, given.text("amount") or Text("1", at)))
 
         def produce(row: Row, count: Node) -> schema.Action:
-            traits, size = self.nursery.cloned(row, at), None if is_number(count, 1) else count
+            traits, size = self.newcomers.cloned(row, at), None if is_number(count, 1) else count
             offspring = schema.Offspring(position=at, traits=traits, count=maybe(size))
             return schema.Action(position=at, produce=(offspring,), when=maybe(when))
 
@@ -131,10 +131,10 @@ class Actions:
         yield set_action(left, amount)
         for index, (row, chance) in enumerate(mixture):
             spent = total((each for _, each in mixture[:index]), at)
-            share = shape("min(p / max(1 - spent, 1e-12), 1)", at, p=chance, spent=spent)
+            share = fill("min(p / max(1 - spent, 1e-12), 1)", at, p=chance, spent=spent)
             yield set_action(
-                born, shape("binomial(left, p)", at, p=share if index else chance, **parts)
+                born, fill("binomial(left, p)", at, p=share if index else chance, **parts)
             )
             yield produce(row, parts["born"])
             if index + 1 < len(mixture):
-                yield set_action(left, shape("left - born", at, **parts))
+                yield set_action(left, fill("left - born", at, **parts))

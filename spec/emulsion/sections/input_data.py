@@ -6,7 +6,7 @@ from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.translate import is_in, tree
 from modelc.spec.emulsion.reading.add_ons import refuse_add_on
 from modelc.spec.emulsion.reading.blocks import Block, refuse, unknown
-from modelc.spec.emulsion.syntax import both, join, number, shape, total, written
+from modelc.spec.emulsion.syntax import all_of, fill, join, number, total, written
 from modelc.spec.language import schema
 from modelc.spec.language.fields import Cells
 from modelc.spec.language.syntax import Node
@@ -14,7 +14,7 @@ from modelc.spec.tables.cells import read_numbers
 from modelc.spec.tables.table import Table
 from modelc.spec.text.document import Text
 
-Roster = Sequence[Mapping[str, float]]  # what is known of each population before a run
+KnownValues = Sequence[Mapping[str, float]]  # what is known of each population before a run
 
 _CLOCKS = ("step", "time")
 _MOST_TESTED = 300  # rows of a table that becomes one expression
@@ -32,7 +32,7 @@ def read_input_data(context: Context, section: Block) -> list[Block]:
     return tables
 
 
-def read_table_parameters(context: Context, given: Block, roster: Roster | None) -> None:
+def read_table_parameters(context: Context, given: Block, known: KnownValues | None) -> None:
     """Where `parameters` has the same name, that one wins."""
     level, file, keys = given.needed("level"), given.needed("file"), given.texts("key_variables")
     if level not in context.levels.names:
@@ -48,9 +48,9 @@ def read_table_parameters(context: Context, given: Block, roster: Roster | None)
         found = schema.Parameter(position=key.at, value=written(number(0, key.at)))
         with context.report.catching():
             if table is not None:
-                found = _from_table(context, table, key, keys, roster, lag)
+                found = _from_table(context, table, key, keys, known, lag)
                 if lag and key not in context.parameters:
-                    context.for_rows[key] = _from_table(context, table, key, keys, roster, 0)
+                    context.for_rows[key] = _from_table(context, table, key, keys, known, 0)
         if key in context.parameters:
             message = f"`{key}` is also under `parameters`, so EMULSION leaves its table unread"
             context.report.warn("W803", message, key.at, "take it out of `parameters`")
@@ -69,12 +69,12 @@ def _from_table(
     table: Table,
     column: Text,
     keys: list[Text],
-    roster: Roster | None,
+    known: KnownValues | None,
     lag: float,
 ) -> schema.Parameter:
     at, values = column.at, _numbers(context, table, column)
     clocks, others = [k for k in keys if k in _CLOCKS], [k for k in keys if k not in _CLOCKS]
-    if roster is None or len(clocks) > 1 or not all({*others} <= {*each} for each in roster):
+    if known is None or len(clocks) > 1 or not all({*others} <= {*each} for each in known):
         return schema.Parameter(
             position=at, value=written(_tested(context, table, keys, values, lag))
         )
@@ -87,7 +87,7 @@ def _from_table(
             value
         )
     placed = bool(others and context.levels.metapopulation)
-    wanted = [tuple(each[key] for key in others) for each in (roster if placed else roster[:1])]
+    wanted = [tuple(each[key] for key in others) for each in (known if placed else known[:1])]
     current: dict[tuple[float, ...], float] = {}
     cells: dict[Text, Cells] = {}
     last = None
@@ -130,6 +130,6 @@ def _tested(
 
     terms = []
     for row, value in zip(table.rows, values, strict=True):
-        holds = both(*(test(key, row[table.column(key)]) for key in keys)) or number(1, at)
-        terms.append(shape("x if holds else 0", at, x=number(value, at), holds=holds))
+        holds = all_of(*(test(key, row[table.column(key)]) for key in keys)) or number(1, at)
+        terms.append(fill("x if holds else 0", at, x=number(value, at), holds=holds))
     return total(terms, at)

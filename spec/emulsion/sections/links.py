@@ -8,7 +8,7 @@ from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.translate import tree
 from modelc.spec.emulsion.reading.blocks import Block
 from modelc.spec.emulsion.reading.states import States
-from modelc.spec.emulsion.syntax import both, number, shape
+from modelc.spec.emulsion.syntax import all_of, fill, number
 from modelc.spec.language.syntax import Node, is_number
 from modelc.spec.text.document import Part, Text
 
@@ -56,7 +56,7 @@ def read_link(context: Context, states: States, given: Block, production: bool) 
     kind, value = ways[0], found[ways[0]]
     if kind == ALL_BUT and is_number(value, 0):
         kind, value = "proba", number(1, value.at)
-    when, escape = both(found.get("cond"), found.get("when")), found.get("escape")
+    when, escape = all_of(found.get("cond"), found.get("when")), found.get("escape")
     return Link(source, target, kind, value, when, escape, on_cross, desc, given.at)
 
 
@@ -71,19 +71,19 @@ def read_exits(context: Context, states: States) -> dict[Text, list[Link]]:
 def over_a_step(context: Context, proba: Node) -> Node:
     """A `proba` is that of one unit of time."""
     plain = context.step == 1 or is_number(proba, 1)
-    return proba if plain else shape("1 - (1 - p) ^ step", proba.at, p=proba)
+    return proba if plain else fill("1 - (1 - p) ^ step", proba.at, p=proba)
 
 
 def per_unit(context: Context, amount: Node) -> Node:
     """An `amount` is that of one step."""
-    return amount if context.step == 1 else shape("n / step", amount.at, n=amount)
+    return amount if context.step == 1 else fill("n / step", amount.at, n=amount)
 
 
-def provided(when: Node | None, value: Node) -> Node:
-    return shape("x if test else 0", value.at, x=value, test=when) if when else value
+def zero_unless(when: Node | None, value: Node) -> Node:
+    return fill("x if test else 0", value.at, x=value, test=when) if when else value
 
 
 def whole_steps(duration: Node) -> Node:
     """A duration as EMULSION rounds it, less what a sum of steps may fall short by."""
     template = "step * (round(d / step) - (d / step % 2 == 0.5)) - 1e-9"
-    return shape(template, duration.at, d=duration)
+    return fill(template, duration.at, d=duration)

@@ -7,30 +7,30 @@ from modelc.spec.emulsion.expressions.translate import is_in
 from modelc.spec.emulsion.reading.blocks import Block
 from modelc.spec.emulsion.reading.states import States
 from modelc.spec.emulsion.sections.actions import Actions
+from modelc.spec.emulsion.sections.counters import Counters
 from modelc.spec.emulsion.sections.links import Link, over_a_step, per_unit, read_exits, read_link
-from modelc.spec.emulsion.sections.newcomers import Nursery
+from modelc.spec.emulsion.sections.newcomers import Newcomers
 from modelc.spec.emulsion.sections.parameters import is_steady
 from modelc.spec.emulsion.sections.processes import Processes
 from modelc.spec.emulsion.sections.prototypes import read_mixture
-from modelc.spec.emulsion.sections.tallies import Tallies
 from modelc.spec.emulsion.sections.transitions import Exits
-from modelc.spec.emulsion.syntax import both, call, maybe, number, shape, whole, written
+from modelc.spec.emulsion.syntax import all_of, call, fill, floored, maybe, number, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Call, Chain, Node, is_number
 from modelc.spec.text.document import Text
 
 
 def read_machines(
-    nursery: Nursery, tallies: Tallies, processes: Processes
+    newcomers: Newcomers, counters: Counters, processes: Processes
 ) -> dict[Text, schema.Machine]:
     """Those that act come first, in their order."""
-    order = [*processes.order, *nursery.context.machines]
+    order = [*processes.order, *newcomers.context.machines]
     machines = {
-        states.machine: _machine(nursery, tallies, states, processes)
-        for states in sorted(nursery.machines, key=lambda each: order.index(each.machine))
+        states.machine: _machine(newcomers, counters, states, processes)
+        for states in sorted(newcomers.machines, key=lambda each: order.index(each.machine))
     }
     for key in list(machines)[-1:]:
-        closing = tuple(nursery.closing())
+        closing = tuple(newcomers.closing())
         states = {
             name: state
             if state.remove
@@ -53,26 +53,26 @@ def acts(context: Context, states: States, processes: Processes) -> bool:
 
 
 def _machine(
-    nursery: Nursery, tallies: Tallies, states: States, processes: Processes
+    newcomers: Newcomers, counters: Counters, states: States, processes: Processes
 ) -> schema.Machine:
-    context, actions = nursery.context, Actions(nursery, states, {*tallies.terms})
+    context, actions = newcomers.context, Actions(newcomers, states, {*counters.terms})
     active, links = acts(context, states, processes), read_exits(context, states)
     grouped = processes.keys.get(states.machine, [])
     if context.levels.paradigm == "compartment":
-        grouped = [each.machine for each in nursery.machines]
+        grouped = [each.machine for each in newcomers.machines]
     found, transitions = {}, list[schema.Transition]()
     for name, state in states.states.items():
-        exits = Exits(actions, tallies, name, grouped)
+        exits = Exits(actions, counters, name, grouped)
         if active and not state.remove:
             transitions += exits.read(links.get(name, []))
-        quiet = nursery.clones and state.actions["on_enter"]
+        quiet = newcomers.clones and state.actions["on_enter"]
         on_enter = actions.read(
-            state.actions["on_enter"], name, nursery.marked(">=", 0) if quiet else None
+            state.actions["on_enter"], name, newcomers.marked(">=", 0) if quiet else None
         )
         on_stay, on_exit = (
             tuple(actions.read(state.actions[m], name)) for m in ("on_stay", "on_exit")
         )
-        found[states.ours(name)] = schema.State(
+        found[states.spec_name(name)] = schema.State(
             position=name.at,
             desc=state.desc,
             colour=state.colour,
@@ -83,7 +83,7 @@ def _machine(
         )
     blocks = (Block(item, context.report) for item in states.block.items("productions"))
     productions = [
-        p for each in blocks if active for p in _productions(nursery, tallies, states, each)
+        p for each in blocks if active for p in _productions(newcomers, counters, states, each)
     ]
     desc = states.block.prose("desc")
     states.block.finish()
@@ -97,21 +97,21 @@ def _machine(
 
 
 def _productions(
-    nursery: Nursery, tallies: Tallies, states: States, given: Block
+    newcomers: Newcomers, counters: Counters, states: States, given: Block
 ) -> Iterator[schema.Production]:
     """A collection of prototypes splits the newborns by its weights."""
-    context, at = nursery.context, given.at
+    context, at = newcomers.context, given.at
     named = Block(given.only("prototype"), context.report)
-    mixture = read_mixture(context, nursery.known, named, "prototype") if named.entries else None
+    mixture = read_mixture(context, newcomers.known, named, "prototype") if named.entries else None
     if (link := read_link(context, states, given, production=True)) is None:
         return
     for row, share in mixture or [((), number(1, at))]:
         others = (each for each in row if each[0] != states.machine)
-        traits = nursery.born(((states.machine, link.target), *others), at, first=False)
+        traits = newcomers.born(((states.machine, link.target), *others), at, first=False)
         rate, count, sources, when = _births(context, states, link, share)
         yield schema.Production(
             position=at,
-            name=tallies.name_births(link, traits),
+            name=counters.name_births(link, traits),
             sources=sources,
             to=link.target,
             rate=written(rate),
@@ -130,16 +130,16 @@ def _births(
     at = link.at
 
     def part(value: Node) -> Node:
-        return value if is_number(share, 1) else shape("x * share", at, x=value, share=share)
+        return value if is_number(share, 1) else fill("x * share", at, x=value, share=share)
 
     if link.kind == "rate":
         return part(link.value), None, (link.source,), link.when
     if link.kind == "proba":
         chance = part(over_a_step(context, link.value))
-        return shape("1 / step", at), chance, (link.source,), link.when
-    able = both(is_in(context, states, link.source, at), link.when) or link.value
-    when = shape("n > 0", at, n=call("count", at, able))
-    return part(per_unit(context, whole(link.value))), None, (), when
+        return fill("1 / step", at), chance, (link.source,), link.when
+    able = all_of(is_in(context, states, link.source, at), link.when) or link.value
+    when = fill("n > 0", at, n=call("count", at, able))
+    return part(per_unit(context, floored(link.value))), None, (), when
 
 
 def paradigm(context: Context, machines: Mapping[Text, schema.Machine]) -> Text:

@@ -8,9 +8,9 @@ from modelc.spec.diagnostics import Position
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.translate import (
     EXIT,
+    duration_of,
     is_count,
     is_in,
-    stay,
     time_in_state,
     tree,
 )
@@ -26,8 +26,8 @@ from modelc.spec.emulsion.sections.prototypes import (
     read_mixture,
     state_shares,
 )
-from modelc.spec.emulsion.sections.survey import keyed
-from modelc.spec.emulsion.syntax import name, number, shape, total, whole, written
+from modelc.spec.emulsion.sections.variables import find_keys
+from modelc.spec.emulsion.syntax import fill, floored, name, number, total, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Formula, Node, show
 from modelc.spec.text.document import Items, Text
@@ -43,24 +43,26 @@ def setting(context: Context, key: Text, value: Node) -> tuple[Text, Node]:
     machine = key.removeprefix(EXIT)
     if machine == key or machine not in context.machines:
         return key, value
-    spent, due = time_in_state(context, machine, key.at), stay(context, machine, key.at)
-    return Text(due.text, key.at), shape("x * step - time + spent", key.at, x=value, spent=spent)
+    spent, due = time_in_state(context, machine, key.at), duration_of(context, machine, key.at)
+    return Text(due.text, key.at), fill("x * step - time + spent", key.at, x=value, spent=spent)
 
 
 def choice(context: Context, states: States, value: Text) -> Choice:
     """`next_state` and `previous_state` read the individual, or its parent."""
     if value in SIDES and value not in states.states:
         return _following(
-            context, states, {s: states.beside(s, SIDES[value]) for s in states.living}
+            context, states, {s: states.neighbour(s, SIDES[value]) for s in states.living}
         )
     found = state_shares(context, states, value)
-    return states.ours(found) if isinstance(found, Text) else _written(found)
+    return states.spec_name(found) if isinstance(found, Text) else _written(found)
 
 
 def _following(context: Context, states: States, targets: Mapping[Text, Text]) -> Choice:
     tests: dict[Text, list[Node]] = {}
     for source, target in targets.items():
-        tests.setdefault(states.ours(target), []).append(is_in(context, states, source, source.at))
+        tests.setdefault(states.spec_name(target), []).append(
+            is_in(context, states, source, source.at)
+        )
     return _written({target: total(each, target.at) for target, each in tests.items()})
 
 
@@ -69,7 +71,7 @@ def _written(shares: Shares) -> dict[Text, Formula]:
 
 
 @dataclass
-class Nursery:
+class Newcomers:
     """EMULSION enters a newcomer's states, and sets its variables after their `on_enter`.
 
     We do the reverse. Where the order tells, the newcomer carries a mark, by which the last
@@ -85,14 +87,16 @@ class Nursery:
         self.known = self.prototypes[level]
         self.default = default_row(context, self.prototypes, level)
         self.machines = context.machines_of(level)
-        self.mark = context.own("born_as", level.at)
+        self.mark = context.internal("born_as", level.at)
         entries = (each.block.entries for each in self.machines)
-        self.clones = any(any(keyed(each, "clone", "produce_offspring")) for each in entries)
+        self.clones = any(any(find_keys(each, "clone", "produce_offspring")) for each in entries)
 
     def marked(self, test: str, value: int) -> Node:
         at = self.mark.at
-        mark = self.context.carry(self.mark, number(0, at), "marks a newcomer until it is set up")
-        return shape(f"mark {test} value", at, mark=mark, value=number(value, at))
+        mark = self.context.variable(
+            self.mark, number(0, at), "marks a newcomer until it is set up"
+        )
+        return fill(f"mark {test} value", at, mark=mark, value=number(value, at))
 
     def closing(self) -> Iterator[schema.Action]:
         """The end of the last machine's `on_enter`. Call it once every newcomer is known."""
@@ -116,7 +120,7 @@ class Nursery:
             traits[states.machine] = chosen
             for state in (each for each in states.living if each in _states_of(chosen)):
                 actions = Items(states.states[state].actions["on_enter"], at)
-                overwritten |= {variable for _, variable in keyed(actions, "set_var")}
+                overwritten |= {variable for _, variable in find_keys(actions, "set_var")}
         last_state = max((i for i, (key, _) in enumerate(row) if key in given), default=-1)
         late = []
         for index, (word, text) in enumerate(row):
@@ -187,17 +191,17 @@ def may_start_in(groups: Sequence[schema.Group], machine: Text, state: Text) -> 
     )
 
 
-def read_initial(nursery: Nursery, section: Block) -> Iterator[schema.Group]:
-    context = nursery.context
+def read_initial(newcomers: Newcomers, section: Block) -> Iterator[schema.Group]:
+    context = newcomers.context
     context.check_levels(section, "initial_conditions", *context.levels.names[1:])
     section.require(context.levels.population)
     for given in (Block(each, context.report) for each in section.items(context.levels.population)):
-        count, at = whole(tree(context, given.needed("amount"))), given.at
+        count, at = floored(tree(context, given.needed("amount"))), given.at
         given.prose("desc")
-        if (listed := in_turn(nursery.known, given)) is not None:
-            yield from _in_turn(nursery, listed, count, at)
-        elif mixture := read_mixture(context, nursery.known, given, "prototype"):
-            kinds = [(nursery.born(row, at), chance) for row, chance in mixture]
+        if (listed := in_turn(newcomers.known, given)) is not None:
+            yield from _in_turn(newcomers, listed, count, at)
+        elif mixture := read_mixture(context, newcomers.known, given, "prototype"):
+            kinds = [(newcomers.born(row, at), chance) for row, chance in mixture]
             yield _mixed(kinds, count, at)
         given.finish()
 
@@ -222,7 +226,7 @@ def _mixed(kinds: Sequence[tuple[Traits, Node]], count: Node, at: Position) -> s
 
     if len(kinds) == 1:
         (traits, chance), one = kinds[0], show(kinds[0][1]) == "1"
-        return _group(count if one else whole(shape("n * p", at, n=count, p=chance)), traits, at)
+        return _group(count if one else floored(fill("n * p", at, n=count, p=chance)), traits, at)
     common = {
         key: trait
         for key, trait in kinds[0][0].items()
@@ -240,13 +244,13 @@ def _mixed(kinds: Sequence[tuple[Traits, Node]], count: Node, at: Position) -> s
 
 
 def _in_turn(
-    nursery: Nursery, listed: Prototype, count: Node, at: Position
+    newcomers: Newcomers, listed: Prototype, count: Node, at: Position
 ) -> Iterator[schema.Group]:
     """Each population goes on from the row at which one of the same size would have left off."""
-    context, rows = nursery.context, number(len(listed.rows), at)
+    context, rows = newcomers.context, number(len(listed.rows), at)
     template = "floor((n - 1 - turn) / rows) + 1"
     if context.levels.metapopulation:
         until = "floor(({} * n - 1 - turn) / rows)"
         template = f"{until.format('place_number')} - {until.format('(place_number - 1)')}"
     for row, turn in zip(listed.rows, ranks(context, listed), strict=True):
-        yield _group(shape(template, at, n=count, turn=turn, rows=rows), nursery.born(row, at), at)
+        yield _group(fill(template, at, n=count, turn=turn, rows=rows), newcomers.born(row, at), at)

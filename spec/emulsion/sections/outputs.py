@@ -34,16 +34,18 @@ def read_outputs(
         for key in filter(None, given.texts("extra_vars")):
             worded = key in context.given and not key.isidentifier()
             value = context.definition(name(key, key.at)) if worded else tree(context, key, level)
-            column = context.own(f"{level}_{key}", key.at) if key in values and key != ids else key
+            column = (
+                context.internal(f"{level}_{key}", key.at) if key in values and key != ids else key
+            )
             if value is not None and key != "time":  # which every row has
-                values[column] = in_a_row(context, value, shown)
+                values[column] = for_output(context, value, shown)
         periods += [_period(context, text)] if (text := given.text("period")) else []
         given.finish()
     outputs = {key: schema.Output(position=key.at, value=written(x)) for key, x in values.items()}
     return min(periods, default=1), outputs
 
 
-def in_a_row(
+def for_output(
     context: Context, value: Node, shown: Mapping[str, Text], suffix: str = "shown"
 ) -> Node:
     """With what runs a step ahead of the rows, or behind, replaced by its copy for them."""
@@ -55,7 +57,7 @@ def in_a_row(
         if word in shown:
             return replace(node, parts=(*node.parts[:-1], str(shown[word])))
         inner = context.definition(name(word, node.at))
-        copy = context.own(f"{word}_{suffix}", node.at)
+        copy = context.internal(f"{word}_{suffix}", node.at)
         if word in context.for_rows:
             context.parameters[copy] = context.for_rows[word]
         elif inner and word not in context.once and context.names(inner) & swapped:

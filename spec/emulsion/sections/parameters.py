@@ -4,8 +4,8 @@ from modelc.spec.emulsion.context import LAWS, Context
 from modelc.spec.emulsion.expressions.figures import figure
 from modelc.spec.emulsion.expressions.translate import expression, tree
 from modelc.spec.emulsion.reading.blocks import Block
-from modelc.spec.emulsion.sections.survey import plain_words
-from modelc.spec.emulsion.syntax import name, total, whole
+from modelc.spec.emulsion.sections.variables import plain_words
+from modelc.spec.emulsion.syntax import floored, name, total
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Node
 from modelc.spec.text.document import Text
@@ -16,7 +16,7 @@ def read_parameters(context: Context, section: Block, initial: Block) -> None:
     if outer := context.levels.metapopulation:
         initial.require(outer)
         amounts = (Block(each, context.report).needed("amount") for each in initial.items(outer))
-        context.size = total((whole(tree(context, each)) for each in amounts), outer.at)
+        context.size = total((floored(tree(context, each)) for each in amounts), outer.at)
     blocks = dict(section.blocks())
 
     def aggregated(key: Text) -> bool:

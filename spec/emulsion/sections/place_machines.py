@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from modelc.spec.diagnostics import Position
 from modelc.spec.emulsion.context import Context
-from modelc.spec.emulsion.expressions.translate import is_in, stay, time_in_state, tree
+from modelc.spec.emulsion.expressions.translate import duration_of, is_in, time_in_state, tree
 from modelc.spec.emulsion.reading.blocks import refuse
 from modelc.spec.emulsion.reading.states import States
 from modelc.spec.emulsion.sections.actions import assignment, each_action
@@ -17,16 +17,16 @@ from modelc.spec.emulsion.sections.links import (
     ALL_BUT,
     Link,
     over_a_step,
-    provided,
     read_exits,
     whole_steps,
+    zero_unless,
 )
 from modelc.spec.emulsion.sections.machines import acts
 from modelc.spec.emulsion.sections.newcomers import SIDES
-from modelc.spec.emulsion.sections.outputs import in_a_row
+from modelc.spec.emulsion.sections.outputs import for_output
 from modelc.spec.emulsion.sections.processes import Processes
 from modelc.spec.emulsion.sections.prototypes import Prototypes, read_mixture, state_shares
-from modelc.spec.emulsion.syntax import both, maybe, name, number, shape, total, written
+from modelc.spec.emulsion.syntax import all_of, fill, maybe, name, number, total, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Node, is_number
 from modelc.spec.text.document import Part, Text
@@ -50,10 +50,10 @@ def read_place_machines(
             turns += machine.turn() if acts(context, states, processes) else ()
             states.block.prose("desc")
             states.block.finish()
-    shown = {key: context.own(f"{key}_shown", key.at) for event in turns for key in event.set}
+    shown = {key: context.internal(f"{key}_shown", key.at) for event in turns for key in event.set}
     shown = {key: copy for key, copy in shown.items() if key in context.words}
     for key, copy in shown.items():
-        _hold(context, copy, context.level_of.get(key, context.levels.population))
+        _declare(context, copy, context.level_of.get(key, context.levels.population))
         context.events += [*first, *_events([(copy, name(key, key.at))], None, key.at)]
         first = []
     context.events += [*first, *(_with_tables_on_time(context, each) for each in turns)]
@@ -61,12 +61,14 @@ def read_place_machines(
 
 
 def _with_tables_on_time(context: Context, event: schema.Event) -> schema.Event:
-    settings = {key: written(in_a_row(context, x.tree, {}, "now")) for key, x in event.set.items()}
-    when = written(in_a_row(context, event.when.tree, {}, "now")) if event.when else None
+    settings = {
+        key: written(for_output(context, x.tree, {}, "now")) for key, x in event.set.items()
+    }
+    when = written(for_output(context, event.when.tree, {}, "now")) if event.when else None
     return event.model_copy(update={"set": settings, "when": when})
 
 
-def _hold(context: Context, word: Text, level: Text) -> Node:
+def _declare(context: Context, word: Text, level: Text) -> Node:
     context.level_of[word] = level
     return context.define(word, number(0, word.at), once=True)
 
@@ -78,7 +80,7 @@ def _events(
         yield schema.Event(
             position=at,
             times=(written(number(0, at)),),
-            every=written(shape("step", at)) if repeats else None,
+            every=written(fill("step", at)) if repeats else None,
             when=maybe(when),
             set={key: written(value)},
         )
@@ -89,16 +91,16 @@ class _Machine:
         self.context, self.states, self.at = context, states, states.machine.at
         self.level = context.level_of[states.machine]
         self.known = prototypes[self.level]
-        self.since = self._held("since")
-        self._held("duration")
+        self.since = self._internal("since")
+        self._internal("duration")
         for state in (key for key in states.states if key not in states.living):
             refuse(context.report, "`autoremove` for a whole population", state.at)
         for item in states.block.items("productions"):
             refuse(context.report, "a production of whole populations", item.at)
 
-    def _held(self, role: str) -> Text:
-        word = self.context.own(f"{self.states.machine}_{role}", self.at)
-        _hold(self.context, word, self.level)
+    def _internal(self, role: str) -> Text:
+        word = self.context.internal(f"{self.states.machine}_{role}", self.at)
+        _declare(self.context, word, self.level)
         return word
 
     def _in(self, state: Text) -> Node:
@@ -115,57 +117,60 @@ class _Machine:
 
     def turn(self) -> Iterator[schema.Event]:
         states, at = self.states, self.at
-        lot, way = self._held("lot"), self._held("way")
+        lot, way = self._internal("lot"), self._internal("way")
         for state in states.living:
             yield from _events(
                 self._actions(states.states[state].actions["on_stay"]), self._in(state), at
             )
         links, picks = list[Link](), list[Node]()
         for source, exits in read_exits(self.context, states).items():
-            exits = [self._gated(each) for each in exits if each.target in states.living]
+            exits = [self._with_timer(each) for each in exits if each.target in states.living]
             chances = list(self._chances(exits))
             for index, link in enumerate(exits):
                 low, high = total(chances[:index], at), total(chances[: index + 1], at)
-                hit = shape("low <= lot < high", at, low=low, lot=name(lot, at), high=high)
+                hit = fill("low <= lot < high", at, low=low, lot=name(lot, at), high=high)
                 links.append(link)
-                picks.append(provided(both(self._in(source), hit), number(len(links), at)))
+                picks.append(zero_unless(all_of(self._in(source), hit), number(len(links), at)))
         if any(not each.sure for each in links):
-            yield from _events([(lot, shape("uniform(0, 1)", at))], None, at)
+            yield from _events([(lot, fill("uniform(0, 1)", at))], None, at)
         yield from _events([(way, total(picks, at))] if links else [], None, at)
         for index, link in enumerate(links, 1):
             settings = self._actions(
                 [*states.states[link.source].actions["on_exit"], *link.on_cross]
             )
             settings.append((states.machine, number(states.living.index(link.target), at)))
-            taken = shape("way == k", at, way=name(way, at), k=number(index, at))
+            taken = fill("way == k", at, way=name(way, at), k=number(index, at))
             yield from _events([*settings, *self._entering(link.target)], taken, link.at)
 
-    def _gated(self, link: Link) -> Link:
+    def _with_timer(self, link: Link) -> Link:
         machine, at = self.states.machine, link.at
-        spent, due = time_in_state(self.context, machine, at), stay(self.context, machine, at)
-        gate = shape("spent < due" if link.escape else "spent >= due", at, spent=spent, due=due)
+        spent, due = (
+            time_in_state(self.context, machine, at),
+            duration_of(self.context, machine, at),
+        )
+        gate = fill("spent < due" if link.escape else "spent >= due", at, spent=spent, due=due)
         timed = self.states.states[link.source].duration
-        return replace(link, when=both(gate, link.escape, link.when)) if timed else link
+        return replace(link, when=all_of(gate, link.escape, link.when)) if timed else link
 
     def _chances(self, exits: Sequence[Link]) -> Iterator[Node]:
         at = self.at
         rates = total(
-            (provided(each.when, each.value) for each in exits if each.kind == "rate"), at
+            (zero_unless(each.when, each.value) for each in exits if each.kind == "rate"), at
         )
         for link in exits:
             if link.kind == "rate":
                 template = "(1 - exp(-all * step)) * mine / max(all, 1e-300)"
-                chance = shape(template, at, all=rates, mine=link.value)
+                chance = fill(template, at, all=rates, mine=link.value)
             elif link.kind == "proba":
                 chance = over_a_step(self.context, link.value)
             else:  # a population is a group of one
-                chance = shape("n < 1" if link.kind == ALL_BUT else "n >= 1", at, n=link.value)
-            yield provided(link.when, chance)
+                chance = fill("n < 1" if link.kind == ALL_BUT else "n >= 1", at, n=link.value)
+            yield zero_unless(link.when, chance)
 
     def _entering(self, state: Text) -> list[Setting]:
         given, at = self.states.states[state], self.at
-        due = stay(self.context, self.states.machine, at)
-        word, settings = Text(due.text, at), [(self.since, shape("time", at))]
+        due = duration_of(self.context, self.states.machine, at)
+        word, settings = Text(due.text, at), [(self.since, fill("time", at))]
         if given.duration:
             settings += [
                 (word, tree(self.context, given.duration, self.level)),
@@ -197,9 +202,11 @@ class _Machine:
         living = states.living
         busy = any(each.duration or any(each.actions.values()) for each in states.states.values())
         if value in SIDES and not busy:
-            targets = ((each, living.index(states.beside(each, SIDES[value]))) for each in living)
+            targets = (
+                (each, living.index(states.neighbour(each, SIDES[value]))) for each in living
+            )
             return key, total(
-                (provided(is_in(context, states, s, at), number(i, at)) for s, i in targets), at
+                (zero_unless(is_in(context, states, s, at), number(i, at)) for s, i in targets), at
             )
         found = None if busy else state_shares(context, states, value)
         if not isinstance(found, Text) or found not in living:

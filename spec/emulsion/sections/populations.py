@@ -9,8 +9,8 @@ from modelc.spec.emulsion.context import LAWS, Context
 from modelc.spec.emulsion.expressions.figures import figure
 from modelc.spec.emulsion.expressions.translate import EXIT, tree
 from modelc.spec.emulsion.reading.blocks import Block
-from modelc.spec.emulsion.sections.input_data import Roster
-from modelc.spec.emulsion.sections.links import provided
+from modelc.spec.emulsion.sections.input_data import KnownValues
+from modelc.spec.emulsion.sections.links import zero_unless
 from modelc.spec.emulsion.sections.newcomers import in_turn
 from modelc.spec.emulsion.sections.prototypes import (
     Prototype,
@@ -21,7 +21,7 @@ from modelc.spec.emulsion.sections.prototypes import (
     read_mixture,
     state_shares,
 )
-from modelc.spec.emulsion.syntax import both, number, shape, total, whole, written
+from modelc.spec.emulsion.syntax import all_of, fill, floored, number, total, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Node, show
 from modelc.spec.text.document import Text
@@ -41,7 +41,7 @@ class _Batch:
 
 def read_populations(
     context: Context, section: Block, prototypes: Prototypes, descs: Mapping[str, str]
-) -> Roster | None:
+) -> KnownValues | None:
     """Makes a parameter of each variable of a population, or of the metapopulation."""
     levels = context.levels
     batches = list(_batches(context, section, prototypes[levels.population]))
@@ -61,14 +61,16 @@ def read_populations(
                 found = schema.Parameter(position=word.at, by=(level,), values=listed)
             context.parameters[word] = found.model_copy(update={"desc": descs.get(word, "")})
             context.once.add(word)
-    return _roster(context, batches, dict(default_row(context, prototypes, levels.population)))
+    return _known_values(
+        context, batches, dict(default_row(context, prototypes, levels.population))
+    )
 
 
 def _batches(context: Context, section: Block, known: Mapping[Text, Prototype]) -> Iterator[_Batch]:
     outer = context.levels.metapopulation
     for given in (Block(each, context.report) for each in (section.items(outer) if outer else ())):
         given.prose("desc")
-        amount, listed = whole(tree(context, given.needed("amount"))), in_turn(known, given)
+        amount, listed = floored(tree(context, given.needed("amount"))), in_turn(known, given)
         mixture = [] if listed else read_mixture(context, known, given, "prototype")
         wanted = figure(context, amount) or 0
         if listed and listed.select != "ordered_cycle" and wanted > len(listed.rows):
@@ -83,40 +85,40 @@ def _kinds(context: Context, batches: Sequence[_Batch]) -> Iterator[tuple[Row, N
     for index, batch in enumerate(batches):
         at = batch.amount.at
         before = total((each.amount for each in batches[:index]), at)
-        within = both(
-            shape("place_number > n", at, n=before) if index else None,
-            shape("place_number <= n", at, n=total((before, batch.amount), at))
+        within = all_of(
+            fill("place_number > n", at, n=before) if index else None,
+            fill("place_number <= n", at, n=total((before, batch.amount), at))
             if index + 1 < len(batches)
             else None,
         )
         if batch.listed:
             template = "(place_number - 1 - before) % n" if index else "(place_number - 1) % n"
-            mine = shape(template, at, before=before, n=number(len(batch.listed.rows), at))
+            mine = fill(template, at, before=before, n=number(len(batch.listed.rows), at))
             mine = context.define(
                 context.fresh("table_row", at), mine, "its row of the table, from 0"
             )
             for row, turn in zip(batch.listed.rows, ranks(context, batch.listed), strict=True):
-                yield row, both(within, shape("mine == turn", at, mine=mine, turn=turn))
+                yield row, all_of(within, fill("mine == turn", at, mine=mine, turn=turn))
         else:
-            tests = by_lot(context, [chance for _, chance in batch.mixture], at)
+            tests = _random_choice(context, [chance for _, chance in batch.mixture], at)
             yield from (
-                (row, both(within, t)) for (row, _), t in zip(batch.mixture, tests, strict=True)
+                (row, all_of(within, t)) for (row, _), t in zip(batch.mixture, tests, strict=True)
             )
 
 
-def by_lot(context: Context, chances: Sequence[Node], at: Position) -> list[Node | None]:
+def _random_choice(context: Context, chances: Sequence[Node], at: Position) -> list[Node | None]:
     """Tests of which one holds in each population, by a draw that it makes once a run."""
     if len(chances) < 2:
         return [None] * len(chances)
-    draw = context.define(context.own("any_share", at), shape("uniform(0, 1)", at))
+    draw = context.define(context.internal("any_share", at), fill("uniform(0, 1)", at))
     lot = context.define(context.fresh("lot", at), draw, once=True)
     known = [figure(context, each) for each in chances]
-    edges = [total(chances[: index + 1], at) for index in range(len(chances) - 1)]
+    bounds = [total(chances[: index + 1], at) for index in range(len(chances) - 1)]
     if len(chances) > _MOST_TESTED and None not in known:
-        edges = [number(each, at) for each in accumulate(each or 0 for each in known)][:-1]
-    above = [None, *(shape("lot >= edge", at, lot=lot, edge=edge) for edge in edges)]
-    below = [*(shape("lot < edge", at, lot=lot, edge=edge) for edge in edges), None]
-    return [both(*tests) for tests in zip(above, below, strict=True)]
+        bounds = [number(each, at) for each in accumulate(each or 0 for each in known)][:-1]
+    above = [None, *(fill("lot >= edge", at, lot=lot, edge=edge) for edge in bounds)]
+    below = [*(fill("lot < edge", at, lot=lot, edge=edge) for edge in bounds), None]
+    return [all_of(*tests) for tests in zip(above, below, strict=True)]
 
 
 def _first(context: Context, key: Text, row: Mapping[Text, Text]) -> Node:
@@ -127,7 +129,7 @@ def _first(context: Context, key: Text, row: Mapping[Text, Text]) -> Node:
             return number(
                 states.living.index(found) if states.check(found, context.report) else 0, at
             )
-        tests = by_lot(context, list(found.values()), at)
+        tests = _random_choice(context, list(found.values()), at)
         return _either([(number(index, at), test) for index, test in enumerate(tests)], at)
     if key not in row or key.startswith(EXIT):
         return number(0, at)
@@ -143,9 +145,9 @@ def _either(values: Sequence[tuple[Node, Node | None]], at: Position) -> Node:
     if len(values) <= _MOST_TESTED and all(test for _, test in values[:-1]):
         found = values[-1][0]
         for value, test in reversed(values[:-1]):
-            found = shape("x if test else y", at, x=value, test=test or value, y=found)
+            found = fill("x if test else y", at, x=value, test=test or value, y=found)
         return found
-    return total((provided(test, value) for value, test in values if show(value) != "0"), at)
+    return total((zero_unless(test, value) for value, test in values if show(value) != "0"), at)
 
 
 def _in_order(context: Context, batches: Sequence[_Batch]) -> list[Row] | None:
@@ -161,9 +163,9 @@ def _in_order(context: Context, batches: Sequence[_Batch]) -> list[Row] | None:
     return rows
 
 
-def _roster(
+def _known_values(
     context: Context, batches: Sequence[_Batch], default: dict[Text, Text]
-) -> Roster | None:
+) -> KnownValues | None:
     rows = _in_order(context, batches) if batches else [()]
     size = figure(context, context.size) if context.size else 1
     if size is None or not 1 <= size <= _MOST_LISTED:

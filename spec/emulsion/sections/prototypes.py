@@ -10,7 +10,7 @@ from modelc.spec.emulsion.expressions.figures import needed_figure
 from modelc.spec.emulsion.expressions.translate import tree
 from modelc.spec.emulsion.reading.blocks import Block, refuse, unknown
 from modelc.spec.emulsion.reading.states import States
-from modelc.spec.emulsion.syntax import number, shape, total
+from modelc.spec.emulsion.syntax import fill, number, total
 from modelc.spec.language.parser import formula
 from modelc.spec.language.syntax import Call, Node, names_in, show
 from modelc.spec.tables.cells import is_number
@@ -39,9 +39,9 @@ class Prototype:
     def shares(self) -> list[Node]:
         at = self.name.at
         if not self.weights:
-            return [shape("1 / n", at, n=number(len(self.rows), at))] * len(self.rows)
+            return [fill("1 / n", at, n=number(len(self.rows), at))] * len(self.rows)
         summed = total(self.weights, at)
-        return [shape("a / b", at, a=each, b=summed) for each in self.weights]
+        return [fill("a / b", at, a=each, b=summed) for each in self.weights]
 
 
 Prototypes: TypeAlias = Mapping[str, dict[Text, Prototype]]  # by level
@@ -179,9 +179,9 @@ def read_mixture(
     if not chosen:
         given.missing(f"a prototype under `{key}`", "name one, or a list of them")
     elif not chances:
-        chances = [shape("1 / n", at, n=number(len(chosen), at))] * len(chosen)
+        chances = [fill("1 / n", at, n=number(len(chosen), at))] * len(chosen)
     elif len(chances) == len(chosen) - 1:
-        chances.append(shape("max(1 - p, 0)", at, p=total(chances, at)))
+        chances.append(fill("max(1 - p, 0)", at, p=total(chances, at)))
     elif len(chances) != len(chosen):
         message = f"there are {len(chances)} probabilities for {len(chosen)} prototypes"
         context.report.error("E314", message, chances[0].at, "only the last may be left out")
@@ -197,7 +197,7 @@ def read_mixture(
             refuse(context.report, what, at, "write `select: random_replace`")
         for row, share in zip(prototype.rows, prototype.shares, strict=True):
             rows.append(
-                (row, share if show(chance) == "1" else shape("a * b", at, a=chance, b=share))
+                (row, share if show(chance) == "1" else fill("a * b", at, a=chance, b=share))
             )
     return rows
 
@@ -212,16 +212,16 @@ def ranks(context: Context, prototype: Prototype) -> list[Node]:
         return [number(index, at) for index in range(size)]
     lots = [
         context.define(
-            context.own(f"{prototype.name}_lot_{index}", at),
-            shape("exponential(rate=w)", at, w=weight),
+            context.internal(f"{prototype.name}_lot_{index}", at),
+            fill("exponential(rate=w)", at, w=weight),
             once=True,
         )
         for index, weight in enumerate(prototype.weights or [number(1, at)] * size, 1)
     ]
     return [
         context.define(
-            context.own(f"{prototype.name}_turn_{index}", at),
-            total((shape("a < b", at, a=other, b=lot) for other in lots if other is not lot), at),
+            context.internal(f"{prototype.name}_turn_{index}", at),
+            total((fill("a < b", at, a=other, b=lot) for other in lots if other is not lot), at),
         )
         for index, lot in enumerate(lots, 1)
     ]
@@ -235,7 +235,7 @@ def state_shares(context: Context, states: States, value: Text) -> Text | Shares
     if value == "default" and states.default:
         return states.default
     if value in ("default", "random"):
-        even = shape("1 / n", at, n=number(len(living), at))
+        even = fill("1 / n", at, n=number(len(living), at))
         return dict.fromkeys(living, even) if len(living) > 1 else living[0]
     given = formula(value, context.report).tree if value.startswith("random") else None
     if not isinstance(given, Call) or given.function.text != "random":
@@ -243,9 +243,9 @@ def state_shares(context: Context, states: States, value: Text) -> Text | Shares
         return living[0]
     weights = [tree(context, Text(show(each), each.at)) for each in given.arguments]
     if len(weights) == len(living) - 1:
-        weights.append(shape("1 - p", at, p=total(weights, at)))
+        weights.append(fill("1 - p", at, p=total(weights, at)))
     elif len(weights) == len(living):
-        weights = [shape("a / b", at, a=each, b=total(weights, at)) for each in weights]
+        weights = [fill("a / b", at, a=each, b=total(weights, at)) for each in weights]
     else:
         message = f"`random` has {len(weights)} values, and `{states.machine}` {len(living)} states"
         context.report.error("E314", message, at, "give one for each, or for each but the last")

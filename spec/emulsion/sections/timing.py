@@ -11,7 +11,7 @@ from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.figures import needed_figure
 from modelc.spec.emulsion.expressions.translate import tree
 from modelc.spec.emulsion.reading.blocks import Block, unknown
-from modelc.spec.emulsion.syntax import number, shape, written
+from modelc.spec.emulsion.syntax import fill, number, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Date, Node
 from modelc.spec.language.units import SECONDS, time_unit
@@ -130,11 +130,11 @@ class _Calendar:
         at = event.at
 
         def steps(time: Fraction) -> Node:
-            return shape("floor(t / step + 1e-9)", at, t=number(time, at))
+            return fill("floor(t / step + 1e-9)", at, t=number(time, at))
 
-        now, test = shape("floor(time / step + 1e-9)", at), "a <= now and now <= b"
+        now, test = fill("floor(time / step + 1e-9)", at), "a <= now and now <= b"
         if self.period:
             begin, end = begin % self.period, end % self.period
-            now = shape("now % max(n, 1)", at, now=now, n=steps(self.period))
+            now = fill("now % max(n, 1)", at, now=now, n=steps(self.period))
             test = test if begin <= end else "a <= now or now <= b"
-        return shape(test, at, now=now, a=steps(begin), b=steps(end))
+        return fill(test, at, now=now, a=steps(begin), b=steps(end))

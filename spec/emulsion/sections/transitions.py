@@ -7,20 +7,20 @@ from typing import Any
 
 from modelc.spec.emulsion.context import LAWS
 from modelc.spec.emulsion.expressions.figures import figure
-from modelc.spec.emulsion.expressions.translate import EXIT, is_in, stay, time_in_state, tree
+from modelc.spec.emulsion.expressions.translate import EXIT, duration_of, is_in, time_in_state, tree
 from modelc.spec.emulsion.reading.blocks import refuse
 from modelc.spec.emulsion.sections.actions import Actions, set_action
+from modelc.spec.emulsion.sections.counters import Counters
 from modelc.spec.emulsion.sections.links import (
     ALL_BUT,
     Link,
     over_a_step,
     per_unit,
-    provided,
     whole_steps,
+    zero_unless,
 )
 from modelc.spec.emulsion.sections.parameters import is_steady
-from modelc.spec.emulsion.sections.tallies import Tallies
-from modelc.spec.emulsion.syntax import both, call, maybe, number, shape, total, whole, written
+from modelc.spec.emulsion.syntax import all_of, call, fill, floored, maybe, number, total, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Call, Chain, Name, Node, names_in, rewrite, show
 from modelc.spec.text.document import Text
@@ -32,9 +32,9 @@ class Exits:
     """While a `duration` runs, only the exits with `escape` are open. After it, only the others."""
 
     def __init__(
-        self, actions: Actions, tallies: Tallies, source: Text, grouped: Sequence[Text]
+        self, actions: Actions, counters: Counters, source: Text, grouped: Sequence[Text]
     ) -> None:
-        self.actions, self.tallies, self.source, self.grouped = actions, tallies, source, grouped
+        self.actions, self.counters, self.source, self.grouped = actions, counters, source, grouped
         self.context, self.states = actions.context, actions.states
         self.on_enter: list[schema.Action] = []  # what `read` needs the state to do
 
@@ -46,7 +46,9 @@ class Exits:
             yield from self._competing(links)
             return
         duration = tree(context, text)
-        early = [replace(each, when=both(each.when, each.escape)) for each in links if each.escape]
+        early = [
+            replace(each, when=all_of(each.when, each.escape)) for each in links if each.escape
+        ]
         late = [each for each in links if not each.escape]
         if not exposed and (timed := self._timed(late, duration, waits=not early)):
             yield from timed
@@ -57,13 +59,11 @@ class Exits:
             word = context.fresh(f"time_in_{self.source}", at)
             due = context.define(word, whole_steps(duration), "its duration, in whole steps")
         else:
-            due = stay(context, machine, at)
+            due = duration_of(context, machine, at)
             word = Text(due.text, at)
             self.on_enter = [set_action(word, duration), set_action(word, whole_steps(due))]
         for phase, sign in ((late, ">="), (early, "<")):
-            gate = shape(
-                f"spent {sign} due", at, spent=time_in_state(context, machine, at), due=due
-            )
+            gate = fill(f"spent {sign} due", at, spent=time_in_state(context, machine, at), due=due)
             yield from self._competing(phase, gate)
 
     def _timed(self, links: Sequence[Link], duration: Node, waits: bool) -> list[schema.Transition]:
@@ -84,9 +84,9 @@ class Exits:
         if self.context.step == 1 and isinstance(found, Call) and found.function.text == "integer":
             low, high = found.arguments
             if (figure(self.context, low) or 0) >= 1:
-                return shape("uniform(low - 0.5, high + 0.5)", duration.at, low=low, high=high)
+                return fill("uniform(low - 0.5, high + 0.5)", duration.at, low=low, high=high)
         if self.context.calls(duration, "normal"):  # below 0, it is over at once
-            return shape("max(d, 0)", duration.at, d=duration)
+            return fill("max(d, 0)", duration.at, d=duration)
         return duration
 
     def _exhaustive(self, links: Sequence[Link]) -> bool:
@@ -99,7 +99,9 @@ class Exits:
         return all(abs((figure(self.context, summed, each) or 0) - 1) < 1e-12 for each in trials)
 
     def _plain(self, links: Sequence[Link]) -> bool:
-        return not any(each.on_cross or self.tallies.counters(self.states, each) for each in links)
+        return not any(
+            each.on_cross or self.counters.changed_by(self.states, each) for each in links
+        )
 
     def _competing(
         self, links: Sequence[Link], gate: Node | None = None
@@ -114,35 +116,35 @@ class Exits:
         if len(probas) > 1 and not all(each.sure for each in probas):
             links = [each for each in links if each.kind != "proba"]
             yield from self._adding_up(probas, gate)
-        for link in (replace(each, when=both(gate, each.when)) for each in links):
+        for link in (replace(each, when=all_of(gate, each.when)) for each in links):
             if link.kind in ("rate", "proba"):
                 yield self._transition(link, **{link.kind: written(link.value)})
             else:
                 yield from self._amounts(link)
 
     def _chances(self, links: Sequence[Link]) -> list[Node]:
-        return [provided(each.when, over_a_step(self.context, each.value)) for each in links]
+        return [zero_unless(each.when, over_a_step(self.context, each.value)) for each in links]
 
     def _adding_up(self, links: Sequence[Link], gate: Node | None) -> Iterator[schema.Transition]:
         """Ours would compete as hazards. EMULSION brings each to one step, and then adds them."""
         at, chances = links[0].at, self._chances(links)
-        summed = shape("min(p, 1)", at, p=total(chances, at))
+        summed = fill("min(p, 1)", at, p=total(chances, at))
         if self._plain(links) and not self.context.calls(summed, *LAWS):
             if self.context.step != 1:
-                summed = shape("1 - (1 - p) ^ (1 / step)", at, p=summed)
+                summed = fill("1 - (1 - p) ^ (1 / step)", at, p=summed)
             yield self._branching(links, gate, proba=written(summed))
             return
         # Actions belong to one exit, so each gets its part of the hazard that takes the sum.
         template = "-log(max(1 - p, 1e-15)) / step * mine / max(p, 1e-300)"
         for link, chance in zip(links, chances, strict=True):
-            rate = shape(template, at, p=total(chances, at), mine=chance)
-            yield self._transition(replace(link, when=both(gate, link.when)), rate=written(rate))
+            rate = fill(template, at, p=total(chances, at), mine=chance)
+            yield self._transition(replace(link, when=all_of(gate, link.when)), rate=written(rate))
 
     def _branching(self, links: Sequence[Link], when: Node | None, **how: Any) -> schema.Transition:
         at, chances = links[0].at, self._chances(links)
         parts: dict[Text, list[Node]] = {}
         for link, chance in zip(links, chances, strict=True):
-            parts.setdefault(self.states.ours(link.target), []).append(chance)
+            parts.setdefault(self.states.spec_name(link.target), []).append(chance)
         known = {"all": total(chances, at), "n": number(len(parts), at)}
         exact = "after" in how and self.context.step == 1
         template = "p" if exact else "p / all if all > 0 else 1 / n"
@@ -150,7 +152,7 @@ class Exits:
             position=at,
             sources=(self.source,),
             to={
-                to: written(shape(template, at, p=total(ps, at), **known))
+                to: written(fill(template, at, p=total(ps, at), **known))
                 for to, ps in parts.items()
             },
             when=maybe(when),
@@ -169,12 +171,12 @@ class Exits:
         for group in groups:
             tests = [is_in(context, context.owners(state)[0], state, at) for state in group]
             when, amount = (
-                both(link.when, *tests),
-                whole(self._among(link.value, (self.source, *group))),
+                all_of(link.when, *tests),
+                floored(self._among(link.value, (self.source, *group))),
             )
             if link.kind == ALL_BUT:
-                inside = both(is_in(context, self.states, self.source, at), when) or amount
-                amount = shape("max(n - kept, 0)", at, n=call("count", at, inside), kept=amount)
+                inside = all_of(is_in(context, self.states, self.source, at), when) or amount
+                amount = fill("max(n - kept, 0)", at, n=call("count", at, inside), kept=amount)
             yield self._transition(
                 replace(link, when=when), amount=written(per_unit(context, amount))
             )
@@ -203,9 +205,9 @@ class Exits:
     def _transition(self, link: Link, **how: Any) -> schema.Transition:
         return schema.Transition(
             position=link.at,
-            name=self.tallies.name(self.states, link),
+            name=self.counters.name(self.states, link),
             sources=(self.source,),
-            to=self.states.ours(link.target),
+            to=self.states.spec_name(link.target),
             when=maybe(link.when),
             on_cross=tuple(self.actions.read(link.on_cross, link.target)),
             desc=link.desc,

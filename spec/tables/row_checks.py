@@ -6,8 +6,8 @@ from itertools import islice
 
 from modelc.spec.diagnostics import Position, Report, mistake
 from modelc.spec.tables.headers import filled
-from modelc.spec.tables.records import Records, reach
-from modelc.spec.tables.spellings import is_number, number
+from modelc.spec.tables.literals import is_number, number
+from modelc.spec.tables.records import Records, row_width
 
 _SHOWN = 5
 _SAMPLE = 200  # rows that stand for a table
@@ -19,9 +19,9 @@ _TOTAL = re.compile(
 )
 
 
-def check_strays(records: Records, header: int, report: Report) -> None:
+def check_rows(records: Records, header: int, report: Report) -> None:
     """Raises `SpecError`; warnings go to the report."""
-    width = reach(records.rows[header])
+    width = row_width(records.rows[header])
     _refuse_wide(records, header, width)
     _refuse_total(records, header)
     for row, line in zip(records.rows[:header], records.lines, strict=False):
@@ -64,7 +64,7 @@ def _refuse_wide(records: Records, header: int, width: int) -> None:
     report = Report()
     for index in islice(wide, _SHOWN):
         row = rows[index]
-        message = f"this row has {max(reach(row), width + 1)} cells, but the header has {width}"
+        message = f"this row has {max(row_width(row), width + 1)} cells, but the header has {width}"
         report.error("E401", message, records.places(row, records.lines[index], width)[0], hint)
     report.raise_errors()
 

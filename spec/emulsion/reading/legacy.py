@@ -14,7 +14,7 @@ from modelc.spec.emulsion.reading.levels import PARADIGMS
 from modelc.spec.text.document import FLAGS, Entries, Items, Part, Text, words
 
 
-def modernise(document: Entries, report: Report) -> None:
+def upgrade(document: Entries, report: Report) -> None:
     _keep_last(document, report)
     levels = _mapping(document, "levels")
     for population, level in list(levels.items()):

@@ -14,7 +14,7 @@ from modelc.spec.tables.table import Table, folded
 from modelc.spec.text.document import Text
 
 
-def read_outline(spec: schema.Spec, report: Report) -> tuple[schema.Spec, Places]:
+def declare_levels(spec: schema.Spec, report: Report) -> tuple[schema.Spec, Places]:
     """The spec with a parameter for each column of numbers and for each variable of a place."""
     places = Places(_in_order(spec, report))
     if not spec.levels:
@@ -24,8 +24,8 @@ def read_outline(spec: schema.Spec, report: Report) -> tuple[schema.Spec, Places
         message = "`levels` and `contacts` do not go together"
         report.error("E206", message, spec.key_at("contacts"), hint)
     ids = (level.id for level in spec.levels.values() if level.id)
-    places.heads = [*spec.levels, *ids, *spec.state_machines, "time", "date", "from", "to"]
-    places.heads += (head for each in spec.movements for head in each.columns.values())
+    places.expected = [*spec.levels, *ids, *spec.state_machines, "time", "date", "from", "to"]
+    places.expected += (head for each in spec.movements for head in each.columns.values())
     parameters, used = dict(spec.parameters), set(_words(spec))
     if "distance" in used:
         used.update(*COORDINATES)
@@ -35,9 +35,9 @@ def read_outline(spec: schema.Spec, report: Report) -> tuple[schema.Spec, Places
                 position=name.at, value=variable.first, unit=variable.unit, desc=variable.desc
             )
             _declare(parameters, name, first, report)
-            places.held[name] = str(level)
+            places.level_of[name] = str(level)
         for name, machine in given.state_machines.items():
-            places.held[name] = str(level)
+            places.level_of[name] = str(level)
             places.machines[name] = Labels(str(name), list(map(str, machine.states)), "state")
     for level, given in spec.levels.items():
         if given.file is None:
@@ -101,7 +101,7 @@ def _columns(
 ) -> Iterator[tuple[Text, Text]]:
     """Each column of numbers: its name as the spec spells it, and its heading."""
     ids = {folded(key) for name, level in spec.levels.items() for key in (name, level.id or name)}
-    defined = {*spec.variables, *spec.state_machines, *places.held}
+    defined = {*spec.variables, *spec.state_machines, *places.level_of}
     defined.update(state for machine in spec.state_machines.values() for state in machine.states)
     defined.update(name for name, given in spec.parameters.items() if given.value or given.values)
     # `N` is never taken for a column `n`, since it means something else.

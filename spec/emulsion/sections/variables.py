@@ -14,16 +14,16 @@ from modelc.spec.text.document import Entries, Items, Part, Text, words
 UPWARD = ("set_upper_var", "record_change")
 
 
-def keyed(part: Part, *keys: str) -> Iterator[tuple[Text, Text]]:
+def find_keys(part: Part, *keys: str) -> Iterator[tuple[Text, Text]]:
     """Each of these keys anywhere in a part of the file, with each of its values."""
     if isinstance(part, Items):
         for item in part:
-            yield from keyed(item, *keys)
+            yield from find_keys(item, *keys)
     elif isinstance(part, Entries):
         for key, value in part.items():
             values = (value if isinstance(value, Items) else [value]) if key in keys else []
             yield from ((key, each) for each in values if isinstance(each, Text) and each)
-            yield from keyed(value, *keys)
+            yield from find_keys(value, *keys)
 
 
 def plain_words(part: Part, *skipped: str) -> Iterator[str]:
@@ -40,7 +40,7 @@ def plain_words(part: Part, *skipped: str) -> Iterator[str]:
         yield from dict.fromkeys(words(part))
 
 
-def survey(context: Context, prototypes: Prototypes, order: dict[Text, Text]) -> None:
+def infer_levels(context: Context, prototypes: Prototypes, order: dict[Text, Text]) -> None:
     """`order` has the level under which `processes` lists each machine."""
     levels, found = context.levels, context.level_of
     for level in levels.names:
@@ -52,13 +52,13 @@ def survey(context: Context, prototypes: Prototypes, order: dict[Text, Text]) ->
                 _place(context, name, level)
     for machine, states in context.machines.items():
         level = found.setdefault(machine, order.get(machine, levels.individuals))
-        for key, name in keyed(states.block.entries, "set_var", *UPWARD):
+        for key, name in find_keys(states.block.entries, "set_var", *UPWARD):
             if holder := levels.above(level) if key in UPWARD else level:
                 _place(context, name, holder)
                 context.changing.update({name} - context.given)
         if level != levels.individuals:
             context.changing.add(machine)
-            for _, name in keyed(states.block.entries, "become"):
+            for _, name in find_keys(states.block.entries, "become"):
                 taken = prototypes[level][name].rows if name in prototypes[level] else ()
                 context.changing.update(name for row in taken for name, _ in row)
     if not context.machines_of(levels.individuals):

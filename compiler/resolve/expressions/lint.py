@@ -103,7 +103,7 @@ def check_rate(context: Context, rate: Formula, sources: Sequence[str]) -> None:
 
 def _factors(context: Context, node: Node, seen: set[str]) -> Iterator[Node]:
     """Through parameters too, each of them once."""
-    if (given := context.written(node)) and given.value and show(node) not in seen:
+    if (given := context.parameter_spec(node)) and given.value and show(node) not in seen:
         seen.add(show(node))
         yield from _factors(context, given.value.tree, seen) if len(seen) < _FOLLOWED else ()
     elif isinstance(node, Chain) and {*node.operators} <= {"*", "/"}:
@@ -125,7 +125,7 @@ def check_constant(context: Context, condition: Node) -> None:
 
 def check_shared_draw(context: Context, node: Node) -> None:
     """For a value of each individual's own, such as `after: latent`."""
-    given = context.written(node)
+    given = context.parameter_spec(node)
     if given and given.value and not given.each_use and not context.spec.translated:
         law = given.value.tree
         if isinstance(law, Call) and law.function.text in FORMS.keys() - {"fixed"}:

@@ -7,7 +7,7 @@ from modelc.spec.emulsion.reading.states import States
 from modelc.spec.emulsion.sections.links import Link
 from modelc.spec.emulsion.sections.newcomers import may_start_in
 from modelc.spec.emulsion.sections.prototypes import Prototypes
-from modelc.spec.emulsion.sections.survey import keyed, plain_words
+from modelc.spec.emulsion.sections.variables import find_keys, plain_words
 from modelc.spec.emulsion.syntax import call, name, number, total, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Node, is_number
@@ -15,14 +15,14 @@ from modelc.spec.text.document import Part, Text, words
 
 
 def _recorded(actions: Sequence[Part]) -> list[Text]:
-    return [word for each in actions for _, word in keyed(each, "record_change")]
+    return [word for each in actions for _, word in find_keys(each, "record_change")]
 
 
 def _settled(states: States, value: Text | None) -> bool:
     return value in states.states or (value in (None, "default") and states.default is not None)
 
 
-class Tallies:
+class Counters:
     """A variable that the model itself reads, or that else changes, stays one that actions set."""
 
     def __init__(self, context: Context, prototypes: Prototypes) -> None:
@@ -32,7 +32,7 @@ class Tallies:
         forced = self._forced(prototypes)
         read = self._read(prototypes)
         for states in self.machines:
-            for _, word in keyed(states.block.entries, "record_change"):
+            for _, word in find_keys(states.block.entries, "record_change"):
                 if word not in read and word in context.level_of:
                     self.terms[word] = []
         for states in self.machines:
@@ -45,10 +45,10 @@ class Tallies:
         """The machines whose state an action changes, or a newborn draws, with no crossing."""
         known, found = prototypes[self.context.levels.individuals], set()
         for states in self.machines:
-            for key, word in keyed(states.block.entries, "become", "set_var"):
+            for key, word in find_keys(states.block.entries, "become", "set_var"):
                 rows = known[word].rows if key == "become" and word in known else ()
                 found |= {word, *(machine for row in rows for machine, _ in row)}
-            for _, word in keyed(states.block.entries, "prototype"):
+            for _, word in find_keys(states.block.entries, "prototype"):
                 for row in known[word].rows if word in known else ():
                     given = dict(row)
                     found |= {
@@ -73,13 +73,13 @@ class Tallies:
         at = context.levels.population.at
         return found.union(*(context.names(name(w, at)) for w in found if w in context.given))
 
-    def counters(self, states: States, link: Link) -> list[Text]:
+    def changed_by(self, states: States, link: Link) -> list[Text]:
         leaving = states.states[link.source].actions["on_exit"]
         actions = (*leaving, *link.on_cross, *states.states[link.target].actions["on_enter"])
         return [word for word in _recorded(actions) if word in self.terms]
 
     def name(self, states: States, link: Link) -> Text | None:
-        return self._named(f"{link.source}_to_{link.target}", link, self.counters(states, link))
+        return self._named(f"{link.source}_to_{link.target}", link, self.changed_by(states, link))
 
     def name_births(self, link: Link, traits: Mapping[Text, object]) -> Text | None:
         entered = [
@@ -112,7 +112,7 @@ class Tallies:
                 if each == word and may_start_in(initial, states.machine, state)
             ]
             if first or not (given.value and is_number(given.value.tree, 0)):
-                start = context.own(f"{word}_at_start", at)
+                start = context.internal(f"{word}_at_start", at)
                 context.parameters[start] = given.model_copy(update={"desc": ""})
                 context.once.add(start)
                 terms.insert(0, name(start, at))

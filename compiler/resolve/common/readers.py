@@ -4,21 +4,21 @@ from collections.abc import Sequence
 
 from modelc.compiler.resolve.common.context import Context
 from modelc.spec.diagnostics import SpecError, mistake, suggest
-from modelc.spec.language.contacts import Listing
-from modelc.spec.tables.headers import Heads
+from modelc.spec.language.contacts import ValueList
+from modelc.spec.tables.headers import Headings
 from modelc.spec.tables.table import Table, beside_spec, names_table, read_table
 from modelc.spec.text.document import Refused, Text
 
 
-def open_table(context: Context, file: Text, heads: Heads) -> Table:
+def open_table(context: Context, file: Text, expected: Headings) -> Table:
     if not file:
         raise SpecError(())
-    table = read_table(beside_spec(file), file.at, context.report, heads=heads)
+    table = read_table(beside_spec(file), file.at, context.report, expected=expected)
     context.files[str(table.path.absolute())] = table.sha256
     return table
 
 
-def read_listing(context: Context, given: Listing, usual: str) -> Sequence[Text]:
+def read_value_list(context: Context, given: ValueList, usual: str) -> Sequence[Text]:
     """`usual` is the name of the column, where the spec gives none."""
     file, values = given.file, given.values
     if given.flawed or any(isinstance(each, Refused) for each in values):
@@ -45,7 +45,7 @@ def read_listing(context: Context, given: Listing, usual: str) -> Sequence[Text]
     return cells
 
 
-def whole(cell: Text, what: str) -> int:
+def whole_number(cell: Text, what: str) -> int:
     digits = cell.removesuffix(".0")
     if not (digits.isascii() and digits.isdecimal() and len(digits) < 10):
         hint = "write a whole number from 0, like 3"

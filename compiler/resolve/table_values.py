@@ -8,8 +8,8 @@ import numpy as np
 
 from modelc.compiler.ir import model
 from modelc.compiler.resolve.common.context import Context
-from modelc.compiler.resolve.common.listings import open_table
 from modelc.compiler.resolve.common.names import States
+from modelc.compiler.resolve.common.readers import open_table
 from modelc.compiler.resolve.expressions import clock
 from modelc.runtimes.base.program import Floats
 from modelc.spec.diagnostics import Position, Report, SpecError, mistake, suggest
@@ -29,8 +29,8 @@ def read_data(
         raise SpecError(())
     axes = [context.names.machines[axis] for axis in given.by if axis in context.names.machines]
     timed = len(axes) < len(given.by)
-    heads = [given.column or parameter.name, *(states.machine for states in axes)]
-    table = open_table(context, given.file, heads + time_heads(context.time) * timed)
+    expected = [given.column or parameter.name, *(states.machine for states in axes)]
+    table = open_table(context, given.file, expected + time_names(context.time) * timed)
     report = Report()
     with report.catching():
         column = time_column(table, context.time) if timed else None
@@ -65,12 +65,12 @@ def check_span(context: Context, name: str, first: float, last: float, at: Posit
         context.report.warn("W119", message, at, "check its dates against `start` under `time`")
 
 
-def time_heads(time: model.Time) -> list[str]:
+def time_names(time: model.Time) -> list[str]:
     return ["time", "date", time.unit, f"{time.unit}s", "t"]
 
 
 def time_column(table: Table, time: model.Time) -> int:
-    found = map(table.find, time_heads(time))
+    found = map(table.find, time_names(time))
     column = next((index for index in found if index is not None), None)
     if column is None:
         hint = f"call it `time`, `date` or `{time.unit}`"
