@@ -6,69 +6,47 @@
 (500, 101)
 """
 
+from functools import cache
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+# The public names. Generated modules and `modelc --help` import this package and must start
+# quickly, so `__getattr__` carries out each of these imports only when its name is first used.
 if TYPE_CHECKING:
-    from modelc.analysis.diff.rows import Difference
-    from modelc.ensemble.events import Events
-    from modelc.model import Model, load
-    from modelc.reading import read
-    from modelc.results.checking import Check
-    from modelc.results.result import Interrupted, Result
-    from modelc.runtimes.base.program import RunError
-    from modelc.runtimes.engine.script import ModelWarning
-    from modelc.spec.diagnostics import SpecError
-    from modelc.studies.compare.result import Comparison
-    from modelc.studies.compare.run import compare
-    from modelc.studies.diff import diff
-    from modelc.studies.sweep.result import Sweep
+    from modelc.analysis.diff.rows import Difference as Difference
+    from modelc.ensemble.events import Events as Events
+    from modelc.ensemble.version import __version__ as __version__
+    from modelc.model import Model as Model
+    from modelc.model import load as load
+    from modelc.model import read as read
+    from modelc.results.checking import Check as Check
+    from modelc.results.result import Interrupted as Interrupted
+    from modelc.results.result import Result as Result
+    from modelc.runtimes.base.program import RunError as RunError
+    from modelc.runtimes.engine.script import ModelWarning as ModelWarning
+    from modelc.spec.diagnostics import SpecError as SpecError
+    from modelc.studies.compare.result import Comparison as Comparison
+    from modelc.studies.compare.run import compare as compare
+    from modelc.studies.diff import diff as diff
+    from modelc.studies.sweep.result import Sweep as Sweep
 
-__all__ = [
-    "Check",
-    "Comparison",
-    "Difference",
-    "Events",
-    "Interrupted",
-    "Model",
-    "ModelWarning",
-    "Result",
-    "RunError",
-    "SpecError",
-    "Sweep",
-    "compare",
-    "diff",
-    "load",
-    "read",
-]
 
-# Generated modules and `modelc --help` pass through here, so names are imported on first use.
-_HOMES = {
-    "Check": "results.checking",
-    "Comparison": "studies.compare.result",
-    "Difference": "analysis.diff.rows",
-    "Events": "ensemble.events",
-    "Interrupted": "results.result",
-    "Model": "model",
-    "ModelWarning": "runtimes.engine.script",
-    "Result": "results.result",
-    "RunError": "runtimes.base.program",
-    "SpecError": "spec.diagnostics",
-    "Sweep": "studies.sweep.result",
-    "__version__": "ensemble.version",
-    "compare": "studies.compare.run",
-    "diff": "studies.diff",
-    "load": "model",
-    "read": "reading",
-}
+@cache
+def _modules() -> dict[str, str]:
+    """The module of each public name, read from the imports above."""
+    lines = map(str.split, Path(__file__).read_text("utf-8").splitlines())
+    return {words[3]: words[1] for words in lines if words[::2] == ["from", "import", "as"]}
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name == "__all__":
+        return sorted(_modules().keys() - {"__version__"})
+    if name not in _modules():
         raise AttributeError(f"module 'modelc' has no attribute {name!r}")
-    value = globals()[name] = getattr(import_module(f"modelc.{_HOMES[name]}"), name)
+    value = globals()[name] = getattr(import_module(_modules()[name]), name)
     return value
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return list(_modules())

@@ -1,29 +1,25 @@
-"""`modelc.load`, and the model that it returns."""
+"""`modelc.load` and the `Model` that it returns, and `modelc.read`."""
 
 import os
-import warnings
-from collections.abc import Generator, Iterable, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from modelc.compiler.methods.registry import METHODS, Method, find_method
-from modelc.ensemble.events import drop_edges
+from modelc.compiler.methods.registry import METHODS, find_method
 from modelc.ensemble.files import LoadedModel, at_home, check_target, open_spec, write_module
-from modelc.ensemble.messages import one_line, refusal
-from modelc.ensemble.request import Places, Request, Span
-from modelc.ensemble.simulation import Simulation
+from modelc.ensemble.messages import refusal, warn
+from modelc.ensemble.request import Execution, Places, Request, Span, fields_of
+from modelc.ensemble.simulation import Simulation, choose_method
 from modelc.ensemble.study import PLAIN, Study
-from modelc.reading import run_to_file
 from modelc.results.checking import Check, check
 from modelc.results.equations import equations_of
 from modelc.results.result import Interrupted, Result
-from modelc.results.stored.store import Store, seed_for
+from modelc.results.run import run_in_memory, run_to_file
+from modelc.results.stored.contents import load as load_results
+from modelc.results.stored.store import Storage, Store
 from modelc.runtimes.base import inputs
-from modelc.runtimes.base.program import Rows
 from modelc.runtimes.engine import driver
-from modelc.runtimes.engine.script import ModelWarning
-from modelc.spec.diagnostics import Diagnostic
 
 if TYPE_CHECKING:
     from modelc.analysis.equations import Equations
@@ -39,6 +35,20 @@ def load(spec: str | os.PathLike[str], input_dir: str | os.PathLike[str] | None 
     or of its tables: load it again for those. `input_dir` holds the tables of an EMULSION file.
     """
     return Model(open_spec(spec, input_dir))
+
+
+def read(path: str | os.PathLike[str]) -> Any:
+    """Open a .csv, .parquet or .nc file that modelc wrote: a Result, or for a sweep a Sweep.
+
+    It needs no spec, and compiles nothing. Raises SpecError for a file that is damaged, that is
+    not modelc's, or that a newer modelc wrote.
+    """
+    contents = load_results(path)
+    if contents.header.sweep is None:
+        return Result.from_contents(contents)
+    from modelc.studies.sweep.result import Sweep
+
+    return Sweep.from_contents(contents)
 
 
 class Model(LoadedModel):
@@ -114,50 +124,18 @@ class Model(LoadedModel):
             Interrupted: On Ctrl-C. Its `result` holds the runs that were finished.
         """
         count = inputs.whole("the number of runs", runs)
-        threads = inputs.threads(threads)
-        request = Request(
-            parameters,
-            scenario,
-            step,
-            duration,
-            every,
-            rtol,
-            atol,
-            stages,
-            max_individuals,
-            strict,
-            steps=steps,
-            start_id=start_id,
-            quantum=quantum,
-            only=only,
-            level=level,
-            events=bool(events),
-            network=network,
-        )
-        seed = seed_for(output, resume, seed)
-        simulation = Simulation(self._spec, self._method(paradigm), request, seed)
-        _warn(simulation.notes)
-        if output is not None or keep != "rows" or resume:
-            store = Store(Study(simulation, PLAIN, count), output, keep, resume)
-            return run_to_file(store, simulation, threads, client, progress)
-        if simulation.program.deterministic:
-            count = 1
-        rows = driver.allocate(simulation.job, count)
-        finished = 0
-        if client is None:
-            batches = simulation.batches(count, threads, rows, progress)
-        else:
-            batches = _from_cluster(Study(simulation, PLAIN, count), client, rows, progress)
-        try:
-            with closing(batches):
-                for batch in batches:
-                    finished += len(batch.runs)
-                    if events:
-                        drop_edges(batch.rows.traces)
-        except KeyboardInterrupt:
-            result = Result(simulation, rows.part(0, finished), complete=False)
-            raise Interrupted(result) from None
-        return Result(simulation, rows)
+        execution = Execution(inputs.threads(threads), client, progress)
+        request, storage = Request(**fields_of(Request, locals())), Storage(output, keep, resume)
+        seed = storage.seed(seed)
+        simulation = Simulation(self._spec, choose_method(self._spec, paradigm), request, seed)
+        warn(simulation.notes)
+        if output is None and keep == "rows" and not resume:
+            return run_in_memory(simulation, count, execution)
+        store = Store(Study(simulation, PLAIN, count), storage)
+        read_back = partial(Result.from_contents, simulation=simulation)
+        result = run_to_file(store, execution, read_back, Interrupted)
+        warn(store.notes)
+        return result
 
     def sweep(
         self,
@@ -197,26 +175,26 @@ class Model(LoadedModel):
             output, resume, client, options: As for `run`: `step`, `duration`, and so on.
         """
         from modelc.studies.sweep.designs import Wanted
-        from modelc.studies.sweep.experiment import Experiment, gather, to_file
-        from modelc.studies.sweep.result import listed
+        from modelc.studies.sweep.experiment import Experiment, SweepInterrupted, gather
+        from modelc.studies.sweep.result import Sweep, listed
 
         count = inputs.whole("the number of runs", runs)
-        threads = inputs.threads(threads)
+        execution = Execution(inputs.threads(threads), client, progress)
         scenarios = options.pop("scenario", None) or scenarios
-        request = Request(parameters, **options)
-        simulation = Simulation(
-            self._spec, self._method(paradigm), request, seed_for(output, resume, seed)
-        )
-        wanted = Wanted(vary, scenarios, lhs, sobol, sensitivity, sets, decimal)
+        request, storage = Request(parameters, **options), Storage(output, keep, resume)
+        method = choose_method(self._spec, paradigm)
+        simulation = Simulation(self._spec, method, request, storage.seed(seed))
+        wanted = Wanted(**fields_of(Wanted, locals()))
         experiment = Experiment(simulation, wanted, count, listed(measures))
-        _warn([*simulation.notes, *experiment.design.warnings])
+        warn([*simulation.notes, *experiment.design.warnings])
         if output is None and not resume:
-            sweep = gather(experiment, keep, threads, client, progress)
+            sweep = gather(experiment, keep, execution)
         else:
-            store = experiment.store(output, keep, resume)
-            sweep = to_file(experiment, store, threads, client, progress)
-            _warn(store.notes)
-        _warn(experiment.study.notes)
+            store = experiment.store(storage)
+            read_back = partial(Sweep.from_contents, measures=experiment.measures.names)
+            sweep = run_to_file(store, execution, read_back, SweepInterrupted)
+            warn(store.notes)
+        warn(experiment.study.notes)
         return sweep
 
     def build(
@@ -234,8 +212,8 @@ class Model(LoadedModel):
         The parameters and the scenario become the module's own values.
         """
         request = Request(parameters, scenario, strict=strict, level=level)
-        simulation = Simulation(self._spec, self._method(paradigm), request, bake=True)
-        _warn(simulation.notes)
+        simulation = Simulation(self._spec, choose_method(self._spec, paradigm), request, bake=True)
+        warn(simulation.notes)
         path = None if output is None else at_home(output)
         return write_module(simulation.build, self._spec, path)
 
@@ -316,27 +294,7 @@ class Model(LoadedModel):
         `infected` names the infected states, in place of those found from the rates. R0 reads the
         rates at the time `at`, by default 0. Raises SpecError where the model has no ODE.
         """
-        found = equations_of(self._spec, parameters, scenario, infected, at, stages)
-        _warn(Request(parameters).doubts(self._spec))
+        request = Request(parameters, scenario, stages=stages)
+        found = equations_of(self._spec, request, infected, at)
+        warn(request.doubts(self._spec))
         return found
-
-    def _method(self, paradigm: str | None) -> Method:
-        return find_method(self.paradigm if paradigm is None else str(paradigm))
-
-
-def _from_cluster(
-    study: Study, client: Any, into: Rows, progress: driver.Progress | None
-) -> Generator[driver.Batch, None, None]:
-    """As `Simulation.batches`, for a study of one set."""
-    first = study.simulation.first
-    with closing(study.pieces(0, None, client, progress)) as pieces:
-        for _, batch in pieces:
-            rows = into.part(batch.first - first, batch.runs.stop - first)
-            rows.take(batch.rows)
-            yield batch._replace(rows=rows)
-
-
-def _warn(notes: Iterable[Diagnostic]) -> None:
-    for note in notes:
-        if note.severity != "note":
-            warnings.warn(one_line(note), ModelWarning, stacklevel=3)

@@ -23,24 +23,18 @@ from modelc.cli.progress import working
     metavar="FILE.py",
     help="By default NAME_METHOD.py, in the working folder.",
 )
-def build(
-    spec: str, paradigm: str | None, output: Path | None, input_dir: str | None, **asked: Any
-) -> None:
+def build(output: Path | None, **flags: Any) -> None:
     """Write SPEC as a Python module to read, import or run as a script, and print its path.
 
     Values given with -p or --scenario become the module's own. `modelc run` builds for itself, and
     does not need this command.
     """
-    from modelc.compiler.methods.registry import find_method
-    from modelc.ensemble.files import open_spec, write_module
-    from modelc.ensemble.simulation import Simulation
+    from modelc.ensemble.files import write_module
 
-    with working(f"Building {spec}"):
-        loaded = open_spec(spec, input_dir)
-        method = find_method(loaded.outline.paradigm if paradigm is None else paradigm)
-        simulation = Simulation(loaded, method, options.request(asked), bake=True)
+    with working(f"Building {flags['spec']}"):
+        simulation = options.simulation(flags)
     terminal.show(simulation.notes)
-    path = write_module(simulation.build, loaded, output)
+    path = write_module(simulation.build, simulation.spec, output)
     if simulation.build.tables:
         terminal.say(f"The module reads its tables from {path.with_suffix('.npz')}.")
     click.echo(path)

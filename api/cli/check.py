@@ -29,14 +29,8 @@ _WORDS = {
 @options.tuning
 @options.strict
 @options.input_dir
-@click.option(
-    "--format",
-    "style",
-    type=click.Choice(["text", "json"]),
-    default="text",
-    help="For people (the default) or for programs.",
-)
-def check(spec: str, paradigm: str | None, style: str, input_dir: str | None, **asked: Any) -> None:
+@options.text_or_json
+def check(spec: str, paradigm: str | None, style: str, input_dir: str | None, **flags: Any) -> None:
     """Report every mistake in SPEC, and which methods run it exactly, approximately or not at all.
 
     SPEC is a YAML file or the name of a library model. Nothing is simulated. The exit status is 2
@@ -52,7 +46,7 @@ def check(spec: str, paradigm: str | None, style: str, input_dir: str | None, **
         methods = METHODS.values() if paradigm is None else [find_method(paradigm)]
         with working(f"Checking {spec}"):
             loaded = open_spec(spec, input_dir)
-            report = checking.check(loaded, methods, options.request(asked))
+            report = checking.check(loaded, methods, options.request(flags))
     except Exception as error:
         if style == "text" or not (diagnostics := terminal.diagnose(error)):
             raise

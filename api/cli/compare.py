@@ -11,18 +11,10 @@ import click
 from modelc.cli import options, terminal
 from modelc.cli.progress import working
 
-DIFFERENT = 1
-
 
 @click.command(short_help="Run several paradigms or specs, and say which results differ and why.")
 @click.argument("sources", nargs=-1, required=True, metavar="SPEC|SPEC@PARADIGM|FILE.csv...")
-@click.option(
-    "--paradigm",
-    "paradigms",
-    multiple=True,
-    metavar="NAME[:METHOD]",
-    help="Run each spec under this. May be repeated.",
-)
+@options.paradigms("Run each spec under this. May be repeated.")
 @click.option("-r", "--runs", metavar="N", help="Runs for each stochastic side (2000).")
 @click.option("--seed", metavar="S", help="Repeat a comparison. By default, one is drawn.")
 @options.values
@@ -32,19 +24,19 @@ DIFFERENT = 1
 @click.option(
     "--tolerance", metavar="X", help="For deterministic sides, as a share of each peak (0.001)."
 )
-@click.option("--causes/--no-causes", default=True, help="Look for causes by experiment (yes).")
+@options.causes
 @click.option("--budget", metavar="SECONDS", help="Skip an experiment that needs longer (60).")
 @click.option(
     "--state", "states", multiple=True, metavar="NAME", help="A column to compare, with no spec."
 )
 @click.option("--format", "form", type=click.Choice(["text", "json"]), default="text")
-@click.option("--threads", metavar="N", help="By default, one for each core.")
+@options.threads
 @options.tuning
 @options.strict
 @options.input_dir
-@click.option("--quiet", is_flag=True, help="Show no progress.")
+@options.quiet
 def compare(
-    sources: tuple[str, ...], parameters: tuple[str, ...], form: str, quiet: bool, **asked: Any
+    sources: tuple[str, ...], parameters: tuple[str, ...], form: str, quiet: bool, **flags: Any
 ) -> None:
     """Compare the results of paradigms, specs and CSV files, two by two.
 
@@ -68,7 +60,7 @@ def compare(
             *sources,
             parameters=assignments(parameters),
             watch=partial(working, shown=not quiet),
-            **{name: value for name, value in asked.items() if value is not None},
+            **{name: value for name, value in flags.items() if value is not None},
         )
     terminal.show(comparison.notes)
     if form == "json":
@@ -78,4 +70,4 @@ def compare(
         click.echo(f"{click.style(title, bold=True)}\n{rest}")
     if not comparison.same:
         sys.stdout.flush()
-        sys.exit(DIFFERENT)
+        sys.exit(terminal.DIFFERENT)

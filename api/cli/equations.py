@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -31,32 +32,18 @@ _FORMATS = {".tex": "latex", ".json": "json"}
     metavar="FILE",
     help="By default, standard output.",
 )
-def equations(
-    spec: str,
-    parameters: tuple[str, ...],
-    scenario: str | None,
-    infected: str | None,
-    at: str | None,
-    stages: str,
-    input_dir: str | None,
-    form: str | None,
-    output: Path | None,
-) -> None:
+def equations(spec: str, form: str | None, output: Path | None, **flags: Any) -> None:
     """Write the ODE system of SPEC, its disease-free state, and R0 by the next-generation matrix.
 
     Nothing is compiled or run.
     """
-    from modelc.compiler.build import atomic
-    from modelc.ensemble.files import at_home, open_spec, refuse_input, writing
-    from modelc.ensemble.request import Request
+    from modelc.ensemble.files import at_home, open_spec, write_file
     from modelc.results.equations import equations_of
-    from modelc.runtimes.base.inputs import assignments
 
     with working(f"Reading {spec}"):
-        loaded = open_spec(spec, input_dir)
-        given = assignments(parameters)
-        found = equations_of(loaded, given, scenario, infected, at, stages)
-    terminal.show([*loaded.outline.warnings, *Request(given).doubts(loaded)])
+        loaded, request = open_spec(spec, flags["input_dir"]), options.request(flags)
+        found = equations_of(loaded, request, flags["infected"], flags["at"])
+    terminal.show([*loaded.outline.warnings, *request.doubts(loaded)])
     form = form or _FORMATS.get(output.suffix.lower() if output else "", "text")
     if form == "json":
         content = json.dumps(found.to_dict(), indent=2, ensure_ascii=False) + "\n"
@@ -64,7 +51,5 @@ def equations(
         content = found.latex if form == "latex" else found.text
     if output is None or str(output) == "-":
         click.echo(content, nl=False)
-        return
-    with writing(output := at_home(output)):
-        refuse_input(output, loaded)
-        atomic.write(output, content.encode())
+    else:
+        write_file(at_home(output), content.encode(), loaded)

@@ -1,12 +1,14 @@
 """Options that several commands share. Values stay text, and are read as the API reads them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 if TYPE_CHECKING:
     from modelc.ensemble.request import Request
+    from modelc.ensemble.simulation import Simulation
+    from modelc.results.stored.store import Storage
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -47,8 +49,10 @@ values = _together(
     click.option("--scenario", metavar="NAME", help="Use a scenario of the spec. -p wins over it."),
 )
 
+step = click.option("--step", metavar="SPAN", help="The time step, such as 0.5 or '6 hours'.")
+
 spans = _together(
-    click.option("--step", metavar="SPAN", help="The time step, such as 0.5 or '6 hours'."),
+    step,
     click.option("--duration", metavar="SPAN", help="How long to simulate, such as '2 years'."),
     click.option("--every", metavar="SPAN", help="The time between rows of results."),
 )
@@ -78,12 +82,59 @@ scheduler = click.option(
 )
 
 strict = click.option("--strict", is_flag=True, help="Refuse any approximation.")
+threads = click.option("--threads", metavar="N", help="By default, one for each core.")
+quiet = click.option("--quiet", is_flag=True, help="Show no progress.")
+start_id = click.option(
+    "--start-id", default="0", metavar="K", help="The number of the first run (0)."
+)
+steps = click.option(
+    "-t", "--time", "steps", metavar="STEPS", help="The duration, as a number of steps."
+)
+causes = click.option(
+    "--causes/--no-causes", default=True, help="Look for causes by experiment (yes)."
+)
+text_or_json = click.option(
+    "--format",
+    "style",
+    type=click.Choice(["text", "json"]),
+    default="text",
+    help="For people (the default) or for programs.",
+)
+
+storage = _together(
+    click.option(
+        "-o", "--output", metavar="FILE", help="Write .csv, .parquet or .nc. - is the screen."
+    ),
+    click.option(
+        "--keep",
+        default="rows",
+        metavar="WHAT",
+        help="What -o holds: rows (the default), summaries, or statistics (means and quantiles).",
+    ),
+    click.option("--resume", is_flag=True, help="Go on from where -o was left unfinished."),
+)
 
 
-def request(options: dict[str, Any]) -> "Request":
-    """From the options above, all but `spec`, `input_dir` and `paradigm`."""
-    from modelc.ensemble.request import Request
+def paradigms(help: str) -> Callable[[Command], Command]:
+    return click.option(
+        "--paradigm", "paradigms", multiple=True, metavar="NAME[:METHOD]", help=help
+    )
+
+
+def request(flags: Mapping[str, Any]) -> "Request":
+    from modelc.ensemble.request import Request, fields_of
     from modelc.runtimes.base.inputs import assignments
 
-    others = dict(options)
-    return Request(assignments(others.pop("parameters")), **others)
+    return Request(**fields_of(Request, {**flags, "parameters": assignments(flags["parameters"])}))
+
+
+def simulation(flags: Mapping[str, Any], storage: "Storage | None" = None) -> "Simulation":
+    """Open the spec and build it. With no `storage`, it is for `modelc build` and needs no seed."""
+    from modelc.ensemble.files import open_spec
+    from modelc.ensemble.simulation import Simulation, choose_method
+
+    loaded = open_spec(flags["spec"], flags["input_dir"])
+    method = choose_method(loaded, flags["paradigm"])
+    if storage is None:
+        return Simulation(loaded, method, request(flags), bake=True)
+    return Simulation(loaded, method, request(flags), storage.seed(flags["seed"]))

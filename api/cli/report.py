@@ -11,13 +11,7 @@ from modelc.cli.progress import working
 @click.command(short_help="Write a page on a model and its results in each paradigm.")
 @options.spec
 @click.option("-o", "--output", metavar="FILE.html", help="By default NAME_report.html.")
-@click.option(
-    "--paradigm",
-    "paradigms",
-    multiple=True,
-    metavar="NAME[:METHOD]",
-    help="Run just this one. May be repeated.",
-)
+@options.paradigms("Run just this one. May be repeated.")
 @click.option("-r", "--runs", metavar="N", help="Runs of each (500, or fewer for a large model).")
 @click.option("--seed", metavar="S", help="Repeat an earlier report. By default, one is drawn.")
 @options.values
@@ -25,23 +19,12 @@ from modelc.cli.progress import working
 @options.only
 @options.level
 @click.option("--plot", metavar="FILE", help="Also save the panels as .png, .svg or .pdf.")
-@click.option("--causes/--no-causes", default=True, help="Look for causes by experiment (yes).")
-@click.option("--threads", metavar="N", help="By default, one for each core.")
+@options.causes
+@options.threads
 @options.tuning
 @options.strict
 @options.input_dir
-def report(
-    spec: str,
-    output: str | None,
-    paradigms: tuple[str, ...],
-    runs: str | None,
-    seed: str | None,
-    plot: str | None,
-    causes: bool,
-    threads: str | None,
-    input_dir: str | None,
-    **asked: Any,
-) -> None:
+def report(spec: str, output: str | None, plot: str | None, seed: str | None, **flags: Any) -> None:
     """Run SPEC in each paradigm, write one HTML page that needs no network, and print its path.
 
     It has the diagram, equations, parameters, a panel for each paradigm with the ODE on top, how
@@ -56,13 +39,13 @@ def report(
     from modelc.ensemble.files import check_target, open_spec
     from modelc.studies.report.result import PAGES, PICTURES, Report
 
-    loaded = open_spec(spec, input_dir)
+    loaded = open_spec(spec, flags["input_dir"])
     target = check_target(output or f"{loaded.path.stem}_report.html", PAGES, loaded)
     if plot is not None:
         require("matplotlib")
         check_target(plot, PICTURES, loaded)
-    request = options.request(asked)
-    made = Report(loaded, paradigms, request, runs, seed, threads, causes, working)
+    chosen = {name: flags[name] for name in ("paradigms", "runs", "threads", "causes")}
+    made = Report(loaded, request=options.request(flags), seed=seed, watch=working, **chosen)
     with working("Writing the page"):
         made.save(target)
         if plot is not None:

@@ -16,13 +16,13 @@ from modelc.results.stored.signals import stop_on_signal
 @options.paradigm
 @click.option("-r", "--runs", default="1", metavar="N", help="How many runs to make (1).")
 @click.option("--seed", metavar="S", help="Repeat earlier runs. By default, one is drawn.")
-@click.option("--start-id", default="0", metavar="K", help="The number of the first run (0).")
+@options.start_id
 @options.values
 @options.spans
-@click.option("-t", "--time", "steps", metavar="STEPS", help="The duration, as a number of steps.")
+@options.steps
 @options.only
 @options.level
-@storing.options
+@options.storage
 @click.option("--output-dir", metavar="FOLDER", help="Write counts.csv there, as EMULSION does.")
 @click.option("--summary", metavar="FILE", help="Write each run's summaries as CSV.")
 @click.option("--plot", metavar="FILE", help="Draw the runs as .png, .svg or .pdf.")
@@ -30,36 +30,16 @@ from modelc.results.stored.signals import stop_on_signal
 @click.option("--picture", metavar="FILE", help="Draw the first run's lattice or network.")
 @click.option("--at", metavar="TIME", help="The time of the picture. By default, the end.")
 @click.option("--animate", metavar="FILE", help="Show the first run's lattice or network as .gif.")
-@click.option("--threads", metavar="N", help="By default, one for each core.")
+@options.threads
 @options.scheduler
 @options.tuning
 @options.strict
 @options.input_dir
-@click.option("--quiet", is_flag=True, help="Show no progress.")
+@options.quiet
 @click.option(
     "--silent", is_flag=True, expose_value=False, help="Show progress by whole runs, as by default."
 )
-def run(
-    spec: str,
-    paradigm: str | None,
-    runs: str,
-    seed: str | None,
-    output: str | None,
-    keep: str,
-    resume: bool,
-    output_dir: str | None,
-    summary: str | None,
-    plot: str | None,
-    events: str | None,
-    picture: str | None,
-    at: str | None,
-    animate: str | None,
-    threads: str | None,
-    scheduler: str | None,
-    input_dir: str | None,
-    quiet: bool,
-    **asked: Any,
-) -> None:
+def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **flags: Any) -> None:
     """Simulate SPEC, which is a YAML file or the name of a library model.
 
     \b
@@ -70,47 +50,42 @@ def run(
       modelc run sir --runs 1e6 -o sir.parquet --keep summaries --resume
     """
     from modelc.analysis.statistics.digest import Digest
-    from modelc.compiler.methods.registry import find_method
-    from modelc.ensemble.files import open_spec
     from modelc.ensemble.messages import plural
-    from modelc.ensemble.simulation import Simulation
+    from modelc.ensemble.request import Execution, fields_of
     from modelc.ensemble.study import PLAIN, Piece, Study
-    from modelc.results.outputs import Outputs
-    from modelc.results.stored.store import Store, seed_for
+    from modelc.results.outputs import ExportOptions, Outputs
+    from modelc.results.stored.store import Storage, Store
     from modelc.runtimes.base import inputs
 
-    piped = storing.is_piped(output, summary, events)
-    if resume:
-        _check_resumable(events, output_dir is not None and keep != "rows")
-    count = inputs.whole("the number of runs", runs)
-    crew = inputs.threads(threads)
-    with working(f"Building {spec}", shown=not quiet):
-        loaded = open_spec(spec, input_dir)
-        method = find_method(loaded.outline.paradigm if paradigm is None else paradigm)
-        request = options.request({**asked, "events": events is not None})
-        simulation = Simulation(loaded, method, request, seed_for(output, resume, seed))
+    storage = Storage(**fields_of(Storage, flags))
+    exported = ExportOptions(**fields_of(ExportOptions, flags))
+    piped = storing.is_piped(flags["output"], exported.summary, exported.events)
+    if storage.resume:
+        rows_lost = exported.output_dir is not None and storage.keep != "rows"
+        _check_resumable(exported.events, rows_lost)
+    count, thread_count = inputs.whole("the number of runs", runs), inputs.threads(threads)
+    with working(f"Building {flags['spec']}", shown=not quiet):
+        simulation = options.simulation({**flags, "events": exported.events is not None}, storage)
     terminal.show(simulation.notes)
 
     study = Study(simulation, PLAIN, count)
-    store = Store(study, output, keep, resume)
+    store = Store(study, storage)
     digest = Digest(simulation.program, simulation.job.times, simulation.job.levels)
     with stop_on_signal() as stop, closing(Outputs(simulation, store.names)) as outputs:
-        outputs.open_scenes(picture, at, animate)
-        outputs.open(summary=summary, plot=plot, events=events, folder=output_dir)
-        drawn = seed is None and not simulation.program.deterministic
-        storing.announce(study, count, drawn, resume)
+        outputs.open(exported)
+        drawn = flags["seed"] is None and not simulation.program.deterministic
+        storing.announce(study, count, drawn, storage.resume)
 
         def take(piece: Piece) -> None:
             outputs.write(piece.batch)
             digest.add(piece.batch.rows)
 
-        def ready() -> None:
-            task.label = "Writing the results"
+        def finish() -> None:
             outputs.finish(store.finished, complete=store.finished == study.runs)
 
         shown = not (quiet or (piped and sys.stdout.isatty()))
-        with storing.keeping_finished(store, stop), working("Running", study.runs, shown) as task:
-            store.run(take, crew, scheduler, task.advance, stop, ready)
+        execution = Execution(thread_count, scheduler, stop=stop)
+        storing.fill_store(store, execution, take, finish, shown)
         finished = store.finished
         written = store.written + outputs.commit(complete=finished == study.runs)
 

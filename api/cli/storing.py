@@ -1,33 +1,16 @@
 """What `run` and `sweep` share: the options for stored results, and what is said about them."""
 
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, TypeVar
-
-import click
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from modelc.cli import terminal
+from modelc.cli.progress import working
 
 if TYPE_CHECKING:
-    from modelc.ensemble.study import Study
+    from modelc.ensemble.request import Execution
+    from modelc.ensemble.study import Piece, Study
     from modelc.results.stored.store import Store
-
-_Command = TypeVar("_Command", bound=Callable[..., Any])
-
-
-def options(command: _Command) -> _Command:
-    output = click.option(
-        "-o", "--output", metavar="FILE", help="Write .csv, .parquet or .nc. - is the screen."
-    )
-    keep = click.option(
-        "--keep",
-        default="rows",
-        metavar="WHAT",
-        help="What -o holds: rows (the default), summaries, or statistics (means and quantiles).",
-    )
-    resume = click.option("--resume", is_flag=True, help="Go on from where -o was left unfinished.")
-    return output(keep(resume(command)))
 
 
 def is_piped(*tables: str | None) -> bool:
@@ -49,13 +32,25 @@ def announce(study: "Study", asked: int, seed_drawn: bool, resume: bool) -> None
         terminal.say(f"{how}. To repeat this, add --seed {simulation.settings.seed}")
 
 
-@contextmanager
-def keeping_finished(store: "Store", stop: threading.Event) -> Iterator[None]:
-    """Goes on after a first Ctrl-C. After anything else, says what is left on the disk."""
+def fill_store(
+    store: "Store",
+    execution: "Execution",
+    each: Callable[["Piece"], None],
+    finish: Callable[[], None],
+    shown: bool,
+) -> None:
+    """`Store.run`, with a progress bar if `shown`. After a first Ctrl-C it returns as usual."""
+
+    def ready() -> None:
+        task.label = "Writing the results"
+        finish()
+
     try:
-        yield
+        with working("Running", store.total, shown) as task:
+            store.run(replace(execution, progress=task.advance), each, ready)
     except BaseException as error:
-        if not (type(error) is KeyboardInterrupt and stop.is_set() and store.finished):
+        stopped = execution.stop is not None and execution.stop.is_set()
+        if not (type(error) is KeyboardInterrupt and stopped and store.finished):
             for line in store.account():
                 terminal.say(line)
             raise

@@ -16,7 +16,7 @@ from modelc.results.stored.signals import stop_on_signal
 @options.paradigm
 @click.option("-r", "--runs", default="1", metavar="N", help="How many runs of each set (1).")
 @click.option("--seed", metavar="S", help="Repeat an earlier sweep. By default, one is drawn.")
-@click.option("--start-id", default="0", metavar="K", help="The number of the first run (0).")
+@options.start_id
 @click.option(
     "--scenario",
     "scenarios",
@@ -39,7 +39,7 @@ from modelc.results.stored.signals import stop_on_signal
 @click.option("--decimal", metavar="point|comma", help="Its decimal mark, if that is in doubt.")
 @options.parameters
 @options.spans
-@click.option("-t", "--time", "steps", metavar="STEPS", help="The duration, as a number of steps.")
+@options.steps
 @options.only
 @options.level
 @click.option(
@@ -50,39 +50,18 @@ from modelc.results.stored.signals import stop_on_signal
     help="Report this summary, or final(X), max(X), time_of_max(X) or sum(X) of a column. "
     "May be repeated.",
 )
-@storing.options
+@options.storage
 @click.option("--table", metavar="FILE", help="Write each set's statistics, or the indices: CSV.")
 @click.option("--summary", metavar="FILE", help="Write each run's measures as CSV.")
 @click.option("--plot", metavar="FILE", help="Draw the measures as .png, .svg or .pdf.")
 @click.option("--against", multiple=True, metavar="NAME", help="Plot against it. Once or twice.")
-@click.option("--threads", metavar="N", help="By default, one for each core.")
+@options.threads
 @options.scheduler
 @options.tuning
 @options.strict
 @options.input_dir
-@click.option("--quiet", is_flag=True, help="Show no progress.")
-def sweep(
-    spec: str,
-    paradigm: str | None,
-    runs: str,
-    seed: str | None,
-    scenarios: tuple[str, ...],
-    all_scenarios: bool,
-    vary: tuple[str, ...],
-    measures: tuple[str, ...],
-    output: str | None,
-    keep: str,
-    resume: bool,
-    table: str | None,
-    summary: str | None,
-    plot: str | None,
-    against: tuple[str, ...],
-    threads: str | None,
-    scheduler: str | None,
-    input_dir: str | None,
-    quiet: bool,
-    **asked: Any,
-) -> None:
+@options.quiet
+def sweep(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **flags: Any) -> None:
     """Run SPEC with many parameter sets. With no design, these are its scenarios.
 
     \b
@@ -91,49 +70,38 @@ def sweep(
       modelc sweep sir --vary beta=0.1:0.9:9 --vary gamma=0.1,0.2 --runs 200 --plot grid.png
       modelc sweep sir --paradigm ode --vary beta=0.1:0.9 --vary gamma=0.05:0.3 --sensitivity 512
     """
-    from modelc.compiler.methods.registry import find_method
-    from modelc.ensemble.files import open_spec
     from modelc.ensemble.messages import plural, refusal
-    from modelc.ensemble.simulation import Simulation
-    from modelc.results.stored.store import seed_for
+    from modelc.ensemble.request import Execution, fields_of
+    from modelc.results.stored.store import Storage
     from modelc.runtimes.base import inputs
     from modelc.studies.sweep.designs import Wanted
     from modelc.studies.sweep.experiment import Experiment
     from modelc.studies.sweep.outputs import SweepOutputs
     from modelc.studies.sweep.ranges import read_options
 
-    count = inputs.whole("the number of runs", runs)
-    crew = inputs.threads(threads)
-    if scenarios and all_scenarios:
+    count, thread_count = inputs.whole("the number of runs", runs), inputs.threads(threads)
+    if flags["scenarios"] and flags["all_scenarios"]:
         raise refusal("E750", "both `--scenario` and `--all-scenarios` are given", "keep one")
-    piped = storing.is_piped(output, table, summary)
-    design = {name: asked.pop(name) for name in ("lhs", "sobol", "sensitivity", "sets", "decimal")}
-    wanted = Wanted(read_options(vary), all_scenarios or scenarios, **design)
-    with working(f"Building {spec}", shown=not quiet):
-        loaded = open_spec(spec, input_dir)
-        method = find_method(loaded.outline.paradigm if paradigm is None else paradigm)
-        simulation = Simulation(
-            loaded, method, options.request(asked), seed_for(output, resume, seed)
-        )
-        experiment = Experiment(simulation, wanted, count, measures)
+    piped = storing.is_piped(flags["output"], flags["table"], flags["summary"])
+    flags["vary"] = read_options(flags["vary"])
+    flags["scenarios"] = flags["all_scenarios"] or flags["scenarios"]
+    storage, wanted = Storage(**fields_of(Storage, flags)), Wanted(**fields_of(Wanted, flags))
+    with working(f"Building {flags['spec']}", shown=not quiet):
+        simulation = options.simulation(flags, storage)
+        experiment = Experiment(simulation, wanted, count, flags["measures"])
     terminal.show([*simulation.notes, *experiment.design.warnings])
 
-    study, store = experiment.study, experiment.store(output, keep, resume)
-    if resume and keep != "rows" and (lost := experiment.measures.from_every_row):
+    study, store = experiment.study, experiment.store(storage)
+    if storage.resume and storage.keep != "rows" and (lost := experiment.measures.from_every_row):
         message = f"`{lost[0]}` needs the rows of the finished runs, which are not kept"
         raise refusal("E760", message, "report a summary or `final(X)`, with `--measure`")
     with stop_on_signal() as stop, closing(SweepOutputs(experiment, store.names)) as outputs:
-        outputs.open(table, summary, plot, against)
+        outputs.open(flags["table"], flags["summary"], flags["plot"], flags["against"])
         random = experiment.layout.sampled or not simulation.program.deterministic
-        storing.announce(study, count, seed is None and random, resume)
-
-        def ready() -> None:
-            task.label = "Writing the results"
-            outputs.finish()
-
+        storing.announce(study, count, flags["seed"] is None and random, storage.resume)
         shown = not (quiet or (piped and sys.stdout.isatty()))
-        with storing.keeping_finished(store, stop), working("Running", study.total, shown) as task:
-            store.run(outputs.add, crew, scheduler, task.advance, stop, ready)
+        execution = Execution(thread_count, scheduler, stop=stop)
+        storing.fill_store(store, execution, outputs.add, outputs.finish, shown)
         complete = store.finished == study.total
         written = store.written + outputs.commit() if complete else []
 

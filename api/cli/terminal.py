@@ -10,6 +10,7 @@ import click
 if TYPE_CHECKING:
     from modelc.spec.diagnostics import Diagnostic
 
+DIFFERENT = 1
 REFUSED = 2
 INTERRUPTED = 130  # as a shell reports SIGINT
 PIPE_CLOSED = 141  # and SIGPIPE

@@ -11,6 +11,7 @@ from time import monotonic
 from typing import Any
 
 from modelc.ensemble import cluster_task, extras
+from modelc.ensemble.request import Execution
 from modelc.ensemble.study_job import StudyJob
 from modelc.runtimes.base.program import RunError
 from modelc.runtimes.engine import driver
@@ -23,24 +24,20 @@ RECOUNT_SECONDS = 2.0  # workers come and go
 
 
 def batches(
-    job: StudyJob,
-    positions: range,
-    client: Any,
-    progress: driver.Progress | None = None,
-    stop: threading.Event | None = None,
+    job: StudyJob, positions: range, execution: Execution
 ) -> Generator[driver.Batch, None, None]:
-    """As `driver.batches`. `client` is a Dask client, or a scheduler's address."""
-    with _connected(client) as connected:
+    """As `driver.batches`."""
+    with _connected(execution.client) as connected:
         tasks = _Tasks(job, positions, connected)
         try:
             while tasks.unfinished:
                 with _blaming_the_cluster():
-                    runs, outcome = tasks.next(stop)
+                    runs, outcome = tasks.next(execution.stop)
                 for index, note in outcome.notes:
                     job.note(runs.start // job.runs + index, [note])
                 batch = driver.Batch(runs.start, outcome.rows)
-                if progress:
-                    progress(batch.runs.stop)
+                if execution.progress:
+                    execution.progress(batch.runs.stop)
                 if batch.runs:
                     yield batch
                 if note_of_failure := outcome.failure:

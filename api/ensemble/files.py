@@ -86,6 +86,11 @@ def emulsion_document(path: Path, text: bytes) -> "Entries | None":
     return document if isinstance(document, Entries) and is_emulsion(document) else None
 
 
+def as_emulsion(spec: CachedSpec) -> "Entries | None":
+    """As `emulsion_document`, for a spec that is already open."""
+    return emulsion_document(spec.path, spec.snapshot.contents[spec.path])
+
+
 def at_home(name: str | os.PathLike[str]) -> Path:
     """The path, with `~` for the home folder."""
     return Path(os.path.expanduser(name))  # noqa: PTH111 (Path's raises for an unknown user)

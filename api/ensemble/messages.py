@@ -1,16 +1,33 @@
 """Turns what the runtimes say into diagnostics, and diagnostics into text or JSON."""
 
+import warnings
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from modelc.analysis.display.text import plural as plural
+from modelc.runtimes.base.inputs import suggest
 from modelc.runtimes.base.program import Note
+from modelc.runtimes.engine.script import ModelWarning
 from modelc.spec.diagnostics import Diagnostic, Position, SpecError
 
 
 def refusal(code: str, message: str, hint: str = "") -> SpecError:
     return SpecError([Diagnostic(code, message, hint=hint)])
+
+
+def check_name(kind: str, name: object, known: Collection[str]) -> None:
+    """Refuse a name that is not among those known, and suggest the closest."""
+    if name not in known:
+        raise refusal("E702", f"there is no {kind} `{name}`", suggest(str(name), known, f"{kind}s"))
+
+
+def warn(notes: Iterable[Diagnostic]) -> None:
+    """Issue a `ModelWarning` for each, at the line that called the public function."""
+    for note in notes:
+        if note.severity != "note":
+            warnings.warn(one_line(note), ModelWarning, stacklevel=3)
 
 
 def from_note(note: Note) -> Diagnostic:

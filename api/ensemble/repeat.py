@@ -7,10 +7,9 @@ from collections.abc import Mapping
 from datetime import timedelta
 from pathlib import Path
 
+from modelc.ensemble.request import COUNTS, SPANS, TOLERANCES
 from modelc.ensemble.simulation import Simulation
 from modelc.runtimes.base import inputs
-
-_SETTINGS = ("step", "duration", "every", "rtol", "atol", "quantum", "stages", "max_individuals")
 
 
 def command(simulation: Simulation, values: Mapping[str, float | str], run: int) -> str:
@@ -31,7 +30,7 @@ def options(simulation: Simulation, values: Mapping[str, float | str]) -> list[s
     given = inputs.flatten(request.parameters or {}) | dict(values)
     found: list[tuple[str, object]] = [("--scenario", request.scenario)]
     found += [("-p", f"{name}={value}") for name, value in given.items()]
-    for name in _SETTINGS:
+    for name in (*SPANS, *TOLERANCES, *COUNTS):
         typed = getattr(request, name)
         if isinstance(typed, timedelta) or (name == "duration" and request.steps is not None):
             typed = getattr(settings, name)

@@ -1,24 +1,46 @@
 """What someone asks of a run, and how it divides between a build and its settings."""
 
 import re
+import threading
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import timedelta
 from typing import Any, TypeAlias
 
 from modelc.compiler.build.cache import CachedSpec
 from modelc.compiler.methods.registry import Method
 from modelc.compiler.overrides import DELTA_T
-from modelc.ensemble.files import emulsion_document
-from modelc.ensemble.messages import refusal
+from modelc.ensemble.files import as_emulsion
+from modelc.ensemble.messages import check_name, refusal
 from modelc.ensemble.network import from_networkx
 from modelc.runtimes.base import inputs
 from modelc.runtimes.base.program import Graph, Program, RunError, Settings
+from modelc.runtimes.engine.driver import Progress
 from modelc.spec.diagnostics import Diagnostic, SpecError
 from modelc.spec.language.units import SECONDS, time_unit
 
 Span: TypeAlias = float | str | timedelta
 Places: TypeAlias = str | int | Iterable[str | int]
+
+# The fields of a `Request` that become `Settings` of the same name, by how they are parsed.
+SPANS = ("step", "duration", "every")
+TOLERANCES = ("rtol", "atol", "quantum")
+COUNTS = ("stages", "max_individuals")
+
+
+def fields_of(options: type[Any], arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Select, from a function's arguments or a command's flags, the fields of this dataclass."""
+    return {each.name: arguments[each.name] for each in fields(options) if each.name in arguments}
+
+
+@dataclass(frozen=True)
+class Execution:
+    """Where the runs are made, and how they are followed. The results do not depend on it."""
+
+    threads: int | None = None
+    client: Any = None  # a Dask client, or a scheduler's address
+    progress: Progress | None = None
+    stop: threading.Event | None = None  # setting it has the effect of Ctrl-C
 
 
 @dataclass(frozen=True)
@@ -45,6 +67,7 @@ class Request:
     quantum: float | str | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "events", bool(self.events))
         if self.network is not None and not isinstance(self.network, Graph):
             object.__setattr__(self, "network", from_networkx(self.network))
 
@@ -92,13 +115,13 @@ class Request:
 
     def settings(self, program: Program, numbers: Mapping[str, float], seed: int) -> Settings:
         chosen: dict[str, Any] = {}
-        for name in ("step", "duration", "every"):
+        for name in SPANS:
             if (value := getattr(self, name)) is not None:
                 chosen[name] = span(name, value, program.unit_seconds)
-        for name in ("rtol", "atol", "quantum"):
+        for name in TOLERANCES:
             if (value := getattr(self, name)) is not None:
                 chosen[name] = inputs.positive(f"`{name}`", value)
-        for name in ("stages", "max_individuals"):
+        for name in COUNTS:
             if (value := getattr(self, name)) is not None:
                 chosen[name] = inputs.whole(f"`{name}`", value)
         chosen |= {"network": self.network, "frames": self.frames}
@@ -114,12 +137,10 @@ class Request:
         given: dict[str, object] = {}
         values: dict[str, float | str] = {}
         if self.scenario is not None:
-            if self.scenario not in scenarios:
-                hint = inputs.suggest(str(self.scenario), scenarios, "scenarios")
-                raise refusal("E702", f"there is no scenario `{self.scenario}`", hint)
+            check_name("scenario", self.scenario, scenarios)
             given |= scenarios[self.scenario]
         asked = inputs.flatten({} if self.parameters is None else self.parameters)
-        if "delta_t" in asked and emulsion_document(spec.path, spec.snapshot.contents[spec.path]):
+        if "delta_t" in asked and as_emulsion(spec):
             values[DELTA_T] = repr(inputs.positive("`delta_t`", asked.pop("delta_t")))
         if program:
             _check_names(asked, program)

@@ -10,11 +10,11 @@ from hashlib import sha256
 from typing import Any
 
 from modelc.analysis.display.text import printable
-from modelc.compiler.build.cache import CachedSpec
-from modelc.compiler.methods.registry import Method
+from modelc.compiler.build.cache import Build, CachedSpec
+from modelc.compiler.methods.registry import Method, find_method
 from modelc.ensemble.events import TraceReader
 from modelc.ensemble.messages import as_json, from_note, plural, refusal
-from modelc.ensemble.request import Request
+from modelc.ensemble.request import TOLERANCES, Request
 from modelc.runtimes.base import inputs
 from modelc.runtimes.base.program import CertaintyError, Graph, Program, Rows
 from modelc.runtimes.engine import driver
@@ -116,9 +116,8 @@ class Simulation:
 
     def program_for(self, certain: bool) -> Program:
         """The module that can take a `proba` of 1, or the quicker one that cannot."""
-        trace = self.request.events or self.request.frames
         with _building:
-            return self.spec.build(self.method, self.overrides, certain, self._level, trace)[1]
+            return self._build(certain)[1]
 
     def summarised(self, rows: Rows) -> Rows:
         """The job's rows, with the summaries that come from the events too."""
@@ -160,9 +159,7 @@ class Simulation:
             "runs": runs,
             "complete": complete,
             "time": {"unit": self.program.unit, "start": self.program.start, **self.job.spans},
-            "options": {
-                name: getattr(settings, name) for name in ("rtol", "atol", "quantum", "stages")
-            },
+            "options": {name: getattr(settings, name) for name in (*TOLERANCES, "stages")},
             "versions": {
                 "modelc": __version__,
                 "python": platform.python_version(),
@@ -190,15 +187,21 @@ class Simulation:
         self._load(certain=True)
         self.job = self.program.prepare(self.settings)
 
+    def _build(self, certain: bool) -> tuple[Build, Program]:
+        trace = self.request.events or self.request.frames
+        return self.spec.build(self.method, self.overrides, certain, self._level, trace)
+
     def _load(self, certain: bool) -> None:
-        request, self._certain = self.request, certain
-        trace = request.events or request.frames
-        self.build, program = self.spec.build(
-            self.method, self.overrides, certain, self._level, trace
-        )
-        self.reader = TraceReader(program, self.spec.outline) if request.events else None
+        self._certain = certain
+        self.build, program = self._build(certain)
+        self.reader = TraceReader(program, self.spec.outline) if self.request.events else None
         added = self.reader.summaries if self.reader else ()
         self.program = replace(program, summaries=program.summaries + added)
+
+
+def choose_method(spec: CachedSpec, paradigm: str | None) -> Method:
+    """The method of this name or, by default, the spec's own."""
+    return find_method(spec.outline.paradigm if paradigm is None else str(paradigm))
 
 
 def _digest(graph: Graph) -> str:

@@ -1,7 +1,6 @@
 """Many parameter sets times many runs, made on threads or a cluster and handed back in order."""
 
 import json
-import threading
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -11,13 +10,12 @@ from typing import Any, NamedTuple
 from modelc.ensemble import repeat
 from modelc.ensemble.messages import as_json, from_note, refusal
 from modelc.ensemble.parameter_sets import ParameterSet, Variants, check_alike
+from modelc.ensemble.request import Execution
 from modelc.ensemble.simulation import Simulation
 from modelc.ensemble.study_job import StudyJob
 from modelc.runtimes.base.program import RunError
 from modelc.runtimes.engine import driver
 from modelc.spec.diagnostics import Diagnostic, SpecError
-
-__all__ = ["PLAIN", "ParameterSet", "Piece", "Study"]
 
 PLAIN = (ParameterSet(None, {}),)  # the sets of a plain run
 
@@ -74,32 +72,25 @@ class Study:
             if (note.code, note.site) not in known
         )
 
-    def batches(
-        self,
-        skip: int = 0,
-        threads: int | None = None,
-        client: Any = None,
-        progress: driver.Progress | None = None,
-        stop: threading.Event | None = None,
-    ) -> Generator[driver.Batch, None, None]:
+    def batches(self, execution: Execution, skip: int = 0) -> Generator[driver.Batch, None, None]:
         """Yield all sets' runs end to end, but for the first `skip`. Close it to abandon them.
 
-        `client` is a Dask client, or a scheduler's address. `progress` is told how many runs of
-        `total` are finished, those skipped included. A failure is raised once every run before it
-        has been yielded, and so is KeyboardInterrupt, after Ctrl-C or `stop`.
+        Progress counts the skipped runs too. A failure is raised once every run before it has been
+        yielded, and so is KeyboardInterrupt.
         """
         simulation = self.simulation
         if skip >= self.total:
             return
         left, lanes = range(skip, self.total), simulation.program.lanes
-        if client is None:
+        if execution.client is None:
+            threads, progress, stop = execution.threads, execution.progress, execution.stop
             stream = driver.batches(
                 self._job, left, lanes=lanes, threads=threads, progress=progress, stop=stop
             )
         else:
             from modelc.ensemble import cluster
 
-            stream = cluster.batches(self._job, left, client, progress, stop)
+            stream = cluster.batches(self._job, left, execution)
         try:
             with closing(stream):
                 for batch in stream:
@@ -110,17 +101,10 @@ class Study:
             index, nth = divmod(error.run, self.runs)
             raise self._in_set(error, index, simulation.first + nth) from None
 
-    def pieces(
-        self,
-        skip: int = 0,
-        threads: int | None = None,
-        client: Any = None,
-        progress: driver.Progress | None = None,
-        stop: threading.Event | None = None,
-    ) -> Generator[Piece, None, None]:
+    def pieces(self, execution: Execution, skip: int = 0) -> Generator[Piece, None, None]:
         """As `batches`, cut where a set ends."""
         reached = skip
-        with closing(self.batches(skip, threads, client, progress, stop)) as stream:
+        with closing(self.batches(execution, skip)) as stream:
             for batch in stream:
                 while reached < batch.runs.stop:
                     index, nth = divmod(reached, self.runs)
@@ -134,9 +118,8 @@ class Study:
         if not self.plain:
             record |= {"sets": len(self.sets), "sets_sha256": self._digest}
         for note in self.notes:
-            record["approximations" if note.severity == "approximation" else "notes"].append(
-                as_json(note)
-            )
+            key = "approximations" if note.severity == "approximation" else "notes"
+            record[key].append(as_json(note))
         return record
 
     def identity(self) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from modelc.ensemble.files import emulsion_document
+from modelc.ensemble.files import as_emulsion
 from modelc.ensemble.messages import refusal
 from modelc.ensemble.simulation import Simulation
 from modelc.runtimes.base.program import Column
@@ -95,8 +95,7 @@ def _places(simulation: Simulation) -> tuple[str, NDArray[Any]]:
 
 def _population(simulation: Simulation) -> str:
     """What the file calls its one population."""
-    spec = simulation.spec
-    document: Any = emulsion_document(spec.path, spec.snapshot.contents[spec.path]) or {}
+    document: Any = as_emulsion(simulation.spec) or {}
     levels = document.get("levels", {}).items()
     return next((str(name) for name, level in levels if "aggregation_type" in level), "population")
 

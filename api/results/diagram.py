@@ -8,8 +8,7 @@ from modelc.analysis.display.chart import charts
 from modelc.compiler.build.cache import CachedSpec
 from modelc.ensemble.extras import MissingExtraError, require
 from modelc.ensemble.files import at_home, write_file
-from modelc.ensemble.messages import refusal
-from modelc.runtimes.base.inputs import suggest
+from modelc.ensemble.messages import check_name, refusal
 
 FORMATS = {
     ".svg": "svg",
@@ -29,9 +28,7 @@ class Diagram:
         self._charts = charts(spec.snapshot.spec())
         if machine is not None:
             names = [chart.name for chart in self._charts]
-            if machine not in names:
-                hint = suggest(str(machine), names, "state machines")
-                raise refusal("E702", f"there is no state machine `{machine}`", hint)
+            check_name("state machine", machine, names)
             self._charts = [self._charts[names.index(machine)]]
 
     def render(self, format: str = "svg") -> bytes:

@@ -3,8 +3,9 @@
 import json
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, TypeAlias
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from modelc.results.replay import Replay, check_animation
 from modelc.results.stored import draft
 from modelc.results.stored.csv_format import beside
 from modelc.results.stored.formats import LIBRARIES, NOT_CSV, PICTURES, extension
+from modelc.results.stored.store import require_summaries
 from modelc.runtimes.base.program import Rows
 from modelc.runtimes.engine import driver
 from modelc.runtimes.engine.csv_writer import SummaryWriter
@@ -30,42 +32,92 @@ PLOT_RUNS = 10_000
 PLOT_BYTES = 250_000_000
 
 
-class Outputs:
-    def __init__(self, simulation: Simulation, taken: Sequence[Path] = ()) -> None:
-        self._simulation, self._taken = simulation, taken
+@dataclass(frozen=True)
+class ExportOptions:
+    """The flags of `modelc run` that name these files. For a CSV, `-` is standard output."""
+
+    summary: str | None
+    plot: str | None
+    events: str | None
+    output_dir: str | None  # gets counts.csv
+    picture: str | None
+    at: str | None  # the time of the picture
+    animate: str | None
+
+
+class Exports:
+    """Files that take their names together at the end. `reserved` are the paths of `-o`."""
+
+    def __init__(self, reserved: Sequence[Path]) -> None:
+        self._reserved = reserved
         self._files: list[PendingFile] = []
+        self._sidecars: dict[PendingFile, PendingFile] = {}  # by CSV: the JSON of its provenance
+
+    def commit(self, complete: bool = True) -> list[Path]:
+        """Put the files in place, and return their paths. Unfinished ones get names that say so."""
+        if not complete:
+            for file in self._files:
+                if not file.streams and file not in self._sidecars.values():
+                    file.path = draft.partial(file.path)
+            for csv, record in self._sidecars.items():
+                record.path = beside(csv.path)
+        for file in self._files:
+            with writing(file.path):
+                file.commit()
+        return [file.path for file in self._files if not file.streams]
+
+    def close(self) -> None:
+        """Remove whatever was not committed."""
+        for file in self._files:
+            file.discard()
+
+    def _add(self, path: Path) -> PendingFile:
+        with writing(path):
+            taken = (*self._reserved, *(file.path for file in self._files))
+            if any(path.resolve() == each.resolve() for each in taken):
+                raise refusal("E707", f"`{path}` is named twice", "give each result its own file")
+            self._files.append(PendingFile(path))
+        return self._files[-1]
+
+    def _flush(self, provenance: Callable[[], dict[str, Any]]) -> None:
+        """Fill the sidecars and close every file, so that a full disk shows before `commit`."""
+        for file in self._files:
+            with writing(file.path):
+                if file in self._sidecars.values():
+                    file.file.write(json.dumps(provenance(), indent=2).encode() + b"\n")
+                file.close()
+
+
+class Outputs(Exports):
+    """The tables and pictures of `modelc run`."""
+
+    def __init__(self, simulation: Simulation, reserved: Sequence[Path]) -> None:
+        super().__init__(reserved)
+        self._simulation = simulation
         self._writers: dict[str, Writer] = {}
-        self._provenance: dict[PendingFile, PendingFile] = {}  # by the CSV that it is beside
         self._plot: PendingFile | None = None
         self._scenes: dict[PendingFile, Replay] = {}
         self._sample: list[Rows] = []
         self._sampled = 0  # runs that the plot may show
         self._lost = False  # runs were resumed whose rows had not been kept
 
-    def open(
-        self,
-        summary: str | None,
-        plot: str | None,
-        events: str | None = None,
-        folder: str | None = None,
-    ) -> None:
-        """Each is a file's name. For CSV, `-` is standard output. `folder` gets counts.csv."""
+    def open(self, options: ExportOptions) -> None:
+        self._open_scenes(options.picture, options.at, options.animate)
         program, job = self._simulation.program, self._simulation.job
-        if summary is not None and not program.summaries:
-            hint = "add some to the spec, such as `summaries: {peak: max(I)}`"
-            raise refusal("E707", f"`{program.name}` has no summaries to write", hint)
-        if plot is not None:
+        if options.summary is not None:
+            require_summaries(program)
+        if options.plot is not None:
             require("matplotlib")
-            _check_picture(plot)
-            self._plot = self._begin(Path(plot))
+            _check_picture(options.plot)
+            self._plot = self._begin(Path(options.plot))
             self._sampled = max(1, min(PLOT_RUNS, PLOT_BYTES // driver.bytes_per_run(job)))
         makers: list[tuple[str | None, Callable[[IO[bytes]], Writer]]] = [
-            (summary, lambda file: SummaryWriter(file, program.summaries)),
+            (options.summary, lambda file: SummaryWriter(file, program.summaries)),
         ]
         if (reader := self._simulation.reader) is not None:
-            makers.append((events, lambda file: EventWriter(file, reader)))
-        if folder is not None:
-            path = at_home(folder)
+            makers.append((options.events, lambda file: EventWriter(file, reader)))
+        if options.output_dir is not None:
+            path = at_home(options.output_dir)
             with writing(path):
                 if path.is_file():
                     raise refusal("E707", f"`{path}` is a file", "name a folder for counts.csv")
@@ -78,7 +130,7 @@ class Outputs:
             with writing(name):
                 self._writers[name] = make(file)
 
-    def open_scenes(self, picture: str | None, at: str | None, animation: str | None) -> None:
+    def _open_scenes(self, picture: str | None, at: str | None, animation: str | None) -> None:
         """Both show the first run."""
         if picture is not None:
             _check_picture(picture)
@@ -104,35 +156,11 @@ class Outputs:
             self._sample.append(rows._replace(traces=np.empty_like(rows.traces)))
 
     def finish(self, runs: int, complete: bool) -> None:
-        for file in self._provenance.values():
-            with writing(file.path):
-                record = self._simulation.provenance(runs, complete)
-                file.file.write(json.dumps(record, indent=2).encode() + b"\n")
         if self._plot:
             self._draw(self._plot, runs)
         for file, replay in self._scenes.items():
             _draw_scene(file, replay, self._simulation.first)
-        for file in self._files:
-            with writing(file.path):
-                file.close()  # all of them, before any old file is replaced
-
-    def commit(self, complete: bool) -> list[Path]:
-        """Put the files in place, and return their paths. Unfinished ones get names that say so."""
-        if not complete:
-            for file in self._files:
-                if not file.streams and file not in self._provenance.values():
-                    file.path = draft.partial(file.path)
-            for csv, record in self._provenance.items():
-                record.path = beside(csv.path)
-        for file in self._files:
-            with writing(file.path):
-                file.commit()
-        return [file.path for file in self._files if not file.streams]
-
-    def close(self) -> None:
-        """Remove whatever was not committed."""
-        for file in self._files:
-            file.discard()
+        self._flush(lambda: self._simulation.provenance(runs, complete))
 
     def _csv(self, name: str) -> IO[bytes]:
         if name == "-":
@@ -147,17 +175,13 @@ class Outputs:
             raise refusal("E707", f"this table is written as CSV, which `{name}` is not", hint)
         pending = self._begin(path)
         if not pending.streams:
-            self._provenance[pending] = self._begin(beside(path))
+            self._sidecars[pending] = self._begin(beside(path))
         return pending.file
 
     def _begin(self, path: Path) -> PendingFile:
         with saving(path) as path:
             refuse_input(path, self._simulation.spec)
-            taken = (*self._taken, *(file.path for file in self._files))
-            if any(path.resolve() == each.resolve() for each in taken):
-                raise refusal("E707", f"`{path}` is named twice", "give each result its own file")
-            self._files.append(PendingFile(path))
-        return self._files[-1]
+        return self._add(path)
 
     def _draw(self, file: PendingFile, runs: int) -> None:
         from modelc.analysis.display.plots import plot
@@ -167,7 +191,7 @@ class Outputs:
             self._sample = []
             for batch in simulation.batches(min(runs, self._sampled)):
                 self._note(batch)
-        rows = Rows(*map(np.concatenate, zip(*self._sample, strict=True)))
+        rows = draft.concatenate(self._sample)
         program, job = simulation.program, simulation.job
         series = driver.arrays(program.columns, job, rows)
         caption = f"The first {self._sampled:,} runs are shown." if runs > self._sampled else ""

@@ -139,8 +139,8 @@ class Result:
 
     def __repr__(self) -> str:
         if isinstance(self._source, Stored) and not self._source.at_hand:
-            return f"{self._title()}\n\n{self._source.overview()}"
-        return f"{self._title()}\n\n{self._digest()}" if self.runs else self._title()
+            return f"{self._source.title}\n\n{self._source.overview()}"
+        return f"{self._source.title}\n\n{self._digest()}" if self.runs else self._source.title
 
     def _repr_html_(self) -> str | None:
         from modelc.analysis.display.pages import render
@@ -151,7 +151,7 @@ class Result:
         tables = [*digest.overall(), *digest.by_place()] if self.runs else []
         noted = (f"Approximation {each.code}: {each.message}." for each in self.approximations)
         remarks = [*digest.remarks(), *dict.fromkeys(noted)]
-        return render("result", title=self._title(), tables=tables, remarks=remarks)
+        return render("result", title=self._source.title, tables=tables, remarks=remarks)
 
     def to_pandas(self) -> "pandas.DataFrame":
         """One row for each run, time and place, as in the CSV. `attrs` holds the provenance."""
@@ -214,10 +214,8 @@ class Result:
 
         names = [columns] if isinstance(columns, str) else columns or self.columns
         series = {name: self[name] for name in names}
-        program = self._program
-        figure = plot.draw(
-            program, self.time, series, self._title(), pyplot=path is None, levels=self.levels
-        )
+        program, title, pyplot = self._program, self._source.title, path is None
+        figure = plot.draw(program, self.time, series, title, pyplot=pyplot, levels=self.levels)
         if path is not None:
             with saving(path) as target:
                 plot.save(figure, target)
@@ -288,9 +286,6 @@ class Result:
         digest = Digest(self._program, self.time, self.levels)
         digest.add(self._source.rows)
         return digest
-
-    def _title(self) -> str:
-        return self._source.title
 
 
 class Interrupted(KeyboardInterrupt):

@@ -14,8 +14,8 @@ from modelc.compiler.build.cache import CachedSpec
 from modelc.compiler.ir import model as resolved
 from modelc.compiler.methods.registry import Method, find_method
 from modelc.compiler.passes.prune import prune
-from modelc.ensemble.files import LoadedModel, emulsion_document, find_spec, open_spec
-from modelc.ensemble.messages import refusal
+from modelc.ensemble.files import LoadedModel, as_emulsion, emulsion_document, find_spec, open_spec
+from modelc.ensemble.messages import check_name, refusal
 from modelc.ensemble.request import Request, Span, span
 from modelc.ensemble.simulation import Simulation
 from modelc.runtimes.base import inputs
@@ -74,13 +74,10 @@ def _open(given: list[Spec], input_dir: str | os.PathLike[str] | None) -> list[C
         if isinstance(each, LoadedModel):
             specs.append(each._spec)
         else:
-            ours = input_dir is not None and len(given) > 1 and not _is_emulsion(*find_spec(each))
-            specs.append(open_spec(each, None if ours else input_dir))
+            shared = input_dir is not None and len(given) > 1  # it is for the EMULSION file alone
+            native = shared and emulsion_document(*find_spec(each)) is None
+            specs.append(open_spec(each, None if native else input_dir))
     return specs
-
-
-def _is_emulsion(path: Path, text: bytes) -> bool:
-    return emulsion_document(path, text) is not None
 
 
 def _of_paradigms(
@@ -150,13 +147,12 @@ def _shared_out(specs: list[CachedSpec], request: Request) -> list[Request]:
     if request.scenario is None and not request.parameters:
         return [request, request]
     models = [spec.snapshot.resolve({}).model for spec in specs]
-    scenarios = [name for model in models for name in model.scenarios]
-    if request.scenario not in (None, *scenarios):
-        hint = inputs.suggest(str(request.scenario), dict.fromkeys(scenarios), "scenarios")
-        raise refusal("E702", f"there is no scenario `{request.scenario}`", hint)
+    scenarios = [*dict.fromkeys(name for model in models for name in model.scenarios)]
+    if request.scenario is not None:
+        check_name("scenario", request.scenario, scenarios)
     known = [
         [name for name, each in model.parameters.items() if not each.hidden]
-        + [*model.inlined, *["delta_t"] * _has_delta_t(spec)]
+        + [*model.inlined, *["delta_t"] * (as_emulsion(spec) is not None)]
         for spec, model in zip(specs, models, strict=True)
     ]
     given = inputs.flatten(request.parameters or {})
@@ -172,10 +168,6 @@ def _shared_out(specs: list[CachedSpec], request: Request) -> list[Request]:
         )
         for model, own in zip(models, known, strict=True)
     ]
-
-
-def _has_delta_t(spec: CachedSpec) -> bool:
-    return _is_emulsion(spec.path, spec.snapshot.contents[spec.path])
 
 
 def _resolve(spec: CachedSpec, request: Request) -> resolved.Model:

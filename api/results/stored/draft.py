@@ -80,11 +80,11 @@ class Draft:
         assert self._writer
         waiting, self._waiting, self._bytes = self._waiting, [], 0
         if waiting:
-            rows = waiting.pop() if len(waiting) == 1 else _joined(waiting)
+            rows = waiting.pop() if len(waiting) == 1 else concatenate(waiting)
             waiting.clear()
             self._writer.write(Block(self._entries, rows))
             self._entries += len(rows.summaries)
 
 
-def _joined(parts: list[Rows]) -> Rows:
+def concatenate(parts: list[Rows]) -> Rows:
     return Rows(*map(np.concatenate, zip(*parts, strict=True)))

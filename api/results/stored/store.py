@@ -5,12 +5,13 @@ import signal
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from modelc.ensemble.files import at_home, refuse_input, writing
 from modelc.ensemble.messages import as_json, plural, refusal
+from modelc.ensemble.request import Execution
 from modelc.ensemble.study import Piece, Study
 from modelc.results.stored import draft, formats, resuming
 from modelc.results.stored.draft import Draft
@@ -20,42 +21,51 @@ from modelc.results.stored.keeping import Keeper
 from modelc.results.stored.signals import Forced, stop_on_signal
 from modelc.results.stored.statistics import STATISTICS
 from modelc.runtimes.base import inputs
-from modelc.runtimes.base.program import RunError
-from modelc.runtimes.engine import driver
+from modelc.runtimes.base.program import Program, RunError
 from modelc.spec.diagnostics import Diagnostic
 
-Name: TypeAlias = str | os.PathLike[str]
+
+@dataclass(frozen=True)
+class Storage:
+    """The options `output`, `keep` and `resume`: where results go, and how much of them."""
+
+    output: str | os.PathLike[str] | None = None  # `-` is CSV on standard output
+    keep: str = "rows"
+    resume: bool = False
+
+    @property
+    def path(self) -> Path | None:
+        output = self.output
+        return None if output is None or os.fspath(output) == "-" else at_home(output)
+
+    def seed(self, given: object) -> int:
+        """The seed that was given, or else that of the work to resume, or else a new one."""
+        if (path := self.path) is not None:
+            with writing(path):
+                if path.name and folder_of(path).is_dir():
+                    stored = resuming.stored_seed(path, self.resume)
+                    given = stored if given is None else given
+        return inputs.seed(given)
 
 
-def seed_for(output: Name | None, resume: bool, seed: object) -> int:
-    """The seed that was given, or else that of the work to resume, or else a new one."""
-    if output is not None and os.fspath(output) != "-":
-        path = at_home(output)
-        with writing(path):
-            if path.name and folder_of(path).is_dir():
-                stored = resuming.stored_seed(path, resume)
-                seed = stored if seed is None else seed
-    return inputs.seed(seed)
+def require_summaries(program: Program) -> None:
+    if not program.summaries:
+        hint = "add some to the spec, such as `summaries: {peak: max(I)}`"
+        raise refusal("E707", f"`{program.name}` has no summaries to write", hint)
 
 
 class Store:
     """Checks the names at once, and touches no file until `run`.
 
-    `output` may be None for no file, or `-` for CSV on standard output. `sweep` is None for a
-    plain run, or else whatever a sweep wants back from its file, as JSON can hold it.
+    `sweep` is None for an ordinary run, or else the sweep's design, as JSON can hold it.
     """
 
     def __init__(
-        self,
-        study: Study,
-        output: Name | None,
-        keep: str = "rows",
-        resume: bool = False,
-        sweep: Mapping[str, Any] | None = None,
+        self, study: Study, storage: Storage, sweep: Mapping[str, Any] | None = None
     ) -> None:
-        self._study, self._keep, self._resume, self._sweep = study, keep, resume, sweep
-        self._wanted = output is not None
-        self.path = None if output is None or os.fspath(output) == "-" else at_home(output)
+        self.study, self.sweep, self.path = study, sweep, storage.path
+        self._keep, self._resume = storage.keep, storage.resume
+        self._wanted = storage.output is not None
         self.total, self.finished, self.recovered = study.total, 0, 0
         self.written: list[Path] = []
         self.notes: list[Diagnostic] = []  # on how the results were kept
@@ -66,11 +76,8 @@ class Store:
 
     def run(
         self,
-        each: Callable[[Piece], None] | None = None,
-        threads: int | None = None,
-        client: Any = None,
-        progress: driver.Progress | None = None,
-        stop: threading.Event | None = None,
+        execution: Execution,
+        each: Callable[[Piece], None] = lambda _: None,
         ready: Callable[[], None] | None = None,
     ) -> None:
         """Make the runs, and hand `each` every piece in order, the recovered ones first.
@@ -81,13 +88,13 @@ class Store:
         called after a failed run.
         """
         with ExitStack() as stack:
-            if stop is None and self._wanted:
+            if execution.stop is None and self._wanted:
                 stop = stack.enter_context(stop_on_signal([signal.SIGINT]))
+                execution = replace(execution, stop=stop)
             keeper = self._open(stack) if self._wanted else None
-            each = each or (lambda piece: None)
             if keeper and self._resumable:
-                self._recover(keeper, each, stop)
-            pieces = self._study.pieces(self.finished, threads, client, progress, stop)
+                self._recover(keeper, each, execution.stop)
+            pieces = self.study.pieces(execution, self.finished)
             stack.enter_context(closing(pieces))
             while True:
                 try:
@@ -117,16 +124,15 @@ class Store:
         return lines
 
     def _check(self) -> None:
-        path, simulation = self.path, self._study.simulation
+        path, simulation = self.path, self.study.simulation
         if self._keep not in KEEPS:
             hint = inputs.suggest(str(self._keep), KEEPS, "choices")
             raise refusal("E704", f"`{self._keep}` is not something to keep", hint)
         if self._keep != "rows" and not self._wanted:
             message = f"there is no file to keep the {self._keep} in"
             raise refusal("E707", message, "name one, as in `-o results.csv`")
-        if self._keep == "summaries" and not simulation.program.summaries:
-            hint = "add some to the spec, such as `summaries: {peak: max(I)}`"
-            raise refusal("E707", f"`{simulation.program.name}` has no summaries to write", hint)
+        if self._keep == "summaries":
+            require_summaries(simulation.program)
         if path is not None:
             self._kind = formats.kind_of(path)
             with writing(path):
@@ -144,7 +150,7 @@ class Store:
             raise refusal("E760", "only results that go to a file can be resumed", hint)
 
     def _open(self, stack: ExitStack) -> Keeper:
-        study, journal = self._study, None
+        study, journal = self.study, None
         job = study.simulation.job
         header = Header(
             study.simulation.program,
@@ -155,7 +161,7 @@ class Store:
             study.simulation.first,
             self._keep,
             STATISTICS if self._keep == "statistics" else (),
-            self._sweep,
+            self.sweep,
         )
         with writing(self.path or "-"):
             if self.path and self.names:
@@ -163,7 +169,7 @@ class Store:
                 self._resumable = True  # until it is known to hold nothing
                 stack.callback(lambda: journal.close(keep=self._resumable))
                 self._resumable = resuming.holds_work(journal)
-                identity = {**study.identity(), "keep": self._keep, "sweep": self._sweep}
+                identity = {**study.identity(), "keep": self._keep, "sweep": self.sweep}
                 seed = study.simulation.settings.seed
                 resuming.begin(journal, self.path, identity, seed, self._resume)
                 self._begun = True
@@ -199,7 +205,7 @@ class Store:
                 resuming.note_partial(keeper.journal, self.written)
 
     def _final(self, keeper: Keeper, complete: bool) -> Header:
-        study = self._study
+        study = self.study
         runs = min(self.finished, study.runs)
         self.notes, provenance = keeper.notes(runs), study.provenance(runs, complete)
         provenance["approximations"] += map(as_json, self.notes)

@@ -122,12 +122,9 @@ class Outside:
         cells, codes = self._table.distinct(column)
         found = Report()
         numbers = np.array(read_numbers(cells, self._table, None, found))
-        self._report.diagnostics += found.diagnostics[
-            :3
-        ]  # a column of words has a mistake in every row
+        self._report.diagnostics += found.diagnostics[:3]  # a column of words has one a row
         if numbers.min() < -1e-6 * max(numbers.max(), 1):  # a solver may stray just below 0
             cell = cells[numbers.argmin()]
-            self._report.error(
-                "E731", f"`{cell}` is negative", cell.at, "counts and times are 0 or more"
-            )
+            hint = "counts and times are 0 or more"
+            self._report.error("E731", f"`{cell}` is negative", cell.at, hint)
         return numbers[codes]

@@ -1,7 +1,6 @@
 """`modelc.compare`: chooses the sides, runs them, and judges each pair."""
 
 import os
-import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -14,11 +13,10 @@ from modelc.analysis.statistics.verdict import TOLERANCE
 from modelc.compiler.build.cache import CachedSpec
 from modelc.compiler.methods.registry import USUAL, find_method
 from modelc.ensemble.files import LoadedModel, at_home, open_spec
-from modelc.ensemble.messages import one_line, refusal
+from modelc.ensemble.messages import refusal, warn
 from modelc.ensemble.request import Request
 from modelc.ensemble.simulation import Simulation
 from modelc.runtimes.base import inputs
-from modelc.runtimes.engine.script import ModelWarning
 from modelc.spec.diagnostics import Diagnostic, Report, SpecError
 from modelc.spec.tables.table import names_table
 from modelc.studies.compare.causes import BUDGET, Laboratory
@@ -65,12 +63,10 @@ def compare(
         SpecError, RunError: As for `Model.run`, or the sides have nothing in common.
     """
     count = inputs.whole("the number of runs", runs, least=2)
-    within, seconds = (
-        inputs.positive("the tolerance", tolerance),
-        inputs.positive("the budget", budget),
-    )
-    crew = inputs.threads(threads)
-    bench = Bench(inputs.seed(seed), crew, watch or Bench.watch)
+    within = inputs.positive("the tolerance", tolerance)
+    seconds = inputs.positive("the budget", budget)
+    threads = inputs.threads(threads)
+    bench = Bench(inputs.seed(seed), threads, watch or Bench.watch)
     asked = [paradigms] if isinstance(paradigms, str) else list(paradigms)
     report = Report()
 
@@ -83,20 +79,17 @@ def compare(
         bench.run(label, each, count, unit_seconds) if isinstance(each, Simulation) else read[label]
         for label, each in chosen.items()
     ]
-    couples = list(combinations(sides, 2))
     for side in sides:
         if side.sample.runs < _FEW_RUNS and not side.sample.deterministic:
             message = f"{side.label} has too few runs ({side.sample.runs}) to show most differences"
             report.warn("W731", message, None, "a verdict of `the same` says little")
-    for a, b in couples:
+    for a, b in combinations(sides, 2):
         _check_overlap(a, b, unit, report)
 
     pairs = list(Laboratory(bench, unit_seconds, within, seconds).pairs(sides, unit, causes))
 
     notes = _once([*(note for each in made for note in each.notes), *report.diagnostics])
-    for note in notes:
-        if note.severity != "note":
-            warnings.warn(one_line(note), ModelWarning, stacklevel=2)
+    warn(notes)
     return Comparison(_title(made, bench.seed), sides, pairs, bench.seed, within, notes)
 
 

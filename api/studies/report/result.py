@@ -20,7 +20,7 @@ from modelc.compiler.build.cache import CachedSpec
 from modelc.ensemble import repeat
 from modelc.ensemble.extras import MissingExtraError, require
 from modelc.ensemble.files import check_target, write_file
-from modelc.ensemble.messages import refusal
+from modelc.ensemble.messages import check_name
 from modelc.ensemble.request import Request
 from modelc.models import library
 from modelc.results.equations import equations_of
@@ -143,9 +143,8 @@ class Report:
         from modelc.analysis.display.plots import plot
 
         names = [chart.name for chart in self._charts if not chart.level]
-        if machine is not None and machine not in names:
-            hint = inputs.suggest(str(machine), names, "state machines")
-            raise refusal("E702", f"there is no state machine `{machine}`", hint)
+        if machine is not None:
+            check_name("state machine", machine, names)
         figure = self._panels(machine or self._changing()[0]).figure(pyplot=path is None)
         if path is not None:
             target, content = check_target(path, PICTURES, self._spec), io.BytesIO()
@@ -167,7 +166,7 @@ class Report:
         settings = self._first.settings
         given = {**settings.parameters, **self._first.overrides}
         try:
-            sheet = equations_of(self._spec, given, None, None, None, settings.stages)
+            sheet = equations_of(self._spec, Request(given, stages=settings.stages))
         except SpecError as error:
             yield "", "", [f"This model has no differential equations: {reason(error)}."]
             return

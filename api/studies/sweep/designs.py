@@ -11,7 +11,7 @@ import numpy as np
 from modelc.analysis.statistics.layout import Kind, Layout
 from modelc.analysis.statistics.sensitivity import saltelli
 from modelc.ensemble.files import at_home
-from modelc.ensemble.messages import refusal
+from modelc.ensemble.messages import check_name, refusal
 from modelc.ensemble.parameter_sets import ParameterSet
 from modelc.ensemble.simulation import Simulation
 from modelc.runtimes.base import inputs, limits
@@ -125,9 +125,7 @@ def _scenarios(program: Program, wanted: Wanted) -> tuple[str, ...]:
     else:
         names = (asked,) if isinstance(asked, str) else tuple(dict.fromkeys(asked))
     for name in names:
-        if name not in known:
-            hint = inputs.suggest(str(name), known, "scenarios")
-            raise refusal("E702", f"there is no scenario `{name}`", hint)
+        check_name("scenario", name, known)
     if alone and len(names) == 1:
         names = tuple(dict.fromkeys((BASELINE, *names)))
     if alone and len(names) == 1:

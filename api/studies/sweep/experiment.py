@@ -1,28 +1,25 @@
 """A sweep, checked and ready: what `modelc sweep` and `Model.sweep` start from."""
 
-import os
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from modelc.analysis.statistics.measures import Measures
 from modelc.ensemble.messages import plural, refusal
 from modelc.ensemble.parameter_sets import Variants, check_alike
+from modelc.ensemble.request import Execution
 from modelc.ensemble.simulation import Simulation
 from modelc.ensemble.study import Study
 from modelc.results.result import Interrupted
-from modelc.results.stored.contents import load
-from modelc.results.stored.store import Store
+from modelc.results.stored.store import Storage, Store
 from modelc.runtimes.base.program import CertaintyError, Floats, Rows, RunError
 from modelc.runtimes.engine import driver
 from modelc.studies.sweep.designs import Design, Wanted
 from modelc.studies.sweep.result import Sweep
-
-Progress: TypeAlias = driver.Progress | None
 
 
 class Experiment:
@@ -47,8 +44,8 @@ class Experiment:
         columns = driver.by_column(program.columns, rows) if self.measures.from_rows else {}
         return self.measures.of(summaries, columns, self.simulation.job.times)
 
-    def store(self, output: str | os.PathLike[str] | None, keep: str, resume: bool) -> Store:
-        store = Store(self.study, output, keep, resume, self.layout.record())
+    def store(self, storage: Storage) -> Store:
+        store = Store(self.study, storage, self.layout.record())
         for path in store.names:
             self.refuse_input(path)
         return store
@@ -72,48 +69,23 @@ class Experiment:
                 continue  # it gets a build of its own
             except RunError as error:
                 code, _, message, site, hint = error.note
-                raise RunError(
-                    code, f"with {self.layout.name(index)}: {message}", site, hint
-                ) from None
+                message = f"with {self.layout.name(index)}: {message}"
+                raise RunError(code, message, site, hint) from None
 
 
-def gather(
-    experiment: Experiment, keep: str, threads: int | None, client: Any, progress: Progress
-) -> Sweep:
+def gather(experiment: Experiment, keep: str, execution: Execution) -> Sweep:
     """Run it, and hold the results in memory."""
     if keep not in ("rows", "summaries"):
         hint = "keep `rows` or `summaries`, or name an `output` file for `statistics`"
         raise refusal("E704", f"a sweep in memory cannot keep `{keep}`", hint)
     gathering = Gathering(experiment, keep == "rows")
     try:
-        with closing(experiment.study.batches(0, threads, client, progress)) as batches:
+        with closing(experiment.study.batches(execution)) as batches:
             for batch in batches:
                 gathering.add(batch.rows)
     except KeyboardInterrupt:
         raise SweepInterrupted(gathering.sweep()) from None
     return gathering.sweep()
-
-
-def to_file(
-    experiment: Experiment, store: Store, threads: int | None, client: Any, progress: Progress
-) -> Sweep:
-    """Run it into a file, and read it from there."""
-    if not store.names:
-        hint = "end its name with .csv, .parquet or .nc"
-        raise refusal("E707", "`output` must be a file, for the sweep is read from it", hint)
-
-    def read() -> Sweep:
-        return Sweep.from_contents(load(store.written[0]), experiment.measures.names)
-
-    try:
-        store.run(None, threads, client, progress)
-    except BaseException as error:
-        if isinstance(error, KeyboardInterrupt) and store.written:
-            raise SweepInterrupted(read()) from None
-        for line in store.account():
-            error.add_note(line.replace("--resume", "resume=True"))
-        raise
-    return read()
 
 
 class SweepInterrupted(Interrupted):

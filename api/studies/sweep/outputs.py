@@ -1,8 +1,5 @@
 """What `modelc sweep` makes of the runs as they pass: its account, its tables and its plot."""
 
-import csv
-import io
-import json
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -19,24 +16,23 @@ from modelc.ensemble.extras import require
 from modelc.ensemble.files import check_target, writing
 from modelc.ensemble.messages import refusal
 from modelc.ensemble.study import Piece
+from modelc.results.outputs import Exports
 from modelc.results.stored.formats import PICTURES
-from modelc.runtimes.engine.csv_writer import as_text
+from modelc.runtimes.engine.csv_writer import as_text, write_quoted
 from modelc.studies.sweep.experiment import Experiment
 from modelc.studies.sweep.result import check_against
 
 _ROWS_AT_ONCE = 10_000
 
 
-class SweepOutputs:
+class SweepOutputs(Exports):
     """Files are opened before the work starts, and put in place when all of it is done."""
 
-    def __init__(self, experiment: Experiment, taken: Sequence[Path]) -> None:
+    def __init__(self, experiment: Experiment, reserved: Sequence[Path]) -> None:
+        super().__init__(reserved)
         self._experiment = experiment
         self.title = self.account = ""
         self._tally = Tally(experiment.layout, experiment.measures.names, experiment.study.runs)
-        self._taken = list(taken)
-        self._files: list[PendingFile] = []
-        self._beside: list[PendingFile] = []  # the provenance of each CSV
         self._table: _Csv | None = None
         self._summary: _Csv | None = None
         self._plot: PendingFile | None = None
@@ -72,39 +68,25 @@ class SweepOutputs:
             return
         indices = all_indices(outcomes)
         seed = study.simulation.settings.seed
-        self.title = heading = sweep_tables.title(program, outcomes.layout, study.runs, seed)
+        self.title = sweep_tables.title(program, outcomes.layout, study.runs, seed)
         self.account = str(sweep_tables.account(outcomes, indices, program))
         if self._tally.finished < study.total:
             return
         if self._table:
-            by_set = not indices
             self._table.write(
-                sweep_columns.by_set(outcomes) if by_set else sweep_columns.by_parameter(indices)
+                sweep_columns.by_parameter(indices) if indices else sweep_columns.by_set(outcomes)
             )
         if self._plot:
             from modelc.analysis.display.plots import plot, sweep_plot
 
-            figure = sweep_plot.draw(outcomes, self._against, indices, heading)
+            figure = sweep_plot.draw(outcomes, self._against, indices, self.title)
             with writing(self._plot.path):
                 plot.save(figure, self._plot.file, self._plot.path.suffix.lower()[1:])
-        record = self._experiment.provenance()
-        for file in self._files:
-            with writing(file.path):
-                if file in self._beside:
-                    file.file.write(json.dumps(record, indent=2).encode() + b"\n")
-                file.close()  # all of them, before any old file is replaced
-
-    def commit(self) -> list[Path]:
-        for file in self._files:
-            with writing(file.path):
-                file.commit()
-        return [file.path for file in self._files if not file.streams]
+        self._flush(self._experiment.provenance)
 
     def close(self) -> None:
-        """Remove whatever was not committed."""
         self._tally.close()
-        for file in self._files:
-            file.discard()
+        super().close()
 
     def _csv(self, name: str | None) -> "_Csv | None":
         if name is None:
@@ -112,21 +94,13 @@ class SweepOutputs:
         if name == "-":
             return _Csv(name, sys.stdout.buffer)
         pending = self._begin(name, [".csv"])
-        self._beside.append(self._begin(f"{name}.json", [".json"]))
+        self._sidecars[pending] = self._begin(f"{name}.json", [".json"])
         return _Csv(name, pending.file)
 
     def _begin(self, name: str, suffixes: Sequence[str]) -> PendingFile:
         path = check_target(name, suffixes, self._experiment.simulation.spec)
-        self._claim(path)
-        with writing(path):
-            self._files.append(PendingFile(path))
-        return self._files[-1]
-
-    def _claim(self, path: Path) -> None:
         self._experiment.refuse_input(path)
-        if any(path.resolve() == each.resolve() for each in self._taken):
-            raise refusal("E707", f"`{path}` is named twice", "give each result its own file")
-        self._taken.append(path)
+        return self._add(path)
 
 
 class _Csv:
@@ -135,15 +109,11 @@ class _Csv:
 
     def write(self, columns: Mapping[str, NDArray[Any]]) -> None:
         for start in range(0, len(next(iter(columns.values()))), _ROWS_AT_ONCE):
-            text = io.StringIO()
-            writer = csv.writer(text, lineterminator="\n")
-            if not self._headed:
-                writer.writerow(map(as_text, columns))
-                self._headed = True
             cells = (_cells(each[start : start + _ROWS_AT_ONCE]) for each in columns.values())
-            writer.writerows(zip(*cells, strict=True))
+            header = [] if self._headed else [map(as_text, columns)]
             with writing(self._name):
-                self._file.write(text.getvalue().encode())
+                write_quoted(self._file, [*header, *zip(*cells, strict=True)])
+            self._headed = True
 
 
 def _cells(values: NDArray[Any]) -> list[object]:

@@ -31,15 +31,15 @@ GRID = {"runs": 300, "seed": 5, "vary": {"beta": [0.2, 0.4, 0.6], "gamma": [0.1,
 
 # The command, in small tasks, and held up for good once it has written some of them.
 HELD = """
-from modelc import cluster
 from modelc.cli import main
-from modelc.stored import draft
+from modelc.ensemble import cluster
+from modelc.results.stored import draft
 
-def batches(job, positions, client, progress, stop, real=cluster.batches):
-    for count, batch in enumerate(real(job, positions, client, progress, stop)):
+def batches(job, positions, execution, real=cluster.batches):
+    for count, batch in enumerate(real(job, positions, execution)):
         if count == 20:
             print("held", flush=True)
-            stop.wait(120)
+            execution.stop.wait(120)
         yield batch
 
 cluster.batches, cluster.TASK_BYTES = batches, 50_000

@@ -15,8 +15,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import modelc
 from modelc.ensemble import extras
+from modelc.ensemble.request import Execution
 from modelc.results.stored import contents, draft, header
-from modelc.results.stored.store import Store
+from modelc.results.stored.store import Storage, Store
 
 pytestmark = pytest.mark.xdist_group("farms")
 each_kind = pytest.mark.parametrize("kind", ["csv", "parquet", "nc"])
@@ -108,7 +109,7 @@ def test_a_sweeps_rows_carry_their_set(kind, stop_after):
     values = [{"gamma": 0.1}, {}, {"gamma": 0.3}, {"gamma": 0.4}]
     sets = list(map(ParameterSet, ["slow", None, "=x", None], values))
     study = Study(run()._simulation, sets, 10)
-    store = Store(study, f"a.{kind}", sweep={})
+    store = Store(study, Storage(f"a.{kind}"), sweep={})
     if stop_after:
         pieces = study.pieces
 
@@ -123,9 +124,9 @@ def test_a_sweeps_rows_carry_their_set(kind, stop_after):
 
         study.pieces = cut_short
         with pytest.raises(KeyboardInterrupt):
-            store.run()
+            store.run(Execution())
     else:
-        store.run()
+        store.run(Execution())
     found = table(str(store.written[0])).dropna(subset="I")
     assert len(found) == 9 * (stop_after or 40)
     third = found[found["set_"] == 2]

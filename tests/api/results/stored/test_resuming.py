@@ -26,15 +26,15 @@ HERE = Path(__file__).parent
 HELD = """
 import sys
 from modelc.cli import main
-from modelc.runtimes import driver
-from modelc.stored import draft
-from modelc.study import Study
+from modelc.ensemble.study import Study
+from modelc.results.stored import draft
+from modelc.runtimes.engine import driver
 
-def pieces(self, skip, threads, client, progress, stop, real=Study.pieces):
-    for count, piece in enumerate(real(self, skip, threads, client, progress, stop)):
+def pieces(self, execution, skip, real=Study.pieces):
+    for count, piece in enumerate(real(self, execution, skip)):
         if count == 20:
             print("held", flush=True)
-            stop.wait(120)
+            execution.stop.wait(120)
         yield piece
 
 Study.pieces, driver.BATCH_BYTES = pieces, 20_000
