@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from modelc.model import Model as Model
     from modelc.model import load as load
     from modelc.model import read as read
-    from modelc.results.checking import Check as Check
+    from modelc.results.check import Check as Check
     from modelc.results.result import Interrupted as Interrupted
     from modelc.results.result import Result as Result
     from modelc.runtimes.base.program import RunError as RunError

@@ -12,11 +12,11 @@ from modelc.ensemble.messages import refusal, warn
 from modelc.ensemble.request import Execution, Places, Request, Span, fields_of
 from modelc.ensemble.simulation import Simulation, choose_method
 from modelc.ensemble.study import PLAIN, Study
-from modelc.results.checking import Check, check
+from modelc.results.check import Check, check
 from modelc.results.equations import equations_of
 from modelc.results.result import Interrupted, Result
 from modelc.results.run import run_in_memory, run_to_file
-from modelc.results.stored.contents import load as load_results
+from modelc.results.stored.results_file import load as load_results
 from modelc.results.stored.store import Storage, Store
 from modelc.runtimes.base import inputs
 from modelc.runtimes.engine import driver
@@ -175,8 +175,8 @@ class Model(LoadedModel):
             output, resume, client, options: As for `run`: `step`, `duration`, and so on.
         """
         from modelc.studies.sweep.designs import Wanted
-        from modelc.studies.sweep.experiment import Experiment, SweepInterrupted, gather
         from modelc.studies.sweep.result import Sweep, listed
+        from modelc.studies.sweep.run import Experiment, SweepInterrupted, gather
 
         count = inputs.whole("the number of runs", runs)
         execution = Execution(inputs.threads(threads), client, progress)

@@ -11,7 +11,7 @@ from modelc.cli import options, terminal
 from modelc.cli.progress import working
 
 if TYPE_CHECKING:
-    from modelc.results.checking import Check, Verdict
+    from modelc.results.check import Check, Verdict
     from modelc.spec.diagnostics import Diagnostic
 
 _WORDS = {
@@ -40,17 +40,18 @@ def check(spec: str, paradigm: str | None, style: str, input_dir: str | None, **
 
     from modelc.compiler.methods.registry import METHODS, find_method
     from modelc.ensemble.files import open_spec
-    from modelc.results import checking
+    from modelc.results.check import Check
+    from modelc.results.check import check as check_methods
 
     try:
         methods = METHODS.values() if paradigm is None else [find_method(paradigm)]
         with working(f"Checking {spec}"):
             loaded = open_spec(spec, input_dir)
-            report = checking.check(loaded, methods, options.request(flags))
+            report = check_methods(loaded, methods, options.request(flags))
     except Exception as error:
         if style == "text" or not (diagnostics := terminal.diagnose(error)):
             raise
-        report = checking.Check(diagnostics, {})
+        report = Check(diagnostics, {})
     if style == "json":
         click.echo(json.dumps(report.as_json(), indent=2))
     else:

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from modelc.cli import options, storing, terminal
+from modelc.cli import options, run_and_sweep, terminal
 from modelc.cli.progress import working
 from modelc.results.stored.signals import stop_on_signal
 
@@ -53,13 +53,13 @@ def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **fl
     from modelc.ensemble.messages import plural
     from modelc.ensemble.request import Execution, fields_of
     from modelc.ensemble.study import PLAIN, Piece, Study
-    from modelc.results.outputs import ExportOptions, Outputs
+    from modelc.results.exports import ExportOptions, Outputs
     from modelc.results.stored.store import Storage, Store
     from modelc.runtimes.base import inputs
 
     storage = Storage(**fields_of(Storage, flags))
     exported = ExportOptions(**fields_of(ExportOptions, flags))
-    piped = storing.is_piped(flags["output"], exported.summary, exported.events)
+    piped = run_and_sweep.is_piped(flags["output"], exported.summary, exported.events)
     if storage.resume:
         rows_lost = exported.output_dir is not None and storage.keep != "rows"
         _check_resumable(exported.events, rows_lost)
@@ -74,7 +74,7 @@ def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **fl
     with stop_on_signal() as stop, closing(Outputs(simulation, store.names)) as outputs:
         outputs.open(exported)
         drawn = flags["seed"] is None and not simulation.program.deterministic
-        storing.announce(study, count, drawn, storage.resume)
+        run_and_sweep.announce(study, count, drawn, storage.resume)
 
         def take(piece: Piece) -> None:
             outputs.write(piece.batch)
@@ -85,15 +85,15 @@ def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **fl
 
         shown = not (quiet or (piped and sys.stdout.isatty()))
         execution = Execution(thread_count, scheduler, stop=stop)
-        storing.fill_store(store, execution, take, finish, shown)
+        run_and_sweep.fill_store(store, execution, take, finish, shown)
         finished = store.finished
         written = store.written + outputs.commit(complete=finished == study.runs)
 
-    storing.say_resumed(store)
+    run_and_sweep.say_resumed(store)
     terminal.show(store.notes)
     if not piped:
         click.echo(f"{click.style(simulation.title(finished), bold=True)}\n\n{digest}")
-    storing.say_written(written, piped)
+    run_and_sweep.say_written(written, piped)
     if finished < study.runs:
         terminal.say(f"Interrupted after {finished:,} of {plural(study.runs, 'run')}.")
         for line in store.account()[1:]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from modelc.cli import options, storing, terminal
+from modelc.cli import options, run_and_sweep, terminal
 from modelc.cli.progress import working
 from modelc.results.stored.signals import stop_on_signal
 
@@ -75,14 +75,14 @@ def sweep(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **
     from modelc.results.stored.store import Storage
     from modelc.runtimes.base import inputs
     from modelc.studies.sweep.designs import Wanted
-    from modelc.studies.sweep.experiment import Experiment
-    from modelc.studies.sweep.outputs import SweepOutputs
+    from modelc.studies.sweep.exports import SweepOutputs
     from modelc.studies.sweep.ranges import read_options
+    from modelc.studies.sweep.run import Experiment
 
     count, thread_count = inputs.whole("the number of runs", runs), inputs.threads(threads)
     if flags["scenarios"] and flags["all_scenarios"]:
         raise refusal("E750", "both `--scenario` and `--all-scenarios` are given", "keep one")
-    piped = storing.is_piped(flags["output"], flags["table"], flags["summary"])
+    piped = run_and_sweep.is_piped(flags["output"], flags["table"], flags["summary"])
     flags["vary"] = read_options(flags["vary"])
     flags["scenarios"] = flags["all_scenarios"] or flags["scenarios"]
     storage, wanted = Storage(**fields_of(Storage, flags)), Wanted(**fields_of(Wanted, flags))
@@ -98,18 +98,18 @@ def sweep(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **
     with stop_on_signal() as stop, closing(SweepOutputs(experiment, store.names)) as outputs:
         outputs.open(flags["table"], flags["summary"], flags["plot"], flags["against"])
         random = experiment.layout.sampled or not simulation.program.deterministic
-        storing.announce(study, count, flags["seed"] is None and random, storage.resume)
+        run_and_sweep.announce(study, count, flags["seed"] is None and random, storage.resume)
         shown = not (quiet or (piped and sys.stdout.isatty()))
         execution = Execution(thread_count, scheduler, stop=stop)
-        storing.fill_store(store, execution, outputs.add, outputs.finish, shown)
+        run_and_sweep.fill_store(store, execution, outputs.add, outputs.finish, shown)
         complete = store.finished == study.total
         written = store.written + outputs.commit() if complete else []
 
-    storing.say_resumed(store)
+    run_and_sweep.say_resumed(store)
     terminal.show([*study.notes, *store.notes])
     if outputs.account and not piped:
         click.echo(f"{click.style(outputs.title, bold=True)}\n\n{outputs.account}")
-    storing.say_written(written, piped)
+    run_and_sweep.say_written(written, piped)
     if not complete:
         terminal.say(f"\nInterrupted after {store.finished:,} of {plural(study.total, 'run')}.")
         for line in store.account() or ["A sweep that has `-o FILE` can be resumed."]:

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from time import monotonic
 from typing import Any
 
-from modelc.ensemble import cluster_task, extras
+from modelc.ensemble import cluster_worker, extras
 from modelc.ensemble.request import Execution
 from modelc.ensemble.study_job import StudyJob
 from modelc.runtimes.base.program import RunError
@@ -63,12 +63,12 @@ class _Tasks:
     def unfinished(self) -> bool:
         return bool(self._left or self._sent)
 
-    def next(self, stop: threading.Event | None) -> tuple[range, cluster_task.Outcome]:
+    def next(self, stop: threading.Event | None) -> tuple[range, cluster_worker.Outcome]:
         while stop is None or not stop.is_set():
             self._send()
             runs, future = self._sent[0]
             try:
-                outcome: cluster_task.Outcome = future.result(timeout=driver.TICK_SECONDS * 5)
+                outcome: cluster_worker.Outcome = future.result(timeout=driver.TICK_SECONDS * 5)
             except TimeoutError:
                 if self._client.status != "running":
                     raise ConnectionError("the scheduler was lost") from None
@@ -93,7 +93,7 @@ class _Tasks:
             if not self._threads:
                 warnings.warn("the cluster has no workers yet, so the runs wait", stacklevel=1)
             # A task, unlike scattered data, is made again if the workers that held it die.
-            self._order = client.submit(bytes, cluster_task.pack(job.variants.base), pure=False)
+            self._order = client.submit(bytes, cluster_worker.pack(job.variants.base), pure=False)
         threads = max(1, self._threads)
         while self._left and len(self._sent) < AHEAD * threads:
             size = min(self._size, len(self._left) / threads)  # so that all finish together
@@ -102,7 +102,7 @@ class _Tasks:
             low, first = divmod(runs.start, job.runs)
             sets = [job.sets[index] for index in range(low, runs[-1] // job.runs + 1)]
             task = (self._order, pickle.dumps(sets), job.runs, first, len(runs))
-            self._sent.append((runs, client.submit(cluster_task.make_runs, *task, pure=False)))
+            self._sent.append((runs, client.submit(cluster_worker.make_runs, *task, pure=False)))
 
 
 @contextmanager

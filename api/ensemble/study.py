@@ -7,7 +7,7 @@ from dataclasses import replace
 from hashlib import sha256
 from typing import Any, NamedTuple
 
-from modelc.ensemble import repeat
+from modelc.ensemble import reproduce
 from modelc.ensemble.messages import as_json, from_note, refusal
 from modelc.ensemble.parameter_sets import ParameterSet, Variants, check_alike
 from modelc.ensemble.request import Execution
@@ -146,7 +146,7 @@ class Study:
             if f"in run {run}" not in message:
                 message += f", in run {run}"
             if self.total > 1 or not self.plain:
-                again = repeat.command(self.simulation, failed.values, run)
+                again = reproduce.command(self.simulation, failed.values, run)
                 given = " (and give it the same network)" * bool(self.simulation.settings.network)
                 hints.append(f"to repeat just this run{given}: {again}")
         if not self.plain:

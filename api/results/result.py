@@ -19,9 +19,9 @@ from modelc.ensemble.messages import plural, refusal
 from modelc.ensemble.request import Span
 from modelc.ensemble.simulation import Simulation
 from modelc.results.replay import Replay, check_animation
-from modelc.results.stored.contents import Contents
+from modelc.results.sources import Made, Stored
 from modelc.results.stored.header import unused
-from modelc.results.stored.sources import Made, Stored
+from modelc.results.stored.results_file import Contents
 from modelc.runtimes.base import inputs
 from modelc.runtimes.base.program import Floats, Rows
 from modelc.runtimes.engine import driver

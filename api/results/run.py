@@ -10,7 +10,7 @@ from modelc.ensemble.request import Execution
 from modelc.ensemble.simulation import Simulation
 from modelc.ensemble.study import PLAIN, Study
 from modelc.results.result import Interrupted, Result
-from modelc.results.stored.contents import Contents, load
+from modelc.results.stored.results_file import Contents, load
 from modelc.results.stored.store import Store
 from modelc.runtimes.engine import driver
 

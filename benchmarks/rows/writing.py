@@ -8,8 +8,8 @@ import modelc
 from benchmarks.measure import Bench, Comparison, Timing, identical, read_counts, repeated, row
 from benchmarks.rows.start_up import empty_script
 from modelc.results.stored import csv_format
-from modelc.results.stored.contents import Contents
 from modelc.results.stored.header import Block
+from modelc.results.stored.results_file import Contents
 
 RUNS = 500
 

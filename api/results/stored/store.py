@@ -17,7 +17,7 @@ from modelc.results.stored import draft, formats, resuming
 from modelc.results.stored.draft import Draft
 from modelc.results.stored.header import KEEPS, Header, Sets
 from modelc.results.stored.journal import Journal, folder_of
-from modelc.results.stored.keeping import Keeper
+from modelc.results.stored.recorder import Keeper
 from modelc.results.stored.signals import Forced, stop_on_signal
 from modelc.results.stored.statistics import STATISTICS
 from modelc.runtimes.base import inputs

@@ -20,8 +20,8 @@ from modelc.runtimes.base import inputs
 from modelc.spec.diagnostics import Diagnostic, Report, SpecError
 from modelc.spec.tables.table import names_table
 from modelc.studies.compare.causes import BUDGET, Laboratory
-from modelc.studies.compare.outside import Outside
 from modelc.studies.compare.result import Comparison
+from modelc.studies.compare.results_table import Outside
 from modelc.studies.compare.sides import Bench, Side, Watcher
 
 Source: TypeAlias = LoadedModel | str | os.PathLike[str]

@@ -17,7 +17,7 @@ from modelc.analysis.display.text import printable, readable
 from modelc.analysis.statistics.digest import mean_and_range
 from modelc.analysis.statistics.verdict import FALSE_ALARMS
 from modelc.compiler.build.cache import CachedSpec
-from modelc.ensemble import repeat
+from modelc.ensemble import reproduce
 from modelc.ensemble.extras import MissingExtraError, require
 from modelc.ensemble.files import check_target, write_file
 from modelc.ensemble.messages import check_name
@@ -30,7 +30,7 @@ from modelc.runtimes.base import inputs
 from modelc.spec.diagnostics import SpecError
 from modelc.spec.encoding import decode
 from modelc.studies.compare.sides import Bench, Watcher
-from modelc.studies.report.survey import reason, survey
+from modelc.studies.report.run import reason, survey
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -113,7 +113,7 @@ class Report:
         for paradigm in self._paradigms:
             words += ["--paradigm", paradigm]
         words += ["--runs", str(self.runs), "--seed", str(self.seed)]
-        words += repeat.options(self._first, {})
+        words += reproduce.options(self._first, {})
         if data := self._spec.snapshot.data:
             words += ["--input-dir", os.path.relpath(data, path.parent)]
         return shlex.join(words + ["--no-causes"] * (not self._causes))

@@ -19,10 +19,10 @@ from modelc.ensemble.extras import require
 from modelc.ensemble.files import saving
 from modelc.ensemble.messages import refusal
 from modelc.results.result import Named
-from modelc.results.stored.contents import Contents
+from modelc.results.stored.results_file import Contents
 from modelc.runtimes.base import inputs
 from modelc.runtimes.base.program import Floats, Program
-from modelc.studies.sweep.file import SweepFile
+from modelc.studies.sweep.stored import SweepFile
 
 if TYPE_CHECKING:
     import pandas

@@ -18,7 +18,7 @@ import modelc
 from modelc.cli.reference import codes
 from modelc.compiler.methods.registry import METHODS
 from modelc.models import library
-from modelc.results import outputs
+from modelc.results import exports
 
 FIXED_STAY = ("rate: gamma}", "after: 7}")
 FRAILTY = "variables:\n  frailty: uniform(0, 2)\n"
@@ -49,7 +49,7 @@ def test_csv_on_standard_output_is_what_the_api_gives(command):
 
 
 def test_run_writes_rows_summaries_provenance_and_a_plot(command, folder, monkeypatch):
-    monkeypatch.setattr(outputs, "PLOT_RUNS", 8)
+    monkeypatch.setattr(exports, "PLOT_RUNS", 8)
     files = ("-o", "a.csv", "--summary", "b.csv", "--plot", "c.png")
     command("run", "sir", "-r", "10", "--seed", "1", "--every", "10", *files)
     assert names(folder) == ["a.csv", "a.csv.json", "b.csv", "b.csv.json", "c.png"]

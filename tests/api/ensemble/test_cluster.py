@@ -14,7 +14,7 @@ from distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
 
 import modelc
-from modelc.ensemble import cluster, cluster_task
+from modelc.ensemble import cluster, cluster_worker
 
 pytestmark = [
     pytest.mark.xdist_group("cluster"),
@@ -139,11 +139,11 @@ def test_a_failed_run_is_named_as_on_threads(command, client, sir_with):
 
 
 def test_a_worker_with_another_numba_is_refused(client, monkeypatch):
-    def pack(simulation, real=cluster_task.pack):
+    def pack(simulation, real=cluster_worker.pack):
         order = pickle.loads(real(simulation))
         return pickle.dumps(order._replace(versions={**order.versions, "numba": "0.1"}))
 
-    monkeypatch.setattr(cluster_task, "pack", pack)
+    monkeypatch.setattr(cluster_worker, "pack", pack)
     with pytest.raises(modelc.RunError, match=r"it has numba .*, and this computer 0\.1"):
         modelc.load("sir").run(runs=5, client=client)
 

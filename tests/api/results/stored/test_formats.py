@@ -16,7 +16,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import modelc
 from modelc.ensemble import extras
 from modelc.ensemble.request import Execution
-from modelc.results.stored import contents, draft, header
+from modelc.results.stored import draft, header, results_file
 from modelc.results.stored.store import Storage, Store
 
 pytestmark = pytest.mark.xdist_group("farms")
@@ -48,7 +48,7 @@ def table(path):
 @each_kind
 @pytest.mark.parametrize("at_once", [0, 1e9])
 def test_a_file_gives_back_what_was_run(kind, at_once, monkeypatch):
-    monkeypatch.setattr(contents, "AT_ONCE_BYTES", at_once)
+    monkeypatch.setattr(results_file, "AT_ONCE_BYTES", at_once)
     made = run()
     run(output=f"a.{kind}")
     read = modelc.read(f"a.{kind}")
@@ -135,7 +135,7 @@ def test_a_sweeps_rows_carry_their_set(kind, stop_after):
     assert set(third["gamma"]) == {0.3}
     assert set(third["scenario"]) == {"'=x" if kind == "csv" else "=x"}
     assert found[found["set_"] == 1]["gamma"].isna().all()
-    read = modelc.Result.from_contents(contents.load(store.written[0]), 2)
+    read = modelc.Result.from_contents(results_file.load(store.written[0]), 2)
     xarray.testing.assert_equal(read.to_xarray(), alone.to_xarray())
 
 
@@ -206,7 +206,7 @@ def test_foreign_and_missing_files_are_refused():
 
 
 def test_rows_left_in_a_file_are_not_taken_from_its_successor(monkeypatch):
-    monkeypatch.setattr(contents, "AT_ONCE_BYTES", 0)
+    monkeypatch.setattr(results_file, "AT_ONCE_BYTES", 0)
     first = run(output="a.parquet")
     run(output="a.parquet", seed=2)
     with pytest.raises(modelc.SpecError, match="has been replaced"):

@@ -14,7 +14,7 @@ from numpy.testing import assert_array_equal
 
 import modelc
 from modelc.ensemble.study import Study
-from modelc.results.stored import keeping, statistics
+from modelc.results.stored import recorder, statistics
 from modelc.results.stored.journal import Journal
 from modelc.runtimes.engine import driver
 
@@ -131,7 +131,7 @@ def test_after_a_full_disk(command, kind, runs, room):
 def test_in_python_and_broken_twice(break_at, monkeypatch, keep, error):
     monkeypatch.setattr(statistics, "BUDGET_BYTES", 1)
     ticks = iter(range(10**6))
-    monkeypatch.setattr(keeping, "monotonic", lambda: next(ticks))  # saves every 20 pieces or so
+    monkeypatch.setattr(recorder, "monotonic", lambda: next(ticks))  # saves every 20 pieces or so
     model, asked = modelc.load("sir"), {"runs": 700, "keep": keep, "output": "a.parquet"}
     for resume in (False, True):
         break_at(45, error)

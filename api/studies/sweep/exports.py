@@ -16,11 +16,11 @@ from modelc.ensemble.extras import require
 from modelc.ensemble.files import check_target, writing
 from modelc.ensemble.messages import refusal
 from modelc.ensemble.study import Piece
-from modelc.results.outputs import Exports
+from modelc.results.exports import Exports
 from modelc.results.stored.formats import PICTURES
 from modelc.runtimes.engine.csv_writer import as_text, write_quoted
-from modelc.studies.sweep.experiment import Experiment
 from modelc.studies.sweep.result import check_against
+from modelc.studies.sweep.run import Experiment
 
 _ROWS_AT_ONCE = 10_000
 

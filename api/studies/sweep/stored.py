@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from modelc.analysis.statistics.layout import Layout
 from modelc.analysis.statistics.measures import Measures
 from modelc.analysis.statistics.tally import Estimate, Outcomes
-from modelc.results.stored.contents import Contents
+from modelc.results.stored.results_file import Contents
 from modelc.runtimes.base.program import Floats
 from modelc.runtimes.engine import driver
 

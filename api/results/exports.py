@@ -15,7 +15,7 @@ from modelc.ensemble.extras import require
 from modelc.ensemble.files import at_home, refuse_input, saving, writing
 from modelc.ensemble.messages import refusal
 from modelc.ensemble.simulation import Simulation
-from modelc.results.counts import CountsWriter
+from modelc.results.emulsion_counts import CountsWriter
 from modelc.results.replay import Replay, check_animation
 from modelc.results.stored import draft
 from modelc.results.stored.csv_format import beside

@@ -9,7 +9,7 @@ from modelc.analysis.display.text import printable, readable, table
 from modelc.analysis.statistics.digest import mean_and_range
 from modelc.ensemble.messages import from_json
 from modelc.ensemble.simulation import Simulation
-from modelc.results.stored.contents import Contents
+from modelc.results.stored.results_file import Contents
 from modelc.runtimes.base.program import Rows
 from modelc.spec.diagnostics import Diagnostic
 
