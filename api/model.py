@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from modelc.compiler.methods.registry import METHODS, find_method
-from modelc.ensemble.files import LoadedModel, at_home, check_target, open_spec, write_module
+from modelc.ensemble.files import LoadedModel, check_target, expand_home, open_spec, write_module
 from modelc.ensemble.messages import refusal, warn
 from modelc.ensemble.request import Execution, Places, Request, Span, fields_of
 from modelc.ensemble.simulation import Simulation, choose_method
-from modelc.ensemble.study import PLAIN, Study
+from modelc.ensemble.study import UNVARIED, Study
 from modelc.results.check import Check, check
 from modelc.results.equations import equations_of
 from modelc.results.result import Interrupted, Result
 from modelc.results.run import run_in_memory, run_to_file
-from modelc.results.stored.results_file import load as load_results
+from modelc.results.stored.results_file import open_results
 from modelc.results.stored.store import Storage, Store
 from modelc.runtimes.base import inputs
 from modelc.runtimes.engine import driver
@@ -43,7 +43,7 @@ def read(path: str | os.PathLike[str]) -> Any:
     It needs no spec, and compiles nothing. Raises SpecError for a file that is damaged, that is
     not modelc's, or that a newer modelc wrote.
     """
-    contents = load_results(path)
+    contents = open_results(path)
     if contents.header.sweep is None:
         return Result.from_contents(contents)
     from modelc.studies.sweep.result import Sweep
@@ -131,7 +131,7 @@ class Model(LoadedModel):
         warn(simulation.notes)
         if output is None and keep == "rows" and not resume:
             return run_in_memory(simulation, count, execution)
-        store = Store(Study(simulation, PLAIN, count), storage)
+        store = Store(Study(simulation, UNVARIED, count), storage)
         read_back = partial(Result.from_contents, simulation=simulation)
         result = run_to_file(store, execution, read_back, Interrupted)
         warn(store.notes)
@@ -174,9 +174,9 @@ class Model(LoadedModel):
             keep: "rows", "summaries" or, with an `output`, "statistics".
             output, resume, client, options: As for `run`: `step`, `duration`, and so on.
         """
-        from modelc.studies.sweep.designs import Wanted
+        from modelc.studies.sweep.designs import DesignOptions
         from modelc.studies.sweep.result import Sweep, listed
-        from modelc.studies.sweep.run import Experiment, SweepInterrupted, gather
+        from modelc.studies.sweep.run import SweepInterrupted, SweepPlan, sweep_in_memory
 
         count = inputs.whole("the number of runs", runs)
         execution = Execution(inputs.threads(threads), client, progress)
@@ -184,17 +184,17 @@ class Model(LoadedModel):
         request, storage = Request(parameters, **options), Storage(output, keep, resume)
         method = choose_method(self._spec, paradigm)
         simulation = Simulation(self._spec, method, request, storage.seed(seed))
-        wanted = Wanted(**fields_of(Wanted, locals()))
-        experiment = Experiment(simulation, wanted, count, listed(measures))
-        warn([*simulation.notes, *experiment.design.warnings])
+        chosen = DesignOptions(**fields_of(DesignOptions, locals()))
+        plan = SweepPlan(simulation, chosen, count, listed(measures))
+        warn([*simulation.notes, *plan.design.warnings])
         if output is None and not resume:
-            sweep = gather(experiment, keep, execution)
+            sweep = sweep_in_memory(plan, keep, execution)
         else:
-            store = experiment.store(storage)
-            read_back = partial(Sweep.from_contents, measures=experiment.measures.names)
+            store = plan.store(storage)
+            read_back = partial(Sweep.from_contents, measures=plan.measures.names)
             sweep = run_to_file(store, execution, read_back, SweepInterrupted)
             warn(store.notes)
-        warn(experiment.study.notes)
+        warn(plan.study.notes)
         return sweep
 
     def build(
@@ -212,9 +212,11 @@ class Model(LoadedModel):
         The parameters and the scenario become the module's own values.
         """
         request = Request(parameters, scenario, strict=strict, level=level)
-        simulation = Simulation(self._spec, choose_method(self._spec, paradigm), request, bake=True)
+        simulation = Simulation(
+            self._spec, choose_method(self._spec, paradigm), request, embed_values=True
+        )
         warn(simulation.notes)
-        path = None if output is None else at_home(output)
+        path = None if output is None else expand_home(output)
         return write_module(simulation.build, self._spec, path)
 
     def check(self, paradigm: str | None = None, *, strict: bool = False, **options: Any) -> Check:

@@ -14,10 +14,10 @@ def convert(file: str, output: str, input_dir: str | None) -> None:
 
     Descriptions and sources are kept, and comments are not.
     """
-    from modelc.ensemble.files import at_home
+    from modelc.ensemble.files import expand_home
     from modelc.results.conversion import Conversion
 
-    conversion = Conversion(file, input_dir, None if output == "-" else at_home(output))
+    conversion = Conversion(file, input_dir, None if output == "-" else expand_home(output))
     terminal.show(conversion.warnings)
     if output == "-":
         click.echo(conversion.text.encode(), nl=False)  # UTF-8, whatever the console's encoding

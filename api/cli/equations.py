@@ -37,7 +37,7 @@ def equations(spec: str, form: str | None, output: Path | None, **flags: Any) ->
 
     Nothing is compiled or run.
     """
-    from modelc.ensemble.files import at_home, open_spec, write_file
+    from modelc.ensemble.files import expand_home, open_spec, write_file
     from modelc.results.equations import equations_of
 
     with working(f"Reading {spec}"):
@@ -52,4 +52,4 @@ def equations(spec: str, form: str | None, output: Path | None, **flags: Any) ->
     if output is None or str(output) == "-":
         click.echo(content, nl=False)
     else:
-        write_file(at_home(output), content.encode(), loaded)
+        write_file(expand_home(output), content.encode(), loaded)

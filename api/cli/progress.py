@@ -28,14 +28,14 @@ def working(label: str, runs: int | None = None, shown: bool = True) -> Iterator
     if not (shown and sys.stderr.isatty()):
         yield activity
         return
-    painter = threading.Thread(target=_paint, args=(activity,), daemon=True)
-    painter.start()
+    thread = threading.Thread(target=_display, args=(activity,), daemon=True)
+    thread.start()
     try:
         with _watch_compiler(activity):
             yield activity
     finally:
         activity.over.set()
-        painter.join()
+        thread.join()
 
 
 @contextmanager
@@ -49,7 +49,7 @@ def _watch_compiler(activity: Activity) -> Iterator[None]:
         yield
 
 
-def _paint(activity: Activity) -> None:
+def _display(activity: Activity) -> None:
     if activity.over.wait(max(0.3, _BEGAN + QUIET_SECONDS - time.monotonic())):
         return
     from rich import progress

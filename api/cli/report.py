@@ -45,13 +45,13 @@ def report(spec: str, output: str | None, plot: str | None, seed: str | None, **
         require("matplotlib")
         check_target(plot, PICTURES, loaded)
     chosen = {name: flags[name] for name in ("paradigms", "runs", "threads", "causes")}
-    made = Report(loaded, request=options.request(flags), seed=seed, watch=working, **chosen)
+    page = Report(loaded, request=options.request(flags), seed=seed, watch=working, **chosen)
     with working("Writing the page"):
-        made.save(target)
+        page.save(target)
         if plot is not None:
-            made.plot(plot)
-    for line in made.remarks:
+            page.plot(plot)
+    for line in page.remarks:
         terminal.say(line)
     if seed is None:
-        terminal.say(f"Drew a seed. To repeat this, add --seed {made.seed}")
+        terminal.say(f"Drew a seed. To repeat this, add --seed {page.seed}")
     click.echo(target)

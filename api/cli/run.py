@@ -52,8 +52,8 @@ def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **fl
     from modelc.analysis.statistics.digest import Digest
     from modelc.ensemble.messages import plural
     from modelc.ensemble.request import Execution, fields_of
-    from modelc.ensemble.study import PLAIN, Piece, Study
-    from modelc.results.exports import ExportOptions, Outputs
+    from modelc.ensemble.study import UNVARIED, SetBatch, Study
+    from modelc.results.exports import ExportOptions, RunExports
     from modelc.results.stored.store import Storage, Store
     from modelc.runtimes.base import inputs
 
@@ -68,26 +68,26 @@ def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **fl
         simulation = options.simulation({**flags, "events": exported.events is not None}, storage)
     terminal.show(simulation.notes)
 
-    study = Study(simulation, PLAIN, count)
+    study = Study(simulation, UNVARIED, count)
     store = Store(study, storage)
     digest = Digest(simulation.program, simulation.job.times, simulation.job.levels)
-    with stop_on_signal() as stop, closing(Outputs(simulation, store.names)) as outputs:
-        outputs.open(exported)
+    with stop_on_signal() as stop, closing(RunExports(simulation, store.names)) as exports:
+        exports.open(exported)
         drawn = flags["seed"] is None and not simulation.program.deterministic
         run_and_sweep.announce(study, count, drawn, storage.resume)
 
-        def take(piece: Piece) -> None:
-            outputs.write(piece.batch)
-            digest.add(piece.batch.rows)
+        def take(part: SetBatch) -> None:
+            exports.write(part.batch)
+            digest.add(part.batch.rows)
 
         def finish() -> None:
-            outputs.finish(store.finished, complete=store.finished == study.runs)
+            exports.finish(store.finished, complete=store.finished == study.runs)
 
         shown = not (quiet or (piped and sys.stdout.isatty()))
         execution = Execution(thread_count, scheduler, stop=stop)
         run_and_sweep.fill_store(store, execution, take, finish, shown)
         finished = store.finished
-        written = store.written + outputs.commit(complete=finished == study.runs)
+        written = store.written + exports.commit(complete=finished == study.runs)
 
     run_and_sweep.say_resumed(store)
     terminal.show(store.notes)
@@ -96,7 +96,7 @@ def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **fl
     run_and_sweep.say_written(written, piped)
     if finished < study.runs:
         terminal.say(f"Interrupted after {finished:,} of {plural(study.runs, 'run')}.")
-        for line in store.account()[1:]:
+        for line in store.recovery_advice()[1:]:
             terminal.say(line)
         sys.exit(terminal.INTERRUPTED)
 

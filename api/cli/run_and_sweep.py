@@ -9,7 +9,7 @@ from modelc.cli.progress import working
 
 if TYPE_CHECKING:
     from modelc.ensemble.request import Execution
-    from modelc.ensemble.study import Piece, Study
+    from modelc.ensemble.study import SetBatch, Study
     from modelc.results.stored.store import Store
 
 
@@ -35,23 +35,23 @@ def announce(study: "Study", asked: int, seed_drawn: bool, resume: bool) -> None
 def fill_store(
     store: "Store",
     execution: "Execution",
-    each: Callable[["Piece"], None],
+    on_batch: Callable[["SetBatch"], None],
     finish: Callable[[], None],
     shown: bool,
 ) -> None:
     """`Store.run`, with a progress bar if `shown`. After a first Ctrl-C it returns as usual."""
 
-    def ready() -> None:
+    def before_commit() -> None:
         task.label = "Writing the results"
         finish()
 
     try:
         with working("Running", store.total, shown) as task:
-            store.run(replace(execution, progress=task.advance), each, ready)
+            store.run(replace(execution, progress=task.advance), on_batch, before_commit)
     except BaseException as error:
         stopped = execution.stop is not None and execution.stop.is_set()
         if not (type(error) is KeyboardInterrupt and stopped and store.finished):
-            for line in store.account():
+            for line in store.recovery_advice():
                 terminal.say(line)
             raise
 

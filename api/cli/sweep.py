@@ -74,10 +74,10 @@ def sweep(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **
     from modelc.ensemble.request import Execution, fields_of
     from modelc.results.stored.store import Storage
     from modelc.runtimes.base import inputs
-    from modelc.studies.sweep.designs import Wanted
-    from modelc.studies.sweep.exports import SweepOutputs
+    from modelc.studies.sweep.designs import DesignOptions
+    from modelc.studies.sweep.exports import SweepExports
     from modelc.studies.sweep.ranges import read_options
-    from modelc.studies.sweep.run import Experiment
+    from modelc.studies.sweep.run import SweepPlan
 
     count, thread_count = inputs.whole("the number of runs", runs), inputs.threads(threads)
     if flags["scenarios"] and flags["all_scenarios"]:
@@ -85,33 +85,36 @@ def sweep(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **
     piped = run_and_sweep.is_piped(flags["output"], flags["table"], flags["summary"])
     flags["vary"] = read_options(flags["vary"])
     flags["scenarios"] = flags["all_scenarios"] or flags["scenarios"]
-    storage, wanted = Storage(**fields_of(Storage, flags)), Wanted(**fields_of(Wanted, flags))
+    storage, chosen = (
+        Storage(**fields_of(Storage, flags)),
+        DesignOptions(**fields_of(DesignOptions, flags)),
+    )
     with working(f"Building {flags['spec']}", shown=not quiet):
         simulation = options.simulation(flags, storage)
-        experiment = Experiment(simulation, wanted, count, flags["measures"])
-    terminal.show([*simulation.notes, *experiment.design.warnings])
+        plan = SweepPlan(simulation, chosen, count, flags["measures"])
+    terminal.show([*simulation.notes, *plan.design.warnings])
 
-    study, store = experiment.study, experiment.store(storage)
-    if storage.resume and storage.keep != "rows" and (lost := experiment.measures.from_every_row):
+    study, store = plan.study, plan.store(storage)
+    if storage.resume and storage.keep != "rows" and (lost := plan.measures.from_every_row):
         message = f"`{lost[0]}` needs the rows of the finished runs, which are not kept"
         raise refusal("E760", message, "report a summary or `final(X)`, with `--measure`")
-    with stop_on_signal() as stop, closing(SweepOutputs(experiment, store.names)) as outputs:
-        outputs.open(flags["table"], flags["summary"], flags["plot"], flags["against"])
-        random = experiment.layout.sampled or not simulation.program.deterministic
+    with stop_on_signal() as stop, closing(SweepExports(plan, store.names)) as exports:
+        exports.open(flags["table"], flags["summary"], flags["plot"], flags["against"])
+        random = plan.layout.sampled or not simulation.program.deterministic
         run_and_sweep.announce(study, count, flags["seed"] is None and random, storage.resume)
         shown = not (quiet or (piped and sys.stdout.isatty()))
         execution = Execution(thread_count, scheduler, stop=stop)
-        run_and_sweep.fill_store(store, execution, outputs.add, outputs.finish, shown)
+        run_and_sweep.fill_store(store, execution, exports.add, exports.finish, shown)
         complete = store.finished == study.total
-        written = store.written + outputs.commit() if complete else []
+        written = store.written + exports.commit() if complete else []
 
     run_and_sweep.say_resumed(store)
     terminal.show([*study.notes, *store.notes])
-    if outputs.account and not piped:
-        click.echo(f"{click.style(outputs.title, bold=True)}\n\n{outputs.account}")
+    if exports.account and not piped:
+        click.echo(f"{click.style(exports.title, bold=True)}\n\n{exports.account}")
     run_and_sweep.say_written(written, piped)
     if not complete:
         terminal.say(f"\nInterrupted after {store.finished:,} of {plural(study.total, 'run')}.")
-        for line in store.account() or ["A sweep that has `-o FILE` can be resumed."]:
+        for line in store.recovery_advice() or ["A sweep that has `-o FILE` can be resumed."]:
             terminal.say(line)
         sys.exit(terminal.INTERRUPTED)

@@ -31,7 +31,7 @@ def batches(
         tasks = _Tasks(job, positions, connected)
         try:
             while tasks.unfinished:
-                with _blaming_the_cluster():
+                with _cluster_errors():
                     runs, outcome = tasks.next(execution.stop)
                 for index, note in outcome.notes:
                     job.note(runs.start // job.runs + index, [note])
@@ -57,18 +57,18 @@ class _Tasks:
         self._largest = max(1, TASK_BYTES // driver.bytes_per_run(job))
         self._size = 1.0
         self._threads, self._counted = 0, -math.inf
-        self._order: Any = None
+        self._inputs: Any = None
 
     @property
     def unfinished(self) -> bool:
         return bool(self._left or self._sent)
 
-    def next(self, stop: threading.Event | None) -> tuple[range, cluster_worker.Outcome]:
+    def next(self, stop: threading.Event | None) -> tuple[range, cluster_worker.TaskResult]:
         while stop is None or not stop.is_set():
             self._send()
             runs, future = self._sent[0]
             try:
-                outcome: cluster_worker.Outcome = future.result(timeout=driver.TICK_SECONDS * 5)
+                outcome: cluster_worker.TaskResult = future.result(timeout=driver.TICK_SECONDS * 5)
             except TimeoutError:
                 if self._client.status != "running":
                     raise ConnectionError("the scheduler was lost") from None
@@ -89,11 +89,11 @@ class _Tasks:
         client, job = self._client, self._job
         if monotonic() - self._counted > RECOUNT_SECONDS:
             self._threads, self._counted = sum(client.nthreads().values()), monotonic()
-        if self._order is None:
+        if self._inputs is None:
             if not self._threads:
                 warnings.warn("the cluster has no workers yet, so the runs wait", stacklevel=1)
             # A task, unlike scattered data, is made again if the workers that held it die.
-            self._order = client.submit(bytes, cluster_worker.pack(job.variants.base), pure=False)
+            self._inputs = client.submit(bytes, cluster_worker.pack(job.variants.base), pure=False)
         threads = max(1, self._threads)
         while self._left and len(self._sent) < AHEAD * threads:
             size = min(self._size, len(self._left) / threads)  # so that all finish together
@@ -101,7 +101,7 @@ class _Tasks:
             self._left = self._left[len(runs) :]
             low, first = divmod(runs.start, job.runs)
             sets = [job.sets[index] for index in range(low, runs[-1] // job.runs + 1)]
-            task = (self._order, pickle.dumps(sets), job.runs, first, len(runs))
+            task = (self._inputs, pickle.dumps(sets), job.runs, first, len(runs))
             self._sent.append((runs, client.submit(cluster_worker.make_runs, *task, pure=False)))
 
 
@@ -128,7 +128,7 @@ def _connected(client: Any) -> Iterator[Any]:
 
 
 @contextmanager
-def _blaming_the_cluster() -> Iterator[None]:
+def _cluster_errors() -> Iterator[None]:
     """A model's own failures come back as values, so any exception is the cluster's."""
     from distributed.client import FutureCancelledError
 

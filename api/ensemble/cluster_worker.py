@@ -16,7 +16,7 @@ import numpy as np
 from modelc.compiler.build.cache import CachedSpec, own_source
 from modelc.compiler.build.snapshot import copy_into, under
 from modelc.compiler.methods.registry import find_method
-from modelc.ensemble.parameter_sets import ParameterSet, Variants
+from modelc.ensemble.parameter_sets import BuildVariants, ParameterSet
 from modelc.ensemble.request import Request
 from modelc.ensemble.simulation import Simulation
 from modelc.ensemble.study_job import StudyJob
@@ -27,7 +27,7 @@ from modelc.runtimes.base.program import Note, Rows, RunError
 _unpacking = threading.Lock()
 
 
-class Order(NamedTuple):
+class StudyInputs(NamedTuple):
     """All that a worker needs, since it may share no disk with the modeller."""
 
     path: Path
@@ -40,7 +40,7 @@ class Order(NamedTuple):
     versions: Mapping[str, str]
 
 
-class Outcome(NamedTuple):
+class TaskResult(NamedTuple):
     rows: Rows  # up to the run that failed, if one did
     notes: Sequence[tuple[int, Note]]  # each with its set's index among those sent
     failure: Note | None
@@ -56,7 +56,7 @@ def versions() -> dict[str, str]:
 def pack(simulation: Simulation) -> bytes:
     """As bytes, so that Dask does not search the order for tasks."""
     spec = simulation.spec
-    order = Order(
+    inputs = StudyInputs(
         spec.path,
         spec.snapshot.contents,
         spec.snapshot.data,
@@ -66,13 +66,13 @@ def pack(simulation: Simulation) -> bytes:
         simulation.settings.seed,
         versions(),
     )
-    return pickle.dumps(order)
+    return pickle.dumps(inputs)
 
 
-def make_runs(order: bytes, sets: bytes, runs: int, first: int, count: int) -> Outcome:
+def make_runs(inputs: bytes, sets: bytes, runs: int, first: int, count: int) -> TaskResult:
     """Positions `first` to `first + count` of a study of these sets, with `runs` for each."""
     with _unpacking:
-        variants, folder = _unpack(order)
+        variants, folder = _unpack(inputs)
     chosen: Sequence[ParameterSet] = pickle.loads(sets)
     job, failure, began = StudyJob(variants, chosen, runs), None, perf_counter()
     rows = job.new_rows(count)
@@ -80,29 +80,31 @@ def make_runs(order: bytes, sets: bytes, runs: int, first: int, count: int) -> O
         job.worker().fill(first, rows, np.zeros(1, np.uint8))
     except RunError as error:
         assert error.run is not None
-        rows, failure = rows.part(0, error.run - first), _at_home(error.note, folder)
-    notes = [(index, _at_home(note, folder)) for index, note in job.noted.values()]
-    return Outcome(rows, notes, failure, perf_counter() - began)
+        rows, failure = rows.part(0, error.run - first), _with_original_path(error.note, folder)
+    notes = [(index, _with_original_path(note, folder)) for index, note in job.first_notes.values()]
+    return TaskResult(rows, notes, failure, perf_counter() - began)
 
 
 @lru_cache(maxsize=4)
-def _unpack(packed: bytes) -> tuple[Variants, Path]:
-    order: Order = pickle.loads(packed)
+def _unpack(packed: bytes) -> tuple[BuildVariants, Path]:
+    inputs: StudyInputs = pickle.loads(packed)
     for name, ours in versions().items():
-        if ours != order.versions[name]:
-            raise RuntimeError(f"it has {name} {ours}, and this computer {order.versions[name]}")
+        if ours != inputs.versions[name]:
+            raise RuntimeError(f"it has {name} {ours}, and this computer {inputs.versions[name]}")
     # Named after the files, so that the next study of them finds its builds in the cache.
-    files = sorted((str(path), sha256(data).hexdigest()) for path, data in order.contents.items())
+    files = sorted((str(path), sha256(data).hexdigest()) for path, data in inputs.contents.items())
     folder = (cache_folder() / "sent" / sha256(repr(files).encode()).hexdigest()[:32]).resolve()
-    copy_into(folder, order.contents)
-    data = order.data and under(folder, order.data)
-    spec = CachedSpec(under(folder, order.path), order.contents[order.path], data)
-    if sorted(spec.outline.files.values()) != order.tables:
+    copy_into(folder, inputs.contents)
+    data = inputs.data and under(folder, inputs.data)
+    spec = CachedSpec(under(folder, inputs.path), inputs.contents[inputs.path], data)
+    if sorted(spec.outline.files.values()) != inputs.tables:
         raise RuntimeError("a table that the spec names by an absolute path differs there")
-    return Variants(Simulation(spec, find_method(order.method), order.request, order.seed)), folder
+    return BuildVariants(
+        Simulation(spec, find_method(inputs.method), inputs.request, inputs.seed)
+    ), folder
 
 
-def _at_home(note: Note, folder: Path) -> Note:
+def _with_original_path(note: Note, folder: Path) -> Note:
     """Name the modeller's files, and not the worker's copies."""
     site = note.site and note.site._replace(file=note.site.file.removeprefix(os.fspath(folder)))
     return note._replace(site=site)

@@ -43,7 +43,7 @@ def open_spec(
 def find_spec(spec: str | os.PathLike[str]) -> tuple[Path, bytes]:
     """Its absolute path, and what it holds."""
     name = os.fspath(spec)
-    path = at_home(name)
+    path = expand_home(name)
     try:
         if not path.is_file():
             if name not in library():
@@ -68,7 +68,7 @@ def data_folder(path: Path, text: bytes, input_dir: str | os.PathLike[str] | Non
         hint = "leave it out: this spec names each table by its path from the spec's own folder"
         raise refusal("E701", "an input folder is only for EMULSION's files", hint)
     # As in EMULSION, it need not exist until a table is read from it.
-    return Path(os.path.realpath(at_home(input_dir)))
+    return Path(os.path.realpath(expand_home(input_dir)))
 
 
 def emulsion_document(path: Path, text: bytes) -> "Entries | None":
@@ -91,7 +91,7 @@ def as_emulsion(spec: CachedSpec) -> "Entries | None":
     return emulsion_document(spec.path, spec.snapshot.contents[spec.path])
 
 
-def at_home(name: str | os.PathLike[str]) -> Path:
+def expand_home(name: str | os.PathLike[str]) -> Path:
     """The path, with `~` for the home folder."""
     return Path(os.path.expanduser(name))  # noqa: PTH111 (Path's raises for an unknown user)
 
@@ -105,38 +105,38 @@ def write_module(build: Build, spec: CachedSpec, path: Path | None) -> Path:
     elif path.suffix != ".py":
         raise refusal("E707", f"a module's name must end in `.py`, unlike `{path}`")
     with writing(path):
-        refuse_input(path, spec)
+        refuse_to_overwrite(path, spec)
         build.write(path)
     return path
 
 
 def check_target(name: str | os.PathLike[str], suffixes: Sequence[str], spec: CachedSpec) -> Path:
     """The path, if a file of this kind can be written there. Worth knowing before long work."""
-    path = at_home(name)
+    path = expand_home(name)
     if path.suffix.lower() not in suffixes:
         hint = f"end its name with {' or '.join(suffixes)}"
         raise refusal("E707", f"the name `{path}` does not suit what it would hold", hint)
     with writing(path):
-        refuse_input(path, spec)
+        refuse_to_overwrite(path, spec)
         atomic.PendingFile(path).discard()
     return path
 
 
 def write_file(path: Path, content: bytes, spec: CachedSpec) -> None:
     with writing(path):
-        refuse_input(path, spec)
+        refuse_to_overwrite(path, spec)
         atomic.write(path, content)
 
 
 @contextmanager
 def saving(name: str | os.PathLike[str]) -> Iterator[Path]:
     """The path for a library to write to, with its failure put into words."""
-    path = at_home(name)
+    path = expand_home(name)
     with writing(path):
         yield path
 
 
-def refuse_input(path: Path, spec: CachedSpec) -> None:
+def refuse_to_overwrite(path: Path, spec: CachedSpec) -> None:
     """Results never replace what they were made from."""
     if any(path.resolve() == each.resolve() for each in spec.snapshot.contents):
         raise refusal("E707", f"`{path}` is part of the model", "choose another name")

@@ -26,7 +26,7 @@ class ParameterSet(NamedTuple):
         return f"parameter set {index}" + f" ({', '.join(shown)})" * bool(shown)
 
 
-class Variants:
+class BuildVariants:
     """Finds the simulation whose module can take a set's numbers at run time."""
 
     def __init__(self, simulation: Simulation) -> None:
@@ -61,7 +61,7 @@ class Variants:
             return self.found[key]
 
 
-def check_alike(base: Simulation, program: Program, job: Job) -> None:
+def check_same_shape(base: Simulation, program: Program, job: Job) -> None:
     """All the sets of a study fill one table."""
     ours = base.job
     if not np.array_equal(job.times, ours.times):

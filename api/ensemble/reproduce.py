@@ -15,7 +15,7 @@ from modelc.runtimes.base import inputs
 def command(simulation: Simulation, values: Mapping[str, float | str], run: int) -> str:
     """For one run of a study, quoted for this machine's shell."""
     spec = simulation.spec
-    words = ["modelc", "run", _nearby(spec.path), "--paradigm", simulation.method.name]
+    words = ["modelc", "run", _short_path(spec.path), "--paradigm", simulation.method.name]
     if not simulation.program.deterministic or run:
         words += ["--seed", str(simulation.settings.seed), "--start-id", str(run)]
     if spec.snapshot.data:
@@ -40,7 +40,7 @@ def options(simulation: Simulation, values: Mapping[str, float | str]) -> list[s
     return words + ["--strict"] * request.strict
 
 
-def _nearby(path: Path) -> str:
+def _short_path(path: Path) -> str:
     try:
         name = str(path.relative_to(Path.cwd()))
     except (ValueError, OSError):

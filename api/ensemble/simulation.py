@@ -32,12 +32,17 @@ class Simulation:
     """Raises SpecError or RunError if it cannot run. Making one compiles nothing."""
 
     def __init__(
-        self, spec: CachedSpec, method: Method, request: Request, seed: int = 0, bake: bool = False
+        self,
+        spec: CachedSpec,
+        method: Method,
+        request: Request,
+        seed: int = 0,
+        embed_values: bool = False,
     ) -> None:
         self.spec, self.method, self.request = spec, method, request
         self._level = request.rows_level(spec)
         self.first = inputs.whole("the first run's number", request.start_id, 0, MAX_START_ID)
-        numbers, self.overrides = request.divide(spec, method, bake)
+        numbers, self.overrides = request.split_values(spec, method, embed_values)
         self._load(certain=False)
         self.settings = request.settings(self.program, numbers, seed)
         if request.steps is not None:
@@ -54,13 +59,13 @@ class Simulation:
             *self.request.doubts(self.spec),
             *map(from_note, self.job.notes),
         ]
-        notes += self._unseen_cycles()
+        notes += self._cycle_warnings()
         unique: dict[object, Diagnostic] = {}
         for note in notes:
             unique.setdefault((note.code, note.message, note.at and note.at.line), note)
         return tuple(unique.values())
 
-    def _unseen_cycles(self) -> Iterator[Diagnostic]:
+    def _cycle_warnings(self) -> Iterator[Diagnostic]:
         """A step of a whole day reads `hour` at midnight only."""
         seconds = self.job.spans["step"] * self.program.unit_seconds
         for clock, (line, column, length) in self.spec.outline.cycles.items():
@@ -112,7 +117,7 @@ class Simulation:
             except CertaintyError:
                 if self._certain:
                     raise
-                self._become_certain()
+                self._rebuild_for_certainty()
 
     def program_for(self, certain: bool) -> Program:
         """The module that can take a `proba` of 1, or the quicker one that cannot."""
@@ -181,9 +186,9 @@ class Simulation:
         try:
             self.job = self.program.prepare(self.settings)
         except CertaintyError:
-            self._become_certain()
+            self._rebuild_for_certainty()
 
-    def _become_certain(self) -> None:
+    def _rebuild_for_certainty(self) -> None:
         self._load(certain=True)
         self.job = self.program.prepare(self.settings)
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from modelc.ensemble import reproduce
 from modelc.ensemble.messages import as_json, from_note, refusal
-from modelc.ensemble.parameter_sets import ParameterSet, Variants, check_alike
+from modelc.ensemble.parameter_sets import BuildVariants, ParameterSet, check_same_shape
 from modelc.ensemble.request import Execution
 from modelc.ensemble.simulation import Simulation
 from modelc.ensemble.study_job import StudyJob
@@ -17,10 +17,10 @@ from modelc.runtimes.base.program import RunError
 from modelc.runtimes.engine import driver
 from modelc.spec.diagnostics import Diagnostic, SpecError
 
-PLAIN = (ParameterSet(None, {}),)  # the sets of a plain run
+UNVARIED = (ParameterSet(None, {}),)  # the sets of a plain run
 
 
-class Piece(NamedTuple):
+class SetBatch(NamedTuple):
     set: int  # its index in the study's sets
     batch: driver.Batch  # numbered as in a plain run, from the simulation's first
 
@@ -37,12 +37,12 @@ class Study:
         if not len(sets):
             raise refusal("E704", "there are no parameter sets to run", "give at least one")
         self.simulation, self.sets = simulation, sets
-        variants, digest, checked = Variants(simulation), sha256(), {simulation}
+        variants, digest, checked = BuildVariants(simulation), sha256(), {simulation}
         for index, each in enumerate(sets):
             try:
                 found, _ = variants.find(each.values)
                 if found not in checked:
-                    check_alike(simulation, found.program, found.job)
+                    check_same_shape(simulation, found.program, found.job)
                     checked.add(found)
             except RunError as error:
                 raise self._in_set(error, index) from None
@@ -59,8 +59,8 @@ class Study:
         self._job = StudyJob(variants, sets, self.runs)
 
     @property
-    def plain(self) -> bool:
-        return len(self.sets) == 1 and self.sets[0] == PLAIN[0]
+    def unvaried(self) -> bool:
+        return len(self.sets) == 1 and self.sets[0] == UNVARIED[0]
 
     @property
     def notes(self) -> tuple[Diagnostic, ...]:
@@ -68,7 +68,9 @@ class Study:
         known = {(note.code, note.site) for note in self.simulation.job.notes}
         return tuple(
             from_note(note._replace(message=f"{self.sets[index].describe(index)}: {note.message}"))
-            for index, note in sorted(self._job.noted.values(), key=lambda x: (x[0], x[1].message))
+            for index, note in sorted(
+                self._job.first_notes.values(), key=lambda x: (x[0], x[1].message)
+            )
             if (note.code, note.site) not in known
         )
 
@@ -101,7 +103,9 @@ class Study:
             index, nth = divmod(error.run, self.runs)
             raise self._in_set(error, index, simulation.first + nth) from None
 
-    def pieces(self, execution: Execution, skip: int = 0) -> Generator[Piece, None, None]:
+    def batches_by_set(
+        self, execution: Execution, skip: int = 0
+    ) -> Generator[SetBatch, None, None]:
         """As `batches`, cut where a set ends."""
         reached = skip
         with closing(self.batches(execution, skip)) as stream:
@@ -110,12 +114,12 @@ class Study:
                     index, nth = divmod(reached, self.runs)
                     start, reached = reached, min(batch.runs.stop, (index + 1) * self.runs)
                     rows = batch.rows.part(start - batch.first, reached - batch.first)
-                    yield Piece(index, driver.Batch(self.simulation.first + nth, rows))
+                    yield SetBatch(index, driver.Batch(self.simulation.first + nth, rows))
 
     def provenance(self, runs: int | None = None, complete: bool = True) -> dict[str, Any]:
         """The simulation's, for so many runs of each set, with what the sets add."""
         record = self.simulation.provenance(self.runs if runs is None else runs, complete)
-        if not self.plain:
+        if not self.unvaried:
             record |= {"sets": len(self.sets), "sets_sha256": self._digest}
         for note in self.notes:
             key = "approximations" if note.severity == "approximation" else "notes"
@@ -136,8 +140,8 @@ class Study:
         identity["sets"] = {"count": len(self.sets), "sha256": self._digest}
         identity["events"] = simulation.request.events
         identity["versions"] = record["versions"]
-        plain: dict[str, Any] = json.loads(json.dumps(identity))
-        return plain
+        as_stored: dict[str, Any] = json.loads(json.dumps(identity))
+        return as_stored
 
     def _in_set(self, error: RunError, index: int, run: int | None = None) -> RunError:
         note, failed = error.note, self.sets[index]
@@ -145,10 +149,10 @@ class Study:
         if run is not None and note.code != "E770":
             if f"in run {run}" not in message:
                 message += f", in run {run}"
-            if self.total > 1 or not self.plain:
+            if self.total > 1 or not self.unvaried:
                 again = reproduce.command(self.simulation, failed.values, run)
                 given = " (and give it the same network)" * bool(self.simulation.settings.network)
                 hints.append(f"to repeat just this run{given}: {again}")
-        if not self.plain:
+        if not self.unvaried:
             message = f"{failed.describe(index)}: {message}"
         return RunError(note.code, message, note.site, "; ".join(hints), run)

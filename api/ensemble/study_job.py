@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from modelc.ensemble.parameter_sets import ParameterSet, Variants, check_alike
+from modelc.ensemble.parameter_sets import BuildVariants, ParameterSet, check_same_shape
 from modelc.ensemble.simulation import Simulation
 from modelc.runtimes.base.program import CertaintyError, Note, Rows, RunError, TunableWorker
 
@@ -15,9 +15,11 @@ from modelc.runtimes.base.program import CertaintyError, Note, Rows, RunError, T
 class StudyJob:
     """Position `set * runs + n` is the nth run of a set. A RunError's `run` is a position."""
 
-    def __init__(self, variants: Variants, sets: Sequence[ParameterSet], runs: int) -> None:
+    def __init__(self, variants: BuildVariants, sets: Sequence[ParameterSet], runs: int) -> None:
         self.variants, self.sets, self.runs = variants, sets, runs
-        self.noted: dict[object, tuple[int, Note]] = {}  # each kind, from the first set with it
+        self.first_notes: dict[
+            object, tuple[int, Note]
+        ] = {}  # each kind, from the first set with it
         self._lock = threading.Lock()
 
     def new_rows(self, runs: int) -> Rows:
@@ -30,8 +32,8 @@ class StudyJob:
         with self._lock:
             for note in notes:
                 kind = note.code, note.site
-                if kind not in self.noted or index < self.noted[kind][0]:
-                    self.noted[kind] = index, note
+                if kind not in self.first_notes or index < self.first_notes[kind][0]:
+                    self.first_notes[kind] = index, note
 
 
 class StudyWorker:
@@ -49,7 +51,7 @@ class StudyWorker:
             end = min(size, done + runs - nth)
             try:
                 if index != self._index or certain:
-                    self._turn_to(index, certain)
+                    self._switch_set(index, certain)
                 assert self._worker is not None
                 if halt[0] or not self._worker.fill(start_id + nth, rows.part(done, end), halt):
                     return False
@@ -63,7 +65,7 @@ class StudyWorker:
                 done, certain = end, False
         return True
 
-    def _turn_to(self, index: int, certain: bool) -> None:
+    def _switch_set(self, index: int, certain: bool) -> None:
         base = self._job.variants.base
         simulation, numbers = self._job.variants.find(self._job.sets[index].values)
         worker = self._worker if simulation is self._simulation and not certain else None
@@ -74,7 +76,7 @@ class StudyWorker:
         if certain or numbers != simulation.settings.parameters:
             program = simulation.program_for(certain)
             job = program.prepare(replace(simulation.settings, parameters=numbers))
-        check_alike(base, simulation.program, job)
+        check_same_shape(base, simulation.program, job)
         for note in job.notes if base.request.strict else ():
             if note.severity == "approximation":
                 message = f"strict mode refuses this approximation: {note.message}"

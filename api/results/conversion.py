@@ -5,7 +5,7 @@ from pathlib import Path
 
 from modelc.compiler.build import atomic
 from modelc.compiler.resolve import resolve
-from modelc.ensemble.files import open_spec, refuse_input, writing
+from modelc.ensemble.files import open_spec, refuse_to_overwrite, writing
 from modelc.ensemble.messages import refusal
 from modelc.spec.diagnostics import Diagnostic, Report, SpecError
 from modelc.spec.language.schema import Spec
@@ -33,7 +33,7 @@ class Conversion:
                     "E707", f"a spec is YAML, which `{output}` is not", "end it with .yaml"
                 )
             with writing(output):
-                refuse_input(output, loaded)
+                refuse_to_overwrite(output, loaded)
                 output.parent.stat()
         spec = read_spec(loaded.path, loaded.snapshot.data)
         spec = spec.model_copy(update={"name": loaded.outline.name})  # it may be the file's

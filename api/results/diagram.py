@@ -7,7 +7,7 @@ from modelc.analysis.display import diagram
 from modelc.analysis.display.chart import charts
 from modelc.compiler.build.cache import CachedSpec
 from modelc.ensemble.extras import MissingExtraError, require
-from modelc.ensemble.files import at_home, write_file
+from modelc.ensemble.files import expand_home, write_file
 from modelc.ensemble.messages import check_name, refusal
 
 FORMATS = {
@@ -46,7 +46,7 @@ class Diagram:
 
     def save(self, path: str | os.PathLike[str], format: str | None = None) -> Path:
         """By default, the name's extension gives the format."""
-        target = at_home(path)
+        target = expand_home(path)
         implied = FORMATS.get(target.suffix.lower())
         if format is None and implied is None:
             hint = "end the name in .svg, .png, .dot or .mmd, or give the format"

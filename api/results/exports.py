@@ -12,13 +12,13 @@ import numpy as np
 from modelc.compiler.build.atomic import PendingFile
 from modelc.ensemble.events import EventWriter
 from modelc.ensemble.extras import require
-from modelc.ensemble.files import at_home, refuse_input, saving, writing
+from modelc.ensemble.files import expand_home, refuse_to_overwrite, saving, writing
 from modelc.ensemble.messages import refusal
 from modelc.ensemble.simulation import Simulation
 from modelc.results.emulsion_counts import CountsWriter
 from modelc.results.replay import Replay, check_animation
 from modelc.results.stored import draft
-from modelc.results.stored.csv_format import beside
+from modelc.results.stored.csv_format import sidecar
 from modelc.results.stored.formats import LIBRARIES, NOT_CSV, PICTURES, extension
 from modelc.results.stored.store import require_summaries
 from modelc.runtimes.base.program import Rows
@@ -60,7 +60,7 @@ class Exports:
                 if not file.streams and file not in self._sidecars.values():
                     file.path = draft.partial(file.path)
             for csv, record in self._sidecars.items():
-                record.path = beside(csv.path)
+                record.path = sidecar(csv.path)
         for file in self._files:
             with writing(file.path):
                 file.commit()
@@ -88,7 +88,7 @@ class Exports:
                 file.close()
 
 
-class Outputs(Exports):
+class RunExports(Exports):
     """The tables and pictures of `modelc run`."""
 
     def __init__(self, simulation: Simulation, reserved: Sequence[Path]) -> None:
@@ -117,7 +117,7 @@ class Outputs(Exports):
         if (reader := self._simulation.reader) is not None:
             makers.append((options.events, lambda file: EventWriter(file, reader)))
         if options.output_dir is not None:
-            path = at_home(options.output_dir)
+            path = expand_home(options.output_dir)
             with writing(path):
                 if path.is_file():
                     raise refusal("E707", f"`{path}` is a file", "name a folder for counts.csv")
@@ -175,12 +175,12 @@ class Outputs(Exports):
             raise refusal("E707", f"this table is written as CSV, which `{name}` is not", hint)
         pending = self._begin(path)
         if not pending.streams:
-            self._sidecars[pending] = self._begin(beside(path))
+            self._sidecars[pending] = self._begin(sidecar(path))
         return pending.file
 
     def _begin(self, path: Path) -> PendingFile:
         with saving(path) as path:
-            refuse_input(path, self._simulation.spec)
+            refuse_to_overwrite(path, self._simulation.spec)
         return self._add(path)
 
     def _draw(self, file: PendingFile, runs: int) -> None:

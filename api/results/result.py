@@ -19,9 +19,9 @@ from modelc.ensemble.messages import plural, refusal
 from modelc.ensemble.request import Span
 from modelc.ensemble.simulation import Simulation
 from modelc.results.replay import Replay, check_animation
-from modelc.results.sources import Made, Stored
-from modelc.results.stored.header import unused
-from modelc.results.stored.results_file import Contents
+from modelc.results.sources import FileSource, MemorySource
+from modelc.results.stored.header import unique_name
+from modelc.results.stored.results_file import ResultsFile
 from modelc.runtimes.base import inputs
 from modelc.runtimes.base.program import Floats, Rows
 from modelc.runtimes.engine import driver
@@ -40,18 +40,18 @@ class Result:
     """
 
     def __init__(self, simulation: Simulation, rows: Rows, complete: bool = True) -> None:
-        self._begin(Made(simulation, rows, complete))
+        self._begin(MemorySource(simulation, rows, complete))
 
     @classmethod
     def from_contents(
-        cls, contents: Contents, set: int = 0, simulation: Simulation | None = None
+        cls, contents: ResultsFile, set: int = 0, simulation: Simulation | None = None
     ) -> "Result":
         """One parameter set of a file. With the simulation that made it, runs can be replayed."""
         result = cls.__new__(cls)
-        result._begin(Stored(contents, set, simulation))
+        result._begin(FileSource(contents, set, simulation))
         return result
 
-    def _begin(self, source: Made | Stored) -> None:
+    def _begin(self, source: MemorySource | FileSource) -> None:
         self._source, self._program = source, source.program
         self.paradigm: str = source.paradigm
         self.seed: int = source.seed
@@ -95,7 +95,7 @@ class Result:
     @cached_property
     def events(self) -> Events:
         """What each individual did, and who infected whom."""
-        reader = self._simulation.reader if isinstance(self._source, Made) else None
+        reader = self._simulation.reader if isinstance(self._source, MemorySource) else None
         if reader is None:
             raise refusal("E721", "these runs kept no events", "run them with `events=True`")
         return Events(reader, dict(zip(self.run_ids, self._source.rows.traces, strict=True)))
@@ -130,7 +130,7 @@ class Result:
         self._need("rows")
         if name not in self.columns:
             return Named("columns", dict.fromkeys(self.columns))[name]  # which suggests another
-        if isinstance(self._source, Stored):
+        if isinstance(self._source, FileSource):
             return self._source.column(name)
         return self._arrays[name]
 
@@ -138,14 +138,14 @@ class Result:
         return iter(self.columns)
 
     def __repr__(self) -> str:
-        if isinstance(self._source, Stored) and not self._source.at_hand:
+        if isinstance(self._source, FileSource) and not self._source.rows_in_memory:
             return f"{self._source.title}\n\n{self._source.overview()}"
         return f"{self._source.title}\n\n{self._digest()}" if self.runs else self._source.title
 
     def _repr_html_(self) -> str | None:
         from modelc.analysis.display.pages import render
 
-        if isinstance(self._source, Stored) and not self._source.at_hand:
+        if isinstance(self._source, FileSource) and not self._source.rows_in_memory:
             return None
         digest = self._digest()
         tables = [*digest.overall(), *digest.by_place()] if self.runs else []
@@ -273,7 +273,7 @@ class Result:
 
     def _entries(self) -> tuple[str, NDArray[Any]]:
         if self._source.statistics:
-            return unused("statistic", self.columns), np.array(self._source.statistics)
+            return unique_name("statistic", self.columns), np.array(self._source.statistics)
         return "run", np.arange(self.run_ids.start, self.run_ids.stop)
 
     def _need(self, *keeps: str) -> None:

@@ -8,9 +8,9 @@ from modelc.ensemble.events import drop_edges
 from modelc.ensemble.messages import refusal
 from modelc.ensemble.request import Execution
 from modelc.ensemble.simulation import Simulation
-from modelc.ensemble.study import PLAIN, Study
+from modelc.ensemble.study import UNVARIED, Study
 from modelc.results.result import Interrupted, Result
-from modelc.results.stored.results_file import Contents, load
+from modelc.results.stored.results_file import ResultsFile, open_results
 from modelc.results.stored.store import Store
 from modelc.runtimes.engine import driver
 
@@ -23,7 +23,7 @@ def run_in_memory(simulation: Simulation, runs: int, execution: Execution) -> Re
     if in_place := execution.client is None:  # threads write straight into `rows`
         batches = simulation.batches(runs, execution.threads, rows, execution.progress)
     else:
-        batches = Study(simulation, PLAIN, runs).batches(execution)
+        batches = Study(simulation, UNVARIED, runs).batches(execution)
     try:
         with closing(batches):
             for batch in batches:
@@ -41,7 +41,7 @@ def run_in_memory(simulation: Simulation, runs: int, execution: Execution) -> Re
 def run_to_file(
     store: Store,
     execution: Execution,
-    read: Callable[[Contents], T],
+    read: Callable[[ResultsFile], T],
     interrupted: Callable[[T], Interrupted],
 ) -> T:
     """Fill the store's file and `read` it back. After Ctrl-C, raise `interrupted` with that."""
@@ -56,8 +56,8 @@ def run_to_file(
         store.run(execution)
     except BaseException as error:
         if isinstance(error, KeyboardInterrupt) and store.written:
-            raise interrupted(read(load(store.written[0]))) from None
-        for line in store.account():
+            raise interrupted(read(open_results(store.written[0]))) from None
+        for line in store.recovery_advice():
             error.add_note(line.replace("--resume", "resume=True"))
         raise
-    return read(load(store.written[0]))
+    return read(open_results(store.written[0]))

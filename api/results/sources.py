@@ -9,12 +9,12 @@ from modelc.analysis.display.text import printable, readable, table
 from modelc.analysis.statistics.digest import mean_and_range
 from modelc.ensemble.messages import from_json
 from modelc.ensemble.simulation import Simulation
-from modelc.results.stored.results_file import Contents
+from modelc.results.stored.results_file import ResultsFile
 from modelc.runtimes.base.program import Rows
 from modelc.spec.diagnostics import Diagnostic
 
 
-class Made:
+class MemorySource:
     keep = "rows"
     statistics: tuple[str, ...] = ()
 
@@ -44,8 +44,8 @@ class Made:
         return self.simulation.provenance(len(self.run_ids), self._complete)
 
 
-class Stored:
-    def __init__(self, contents: Contents, set: int, simulation: Simulation | None) -> None:
+class FileSource:
+    def __init__(self, contents: ResultsFile, set: int, simulation: Simulation | None) -> None:
         header = contents.header
         self._contents, self._set, self.simulation = contents, set, simulation
         self.program, self.columns = header.program, header.columns
@@ -64,7 +64,7 @@ class Stored:
             record["given"] | values if values else record["parameters"]
         )
         self._read: dict[str, NDArray[Any]] = {}
-        self.at_hand = self.keep == "rows" and contents.in_memory
+        self.rows_in_memory = self.keep == "rows" and contents.in_memory
 
     @cached_property
     def rows(self) -> Rows:

@@ -83,7 +83,7 @@ def _open(given: list[Spec], input_dir: str | os.PathLike[str] | None) -> list[C
 def _of_paradigms(
     spec: CachedSpec, methods: Sequence[Method], request: Request, code: bool
 ) -> Difference:
-    built = [Simulation(spec, method, request, bake=True) for method in methods]
+    built = [Simulation(spec, method, request, embed_values=True) for method in methods]
     a, b = (Reading(each.method, each.notes) for each in built)
     rows = paradigm_rows(prune(_resolve(spec, request)), a, b)
     names = a.method.name, b.method.name
@@ -104,7 +104,7 @@ def _of_paradigms(
 def _of_specs(
     specs: list[CachedSpec], names: list[str], methods: list[Method], request: Request, code: bool
 ) -> Difference:
-    requests = _shared_out(specs, request)
+    requests = _request_for_each(specs, request)
     rows = spec_rows(*map(_resolve, specs, requests))
     differing = [row for row in rows if row.status == "differs"]
     same_law, pair = None, (methods[0].name, methods[1].name)
@@ -128,7 +128,7 @@ def _of_specs(
     sources = None
     if code:
         each = zip(specs, methods, requests, strict=True)
-        sources = _sources([Simulation(*one, bake=True) for one in each])
+        sources = _sources([Simulation(*one, embed_values=True) for one in each])
     return Difference("specs", names[0], names[1], tuple(rows), verdict, pair, same_law, sources)
 
 
@@ -142,7 +142,7 @@ def _sources(built: list[Simulation]) -> tuple[str, str]:
     return built[0].build.source.decode(), built[1].build.source.decode()
 
 
-def _shared_out(specs: list[CachedSpec], request: Request) -> list[Request]:
+def _request_for_each(specs: list[CachedSpec], request: Request) -> list[Request]:
     """For each spec, the part of the request that it knows. One of them must know each name."""
     if request.scenario is None and not request.parameters:
         return [request, request]

@@ -9,7 +9,7 @@ from benchmarks.measure import Bench, Comparison, Timing, identical, read_counts
 from benchmarks.rows.start_up import empty_script
 from modelc.results.stored import csv_format
 from modelc.results.stored.header import Block
-from modelc.results.stored.results_file import Contents
+from modelc.results.stored.results_file import ResultsFile
 
 RUNS = 500
 
@@ -19,11 +19,11 @@ def csv(bench: Bench) -> Iterator[Comparison]:
     model, first, path = modelc.load("sir"), bench.folder / "first.csv", bench.folder / "again.csv"
     # The API writes only as it simulates, so a file's contents go through its writer again.
     model.run(runs=RUNS, seed=1, output=first)
-    contents = Contents(first)
+    contents = ResultsFile(first)
     block = Block(0, contents.rows(0))
 
     def write() -> None:
-        with path.open("wb") as file, csv_format.beside(path).open("wb") as description:
+        with path.open("wb") as file, csv_format.sidecar(path).open("wb") as description:
             writer = csv_format.Writer(contents.header, file, description)
             writer.write(block)
             writer.finish(contents.header)

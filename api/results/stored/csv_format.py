@@ -13,14 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelc.results.stored import table
-from modelc.results.stored.header import Block, Header, damaged, foreign
+from modelc.results.stored.header import Block, Header, damaged, not_a_results_file
 from modelc.runtimes.base.program import Floats
 from modelc.runtimes.engine import csv_writer
 
 CHUNK_BYTES = 1 << 20
 
 
-def beside(csv: Path) -> Path:
+def sidecar(csv: Path) -> Path:
     return csv.with_name(f"{csv.name}.json")
 
 
@@ -28,7 +28,7 @@ class Writer:
     """`description` is None for a pipe, which has nothing beside it."""
 
     def __init__(self, header: Header, file: IO[bytes], description: IO[bytes] | None) -> None:
-        self._header, self._file, self._description = header, _Summed(file), description
+        self._header, self._file, self._description = header, _ChecksummedFile(file), description
         self._times = np.array([*map(csv_writer.shortest, header.times.tolist())], object)
         keys = table.keys(header, Block(0, header.new_rows(0)))
         csv_writer.write_header(self._file, [*keys, *table.value_names(header)])
@@ -67,7 +67,7 @@ class Writer:
         return np.array(csv_writer.cells(values), object)
 
 
-class _Summed:
+class _ChecksummedFile:
     def __init__(self, file: IO[bytes]) -> None:
         self._file, self.crc = file, 0
 
@@ -79,12 +79,14 @@ class _Summed:
 class Reader:
     def __init__(self, path: Path) -> None:
         self._path = path
-        if not beside(path).is_file():
-            raise foreign(path, f"a CSV is read with `{beside(path).name}`, which must be with it")
+        if not sidecar(path).is_file():
+            raise not_a_results_file(
+                path, f"a CSV is read with `{sidecar(path).name}`, which must be with it"
+            )
         try:
-            record = json.loads(beside(path).read_bytes())
+            record = json.loads(sidecar(path).read_bytes())
         except ValueError:
-            raise damaged(beside(path), "it is not JSON") from None
+            raise damaged(sidecar(path), "it is not JSON") from None
         self._summaries = None
         with suppress(AttributeError, TypeError):
             self._summaries = record.pop("summary_values", None)
@@ -94,7 +96,7 @@ class Reader:
             while chunk := file.read(CHUNK_BYTES):
                 crc = zlib.crc32(chunk, crc)
         if crc != record["stored"]["csv_crc32"]:
-            raise damaged(path, f"it is not what `{beside(path).name}` describes")
+            raise damaged(path, f"it is not what `{sidecar(path).name}` describes")
 
     def summaries(self) -> Floats:
         header = self.header

@@ -7,7 +7,7 @@ import numpy as np
 
 from modelc.compiler.build.atomic import PendingFile
 from modelc.results.stored import formats
-from modelc.results.stored.csv_format import beside
+from modelc.results.stored.csv_format import sidecar
 from modelc.results.stored.header import Block, Header
 from modelc.results.stored.journal import Journal
 from modelc.runtimes.base.program import Rows
@@ -17,7 +17,7 @@ BLOCK_PARTS = 10_000  # small arrays weigh more than their values
 
 
 def names(path: Path, kind: str) -> list[Path]:
-    return [path, beside(path)] if kind == "csv" else [path]
+    return [path, sidecar(path)] if kind == "csv" else [path]
 
 
 def partial(path: Path) -> Path:

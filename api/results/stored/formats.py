@@ -62,7 +62,7 @@ def kind_of(path: Path) -> str:
     return "csv"
 
 
-def writer(kind: str, header: Header, file: IO[bytes], beside: IO[bytes] | None = None) -> Writer:
+def writer(kind: str, header: Header, file: IO[bytes], sidecar: IO[bytes] | None = None) -> Writer:
     if kind == "parquet":
         from modelc.results.stored import parquet_format
 
@@ -71,7 +71,7 @@ def writer(kind: str, header: Header, file: IO[bytes], beside: IO[bytes] | None 
         from modelc.results.stored import netcdf_format
 
         return netcdf_format.Writer(header, file)
-    return csv_format.Writer(header, file, beside)
+    return csv_format.Writer(header, file, sidecar)
 
 
 def reader(kind: str, path: Path) -> Reader:

@@ -108,7 +108,7 @@ class Header:
         if any(self.sets.names):
             found["scenario"] = np.array([name or None for name in self.sets.names], object)
         for key, given in self.sets.values.items():
-            name = unused(key, found)
+            name = unique_name(key, found)
             if any(isinstance(each, str) for each in given):
                 found[name] = np.array([None if v is None else str(v) for v in given], object)
             else:
@@ -143,7 +143,7 @@ class Header:
     @classmethod
     def from_json(cls, record: Any, path: Path) -> "Header":
         if not isinstance(record, dict) or "stored" not in record:
-            raise foreign(path)
+            raise not_a_results_file(path)
         stored = record["stored"]
         check_format(stored["format"], path)
         if stored["keep"] not in KEEPS or stored["runs"] < 1:
@@ -174,7 +174,7 @@ class Header:
         )
 
 
-def unused(name: str, taken: Iterable[str]) -> str:
+def unique_name(name: str, taken: Iterable[str]) -> str:
     """A model may itself have an output called `set`."""
     names = set(taken)
     while name in names:
@@ -188,7 +188,7 @@ def check_format(version: int, path: Path) -> None:
         raise refusal("E762", message, "a newer modelc wrote it: upgrade this one")
 
 
-def foreign(path: Path, hint: str = "") -> SpecError:
+def not_a_results_file(path: Path, hint: str = "") -> SpecError:
     hint = hint or "`modelc.read` opens what `-o` wrote: use pandas or xarray for other files"
     return refusal("E762", f"`{path}` is not a file of modelc's results", hint)
 

@@ -25,7 +25,7 @@ _SCRATCH = ("draft", "draft.json", "state.new")
 
 
 class Record(NamedTuple):
-    facts: dict[str, Any]
+    metadata: dict[str, Any]
     arrays: list[NDArray[Any]]
     end: int  # its place in the log
 
@@ -58,8 +58,8 @@ class Journal:
         if not end:
             self._remove("state", "partial")
 
-    def add(self, facts: dict[str, Any], arrays: Sequence[NDArray[Any]] = ()) -> None:
-        _write(self._log, facts, arrays)
+    def add(self, metadata: dict[str, Any], arrays: Sequence[NDArray[Any]] = ()) -> None:
+        _write(self._log, metadata, arrays)
 
     def save_state(self, arrays: Sequence[NDArray[Any]]) -> None:
         """Keep, in place of the last, what has been worked out from the log as it now stands."""
@@ -72,8 +72,8 @@ class Journal:
 
     def state(self) -> Record | None:
         with suppress(FileNotFoundError), (self._at / "state").open("rb") as file:
-            for facts, arrays, _ in _records(file):
-                return Record(facts, arrays, facts["end"])
+            for metadata, arrays, _ in _records(file):
+                return Record(metadata, arrays, metadata["end"])
         return None
 
     def close(self, keep: bool) -> None:
@@ -127,8 +127,8 @@ def _lock(file: IO[bytes]) -> bool:
     return True
 
 
-def _write(file: IO[bytes], facts: dict[str, Any], arrays: Sequence[NDArray[Any]]) -> None:
-    text = json.dumps([facts, [(each.dtype.str, each.shape) for each in arrays]]).encode()
+def _write(file: IO[bytes], metadata: dict[str, Any], arrays: Sequence[NDArray[Any]]) -> None:
+    text = json.dumps([metadata, [(each.dtype.str, each.shape) for each in arrays]]).encode()
     parts = [np.ascontiguousarray(each).reshape(-1).view(np.uint8).data for each in arrays]
     crc = zlib.crc32(text)
     for part in parts:
@@ -147,9 +147,9 @@ def _records(file: IO[bytes]) -> Iterator[Record]:
             end += _FRAME.size + at + length
             if not at or end > size or zlib.crc32(data := reader.read(at + length)) != crc:
                 return
-            facts, shapes = json.loads(data[:at])
+            metadata, shapes = json.loads(data[:at])
             arrays = []
             for dtype, shape in shapes:
                 arrays.append(np.ndarray(shape, dtype, data, at))
                 at += arrays[-1].nbytes
-            yield Record(facts, arrays, end)
+            yield Record(metadata, arrays, end)

@@ -12,7 +12,7 @@ import h5netcdf
 import numpy as np
 from numpy.typing import NDArray
 
-from modelc.results.stored.header import Block, Header, foreign, unused
+from modelc.results.stored.header import Block, Header, not_a_results_file, unique_name
 from modelc.runtimes.base.program import Floats
 from modelc.runtimes.engine.driver import by_column
 
@@ -22,8 +22,8 @@ NO_COUNT = -(2**63) + 2  # netCDF's own fill value
 
 class Writer:
     def __init__(self, header: Header, file: IO[bytes]) -> None:
-        self._header, self._guard = header, _Guard(file)
-        self._file = h5netcdf.File(self._guard, "w")
+        self._header, self._deferred = header, _DeferredErrorFile(file)
+        self._file = h5netcdf.File(self._deferred, "w")
         self._names: list[str] = []
         # The model's own names come first, as in the other formats.
         self._columns = [self._name(column.name) for column in header.columns]
@@ -53,7 +53,7 @@ class Writer:
         for name, array in zip([*self._columns, *self._summaries], arrays, strict=True):
             for where, shape, part in _slabs(header, block.start, stop):
                 self._file[name][where] = array[part].reshape(*shape, *array.shape[1:])
-                self._guard.check()
+                self._deferred.check()
 
     def finish(self, header: Header) -> None:
         runs, sets = min(header.entries, header.per_set), -(-header.entries // header.per_set)
@@ -75,7 +75,7 @@ class Writer:
         self._file.attrs["modelc"] = json.dumps(record.pop("stored"))
         self._file.attrs["provenance"] = json.dumps(record)
         self._file.close()
-        self._guard.check()
+        self._deferred.check()
 
     def abandon(self) -> None:
         with suppress(Exception):
@@ -97,7 +97,7 @@ class Writer:
         return tuple(axes)
 
     def _name(self, wanted: str) -> str:
-        self._names.append(unused(wanted.replace("/", "_"), self._names))  # `/` starts a group
+        self._names.append(unique_name(wanted.replace("/", "_"), self._names))  # `/` starts a group
         return self._names[-1]
 
     def _label(self, name: str, axis: str, values: NDArray[Any]) -> None:
@@ -146,7 +146,7 @@ def _slabs(
         at += sets * runs
 
 
-class _Guard(io.RawIOBase):
+class _DeferredErrorFile(io.RawIOBase):
     """Keeps a full disk from HDF5, which could then neither close the file nor let Python exit."""
 
     def __init__(self, file: IO[bytes]) -> None:
@@ -183,7 +183,7 @@ class Reader:
         self._path = path
         with h5netcdf.File(path, "r") as file:
             if "modelc" not in file.attrs:
-                raise foreign(path)
+                raise not_a_results_file(path)
             stored = json.loads(file.attrs["modelc"])
             record = {**json.loads(file.attrs.get("provenance", "{}")), "stored": stored}
         self.header = Header.from_json(record, path)

@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from modelc.results.stored import table
-from modelc.results.stored.header import Block, Header, damaged, foreign, unused
+from modelc.results.stored.header import Block, Header, damaged, not_a_results_file, unique_name
 from modelc.runtimes.base.program import Floats
 
 KEY = "modelc"
@@ -63,7 +63,7 @@ class Writer:
             for name, summary in zip(header.program.summaries, block.rows.summaries.T, strict=True):
                 buffers = [present, pa.py_buffer(np.repeat(summary, each))]
                 column = pa.Array.from_buffers(pa.float64(), len(last), buffers)
-                columns[unused(f"summary.{name}", columns)] = column
+                columns[unique_name(f"summary.{name}", columns)] = column
         return pa.Table.from_arrays(list(columns.values()), list(columns))
 
 
@@ -81,7 +81,7 @@ class Reader:
             record = (file.metadata.metadata or {}).get(KEY.encode())
             self._names, rows = file.schema_arrow.names, file.metadata.num_rows
         if record is None:
-            raise foreign(path)
+            raise not_a_results_file(path)
         self.header = header = Header.from_json(json.loads(record), path)
         if rows != header.entries * table.rows_per_entry(header):
             raise damaged(path, "it has not the rows that it was written with")

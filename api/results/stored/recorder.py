@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from modelc.ensemble.study import Piece
+from modelc.ensemble.study import SetBatch
 from modelc.results.stored import statistics
 from modelc.results.stored.draft import Draft
 from modelc.results.stored.header import Header
@@ -20,48 +20,48 @@ SAVE_SECONDS = 2.0  # between savings of a tally, which is all that a kill can l
 SAVE_SHARE = 0.05  # of the time, at most
 
 
-class Keeper:
+class Recorder:
     def __init__(self, header: Header, draft: Draft, journal: Journal | None) -> None:
         self.header, self.draft, self.journal = header, draft, journal
         self._shape = (len(header.times), header.places, len(header.columns))
         self._cells = int(np.prod(self._shape)) + len(header.program.summaries)
-        self._tally: statistics.Tally | None = None  # of the set that is under way
+        self._running: statistics.RunningStatistics | None = None  # of the set that is under way
         self._due = monotonic() + SAVE_SECONDS
 
-    def add(self, piece: Piece) -> None:
-        rows = piece.batch.rows
+    def add(self, part: SetBatch) -> None:
+        rows = part.batch.rows
         if self.journal:
             times = slice(None) if self.header.keep == "rows" else slice(-1, None)
             arrays = [_narrow(rows.counts[:, times]), rows.values[:, times], rows.summaries]
-            self.journal.add({"set": piece.set, "first": piece.batch.first}, arrays)
+            self.journal.add({"set": part.set, "first": part.batch.first}, arrays)
         if self.header.statistics:
-            self._count(rows)
+            self._accumulate(rows)
         else:
             self._write(rows)
 
-    def recover(self) -> Generator[Piece, None, None]:
+    def recover(self) -> Generator[SetBatch, None, None]:
         """Write again all that the journal holds, and leave it ready for more."""
         journal = self.journal
         assert journal
         if self.header.statistics:
             self._restore(journal)
         end = 0
-        for facts, arrays, end in journal.records():  # noqa: B007
-            if "set" in facts:
+        for metadata, arrays, end in journal.records():  # noqa: B007
+            if "set" in metadata:
                 counts, values, summaries = arrays
                 traces = np.empty(len(counts), object)
                 rows = Rows(counts.astype(np.int64), values.copy(), summaries.copy(), traces)
                 if not self.header.statistics:
                     self._write(rows)
-                yield Piece(facts["set"], driver.Batch(facts["first"], rows))
-            elif "statistics" in facts:
+                yield SetBatch(metadata["set"], driver.Batch(metadata["first"], rows))
+            elif "statistics" in metadata:
                 self._write_statistics(arrays[0])
         journal.cut(end)
 
     def finish(self, header: Header) -> None:
-        if self._tally:
-            self._save(self._tally)
-            self._write_statistics(self._tally.result())
+        if self._running:
+            self._save(self._running)
+            self._write_statistics(self._running.result())
         self.draft.finish(header)
 
     def notes(self, runs: int) -> list[Diagnostic]:
@@ -81,38 +81,40 @@ class Keeper:
             rows = self.header.new_rows(len(rows.counts))._replace(summaries=rows.summaries.copy())
         self.draft.add(rows._replace(traces=np.empty(len(rows.traces), object)))
 
-    def _count(self, rows: Rows) -> None:
-        tally = self._tally = self._tally or statistics.Tally(self._cells, self.header.runs)
+    def _accumulate(self, rows: Rows) -> None:
+        running = self._running = self._running or statistics.RunningStatistics(
+            self._cells, self.header.runs
+        )
         columns = list(driver.by_column(self.header.program.columns, rows).values())
         values = np.stack(columns, axis=-1, dtype=float).reshape(len(rows.counts), -1)
-        tally.add(np.hstack([values, rows.summaries]))
-        if tally.runs == self.header.runs:
-            found, self._tally = tally.result(), None
+        running.add(np.hstack([values, rows.summaries]))
+        if running.runs == self.header.runs:
+            found, self._running = running.result(), None
             if self.journal:
                 self.journal.add({"statistics": True}, [found])
             self._write_statistics(found)
         elif monotonic() >= self._due:
-            self._save(tally)
+            self._save(running)
 
     def _write_statistics(self, found: Floats) -> None:
         values, summaries = np.hsplit(found, [int(np.prod(self._shape))])
         rows = self.header.new_rows(len(found))
         self.draft.add(rows._replace(values=values.reshape(-1, *self._shape), summaries=summaries))
 
-    def _save(self, tally: statistics.Tally) -> None:
+    def _save(self, running: statistics.RunningStatistics) -> None:
         began = monotonic()
         if self.journal:
-            self.journal.save_state(tally.state())
+            self.journal.save_state(running.state())
         self._due = monotonic() + max(SAVE_SECONDS, (monotonic() - began) / SAVE_SHARE)
 
     def _restore(self, journal: Journal) -> None:
         """Runs count only up to the last finished set, or the last saving of a tally after it."""
         safe = end = 0
-        for facts, _, end in journal.records():
-            safe = safe if "set" in facts else end
+        for metadata, _, end in journal.records():
+            safe = safe if "set" in metadata else end
         if (state := journal.state()) and safe < state.end <= end:
-            self._tally = statistics.Tally(self._cells, self.header.runs)
-            self._tally.restore(state.arrays)
+            self._running = statistics.RunningStatistics(self._cells, self.header.runs)
+            self._running.restore(state.arrays)
             safe = state.end
         else:
             journal.drop_state()

@@ -8,10 +8,10 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from modelc.ensemble.files import at_home
+from modelc.ensemble.files import expand_home
 from modelc.ensemble.messages import refusal
 from modelc.results.stored import formats, journal
-from modelc.results.stored.header import damaged, foreign
+from modelc.results.stored.header import damaged, not_a_results_file
 from modelc.runtimes.base.program import Floats, Rows, RunError
 from modelc.runtimes.engine import driver
 from modelc.spec.diagnostics import SpecError
@@ -19,21 +19,21 @@ from modelc.spec.diagnostics import SpecError
 AT_ONCE_BYTES = 100_000_000  # more rows than this stay in the file until they are asked for
 
 
-def load(name: str | os.PathLike[str]) -> "Contents":
-    path = at_home(name)
+def open_results(name: str | os.PathLike[str]) -> "ResultsFile":
+    path = expand_home(name)
     if not path.is_file():
         hint = ""
         if journal.folder_of(path).is_dir():
             hint = "it is not finished: wait for its command, or give that again with `--resume`"
         problem = "is not a file" if path.exists() else "does not exist"
         raise refusal("E762", f"`{path}` {problem}", hint)
-    return Contents(path)
+    return ResultsFile(path)
 
 
-class Contents:
+class ResultsFile:
     def __init__(self, path: Path) -> None:
         if formats.extension(path) in set(formats.NOT_CSV) - set(formats.LIBRARIES):
-            raise foreign(path, "give a .csv, .parquet or .nc file that `-o` wrote")
+            raise not_a_results_file(path, "give a .csv, .parquet or .nc file that `-o` wrote")
         self.path, kind = path.absolute(), formats.kind_of(path)
         self._all: Rows | None = None
         with self._reading():

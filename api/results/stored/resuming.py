@@ -26,7 +26,7 @@ _NAMES = {
 }
 
 
-def holds_work(journal: Journal) -> bool:
+def has_finished_runs(journal: Journal) -> bool:
     return len(list(islice(journal.records(), 2))) == 2
 
 
@@ -34,8 +34,8 @@ def stored_seed(path: Path, resume: bool) -> int | None:
     """Also refuses, before anything is built, to write over unfinished work."""
     journal, keep = Journal(path), True
     try:
-        if keep := holds_work(journal):
-            return int(_opening(journal, path, resume)["seed"])
+        if keep := has_finished_runs(journal):
+            return int(_first_record(journal, path, resume)["seed"])
         return None
     finally:
         journal.close(keep)
@@ -43,8 +43,8 @@ def stored_seed(path: Path, resume: bool) -> int | None:
 
 def begin(journal: Journal, path: Path, identity: dict[str, Any], seed: int, resume: bool) -> None:
     """Check that the journal is of this same study, or start it."""
-    if holds_work(journal):
-        before = _opening(journal, path, resume)["identity"]
+    if has_finished_runs(journal):
+        before = _first_record(journal, path, resume)["identity"]
         if changes := list(_changes(before, json.loads(json.dumps(identity)))):
             hint = f"put that back, or delete the folder `{journal.folder}` to start afresh"
             raise refusal("E760", f"cannot resume `{path}`: {'; '.join(changes)}", hint)
@@ -74,16 +74,16 @@ def _stamp(files: list[Path]) -> str:
     return str([(found.st_size, found.st_mtime_ns) for found in map(Path.stat, files)])
 
 
-def _opening(journal: Journal, path: Path, resume: bool) -> dict[str, Any]:
+def _first_record(journal: Journal, path: Path, resume: bool) -> dict[str, Any]:
     afresh = f"delete the folder `{journal.folder}` to start afresh"
     if not resume:
         hint = f"add `--resume` (in Python, `resume=True`) to go on from them, or {afresh}"
         raise refusal("E760", f"an unfinished `{path}` has runs that would be lost", hint)
-    facts = next(journal.records()).facts
-    if facts.get("format") != FORMAT:
+    metadata = next(journal.records()).metadata
+    if metadata.get("format") != FORMAT:
         message = f"cannot resume `{path}`: another version of modelc began it"
         raise refusal("E760", message, f"use that version, or {afresh}")
-    return facts
+    return metadata
 
 
 def _changes(before: dict[str, Any], now: dict[str, Any]) -> Iterator[str]:

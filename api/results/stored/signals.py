@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 
-class Forced(KeyboardInterrupt):
+class ForcedStop(KeyboardInterrupt):
     """A second Ctrl-C, which waits for nothing and writes nothing more."""
 
 
@@ -19,7 +19,7 @@ def stop_on_signal(
 
     def handle(*_: object) -> None:
         if stop.is_set():
-            raise Forced
+            raise ForcedStop
         stop.set()
 
     before = {}

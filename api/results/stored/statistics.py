@@ -38,7 +38,7 @@ def rank_error(size: int, runs: int) -> float:
     return max(0, ((runs - 1) // size).bit_length() - 1) / (2 * size)
 
 
-class Tally:
+class RunningStatistics:
     """Of one parameter set. A cell is a column at one time and place, or a summary."""
 
     def __init__(self, cells: int, runs: int) -> None:
@@ -53,7 +53,7 @@ class Tally:
         size = self._buffer.shape[1]
         while len(values):
             if self._held == size:
-                self._empty()
+                self._merge_buffer()
             part, values = np.split(values, [size - self._held])
             self._buffer[:, self._held : self._held + len(part)] = part.T
             self._held += len(part)
@@ -84,7 +84,7 @@ class Tally:
         self._buffer[:, : self._held] = held
         self._merged = dict(zip(levels, merged, strict=True))
 
-    def _empty(self) -> None:
+    def _merge_buffer(self) -> None:
         with np.errstate(all="ignore"):
             self._totals += _totals(self._buffer)
         values, level, filled = np.sort(self._buffer), 0, self.runs // self._held

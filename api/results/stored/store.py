@@ -9,16 +9,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from modelc.ensemble.files import at_home, refuse_input, writing
+from modelc.ensemble.files import expand_home, refuse_to_overwrite, writing
 from modelc.ensemble.messages import as_json, plural, refusal
 from modelc.ensemble.request import Execution
-from modelc.ensemble.study import Piece, Study
+from modelc.ensemble.study import SetBatch, Study
 from modelc.results.stored import draft, formats, resuming
 from modelc.results.stored.draft import Draft
 from modelc.results.stored.header import KEEPS, Header, Sets
 from modelc.results.stored.journal import Journal, folder_of
-from modelc.results.stored.recorder import Keeper
-from modelc.results.stored.signals import Forced, stop_on_signal
+from modelc.results.stored.recorder import Recorder
+from modelc.results.stored.signals import ForcedStop, stop_on_signal
 from modelc.results.stored.statistics import STATISTICS
 from modelc.runtimes.base import inputs
 from modelc.runtimes.base.program import Program, RunError
@@ -36,7 +36,7 @@ class Storage:
     @property
     def path(self) -> Path | None:
         output = self.output
-        return None if output is None or os.fspath(output) == "-" else at_home(output)
+        return None if output is None or os.fspath(output) == "-" else expand_home(output)
 
     def seed(self, given: object) -> int:
         """The seed that was given, or else that of the work to resume, or else a new one."""
@@ -65,7 +65,7 @@ class Store:
     ) -> None:
         self.study, self.sweep, self.path = study, sweep, storage.path
         self._keep, self._resume = storage.keep, storage.resume
-        self._wanted = storage.output is not None
+        self._has_output = storage.output is not None
         self.total, self.finished, self.recovered = study.total, 0, 0
         self.written: list[Path] = []
         self.notes: list[Diagnostic] = []  # on how the results were kept
@@ -77,8 +77,8 @@ class Store:
     def run(
         self,
         execution: Execution,
-        each: Callable[[Piece], None] = lambda _: None,
-        ready: Callable[[], None] | None = None,
+        on_batch: Callable[[SetBatch], None] = lambda _: None,
+        before_commit: Callable[[], None] | None = None,
     ) -> None:
         """Make the runs, and hand `each` every piece in order, the recovered ones first.
 
@@ -88,32 +88,34 @@ class Store:
         called after a failed run.
         """
         with ExitStack() as stack:
-            if execution.stop is None and self._wanted:
+            if execution.stop is None and self._has_output:
                 stop = stack.enter_context(stop_on_signal([signal.SIGINT]))
                 execution = replace(execution, stop=stop)
-            keeper = self._open(stack) if self._wanted else None
-            if keeper and self._resumable:
-                self._recover(keeper, each, execution.stop)
-            pieces = self.study.pieces(execution, self.finished)
-            stack.enter_context(closing(pieces))
+            recorder = self._open(stack) if self._has_output else None
+            if recorder and self._resumable:
+                self._recover(recorder, on_batch, execution.stop)
+            parts = self.study.batches_by_set(execution, self.finished)
+            stack.enter_context(closing(parts))
             while True:
                 try:
-                    piece = next(pieces, None)
+                    part = next(parts, None)
                 except (KeyboardInterrupt, RunError) as error:
-                    if self.finished and not isinstance(error, Forced):
-                        self._commit(keeper, None if isinstance(error, RunError) else ready)
+                    if self.finished and not isinstance(error, ForcedStop):
+                        self._commit(
+                            recorder, None if isinstance(error, RunError) else before_commit
+                        )
                     raise
-                if piece is None:
+                if part is None:
                     break
-                if keeper:
+                if recorder:
                     with writing(self.path or "-"):
-                        keeper.add(piece)
-                        self._resumable = keeper.journal is not None
-                self.finished += len(piece.batch.runs)
-                each(piece)
-            self._commit(keeper, ready)
+                        recorder.add(part)
+                        self._resumable = recorder.journal is not None
+                self.finished += len(part.batch.runs)
+                on_batch(part)
+            self._commit(recorder, before_commit)
 
-    def account(self) -> list[str]:
+    def recovery_advice(self) -> list[str]:
         """After an exception: what was kept, and how to go on."""
         lines = []
         if self.written and self.finished < self.total:
@@ -128,7 +130,7 @@ class Store:
         if self._keep not in KEEPS:
             hint = inputs.suggest(str(self._keep), KEEPS, "choices")
             raise refusal("E704", f"`{self._keep}` is not something to keep", hint)
-        if self._keep != "rows" and not self._wanted:
+        if self._keep != "rows" and not self._has_output:
             message = f"there is no file to keep the {self._keep} in"
             raise refusal("E707", message, "name one, as in `-o results.csv`")
         if self._keep == "summaries":
@@ -144,12 +146,12 @@ class Store:
                 elif self._kind != "csv":
                     raise refusal("E707", f"cannot write `{path}`: only CSV can go to a pipe")
                 for name in self.names:
-                    refuse_input(name, simulation.spec)
+                    refuse_to_overwrite(name, simulation.spec)
         if self._resume and not self.names:
             hint = "give the same `-o FILE` as before"
             raise refusal("E760", "only results that go to a file can be resumed", hint)
 
-    def _open(self, stack: ExitStack) -> Keeper:
+    def _open(self, stack: ExitStack) -> Recorder:
         study, journal = self.study, None
         job = study.simulation.job
         header = Header(
@@ -168,46 +170,46 @@ class Store:
                 journal = Journal(self.path)
                 self._resumable = True  # until it is known to hold nothing
                 stack.callback(lambda: journal.close(keep=self._resumable))
-                self._resumable = resuming.holds_work(journal)
+                self._resumable = resuming.has_finished_runs(journal)
                 identity = {**study.identity(), "keep": self._keep, "sweep": self.sweep}
                 seed = study.simulation.settings.seed
                 resuming.begin(journal, self.path, identity, seed, self._resume)
                 self._begun = True
             file = stack.enter_context(closing(Draft(self.path, self._kind, journal)))
             file.open(header)
-        return Keeper(header, file, journal)
+        return Recorder(header, file, journal)
 
     def _recover(
-        self, keeper: Keeper, each: Callable[[Piece], None], stop: threading.Event | None
+        self, recorder: Recorder, on_batch: Callable[[SetBatch], None], stop: threading.Event | None
     ) -> None:
-        with writing(self.path or "-"), closing(keeper.recover()) as pieces:
-            for piece in pieces:
+        with writing(self.path or "-"), closing(recorder.recover()) as parts:
+            for part in parts:
                 if stop and stop.is_set():
-                    raise Forced  # a file of fewer runs must not replace the one that was kept
-                self.recovered = self.finished = self.finished + len(piece.batch.runs)
-                each(piece)
+                    raise ForcedStop  # a file of fewer runs must not replace the one that was kept
+                self.recovered = self.finished = self.finished + len(part.batch.runs)
+                on_batch(part)
 
-    def _commit(self, keeper: Keeper | None, ready: Callable[[], None] | None) -> None:
+    def _commit(self, recorder: Recorder | None, before_commit: Callable[[], None] | None) -> None:
         complete = self.finished == self.total
-        if keeper:
+        if recorder:
             with writing(self.path or "-"):
-                keeper.finish(self._final(keeper, complete))
-        if ready:
-            ready()
-        if keeper:
+                recorder.finish(self._final(recorder, complete))
+        if before_commit:
+            before_commit()
+        if recorder:
             with writing(self.path or "-"):
-                self.written = keeper.draft.commit(complete)
-        if keeper and keeper.journal and self.path:
+                self.written = recorder.draft.commit(complete)
+        if recorder and recorder.journal and self.path:
             self._resumable = not complete
             if complete:
-                resuming.drop_partial(keeper.journal, self.path, self._kind)
+                resuming.drop_partial(recorder.journal, self.path, self._kind)
             else:
-                resuming.note_partial(keeper.journal, self.written)
+                resuming.note_partial(recorder.journal, self.written)
 
-    def _final(self, keeper: Keeper, complete: bool) -> Header:
+    def _final(self, recorder: Recorder, complete: bool) -> Header:
         study = self.study
         runs = min(self.finished, study.runs)
-        self.notes, provenance = keeper.notes(runs), study.provenance(runs, complete)
+        self.notes, provenance = recorder.notes(runs), study.provenance(runs, complete)
         provenance["approximations"] += map(as_json, self.notes)
         title = study.simulation.title(runs)
-        return replace(keeper.header, finished=self.finished, title=title, provenance=provenance)
+        return replace(recorder.header, finished=self.finished, title=title, provenance=provenance)

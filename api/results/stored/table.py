@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from modelc.results.stored.header import Block, Header, unused
+from modelc.results.stored.header import Block, Header, unique_name
 from modelc.runtimes.engine.driver import by_column
 
 
@@ -41,7 +41,7 @@ def keys(header: Header, block: Block) -> dict[str, Key]:
             found.append((name, Key(labels, np.tile(places, len(entries) * len(times)))))
     named: dict[str, Key] = {}
     for name, key in found:
-        named[unused(name, [*named, *value_names(header)])] = key
+        named[unique_name(name, [*named, *value_names(header)])] = key
     return named
 
 

@@ -12,7 +12,7 @@ from modelc.compiler.methods.features import POLLED
 from modelc.compiler.methods.registry import METHODS
 from modelc.runtimes.base.program import RunError
 from modelc.spec.diagnostics import SpecError
-from modelc.studies.compare.sides import Bench, Side
+from modelc.studies.compare.sides import Side, SideRunner
 
 BUDGET = 60.0  # seconds for one side of an experiment
 _AT_STEPS = {"A504", *POLLED}  # what a method in continuous time does only at steps
@@ -20,26 +20,28 @@ _FEWEST_RUNS = 200
 _CLEARLY = 40  # standard errors in a gap, beyond which more runs tell no more
 
 
-class _NotMade(Exception):
+class _Skipped(Exception):
     """Says why."""
 
 
-class Laboratory:
+class PairComparer:
     """Keeps each changed side, since several pairs may need it."""
 
-    def __init__(self, bench: Bench, unit_seconds: float, tolerance: float, budget: float) -> None:
-        self._bench, self._unit_seconds = bench, unit_seconds
+    def __init__(
+        self, runner: SideRunner, unit_seconds: float, tolerance: float, budget: float
+    ) -> None:
+        self._runner, self._unit_seconds = runner, unit_seconds
         self._tolerance, self._budget = tolerance, budget
-        self._made: dict[tuple[str, Changes, float], Side] = {}
+        self._cache: dict[tuple[str, Changes, float], Side] = {}
 
     def pairs(self, sides: Sequence[Side], unit: str, causes: bool) -> Iterator[Pair]:
         """Judges each pair. Those that are left to chance share the risk of a false alarm."""
         couples = list(combinations(sides, 2))
         exact = [a.sample.deterministic and b.sample.deterministic for a, b in couples]
         level = LEVEL / max(exact.count(False), 1)
-        for (a, b), certain in zip(couples, exact, strict=True):
-            with self._bench.watch(f"Comparing {a.label} and {b.label}", None):
-                verdict = judge(a.sample, b.sample, level, self._tolerance, self._bench.seed)
+        for (a, b), both_deterministic in zip(couples, exact, strict=True):
+            with self._runner.watch(f"Comparing {a.label} and {b.label}", None):
+                verdict = judge(a.sample, b.sample, level, self._tolerance, self._runner.seed)
             yield Pair(
                 a.label,
                 b.label,
@@ -47,7 +49,7 @@ class Laboratory:
                 verdict.difference,
                 self.explain(a, b, verdict) if causes and verdict.difference else (),
                 unit,
-                self._tolerance if certain else None,
+                self._tolerance if both_deterministic else None,
                 verdict.margin,
                 causes,
             )
@@ -63,25 +65,25 @@ class Laboratory:
             return slow, len(changes)
 
         sets = [each for n in range(len(possible)) for each in combinations(possible, n + 1)]
-        made: list[Experiment] = []
+        tried: list[Experiment] = []
         for _, tier in groupby(sorted(sets, key=rank), rank):
-            made += filter(None, (self._experiment(a, b, verdict, each, runs) for each in tier))
-            if any(each.removes for each in made):
+            tried += filter(None, (self._experiment(a, b, verdict, each, runs) for each in tier))
+            if any(each.removes for each in tried):
                 break
-        return tuple(made)
+        return tuple(tried)
 
     def _possible(self, a: Side, b: Side, runs: int) -> Changes:
-        drawn = [side for side in (a, b) if not side.sample.deterministic]
+        stochastic = [side for side in (a, b) if not side.sample.deterministic]
         one_spec = a.simulation and b.simulation and a.simulation.spec is b.simulation.spec
         alike = one_spec and a.keeps_contacts and b.keeps_contacts
         applies = {
             "mixing": not alike and any(self._contacts_matter(side, runs) for side in (a, b)),
             "extinction": any(died_out_early(each).any() for each in align(a.sample, b.sample)),
             **{
-                change: any(_bears_on(change, side) for side in (a, b))
+                change: any(_applies_to(change, side) for side in (a, b))
                 for change in ("step", "quantum", "stages")
             },
-            "population": bool(drawn) and all(side.simulation for side in drawn),
+            "population": bool(stochastic) and all(side.simulation for side in stochastic),
         }
         return tuple(change for change, holds in applies.items() if holds)
 
@@ -90,18 +92,18 @@ class Laboratory:
             return False
         try:
             mixed = self._changed(side, ("mixing",), runs)
-        except _NotMade:
+        except _Skipped:
             return True  # so that the experiment is listed, with the reason
         return judge(side.sample, mixed.sample).difference is not None
 
     def _experiment(
         self, a: Side, b: Side, before: Verdict, changes: Changes, runs: int
     ) -> Experiment | None:
-        steps = [self._step(side) for side in (a, b) if _bears_on("step", side)]
+        steps = [self._step(side) for side in (a, b) if _applies_to("step", side)]
         step = min(steps, default=0.0) / FINER
         try:
             x, y = align(*(self._changed(side, changes, runs, step).sample for side in (a, b)))
-        except _NotMade as reason:
+        except _Skipped as reason:
             return Experiment(changes, str(reason))
         extinct = None
         if "extinction" in changes:
@@ -110,78 +112,85 @@ class Laboratory:
             if not any(extinct):
                 return None
             x, y = x.of_runs(~early[0]), y.of_runs(~early[1])
-        after = judge(x, y, tolerance=self._tolerance, seed=self._bench.seed)
+        after = judge(x, y, tolerance=self._tolerance, seed=self._runner.seed)
 
         widest = before.difference
         assert widest is not None
         old, new = before.gaps[widest.kind], after.gaps[widest.kind]
-        (gap, error), (rest, blur) = (each.at(widest.state, widest.time) for each in (old, new))
+        (gap, error), (new_gap, new_error) = (
+            each.at(widest.state, widest.time) for each in (old, new)
+        )
         # "The same" from an experiment too weak to see the gap would be no evidence.
-        shrank = abs(gap) - abs(rest) > 3 * hypot(error, blur)
+        shrank = abs(gap) - abs(new_gap) > 3 * hypot(error, new_error)
         left = new.size / old.size if old.size else 1.0
         still = after.difference
         return Experiment(changes, "", after.similarity, left, not still, shrank, extinct, still)
 
     def _step(self, side: Side) -> float:
-        made = side.simulation
-        assert made is not None
-        return made.job.spans["step"] * made.program.unit_seconds / self._unit_seconds
+        simulation = side.simulation
+        assert simulation is not None
+        return simulation.job.spans["step"] * simulation.program.unit_seconds / self._unit_seconds
 
     def _changed(self, side: Side, changes: Changes, runs: int, step: float = 0.0) -> Side:
-        changes = tuple(change for change in changes if _bears_on(change, side))
+        changes = tuple(change for change in changes if _applies_to(change, side))
         if not changes:
             return side
         key = side.label, changes, step if "step" in changes else 0.0
         runs = 1 if side.sample.deterministic else min(runs, side.sample.runs)
-        if key not in self._made or self._made[key].sample.runs < runs:
+        if key not in self._cache or self._cache[key].sample.runs < runs:
             try:
-                self._made[key] = self._run(side, changes, runs, step)
+                self._cache[key] = self._run(side, changes, runs, step)
             except SpecError as error:
-                raise _NotMade(error.diagnostics[0].message) from None
+                raise _Skipped(error.diagnostics[0].message) from None
             except RunError as error:
-                raise _NotMade(error.note.message) from None
-        return self._made[key]
+                raise _Skipped(error.note.message) from None
+        return self._cache[key]
 
     def _run(self, side: Side, changes: Changes, runs: int, step: float) -> Side:
         from modelc.compiler.build.enlarged import EnlargedSpec
         from modelc.compiler.passes.enlarge import FACTOR
 
-        made = side.simulation
-        assert made is not None
-        spec, method = made.spec, made.method
-        request = replace(made.request, every=made.job.spans["every"], strict=False)
+        simulation = side.simulation
+        assert simulation is not None
+        spec, method = simulation.spec, simulation.method
+        request = replace(simulation.request, every=simulation.job.spans["every"], strict=False)
         work = runs / side.sample.runs
         if "mixing" in changes:
             method = METHODS["compartment:binomial" if method.stepped else "compartment:gillespie"]
             work *= 0 if method.stepped else 1
         if "step" in changes:
-            finer = step * self._unit_seconds / made.program.unit_seconds
+            finer = step * self._unit_seconds / simulation.program.unit_seconds
             request, work = replace(request, step=finer), work * self._step(side) / step
         if "quantum" in changes:
-            request, work = replace(request, quantum=made.job.quantum / FINER), work * FINER
+            request, work = replace(request, quantum=simulation.job.quantum / FINER), work * FINER
         if "stages" in changes:
-            request, work = replace(request, stages=made.settings.stages * FINER), work * FINER
+            request, work = (
+                replace(request, stages=simulation.settings.stages * FINER),
+                work * FINER,
+            )
         if "population" in changes:
             spec = EnlargedSpec(spec)
             work *= 1 if method.family == "steps" else FACTOR
         if (seconds := work * (side.seconds or 0.0)) > self._budget:
-            raise _NotMade(f"it would take about {seconds:,.0f} s, which is over the budget")
+            raise _Skipped(f"it would take about {seconds:,.0f} s, which is over the budget")
 
         label = f"{side.label} to test the {' and the '.join(changes)}"
-        simulation = self._bench.prepare(label, spec, method, request)
-        sample = self._bench.run(label, simulation, runs, self._unit_seconds).sample
+        simulation = self._runner.prepare(label, spec, method, request)
+        sample = self._runner.run(label, simulation, runs, self._unit_seconds).sample
         return Side(label, _divided(sample, FACTOR) if "population" in changes else sample)
 
 
-def _bears_on(change: str, side: Side) -> bool:
-    made = side.simulation
-    if made is None:
+def _applies_to(change: str, side: Side) -> bool:
+    simulation = side.simulation
+    if simulation is None:
         return False
-    codes = {note.code for note in made.approximations}
+    codes = {note.code for note in simulation.approximations}
     return {
         "mixing": side.keeps_contacts,
-        "step": made.method.stepped or made.method.fixed_step or bool(codes & _AT_STEPS),
-        "quantum": made.method.order > 0,
+        "step": simulation.method.stepped
+        or simulation.method.fixed_step
+        or bool(codes & _AT_STEPS),
+        "quantum": simulation.method.order > 0,
         "stages": "A501" in codes,
         "population": not side.sample.deterministic,  # a deterministic side is its own limit
     }.get(change, False)

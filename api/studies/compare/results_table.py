@@ -20,7 +20,7 @@ _PLACE = ("population_id",)
 _EMULSION = ("level", "agent_id")
 
 
-class Outside:
+class ResultsTable:
     """A table with a row for each run, time and place, and a column for each state."""
 
     def __init__(self, path: Path, report: Report) -> None:

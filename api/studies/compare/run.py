@@ -12,17 +12,17 @@ from modelc.analysis.statistics.sample import align, shared_rows
 from modelc.analysis.statistics.verdict import TOLERANCE
 from modelc.compiler.build.cache import CachedSpec
 from modelc.compiler.methods.registry import USUAL, find_method
-from modelc.ensemble.files import LoadedModel, at_home, open_spec
+from modelc.ensemble.files import LoadedModel, expand_home, open_spec
 from modelc.ensemble.messages import refusal, warn
 from modelc.ensemble.request import Request
 from modelc.ensemble.simulation import Simulation
 from modelc.runtimes.base import inputs
 from modelc.spec.diagnostics import Diagnostic, Report, SpecError
 from modelc.spec.tables.table import names_table
-from modelc.studies.compare.causes import BUDGET, Laboratory
+from modelc.studies.compare.causes import BUDGET, PairComparer
 from modelc.studies.compare.result import Comparison
-from modelc.studies.compare.results_table import Outside
-from modelc.studies.compare.sides import Bench, Side, Watcher
+from modelc.studies.compare.results_table import ResultsTable
+from modelc.studies.compare.sides import Side, SideRunner, Watcher
 
 Source: TypeAlias = LoadedModel | str | os.PathLike[str]
 
@@ -66,17 +66,21 @@ def compare(
     within = inputs.positive("the tolerance", tolerance)
     seconds = inputs.positive("the budget", budget)
     threads = inputs.threads(threads)
-    bench = Bench(inputs.seed(seed), threads, watch or Bench.watch)
+    runner = SideRunner(inputs.seed(seed), threads, watch or SideRunner.watch)
     asked = [paradigms] if isinstance(paradigms, str) else list(paradigms)
     report = Report()
 
-    chosen = _choose(sources, asked, Request(parameters, **options), input_dir, bench, report)
-    made = [each for each in chosen.values() if isinstance(each, Simulation)]
-    unit = made[0].program.unit if made else "time"
-    unit_seconds = made[0].program.unit_seconds if made else 1.0
-    read = _read({k: x for k, x in chosen.items() if isinstance(x, Path)}, made, states, report)
+    chosen = _choose(sources, asked, Request(parameters, **options), input_dir, runner, report)
+    simulations = [each for each in chosen.values() if isinstance(each, Simulation)]
+    unit = simulations[0].program.unit if simulations else "time"
+    unit_seconds = simulations[0].program.unit_seconds if simulations else 1.0
+    read = _read(
+        {k: x for k, x in chosen.items() if isinstance(x, Path)}, simulations, states, report
+    )
     sides = [
-        bench.run(label, each, count, unit_seconds) if isinstance(each, Simulation) else read[label]
+        runner.run(label, each, count, unit_seconds)
+        if isinstance(each, Simulation)
+        else read[label]
         for label, each in chosen.items()
     ]
     for side in sides:
@@ -86,11 +90,11 @@ def compare(
     for a, b in combinations(sides, 2):
         _check_overlap(a, b, unit, report)
 
-    pairs = list(Laboratory(bench, unit_seconds, within, seconds).pairs(sides, unit, causes))
+    pairs = list(PairComparer(runner, unit_seconds, within, seconds).pairs(sides, unit, causes))
 
-    notes = _once([*(note for each in made for note in each.notes), *report.diagnostics])
+    notes = _unique([*(note for each in simulations for note in each.notes), *report.diagnostics])
     warn(notes)
-    return Comparison(_title(made, bench.seed), sides, pairs, bench.seed, within, notes)
+    return Comparison(_title(simulations, runner.seed), sides, pairs, runner.seed, within, notes)
 
 
 def _choose(
@@ -98,7 +102,7 @@ def _choose(
     paradigms: list[str],
     request: Request,
     input_dir: str | os.PathLike[str] | None,
-    bench: Bench,
+    runner: SideRunner,
     report: Report,
 ) -> dict[str, Simulation | Path]:
     """Each side by its label. Every refusal comes before any run."""
@@ -129,7 +133,7 @@ def _choose(
         for paradigm in wanted:
             label = unique(paradigm if len(specs) == 1 else f"{name}@{paradigm}")
             try:
-                chosen[label] = bench.prepare(label, source, find_method(paradigm), request)
+                chosen[label] = runner.prepare(label, source, find_method(paradigm), request)
             except SpecError as error:
                 first = error.diagnostics[0]
                 if not usual or first.code != "E502":  # this method's refusal
@@ -154,25 +158,28 @@ def _open(
         raise refusal("E730", f"a {type(source).__name__} cannot be compared", hint)
     name, own = os.fspath(source), ""
     if names_table(str(name)):
-        if not os.path.isfile(at_home(name)):  # noqa: PTH113 (Path's raises for a long name)
+        if not os.path.isfile(expand_home(name)):  # noqa: PTH113 (Path's raises for a long name)
             raise refusal("E731", f"the file `{name}` does not exist")
-        return name, at_home(name), ""
-    if "@" in Path(name).name and not os.path.exists(at_home(name)):  # noqa: PTH110
+        return name, expand_home(name), ""
+    if "@" in Path(name).name and not os.path.exists(expand_home(name)):  # noqa: PTH110
         name, _, own = name.rpartition("@")
     return name, open_spec(name, input_dir), own
 
 
 def _read(
-    paths: Mapping[str, Path], made: Sequence[Simulation], states: Sequence[str], report: Report
+    paths: Mapping[str, Path],
+    simulations: Sequence[Simulation],
+    states: Sequence[str],
+    report: Report,
 ) -> dict[str, Side]:
     """A table is read in the terms of the first spec: its states, levels, unit and step."""
-    tables = {label: Outside(path, report) for label, path in paths.items()}
+    tables = {label: ResultsTable(path, report) for label, path in paths.items()}
     machines: dict[str, list[str]] = {}
     removed: list[str] = []
-    if made and states:
+    if simulations and states:
         raise refusal("E730", "the spec already says which the states are", "leave out `states`")
-    if made:
-        for column in made[0].program.columns:
+    if simulations:
+        for column in simulations[0].program.columns:
             if column.machine is not None:
                 group = removed if column.removed else machines.setdefault(column.machine, [])
                 group.append(column.name)
@@ -185,8 +192,8 @@ def _read(
             raise refusal("E730", "the files have no column of counts in common")
         message = f"with no spec, these columns are taken for states: {', '.join(machines[''])}"
         report.warn("W731", message, None, "choose among them with --state")
-    levels = made[0].spec.outline.levels if made else ()
-    step = made[0].job.spans["step"] if made else 1.0
+    levels = simulations[0].spec.outline.levels if simulations else ()
+    step = simulations[0].job.spans["step"] if simulations else 1.0
     return {
         label: Side(label, table.sample(list(machines.values()), removed, levels, step))
         for label, table in tables.items()
@@ -207,12 +214,14 @@ def _check_overlap(a: Side, b: Side, unit: str, report: Report) -> None:
         report.warn("W731", message, None)
 
 
-def _once(notes: Sequence[Diagnostic]) -> list[Diagnostic]:
+def _unique(notes: Sequence[Diagnostic]) -> list[Diagnostic]:
     return list({(note.code, note.message, note.at): note for note in notes}.values())
 
 
-def _title(made: Sequence[Simulation], seed: int) -> str:
-    parts = list(dict.fromkeys(each.spec.outline.name for each in made)) or ["Results from files"]
-    if made and made[0].request.scenario is not None:
-        parts.append(f"scenario {made[0].request.scenario}")
+def _title(simulations: Sequence[Simulation], seed: int) -> str:
+    parts = list(dict.fromkeys(each.spec.outline.name for each in simulations)) or [
+        "Results from files"
+    ]
+    if simulations and simulations[0].request.scenario is not None:
+        parts.append(f"scenario {simulations[0].request.scenario}")
     return ", ".join([*parts, f"seed {seed}"])

@@ -34,12 +34,16 @@ class Side:
 
     @property
     def keeps_contacts(self) -> bool:
-        made = self.simulation
-        return made is not None and made.spec.outline.contacts and made.method.individuals
+        simulation = self.simulation
+        return (
+            simulation is not None
+            and simulation.spec.outline.contacts
+            and simulation.method.individuals
+        )
 
 
 @dataclass(frozen=True)
-class Bench:
+class SideRunner:
     """What all the runs of one comparison share."""
 
     seed: int

@@ -29,8 +29,8 @@ from modelc.results.stored import formats
 from modelc.runtimes.base import inputs
 from modelc.spec.diagnostics import SpecError
 from modelc.spec.encoding import decode
-from modelc.studies.compare.sides import Bench, Watcher
-from modelc.studies.report.run import reason, survey
+from modelc.studies.compare.sides import SideRunner, Watcher
+from modelc.studies.report.run import reason, run_paradigms
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -52,7 +52,7 @@ class Report:
         seed: int | str | None = None,
         threads: int | str | None = None,
         causes: bool = True,
-        watch: Watcher = Bench.watch,
+        watch: Watcher = SideRunner.watch,
     ) -> None:
         count = None if runs is None else inputs.whole("the number of runs", runs, least=2)
         threads = inputs.threads(threads)
@@ -60,15 +60,15 @@ class Report:
         self._spec, self._paradigms, self._causes = spec, paradigms, causes
         self._written = spec.snapshot.spec()
         self._charts = charts(self._written)
-        bench = Bench(self.seed, threads, watch)
-        self._survey = survey(spec, paradigms, request, count, bench, causes)
-        self._first = self._survey.simulations[0]
-        self.runs: int = self._survey.runs
+        runner = SideRunner(self.seed, threads, watch)
+        self._runs = run_paradigms(spec, paradigms, request, count, runner, causes)
+        self._first = self._runs.simulations[0]
+        self.runs: int = self._runs.runs
         self.results: dict[str, Result] = {
-            each.label: each.result for each in self._survey.sides if each.result
+            each.label: each.result for each in self._runs.sides if each.result
         }
-        self.pairs: list[Pair] = self._survey.pairs
-        self.absent: dict[str, str] = self._survey.absent  # why each other method was not run
+        self.pairs: list[Pair] = self._runs.pairs
+        self.absent: dict[str, str] = self._runs.absent  # why each other method was not run
         self._missing = {name: _missing(name) for name in ("pygraphviz", "matplotlib")}
 
     @cached_property
@@ -88,7 +88,7 @@ class Report:
             removes=any(node.removed for chart in drawn for node in chart.nodes),
             equations=list(self._equations()),
             parameters=parameters.rows(self._written, record["parameters"], record["given"]),
-            methods=[each.method for each in self._survey.simulations],
+            methods=[each.method for each in self._runs.simulations],
             runs=max(each.runs for each in self.results.values()),
             pairs=self.pairs,
             false_alarms=FALSE_ALARMS,
@@ -189,7 +189,7 @@ class Report:
     def _panels(self, machine: str) -> "Panels":
         from modelc.analysis.display.plots.panels import Panels
 
-        samples = {each.label: each.sample for each in self._survey.sides}
+        samples = {each.label: each.sample for each in self._runs.sides}
         return Panels(self._first.program, machine, samples)
 
     def _figures(self) -> Iterator[tuple[str, list[tuple[str, str]]]]:
@@ -199,7 +199,7 @@ class Report:
             yield name, [mean_and_range(each.summary[name]) for each in results]
         end = f"{program.unit} {readable(results[0].time[-1])}"
         for column in (each for each in program.columns if each.machine):
-            last = (each.sample.counts[column.name][:, -1] for each in self._survey.sides)
+            last = (each.sample.counts[column.name][:, -1] for each in self._runs.sides)
             yield f"{column.name} at {end}", [*map(mean_and_range, last)]
 
     def _notes(self) -> list[dict[str, Any]]:

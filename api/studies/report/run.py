@@ -15,15 +15,15 @@ from modelc.ensemble.request import Request
 from modelc.ensemble.simulation import Simulation
 from modelc.runtimes.base.program import RunError
 from modelc.spec.diagnostics import SpecError
-from modelc.studies.compare.causes import Laboratory
-from modelc.studies.compare.sides import Bench, Side
+from modelc.studies.compare.causes import PairComparer
+from modelc.studies.compare.sides import Side, SideRunner
 
 TOO_LONG = "would take long on a model of this size. To run it anyway, name it with --paradigm"
 BUDGET = 5.0  # seconds for one side of an experiment
 
 
 @dataclass(frozen=True)
-class Survey:
+class ParadigmRuns:
     simulations: list[Simulation]
     sides: list[Side]  # one for each simulation, labelled with its method
     pairs: list[Pair]
@@ -31,14 +31,14 @@ class Survey:
     runs: int
 
 
-def survey(
+def run_paradigms(
     spec: CachedSpec,
     paradigms: Sequence[str],
     request: Request,
     runs: int | None,
-    bench: Bench,
+    runner: SideRunner,
     causes: bool,
-) -> Survey:
+) -> ParadigmRuns:
     """With no paradigms, the spec's own and the usual ones, but for any that would take long."""
     own = find_method(spec.outline.paradigm)
     usual = sorted(USUAL, key=lambda name: ":" in name)  # the four paradigms come first
@@ -47,7 +47,7 @@ def survey(
     ready: dict[Method, Simulation] = {}
     for method in methods:
         try:
-            ready[method] = bench.prepare(method.name, spec, method, request)
+            ready[method] = runner.prepare(method.name, spec, method, request)
         except (SpecError, RunError) as error:
             errors[method] = error
     if not ready:
@@ -60,7 +60,7 @@ def survey(
     program = ready[pilot].program
 
     if runs is None or not paradigms:
-        size = _size(ready[pilot], bench.run(pilot.name, ready[pilot], 1, program.unit_seconds))
+        size = _size(ready[pilot], runner.run(pilot.name, ready[pilot], 1, program.unit_seconds))
         for method in [] if paradigms else list(ready):
             if method != pilot and size.runs(method) < (1 if method.draws == "MEAN" else FEWEST):
                 del ready[method]
@@ -70,17 +70,17 @@ def survey(
     done: dict[Method, Side] = {}
     for method, simulation in ready.items():
         try:
-            done[method] = bench.run(method.name, simulation, runs, program.unit_seconds)
+            done[method] = runner.run(method.name, simulation, runs, program.unit_seconds)
         except RunError as error:
             errors[method], absent[method] = error, f"failed: {reason(error)}"
     if not done:
         raise errors[pilot]
     sides = list(done.values())
-    laboratory = Laboratory(bench, program.unit_seconds, TOLERANCE, BUDGET)
-    return Survey(
+    comparer = PairComparer(runner, program.unit_seconds, TOLERANCE, BUDGET)
+    return ParadigmRuns(
         [ready[method] for method in done],
         sides,
-        list(laboratory.pairs(sides, program.unit, causes)),
+        list(comparer.pairs(sides, program.unit, causes)),
         {method.name: absent[method] for method in methods if method in absent},
         runs,
     )

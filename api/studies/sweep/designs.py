@@ -10,7 +10,7 @@ import numpy as np
 
 from modelc.analysis.statistics.layout import Kind, Layout
 from modelc.analysis.statistics.sensitivity import saltelli
-from modelc.ensemble.files import at_home
+from modelc.ensemble.files import expand_home
 from modelc.ensemble.messages import check_name, refusal
 from modelc.ensemble.parameter_sets import ParameterSet
 from modelc.ensemble.simulation import Simulation
@@ -25,7 +25,7 @@ FEWEST_BLOCKS = 16  # for Sobol indices: fewer leave nothing to resample
 
 
 @dataclass(frozen=True)
-class Wanted:
+class DesignOptions:
     """As it was typed. See `Model.sweep`."""
 
     vary: Mapping[str, Any] | None = None
@@ -40,13 +40,15 @@ class Wanted:
 class Design(Sequence[ParameterSet]):
     """The sets, each made when it is asked for. Raises SpecError or RunError."""
 
-    def __init__(self, simulation: Simulation, wanted: Wanted) -> None:
+    def __init__(self, simulation: Simulation, chosen: DesignOptions) -> None:
         program = simulation.program
         self.warnings: list[Diagnostic] = []
-        self.files = [at_home(wanted.sets)] if isinstance(wanted.sets, str | os.PathLike) else []
+        self.files = (
+            [expand_home(chosen.sets)] if isinstance(chosen.sets, str | os.PathLike) else []
+        )
         fixed = inputs.flatten(simulation.request.parameters or {})
-        scenarios = _scenarios(program, wanted)
-        self.layout = self._points(simulation, wanted, scenarios)
+        scenarios = _scenarios(program, chosen)
+        self.layout = self._points(simulation, chosen, scenarios)
         self.warnings += simulation.spec.outline.doubts(self.layout.values)
         self._indices = range(self.layout.sets)
         for name in fixed.keys() & self.layout.values.keys():
@@ -80,24 +82,26 @@ class Design(Sequence[ParameterSet]):
         count = len(self._scenarios)
         return sorted({point * count + each for point in (0, *ends) for each in range(count)})
 
-    def _points(self, simulation: Simulation, wanted: Wanted, scenarios: tuple[str, ...]) -> Layout:
+    def _points(
+        self, simulation: Simulation, chosen: DesignOptions, scenarios: tuple[str, ...]
+    ) -> Layout:
         program, seed = simulation.program, simulation.settings.seed
         samples: dict[Kind, object] = {
-            "lhs": wanted.lhs,
-            "sobol": wanted.sobol,
-            "sensitivity": wanted.sensitivity,
+            "lhs": chosen.lhs,
+            "sobol": chosen.sobol,
+            "sensitivity": chosen.sensitivity,
         }
         kinds = [kind for kind, size in samples.items() if size is not None]
-        vary = _varied(wanted.vary, program)
+        vary = _varied(chosen.vary, program)
         if len(kinds) > 1:
             message = f"`--{kinds[0]}` and `--{kinds[1]}` are two designs"
             raise refusal("E750", message, "keep one")
-        if wanted.sets is not None:
+        if chosen.sets is not None:
             if vary or kinds:
                 hint = "add a column to the table, or leave out `--sets`"
                 raise refusal("E750", "a table of sets cannot be varied or sampled too", hint)
             percents = simulation.spec.outline.in_percent
-            values, labels, warnings = read_sets(wanted.sets, program, wanted.decimal, percents)
+            values, labels, warnings = read_sets(chosen.sets, program, chosen.decimal, percents)
             self.warnings += warnings
             points = len(next(iter(values.values())))
             _check_size([points, len(scenarios)], "split the table")
@@ -116,10 +120,10 @@ class Design(Sequence[ParameterSet]):
         return {name: value for name, value in values.items() if name not in given}
 
 
-def _scenarios(program: Program, wanted: Wanted) -> tuple[str, ...]:
+def _scenarios(program: Program, chosen: DesignOptions) -> tuple[str, ...]:
     known = tuple(dict.fromkeys((BASELINE, *program.scenarios)))
-    designs = (wanted.vary or None, wanted.sets, wanted.lhs, wanted.sobol, wanted.sensitivity)
-    alone, asked = all(each is None for each in designs), wanted.scenarios
+    designs = (chosen.vary or None, chosen.sets, chosen.lhs, chosen.sobol, chosen.sensitivity)
+    alone, asked = all(each is None for each in designs), chosen.scenarios
     if asked is True or not asked:
         names = known if asked or alone else known[:1]
     else:

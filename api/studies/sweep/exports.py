@@ -15,24 +15,24 @@ from modelc.compiler.build.atomic import PendingFile
 from modelc.ensemble.extras import require
 from modelc.ensemble.files import check_target, writing
 from modelc.ensemble.messages import refusal
-from modelc.ensemble.study import Piece
+from modelc.ensemble.study import SetBatch
 from modelc.results.exports import Exports
 from modelc.results.stored.formats import PICTURES
 from modelc.runtimes.engine.csv_writer import as_text, write_quoted
 from modelc.studies.sweep.result import check_against
-from modelc.studies.sweep.run import Experiment
+from modelc.studies.sweep.run import SweepPlan
 
 _ROWS_AT_ONCE = 10_000
 
 
-class SweepOutputs(Exports):
+class SweepExports(Exports):
     """Files are opened before the work starts, and put in place when all of it is done."""
 
-    def __init__(self, experiment: Experiment, reserved: Sequence[Path]) -> None:
+    def __init__(self, plan: SweepPlan, reserved: Sequence[Path]) -> None:
         super().__init__(reserved)
-        self._experiment = experiment
+        self._plan = plan
         self.title = self.account = ""
-        self._tally = Tally(experiment.layout, experiment.measures.names, experiment.study.runs)
+        self._tally = Tally(plan.layout, plan.measures.names, plan.study.runs)
         self._table: _Csv | None = None
         self._summary: _Csv | None = None
         self._plot: PendingFile | None = None
@@ -42,7 +42,7 @@ class SweepOutputs(Exports):
         self, table: str | None, summary: str | None, plot: str | None, against: Sequence[str]
     ) -> None:
         """Each is a file's name. For CSV, `-` is standard output."""
-        self._against = check_against(against, self._experiment.layout)
+        self._against = check_against(against, self._plan.layout)
         if plot is not None:
             require("matplotlib")
             self._plot = self._begin(plot, [f".{kind}" for kind in PICTURES])
@@ -50,19 +50,19 @@ class SweepOutputs(Exports):
             raise refusal("E750", "`--against` is the axis of a plot", "add `--plot FILE.png`")
         self._table, self._summary = self._csv(table), self._csv(summary)
 
-    def add(self, piece: Piece) -> None:
-        experiment = self._experiment
-        values = experiment.measure(piece.batch.rows)
+    def add(self, part: SetBatch) -> None:
+        plan = self._plan
+        values = plan.measure(part.batch.rows)
         self._tally.add(values)
         if self._summary:
-            runs = np.array(piece.batch.runs)
-            measures = dict(zip(experiment.measures.names, values.T, strict=True))
-            sets = np.full(len(runs), piece.set)
-            self._summary.write(sweep_columns.by_run(experiment.layout, sets, runs, measures))
+            runs = np.array(part.batch.runs)
+            measures = dict(zip(plan.measures.names, values.T, strict=True))
+            sets = np.full(len(runs), part.set)
+            self._summary.write(sweep_columns.by_run(plan.layout, sets, runs, measures))
 
     def finish(self) -> None:
         """Make the account and, if every set is finished, fill the files."""
-        study, program = self._experiment.study, self._experiment.simulation.program
+        study, program = self._plan.study, self._plan.simulation.program
         outcomes = self._tally.outcomes()
         if not outcomes.layout.points:
             return
@@ -82,7 +82,7 @@ class SweepOutputs(Exports):
             figure = sweep_plot.draw(outcomes, self._against, indices, self.title)
             with writing(self._plot.path):
                 plot.save(figure, self._plot.file, self._plot.path.suffix.lower()[1:])
-        self._flush(self._experiment.provenance)
+        self._flush(self._plan.provenance)
 
     def close(self) -> None:
         self._tally.close()
@@ -98,8 +98,8 @@ class SweepOutputs(Exports):
         return _Csv(name, pending.file)
 
     def _begin(self, name: str, suffixes: Sequence[str]) -> PendingFile:
-        path = check_target(name, suffixes, self._experiment.simulation.spec)
-        self._experiment.refuse_input(path)
+        path = check_target(name, suffixes, self._plan.simulation.spec)
+        self._plan.refuse_to_overwrite(path)
         return self._add(path)
 
 

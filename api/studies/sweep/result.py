@@ -19,10 +19,10 @@ from modelc.ensemble.extras import require
 from modelc.ensemble.files import saving
 from modelc.ensemble.messages import refusal
 from modelc.results.result import Named
-from modelc.results.stored.results_file import Contents
+from modelc.results.stored.results_file import ResultsFile
 from modelc.runtimes.base import inputs
 from modelc.runtimes.base.program import Floats, Program
-from modelc.studies.sweep.stored import SweepFile
+from modelc.studies.sweep.stored import StoredSweep
 
 if TYPE_CHECKING:
     import pandas
@@ -53,7 +53,7 @@ class Sweep:
     ) -> None:
         """`column` gives the rows of a state or an output, where they were kept."""
         self._program, self._layout, self._column = program, layout, column
-        self._file: SweepFile | None = None  # one that holds statistics in place of runs
+        self._file: StoredSweep | None = None  # one that holds statistics in place of runs
         self.provenance = provenance
         self.paradigm: str = provenance["paradigm"]
         self.seed: int = provenance["seed"]
@@ -70,8 +70,8 @@ class Sweep:
         self.parameters: dict[str, Floats] = Named("varied parameters", varied)
 
     @classmethod
-    def from_contents(cls, contents: Contents, measures: Sequence[str] = ()) -> "Sweep":
-        file, header = SweepFile(contents, measures), contents.header
+    def from_contents(cls, contents: ResultsFile, measures: Sequence[str] = ()) -> "Sweep":
+        file, header = StoredSweep(contents, measures), contents.header
         sweep = cls(
             header.program,
             {**header.provenance, "sweep": header.sweep},

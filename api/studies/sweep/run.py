@@ -10,7 +10,7 @@ import numpy as np
 
 from modelc.analysis.statistics.measures import Measures
 from modelc.ensemble.messages import plural, refusal
-from modelc.ensemble.parameter_sets import Variants, check_alike
+from modelc.ensemble.parameter_sets import BuildVariants, check_same_shape
 from modelc.ensemble.request import Execution
 from modelc.ensemble.simulation import Simulation
 from modelc.ensemble.study import Study
@@ -18,21 +18,21 @@ from modelc.results.result import Interrupted
 from modelc.results.stored.store import Storage, Store
 from modelc.runtimes.base.program import CertaintyError, Floats, Rows, RunError
 from modelc.runtimes.engine import driver
-from modelc.studies.sweep.designs import Design, Wanted
+from modelc.studies.sweep.designs import Design, DesignOptions
 from modelc.studies.sweep.result import Sweep
 
 
-class Experiment:
+class SweepPlan:
     """Raises SpecError or RunError if it cannot run. Making one compiles nothing."""
 
     def __init__(
-        self, simulation: Simulation, wanted: Wanted, runs: int, measures: Sequence[str] = ()
+        self, simulation: Simulation, chosen: DesignOptions, runs: int, measures: Sequence[str] = ()
     ) -> None:
         self.simulation, program = simulation, simulation.program
         if simulation.request.events:
             raise refusal("E721", "a sweep keeps no events", "use `run` for the set that you want")
         self.measures = Measures(measures, program.summaries, program.columns)
-        self.design = Design(simulation, wanted)
+        self.design = Design(simulation, chosen)
         self.layout = self.design.layout
         self._try_extremes()
         self.study = Study(simulation, self.design, runs)
@@ -47,10 +47,10 @@ class Experiment:
     def store(self, storage: Storage) -> Store:
         store = Store(self.study, storage, self.layout.record())
         for path in store.names:
-            self.refuse_input(path)
+            self.refuse_to_overwrite(path)
         return store
 
-    def refuse_input(self, path: Path) -> None:
+    def refuse_to_overwrite(self, path: Path) -> None:
         if any(path.resolve() == each.resolve() for each in self.design.files):
             raise refusal("E707", f"`{path}` holds the parameter sets", "choose another name")
 
@@ -59,12 +59,12 @@ class Experiment:
 
     def _try_extremes(self) -> None:
         """A range that ends where the model cannot run should not fail after hours."""
-        variants = Variants(self.simulation)
+        variants = BuildVariants(self.simulation)
         for index in self.design.extremes():
             try:
                 found, numbers = variants.find(self.design[index].values)
                 job = found.program.prepare(replace(found.settings, parameters=numbers))
-                check_alike(self.simulation, found.program, job)
+                check_same_shape(self.simulation, found.program, job)
             except CertaintyError:
                 continue  # it gets a build of its own
             except RunError as error:
@@ -73,19 +73,19 @@ class Experiment:
                 raise RunError(code, message, site, hint) from None
 
 
-def gather(experiment: Experiment, keep: str, execution: Execution) -> Sweep:
+def sweep_in_memory(plan: SweepPlan, keep: str, execution: Execution) -> Sweep:
     """Run it, and hold the results in memory."""
     if keep not in ("rows", "summaries"):
         hint = "keep `rows` or `summaries`, or name an `output` file for `statistics`"
         raise refusal("E704", f"a sweep in memory cannot keep `{keep}`", hint)
-    gathering = Gathering(experiment, keep == "rows")
+    collector = Collector(plan, keep == "rows")
     try:
-        with closing(experiment.study.batches(execution)) as batches:
+        with closing(plan.study.batches(execution)) as batches:
             for batch in batches:
-                gathering.add(batch.rows)
+                collector.add(batch.rows)
     except KeyboardInterrupt:
-        raise SweepInterrupted(gathering.sweep()) from None
-    return gathering.sweep()
+        raise SweepInterrupted(collector.sweep()) from None
+    return collector.sweep()
 
 
 class SweepInterrupted(Interrupted):
@@ -96,12 +96,12 @@ class SweepInterrupted(Interrupted):
         self.args = (f"this exception's `result` holds {plural(len(sweep), 'finished set')}",)
 
 
-class Gathering:
+class Collector:
     """Keeps the runs of a sweep in memory."""
 
-    def __init__(self, experiment: Experiment, rows: bool) -> None:
-        self._experiment, study = experiment, experiment.study
-        self._names = (*study.simulation.program.summaries, *experiment.measures.names)
+    def __init__(self, plan: SweepPlan, rows: bool) -> None:
+        self._plan, study = plan, plan.study
+        self._names = (*study.simulation.program.summaries, *plan.measures.names)
         job = study.simulation.job
         try:
             self._rows = driver.allocate(job, study.total) if rows else None
@@ -116,16 +116,16 @@ class Gathering:
     def add(self, rows: Rows) -> None:
         start = self._finished
         stop = start + len(rows.summaries)
-        self._values[start:stop] = np.hstack([rows.summaries, self._experiment.measure(rows)])
+        self._values[start:stop] = np.hstack([rows.summaries, self._plan.measure(rows)])
         if self._rows is not None:
             self._rows.counts[start:stop], self._rows.values[start:stop] = rows.counts, rows.values
         self._finished = stop
 
     def sweep(self) -> Sweep:
         """Of the points at which every scenario is finished."""
-        experiment, study = self._experiment, self._experiment.study
+        plan, study = self._plan, self._plan.study
         program, job = study.simulation.program, study.simulation.job
-        layout = experiment.layout.finished(self._finished // study.runs)
+        layout = plan.layout.finished(self._finished // study.runs)
 
         def by_set(array: Any) -> Any:
             return array.reshape(-1, study.runs, *array.shape[1:])[: layout.sets]
@@ -133,11 +133,11 @@ class Gathering:
         columns = {} if self._rows is None else driver.arrays(program.columns, job, self._rows)
         return Sweep(
             program,
-            experiment.provenance(complete=self._finished == study.total),
+            plan.provenance(complete=self._finished == study.total),
             layout,
             study.runs,
             dict(zip(self._names, map(by_set, self._values.T), strict=True)),
-            experiment.measures.names,
+            plan.measures.names,
             job.times.copy(),
             job.levels,
             (lambda name: by_set(columns[name])) if columns else None,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modelc.ensemble.files import at_home
+from modelc.ensemble.files import expand_home
 from modelc.ensemble.messages import refusal
 from modelc.runtimes.base import inputs
 from modelc.runtimes.base.program import Floats, Program
@@ -18,7 +18,7 @@ LABEL_COLUMNS = ("set", "name")
 _SHOWN = 10  # mistakes: a column of words would give one for each row
 
 
-class Listed(NamedTuple):
+class SetTable(NamedTuple):
     values: dict[str, Floats]
     labels: tuple[str, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()
@@ -34,21 +34,21 @@ def parameter_hint(name: str, program: Program) -> str:
 
 def read_sets(
     given: Any, program: Program, decimal: str | None = None, percents: Container[str] = ()
-) -> Listed:
+) -> SetTable:
     """`percents` are the parameters whose unit is %."""
     if decimal not in (None, "point", "comma"):
         raise refusal("E704", f"`{decimal}` is not a decimal mark", "give `point` or `comma`")
     if not isinstance(given, str | os.PathLike):
         return _from_python(given, program)
     try:
-        return _from_file(at_home(given), program, decimal, percents)
+        return _from_file(expand_home(given), program, decimal, percents)
     except SpecError as error:
         raise SpecError(map(_reworded, error.diagnostics[:_SHOWN])) from None
 
 
 def _from_file(
     path: Path, program: Program, decimal: str | None, percents: Container[str]
-) -> Listed:
+) -> SetTable:
     from modelc.spec.tables.cells import in_percent, read_numbers
     from modelc.spec.tables.table import folded, read_table
 
@@ -90,7 +90,7 @@ def _from_file(
     report.raise_errors()
     values = np.reshape(numbers, (-1, len(columns))).T
     warnings = tuple(map(_reworded, report.of("warning")))
-    return Listed(dict(zip(columns, values, strict=True)), tuple(labels), warnings)
+    return SetTable(dict(zip(columns, values, strict=True)), tuple(labels), warnings)
 
 
 def _reworded(mistake: Diagnostic) -> Diagnostic:
@@ -105,7 +105,7 @@ def _reworded(mistake: Diagnostic) -> Diagnostic:
     return mistake
 
 
-def _from_python(given: Any, program: Program) -> Listed:
+def _from_python(given: Any, program: Program) -> SetTable:
     rows = given.to_dict("records") if hasattr(given, "to_dict") else given
     if not (isinstance(rows, list | tuple) and rows and all(isinstance(r, Mapping) for r in rows)):
         hint = "give a file, a data frame, or a list such as `[{'beta': 0.2}, {'beta': 0.4}]`"
@@ -126,7 +126,7 @@ def _from_python(given: Any, program: Program) -> Listed:
             raise refusal("E702", f"there is no parameter `{name}` to set", hint)
     if not values:
         raise refusal("E751", "`sets` sets no parameter", "give each set a parameter's value")
-    return Listed(values, labels)
+    return SetTable(values, labels)
 
 
 def _number(name: str, index: int, value: object) -> float:

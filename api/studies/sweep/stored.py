@@ -10,15 +10,15 @@ from numpy.typing import NDArray
 from modelc.analysis.statistics.layout import Layout
 from modelc.analysis.statistics.measures import Measures
 from modelc.analysis.statistics.tally import Estimate, Outcomes
-from modelc.results.stored.results_file import Contents
+from modelc.results.stored.results_file import ResultsFile
 from modelc.runtimes.base.program import Floats
 from modelc.runtimes.engine import driver
 
 
-class SweepFile:
+class StoredSweep:
     """Holds the points at which every scenario was finished."""
 
-    def __init__(self, contents: Contents, measures: Sequence[str]) -> None:
+    def __init__(self, contents: ResultsFile, measures: Sequence[str]) -> None:
         self._contents, self.header = contents, contents.header
         header, program = self.header, contents.header.program
         assert header.sweep is not None

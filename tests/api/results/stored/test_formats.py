@@ -111,10 +111,10 @@ def test_a_sweeps_rows_carry_their_set(kind, stop_after):
     study = Study(run()._simulation, sets, 10)
     store = Store(study, Storage(f"a.{kind}"), sweep={})
     if stop_after:
-        pieces = study.pieces
+        batches_by_set = study.batches_by_set
 
         def cut_short(*arguments):
-            for piece in pieces(*arguments):
+            for piece in batches_by_set(*arguments):
                 left = stop_after - store.finished
                 yield piece._replace(
                     batch=piece.batch._replace(rows=piece.batch.rows.part(0, left))
@@ -122,7 +122,7 @@ def test_a_sweeps_rows_carry_their_set(kind, stop_after):
                 if store.finished == stop_after:
                     raise KeyboardInterrupt
 
-        study.pieces = cut_short
+        study.batches_by_set = cut_short
         with pytest.raises(KeyboardInterrupt):
             store.run(Execution())
     else:
@@ -135,7 +135,7 @@ def test_a_sweeps_rows_carry_their_set(kind, stop_after):
     assert set(third["gamma"]) == {0.3}
     assert set(third["scenario"]) == {"'=x" if kind == "csv" else "=x"}
     assert found[found["set_"] == 1]["gamma"].isna().all()
-    read = modelc.Result.from_contents(results_file.load(store.written[0]), 2)
+    read = modelc.Result.from_contents(results_file.open_results(store.written[0]), 2)
     xarray.testing.assert_equal(read.to_xarray(), alone.to_xarray())
 
 

@@ -30,14 +30,14 @@ from modelc.ensemble.study import Study
 from modelc.results.stored import draft
 from modelc.runtimes.engine import driver
 
-def pieces(self, execution, skip, real=Study.pieces):
+def batches_by_set(self, execution, skip, real=Study.batches_by_set):
     for count, piece in enumerate(real(self, execution, skip)):
         if count == 20:
             print("held", flush=True)
             execution.stop.wait(120)
         yield piece
 
-Study.pieces, driver.BATCH_BYTES = pieces, 20_000
+Study.batches_by_set, driver.BATCH_BYTES = batches_by_set, 20_000
 draft.BLOCK_BYTES = dict.fromkeys(draft.BLOCK_BYTES, 100_000)
 main()
 """
@@ -55,16 +55,16 @@ def same(read, made):
 def break_at(monkeypatch):
     """The next study is in small batches, and gets this exception after so many of them."""
     monkeypatch.setattr(driver, "BATCH_BYTES", 20_000)
-    real = Study.pieces
+    real = Study.batches_by_set
 
     def arrange(count, error=KeyboardInterrupt):
-        def pieces(*arguments):
-            monkeypatch.setattr(Study, "pieces", real)
+        def batches_by_set(*arguments):
+            monkeypatch.setattr(Study, "batches_by_set", real)
             for _, piece in zip(range(count), real(*arguments), strict=False):
                 yield piece
             raise error
 
-        monkeypatch.setattr(Study, "pieces", pieces)
+        monkeypatch.setattr(Study, "batches_by_set", batches_by_set)
 
     return arrange
 
