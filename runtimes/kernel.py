@@ -29,7 +29,7 @@ from modelc.runtimes.engine.blueprint import CLOCK, TIMING, Blueprint
 from modelc.runtimes.engine.job import KernelJob
 from modelc.runtimes.jit.decorators import compiler_for
 from modelc.runtimes.jit.intrinsics import either, lowest_bit
-from modelc.runtimes.numerics import array_operators, spans
+from modelc.runtimes.numerics import array_operators, interval_arithmetic
 from modelc.runtimes.numerics.draws import (
     EXACT,
     MEAN,
@@ -69,12 +69,12 @@ from modelc.runtimes.numerics.runge_kutta import (
     RK4,
     TSIT5,
     accepted,
-    aim,
-    carry_on,
+    choose_step_end,
     interpolate,
     keep_step,
     restart,
     stalled,
+    start_next_step,
     try_stage,
 )
 from modelc.runtimes.numerics.samplers import (
@@ -101,34 +101,14 @@ from modelc.runtimes.numerics.streams import (
     uniform,
 )
 from modelc.runtimes.numerics.system import Radau, System, by_differences
-from modelc.runtimes.population.agenda import (
-    book_in,
-    clear_agenda,
-    offer,
-    soonest,
-    take_soonest,
-    waiting_time,
-)
-from modelc.runtimes.population.book import (
-    admit,
-    clear_book,
-    commit,
-    drop,
-    first_slot,
-    lift,
-    start_clock,
-    total_in,
-)
-from modelc.runtimes.population.cohorts import age_cohorts, cohort_size, lift_cohort, run_out
-from modelc.runtimes.population.convoys import close_blocks, convey, settle
-from modelc.runtimes.population.crowd import (
+from modelc.runtimes.population.agent_store import (
     ARRIVED,
     BLOCK,
     BORN,
     LEFT,
     RELEASED,
     STAYS,
-    clear_crowd,
+    clear_agents,
     draw_next,
     in_use,
     join,
@@ -138,37 +118,56 @@ from modelc.runtimes.population.crowd import (
     pick_member,
     plan_move,
     release,
-    ringing,
+    timers_due,
 )
-from modelc.runtimes.population.initial import deal
-from modelc.runtimes.population.sieve import mark_of, passed_over, share_of, sift
+from modelc.runtimes.population.cohort_transfer import close_blocks, commit_transfers, transfer
+from modelc.runtimes.population.cohorts import (
+    age_cohorts,
+    cohort_size,
+    withdraw_cohort,
+    withdraw_ended,
+)
+from modelc.runtimes.population.event_queue import (
+    clear_queue,
+    enqueue,
+    propose,
+    soonest,
+    take_soonest,
+    waiting_time,
+)
+from modelc.runtimes.population.initial import draw_initial_states
+from modelc.runtimes.population.sojourn_counts import (
+    admit,
+    clear_sojourns,
+    commit,
+    deposit,
+    first_slot,
+    start_clock,
+    total_in,
+    withdraw,
+)
 from modelc.runtimes.population.stages import (
-    carry,
-    leak,
-    lift_ripe,
-    move_on,
-    pour,
-    ripen,
-    scoop,
+    add_diverted,
+    advance_stage,
+    divert_inflow,
+    flow_through_stages,
+    flow_to_cell,
+    flow_to_place,
     stage_rate,
+    withdraw_expired,
 )
-from modelc.runtimes.space.focus import (
-    clear_focus,
-    pick_place,
-    range_around,
-    set_total,
-    touch,
-    touch_all,
-)
+from modelc.runtimes.population.thinning import geometric_skip, share_of, thin_block, threshold_of
+from modelc.runtimes.space.dirty_places import clear_dirty, touch, touch_all
 from modelc.runtimes.space.nodes import (
     VACANT,
+    add_to_neighbours,
     clear_nodes,
     edges_of,
-    next_door,
     pin_entry,
+    random_neighbour,
     take_node,
-    tell_contacts,
     vacate,
     weight_of,
 )
-from modelc.runtimes.space.routes import clear_trips, pick_route, scatter, trip_sheet
+from modelc.runtimes.space.rate_tree import pick_place, range_around, set_total
+from modelc.runtimes.space.routes import clear_trips, pick_route, return_index, scatter

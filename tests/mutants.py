@@ -166,7 +166,7 @@ def _build(spec, method):
     simulation = Simulation(open_spec(spec), METHODS[method], Request())
     driver.check_size(1, driver.bytes_per_run(simulation.job))
     if simulation.job.prepared.room() < INDIVIDUALS or not METHODS[method].individuals:
-        simulation.job.new_world()
+        simulation.job.new_workspace()
     return "ready"
 
 

@@ -21,7 +21,7 @@ from modelc.ensemble.request import Request
 from modelc.ensemble.simulation import Simulation
 from modelc.ensemble.study_job import StudyJob
 from modelc.ensemble.version import __version__
-from modelc.runtimes.base.home import cache_folder
+from modelc.runtimes.base.cache_folder import cache_folder
 from modelc.runtimes.base.program import Note, Rows, RunError
 
 _unpacking = threading.Lock()

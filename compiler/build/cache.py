@@ -36,7 +36,7 @@ from modelc.compiler.build.snapshot import Resolved, Snapshot, changed, read, re
 from modelc.compiler.methods.registry import Method
 from modelc.compiler.overrides import in_model_units
 from modelc.runtimes.base import limits
-from modelc.runtimes.base.home import cache_folder
+from modelc.runtimes.base.cache_folder import cache_folder
 from modelc.runtimes.base.program import Program
 from modelc.spec.diagnostics import Diagnostic, Position, SpecError
 

@@ -1,22 +1,16 @@
-"""Finishes a rendered module: indents it, and adds the imports and short names that it uses.
+"""Finishes a rendered module: indents it, and adds the imports and workspace members that it uses.
 
 Templates close each Python block with a line `end`, and their own indentation means nothing. That
 lets macros nest to any depth.
 """
 
-import ast
+import builtins
 import re
+import symtable
 import textwrap
 from collections import defaultdict
-from importlib.resources import files
 
-
-def _exported() -> list[str]:
-    """The names that `runtimes/kernel.py` imports, read from its source to spare loading numba."""
-    tree = ast.parse(files("modelc.runtimes").joinpath("kernel.py").read_bytes())
-    imports = (node for node in tree.body if isinstance(node, ast.ImportFrom))
-    return [name.asname or name.name for node in imports for name in node.names]
-
+from modelc.compiler.lower.names import imported_names
 
 _KERNEL = "modelc.runtimes.kernel"
 # Where each name comes from: a module, or a whole statement.
@@ -24,13 +18,8 @@ IMPORTS = {
     "math": "import math",
     "np": "import numpy as np",
     **dict.fromkeys(("cache", "partial"), "functools"),
-    **dict.fromkeys(sorted(_exported()), _KERNEL),
+    **dict.fromkeys(imported_names(), _KERNEL),
 }
-# Members of `world` that a function may use by their bare names.
-BOUND = (
-    *("p", "now", "stream", "book", "people", "crowd", "agenda", "solver", "lanes", "tables"),
-    *("graph", "sums", "routes", "dated", "focus"),
-)
 
 _OPENS = re.compile(r"(def|for|while|if|elif|else)\b.*:")
 _TEXT = re.compile(r'""".*?"""|"(?:\\.|[^"\\])*"|\'(?:\\.|[^\'\\])*\'|#.*')
@@ -38,8 +27,18 @@ _INDENT = "    "
 
 
 def lay_out(rendered: str) -> str:
-    lines = _with_short_names(_indented(rendered))
-    imports = _imports(_names(lines[lines.index("imports") :]))
+    lines = _indented(rendered)
+    module = symtable.symtable("\n".join(lines), "generated", "exec")
+    defined = {each.get_name() for each in module.get_symbols() if each.is_local()}
+    known = {*defined, *IMPORTS, *dir(builtins)}
+    for function in reversed(module.get_children()):
+        start = function.get_lineno()
+        # A name that nothing defines is a member of the workspace.
+        if "(workspace" in lines[start - 1] and (members := sorted(_globals(function) - known)):
+            values = ", ".join(f"workspace.{name}" for name in members)
+            start += lines[start].lstrip().startswith('"""')
+            lines.insert(start, f"{_INDENT}{', '.join(members)} = {values}")
+    imports = _imports(_globals(module) - defined)
     text = "\n".join(imports if line == "imports" else line for line in lines)
     text = re.sub(r"\n{3,}", "\n\n", text)
     text = re.sub(r"\n+(?=^(@|# ----|if __name__))|(?<!\w)\n+(?=^def )", "\n\n\n", text, flags=re.M)
@@ -76,22 +75,9 @@ def _is_header(lines: list[str]) -> bool:
     return bool(_OPENS.fullmatch(last))
 
 
-def _names(lines: list[str]) -> set[str]:
-    return {name for line in lines for name in re.findall(r"(?<![.\w])\w+(?![\w=])", _code(line))}
-
-
-def _with_short_names(lines: list[str]) -> list[str]:
-    for start in reversed(
-        [n for n, line in enumerate(lines) if re.match(r"def \w+\(world\b", line)]
-    ):
-        first = start + 1 + lines[start + 1].lstrip().startswith('"""')
-        last = next((n for n in range(first, len(lines)) if not lines[n].startswith(" ")), None)
-        used = _names(lines[first:last])
-        used -= {line.partition(" = ")[0].strip() for line in lines[first:last]}
-        if bound := [name for name in BOUND if name in used]:
-            members = ", ".join(f"world.{name}" for name in bound)
-            lines.insert(first, f"{_INDENT}{', '.join(bound)} = {members}")
-    return lines
+def _globals(scope: symtable.SymbolTable) -> set[str]:
+    own = {each.get_name() for each in scope.get_symbols() if each.is_global()}
+    return own.union(*map(_globals, scope.get_children()))
 
 
 def _imports(used: set[str]) -> str:

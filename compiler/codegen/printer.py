@@ -99,7 +99,7 @@ class Printer:
             case t.Call:
                 return self._call(args[0].name, *args[1:])
             case t.Checked:
-                head = "setup.check(" if self.arrays else "checked(world, here, "
+                head = "setup.check(" if self.arrays else "checked(workspace, here, "
                 return f"{head}{args[1].name}, {args[2]}, {self.number(args[0])})", _ATOM
             case s.SumOver:
                 return f"sum({self.number(args[0])} for {args[1].name})", _ATOM

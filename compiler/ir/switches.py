@@ -1,8 +1,9 @@
-"""Separates the two ways in which a model reads the clock.
+"""Separates the two ways in which a model reads the clock: in jumps, and smoothly.
 
-A *switch* is a comparison or a rounding of the time alone: it is constant between its edges.
-Methods in continuous time stop at each edge and read switches at `MOMENT`, inside the stretch, so
-a solver never sees the far side of a pulse. What still reads `TIME` afterwards varies smoothly.
+A *switch* is a comparison or a rounding of the time alone, such as `time > 30`. It is constant
+between its breakpoints. Methods in continuous time stop at each breakpoint, and read switches at
+`MOMENT`, inside the interval, so a solver never sees the far side of a pulse. What still reads
+`TIME` afterwards varies smoothly.
 """
 
 from collections.abc import Iterable

@@ -4,7 +4,7 @@ import sympy as sp
 
 from modelc.compiler.ir.symbols import Builtin, Expr, Word
 
-# A time at which every condition on the clock alone is what it is throughout the current stretch.
+# A time at which every condition on the clock alone is what it is throughout the current interval.
 MOMENT = Builtin("moment")
 
 
@@ -21,11 +21,11 @@ class Open(sp.Symbol):
 
 
 class FirstDerivative(sp.Symbol):
-    """How fast the count of this name changes along the direction of a Jacobian's column."""
+    """The derivative of the count of this name, along one direction of the state vector."""
 
 
 class SecondDerivative(sp.Symbol):
-    """How fast that `FirstDerivative` changes in turn."""
+    """The second derivative of a count, for QSS3."""
 
 
 class Call(sp.Function):

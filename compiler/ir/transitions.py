@@ -1,6 +1,6 @@
-"""The ways out of each state, with those that repeat from state to state folded into one.
+"""A machine's transitions, with those that repeat from state to state folded into one group.
 
-Ageing through sixteen groups is then one loop in the generated code, and not sixteen copies.
+Ageing through sixteen age groups is then one loop in the generated code, and not sixteen copies.
 """
 
 from dataclasses import dataclass, replace
@@ -39,6 +39,7 @@ class TransitionGroup:
 
     @property
     def waits(self) -> bool:
+        """Whether it is an `after` whose individuals may have to wait for a `when`."""
         return self.kind == "after" and bool(self.when != TRUE)
 
 
@@ -93,7 +94,7 @@ def routes_of(model: Model) -> list[Movement]:
 
 
 def movement_transition(model: Model, route: int) -> TransitionGroup:
-    """A movement, as a way out of every living state of the first machine."""
+    """A movement, as a transition out of every living state of the first machine."""
     movement, machine = routes_of(model)[route], model.machines[0]
     return TransitionGroup(
         machine=machine,
@@ -121,7 +122,7 @@ def movement_transitions(model: Model) -> list[TransitionGroup]:
 def by_source(
     machine: Machine, transitions: list[TransitionGroup]
 ) -> list[tuple[tuple[int, ...], list[TransitionGroup]]]:
-    """States with the ways out of them. Three or more states with the same ways go together."""
+    """States with the transitions out of them. Three or more with the same ones go together."""
     found: list[tuple[tuple[int, ...], list[TransitionGroup]]] = []
     for exits, group in groupby(
         machine.living, lambda s: [w for w in transitions if s in w.sources]
@@ -143,7 +144,7 @@ def certainty(transition: TransitionGroup, reader: Reader, certain: bool, ode: b
     if transition.value != 1:
         if reader.reads_only(Own, transition.value) and not certain:
             return None
-        # A probability that glides up to 1 has no moment at which it gets there.
+        # A probability that rises smoothly to 1 has no moment at which it gets there.
         varying = (TimeInState, Measured) if ode else TimeInState
         if TIME in reader.leaves(transition.value) or reader.reads(varying, transition.value):
             return None

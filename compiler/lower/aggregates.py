@@ -15,7 +15,7 @@ from modelc.compiler.lower.blocks import ANYWHERE, PERSON
 from modelc.compiler.lower.context import LoweringContext
 from modelc.compiler.lower.plan import Aggregate, AggregatePlan, Axis, Block, Pool
 from modelc.compiler.lower.tangent import tangent
-from modelc.compiler.lower.watch import READING
+from modelc.compiler.lower.watch import REPORTED
 from modelc.compiler.passes.pools import is_whole
 from modelc.compiler.passes.totals import adds_up
 from modelc.runtimes.base.program import Column
@@ -59,7 +59,7 @@ def lower_aggregates(ctx: LoweringContext, names: Sequence[str]) -> AggregatePla
     depths: dict[str, int] = {}
     pools: dict[int, list[Pool]] = {}
     tiers: dict[str, int] = {}
-    surveys = []
+    scans = []
     for name in names:
         measure, field = ctx.model.measures[name], ctx.symbols.measure(name)
         if measure.over:
@@ -67,7 +67,7 @@ def lower_aggregates(ctx: LoweringContext, names: Sequence[str]) -> AggregatePla
             tiers[name] = 1 + max(earlier, default=-1)
             pools.setdefault(tiers[name], []).append(_pool(ctx, measure))
         elif _is_personal(ctx, measure):
-            surveys.append(_aggregate(ctx, measure, personal=True))
+            scans.append(_aggregate(ctx, measure, personal=True))
         elif (
             few
             and not measure.by
@@ -85,7 +85,7 @@ def lower_aggregates(ctx: LoweringContext, names: Sequence[str]) -> AggregatePla
     return AggregatePlan(
         ctx.blocks.block(sums),
         ordered,
-        tuple(surveys),
+        tuple(scans),
         tuple(tuple(pools[tier]) for tier in sorted(pools)),
         not reader.reads_only((Own, Measured), *reader.with_measures(map(Measured, names))),
     )
@@ -173,7 +173,7 @@ def lower_row(
         loops.append(
             (axis, ctx.blocks.block({target: Lookup(*value.args[:-1], Own(machine.name))}))
         )
-    return columns, ctx.blocks.block(single, READING), tuple(loops)
+    return columns, ctx.blocks.block(single, REPORTED), tuple(loops)
 
 
 def _column(ctx: LoweringContext, output: Output) -> Column:

@@ -41,10 +41,10 @@ class Needs:
     here: dict[str, tuple[Any, ...]] = field(default_factory=dict)  # more fields for a place
     now: dict[str, tuple[Any, ...]] = field(default_factory=dict)
     parts: set[str] = field(default_factory=set)
-    book: bool = False  # even with no timers
+    sojourns: bool = False  # even with no timers
     flagged: bool = False
     lanes: int = 1
-    focused: bool = False
+    incremental: bool = False
 
 
 def prepared(model: Model, method: Method) -> Model:
@@ -77,7 +77,7 @@ def assemble(
     approximations: Sequence[Diagnostic],
 ) -> Plan:
     model, method, symbols = ctx.model, ctx.method, ctx.symbols
-    clocks = declare_timers(ctx) or needs.book
+    clocks = declare_timers(ctx) or needs.sojourns
     declare_contacts(ctx)
     if method.traced:
         needs.now |= {"logged": ("i8",), "serial": ("i8",)}
@@ -109,14 +109,14 @@ def assemble(
     }
     if people is None:
         here["arrived"] = ("f8", ctx.shape)
-    elif aggregates.surveys or row_aggregates.surveys or events or needs.flagged:
+    elif aggregates.scans or row_aggregates.scans or events or needs.flagged:
         here |= dict.fromkeys(("wanted", "eligible", "size"), ("f8",))
     if ctx.tallies:
         here |= dict.fromkeys(("total", "reported"), ("f8", (len(ctx.tallies),)))
     if events:
         here["due"] = ("i8",)
     if any(
-        aggregate.kind == "quantile" for aggregate in (*aggregates.surveys, *row_aggregates.surveys)
+        aggregate.kind == "quantile" for aggregate in (*aggregates.scans, *row_aggregates.scans)
     ):
         needs.parts.add("sample")
     records = {"p": symbols.p, "here": here | symbols.here, "now": needs.now | symbols.now}
@@ -127,7 +127,7 @@ def assemble(
         "grows": grows,
         "clocks": ("cohorts" if method.stepped else "stages") if clocks else None,
         "parts": tuple(sorted(needs.parts)),
-        "kin": travel.kin if travel else 0,
+        "traveller_classes": travel.traveller_classes if travel else 0,
     }
     axes = tuple(symbols.axis(each, tuple(range(len(each.states)))) for each in model.machines)
     flat = axes[0].name
@@ -156,7 +156,7 @@ def assemble(
         events=events,
         people=people,
         levels=tuple(symbols.level(level.name) for level in model.levels),
-        focused=needs.focused,
+        incremental=needs.incremental,
         travel=travel,
         clocks=clocks,
         random_start=any(map(ctx.draws_states, model.initial)),

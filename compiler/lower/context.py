@@ -136,7 +136,7 @@ class LoweringContext:
         changing = changeable(self.model)
         return [each for each in self.model.machines if Own(each.name) not in changing]
 
-    def kin(self, scope: Scope) -> str:
+    def traveller_class(self, scope: Scope) -> str:
         """One index for an individual's states in those machines."""
         index = ""
         for machine in self.settled():

@@ -18,7 +18,7 @@ def describe_set_up(
     approximations: Sequence[Diagnostic],
     measures: Sequence[str],
 ) -> dict[str, Any]:
-    """Ask last, when the kit has met every site. `measures` are those that the kernel keeps."""
+    """Ask last, when lowering has met every site. `measures` are those that the kernel keeps."""
     model, method, symbols = ctx.model, ctx.method, ctx.symbols
     time, drawn = model.time, bool(drawn_parameters(ctx))
     every = None if time.every is None else float(time.every)

@@ -71,7 +71,7 @@ class Exit:
     split: Split | None = None
     move: int = 0
     route: int | None = None  # to another place
-    kin: str | None = None  # of counts on a trip: the kind who will go home
+    traveller_class: str | None = None  # of counts on a trip: the class who will go home
     trip: bool = False
 
 
@@ -134,7 +134,7 @@ class Selection:
 
 @dataclass(frozen=True)
 class Action:
-    """An action or an event's effect."""
+    """An action of an individual, or an effect of an event."""
 
     kind: Literal["set", "become", "produce", "select"]
     cite: str
@@ -148,7 +148,7 @@ class Action:
 
 @dataclass(frozen=True)
 class Event:
-    """An event."""
+    """One of the spec's `events`."""
 
     function: str
     cite: str
@@ -163,6 +163,8 @@ class Event:
 
 @dataclass(frozen=True)
 class Dated:
+    """A table of dated moves."""
+
     cite: str
     group: Group
     test: Test | None
@@ -175,23 +177,25 @@ class Dated:
 
 @dataclass(frozen=True)
 class TripEnd:
-    """Counts go home as the same `kin`: in the same states of the machines that never change."""
+    """The return of counts from a trip. A traveller's class is its states that never change."""
 
     cite: str
     route: int
     settled: tuple[Axis, ...]
-    kin: str
+    traveller_class: str
     group: Group
     test: Test | None
 
 
 @dataclass(frozen=True)
 class Travel:
+    """The movements that do not happen at a rate."""
+
     dated: tuple[Dated, ...]
     shares: tuple[tuple[int, Selection], ...]
     trip_ends: tuple[TripEnd, ...]
     trips: bool
-    kin: int
+    traveller_classes: int
 
     @property
     def scheduled(self) -> bool:
@@ -249,7 +253,7 @@ class Channel:
 
 
 @dataclass(frozen=True)
-class Offer:
+class Proposal:
     """A move that an individual makes at the time `due`, unless another comes first."""
 
     exit: Exit
@@ -275,7 +279,9 @@ class Flux:
 @dataclass(frozen=True)
 class Fluxes:
     group: Group | None
-    of: Literal["here", "probe", "bender"]  # the counts, or their first or second derivatives
+    of: Literal[
+        "here", "first_derivative", "second_derivative"
+    ]  # the counts, or their first or second derivatives
     weights: Block
     fluxes: tuple[Flux, ...]
     constant: bool  # so its weights can be worked out where nobody is present
@@ -283,7 +289,7 @@ class Fluxes:
 
 @dataclass(frozen=True)
 class Aggregate:
-    """A count or a statistic: its field, and what each who passes the test brings to it."""
+    """A count or a statistic: its field, and what each who passes the test adds to it."""
 
     field: str
     kind: str
@@ -296,9 +302,11 @@ class Aggregate:
 
 @dataclass(frozen=True)
 class AggregatePlan:
+    """How to bring a set of aggregates up to date."""
+
     sums: Block  # of few cells, written out
     passes: tuple[tuple[Aggregate, ...], ...]  # over every cell; each may read the one before
-    surveys: tuple[Aggregate, ...]  # over every individual
+    scans: tuple[Aggregate, ...]  # over every individual
     pools: tuple[tuple[Pool, ...], ...]  # over every place; each may read the one before
     drifts: bool  # it can change with the time alone
 
@@ -315,7 +323,7 @@ class Watch:
 
 @dataclass(frozen=True)
 class MachineHooks:
-    """What individuals do about the states of one machine."""
+    """What individuals do as they enter, stay in and leave the states of one machine."""
 
     name: str
     field: str
@@ -329,13 +337,15 @@ class MachineHooks:
 
 @dataclass(frozen=True)
 class Candidates:
+    """The individuals of one kind who may be the source of an infection."""
+
     test: Test | None  # on `other`
     kind: str | None  # of contact, or None where everyone meets
 
 
 @dataclass(frozen=True)
 class InfectorWeights:
-    """`weights` sets what each kind of suspect adds to a rate, and their `total`."""
+    """`weights` sets what each kind of candidate adds to a rate, and their `total`."""
 
     weights: Block
     candidates: tuple[Candidates, ...]
@@ -354,6 +364,8 @@ class ContactPlan:
 
 @dataclass(frozen=True)
 class Crossing:
+    """One numbered move that an individual can make, with its actions."""
+
     exit: Exit
     hooks: str | None  # None for a removal
     state: Block
@@ -363,6 +375,8 @@ class Crossing:
 
 @dataclass(frozen=True)
 class People:
+    """How individuals are stored, and all that they can do."""
+
     fields: tuple[tuple[Any, ...], ...]
     cell: str
     machines: tuple[MachineHooks, ...]
@@ -393,6 +407,8 @@ class SetUp:
 
 @dataclass(frozen=True)
 class Plan:
+    """The root of a plan: what the templates read as `plan`."""
+
     method: Method
     template: str
     title: str
@@ -409,7 +425,7 @@ class Plan:
     events: tuple[Event, ...]
     people: People | None
     levels: tuple[str, ...]
-    focused: bool  # after an event, only the places that it touched are looked at
+    incremental: bool  # after an event, only the places that it touched are looked at
     travel: Travel | None
     clocks: bool
     random_start: bool  # the first individuals' states are drawn

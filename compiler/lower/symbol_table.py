@@ -5,7 +5,6 @@ from typing import Any
 
 import sympy as sp
 
-from modelc.compiler.codegen.names import Names
 from modelc.compiler.ir.model import Lattice, Machine, Model
 from modelc.compiler.ir.reads import Reader
 from modelc.compiler.ir.symbols import (
@@ -30,41 +29,17 @@ from modelc.compiler.ir.symbols import (
 )
 from modelc.compiler.ir.terms import FirstDerivative, Local, Open, SecondDerivative, Table
 from modelc.compiler.ir.walk import rebuilt
+from modelc.compiler.lower.names import Names, reserved
 from modelc.compiler.lower.plan import Axis
-
-# The fields that the templates and the runtimes give each record.
-_P = ("step", "step_above", "step_below", "duration", "limit", "steps", "constant")
-_HERE = (
-    *("index", "count", "arrived", "change", "total", "reported", "crossing", "rate", "gain"),
-    *("unborn", "total_rate", "next_event", "mark", "chance"),
-    *("loss", "odds", "moves", "due", "wanted", "eligible", "size", "row"),
-)
-_NOW = (
-    *("time", "moment", "horizon", "step", "arrival", "row", "event", "stopped", "nth", "wait"),
-    *("fault", "fault_site", "fault_run", "fault_time", "fault_value"),
-    *("alerts", "logged", "serial", "departure", "pace"),
-    *("a", "b", "c", "d", "due", "limit", "count", "total", "reported"),  # those of lanes
-)
-_WHO = (
-    "place",
-    "gone",
-    "moving",
-    "node",
-    "moves",
-    "met",
-    "met_whom",
-    "serial",
-    "source",
-    "home",
-    "back",
-)
 
 
 class SymbolTable:
     def __init__(self, model: Model, reader: Reader, stepped: bool) -> None:
         self.model, self.reader, self.stepped = model, reader, stepped
         self.names = Names()
-        self.constants, self._here, self._now, self._who = map(Names, (_P, _HERE, _NOW, _WHO))
+        self.constants, self._here = Names(reserved("p")), Names(reserved("here"))
+        self._now = Names(reserved("now", "lanes"))
+        self._who = Names(reserved("who", "newborn", "other"))
         # Each record's fields so far, with their types.
         self.p: dict[str, tuple[Any, ...]] = {}
         self.here: dict[str, tuple[Any, ...]] = {}
@@ -160,7 +135,7 @@ class SymbolTable:
         name = self.names.of((machine, "other", depth), f"other {machine}")
         if self.is_level(machine):
             depth = [level.name for level in self.model.levels].index(machine)
-            return Axis(name, f"range(world.units[{depth}])", ())
+            return Axis(name, f"range(workspace.units[{depth}])", ())
         found = self.model.machine(machine)
         return self.axis(found, tuple(range(len(found.states))), name)
 
@@ -208,10 +183,18 @@ class SymbolTable:
                 backend = "sums" if self.model.measures[name].over else "here"
                 return Local(f"{backend}.{self.measure(name)}")
             case FirstDerivative():
-                backend = "world.slopes" if self.model.measures[name].over else "probe"
+                backend = (
+                    "workspace.first_derivative_sums"
+                    if self.model.measures[name].over
+                    else "first_derivative"
+                )
                 return Local(f"{backend}.{self.measure(name)}")
             case SecondDerivative():
-                backend = "world.bends" if self.model.measures[name].over else "bender"
+                backend = (
+                    "workspace.second_derivative_sums"
+                    if self.model.measures[name].over
+                    else "second_derivative"
+                )
                 return Local(f"{backend}.{self.measure(name)}")
             case Place():
                 return Local(self.where(name))

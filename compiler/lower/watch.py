@@ -23,12 +23,12 @@ from modelc.compiler.lower.blocks import Scope
 from modelc.compiler.lower.context import LoweringContext
 from modelc.compiler.lower.plan import Test, Watch
 
-READING = Scope(missing=True)
+REPORTED = Scope(missing=True)
 _NEVER, _ALWAYS = Local("math.nan"), Test((), TRUE)
 _WORST = {"max": Local("-math.inf"), "min": Local("math.inf")}
 
 
-def sensed(ctx: LoweringContext, condition: Expr) -> Expr:
+def above_noise(ctx: LoweringContext, condition: Expr) -> Expr:
     """A condition for which, without whole numbers, a count under a millionth is 0."""
 
     def floored(expr: Expr) -> Expr:
@@ -57,9 +57,9 @@ def updates(ctx: LoweringContext, held: Callable[[str], str], time: Expr = TIME)
             found[result] = If(better, time, old)
             found[seen] = If(better, value, best)
         elif tracker.kind == "first_time":
-            found[result] = If(And(Not(Equal(old, old)), sensed(ctx, value)), time, old)
+            found[result] = If(And(Not(Equal(old, old)), above_noise(ctx, value)), time, old)
         elif tracker.kind == "last_time":
-            holds = sensed(ctx, value)
+            holds = above_noise(ctx, value)
             # In continuous time it has held until now, if it held when last seen.
             found[result] = If(
                 holds if ctx.method.stepped else Or(holds, Equal(best, 1)), time, old
@@ -82,9 +82,9 @@ def lower_watch(ctx: LoweringContext) -> Watch:
     summaries = {f"summary[{n}]": each.value for n, each in enumerate(model.summaries)}
     return Watch(
         block(start),
-        block(updates(ctx, "now.{}".format), READING),
-        block(final, READING) + block(summaries, READING),
-        (ctx.blocks.test(sensed(ctx, model.stop.value), READING) or _ALWAYS)
+        block(updates(ctx, "now.{}".format), REPORTED),
+        block(final, REPORTED) + block(summaries, REPORTED),
+        (ctx.blocks.test(above_noise(ctx, model.stop.value), REPORTED) or _ALWAYS)
         if model.stop
         else None,
     )

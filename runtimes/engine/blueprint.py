@@ -9,7 +9,7 @@ import numpy as np
 from modelc.runtimes.base.program import Column, Note, Site
 from modelc.runtimes.jit.bundle import Bundle
 from modelc.runtimes.numerics.runge_kutta import Tableau
-from modelc.runtimes.space.dated import DatedMoves
+from modelc.runtimes.space.dated_moves import DatedMoves
 
 # The fields that every kernel's `p` and `now` begin with.
 TIMING = [
@@ -52,7 +52,7 @@ class Blueprint:
     only_in_p: tuple[str, ...] = ()  # parameters that change nothing but `p`, as most rates do
     clocks: Literal["cohorts", "stages"] | None = None
     person: np.dtype[Any] | None = None
-    parts: tuple[str, ...] = ()  # of "groups", "agenda", "alarms", "sample", "log", "focus"
+    parts: tuple[str, ...] = ()  # the optional members of the workspace that the kernel uses
     lanes: np.dtype[Any] | None = None
     tableau: Tableau | None = None
     order: int = 0  # of a quantised-state integrator, which has no tableau
@@ -60,5 +60,5 @@ class Blueprint:
     kinds_of_contact: int = 0
     sums: tuple[tuple[str, str, int], ...] = ()  # each field, its level, and its states, or 0
     rows_level: str | None = None
-    kin: int = 0  # the kinds of traveller that counts send home
+    traveller_classes: int = 0  # how many kinds of traveller a method of counts sends home
     kept_moves: dict[object, DatedMoves] = field(default_factory=dict)

@@ -108,35 +108,35 @@ def batches(
     lowest run that fails. Ctrl-C, or `stop`, likewise yields the runs that are finished up to the
     first gap, and then raises KeyboardInterrupt.
     """
-    crew = _Crew(job, runs, lanes, min(threads or usable_cores(), len(runs)), into)
+    pool = _ThreadPool(job, runs, lanes, min(threads or usable_cores(), len(runs)), into)
     wanted = runs.start
     interrupted = False
     try:
         while wanted < runs.stop:
             if not interrupted:
                 try:
-                    crew.wait(for_run=wanted)
+                    pool.wait(for_run=wanted)
                     if progress:
-                        progress(runs.start + crew.finished)
+                        progress(runs.start + pool.finished)
                     interrupted = stop is not None and stop.is_set()
                 except KeyboardInterrupt:
                     interrupted = True
                 if interrupted:
-                    crew.halt(wait=True)
-            if wanted in crew.outcomes:
-                batch, error = crew.outcomes.pop(wanted)
+                    pool.halt(wait=True)
+            if wanted in pool.outcomes:
+                batch, error = pool.outcomes.pop(wanted)
                 if batch.runs:
                     wanted = batch.runs.stop
                     yield batch
                 if error:
                     raise error
-                crew.permits.put(None)
+                pool.permits.put(None)
             elif interrupted:
                 break
         if interrupted:  # even if every run was finished: the caller may be in a loop
             raise KeyboardInterrupt
     finally:
-        crew.halt(wait=wanted < runs.stop and not interrupted)
+        pool.halt(wait=wanted < runs.stop and not interrupted)
 
 
 def next_batch(left: range, size: float, lanes: int, largest: int) -> range:
@@ -149,7 +149,7 @@ class _Outcome(NamedTuple):
     error: BaseException | None = None  # of the run after them
 
 
-class _Crew:
+class _ThreadPool:
     """The threads of one ensemble. Each takes the next runs that nobody has taken."""
 
     def __init__(self, job: Work, runs: range, lanes: int, threads: int, into: Rows | None) -> None:

@@ -12,7 +12,7 @@ from modelc.runtimes.base.program import Graph, Rows, RunError, Settings, Trace
 from modelc.runtimes.base.timing import Timing
 from modelc.runtimes.engine.blueprint import Blueprint
 from modelc.runtimes.engine.prepared import Prepared
-from modelc.runtimes.engine.world import filled, new_world
+from modelc.runtimes.engine.workspace import filled, new_workspace
 from modelc.runtimes.jit.bundle import Bundle
 from modelc.runtimes.space.contacts import attach_edges
 
@@ -51,8 +51,8 @@ class KernelJob:
             runs, len(self.times), self.places, blueprint.columns, blueprint.summaries
         )
 
-    def new_world(self) -> Bundle:
-        return new_world(self.prepared, self.new_rows(0), self.times, self.prepared.room())
+    def new_workspace(self) -> Bundle:
+        return new_workspace(self.prepared, self.new_rows(0), self.times, self.prepared.room())
 
     def worker(self) -> "KernelWorker":
         return KernelWorker(self)
@@ -62,7 +62,7 @@ class KernelWorker:
     def __init__(self, job: KernelJob) -> None:
         self._job, self._prepared = job, job.prepared
         self._room = job.prepared.room()
-        self._world: Bundle | None = None
+        self._workspace: Bundle | None = None
         self._graph: Graph | None = None
 
     def fill(self, first: int, rows: Rows, halt: NDArray[np.uint8]) -> bool:
@@ -84,16 +84,16 @@ class KernelWorker:
             return False
         if not self._prepared.setup.only_p:  # the job's own is shared with other threads
             self._prepared = self._prepared.tunable()
-            if self._world is not None:
-                self._world.attach(p=self._prepared.setup.p)
+            if self._workspace is not None:
+                self._workspace.attach(p=self._prepared.setup.p)
         self._prepared.setup.retune(parameters)
         return True
 
     @property
     def steps(self) -> int:
         """How many the ODE solver took in the last run."""
-        assert self._world is not None
-        return int(self._world.solver.state.steps)
+        assert self._workspace is not None
+        return int(self._workspace.solver.state.steps)
 
     def _prepare(self, run: int) -> None:
         shared = self._job.prepared
@@ -103,36 +103,39 @@ class KernelWorker:
             note = error.note
             message = f"{note.message} in run {run}"
             raise type(error)(note.code, message, note.site, note.hint, run) from None
-        self._world, self._room = None, self._prepared.room()
+        self._workspace, self._room = None, self._prepared.room()
 
     def _trace(self) -> Trace:
-        world, contacts = self._world, self._prepared.contacts
-        assert world is not None
-        frames = world.frames.copy() if world.frames.size else None
-        events = world.log[: world.now.logged].copy()
+        workspace, contacts = self._workspace, self._prepared.contacts
+        assert workspace is not None
+        frames = workspace.frames.copy() if workspace.frames.size else None
+        events = workspace.log[: workspace.now.logged].copy()
         return Trace(events, self._graph, contacts.lattice if contacts else None, frames)
 
     def _fill(self, first: int, rows: Rows, halt: NDArray[np.uint8]) -> bool:
         prepared, contacts = self._prepared, self._prepared.contacts
         while True:
-            fresh = self._world is None
-            world = self._world = self._world or new_world(
+            fresh = self._workspace is None
+            workspace = self._workspace = self._workspace or new_workspace(
                 prepared, rows, self._job.times, self._room
             )
             if contacts and prepared.blueprint.person and (fresh or contacts.each_run):
                 self._graph = contacts.make(first)
-                attach_edges(world.graph, self._graph)
-            world.attach(halt=halt, **filled(rows))
-            world.batch.first, world.now.fault = first, 0
-            prepared.blueprint.simulate(world)
-            fault = world.now.fault
+                attach_edges(workspace.graph, self._graph)
+            workspace.attach(halt=halt, **filled(rows))
+            workspace.batch.first, workspace.now.fault = first, 0
+            prepared.blueprint.simulate(workspace)
+            fault = workspace.now.fault
             if fault in (0, faults.HALTED):
                 return bool(fault == 0)
             if fault != faults.NO_ROOM or self._room >= prepared.setup.p.limit:
-                raise prepared.explain(world)
-            done = int(world.now.fault_run) - first
+                raise prepared.explain(workspace)
+            done = int(workspace.now.fault_run) - first
             first, rows = first + done, rows.part(done)
-            self._world, self._room = None, int(min(4 * self._room + 64, prepared.setup.p.limit))
+            self._workspace, self._room = (
+                None,
+                int(min(4 * self._room + 64, prepared.setup.p.limit)),
+            )
 
 
 def _check_settings(settings: Settings) -> None:

@@ -22,9 +22,9 @@ from modelc.runtimes.numerics import laws
 from modelc.runtimes.population.initial import Entry
 from modelc.runtimes.population.timers import Timer, read_timer
 from modelc.runtimes.space import contacts
-from modelc.runtimes.space.dated import Table
+from modelc.runtimes.space.dated_moves import Table
 from modelc.runtimes.space.geography import Geography
-from modelc.runtimes.space.timetable import Timetable
+from modelc.runtimes.space.movements import Movements
 
 _NOWHERE = Geography((), ())
 _HIGHEST = {faults.BAD_PROBA: 1.0, faults.BAD_SHARE: 1.0 + 1e-9}
@@ -61,7 +61,7 @@ class Setup:
         self.schedule: list[tuple[Floats, int]] = []
         self.notes: list[Note] = []
         self.geography = _NOWHERE
-        self.timetable: Timetable | None = None
+        self.movements: Movements | None = None
         self.dated_tables: list[Table] = []
         self.contacts: contacts.Contacts | None = None
         self.only_p = False  # whether `set_up` ends once it has filled `p`
@@ -156,7 +156,7 @@ class Setup:
     def series(
         self, name: str, field: str, times: Floats, values: Floats, linear: bool, by: Sequence[str]
     ) -> None:
-        """A series as a line for each stretch between its times, and one beyond either end."""
+        """A series as a line for each interval between its times, and one beyond either end."""
         if name in self.chosen:
             values = np.full_like(values, self.chosen[name])
             self.values[name] = np.float64(self.chosen[name])
@@ -194,10 +194,10 @@ class Setup:
                 at, reads = self.blueprint.sites[site], self.blueprint.reads.get(site, ())
                 by_place = len(values) == len(self.places) > 1
                 where = f" in {self.geography.describe(place)}" if by_place else ""
-                raise faults.explain(fault, each, at, when=where, values=self.witnesses(reads))
+                raise faults.explain(fault, each, at, when=where, values=self.values_read(reads))
         return value if fault == faults.BAD_VALUE else np.maximum(value, 0.0)
 
-    def witnesses(self, reads: Sequence[Any], place: Any = None) -> list[tuple[str, Any]]:
+    def values_read(self, reads: Sequence[Any], place: Any = None) -> list[tuple[str, Any]]:
         """The values of the names that a faulty expression reads."""
         found = [
             (each, self.values.get(each)) if isinstance(each, str) else (each[0], place[each[1]])
@@ -271,9 +271,9 @@ class Setup:
         """These states' exits read `time_in_state`, so each of their cohorts is kept."""
         self.aged.append((list(self.blueprint.machines).index(machine), states))
 
-    def _timetable(self) -> Timetable:
-        self.timetable = self.timetable or Timetable(self.geography, self.timing)
-        return self.timetable
+    def _movements(self) -> Movements:
+        self.movements = self.movements or Movements(self.geography, self.timing)
+        return self.movements
 
     def route(
         self,
@@ -285,10 +285,10 @@ class Setup:
     ) -> None:
         shape = (1,) * (len(self.shape) + 2 - np.ndim(weight)) + np.shape(weight)
         weight = np.reshape(weight, shape[:2]) * 1.0
-        self._timetable().add_route(self.blueprint.sites[site], weight, within, outside, trip)
+        self._movements().add_route(self.blueprint.sites[site], weight, within, outside, trip)
 
     def departures(self, site: int, route: int, firsts: list[Any], **repeats: Any) -> None:
-        self._timetable().departures[route] = self._times(site, firsts, **repeats)
+        self._movements().departures[route] = self._times(site, firsts, **repeats)
 
     def dated(self, site: int, file: str, capped: bool, **columns: Any) -> None:
         self.dated_tables.append(Table(self.blueprint.sites[site], file, capped, columns))

@@ -13,10 +13,10 @@ from modelc.runtimes.engine.blueprint import Blueprint
 from modelc.runtimes.engine.preparation import Setup
 from modelc.runtimes.jit.bundle import Bundle
 from modelc.runtimes.numerics.draws import MEAN
-from modelc.runtimes.population.clocks import Clocks
 from modelc.runtimes.population.initial import populate
+from modelc.runtimes.population.sojourn_layout import SojournLayout
 from modelc.runtimes.population.timers import step_notes
-from modelc.runtimes.space.dated import DatedMoves
+from modelc.runtimes.space.dated_moves import DatedMoves
 
 _EXACTLY_COUNTED = 2.0**53
 _INDEXED = 2**31 - 2
@@ -54,7 +54,7 @@ class Prepared:
             self.pins = self.contacts.pins(setup.entries)
         if settings.only and not setup.geography.labels:
             raise RunError("E640", "the spec has no places to choose from", hint="add `levels`")
-        self.notes += setup.timetable.notes if setup.timetable else []
+        self.notes += setup.movements.notes if setup.movements else []
         self.moves = self._dated_moves() if setup.dated_tables else None
         self.notes += self.moves.notes if self.moves else []
         setup.places["row"], self.levels = setup.geography.rows(blueprint.rows_level)
@@ -88,11 +88,11 @@ class Prepared:
             kept[key] = moves
         return moves
 
-    def _clocks(self) -> Clocks | None:
+    def _clocks(self) -> SojournLayout | None:
         blueprint, setup = self.blueprint, self.setup
         if blueprint.clocks is None:
             return None
-        clocks = Clocks(setup.shape, setup.living, setup.timers, len(setup.places))
+        clocks = SojournLayout(setup.shape, setup.living, setup.timers, len(setup.places))
         if blueprint.clocks == "cohorts":
             clocks.as_cohorts(self.timing, setup.aged)
         else:
@@ -124,10 +124,10 @@ class Prepared:
         wanted = self.population * 1.5 + 64 if self.blueprint.grows else self.population
         return math.ceil(min(wanted, self.setup.p.limit))
 
-    def explain(self, world: Bundle) -> RunError:
-        now, blueprint = world.now, self.blueprint
+    def explain(self, workspace: Bundle) -> RunError:
+        now, blueprint = workspace.now, self.blueprint
         site, run = int(now.fault_site), int(now.fault_run)
-        place = self.setup.geography.describe(int(world.witness[0]["index"]))
+        place = self.setup.geography.describe(int(workspace.fault_place[0]["index"]))
         when = f" in run {run}, at time {now.fault_time:.6g}"
         if now.fault == faults.SHORTFALL and self.moves:
             error = self.moves.shortfall(site, now.fault_value, f" {place}{when}")
@@ -138,6 +138,6 @@ class Prepared:
             self.setup.p.limit if now.fault == faults.NO_ROOM else now.fault_value,
             None if site == faults.NOWHERE else blueprint.sites[site],
             when=f" in {place}{when}" if place and site != faults.NOWHERE else when,
-            values=self.setup.witnesses(blueprint.reads.get(site, ()), world.witness[0]),
+            values=self.setup.values_read(blueprint.reads.get(site, ()), workspace.fault_place[0]),
             run=run,
         )

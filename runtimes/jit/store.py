@@ -5,7 +5,7 @@ import hashlib
 import uuid
 from pathlib import Path
 
-from modelc.runtimes.base.home import cache_folder
+from modelc.runtimes.base.cache_folder import cache_folder
 
 _SEAL_BYTES = hashlib.sha256().digest_size
 

@@ -103,11 +103,11 @@ def civil_date(days: float) -> tuple[float, float, float, float]:
 
 
 @helper
-def quantile(crowd: Bundle, size: int, share: float) -> float:
-    """A quantile of the first values in `crowd.sample`, interpolated as numpy's is."""
+def quantile(agents: Bundle, size: int, share: float) -> float:
+    """A quantile of the first values in `agents.sample`, interpolated as numpy's is."""
     if size == 0:
         return math.nan
-    values = crowd.sample
+    values = agents.sample
     rank = share * (size - 1)
     wanted = int(rank)
     low, high = 0, size - 1

@@ -108,7 +108,7 @@ def restart(solver: Bundle, time: float) -> None:
 
 
 @inlined
-def aim(solver: Bundle, limit: float) -> None:
+def choose_step_end(solver: Bundle, limit: float) -> None:
     """Choose where the step ends: as far as the error allows, and no sliver short of the limit."""
     state = solver.state
     state.end = limit if state.start + 1.01 * state.wanted >= limit else state.start + state.wanted
@@ -147,7 +147,7 @@ def accepted(solver: Bundle, faulty: bool) -> bool:
         return False
     digits = rough_log2(max(error, 1e-10))
     growth = min(10.0, 0.9 * rough_exp2(0.08 * state.error - 0.14 * digits))
-    # A step that an edge cut short says little about how long the next may be.
+    # A step that a breakpoint cut short says little about how long the next may be.
     state.wanted = max(span * growth, state.wanted if span < 0.99 * state.wanted else 0.0)
     state.error = max(digits, -13.0)
     return True
@@ -172,7 +172,7 @@ def keep_step(solver: Bundle) -> float:
 
 
 @helper
-def carry_on(solver: Bundle) -> None:
+def start_next_step(solver: Bundle) -> None:
     """Start the next step where the last one ended."""
     solver.state.start = solver.state.end
     for index in range(len(solver.trial)):

@@ -13,21 +13,21 @@ from modelc.runtimes.jit.bundle import Bundle
 Slope = Callable[[Bundle, float, int], None]
 
 
-def _slope(function: Slope, world: Bundle, time: float, values: ArrayLike) -> Floats:
+def _slope(function: Slope, workspace: Bundle, time: float, values: ArrayLike) -> Floats:
     """`values` may leave out the crossings, which come last and which no rate reads."""
     values = np.asarray(values, np.float64)
-    world.solver.trial[: len(values)] = values
-    function(world, float(time), 1)
-    slopes: Floats = world.solver.slopes[1, : len(values)].copy()
+    workspace.solver.trial[: len(values)] = values
+    function(workspace, float(time), 1)
+    slopes: Floats = workspace.solver.slopes[1, : len(values)].copy()
     return slopes
 
 
-def _jacobian(tangent: Slope, world: Bundle, time: float, values: ArrayLike) -> Floats:
-    size, direction = np.size(values), world.solver.direction
+def _jacobian(tangent: Slope, workspace: Bundle, time: float, values: ArrayLike) -> Floats:
+    size, direction = np.size(values), workspace.solver.direction
     matrix = np.empty((size, size))
     for column in range(size):
         direction[column] = 1.0
-        matrix[:, column] = _slope(tangent, world, time, values)
+        matrix[:, column] = _slope(tangent, workspace, time, values)
         direction[column] = 0.0
     return matrix
 
@@ -35,15 +35,15 @@ def _jacobian(tangent: Slope, world: Bundle, time: float, values: ArrayLike) -> 
 def by_differences(derivative: Slope) -> Slope:
     """A tangent of second order that looks only forwards, since counts stop at 0."""
 
-    def tangent(world: Bundle, time: float, stage: int) -> None:
-        solver = world.solver
+    def tangent(workspace: Bundle, time: float, stage: int) -> None:
+        solver = workspace.solver
         start = solver.trial.copy()
         own = abs(start @ solver.direction)
         nudge = 1e-5 * (max(own, 1e-3 * np.abs(start[: solver.state.population]).max()) or 1.0)
         slope = np.zeros_like(start)
         for steps, weight in ((2, -0.5), (1, 2.0), (0, -1.5)):
             solver.trial[:] = start + steps * nudge * solver.direction
-            derivative(world, time, stage)
+            derivative(workspace, time, stage)
             slope += weight * solver.slopes[stage]
         solver.slopes[stage] = slope / nudge
 
@@ -53,15 +53,15 @@ def by_differences(derivative: Slope) -> Slope:
 class System:
     """The equations for one set of parameter values, without the spec's events and `stop`."""
 
-    def __init__(self, world: Bundle, derivative: Slope, tangent: Slope) -> None:
-        self._world, self._derivative, self._tangent = world, derivative, tangent
-        self.initial: Floats = world.solver.trial[: world.solver.state.population].copy()
+    def __init__(self, workspace: Bundle, derivative: Slope, tangent: Slope) -> None:
+        self._workspace, self._derivative, self._tangent = workspace, derivative, tangent
+        self.initial: Floats = workspace.solver.trial[: workspace.solver.state.population].copy()
 
     def _at(self, time: float, values: ArrayLike) -> Bundle:
         if np.shape(values) != self.initial.shape:
             raise ValueError(f"expected {len(self.initial)} counts, not shape {np.shape(values)}")
-        self._world.now.moment = time
-        return self._world
+        self._workspace.now.moment = time
+        return self._workspace
 
     def rhs(self, time: float, values: ArrayLike) -> Floats:
         return _slope(self._derivative, self._at(time, values), time, values)
@@ -73,31 +73,33 @@ class System:
 class Radau:
     """scipy's implicit fifth-order method, stepped by a generated module's own loop."""
 
-    def __init__(self, world: Bundle, derivative: Slope, tangent: Slope) -> None:
-        self._world, self._derivative, self._tangent = world, derivative, tangent
+    def __init__(self, workspace: Bundle, derivative: Slope, tangent: Slope) -> None:
+        self._workspace, self._derivative, self._tangent = workspace, derivative, tangent
         self._solver: Any = None
 
     @np.errstate(all="ignore")
     def restart(self, time: float, limit: float, longest: float) -> None:
         from scipy import integrate
 
-        world, state = self._world, self._world.solver.state
-        self._start = world.solver.trial.copy()
+        workspace, state = self._workspace, self._workspace.solver.state
+        self._start = workspace.solver.trial.copy()
         self._dense: Callable[[float], Floats] = lambda _: self._start
         self._solver = integrate.Radau(
-            lambda time, values: _slope(self._derivative, world, time, values),
+            lambda time, values: _slope(self._derivative, workspace, time, values),
             time,
             self._start,
             limit,
             max_step=longest,
             rtol=max(state.rtol, 3e-14),
             atol=state.atol,
-            jac=lambda time, values: np.nan_to_num(_jacobian(self._tangent, world, time, values)),
+            jac=lambda time, values: np.nan_to_num(
+                _jacobian(self._tangent, workspace, time, values)
+            ),
         )
 
     def step(self) -> None:
-        solver, world, now = self._solver, self._world, self._world.now
-        state = world.solver.state
+        solver, workspace, now = self._solver, self._workspace, self._workspace.now
+        state = workspace.solver.state
         state.start = solver.t
         with np.errstate(all="ignore"):
             solver.step()
@@ -109,8 +111,8 @@ class Radau:
             return
         # Only a fault on the path that was kept is the model's.
         now.fault = 0
-        _slope(self._derivative, world, solver.t, solver.y)
+        _slope(self._derivative, workspace, solver.t, solver.y)
         self._dense = solver.dense_output()
 
     def interpolate(self, time: float) -> None:
-        self._world.solver.trial[:] = self._dense(time)
+        self._workspace.solver.trial[:] = self._dense(time)

@@ -83,7 +83,7 @@ def _rounding_note(site: Site, before: Floats, after: Floats) -> Note:
 
 
 @helper
-def deal(start: Bundle, stream: Stream) -> None:
+def draw_initial_states(start: Bundle, stream: Stream) -> None:
     """Draw the states of the first individuals, for the entries that ask for it."""
     entries, places, cells = start.means.shape
     first = 0

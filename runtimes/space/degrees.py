@@ -4,8 +4,8 @@ import numpy as np
 
 from modelc.runtimes.base.program import Floats, Integers
 from modelc.runtimes.numerics.streams import Stream
-from modelc.runtimes.space import wiring
-from modelc.runtimes.space.wiring import Nodes
+from modelc.runtimes.space import graph_kernels
+from modelc.runtimes.space.graph_kernels import Nodes
 
 # A small graph's ends are paired afresh until it is simple, which makes every graph as likely.
 _PAIRINGS, _SMALL = 100, 64
@@ -49,16 +49,18 @@ def connect(stream: Stream, degrees: Integers) -> Nodes:
     ends = np.repeat(np.arange(nodes, dtype=np.int32), degrees)
     for _ in range(_PAIRINGS if edges <= _SMALL else 1):
         table = edge_table(edges)
-        wiring.shuffle(stream, ends)
-        sound = wiring.sift(ends, table)
+        graph_kernels.shuffle(stream, ends)
+        sound = graph_kernels.separate_invalid(ends, table)
         if sound == edges:
             return ends
-    if wiring.swap(stream, ends, table, sound, _MIXING * edges) < edges:
+    if graph_kernels.swap(stream, ends, table, sound, _MIXING * edges) < edges:
         # Hubs can leave no trade that mends. Start from a graph that is sure to be simple.
         order = np.argsort(-degrees, kind="stable")
-        wiring.havel_hakimi(order, degrees[order], ends)
+        graph_kernels.havel_hakimi(order, degrees[order], ends)
         table[:] = 0
-        wiring.swap(stream, ends, table, wiring.sift(ends, table), _MIXING * edges)
+        graph_kernels.swap(
+            stream, ends, table, graph_kernels.separate_invalid(ends, table), _MIXING * edges
+        )
     return ends
 
 

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from modelc.runtimes.base import limits
 from modelc.runtimes.base.program import Floats, Graph, Integers, RunError, Site
 from modelc.runtimes.numerics.streams import STREAM, Stream, seed_stream
-from modelc.runtimes.space import degrees, wiring
+from modelc.runtimes.space import degrees, graph_kernels
+from modelc.runtimes.space.graph_kernels import Nodes
 from modelc.runtimes.space.graphical import graphical
-from modelc.runtimes.space.wiring import Nodes
 
 Arguments: TypeAlias = Mapping[str, float | NDArray[Any]]
 _Maker: TypeAlias = Callable[[Stream], Graph]
@@ -73,7 +73,7 @@ def lattice(
 def from_edges(nodes: int, ends: Nodes, weights: Floats = _NO_WEIGHTS) -> Graph:
     """Edge e joins `ends[2 * e]` and `ends[2 * e + 1]`."""
     graph = Graph(np.zeros(nodes + 1, np.int64), np.empty_like(ends), np.empty(2 * len(weights)))
-    wiring.compress(ends, weights, graph.start, graph.others, graph.weights)
+    graph_kernels.compress(ends, weights, graph.start, graph.others, graph.weights)
     return graph
 
 
@@ -142,7 +142,7 @@ def _binomial(given: _Given) -> _Maker:
     def make(stream: Stream) -> Graph:
         ends, used = np.empty(2 * int(edges + 10 * math.sqrt(edges) + 30), np.int32), -1
         while used < 0:  # the room runs out less than once in 1e20 graphs
-            used = wiring.binomial(stream, nodes, p, np.empty(256), ends)
+            used = graph_kernels.binomial(stream, nodes, p, np.empty(256), ends)
         return from_edges(nodes, ends[:used])
 
     return make
@@ -161,7 +161,7 @@ def _small_world(given: _Given) -> _Maker:
     def make(stream: Stream) -> Graph:
         ends = np.empty(2 * edges, np.int32)
         sizes = np.full(nodes, degree, np.int32)
-        wiring.small_world(stream, p, sizes, ends, degrees.edge_table(edges))
+        graph_kernels.small_world(stream, p, sizes, ends, degrees.edge_table(edges))
         return from_edges(nodes, ends)
 
     return make
@@ -173,7 +173,7 @@ def _preferential(given: _Given) -> _Maker:
 
     def make(stream: Stream) -> Graph:
         ends = np.empty(2 * edges, np.int32)
-        wiring.preferential(stream, links, np.zeros(nodes, np.int32), ends)
+        graph_kernels.preferential(stream, links, np.zeros(nodes, np.int32), ends)
         return from_edges(nodes, ends)
 
     return make
@@ -245,7 +245,7 @@ def _with_law(given: _Given, weights: Floats) -> _Maker:
     def make(stream: Stream) -> Graph:
         sequence = np.empty(nodes, np.int64)
         for _ in range(_DRAWS):
-            wiring.draw_degrees(stream, cumulative, sequence)
+            graph_kernels.draw_degrees(stream, cumulative, sequence)
             if graphical(sequence):
                 return from_edges(nodes, degrees.connect(stream, sequence))
         raise given.error(

@@ -30,7 +30,7 @@ def clear_nodes(graph: Bundle) -> None:
 
 @inlined
 def pin_entry(graph: Bundle, entry: int) -> None:
-    """The next to be seated take the nodes that this entry of `initial` names."""
+    """The next individuals to be placed take the nodes that this entry of `initial` names."""
     graph.state.pin, graph.state.pins = graph.first_pin[entry], graph.first_pin[entry + 1]
 
 
@@ -91,12 +91,12 @@ def weight_of(graph: Bundle, edge: int) -> float:
 
 
 @helper
-def tell_contacts(graph: Bundle, node: int, kind: int, change: float) -> None:
+def add_to_neighbours(graph: Bundle, node: int, kind: int, change: float) -> None:
     for edge in edges_of(graph, node):
         graph.near[graph.others[edge], kind] += change * weight_of(graph, edge)
 
 
 @inlined
-def next_door(graph: Bundle, stream: Stream, node: int) -> int:
+def random_neighbour(graph: Bundle, stream: Stream, node: int) -> int:
     first, last = graph.start[node], graph.start[node + 1]
     return int(graph.others[first + below(stream, last - first)]) if last > first else node

@@ -63,21 +63,21 @@ def scatter(
 
 @helper
 def clear_trips(routes: Bundle) -> None:
-    for sheet in range(len(routes.back)):
-        if routes.back[sheet]:
-            routes.back[sheet] = 0
-            for index in range(routes.owed[sheet].size):
-                routes.owed[sheet].flat[index] = 0.0
+    for returning in range(len(routes.back)):
+        if routes.back[returning]:
+            routes.back[returning] = 0
+            for index in range(routes.owed[returning].size):
+                routes.owed[returning].flat[index] = 0.0
 
 
 @inlined
-def trip_sheet(routes: Bundle, route: int, step: int) -> int:
-    """The sheet of `routes.owed` for those who leave now. Each holds all who go home in a step."""
-    first, sheets = routes.first_sheet[route], routes.first_sheet[route + 1]
-    back, sheet = step + routes.trip[route], first + routes.sheet[route]
-    if routes.back[sheet] != back:
-        sheet = first
-        while routes.back[sheet] and sheet + 1 < sheets:
-            sheet += 1
-        routes.sheet[route], routes.back[sheet] = sheet - first, back
-    return int(sheet)
+def return_index(routes: Bundle, route: int, step: int) -> int:
+    """The row of `routes.owed` for those who leave now. Each row is for one step of return."""
+    first, returns = routes.first_return[route], routes.first_return[route + 1]
+    back, returning = step + routes.trip[route], first + routes.returning[route]
+    if routes.back[returning] != back:
+        returning = first
+        while routes.back[returning] and returning + 1 < returns:
+            returning += 1
+        routes.returning[route], routes.back[returning] = returning - first, back
+    return int(returning)

@@ -10,7 +10,7 @@ from real_runs import SPECS
 from sampling import all_but
 
 from modelc.compiler.build.cache import CachedSpec
-from modelc.compiler.codegen import names
+from modelc.compiler.lower import names
 from modelc.compiler.methods.registry import METHODS
 from modelc.compiler.pipeline import generate, load_model
 from modelc.ensemble.request import Request

@@ -23,15 +23,17 @@ class Counts:
     def exit(self, transition: TransitionGroup, scope: Scope) -> Exit:
         ctx, title = self.ctx, cite_transition(transition)
         if transition.route is not None:
-            kin = (
-                ctx.kin(scope) if routes_of(ctx.model)[transition.route].trip is not None else None
+            traveller_class = (
+                ctx.traveller_class(scope)
+                if routes_of(ctx.model)[transition.route].trip is not None
+                else None
             )
             return Exit(
                 title,
                 len(ctx.model.machines),
                 ctx.tally(transition.name),
                 route=transition.route,
-                kin=kin,
+                traveller_class=traveller_class,
             )
         return Exit(
             title,
@@ -55,8 +57,8 @@ class Counts:
             self._split(newcomer_targets(ctx, newcomer, at), scope),
         )
 
-    def ripe(self, transition: TransitionGroup, scope: Scope) -> Test | None:
-        """The book, and no test, says whose timer has run out."""
+    def expired(self, transition: TransitionGroup, scope: Scope) -> Test | None:
+        """The sojourn counts, and no test, say whose timer has run out."""
         return None
 
     def people(self, flagged: bool = False) -> People | None:

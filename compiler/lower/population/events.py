@@ -11,7 +11,7 @@ from modelc.compiler.lower.context import LoweringContext, cite
 from modelc.compiler.lower.plan import Action, Event, Statement
 from modelc.compiler.lower.population.flows import PopulationBackend, selection
 from modelc.compiler.lower.population.individuals import set_parameter
-from modelc.compiler.lower.watch import sensed
+from modelc.compiler.lower.watch import above_noise
 
 
 def lower_events(ctx: LoweringContext, backend: PopulationBackend) -> tuple[Event, ...]:
@@ -28,7 +28,7 @@ def lower_events(ctx: LoweringContext, backend: PopulationBackend) -> tuple[Even
             Event(
                 ctx.symbols.names.of((index, "event"), f"{title} happens"),
                 cite(event.at, title),
-                ctx.blocks.block({"holds": sensed(ctx, event.when)}),
+                ctx.blocks.block({"holds": above_noise(ctx, event.when)}),
                 ctx.symbols.place_field(f"{title} held", (index, "held")),
                 bool(event.times),
                 event.once,

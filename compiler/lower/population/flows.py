@@ -49,7 +49,7 @@ def timers_of(
     transitions: list[TransitionGroup],
 ) -> Timers:
     exits = tuple(
-        (backend.exit(transition, scope), backend.ripe(transition, PERSON))
+        (backend.exit(transition, scope), backend.expired(transition, PERSON))
         for transition in transitions
     )
     machine = ctx.model.machines.index(transitions[0].machine)
@@ -61,7 +61,7 @@ def timers_of(
 
 
 def declare_timers(ctx: LoweringContext) -> bool:
-    """Have the set-up check each law that it can know. Returns whether counts need a book."""
+    """Have the set-up check each law that it can know. Returns whether counts need clocks."""
     found = False
     for machine in ctx.model.machines:
         for transition in transitions_of(machine):

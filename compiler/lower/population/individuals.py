@@ -129,7 +129,7 @@ class Individuals:
     def due(self, transition: TransitionGroup) -> Expr:
         return Local(f"who.{self.ctx.symbols.trait(transition, f'{transition.arrow} due')}")
 
-    def ripe(self, transition: TransitionGroup, scope: Scope) -> Test | None:
+    def expired(self, transition: TransitionGroup, scope: Scope) -> Test | None:
         return self.ctx.blocks.test(
             And(AtMost(self.due(transition), self._arrival), transition.when), scope
         )
@@ -195,7 +195,7 @@ class Individuals:
         ctx = self.ctx
         starts: list[Guarded] = []
         fields = []
-        alarm = Local(f"crowd.alarms[{ctx.model.machines.index(machine)}, index]")
+        alarm = Local(f"agents.alarms[{ctx.model.machines.index(machine)}, index]")
         for transition in transitions_of(machine):
             if transition.law is not None:
                 drawn = Draw(Word(transition.law.name), -1, *transition.law.arguments)

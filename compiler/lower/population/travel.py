@@ -1,4 +1,4 @@
-"""Movements between places, other than those at a rate, which are ways like any other."""
+"""Movements between places, other than those at a rate, which are lowered as transitions."""
 
 import math
 
@@ -70,7 +70,7 @@ def _trip_end(ctx: LoweringContext, route: int, movement: Movement) -> TripEnd:
         cite(movement.at, "the end of a trip"),
         route,
         tuple(axis for axis in group.axes if axis.name in settled),
-        ctx.kin(scope),
+        ctx.traveller_class(scope),
         Group(tuple(axis for axis in group.axes if axis.name not in settled), group.cell, None),
         ctx.blocks.test(And(*on_states), scope),
     )

@@ -33,26 +33,28 @@ def span(expr: Expr, ranges: Ranges, reader: Reader) -> Expr:
     levels = [level.name for level in reader.model.levels]
 
     def folded(function: str, parts: list[Expr]) -> Expr:
-        return reduce(lambda a, b: call(f"spans.{function}", a, b), parts)
+        return reduce(lambda a, b: call(f"interval_arithmetic.{function}", a, b), parts)
 
     def enclose(part: Expr) -> Expr:
         if part in ranges:
-            return call("spans.between", *ranges[part])
+            return call("interval_arithmetic.between", *ranges[part])
         if isinstance(part, s.Lookup) and part.args[0] in ranges:
             table, *index = part.args
-            return call("spans.between", *(s.Lookup(end, *index) for end in ranges[table]))
+            return call(
+                "interval_arithmetic.between", *(s.Lookup(end, *index) for end in ranges[table])
+            )
         if not part.has(*ranges):
-            return call("spans.point", part)
+            return call("interval_arithmetic.point", part)
         above, below = fraction(part)
         if below != 1:
-            return call("spans.divide", enclose(above), enclose(below))
+            return call("interval_arithmetic.divide", enclose(above), enclose(below))
         if part.is_Add or part.is_Mul:
             steady = part.func(*(each for each in part.args if not each.has(*ranges)))
             moving = [enclose(each) for each in part.args if each.has(*ranges)]
             moving += [enclose(steady)] if steady != part.func() else []
             return folded("add" if part.is_Add else "multiply", moving)
         if isinstance(part, s.And | s.Or):
-            truths = [call("spans.truth", enclose(each)) for each in part.args]
+            truths = [call("interval_arithmetic.truth", enclose(each)) for each in part.args]
             return folded("least" if isinstance(part, s.And) else "greatest", truths)
         if isinstance(part, s.SumOver) and part.args[1].name not in levels:
             term, other = part.args
@@ -60,12 +62,18 @@ def span(expr: Expr, ranges: Ranges, reader: Reader) -> Expr:
             return enclose(sp.Add(*(term.xreplace({other: state}) for state in states)))
         if isinstance(part, s.SumOver):
             term, other = enclose(part.args[0]), part.args[1]
-            ends = (s.SumOver(call(f"spans.{end}", term), other) for end in ("bottom", "top"))
-            return call("spans.between", *ends)
+            ends = (
+                s.SumOver(call(f"interval_arithmetic.{end}", term), other)
+                for end in ("bottom", "top")
+            )
+            return call("interval_arithmetic.between", *ends)
         if isinstance(part, Row):
-            return call("spans.between", *(Row(part.args[0], end) for end in ranges[part.args[1]]))
+            return call(
+                "interval_arithmetic.between",
+                *(Row(part.args[0], end) for end in ranges[part.args[1]]),
+            )
         if type(part) in _SPANS:
-            return call(f"spans.{_SPANS[type(part)]}", *map(enclose, part.args))
-        return call("spans.between", -sp.oo, sp.oo)
+            return call(f"interval_arithmetic.{_SPANS[type(part)]}", *map(enclose, part.args))
+        return call("interval_arithmetic.between", -sp.oo, sp.oo)
 
     return enclose(unchecked(reader.expand(expr)))

@@ -1,4 +1,4 @@
-"""What the methods in continuous time share: edges, ticks, and exits that are taken at once."""
+"""What the methods in continuous time share: breakpoints, and exits that are taken at once."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -35,10 +35,10 @@ from modelc.spec.diagnostics import Diagnostic
 
 @dataclass(frozen=True)
 class Intervals:
-    """How a run is cut into stretches, and who moves between them while no time passes."""
+    """How a run is cut into intervals, and who moves between them while no time passes."""
 
-    edges: tuple[tuple[tuple[Axis, ...], Test], ...]  # each test: a switch may change
-    ticks: bool  # a stretch also ends at each step
+    breakpoints: tuple[tuple[tuple[Axis, ...], Test], ...]  # each test: a switch may change
+    ticks: bool  # an interval also ends at each step
     polled: bool  # some condition is read again there
     instants: tuple[tuple[Hazards | Timers, ...], ...]  # for each machine
 
@@ -82,15 +82,17 @@ class Continuous:
     def intervals(self, approximations: Sequence[Diagnostic], ticks: bool) -> Intervals:
         polled = any(each.code in POLLED for each in approximations)
         instants = () if self.ctx.method.individuals else self._instants()
-        return Intervals(tuple(map(self._edge, self.switches)), ticks or polled, polled, instants)
+        return Intervals(
+            tuple(map(self._breakpoint, self.switches)), ticks or polled, polled, instants
+        )
 
-    def _edge(self, switch: Expr) -> tuple[tuple[Axis, ...], Test]:
+    def _breakpoint(self, switch: Expr) -> tuple[tuple[Axis, ...], Test]:
         ctx = self.ctx
         switch = switch.xreplace({other: Own(other.name) for other in switch.atoms(Other)})
         owns = {leaf.name for leaf in ctx.reader.leaves(switch) if isinstance(leaf, Own)}
         axes = (ctx.symbols.axis(m, m.living) for m in ctx.model.machines if m.name in owns)
         found = span(switch, {TIME: (Local("early"), Local("late"))}, ctx.reader)
-        test = ctx.blocks.test(Not(call("spans.steady", found)))
+        test = ctx.blocks.test(Not(call("interval_arithmetic.steady", found)))
         assert test is not None
         return tuple(axes), test
 

@@ -1,4 +1,4 @@
-"""Whether an event's consequences can be followed in the places that it touches alone."""
+"""Decides whether, after an event, it is enough to recompute the places that it changed."""
 
 from modelc.compiler.ir.reads import Stage
 from modelc.compiler.ir.switches import dynamics
@@ -11,9 +11,10 @@ from modelc.compiler.lower.solvers.continuous import Continuous, Intervals
 
 
 def global_conditions(base: Continuous) -> list[Expr] | None:
-    """The tests whose change concerns every place, or None if any event may concern them all.
+    """The conditions that force all places to be recomputed. None if no update can be incremental.
 
-    Rates read counts over many places through ranges. What acts at once may only compare them.
+    Rates may read counts over many places, since they are bounded over a range of those. An event's
+    `when`, or an exit that is taken at once, may only compare such counts.
     """
     ctx = base.ctx
     model, reader = ctx.model, ctx.reader
@@ -37,14 +38,16 @@ def global_conditions(base: Continuous) -> list[Expr] | None:
     ):
         gate = transition.when if transition.kind == "after" else base.gate(transition)
         at_once += [] if gate is None else [gate]
-    alarms = [found for each in at_once for found in _pooled_parts(ctx, reader.expand(each))]
-    return list(dict.fromkeys(alarms)) if all(_is_even(ctx, each) for each in alarms) else None
+    conditions = [found for each in at_once for found in _pooled_parts(ctx, reader.expand(each))]
+    return (
+        list(dict.fromkeys(conditions)) if all(_is_even(ctx, each) for each in conditions) else None
+    )
 
 
 def places_are_independent(ctx: LoweringContext, plan: Plan, intervals: Intervals) -> bool:
-    """Whether, within a stretch, nothing in one place matters to another, or to the whole run."""
+    """Whether, within an interval, nothing in one place matters to another, or to the whole run."""
     model = ctx.model
-    return plan.focused and not (
+    return plan.incremental and not (
         movement_transitions(model)
         or any(
             model.measures[name].over for name in ctx.reader.measures(expressions(model.machines))

@@ -2,7 +2,7 @@
 
 Each kind of event in each cell is a *channel*. A rate that varies between events, or from one
 individual to another, is bounded, and events drawn at the bound are thinned to the true rate.
-Under `ibm:event`, timers and rates that depend on the individual alone go on an agenda instead.
+Under `ibm:event`, timers and rates that depend on the individual alone go in an event queue.
 """
 
 import math
@@ -39,8 +39,8 @@ from modelc.compiler.lower.plan import (
     Exit,
     Group,
     Newcomers,
-    Offer,
     Plan,
+    Proposal,
 )
 from modelc.compiler.lower.population import flows
 from modelc.compiler.lower.population.individuals import Individuals
@@ -57,14 +57,16 @@ class Jumps:
     intervals: Intervals
     shared: Block
     channels: tuple[Channel, ...]
-    offers: tuple[tuple[Group, tuple[Offer, ...]], ...]
+    proposals: tuple[tuple[Group, tuple[Proposal, ...]], ...]
     gates: Block  # the parts of offers' conditions that a whole place shares, as `reading_N`
     remembered: tuple[str, ...]  # the fields that hold those parts' last values
     ranges: Block  # widens a place's range of each variable to take in `who`
     first_ranges: Block
     staying: tuple[tuple[int, Group], ...]
     lanes: Lanes | None
-    alarms: tuple[tuple[str, Block], ...]  # each a field, and the code that sets its new `value`
+    global_conditions: tuple[
+        tuple[str, Block], ...
+    ]  # each a field, and the code that sets its new `value`
 
 
 def lower(
@@ -78,7 +80,7 @@ def lower(
     maker.add(ctx.model.machines[0], movement_transitions(ctx.model))
     intervals = base.intervals(approximations, maker.ticks or method.family == "tau")
     plain = not (
-        intervals.edges or intervals.ticks or intervals.instants or base.varies_with_time()
+        intervals.breakpoints or intervals.ticks or intervals.instants or base.varies_with_time()
     )
     lanes = (
         lower_lanes(base) if plain and method.family == "gillespie" and not model.levels else None
@@ -98,7 +100,7 @@ def lower(
         intervals,
         ctx.blocks.shared(maker.shared),
         tuple(maker.channels),
-        tuple(maker.offers),
+        tuple(maker.proposals),
         ctx.blocks.block(readings),
         tuple(ctx.symbols.place_field(name) for name in readings),
         ctx.blocks.block(ranges, PERSON),
@@ -106,8 +108,8 @@ def lower(
         tuple(staying),
         lanes,
         tuple(
-            (ctx.symbols.place_field("alarm", alarm), ctx.blocks.block({"value": alarm}))
-            for alarm in maker.alarms or ()
+            (ctx.symbols.place_field("alarm", test), ctx.blocks.block({"value": test}))
+            for test in maker.conditions or ()
         ),
     )
     needs = Needs("lanes" if lanes else method.template, lanes=LANES if lanes else 1)
@@ -115,13 +117,17 @@ def lower(
     if method.family == "tau":
         needs.here |= {"gain": ("f8", ctx.shape), "loss": ("f8", ctx.shape)}
     if method.individuals:
-        needs.parts = {"groups", "agenda"}
-    needs.parts |= {"focus"} if model.levels else set()
-    needs.focused, needs.flagged = maker.focused, bool(model.movements)
-    if maker.focused:
+        needs.parts = {"groups", "queue"}
+    needs.parts |= {"rate_tree"} if model.levels else set()
+    needs.incremental, needs.flagged = maker.incremental, bool(model.movements)
+    if maker.incremental:
         needs.here |= dict.fromkeys(("total_rate", "next_event"), ("f8",))
     plan = assemble(ctx, base.backend, kernel, needs, approximations)
-    return replace(plan, template="apart") if places_are_independent(ctx, plan, intervals) else plan
+    return (
+        replace(plan, template="independent_places")
+        if places_are_independent(ctx, plan, intervals)
+        else plan
+    )
 
 
 class _Maker:
@@ -130,25 +136,25 @@ class _Maker:
         self.shared = Shared()
         self.channels: list[Channel] = []
         self.size = 0
-        self.offers: list[tuple[Group, tuple[Offer, ...]]] = []
+        self.proposals: list[tuple[Group, tuple[Proposal, ...]]] = []
         self.gates: dict[Expr, None] = {}
         self.ranges: dict[Expr, tuple[Expr, Expr]] = {}
         self.ticks = False
-        self.alarms = global_conditions(base)
-        self.focused = self.alarms is not None
+        self.conditions = global_conditions(base)
+        self.incremental = self.conditions is not None
 
     def add(self, machine: Machine, all_transitions: list[TransitionGroup]) -> None:
         ctx, backend = self.ctx, self.backend
         for states, transitions in by_source(machine, all_transitions):
             group, scope = ctx.group(machine, states)
-            offers: list[Offer] = []
+            proposals: list[Proposal] = []
             for transition in transitions:
                 exit_ = backend.exit(transition, scope)
-                offers += self._offers(transition, exit_)
+                proposals += self._proposals(transition, exit_)
                 if transition.kind == "after" and not ctx.method.individuals:
                     stage = [each for each in transitions if each.kind == "after"].index(transition)
                     where = "here.index", f"cell({group.cell})", str(exit_.machine), str(stage)
-                    speed = call("stage_rate", "book", *where)
+                    speed = call("stage_rate", "sojourns", *where)
                     self._channel(
                         exit_.cite,
                         group,
@@ -167,7 +173,7 @@ class _Maker:
                     self._channel(
                         exit_.cite, group, scope, rate, transition.title, transition.at, exit_
                     )
-            self.offers += [(group, tuple(offers))] if offers else []
+            self.proposals += [(group, tuple(proposals))] if proposals else []
 
     def add_births(self, machine: Machine) -> None:
         ctx, backend = self.ctx, self.backend
@@ -183,8 +189,8 @@ class _Maker:
         reader, read = self.ctx.reader, (transition.value, transition.when)
         return reader.reads(Carried, *read) and reader.reads_only((Own, Carried), *read)
 
-    def _offers(self, transition: TransitionGroup, exit_: Exit) -> list[Offer]:
-        backend, blocks, offers = self.backend, self.ctx.blocks, []
+    def _proposals(self, transition: TransitionGroup, exit_: Exit) -> list[Proposal]:
+        backend, blocks, proposals = self.backend, self.ctx.blocks, []
         if not isinstance(backend, Individuals):
             return []
         gate = transition.when if transition.kind == "after" else self.base.gate(transition)
@@ -192,8 +198,8 @@ class _Maker:
             self._watch(self.ctx.reader.expand(gate))
             due = Greatest(backend.due(transition), TIME) if transition.kind == "after" else TIME
             block = blocks.block({"due": due}, PERSON)
-            offers.append(
-                Offer(exit_, blocks.test(gate, PERSON), block, transition.kind != "after")
+            proposals.append(
+                Proposal(exit_, blocks.test(gate, PERSON), block, transition.kind != "after")
             )
         if (
             transition.kind != "after"
@@ -201,8 +207,10 @@ class _Maker:
             and (rate := self.base.hazard(transition)) != 0
         ):
             due = TIME + call("waiting_time", "stream", Local("rate"))
-            offers.append(Offer(exit_, None, blocks.block({"rate": rate, "due": due}, PERSON)))
-        return offers
+            proposals.append(
+                Proposal(exit_, None, blocks.block({"rate": rate, "due": due}, PERSON))
+            )
+        return proposals
 
     def _watch(self, gate: Expr) -> None:
         stage = self.ctx.reader.stage(gate)
@@ -233,7 +241,9 @@ class _Maker:
             personal = ctx.personal(*ranges)
             # Reading the true rate here too finds one that turns negative, and so never fires.
             values = {} if personal else {"actual": rate}
-            values["rate"] = Greatest(call("spans.top", span(rate, ranges, ctx.reader)), 0)
+            values["rate"] = Greatest(
+                call("interval_arithmetic.top", span(rate, ranges, ctx.reader)), 0
+            )
             actual = ctx.blocks.block({"actual": rate}, PERSON if personal else scope)
         first, decode, terms = self.size, [], [str(self.size)] if self.size or not axes else []
         stride = math.prod(len(axis.states) for axis in axes)
@@ -275,10 +285,14 @@ class _Maker:
                 self.ticks = True
                 if ctx.method.family != "tau":
                     ranges[leaf] = (TIME if leaf == TIME else sp.S.Zero, horizon)
-            elif self.focused and isinstance(leaf, Measured) and ctx.model.measures[leaf.name].over:
+            elif (
+                self.incremental
+                and isinstance(leaf, Measured)
+                and ctx.model.measures[leaf.name].over
+            ):
                 ctx.ranged.add(leaf.name)
                 field = ctx.symbols.measure(leaf.name)
-                ranges[leaf] = Local(f"world.lows.{field}"), Local(f"world.highs.{field}")
+                ranges[leaf] = Local(f"workspace.lows.{field}"), Local(f"workspace.highs.{field}")
             elif isinstance(leaf, Carried):
                 ends = (ctx.symbols.place_field(f"{end} {leaf.name}", (end, leaf)) for end in _ENDS)
                 low, high = (Local(f"here.{field}") for field in ends)

@@ -24,7 +24,7 @@ from modelc.compiler.lower.population.counts import (
 )
 from modelc.compiler.lower.solvers.continuous import Continuous, Intervals
 from modelc.compiler.lower.tangent import tangent
-from modelc.compiler.lower.watch import READING, sensed
+from modelc.compiler.lower.watch import REPORTED, above_noise
 from modelc.compiler.methods.registry import Method
 from modelc.spec.diagnostics import Diagnostic
 
@@ -49,7 +49,11 @@ class Equations:
     unsolved: tuple[int, ...]  # the sites of checked values that the solver's error cannot reach
 
 
-_COUNTS: tuple[Literal["here", "probe", "bender"], ...] = ("here", "probe", "bender")
+_COUNTS: tuple[Literal["here", "first_derivative", "second_derivative"], ...] = (
+    "here",
+    "first_derivative",
+    "second_derivative",
+)
 _Term = tuple[Flux, Expr]
 
 
@@ -69,7 +73,9 @@ def lower(
         for each in model.trackers
         if each.kind.endswith(("max", "min"))
     }
-    alerts = (ctx.blocks.test(sensed(ctx, each), READING) for each in dict.fromkeys(conditions))
+    alerts = (
+        ctx.blocks.test(above_noise(ctx, each), REPORTED) for each in dict.fromkeys(conditions)
+    )
     intervals = base.intervals(approximations, ticks=False)
     kernel = Equations(
         intervals,
@@ -78,10 +84,10 @@ def lower(
         _derivative(base, terms, 2) if method.order == 3 else None,
         base.varies_with_time(),
         tuple(alert for alert in alerts if alert),
-        tuple(ctx.blocks.block({"value": peak}, READING) for peak in peaks),
+        tuple(ctx.blocks.block({"value": peak}, REPORTED) for peak in peaks),
         tuple(site for site, reads in ctx.site_reads.items() if _unsolved(ctx, reads)),
     )
-    needs = Needs(method.template, {"change": ("f8", ctx.shape)}, book=bool(intervals.instants))
+    needs = Needs(method.template, {"change": ("f8", ctx.shape)}, sojourns=bool(intervals.instants))
     needs.now = {"alerts": ("i8",), **({"pace": ("f8",)} if method.order else {})}
     if ctx.tallies:
         needs.here["crossing"] = ("f8", (len(ctx.tallies),))
@@ -89,7 +95,7 @@ def lower(
 
 
 def _unsolved(ctx: LoweringContext, reads: list[Expr]) -> bool:
-    # The time counts too: a stretch may begin a hair before the corner of a linear series.
+    # The time counts too: an interval may begin a hair before the corner of a linear series.
     leaves = ctx.reader.leaves(*reads)
     return bool(leaves) and TIME not in leaves and not ctx.reader.reads((Measured, Total), *reads)
 

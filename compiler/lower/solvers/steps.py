@@ -57,7 +57,7 @@ def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _:
     if model.movements:
         turns += (_TurnMaker(ctx, backend, ctx.model.machines[0]).travel(),)
     hazards = [each for turn in turns for each in turn.hazards]
-    needs = Needs(method.template, book=any(each.scale == "cohort" for each in hazards))
+    needs = Needs(method.template, sojourns=any(each.scale == "cohort" for each in hazards))
     needs.flagged = any(
         turn.timers or turn.amounts or turn.staying or turn.order or turn.travels for turn in turns
     )
@@ -67,7 +67,7 @@ def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _:
         needs.parts.add("groups")
     elif method.individuals:
         table = cell_count(ctx.model), max((len(each.exits) for each in hazards), default=1)
-        needs.here = {"mark": ("u1", table[:1]), "chance": ("f8", table[:1])}
+        needs.here = {"threshold": ("u1", table[:1]), "chance": ("f8", table[:1])}
         needs.here |= {"odds": ("f8", table), "moves": ("i8", table)}
     elif waiting:
         needs.here = {"unborn": ("f8", ctx.shape)}

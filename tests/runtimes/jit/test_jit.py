@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from numba.core.errors import NumbaError
 
-from modelc.runtimes.base.home import cache_folder
+from modelc.runtimes.base.cache_folder import cache_folder
 from modelc.runtimes.jit import decorators, keys, native, store
 from modelc.runtimes.jit.decorators import helper, inlined
 
@@ -244,16 +244,18 @@ def test_the_key_follows_the_source_that_a_kernel_reaches(tmp_path, edited, matt
 
 def test_a_kernel_is_keyed_by_the_runtimes_that_it_calls(monkeypatch):
     from modelc.runtimes.jit.intrinsics import either
-    from modelc.runtimes.numerics import samplers, spans
+    from modelc.runtimes.numerics import interval_arithmetic, samplers
 
     def described():
         keys.source_of.cache_clear()
-        return [keys._describe_value(each) for each in (samplers.binomial, spans, either)]
+        return [
+            keys._describe_value(each) for each in (samplers.binomial, interval_arithmetic, either)
+        ]
 
     before = described()
     with monkeypatch.context() as patch:
         patch.setitem(keys._SOURCES, "jit.intrinsics", "")
-        patch.setitem(keys._SOURCES, "numerics.spans", "")
+        patch.setitem(keys._SOURCES, "numerics.interval_arithmetic", "")
         assert not set(described()) & set(before)
     assert described() == before
 

@@ -1,4 +1,4 @@
-"""Lays out a `book` for a model's timers."""
+"""Allocates the arrays that count individuals by time in state: see `sojourn_counts`."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ import numpy as np
 from modelc.runtimes.base.program import Floats, Integers, Note
 from modelc.runtimes.base.timing import Timing
 from modelc.runtimes.jit.bundle import Bundle, record
-from modelc.runtimes.population.book import LANES
+from modelc.runtimes.population.sojourn_counts import LANES
 from modelc.runtimes.population.timers import (
     Timer,
     chain,
@@ -17,29 +17,13 @@ from modelc.runtimes.population.timers import (
 )
 
 _GUIDES = 256  # starting points for the search of a law's table
-_STATE = np.dtype(
-    [
-        *(
-            (name, "i8")
-            for name in (
-                "kind",
-                "width",
-                "places",
-                "touched",
-                "queued",
-                "marked",
-                "tray_size",
-                "step",
-            )
-        ),
-        ("scooped", "f8"),
-    ]
-)
+_INTEGERS = ("kind", "width", "places", "touched", "queued", "marked", "buffer_size", "step")
+_STATE = np.dtype([*((name, "i8") for name in _INTEGERS), ("diverted", "f8")])
 _QUEUED = np.dtype([("slot", "u8"), ("amount", "f8")])
 
 
-class Clocks:
-    """The tables of a book, which every worker shares."""
+class SojournLayout:
+    """The sizes and tables of those arrays, which every worker shares."""
 
     def __init__(self, shape: tuple[int, ...], living: Any, timers: list[Timer], places: int):
         self.timers, self.places = timers, places
@@ -107,10 +91,10 @@ class Clocks:
     def _find_sole_stays(self, aged: list[tuple[int, tuple[int, ...]]]) -> None:
         """Where a cell's only clock is one timer, a slot can stand for the step in which it ends.
 
-        `sole_stay` is the longest stay there, and 0 for other cells. `dealt` lists each such cell
-        whose stays are not all that long, with its timer.
+        `sole_stay` is the longest stay in such a cell, and 0 for others. `predrawn` lists those
+        whose stays vary, and so are drawn on entry, each with its timer.
         """
-        stays, dealt = np.zeros(len(self.states), np.int64), []
+        stays, predrawn = np.zeros(len(self.states), np.int64), []
         alone = (self.count.sum(axis=1) == 1) & (self.own.prod(axis=1) == self.ring.max(axis=1))
         read = np.zeros(len(self.states), bool)
         for machine, states in aged:
@@ -125,10 +109,10 @@ class Clocks:
             # Those who change cell keep their slots, so all cells must read the slots alike.
             if not fixed.all() and alone[cells].all() and not read[cells].any():
                 stays[cells] = self.ring[cells, timer.machine] - 1
-                dealt += [(cell, index) for cell in cells]
+                predrawn += [(cell, index) for cell in cells]
             else:
                 stays[cells[fixed]] = last[0, fixed] + 1
-        self.tables |= {"sole_stay": stays, "dealt": np.array(dealt, np.int64).reshape(-1, 2)}
+        self.tables |= {"sole_stay": stays, "predrawn": np.array(predrawn, np.int64).reshape(-1, 2)}
 
     def as_stages(self, most: int, shortest: float, unit: str) -> None:
         """A chain that stands in for a law has at most `most` stages, none under `shortest`."""
@@ -153,27 +137,27 @@ class Clocks:
         size = self.own.astype(float).prod(axis=1).sum() * self.places
         check_counts(size, self._site)
 
-    def new_book(self, kind: int) -> Bundle:
+    def allocate(self, kind: int) -> Bundle:
         slots = self.own.prod(axis=1)
         through = self.own.cumprod(axis=1)
         inner, outer = slots[:, None] // through, through // self.own
         inner[:, -1], outer[:, -1] = slots, 1
         state = record(_STATE)
         state.kind, state.width, state.places = kind, slots.sum(), self.places
-        size, trays = self.places * int(slots.sum()), max(int(self.count.max()), 1)
-        lanes = np.where(slots > 1, (slots // LANES + 1) * LANES, 0)  # see `convoys`
+        size, buffers = self.places * int(slots.sum()), max(int(self.count.max()), 1)
+        lanes = np.where(slots > 1, (slots // LANES + 1) * LANES, 0)  # see `cohort_transfer`
         return Bundle(
             state=state,
-            pool=np.zeros(size),
+            counts=np.zeros(size),
             arriving=np.zeros(size),
             touched=np.empty(size, np.int64),
             queue=np.empty(self.places * len(slots), _QUEUED),
-            trays=np.zeros((trays, int(slots.max()))),
-            held=np.zeros(trays),
-            ended=np.zeros(1 << trays),
+            buffers=np.zeros((buffers, int(slots.max()))),
+            held=np.zeros(buffers),
+            ended=np.zeros(1 << buffers),
             start=slots.cumsum() - slots,
             slots=slots,
-            pooled=(slots > 1) | ("stages" in self.tables),
+            clocked=(slots > 1) | ("stages" in self.tables),
             outer=outer,
             own=self.own,
             inner=inner,

@@ -29,14 +29,14 @@ class DatedMoves:
         self.notes: list[Note] = []
         self._step = timing.step
         self._files = [table.file for table in tables]
-        kept = [self._sifted(table, geography, timing, machines) for table in tables]
+        kept = [self._in_the_run(table, geography, timing, machines) for table in tables]
         self.columns = {
             name: np.concatenate([each[name] for each in kept], dtype=_KINDS.get(name, np.int32))
             for name in ("times", "origins", "targets", "counts", "states", "rows")
         }
         self.columns["first"] = np.cumsum([0, *(len(each["times"]) for each in kept)])
 
-    def _sifted(
+    def _in_the_run(
         self, table: Table, geography: Geography, timing: Timing, machines: int
     ) -> dict[str, Any]:
         columns = table.columns

@@ -5,7 +5,7 @@ from scipy import stats
 from modelc.runtimes.jit.bundle import record
 from modelc.runtimes.jit.decorators import helper
 from modelc.runtimes.numerics.streams import STREAM, seed_stream
-from modelc.runtimes.population.sieve import mark_of, passed_over, share_of, sift
+from modelc.runtimes.population.thinning import geometric_skip, share_of, thin_block, threshold_of
 
 LEVEL = 1e-3
 
@@ -13,7 +13,7 @@ LEVEL = 1e-3
 @helper
 def sift_blocks(marks, key, out):
     for block in range(len(out)):
-        out[block] = sift(marks, key, 64 * block)
+        out[block] = thin_block(marks, key, 64 * block)
 
 
 def passing(marks, blocks=100_000):
@@ -25,21 +25,21 @@ def passing(marks, blocks=100_000):
 
 @pytest.mark.parametrize("chance", [1e-300, 1e-12, 1 / 128, 0.02, 0.5, 0.999, 1.0])
 def test_a_mark_is_the_least_that_covers_its_chance(chance):
-    assert share_of(mark_of(chance) - 1) < chance <= share_of(mark_of(chance))
+    assert share_of(threshold_of(chance) - 1) < chance <= share_of(threshold_of(chance))
 
 
 def test_leaps_are_geometric():
     stream = record(STREAM)
     seed_stream(stream, np.uint64(1), 0)
-    leaps = np.array([passed_over(stream, -1 / np.log1p(-0.05)) for _ in range(100_000)])
+    leaps = np.array([geometric_skip(stream, -1 / np.log1p(-0.05)) for _ in range(100_000)])
     expected = np.append(stats.geom.pmf(np.arange(1, 101), 0.05), 0.95**100) * len(leaps)
     assert stats.chisquare(np.bincount(np.minimum(leaps, 100)), expected).pvalue > LEVEL
-    assert passed_over(stream, np.inf) > 2**31
+    assert geometric_skip(stream, np.inf) > 2**31
 
 
 def test_chances_at_the_ends():
-    assert mark_of(0.0) == mark_of(-1.0) == mark_of(np.nan) == 0
-    assert mark_of(np.inf) == 128
+    assert threshold_of(0.0) == threshold_of(-1.0) == threshold_of(np.nan) == 0
+    assert threshold_of(np.inf) == 128
     assert np.array_equal(passing([0, 128] * 32, 1000), [[False, True] * 32] * 1000)
 
 

@@ -164,7 +164,7 @@ def shuffle(stream: Stream, items: Nodes) -> None:
 
 
 @helper
-def sift(ends: Nodes, table: Integers) -> int:
+def separate_invalid(ends: Nodes, table: Integers) -> int:
     """Put the edges in an empty table, and loops and repeats last. Gives the sound edges."""
     sound = 0
     for edge in range(len(ends) // 2):

@@ -12,7 +12,7 @@ from modelc.runtimes.jit.bundle import Bundle
 from modelc.runtimes.space.geography import Geography
 
 
-class Timetable:
+class Movements:
     def __init__(self, geography: Geography, timing: Timing) -> None:
         self.geography, self.timing = geography, timing
         self.notes: list[Note] = []
@@ -72,8 +72,8 @@ class Timetable:
             self.notes.append(Note("A502", "approximation", message, site))
         return min(steps, self.timing.steps + 1)
 
-    def new_routes(self, kin: int) -> Bundle:
-        """`kin` is how many kinds of traveller the counts must send home, or 0."""
+    def new_routes(self, classes: int) -> Bundle:
+        """`classes` is how many kinds of traveller the counts must send home, or 0."""
         places = self.geography.size
         spans = np.array(self.spans, np.int64).reshape(-1, places, 4)
         weights = np.concatenate([np.zeros(0), *self.weights])
@@ -81,11 +81,13 @@ class Timetable:
         times = np.concatenate([*self.departures.values(), [np.inf]])
         which = [route for route, each in self.departures.items() for _ in each]
         order = np.argsort(times, kind="stable")
-        sheets = [self._sheets(route) if kin else 0 for route in range(len(spans))]
+        returns = [self._returns(route) if classes else 0 for route in range(len(spans))]
         width = int(widths.max(initial=0))
-        if sum(sheets) * places * width * kin > (most := limits.TRIPS.most):
+        if sum(returns) * places * width * classes > (most := limits.TRIPS.most):
             message = f"remembering who is on a trip needs more than {most:,} counts"
-            raise RunError("E612", message, self.sites[int(np.argmax(sheets))], limits.TRIPS.hint())
+            raise RunError(
+                "E612", message, self.sites[int(np.argmax(returns))], limits.TRIPS.hint()
+            )
         return Bundle(
             to=np.concatenate([np.zeros(0, np.int64), *self.targets]),
             weights=weights,
@@ -97,13 +99,13 @@ class Timetable:
             which=np.array(which, np.int64)[order[:-1]],
             chosen=np.empty(places, np.int64),
             amounts=np.empty(places),
-            first_sheet=np.cumsum([0, *sheets]),
-            sheet=np.zeros(len(spans), np.int64),
-            back=np.zeros(sum(sheets), np.int64),
-            owed=np.zeros((sum(sheets), kin, places, width)),
+            first_return=np.cumsum([0, *returns]),
+            returning=np.zeros(len(spans), np.int64),
+            back=np.zeros(sum(returns), np.int64),
+            owed=np.zeros((sum(returns), classes, places, width)),
         )
 
-    def _sheets(self, route: int) -> int:
+    def _returns(self, route: int) -> int:
         """How many different days of return can be pending at once."""
         trip = self.trips[route]
         if route not in self.departures:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from real_runs import BINOMIAL, MEAN, under
 
-pytestmark = under("convoys", "compartment:rounding", MEAN, BINOMIAL)
+pytestmark = under("cohort_transfer", "compartment:rounding", MEAN, BINOMIAL)
 
 
 def recoveries(result):

@@ -1,4 +1,4 @@
-"""The memory that a kernel works in: its one argument, `world`."""
+"""The memory that a kernel works in: its one argument, `workspace`."""
 
 from typing import Any
 
@@ -12,12 +12,13 @@ from modelc.runtimes.jit.bundle import Bundle, record
 from modelc.runtimes.numerics.qss import new_quantised
 from modelc.runtimes.numerics.runge_kutta import new_solver
 from modelc.runtimes.numerics.streams import STREAM
-from modelc.runtimes.population.agenda import new_agenda
-from modelc.runtimes.population.crowd import BLOCK, new_crowd
-from modelc.runtimes.space.focus import new_focus
+from modelc.runtimes.population.agent_store import BLOCK, new_agent_store
+from modelc.runtimes.population.event_queue import new_event_queue
+from modelc.runtimes.space.dirty_places import new_dirty_places
+from modelc.runtimes.space.rate_tree import new_rate_tree
 
 
-def new_world(prepared: Prepared, rows: Rows, times: NDArray[np.float64], room: int) -> Bundle:
+def new_workspace(prepared: Prepared, rows: Rows, times: NDArray[np.float64], room: int) -> Bundle:
     blueprint, setup = prepared.blueprint, prepared.setup
     batch = record(BATCH)
     batch.seed = prepared.settings.seed
@@ -35,12 +36,12 @@ def new_world(prepared: Prepared, rows: Rows, times: NDArray[np.float64], room: 
         first = prepared.first
         parts["start"] = Bundle(counts=first.copy(), means=first, random=random, pool=pool)
     if prepared.clocks:
-        parts["book"] = prepared.clocks.new_book(blueprint.kind)
+        parts["sojourns"] = prepared.clocks.allocate(blueprint.kind)
     if blueprint.person is not None:
         groups = len(setup.places) * len(setup.living) if "groups" in blueprint.parts else 0
         parts["people"] = np.zeros(room + BLOCK, blueprint.person)
         timed = len(setup.shape) if "alarms" in blueprint.parts else 0
-        parts["crowd"] = new_crowd(room, groups, "sample" in blueprint.parts, timed)
+        parts["agents"] = new_agent_store(room, groups, "sample" in blueprint.parts, timed)
     nodes = 0
     if prepared.contacts and blueprint.person is not None:
         parts["graph"] = prepared.contacts.new_graph(
@@ -50,16 +51,19 @@ def new_world(prepared: Prepared, rows: Rows, times: NDArray[np.float64], room: 
     if "log" in blueprint.parts:
         parts["log"] = np.empty((len(setup.shape) + 4) * room + 4096, EVENT)
         parts["frames"] = np.empty((len(times), nodes, len(setup.shape)), np.int16)
-        parts["aside"] = record(STREAM)
-    if "agenda" in blueprint.parts:
-        parts["agenda"] = new_agenda(room)
+        parts["trace_stream"] = record(STREAM)
+    if "queue" in blueprint.parts:
+        parts["queue"] = new_event_queue(room)
     if blueprint.lanes is not None:
         parts["lanes"] = record(blueprint.lanes)
     if blueprint.tableau or blueprint.order:
-        size = len(parts["book"].pool) if prepared.clocks else setup.places["count"].size
+        size = len(parts["sojourns"].counts) if prepared.clocks else setup.places["count"].size
         tallies = blueprint.tallies * len(setup.places)
         parts["solver"] = _solver(prepared, size, tallies)
-        parts |= {"probes": setup.places.copy(), "benders": setup.places.copy()}
+        parts |= {
+            "first_derivatives": setup.places.copy(),
+            "second_derivatives": setup.places.copy(),
+        }
     return Bundle(
         () if setup.geography.labels else ("places",),
         p=setup.p,
@@ -68,7 +72,7 @@ def new_world(prepared: Prepared, rows: Rows, times: NDArray[np.float64], room: 
         batch=batch,
         places=setup.places.copy(),
         first_places=setup.places,
-        witness=setup.places[:1].copy(),
+        fault_place=setup.places[:1].copy(),
         times=times,
         halt=np.zeros(1, np.uint8),
         **filled(rows),
@@ -89,11 +93,15 @@ def _for_places(prepared: Prepared) -> dict[str, Any]:
 
     parts: dict[str, Any] = {"order": places.order, "units": setup.units, "sums": sums()}
     if blueprint.tableau or blueprint.order:
-        parts |= {"slopes": sums(), "bends": sums()}
-    if "focus" in blueprint.parts:
-        parts |= {"focus": new_focus(places.size), "lows": sums(), "highs": sums()}
-    if setup.timetable:
-        parts["routes"] = setup.timetable.new_routes(blueprint.kin)
+        parts |= {"first_derivative_sums": sums(), "second_derivative_sums": sums()}
+    if "rate_tree" in blueprint.parts:
+        parts |= {"rate_tree": new_rate_tree(places.size), "dirty": new_dirty_places(places.size)}
+        parts |= {"lows": sums(), "highs": sums()}
+    if "place_streams" in blueprint.parts:
+        parts["place_streams"] = np.zeros(places.size, STREAM)
+        parts["busy_places"] = np.empty(places.size, np.int64)
+    if setup.movements:
+        parts["routes"] = setup.movements.new_routes(blueprint.traveller_classes)
     if prepared.moves:
         parts["dated"] = Bundle(
             **prepared.moves.columns, next=prepared.moves.columns["first"].copy()

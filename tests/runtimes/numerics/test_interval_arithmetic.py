@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from modelc.runtimes.numerics import spans
+from modelc.runtimes.numerics import interval_arithmetic
 
 UNARY = {
     **{name: getattr(np, name) for name in ("exp", "log", "atan", "tanh", "sin", "cos", "tan")},
@@ -37,13 +37,14 @@ def test_a_span_encloses_every_value(name):
         with np.errstate(all="ignore"):
             values = (UNARY | BINARY)[name](*np.meshgrid(*points)).astype(float)
         values = values[np.isfinite(values)]
-        low, high = getattr(spans, name)(*given)
+        low, high = getattr(interval_arithmetic, name)(*given)
         slack = 1e-12 * (1 + np.abs(values))
         assert ((low <= values + slack) & (values - slack <= high)).all(), given
 
 
 def test_a_choice_spans_only_the_branches_that_can_be_taken():
     found = [
-        spans.choose(test, (1.0, 2.0), (5.0, 6.0)) for test in ((1.0, 1.0), (0.0, 0.0), (0.0, 1.0))
+        interval_arithmetic.choose(test, (1.0, 2.0), (5.0, 6.0))
+        for test in ((1.0, 1.0), (0.0, 0.0), (0.0, 1.0))
     ]
     assert found == [(1, 2), (5, 6), (1, 6)]
