@@ -68,6 +68,7 @@ from modelc.runtimes.numerics.qss import (
 from modelc.runtimes.numerics.runge_kutta import (
     RK4,
     TSIT5,
+    Tableau,
     accepted,
     choose_step_end,
     interpolate,

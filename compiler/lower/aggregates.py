@@ -107,7 +107,7 @@ def _pool(ctx: LoweringContext, measure: Measure) -> Pool:
         ", ".join([symbols.where(level), *(axis.name for axis in axes)]),
         ctx.blocks.block({"value": measure.value}),
         part + "".join(f"[{axis.name}]" for axis in axes),
-        tuple(ctx.blocks.block({"value": each}) for each in slopes if ctx.method.family == "ode"),
+        tuple(ctx.blocks.block({"value": each}) for each in slopes if ctx.method.smooth),
         measure.name in ctx.ranged,
     )
 
@@ -177,7 +177,7 @@ def lower_row(
 
 
 def _column(ctx: LoweringContext, output: Output) -> Column:
-    whole = ctx.method.draws != "MEAN" and is_whole(ctx.model, ctx.reader.expand(output.value))
+    whole = ctx.method.random and is_whole(ctx.model, ctx.reader.expand(output.value))
     if output.state is None:
         return Column(output.name, whole, adds=adds_up(ctx.model, output.value))
     machine, index = output.state

@@ -56,7 +56,7 @@ class LoweringContext:
 
     def draws_states(self, initial: Initial) -> bool:
         """Whether these first individuals draw their states. A method of means takes the shares."""
-        return initial.random and self.method.draws != "MEAN"
+        return initial.random and self.method.random
 
     def tally(self, name: str | None) -> str | None:
         """Crossings are counted only where something reads them."""

@@ -35,7 +35,7 @@ def above_noise(ctx: LoweringContext, condition: Expr) -> Expr:
         counted = isinstance(expr.args[0] if isinstance(expr, Lookup) else expr, Measured)
         return call("visible", expr) if counted else rebuilt(expr, floored)
 
-    return floored(ctx.reader.expand(condition)) if ctx.method.draws == "MEAN" else condition
+    return condition if ctx.method.random else floored(ctx.reader.expand(condition))
 
 
 def fields(ctx: LoweringContext, tracker: Tracker) -> tuple[str, str]:

@@ -56,14 +56,12 @@ _POLLED = Treatment(
     "a shorter --step catches the change sooner",
 )
 
+_LEAPS = _all(_where(leaps=True), Treatment("approximate", "leaps"))
+
 RATES = Feature(
-    "`rate`, `proba`, productions, branches, several machines, contact matrices",
-    {"tau": Treatment("approximate", "leaps")},
+    "`rate`, `proba`, productions, branches, several machines, contact matrices", _LEAPS
 )
-SEASONS = Feature(
-    "rates that vary with time, series, schedules and `events`",
-    {"tau": Treatment("approximate", "leaps")},
-)
+SEASONS = Feature("rates that vary with time, series, schedules and `events`", _LEAPS)
 WHOLE_GAMMA = Feature(
     "`after`: gamma of whole shape",
     _all(_STAGED, Treatment("exact", "stages")) | _all(_COHORTS, Treatment("exact", "cohorts")),
@@ -180,10 +178,7 @@ ROAMING = Feature(
     _all(_COUNTS, Treatment("approximate", "mean field")) | _all(_AGENT_EVENTS, _REFUSED),
 )
 TRACE = Feature("a table of events, or a picture of the individuals", _all(_COUNTS, _REFUSED))
-PLACES = Feature(
-    "levels, coupling, movements by rate or share, dated moves",
-    {"tau": Treatment("approximate", "leaps")},
-)
+PLACES = Feature("levels, coupling, movements by rate or share, dated moves", _LEAPS)
 TRIPS = Feature(
     "trips, from which individuals go home",
     _all(_CONTINUOUS, _REFUSED)

@@ -62,7 +62,7 @@ def check_support(model: Model, method: Method, certain: bool = False) -> list[D
             approximations.append(Diagnostic(code, message, at, hint, "approximation"))
     if refusals:
         raise SpecError(refusals.values())
-    if method.family == "tau":
+    if method.leaps:
         message = (
             "rates are held through each leap, which errs by about 0.25% each time a count grows "
             "or falls e-fold"

@@ -53,7 +53,7 @@ class Continuous:
         self.certain = certain
 
     def gate(self, transition: TransitionGroup) -> Expr | None:
-        return certainty(transition, self.ctx.reader, self.certain, self.ctx.method.family == "ode")
+        return certainty(transition, self.ctx.reader, self.certain, self.ctx.method.smooth)
 
     def hazard(self, transition: TransitionGroup) -> Expr:
         """Finite: 0 while a `proba` is 1, since nobody is then left to be exposed."""

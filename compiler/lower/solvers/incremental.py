@@ -18,7 +18,7 @@ def global_conditions(base: Continuous) -> list[Expr] | None:
     """
     ctx = base.ctx
     model, reader = ctx.model, ctx.reader
-    if not model.levels or ctx.method.family == "tau":
+    if not model.levels or ctx.method.leaps:
         return None
     steering = dynamics(model)
     pools = [

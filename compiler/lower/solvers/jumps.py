@@ -47,8 +47,8 @@ from modelc.compiler.lower.population.individuals import Individuals
 from modelc.compiler.lower.solvers.bounds import span
 from modelc.compiler.lower.solvers.continuous import Continuous, Intervals
 from modelc.compiler.lower.solvers.incremental import global_conditions, places_are_independent
-from modelc.compiler.lower.solvers.lanes import LANES, Lanes, lower_lanes
-from modelc.compiler.methods.registry import Method
+from modelc.compiler.lower.solvers.lanes import Lanes, lower_lanes
+from modelc.compiler.methods.registry import INDEPENDENT_PLACES, LANES, Method
 from modelc.spec.diagnostics import Diagnostic, Position
 
 
@@ -78,13 +78,8 @@ def lower(
         maker.add(machine, transitions_of(machine))
         maker.add_births(machine)
     maker.add(ctx.model.machines[0], movement_transitions(ctx.model))
-    intervals = base.intervals(approximations, maker.ticks or method.family == "tau")
-    plain = not (
-        intervals.breakpoints or intervals.ticks or intervals.instants or base.varies_with_time()
-    )
-    lanes = (
-        lower_lanes(base) if plain and method.family == "gillespie" and not model.levels else None
-    )
+    intervals = base.intervals(approximations, maker.ticks or method.leaps)
+    lanes = lower_lanes(base, intervals) if LANES in method.fast_paths else None
     readings = {f"reading_{n + 1}": gate for n, gate in enumerate(maker.gates)}
     staying = [
         (index, ctx.group(machine, states)[0])
@@ -112,9 +107,9 @@ def lower(
             for test in maker.conditions or ()
         ),
     )
-    needs = Needs("lanes" if lanes else method.template, lanes=LANES if lanes else 1)
+    needs = Needs(LANES, lanes=lanes.width) if lanes else Needs(method.template)
     needs.here, needs.now = {"rate": ("f8", (max(maker.size, 1),))}, {"wait": ("f8",)}
-    if method.family == "tau":
+    if method.leaps:
         needs.here |= {"gain": ("f8", ctx.shape), "loss": ("f8", ctx.shape)}
     if method.individuals:
         needs.parts = {"groups", "queue"}
@@ -123,11 +118,12 @@ def lower(
     if maker.incremental:
         needs.here |= dict.fromkeys(("total_rate", "next_event"), ("f8",))
     plan = assemble(ctx, base.backend, kernel, needs, approximations)
-    return (
-        replace(plan, template="independent_places")
-        if places_are_independent(ctx, plan, intervals)
-        else plan
-    )
+    if INDEPENDENT_PLACES in method.fast_paths and places_are_independent(ctx, plan, intervals):
+        parts = (*plan.blueprint["parts"], "place_streams")
+        plan = replace(
+            plan, template=INDEPENDENT_PLACES, blueprint=plan.blueprint | {"parts": parts}
+        )
+    return plan
 
 
 class _Maker:
@@ -283,7 +279,7 @@ class _Maker:
         for leaf in sorted(ctx.reader.leaves(rate), key=str):
             if leaf == TIME or isinstance(leaf, TimeInState):
                 self.ticks = True
-                if ctx.method.family != "tau":
+                if not ctx.method.leaps:
                     ranges[leaf] = (TIME if leaf == TIME else sp.S.Zero, horizon)
             elif (
                 self.incremental

@@ -40,10 +40,10 @@ from modelc.compiler.lower.population.counts import (
     target_states,
     transition_targets,
 )
-from modelc.compiler.lower.solvers.continuous import Continuous
+from modelc.compiler.lower.solvers.continuous import Continuous, Intervals
 from modelc.compiler.lower.watch import fields, updates
 
-LANES = 64
+_WIDTH = 64
 _MOST_CELLS, _MOST_CHANNELS = 32, 48
 
 
@@ -66,9 +66,12 @@ class _Event:
     changes: dict[str, Expr]
 
 
-def lower_lanes(base: Continuous) -> Lanes | None:
+def lower_lanes(base: Continuous, intervals: Intervals) -> Lanes | None:
+    """None for a model that does not suit lanes."""
     ctx, model = base.ctx, base.ctx.model
-    if model.events or cell_count(model) > _MOST_CELLS or not _is_plain(ctx):
+    if intervals.breakpoints or intervals.ticks or intervals.instants or base.varies_with_time():
+        return None
+    if model.levels or model.events or cell_count(model) > _MOST_CELLS or not _is_plain(ctx):
         return None
     counts = {
         ctx.symbols.cell(cell): ctx.symbols.names.of(
@@ -115,7 +118,7 @@ def lower_lanes(base: Continuous) -> Lanes | None:
     ]
     constants, (*rates, checks, watch, changes) = _without_loads(ctx, blocks)
     return Lanes(
-        LANES,
+        _WIDTH,
         constants,
         tuple((local, cell) for cell, local in counts.items()),
         tuple(zip((event.cite for event in events), rates, strict=True)),

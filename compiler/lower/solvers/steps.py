@@ -63,7 +63,7 @@ def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _:
     )
     if method.individuals and any(turn.timers for turn in turns):
         needs.parts.add("alarms")
-    if method.template == "hybrid":
+    if method.grouped:
         needs.parts.add("groups")
     elif method.individuals:
         table = cell_count(ctx.model), max((len(each.exits) for each in hazards), default=1)
