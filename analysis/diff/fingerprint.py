@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from modelc.analysis.diff.values import Values
 from modelc.compiler.ir import symbols as sy
+from modelc.compiler.ir.functions import BY_NODE
 from modelc.compiler.ir.model import Measure, Parameter
 from modelc.compiler.ir.symbols import Expr
 
@@ -76,7 +77,7 @@ class Fingerprints:
             return sum(parts) if expr.is_Add else prod(parts)
         if expr.is_Pow and expr.exp.is_Integer and parts[0]:
             return pow(parts[0], int(expr.exp), PRIME)
-        if isinstance(expr, sy.Least | sy.Greatest):
+        if (function := BY_NODE.get(type(expr))) and function.selects:
             parts.sort()
         return arbitrary(type(expr).__name__, parts or sp.srepr(expr))
 

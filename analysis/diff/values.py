@@ -7,6 +7,7 @@ import numpy as np
 import sympy as sp
 
 from modelc.compiler.ir import symbols as sy
+from modelc.compiler.ir.functions import BY_NODE
 from modelc.compiler.ir.model import Model, Parameter
 from modelc.compiler.ir.reads import Reader
 from modelc.compiler.ir.symbols import Expr
@@ -84,6 +85,7 @@ class Values:
         if isinstance(expr, sy.Lookup) and isinstance(expr.args[0], sy.Named):
             table = self.model.parameters[expr.args[0].name].table
             return table is not None and not (self.model.tables[table] % 1).any()
-        if expr.is_Add or expr.is_Mul or isinstance(expr, sy.If | sy.Least | sy.Greatest):
+        function = BY_NODE.get(type(expr))
+        if expr.is_Add or expr.is_Mul or isinstance(expr, sy.If) or (function and function.selects):
             return all(map(self.is_whole, expr.args))
-        return bool(expr.is_Integer) or isinstance(expr, sy.Floor | sy.Condition)
+        return function.whole if function else expr.is_Integer or isinstance(expr, sy.Condition)

@@ -12,18 +12,12 @@ import sympy as sp
 from modelc.analysis.display import typeset as ts
 from modelc.analysis.display.typeset import Binding, Formula
 from modelc.compiler.ir import symbols as sy
+from modelc.compiler.ir.functions import BY_NODE, Modulo
 from modelc.compiler.ir.model import Law, Model
 from modelc.compiler.ir.symbols import Expr
 
 __all__ = ["Formula", "Notation", "formula"]
 
-_FUNCTIONS = {
-    sy.Least: "min",
-    sy.Greatest: "max",
-    sy.Magnitude: "abs",
-    sy.Floor: "floor",
-    sy.GammaFunction: "gamma_function",
-}
 _OF_A_NAME = {sy.Crossed: "crossings", sy.Total: "total", sy.TimeInState: "time_in_state"}
 _TURNED = {"<": ">", "<=": ">="}
 
@@ -170,7 +164,7 @@ class Notation:
         first, *rest = expr.args
         if isinstance(expr, sy.If):
             return ts.choice(*map(self, expr.args))
-        if isinstance(expr, sy.Modulo):
+        if isinstance(expr, Modulo):
             sides = (ts.held(self(side), Binding.POWER) for side in expr.args)
             return ts.bracketed(ts.joined("%", sides))
         if isinstance(expr, sy.Lookup):
@@ -185,7 +179,7 @@ class Notation:
             return self._law(first.name, tuple(rest[1:]))
         if isinstance(expr, sy.Calendar):
             return ts.name(first.name)
-        name = _FUNCTIONS.get(type(expr), type(expr).__name__)
+        name = BY_NODE[type(expr)].name if type(expr) in BY_NODE else type(expr).__name__
         return ts.call(name, *map(self, expr.args))
 
     def _entry(self, table: Expr, indices: list[Expr]) -> Formula:

@@ -5,7 +5,6 @@ Arrays have an axis for the place and one for each machine. A sum adds an axis i
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import reduce
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,15 +13,14 @@ from numpy.typing import NDArray
 
 from modelc.analysis.display.formula import formula
 from modelc.compiler.ir import symbols as sy
+from modelc.compiler.ir.evaluate import evaluate, is_operation
+from modelc.compiler.ir.functions import BY_NODE
 from modelc.compiler.ir.model import Machine, Model, Parameter
-from modelc.compiler.ir.on_arrays import ON_ARRAYS
 from modelc.compiler.ir.symbols import Expr
 from modelc.runtimes.numerics.array_operators import DATE_FIELDS, civil_date
 from modelc.spec.diagnostics import Diagnostic, Position, SpecError
 
 Array: TypeAlias = NDArray[Any]
-
-_FUNCTIONS = ON_ARRAYS | {sp.Mul: lambda *factors: reduce(times, factors)}
 
 
 def times(a: Array, b: Array) -> Array:
@@ -68,8 +66,9 @@ class Values:
             return np.asarray(self._value(sp.S(expr), who or self.everyone()))
 
     def _value(self, expr: Expr, who: Standpoint) -> Array:
-        if expr.is_Number or expr.is_NumberSymbol:
-            return np.asarray(float(expr))
+        return np.asarray(evaluate(expr, lambda part: self._read(part, who), times))
+
+    def _read(self, expr: Expr, who: Standpoint) -> Array:
         if isinstance(expr, sy.Own | sy.Other):
             return who.indices[expr]
         if isinstance(expr, sy.Place):
@@ -86,13 +85,7 @@ class Values:
         if isinstance(expr, sy.Calendar):
             fields = civil_date(self._value(expr.args[1], who))
             return np.asarray(fields[DATE_FIELDS.index(expr.args[0].name)])
-        if type(expr) not in _FUNCTIONS:
-            raise unwritten(f"`{formula(self.model, expr)}` has no one value in an ODE")
-        return self._apply(expr, who)
-
-    def _apply(self, expr: Expr, who: Standpoint) -> Array:
-        arguments = (np.asarray(self._value(each, who), float) for each in expr.args)
-        return np.asarray(_FUNCTIONS[type(expr)](*arguments), float)
+        raise unwritten(f"`{formula(self.model, expr)}` has no one value in an ODE")
 
     def _index(self, expr: Expr, who: Standpoint) -> Array:
         return np.asarray(self._value(expr, who)).astype(int)
@@ -173,17 +166,16 @@ class Symbolic(Values):
 
     def _value(self, expr: Expr, who: Standpoint) -> Array:
         assert self.numbers is not None
-        if isinstance(expr, sy.Condition | sy.Floor | sy.Calendar | sy.Own | sy.Other | sy.Place):
+        function = BY_NODE.get(type(expr))
+        whole = isinstance(expr, sy.Condition | sy.Calendar | sy.Own | sy.Other | sy.Place)
+        if whole or (function and function.whole):
             return _each(lambda x: sp.Integer(int(x)), self.numbers(expr, who))
         if expr.is_Number or expr.is_NumberSymbol or isinstance(expr, sy.Builtin):
             return np.asarray(expr, object)
-        return super()._value(expr, who)
-
-    def _apply(self, expr: Expr, who: Standpoint) -> Array:
-        assert self.numbers is not None
-        if isinstance(expr, sy.Least | sy.Greatest):
-            a, b = expr.args
-            expr = sy.If(sy.Less(a, b), *((a, b) if isinstance(expr, sy.Least) else (b, a)))
+        if not is_operation(expr):
+            return self._read(expr, who)
+        if function and function.selects and function.piecewise:
+            expr = function.piecewise(*expr.args)
         if isinstance(expr, sy.If):
             test, *branches = expr.args
             return np.where(self.numbers(test, who), *(self._value(b, who) for b in branches))

@@ -11,6 +11,7 @@ import numpy as np
 import sympy as sp
 
 from modelc.analysis.equations.evaluation import Values, place_count, unwritten
+from modelc.compiler.ir.functions import GammaFunction
 from modelc.compiler.ir.model import (
     Law,
     Machine,
@@ -21,18 +22,7 @@ from modelc.compiler.ir.model import (
     SetParameter,
     Transition,
 )
-from modelc.compiler.ir.symbols import (
-    TRUE,
-    Condition,
-    Draw,
-    Equal,
-    Expr,
-    GammaFunction,
-    In,
-    Named,
-    Not,
-    Own,
-)
+from modelc.compiler.ir.symbols import TRUE, Condition, Draw, Equal, Expr, In, Named, Not, Own
 from modelc.compiler.ir.walk import each, expressions
 from modelc.compiler.lower.solvers.continuous import amounts_as_rates
 from modelc.compiler.methods.registry import find_method

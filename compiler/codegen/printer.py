@@ -6,43 +6,18 @@ import sympy as sp
 
 from modelc.compiler.ir import symbols as s
 from modelc.compiler.ir import terms as t
+from modelc.compiler.ir.functions import BY_NODE
 from modelc.compiler.ir.symbols import Expr
 from modelc.runtimes.numerics.array_operators import DATE_FIELDS
 
 _CHOICE, _OR, _AND, _NOT, _COMPARISON, _SUM, _PRODUCT, _SIGN, _POWER, _ATOM = range(10)
 _COMPARISONS = {s.Less: "<", s.AtMost: "<=", s.Equal: "=="}
 _MIRRORED = {"<": ">", "<=": ">=", "==": "=="}
-_FUNCTIONS = {
-    **{function: f"math.{function.__name__}" for function in s.SMOOTH},
-    t.Expm1: "expm1",
-    t.Log1p: "math.log1p",
-    s.GammaFunction: "math.gamma",
-    s.Magnitude: "abs",
-    s.Floor: "np.floor",
-    s.Least: "least",
-    s.Greatest: "greatest",
-    s.Modulo: "modulo",
-    t.Ratio: "ratio",
-    t.AtLeastOnce: "at_least_once",
-    t.Row: "row_at",
-}
-_ARRAY_FUNCTIONS = {
-    **{kind: name.replace("math.", "np.") for kind, name in _FUNCTIONS.items()},
-    sp.atan: "np.arctan",
-    t.Expm1: "np.expm1",
-    s.GammaFunction: "array_operators.gamma",
-    s.Least: "np.minimum",
-    s.Greatest: "np.maximum",
-    s.Modulo: "np.mod",
-    t.Ratio: "array_operators.ratio",
-    t.AtLeastOnce: "array_operators.at_least_once",
-}
 
 
 class Printer:
     def __init__(self, arrays: bool = False) -> None:
         self.arrays = arrays
-        self.functions = _ARRAY_FUNCTIONS if arrays else _FUNCTIONS
         # A sum prints each term twice, to sort it, which would double the work at each depth.
         self._number = lru_cache(maxsize=4096)(self._printed)
 
@@ -66,8 +41,8 @@ class Printer:
             return expr.name, _ATOM
         if expr.is_Atom:
             return _constant(expr)
-        if kind in self.functions:
-            return self._call(self.functions[kind], *args)
+        if row := BY_NODE.get(kind):
+            return self._call(row.numpy if self.arrays else row.kernel, *args)
         if isinstance(expr, s.Condition):
             return self._choice(expr, s.TRUE, s.FALSE)
         match kind:
@@ -96,6 +71,8 @@ class Printer:
                 return self._number(args[2])
             case s.Draw:
                 return self._call(f"draw_{args[0].name}", t.Local("stream"), *args[2:])
+            case t.Row:
+                return self._call("row_at", *args)
             case t.Call:
                 return self._call(args[0].name, *args[1:])
             case t.Checked:

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import sympy as sp
 
+from modelc.compiler.ir.functions import BY_NODE
 from modelc.compiler.ir.model import Model
 from modelc.compiler.ir.reads import Reader
 from modelc.compiler.ir.symbols import (
@@ -19,14 +20,8 @@ from modelc.compiler.ir.symbols import (
     Builtin,
     Equal,
     Expr,
-    Floor,
-    Greatest,
-    If,
-    Least,
     Less,
     Lookup,
-    Magnitude,
-    Modulo,
     Named,
     Other,
     Own,
@@ -80,23 +75,17 @@ class Switches:
         reader = self._reader
         if TIME not in reader.leaves(expr):
             return expr
-        kinds = Less | AtMost | Equal | Floor | Row | Modulo | Least | Greatest | Magnitude
+        function = BY_NODE.get(type(expr))
+        piecewise = function.piecewise if function else None
+        jumps = isinstance(expr, Less | AtMost | Equal | Row) or (function and function.whole)
         clock_alone = reader.reads_only((Builtin, Named, Own, Other, Table), expr)
-        if not (isinstance(expr, kinds) and clock_alone):
+        if not ((jumps or piecewise) and clock_alone):
             return rebuilt(expr, self._freeze)
         expr = rebuilt(reader.expand(expr), self._freeze)
         if not expr.has(TIME):
             return expr
-        a, b = expr.args[0], expr.args[-1]
-        if isinstance(expr, Modulo):
-            return a - b * self._switch(Floor(a / b))
-        if isinstance(expr, Magnitude):
-            return If(self._switch(Less(a, 0)), -a, a)
-        if isinstance(expr, Least | Greatest):
-            return If(self._switch(Less(a, b)), *((a, b) if isinstance(expr, Least) else (b, a)))
-        return self._switch(expr)
-
-    def _switch(self, expr: Expr) -> Expr:
+        if piecewise:
+            return self._freeze(piecewise(*expr.args))
         self._found[expr] = None
         return expr.xreplace({TIME: MOMENT})
 

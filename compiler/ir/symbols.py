@@ -1,8 +1,8 @@
 """The vocabulary of a model's expressions.
 
-Beside these, an expression holds only sympy's `Rational`, `pi`, `Add`, `Mul`, `Pow` and the smooth
-functions in `SMOOTH`. A condition is a number, 1 or 0. sympy's own `Piecewise`, relations, `Min`,
-`Max` and `Mod` are kept out: they rewrite their arguments, and do not mix with arithmetic.
+Beside these, an expression holds only sympy's `Rational`, `pi`, `Add`, `Mul`, `Pow` and the
+functions in `functions.py`. A condition is a number, 1 or 0. sympy's own `Piecewise` and relations
+are kept out: they rewrite their arguments, and do not mix with arithmetic.
 """
 
 from typing import Any, TypeAlias
@@ -12,7 +12,6 @@ import sympy as sp
 Expr: TypeAlias = Any  # a sympy expression; sympy has no type information
 
 TRUE, FALSE = sp.S.One, sp.S.Zero
-SMOOTH = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.atan, sp.tanh)
 
 
 class Named(sp.Symbol):
@@ -149,42 +148,6 @@ class If(sp.Function):
         return then if then == otherwise else None
 
 
-class Least(sp.Function):
-    @classmethod
-    def eval(cls, a: Expr, b: Expr) -> Expr:
-        return min(a, b) if _numbers(a, b) else None
-
-
-class Greatest(sp.Function):
-    @classmethod
-    def eval(cls, a: Expr, b: Expr) -> Expr:
-        return max(a, b) if _numbers(a, b) else None
-
-
-class Magnitude(sp.Function):
-    """The absolute value."""
-
-    @classmethod
-    def eval(cls, a: Expr) -> Expr:
-        return abs(a) if a.is_Rational else None
-
-
-class Floor(sp.Function):
-    """Also gives `ceil(x)`, as `-Floor(-x)`, and `round(x)`, as `Floor(x + 1/2)`."""
-
-    @classmethod
-    def eval(cls, a: Expr) -> Expr:
-        return sp.Integer(a.p // a.q) if a.is_Rational else None
-
-
-class Modulo(sp.Function):
-    """The remainder, with the sign of the divisor."""
-
-    @classmethod
-    def eval(cls, a: Expr, b: Expr) -> Expr:
-        return a % b if _numbers(a, b) and b != 0 else None
-
-
 class Calendar(sp.Function):
     """`Calendar(Word(field), days)`: a field of the date that is whole `days` after 1970-01-01.
 
@@ -234,7 +197,3 @@ LAWS = {
     "poisson": ("mean",),
     "integer": ("low", "high"),
 }
-
-
-class GammaFunction(sp.Function):
-    """Euler's gamma function, which turns a Weibull mean into a scale."""

@@ -36,28 +36,12 @@ class Checked(sp.Function):
     """`Checked(value, Word(fault), site)`: the value, which stops the run if it has that fault."""
 
 
-class Ratio(sp.Function):
-    """A division in which 0/0 is 0."""
-
-
 class Quotient(sp.Function):
     """A division in which 0/0 is missing."""
 
 
 class Row(sp.Function):
     """`Row(Table, time)`: how many of a series' times have come."""
-
-
-class Expm1(sp.Function):
-    """exp(x) - 1, with the digits of a small x kept."""
-
-
-class Log1p(sp.Function):
-    """log(1 + x), likewise."""
-
-
-class AtLeastOnce(sp.Function):
-    """`AtLeastOnce(p, n)`: 1 - (1 - p)^n, likewise."""
 
 
 def call(function: str, *arguments: Expr) -> Expr:

@@ -2,9 +2,12 @@
 
 import sympy as sp
 
+from modelc.compiler.ir.functions import node
 from modelc.compiler.ir.symbols import Expr
-from modelc.compiler.ir.terms import AtLeastOnce, Checked, Expm1, Log1p, Quotient, Ratio
+from modelc.compiler.ir.terms import Checked, Quotient
 from modelc.compiler.ir.walk import rebuilt
+
+Ratio, Expm1, Log1p, AtLeastOnce = map(node, ("ratio", "expm1", "log1p", "at_least_once"))
 
 
 def careful(expr: Expr, missing: bool) -> Expr:

@@ -3,6 +3,7 @@
 import sympy as sp
 
 from modelc.compiler.ir import symbols as s
+from modelc.compiler.ir.functions import BY_NODE
 from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.terms import FirstDerivative, SecondDerivative
 
@@ -44,18 +45,8 @@ def tangent(expr: Expr, pace: Expr = sp.S.Zero) -> Expr:
             return s.SumOver(along(args[0]), args[1])
         case s.If():
             return s.If(args[0], along(args[1]), along(args[2]))
-        case s.Least():
-            return s.If(s.Less(*args), *map(along, args))
-        case s.Greatest():
-            return s.If(s.Less(*reversed(args)), *map(along, args))
-        case s.Magnitude():
-            return s.If(s.Less(args[0], 0), -1, 1) * along(args[0])
-        case s.Modulo():
-            return along(args[0]) - s.Floor(args[0] / args[1]) * along(args[1])
-        case s.GammaFunction():  # kernels have no digamma function
-            nudge = sp.Rational(1, 10**6)
-            rise = s.GammaFunction(args[0] + nudge) - s.GammaFunction(args[0] - nudge)
-            return rise / (2 * nudge) * along(args[0])
-        case s.Condition() | s.Floor() | s.Calendar():
+        case s.Condition() | s.Calendar():
             return sp.S.Zero
-    return expr.fdiff() * along(args[0])
+    derivative = BY_NODE[type(expr)].derivative
+    assert derivative is not None
+    return derivative(*args, *map(along, args))

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from modelc.compiler.ir.functions import Greatest
 from modelc.compiler.ir.model import (
     Lattice,
     Measure,
@@ -10,7 +11,7 @@ from modelc.compiler.ir.model import (
     alive,
     with_measure,
 )
-from modelc.compiler.ir.symbols import FALSE, TRUE, Greatest, Measured, Named, Nearby
+from modelc.compiler.ir.symbols import FALSE, TRUE, Measured, Named, Nearby
 from modelc.compiler.ir.walk import with_expressions
 
 _DEGREE = "mean degree"  # a graph that the user gives sets it

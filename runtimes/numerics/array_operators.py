@@ -1,5 +1,6 @@
 """`operators` for the set-up, whose values are numpy arrays."""
 
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -30,3 +31,10 @@ def gamma(x: Any) -> Any:
     from scipy import special
 
     return special.gamma(x)
+
+
+def __getattr__(name: str) -> Any:
+    """`special` is `scipy.special`, which is slow to import and so waits until it is used."""
+    if name != "special":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return import_module("scipy.special")

@@ -2,18 +2,9 @@
 
 import sympy as sp
 
+from modelc.compiler.ir.functions import Greatest
 from modelc.compiler.ir.model import alive
-from modelc.compiler.ir.symbols import (
-    And,
-    Equal,
-    Expr,
-    Greatest,
-    Lookup,
-    Measured,
-    Nearby,
-    Own,
-    SumOver,
-)
+from modelc.compiler.ir.symbols import And, Equal, Expr, Lookup, Measured, Nearby, Own, SumOver
 from modelc.compiler.ir.terms import Local
 from modelc.compiler.ir.transitions import TransitionGroup
 from modelc.compiler.ir.walk import rebuilt

@@ -1,11 +1,13 @@
 """An expression as code that finds its lowest and highest values over ranges of what it reads."""
 
-from collections.abc import Mapping
-from functools import reduce
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial, reduce
 
 import sympy as sp
 
 from modelc.compiler.ir import symbols as s
+from modelc.compiler.ir.functions import BY_NODE, Function, Greatest, Least, Trend
 from modelc.compiler.ir.reads import Reader
 from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.terms import Row, call
@@ -13,67 +15,77 @@ from modelc.compiler.lower.arithmetic import fraction, unchecked
 
 Ranges = Mapping[Expr, tuple[Expr, Expr]]
 
-_SPANS = {
-    **{function: function.__name__ for function in s.SMOOTH},
+_OPERATORS = {
     sp.Pow: "power",
     s.Less: "less",
     s.AtMost: "at_most",
     s.Equal: "equal",
     s.Not: "negate",
     s.If: "choose",
-    s.Least: "least",
-    s.Greatest: "greatest",
-    s.Magnitude: "magnitude",
-    s.Floor: "floor",
-    s.Modulo: "modulo",
 }
 
 
 def span(expr: Expr, ranges: Ranges, reader: Reader) -> Expr:
+    """An interval that holds every value of `expr` while each key of `ranges` is in its range."""
     levels = [level.name for level in reader.model.levels]
-
-    def folded(function: str, parts: list[Expr]) -> Expr:
-        return reduce(lambda a, b: call(f"interval_arithmetic.{function}", a, b), parts)
 
     def enclose(part: Expr) -> Expr:
         if part in ranges:
-            return call("interval_arithmetic.between", *ranges[part])
+            return _call("between", *ranges[part])
         if isinstance(part, s.Lookup) and part.args[0] in ranges:
             table, *index = part.args
-            return call(
-                "interval_arithmetic.between", *(s.Lookup(end, *index) for end in ranges[table])
-            )
+            return _call("between", *(s.Lookup(end, *index) for end in ranges[table]))
         if not part.has(*ranges):
-            return call("interval_arithmetic.point", part)
+            return _call("point", part)
         above, below = fraction(part)
         if below != 1:
-            return call("interval_arithmetic.divide", enclose(above), enclose(below))
+            return _call("divide", enclose(above), enclose(below))
         if part.is_Add or part.is_Mul:
             steady = part.func(*(each for each in part.args if not each.has(*ranges)))
             moving = [enclose(each) for each in part.args if each.has(*ranges)]
             moving += [enclose(steady)] if steady != part.func() else []
-            return folded("add" if part.is_Add else "multiply", moving)
+            return reduce(partial(_call, "add" if part.is_Add else "multiply"), moving)
         if isinstance(part, s.And | s.Or):
-            truths = [call("interval_arithmetic.truth", enclose(each)) for each in part.args]
-            return folded("least" if isinstance(part, s.And) else "greatest", truths)
+            truths = [_call("truth", enclose(each)) for each in part.args]
+            return reduce(
+                partial(_call, "least" if isinstance(part, s.And) else "greatest"), truths
+            )
         if isinstance(part, s.SumOver) and part.args[1].name not in levels:
             term, other = part.args
             states = sp.Range(len(reader.model.machine(other.name).states))
             return enclose(sp.Add(*(term.xreplace({other: state}) for state in states)))
         if isinstance(part, s.SumOver):
-            term, other = enclose(part.args[0]), part.args[1]
-            ends = (
-                s.SumOver(call(f"interval_arithmetic.{end}", term), other)
-                for end in ("bottom", "top")
-            )
-            return call("interval_arithmetic.between", *ends)
+            ends = _ends(enclose(part.args[0]))
+            return _call("between", *(s.SumOver(end, part.args[1]) for end in ends))
         if isinstance(part, Row):
-            return call(
-                "interval_arithmetic.between",
-                *(Row(part.args[0], end) for end in ranges[part.args[1]]),
-            )
-        if type(part) in _SPANS:
-            return call(f"interval_arithmetic.{_SPANS[type(part)]}", *map(enclose, part.args))
-        return call("interval_arithmetic.between", -sp.oo, sp.oo)
+            return _call("between", *(Row(part.args[0], end) for end in ranges[part.args[1]]))
+        if type(part) in _OPERATORS:
+            return _call(_OPERATORS[type(part)], *map(enclose, part.args))
+        if (function := BY_NODE.get(type(part))) and function.bounds:
+            return function_bounds(function, [enclose(each) for each in part.args])
+        return _call("between", -sp.oo, sp.oo)
 
     return enclose(unchecked(reader.expand(expr)))
+
+
+def function_bounds(function: Function, intervals: Sequence[Expr]) -> Expr:
+    """The interval of a function's values, given those of its arguments."""
+    if isinstance(function.bounds, str):
+        return _call(function.bounds, *intervals)
+    low, high = function.domain
+    extremes = []  # for each argument, where the function is lowest and where it is highest
+    for trend, interval in zip(function.bounds, intervals, strict=True):
+        ends = _ends(_call("magnitude", interval) if trend == Trend.GROWS_WITH_SIZE else interval)
+        # An interval may be wider than the values in it, and so stray outside the domain.
+        ends = [Greatest(end, low) if math.isfinite(low) else end for end in ends]
+        ends = [Least(end, high) if math.isfinite(high) else end for end in ends]
+        extremes.append(ends[::-1] if trend == Trend.DECREASING else ends)
+    return _call("between", *map(function.node, *extremes))
+
+
+def _ends(interval: Expr) -> list[Expr]:
+    return [_call("bottom", interval), _call("top", interval)]
+
+
+def _call(function: str, *arguments: Expr) -> Expr:
+    return call(f"interval_arithmetic.{function}", *arguments)

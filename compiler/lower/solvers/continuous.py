@@ -5,22 +5,11 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from modelc.compiler.ir.functions import Greatest
 from modelc.compiler.ir.model import Measure, Model, Transition, alive, with_measure
 from modelc.compiler.ir.reads import Reader, Stage
 from modelc.compiler.ir.switches import Switches, dynamics
-from modelc.compiler.ir.symbols import (
-    TIME,
-    And,
-    Expr,
-    Greatest,
-    If,
-    In,
-    Less,
-    Measured,
-    Not,
-    Other,
-    Own,
-)
+from modelc.compiler.ir.symbols import TIME, And, Expr, If, In, Less, Measured, Not, Other, Own
 from modelc.compiler.ir.terms import Local, call
 from modelc.compiler.ir.transitions import TransitionGroup, by_source, certainty, transitions_of
 from modelc.compiler.lower.assemble import prepared

@@ -11,18 +11,10 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from modelc.compiler.ir.functions import Greatest, Least
 from modelc.compiler.ir.model import Machine, Model
 from modelc.compiler.ir.reads import Stage
-from modelc.compiler.ir.symbols import (
-    TIME,
-    Carried,
-    Expr,
-    Greatest,
-    Least,
-    Measured,
-    Own,
-    TimeInState,
-)
+from modelc.compiler.ir.symbols import TIME, Carried, Expr, Measured, Own, TimeInState
 from modelc.compiler.ir.terms import Local, Table, call
 from modelc.compiler.ir.transitions import (
     TransitionGroup,

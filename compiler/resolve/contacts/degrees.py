@@ -6,7 +6,8 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from modelc.compiler.ir.symbols import AtMost, Equal, Expr, Greatest, If
+from modelc.compiler.ir.functions import Greatest
+from modelc.compiler.ir.symbols import AtMost, Equal, Expr, If
 from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.readers import open_table, pick, read_value_list, whole_number
 from modelc.compiler.resolve.common.values import PURE

@@ -2,23 +2,27 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 
 import sympy as sp
 
+from modelc.compiler.ir.functions import (
+    ALIASES,
+    BY_NAME,
+    Function,
+    Greatest,
+    Modulo,
+    implementation,
+)
 from modelc.compiler.ir.symbols import (
     AtMost,
     Carried,
     Crossed,
     Equal,
     Expr,
-    Floor,
-    Greatest,
-    Least,
     Less,
-    Magnitude,
     Measured,
-    Modulo,
     Not,
     Total,
 )
@@ -26,7 +30,15 @@ from modelc.compiler.resolve.common.values import BARE, FREE, PURE, Certainty, D
 from modelc.spec.diagnostics import Position, SpecError, mistake
 
 _EXACT_BITS = 4_000  # a number that needs more is worked out in floating point
-_HALF = sp.Rational(1, 2)
+ANY_NUMBER = 200  # of arguments
+
+# Each mathematical function that a spec may call, with the fewest and the most arguments.
+ARITIES = {
+    **{name: (f.arity, ANY_NUMBER if f.selects else f.arity) for name, f in BY_NAME.items()},
+    **dict.fromkeys(ALIASES, (1, 1)),
+    "log": (1, 2),
+    "pow": (2, 2),
+}
 
 COMPARE: dict[str, Callable[[Expr, Expr], Expr]] = {
     "<": Less,
@@ -153,61 +165,53 @@ def _exact(value: float) -> Expr:
     return sp.Rational(*Fraction(repr(value)).as_integer_ratio())
 
 
-def _smooth(name: str) -> Callable[[Value], Value]:
-    def apply(argument: Value) -> Value:
-        known = number(argument.expr)
-        if name == "log" and known is not None and known <= 0:
-            raise Undefined("the logarithm of a number that is not positive")
-        if known is not None and not argument.expr.has(sp.pi):
-            return Value(_exact(getattr(math, name)(known)))
-        for term in sp.Add.make_args(argument.expr) if name == "exp" else ():
-            times, rest = term.as_coeff_Mul()
-            if isinstance(rest, sp.log):  # sympy would work `exp(n * log(x))` out as `x^n`
-                _power(rest.args[0], times)
-        free = argument.dimension.certainty == Certainty.FREE
-        return Value(getattr(sp, name)(argument.expr), FREE if free else BARE)
+def apply(name: str, values: Sequence[Value], at: Position) -> Value:
+    """Call a function of `ARITIES`, checking the units and the domain of its arguments."""
+    name, *filled_in = ALIASES.get(name, (name,))
+    values = [*values, *(Value(sp.S(each)) for each in filled_in)]
+    if name == "pow":
+        return power(*values)
+    if name == "log" and len(values) == 2:
+        return _logarithm(values[0], values[1], at)
+    function, arguments = BY_NAME[name], [value.expr for value in values]
+    folded = _folded(function, arguments)
+    free = folded is None and any(each.dimension.certainty == Certainty.FREE for each in values)
+    dimension = common(values, at) if function.keeps_unit else FREE if free else BARE
+    for term in sp.Add.make_args(arguments[0]) if name == "exp" else ():
+        times, rest = term.as_coeff_Mul()
+        if isinstance(rest, sp.log):  # sympy would work `exp(n * log(x))` out as `x^n`
+            _power(rest.args[0], times)
+    if function.selects:
+        return Value(_in_pairs(function, arguments), dimension)
+    return Value(function.node(*arguments) if folded is None else folded, dimension)
 
-    return apply
+
+def _folded(function: Function, arguments: Sequence[Expr]) -> Expr | None:
+    """A function of `math` at plain numbers. Multiples of pi are left exact, for sympy."""
+    if not function.kernel.startswith("math."):
+        return None
+    known = [number(each) for each in arguments]
+    low, high = function.domain
+    with suppress(ValueError):  # which `math` raises at a pole inside the domain
+        if all(each is None or low <= each <= high for each in known):
+            symbolic = None in known or any(each.has(sp.pi) for each in arguments)
+            return None if symbolic else _exact(implementation(function.kernel)(*known))
+    raise Undefined(function.undefined or f"`{function.name}` of this number")
 
 
-def _logarithm(value: Value, base: Value | None = None) -> Value:
-    natural = _smooth("log")(value)
-    if base is None:
-        return natural
-    divisor = _smooth("log")(base).expr
-    if divisor == 0:
+def _logarithm(value: Value, base: Value, at: Position) -> Value:
+    natural, divisor = (apply("log", [each], at) for each in (value, base))
+    if divisor.expr == 0:
         raise Undefined("a logarithm in base 1")
-    result = natural.expr / divisor
+    result = natural.expr / divisor.expr
     if result.is_Rational and abs(result - round(result)) < 1e-14:  # so that log10(1000) is 3
         result = round(result)
     return Value(result, natural.dimension)
 
 
-def _keeping_unit(function: Callable[[Expr], Expr]) -> Callable[[Value], Value]:
-    return lambda value: Value(function(value.expr), value.dimension)
-
-
-# Each function, with the fewest and the most arguments that it takes.
-FUNCTIONS: dict[str, tuple[Callable[..., Value], int, int]] = {
-    **{name: (_smooth(name), 1, 1) for name in ("exp", "sin", "cos", "tan", "atan", "tanh")},
-    "log": (_logarithm, 1, 2),
-    "ln": (_logarithm, 1, 1),
-    "log2": (lambda value: _logarithm(value, Value(sp.Integer(2))), 1, 1),
-    "log10": (lambda value: _logarithm(value, Value(sp.Integer(10))), 1, 1),
-    "sqrt": (lambda value: power(value, Value(_HALF)), 1, 1),
-    "pow": (power, 2, 2),
-    "abs": (_keeping_unit(Magnitude), 1, 1),
-    "floor": (_keeping_unit(Floor), 1, 1),
-    "ceil": (_keeping_unit(lambda x: -Floor(-x)), 1, 1),
-    "round": (_keeping_unit(lambda x: Floor(x + _HALF)), 1, 1),
-}
-
-
-def extreme(name: str, values: Sequence[Value], at: Position) -> Value:
-    function = Least if name == "min" else Greatest
-
-    def halved(part: Sequence[Value]) -> Expr:  # which keeps the nesting shallow
-        half = (len(part) + 1) // 2
-        return function(halved(part[:half]), halved(part[half:])) if part[1:] else part[0].expr
-
-    return Value(halved(values), common(values, at))
+def _in_pairs(function: Function, arguments: Sequence[Expr]) -> Expr:
+    """`min(a, b, c, d)` as `min(min(a, b), min(c, d))`, which keeps the nesting shallow."""
+    if len(arguments) == 1:
+        return arguments[0]
+    half = (len(arguments) + 1) // 2
+    return function.node(*(_in_pairs(function, x) for x in (arguments[:half], arguments[half:])))

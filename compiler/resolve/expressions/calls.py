@@ -21,8 +21,6 @@ Kind: TypeAlias = Literal[
 ]
 Handler: TypeAlias = Callable[[Build, Context, Call, Scope], Value]
 
-_ANY_NUMBER = 200
-
 
 def call(build: Build, context: Context, node: Call, scope: Scope) -> Value:
     name = node.function.text
@@ -65,14 +63,13 @@ def _unknown(context: Context, function: Name) -> SpecError:
 
 def _function(build: Build, context: Context, node: Call, scope: Scope) -> Value:
     values = [build(context, argument, scope) for argument in node.arguments]
-    return arithmetic.FUNCTIONS[node.function.text][0](*values)
+    return arithmetic.apply(node.function.text, values, node.at)
 
 
 def _extreme(build: Build, context: Context, node: Call, scope: Scope) -> Value:
     name = node.function.text
     if len(node.arguments) > 1:
-        values = [build(context, argument, scope) for argument in node.arguments]
-        return arithmetic.extreme(name, values, node.at)
+        return _function(build, context, node, scope)
     if Reads.TRACKERS not in scope.reads:
         statistic = "highest" if name == "max" else "lowest"
         hint = f"write `{name}(a, b)` for one of two values, or `{statistic}(x)` over individuals"
@@ -140,12 +137,11 @@ def _word(node: Node) -> str:
 
 # Each function but the laws, with the fewest and the most arguments that it takes.
 _CALLS: dict[str, tuple[Handler, int, int]] = {
-    **{name: (_function, fewest, most) for name, (_, fewest, most) in arithmetic.FUNCTIONS.items()},
+    **{name: (_function, *arity) for name, arity in arithmetic.ARITIES.items()},
     **dict.fromkeys(get_args(Kind), (_tracker, 1, 1)),
     **dict.fromkeys(measures.STATISTICS, (measures.statistic, 1, 2)),
     "quantile": (measures.statistic, 2, 3),
-    "min": (_extreme, 1, _ANY_NUMBER),
-    "max": (_extreme, 1, _ANY_NUMBER),
+    **dict.fromkeys(("min", "max"), (_extreme, 1, arithmetic.ANY_NUMBER)),
     "count": (measures.count_call, 0, 1),
     **dict.fromkeys(("neighbours", "neighbors"), (neighbours, 0, 1)),
     "total": (_total, 1, 1),

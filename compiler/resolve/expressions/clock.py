@@ -5,8 +5,9 @@ from fractions import Fraction
 
 import sympy as sp
 
+from modelc.compiler.ir.functions import Floor, Modulo
 from modelc.compiler.ir.model import Time
-from modelc.compiler.ir.symbols import TIME, Calendar, Expr, Floor, Modulo, Word
+from modelc.compiler.ir.symbols import TIME, Calendar, Expr, Word
 from modelc.compiler.resolve.common.units import rational
 from modelc.spec.diagnostics import Position, mistake
 from modelc.spec.language.units import DAY

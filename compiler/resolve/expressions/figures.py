@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelc.compiler.ir import symbols
-from modelc.compiler.ir.on_arrays import ON_ARRAYS
+from modelc.compiler.ir.evaluate import evaluate
 from modelc.compiler.ir.symbols import Expr, Lookup, Named, Place
 from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.hierarchy import LevelPlaces
@@ -58,8 +58,9 @@ def _value(
     context: Context, expr: Expr, level: LevelPlaces | None, read: set[str]
 ) -> NDArray[np.float64]:
     def value(expr: Expr) -> Any:
-        if expr.is_Rational or expr.is_NumberSymbol:
-            return np.float64(expr)
+        return evaluate(expr, leaf)
+
+    def leaf(expr: Expr) -> Any:
         if expr == symbols.STEP:
             return np.float64(context.time.step)
         if isinstance(expr, Place) and level and expr.name in level.inside:
@@ -76,9 +77,7 @@ def _value(
                 shape = [len(context.names.machines[each].names) for each in parameter.by]
                 array = np.reshape([value(entry) for entry in parameter.entries], shape)
             return array[tuple(np.asarray(value(each), np.int64) for each in expr.args[1:])]
-        if expr.func not in ON_ARRAYS:
-            raise _NotKnown
-        return np.asarray(ON_ARRAYS[expr.func](*map(value, expr.args)), np.float64)
+        raise _NotKnown
 
     with np.errstate(all="ignore"):
         return np.asarray(value(expr), np.float64)

@@ -6,8 +6,9 @@ from fractions import Fraction
 
 import sympy as sp
 
+from modelc.compiler.ir.functions import GammaFunction
 from modelc.compiler.ir.model import Law
-from modelc.compiler.ir.symbols import Draw, Expr, GammaFunction, Less, Other, Place, Word
+from modelc.compiler.ir.symbols import LAWS, Draw, Expr, Less, Other, Place, Word
 from modelc.compiler.resolve.common.context import Build, Context
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import BARE, FREE, PURE, UNKNOWN, Dimension, Value
@@ -29,9 +30,9 @@ def _lognormal(mean: Expr, sd: Expr) -> tuple[Expr, ...]:
     return sp.log(mean) - variance / 2, sp.sqrt(variance)
 
 
-# For each law, the sets of arguments that it can be given by.
+# For each law, the sets of arguments that it can be given by. Most have only those of `LAWS`.
 FORMS: dict[str, dict[tuple[str, ...], Callable[..., tuple[Expr, ...]]]] = {
-    "fixed": {("time",): _same},
+    **{name: {arguments: _same} for name, arguments in LAWS.items()},
     "exponential": {("mean",): _same, ("rate",): _inverses},
     "gamma": {
         ("mean", "shape"): lambda mean, shape: (shape, mean / shape),
@@ -48,13 +49,6 @@ FORMS: dict[str, dict[tuple[str, ...], Callable[..., tuple[Expr, ...]]]] = {
         ("mean", "shape"): lambda mean, shape: (shape, mean / GammaFunction(1 + 1 / shape)),
         ("shape", "scale"): _same,
     },
-    "uniform": {("low", "high"): _same},
-    "normal": {("mean", "sd"): _same},
-    "beta": {("a", "b"): _same},
-    "bernoulli": {("p",): _same},
-    "binomial": {("n", "p"): _same},
-    "poisson": {("mean",): _same},
-    "integer": {("low", "high"): _same},
 }
 DURATIONS = ("fixed", "exponential", "gamma", "lognormal", "weibull", "uniform")
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
+from modelc.compiler.ir.functions import Greatest
 from modelc.compiler.ir.symbols import (
     Across,
     Equal,
     Expr,
-    Greatest,
     Measured,
     Named,
     Not,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from modelc.compiler.ir.functions import Greatest
 from modelc.compiler.ir.model import Branch, Event, Law, Output, Parameter, SetParameter
 from modelc.compiler.ir.symbols import (
     FALSE,
@@ -17,7 +18,6 @@ from modelc.compiler.ir.symbols import (
     Draw,
     Equal,
     Expr,
-    Greatest,
     If,
     Less,
     Named,

@@ -4,6 +4,7 @@ import pytest
 import sympy as sp
 
 from modelc.compiler.ir import symbols
+from modelc.compiler.ir.functions import GammaFunction
 from modelc.compiler.ir.symbols import Carried, If, In, Less, Measured, Named, Own
 
 
@@ -55,7 +56,8 @@ def test_a_branch_that_may_not_be_taken_may_be_undefined(model, evaluate):
 )
 def test_sympy_adds_nothing_to_the_vocabulary(model, text):
     value = model(parameters=f"\n  a: 1\n  x: {text}").parameters["x"].value
-    allowed = (sp.Rational, sp.Add, sp.Mul, sp.Pow, Named, *symbols.SMOOTH)
+    smooth = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.atan, sp.tanh)
+    allowed = (sp.Rational, sp.Add, sp.Mul, sp.Pow, Named, *smooth)
     assert all(isinstance(part, allowed) for part in sp.preorder_traversal(value))
 
 
@@ -220,7 +222,7 @@ def test_a_mismatch_of_dimensions_is_an_error(mistakes, way, marked):
 )
 def test_a_law_has_the_centre_that_it_was_given(model, law, mean):
     found = model(way=f'after: "{law}"').machines[0].transitions[0].value
-    arguments = (float(a.replace(symbols.GammaFunction, sp.gamma)) for a in found.arguments)
+    arguments = (float(a.replace(GammaFunction, sp.gamma)) for a in found.arguments)
     assert mean(*arguments) == pytest.approx(6)
 
 
