@@ -116,8 +116,9 @@ def _member(context: Any, builder: Any, kind: _BundleType, table: Any, name: str
 
     def word(index: int) -> Any:
         loaded = builder.load(builder.gep(table, [WORD(offset + index)]))
-        # The table holds still during a call, so LLVM may move these loads out of loops.
-        loaded.set_metadata("invariant.load", builder.module.add_metadata([]))
+        if not context.enable_boundscheck:
+            # The table is constant during a call, so LLVM may move these loads out of loops.
+            loaded.set_metadata("invariant.load", builder.module.add_metadata([]))
         return loaded
 
     if not isinstance(member, types.Array):

@@ -8,6 +8,7 @@ Python and from other decorated functions, but not recursively.
 
 import contextlib
 import inspect
+import os
 import uuid
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -22,19 +23,21 @@ from numba.core.types.misc import unliteral
 from modelc.runtimes.jit import keys, native, store
 
 F = TypeVar("F", bound=Callable[..., Any])
+Key = Callable[[], str]  # gives a digest of the source that a function depends on
 
+CHECKED = os.environ.get("MODELC_CHECKED", "0") not in ("", "0")
 # By key, so that no symbol is defined twice when two modules hold the same kernel.
 _loaded: dict[str, native.Code] = {}
 
 
 def helper(function: F) -> F:
     """Compile a function that kernels call. LLVM decides whether to inline it."""
-    return cast(F, _Function(function, _runtime_key(function), inline=False))
+    return _compile(function, _runtime_key(function), inline=False)
 
 
 def inlined(function: F) -> F:
     """Compile a function that LLVM inlines into every caller."""
-    return cast(F, _Function(function, _runtime_key(function), inline=True))
+    return _compile(function, _runtime_key(function), inline=True)
 
 
 class ModuleCompiler:
@@ -56,9 +59,9 @@ class ModuleCompiler:
     def _decorate(self, function: F, inline: bool) -> F:
         key = self._key
         if key is None:
-            return cast(F, _Function(function, None, inline))
+            return _compile(function, None, inline)
         key.add(function)
-        return cast(F, _Function(function, lambda: key.value, inline, keep_callee=False))
+        return _compile(function, lambda: key.value, inline, keep_callee=False)
 
 
 def compiler_for(module_file: str) -> ModuleCompiler:
@@ -86,7 +89,15 @@ def count_compilations(activity: Any) -> Any:
     return event.install_listener("numba:compiler_lock", Listener())
 
 
-def _runtime_key(function: Callable[..., Any]) -> Callable[[], str] | None:
+def _compile(function: F, key: Key | None, inline: bool, keep_callee: bool = True) -> F:
+    if CHECKED:
+        from modelc.runtimes.jit import checked
+
+        return cast(F, checked.njit(function))
+    return cast(F, _Function(function, key, inline, keep_callee))
+
+
+def _runtime_key(function: Callable[..., Any]) -> Key | None:
     """Only the runtimes' source is in any key, so other functions are not kept."""
     code = function.__code__
     if (module := keys.runtime_module(code.co_filename)) is None:
@@ -100,9 +111,9 @@ class _Function(registry.CPUDispatcher):  # type: ignore[misc]
     def __init__(
         self,
         function: Callable[..., Any],
-        key: Callable[[], str] | None,
+        key: Key | None,
         inline: bool,
-        keep_callee: bool = True,
+        keep_callee: bool,
     ) -> None:
         super().__init__(function, targetoptions={"nopython": True})
         # What a nested function closes over is in no key.

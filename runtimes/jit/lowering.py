@@ -2,7 +2,7 @@
 
 numba tests the sign of every index so that `a[-1]` works. That costs instructions in each access,
 and keeps LLVM from vectorising many loops. Here only an index written as a constant may be
-negative. NUMBA_BOUNDSCHECK=1 finds any other that is.
+negative. MODELC_CHECKED=1 finds any other that is.
 
 A first build's time goes by the number of instructions that LLVM is handed, so items of arrays and
 loops over ranges are written directly. Kernels have no closures, comprehensions or `with`.
