@@ -12,7 +12,7 @@ from llvmlite import ir
 _SCALARS = (ir.IntType, ir.FloatType, ir.DoubleType)
 
 
-def mark_kinds(module: Any) -> None:
+def add_alias_metadata(module: Any) -> None:
     root = module.add_metadata([ir.MetaDataString(module, "modelc")])
     zero = ir.IntType(64)(0)
     for function in module.functions:
@@ -20,12 +20,14 @@ def mark_kinds(module: Any) -> None:
             continue
         for block in function.blocks:
             for access in block.instructions:
-                if isinstance(access, ir.LoadInstr | ir.StoreInstr) and (kind := _kind(access)):
-                    node = module.add_metadata([ir.MetaDataString(module, kind), root, zero])
+                if isinstance(access, ir.LoadInstr | ir.StoreInstr) and (
+                    name := _alias_class(access)
+                ):
+                    node = module.add_metadata([ir.MetaDataString(module, name), root, zero])
                     access.set_metadata("tbaa", module.add_metadata([node, node, zero]))
 
 
-def _kind(access: Any) -> str | None:
+def _alias_class(access: Any) -> str | None:
     """None for what may overlap anything, such as a whole record."""
     value = access if isinstance(access, ir.LoadInstr) else access.operands[0]
     address = access.operands[-1]

@@ -10,9 +10,9 @@ WORD = ir.IntType(64)
 _EXACT = ("nuw", "nsw")
 
 
-def structure(context: Any, builder: Any, kind: Any, **fields: Any) -> Any:
+def structure(context: Any, builder: Any, type_: Any, **fields: Any) -> Any:
     """A value of one of numba's types. The fields that are not given are zero."""
-    model, value = context.data_model_manager[kind], context.get_value_type(kind)(None)
+    model, value = context.data_model_manager[type_], context.get_value_type(type_)(None)
     for name, field in fields.items():
         position = model.get_field_position(name)
         if isinstance(field, list):
@@ -23,30 +23,30 @@ def structure(context: Any, builder: Any, kind: Any, **fields: Any) -> Any:
     return value
 
 
-def field_of(context: Any, builder: Any, kind: Any, value: Any, name: str, *axis: int) -> Any:
-    position = context.data_model_manager[kind].get_field_position(name)
+def field_of(context: Any, builder: Any, type_: Any, value: Any, name: str, *axis: int) -> Any:
+    position = context.data_model_manager[type_].get_field_position(name)
     return builder.extract_value(value, [position, *axis])
 
 
-def new_array(context: Any, builder: Any, kind: Any, data: Any, shape: list[Any]) -> Any:
-    size, items = WORD(as_dtype(kind.dtype).itemsize), shape[-1]
+def new_array(context: Any, builder: Any, type_: Any, data: Any, shape: list[Any]) -> Any:
+    size, items = WORD(as_dtype(type_.dtype).itemsize), shape[-1]
     strides = [size]
     for length in reversed(shape[:-1]):
         strides.insert(0, builder.mul(items, size))
         items = builder.mul(items, length)
     fields = {"nitems": items, "itemsize": size, "data": data, "shape": shape, "strides": strides}
-    return structure(context, builder, kind, **fields)
+    return structure(context, builder, type_, **fields)
 
 
 def address(
-    context: Any, builder: Any, kind: Any, array: Any, indices: Sequence[Any]
+    context: Any, builder: Any, type_: Any, array: Any, indices: Sequence[Any]
 ) -> tuple[Any, list[Any]]:
     """Where an item or a row starts, and the shape of the axes that are left."""
-    shape = [field_of(context, builder, kind, array, "shape", n) for n in range(1, kind.ndim)]
+    shape = [field_of(context, builder, type_, array, "shape", n) for n in range(1, type_.ndim)]
     flat = indices[0]
     for axis, length in enumerate(shape, 1):
         flat = builder.mul(flat, length, flags=_EXACT)
         if axis < len(indices):
             flat = builder.add(flat, indices[axis], flags=_EXACT)
-    data = field_of(context, builder, kind, array, "data")
+    data = field_of(context, builder, type_, array, "data")
     return builder.gep(data, [flat], inbounds=True), shape[len(indices) - 1 :]

@@ -24,8 +24,8 @@ def record(dtype: DTypeLike) -> Any:
     return np.zeros(1, np.dtype((np.record, dtype)))[0]
 
 
-class _Slot(NamedTuple):
-    kind: Any  # numba's type
+class _Member(NamedTuple):
+    type_: Any  # numba's type
     offset: int  # in the table
     shape: tuple[int, ...]  # if it is fixed
 
@@ -42,9 +42,9 @@ class Bundle:
         words: list[int] = []
         slots = []
         for name, member in members.items():
-            kind, described = _describe(member)
+            type_, described = _describe(member)
             shape = tuple(described[1:]) if name in fixed else ()
-            slots.append((name, _Slot(kind, len(words), shape)))
+            slots.append((name, _Member(type_, len(words), shape)))
             words += described
         self._words = np.array(words, np.int64)
         self._address = self._words.ctypes.data
@@ -55,10 +55,10 @@ class Bundle:
         for name, member in members.items():
             if member is self.__dict__[name]:
                 continue
-            kind, offset, shape = self._numba_type_.layout[name]
+            type_, offset, shape = self._numba_type_.layout[name]
             given, described = _describe(member)
-            if given is not kind or (shape and shape != member.shape):
-                raise TypeError(f"{name} must be a {kind}{shape or ''}, not a {given}")
+            if given is not type_ or (shape and shape != member.shape):
+                raise TypeError(f"{name} must be a {type_}{shape or ''}, not a {given}")
             self._words[offset : offset + len(described)] = described
             self.__dict__[name] = member
 
@@ -88,9 +88,9 @@ def _array_type(dtype: np.dtype[Any], dimensions: int) -> Any:
 
 
 class _BundleType(types.Type):  # type: ignore[misc, unused-ignore]
-    def __init__(self, slots: tuple[tuple[str, _Slot], ...]) -> None:
+    def __init__(self, slots: tuple[tuple[str, _Member], ...]) -> None:
         self.layout = dict(slots)
-        described = ";".join(f"{name}:{slot.kind}{slot.shape}" for name, slot in slots)
+        described = ";".join(f"{name}:{slot.type_}{slot.shape}" for name, slot in slots)
         super().__init__(f"Bundle_{hashlib.sha256(described.encode()).hexdigest()[:16]}")
 
 
@@ -99,20 +99,20 @@ _bundle_type = cache(_BundleType)
 
 @register_model(_BundleType)
 class _BundleModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, kind: _BundleType) -> None:
-        super().__init__(manager, kind, WORD.as_pointer())
+    def __init__(self, manager: Any, type_: _BundleType) -> None:
+        super().__init__(manager, type_, WORD.as_pointer())
 
 
 @infer_getattr
-class _Members(AttributeTemplate):  # type: ignore[misc]
+class _MemberTypes(AttributeTemplate):  # type: ignore[misc]
     key = _BundleType
 
-    def generic_resolve(self, kind: _BundleType, name: str) -> Any:
-        return kind.layout[name].kind if name in kind.layout else None
+    def generic_resolve(self, type_: _BundleType, name: str) -> Any:
+        return type_.layout[name].type_ if name in type_.layout else None
 
 
-def _member(context: Any, builder: Any, kind: _BundleType, table: Any, name: str) -> Any:
-    member, offset, fixed = kind.layout[name]
+def _load_member(context: Any, builder: Any, type_: _BundleType, table: Any, name: str) -> Any:
+    member, offset, fixed = type_.layout[name]
 
     def word(index: int) -> Any:
         loaded = builder.load(builder.gep(table, [WORD(offset + index)]))
@@ -128,7 +128,7 @@ def _member(context: Any, builder: Any, kind: _BundleType, table: Any, name: str
     return new_array(context, builder, member, data, shape)
 
 
-def _unbox(kind: _BundleType, bundle: Any, unboxing: Any) -> Any:
+def _unbox(type_: _BundleType, bundle: Any, unboxing: Any) -> Any:
     python = unboxing.pyapi
     address = python.object_getattr_string(bundle, "_address")
     table = unboxing.builder.inttoptr(python.long_as_longlong(address), WORD.as_pointer())
@@ -136,5 +136,5 @@ def _unbox(kind: _BundleType, bundle: Any, unboxing: Any) -> Any:
     return NativeValue(table, is_error=cgutils.is_not_null(unboxing.builder, python.err_occurred()))
 
 
-lower_getattr_generic(_BundleType)(_member)
+lower_getattr_generic(_BundleType)(_load_member)
 unbox(_BundleType)(_unbox)

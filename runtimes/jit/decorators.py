@@ -20,14 +20,14 @@ from numba.core.datamodel import models, register_default
 from numba.core.imputils import lower_constant
 from numba.core.types.misc import unliteral
 
-from modelc.runtimes.jit import keys, native, store
+from modelc.runtimes.jit import cache_keys, disk_cache, machine_code
 
 F = TypeVar("F", bound=Callable[..., Any])
 Key = Callable[[], str]  # gives a digest of the source that a function depends on
 
 CHECKED = os.environ.get("MODELC_CHECKED", "0") not in ("", "0")
 # By key, so that no symbol is defined twice when two modules hold the same kernel.
-_loaded: dict[str, native.Code] = {}
+_loaded: dict[str, machine_code.Code] = {}
 
 
 def helper(function: F) -> F:
@@ -43,7 +43,7 @@ def inlined(function: F) -> F:
 class ModuleCompiler:
     """The decorators of one generated module."""
 
-    def __init__(self, key: keys.ModuleKey | None) -> None:
+    def __init__(self, key: cache_keys.ModuleKey | None) -> None:
         self._key = key
 
     def entry(self, function: F) -> F:
@@ -61,17 +61,17 @@ class ModuleCompiler:
         if key is None:
             return _compile(function, None, inline)
         key.add(function)
-        return _compile(function, lambda: key.value, inline, keep_callee=False)
+        return _compile(function, lambda: key.value, inline, store_callee=False)
 
 
 def compiler_for(module_file: str) -> ModuleCompiler:
     """Decorators for the module whose `__file__` is given.
 
     Its machine code is keyed by the code between the lines `# ---- Kernel` and `# ---- Set-up`,
-    by the globals that this code reads, and by `keys.toolchain`.
+    by the globals that this code reads, and by `cache_keys.toolchain`.
     """
     try:
-        return ModuleCompiler(keys.ModuleKey(Path(module_file).read_text(encoding="utf-8")))
+        return ModuleCompiler(cache_keys.ModuleKey(Path(module_file).read_text(encoding="utf-8")))
     except OSError:
         return ModuleCompiler(None)
 
@@ -89,20 +89,20 @@ def count_compilations(activity: Any) -> Any:
     return event.install_listener("numba:compiler_lock", Listener())
 
 
-def _compile(function: F, key: Key | None, inline: bool, keep_callee: bool = True) -> F:
+def _compile(function: F, key: Key | None, inline: bool, store_callee: bool = True) -> F:
     if CHECKED:
         from modelc.runtimes.jit import checked
 
         return cast(F, checked.njit(function))
-    return cast(F, _Function(function, key, inline, keep_callee))
+    return cast(F, _Function(function, key, inline, store_callee))
 
 
 def _runtime_key(function: Callable[..., Any]) -> Key | None:
     """Only the runtimes' source is in any key, so other functions are not kept."""
     code = function.__code__
-    if (module := keys.runtime_module(code.co_filename)) is None:
+    if (module := cache_keys.runtime_module(code.co_filename)) is None:
         return None
-    return lambda: f"{module}:{keys.source_of(module)}:{code.co_firstlineno}"
+    return lambda: f"{module}:{cache_keys.source_of(module)}:{code.co_firstlineno}"
 
 
 class _Function(registry.CPUDispatcher):  # type: ignore[misc]
@@ -113,15 +113,15 @@ class _Function(registry.CPUDispatcher):  # type: ignore[misc]
         function: Callable[..., Any],
         key: Key | None,
         inline: bool,
-        keep_callee: bool,
+        store_callee: bool,
     ) -> None:
         super().__init__(function, targetoptions={"nopython": True})
         # What a nested function closes over is in no key.
         self._key = None if "<locals>" in function.__qualname__ else key
         self._inline = inline
-        self._keep_callee = keep_callee
+        self._store_callee = store_callee
         self._parameters = inspect.signature(function)
-        self._callees: dict[tuple[Any, ...], native.Code] = {}
+        self._callees: dict[tuple[Any, ...], machine_code.Code] = {}
         self._type = _FunctionType(self)
 
     @property
@@ -167,29 +167,33 @@ class _Function(registry.CPUDispatcher):  # type: ignore[misc]
         """Widens types, so that `f(1)`, `f(2)` and `f(0.5)` share one compilation."""
         return tuple(
             types.float64
-            if parameter.annotation in (float, "float") and isinstance(kind, types.Integer)
-            else unliteral(kind)
-            for kind, parameter in zip(arguments, self._parameters.parameters.values(), strict=True)
+            if parameter.annotation in (float, "float") and isinstance(type_, types.Integer)
+            else unliteral(type_)
+            for type_, parameter in zip(
+                arguments, self._parameters.parameters.values(), strict=True
+            )
         )
 
-    def _code(self, arguments: tuple[Any, ...], callee: bool) -> native.Code:
-        def build(tag: str) -> native.Code:
-            return native.build(self.py_func, arguments, tag, callee, self._inline)
+    def _code(self, arguments: tuple[Any, ...], callee: bool) -> machine_code.Code:
+        def build(tag: str) -> machine_code.Code:
+            return machine_code.build(self.py_func, arguments, tag, callee, self._inline)
 
-        signature = keys.signature(arguments)
-        if self._key is None or signature is None or (callee and not self._keep_callee):
+        signature = cache_keys.signature(arguments)
+        if self._key is None or signature is None or (callee and not self._store_callee):
             return build(uuid.uuid4().hex)
-        key = keys.digest(keys.toolchain(), self._key(), self.__qualname__, signature, callee)
-        if key not in _loaded and (content := store.read(key)):
+        key = cache_keys.digest(
+            cache_keys.toolchain(), self._key(), self.__qualname__, signature, callee
+        )
+        if key not in _loaded and (content := disk_cache.read(key)):
             # The result's type may name a class in a module that now has another name.
             with contextlib.suppress(ImportError, AttributeError):
-                _loaded[key] = native.load(content)
+                _loaded[key] = machine_code.load(content)
         if key not in _loaded:
             _loaded[key] = build(key)
-            if content := native.dump(_loaded[key]):
-                store.write(key, content)
+            if content := machine_code.dump(_loaded[key]):
+                disk_cache.write(key, content)
         # Two modules may each define a named tuple, with one layout but as two types.
-        return _loaded[key].taking(arguments)
+        return _loaded[key].with_arguments(arguments)
 
 
 class _FunctionType(types.Dispatcher):
@@ -202,7 +206,7 @@ class _FunctionType(types.Dispatcher):
         return self.dispatcher, signature.args
 
 
-def _empty_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+def _empty_value(context: Any, builder: Any, type_: Any, value: Any) -> Any:
     # numba would embed the object's address, and code that holds one cannot be cached.
     return context.get_dummy_value()
 

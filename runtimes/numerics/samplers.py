@@ -97,14 +97,14 @@ def _binomial_by_rejection(stream: Stream, n: float, p: float) -> float:
     while True:
         u = uniform(stream) - 0.5
         v = uniform(stream)
-        edge = 0.5 - math.fabs(u)
-        d = np.floor((2.0 * a / edge + b) * u + centre)
+        margin = 0.5 - math.fabs(u)
+        d = np.floor((2.0 * a / margin + b) * u + centre)
         k: float = mode + d
         if k < 0.0 or k > n:
             continue
-        if edge >= 0.07 and v <= squeeze:
+        if margin >= 0.07 and v <= squeeze:
             return k
-        height = v * (2.83 + 5.1 / b) * sd / (a / (edge * edge) + b)
+        height = v * (2.83 + 5.1 / b) * sd / (a / (margin * margin) + b)
         slope = math.log(p * (n - mode + 1.0) / ((1.0 - p) * (mode + 1.0)))
         excess = _factorial_excess(mode, d) + _factorial_excess(n - mode, -d)
         if math.log(height) <= d * slope - excess:
@@ -142,13 +142,13 @@ def _poisson_by_rejection(stream: Stream, mean: float) -> float:
     while True:
         u = uniform(stream) - 0.5
         v = uniform(stream)
-        edge = 0.5 - math.fabs(u)
-        k: float = whole + np.floor((2.0 * a / edge + b) * u + centre)
-        if edge >= 0.07 and v <= squeeze:
+        margin = 0.5 - math.fabs(u)
+        k: float = whole + np.floor((2.0 * a / margin + b) * u + centre)
+        if margin >= 0.07 and v <= squeeze:
             return k
-        if k < 0.0 or (edge < 0.013 and v > edge):
+        if k < 0.0 or (margin < 0.013 and v > margin):
             continue
-        height = v * (1.1239 + 1.1328 / (b - 3.4)) / (a / (edge * edge) + b)
+        height = v * (1.1239 + 1.1328 / (b - 3.4)) / (a / (margin * margin) + b)
         gap = k - mean + 1.0
         log_mass = gap - k * math.log1p(gap / mean) - _stirling_error(k) - _LOG_ROOT_2_PI
         if math.log(height * math.sqrt(k + 1.0)) <= log_mass:

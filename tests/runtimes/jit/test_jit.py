@@ -12,7 +12,7 @@ import pytest
 from numba.core.errors import NumbaError
 
 from modelc.runtimes.base.cache_folder import cache_folder
-from modelc.runtimes.jit import decorators, keys, native, store
+from modelc.runtimes.jit import cache_keys, decorators, disk_cache, machine_code
 from modelc.runtimes.jit.decorators import helper, inlined
 
 MODULE = '''"""A model, from sir.yaml."""
@@ -70,13 +70,13 @@ def cache(tmp_path, monkeypatch):
 @pytest.fixture
 def builds(monkeypatch):
     """The names of the functions compiled so far."""
-    names, build = [], native.build
+    names, build = [], machine_code.build
 
     def recording(function, *rest):
         names.append(function.__name__)
         return build(function, *rest)
 
-    monkeypatch.setattr(native, "build", recording)
+    monkeypatch.setattr(machine_code, "build", recording)
     return names
 
 
@@ -184,9 +184,9 @@ def test_layouts_that_look_alike_get_their_own_code(tmp_path):
 
 def test_a_runtime_function_takes_named_tuples_of_one_layout(monkeypatch):
     source = "def first(pair): return pair.x"
-    monkeypatch.setitem(keys._SOURCES, "pairs", source)
+    monkeypatch.setitem(cache_keys._SOURCES, "pairs", source)
     names = {}
-    exec(compile(source, keys.RUNTIMES / "pairs.py", "exec"), names)
+    exec(compile(source, cache_keys.RUNTIMES / "pairs.py", "exec"), names)
     first = helper(names["first"])
     caller = helper(lambda pair: first(pair))
     for value in (1.0, 2.0):
@@ -208,8 +208,8 @@ def test_a_new_model_reuses_the_runtimes_code(script):
     output(start(script))
     script.write_text(MODULE.replace("2.0 * x", "3.0 * x"))
     spy = (
-        "import runpy, sys; from modelc.runtimes.jit import native; build = native.build\n"
-        "native.build = lambda f, *rest: print(f.__name__) or build(f, *rest)\n"
+        "import runpy, sys; from modelc.runtimes.jit import machine_code; build = machine_code.build\n"
+        "machine_code.build = lambda f, *rest: print(f.__name__) or build(f, *rest)\n"
         "print(runpy.run_path(sys.argv[1], run_name='__main__') and '')"
     )
     assert output(start("-c", spy, script)).split()[:4] == ["kernel", "apply", "scaled", "63.0"]
@@ -225,17 +225,17 @@ def test_another_cpu_compiles_for_itself(script):
     [
         ("numerics/samplers", True),
         ("numerics/streams", True),
-        ("jit/native", True),
-        ("jit/lowering", True),
+        ("jit/machine_code", True),
+        ("jit/pipeline", True),
         ("engine/driver", False),
     ],
 )
 def test_the_key_follows_the_source_that_a_kernel_reaches(tmp_path, edited, matters):
     def key(folder):
-        copied = imported(folder / "jit/keys.py", Path(keys.__file__).read_text())
+        copied = imported(folder / "jit/cache_keys.py", Path(cache_keys.__file__).read_text())
         return copied.toolchain(), copied.source_of("numerics.draws")
 
-    here = shutil.copytree(keys.RUNTIMES, tmp_path / "here")
+    here = shutil.copytree(cache_keys.RUNTIMES, tmp_path / "here")
     there = shutil.copytree(here, tmp_path / "there")
     assert key(here) == key(there)
     (there / f"{edited}.py").write_text("")
@@ -247,15 +247,16 @@ def test_a_kernel_is_keyed_by_the_runtimes_that_it_calls(monkeypatch):
     from modelc.runtimes.numerics import interval_arithmetic, samplers
 
     def described():
-        keys.source_of.cache_clear()
+        cache_keys.source_of.cache_clear()
         return [
-            keys._describe_value(each) for each in (samplers.binomial, interval_arithmetic, either)
+            cache_keys._describe_value(each)
+            for each in (samplers.binomial, interval_arithmetic, either)
         ]
 
     before = described()
     with monkeypatch.context() as patch:
-        patch.setitem(keys._SOURCES, "jit.intrinsics", "")
-        patch.setitem(keys._SOURCES, "numerics.interval_arithmetic", "")
+        patch.setitem(cache_keys._SOURCES, "jit.intrinsics", "")
+        patch.setitem(cache_keys._SOURCES, "numerics.interval_arithmetic", "")
         assert not set(described()) & set(before)
     assert described() == before
 
@@ -300,12 +301,12 @@ def test_a_corrupt_cache_is_rebuilt(script, cache):
     ids=["empty", "truncated", "one byte", "garbage", "another key's file"],
 )
 def test_a_damaged_file_is_a_miss(cache, damage):
-    store.write("one", b"code")
-    store.write("two", b"other code")
-    assert store.read("one") == b"code"
+    disk_cache.write("one", b"code")
+    disk_cache.write("two", b"other code")
+    assert disk_cache.read("one") == b"code"
     one, two = sorted(cache.rglob("*.bin"))
     one.write_bytes(damage(one.read_bytes(), two.read_bytes()))
-    assert store.read("one") is None
+    assert disk_cache.read("one") is None
 
 
 @pytest.mark.parametrize("obstacle", ["read-only", "a file"])

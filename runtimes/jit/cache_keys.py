@@ -92,17 +92,17 @@ class ModuleKey:
         frozen = {
             name: _describe_value(function.__globals__[name])
             for function in self._functions
-            for name in _names(function.__code__)
+            for name in _global_names(function.__code__)
             if name in function.__globals__
         }
-        return digest(_meaning("\n".join(lines)), sorted(frozen.items()))
+        return digest(_normalise("\n".join(lines)), sorted(frozen.items()))
 
     def _find(self, marker: str, start: int) -> int | None:
         numbers = range(start, len(self._lines))
         return next((n for n in numbers if self._lines[n].startswith(marker)), None)
 
 
-def _meaning(text: str) -> str:
+def _normalise(text: str) -> str:
     """The code without its comments, docstrings and layout."""
     try:
         tree = ast.parse(text)
@@ -116,11 +116,11 @@ def _meaning(text: str) -> str:
     return ast.dump(tree, annotate_fields=False)
 
 
-def _names(code: CodeType) -> Iterator[str]:
+def _global_names(code: CodeType) -> Iterator[str]:
     yield from code.co_names
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names(constant)
+            yield from _global_names(constant)
 
 
 def _describe_value(value: Any) -> str:
@@ -139,7 +139,7 @@ def _describe_value(value: Any) -> str:
     return re.sub(r" at 0x\w+", "", repr(value))
 
 
-def _describe_type(kind: Any) -> object:
-    if isinstance(kind, BaseTuple):  # the name of a named tuple's type omits its fields
-        return str(kind), getattr(kind, "fields", ()), [*map(_describe_type, kind.types)]
-    return str(kind)
+def _describe_type(type_: Any) -> object:
+    if isinstance(type_, BaseTuple):  # the name of a named tuple's type omits its fields
+        return str(type_), getattr(type_, "fields", ()), [*map(_describe_type, type_.types)]
+    return str(type_)

@@ -7,35 +7,35 @@ from pathlib import Path
 
 from modelc.runtimes.base.cache_folder import cache_folder
 
-_SEAL_BYTES = hashlib.sha256().digest_size
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 def read(key: str) -> bytes | None:
     try:
-        sealed = _path(key).read_bytes()
+        stored = _path(key).read_bytes()
     except OSError:
         return None
-    content = sealed[_SEAL_BYTES:]
-    return content if sealed[:_SEAL_BYTES] == _seal(key, content) else None
+    content = stored[_CHECKSUM_BYTES:]
+    return content if stored[:_CHECKSUM_BYTES] == _checksum(key, content) else None
 
 
 def write(key: str, content: bytes) -> None:
     """Needs no lock: a file appears whole, and all that are written for one key do the same."""
     path = _path(key)
-    draft = path.with_suffix(f".{uuid.uuid4().hex}.tmp")
+    temporary = path.with_suffix(f".{uuid.uuid4().hex}.tmp")
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            draft.write_bytes(_seal(key, content) + content)
-            draft.replace(path)
+            temporary.write_bytes(_checksum(key, content) + content)
+            temporary.replace(path)
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
 
 
 def _path(key: str) -> Path:
     return cache_folder() / "machine" / f"{key}.bin"
 
 
-def _seal(key: str, content: bytes) -> bytes:
+def _checksum(key: str, content: bytes) -> bytes:
     # LLVM crashes on damaged code where Python would raise, so damage must be found first.
     return hashlib.sha256(key.encode() + content).digest()

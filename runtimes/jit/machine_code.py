@@ -15,8 +15,8 @@ from numba.core import codegen, compiler, registry, serialize
 from numba.core.environment import Environment
 
 from modelc.runtimes.base.garbage import uncollected
-from modelc.runtimes.jit import aliasing, lowering
-from modelc.runtimes.jit.stand_ins import STAND_INS
+from modelc.runtimes.jit import aliasing, pipeline
+from modelc.runtimes.jit.fast_builtins import BUILTINS
 
 _OPTIONS = {
     "nopython": True,
@@ -32,7 +32,7 @@ class Code(NamedTuple):
     library: Any
     environment: Any  # the Python objects that a wrapper needs; None for a callee
 
-    def taking(self, arguments: tuple[Any, ...]) -> "Code":
+    def with_arguments(self, arguments: tuple[Any, ...]) -> "Code":
         descriptor = copy.copy(self.descriptor)
         descriptor.argtypes = arguments
         return self._replace(descriptor=descriptor)
@@ -56,7 +56,7 @@ class _Callee(codegen.JITCodeLibrary):  # type: ignore[misc]
         super().add_ir_module(_with_hints(module))
 
 
-def _needed_by(library: Any) -> list[Any]:
+def _libraries_to_link(library: Any) -> list[Any]:
     """Callers come before their callees, since linking drops what nothing yet calls."""
     found: dict[Any, None] = {}
 
@@ -73,7 +73,7 @@ def _needed_by(library: Any) -> list[Any]:
 
 class _Executable(codegen.JITCodeLibrary):  # type: ignore[misc]
     def finalize(self) -> None:
-        self._linking_libraries = _needed_by(self)
+        self._linking_libraries = _libraries_to_link(self)
         super().finalize()
 
     def add_ir_module(self, module: Any) -> None:
@@ -92,7 +92,7 @@ def _hide_numba_functions(module: Any) -> None:
 
 
 def _with_hints(module: Any) -> Any:
-    aliasing.mark_kinds(module)
+    aliasing.add_alias_metadata(module)
     # On Intel's AVX-512 processors LLVM stops at 256 bits unless it is asked.
     for function in module.functions:
         if not function.is_declaration:
@@ -114,7 +114,7 @@ def build(
         flags, _OPTIONS | {"no_cpython_wrapper": callee, "forceinline": callee and inline}
     )
     flags.no_compile = True
-    names = STAND_INS | function.__globals__
+    names = BUILTINS | function.__globals__
     renamed = FunctionType(
         function.__code__, names, None, function.__defaults__, function.__closure__
     )
@@ -123,9 +123,9 @@ def build(
     library = (_Callee if callee else _Executable)(target.target_context.codegen(), tag)
     library.enable_object_caching()
     with uncollected():
-        contexts = lowering.typing_context(), target.target_context
+        contexts = pipeline.typing_context(), target.target_context
         result = compiler.compile_extra(
-            *contexts, renamed, arguments, None, flags, {}, library, lowering.Compiler
+            *contexts, renamed, arguments, None, flags, {}, library, pipeline.Compiler
         )
     library._ensure_finalized()
     return Code(result.fndesc, library, None if callee else result.environment)
@@ -133,10 +133,10 @@ def build(
 
 def dump(code: Code) -> bytes | None:
     """None if the code holds an address in this process."""
-    libraries = [] if code.environment is not None else _needed_by(code.library)
+    libraries = [] if code.environment is not None else _libraries_to_link(code.library)
     if any(each.has_dynamic_globals for each in (code.library, *libraries)):
         return None
-    descriptor = code.taking(()).descriptor
+    descriptor = code.with_arguments(()).descriptor
     descriptor.typemap = descriptor.calltypes = None
     module = code.library._final_module
     if code.environment is None:
@@ -155,7 +155,7 @@ def dump(code: Code) -> bytes | None:
 
 
 def load(content: bytes) -> Code:
-    """The types of the arguments are not kept: give them with `taking`."""
+    """The types of the arguments are not kept: give them with `with_arguments`."""
     descriptor, body, constants, imports = pickle.loads(content)
     context = registry.cpu_target.target_context
     if constants is None:

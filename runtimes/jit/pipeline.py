@@ -78,27 +78,27 @@ class _UnsignedIndices(FunctionPass):  # type: ignore[misc]
 class _Lower(lowering.Lower):  # type: ignore[misc]
     def lower_inst(self, inst: Any) -> Any:
         if isinstance(inst, ir.SetItem | ir.StaticSetItem):
-            kind = self.typeof(inst.target.name)
+            type_ = self.typeof(inst.target.name)
             if (found := self._address(inst.target, inst)) and not found[1]:
-                value = self._cast_var(inst.value, kind.dtype)
-                if isinstance(kind.dtype, types.Record):  # LLVM would else copy it byte by byte
+                value = self._cast_var(inst.value, type_.dtype)
+                if isinstance(type_.dtype, types.Record):  # LLVM would else copy it byte by byte
                     return cgutils.raw_memmove(
-                        self.builder, found[0], value, WORD(kind.dtype.size), 1
+                        self.builder, found[0], value, WORD(type_.dtype.size), 1
                     )
                 return self.context.pack_value(
-                    self.builder, kind.dtype, value, found[0], _alignment(kind)
+                    self.builder, type_.dtype, value, found[0], _alignment(type_)
                 )
         return super().lower_inst(inst)
 
     def lower_expr(self, result: Any, expr: Any) -> Any:
         context, builder = self.context, self.builder
         if expr.op in ("getitem", "static_getitem") and (found := self._address(expr.value, expr)):
-            kind, (start, shape) = self.typeof(expr.value.name), found
+            type_, (start, shape) = self.typeof(expr.value.name), found
             made = self.fndesc.calltypes[expr].return_type
             if shape:
                 value = new_array(context, builder, made, start, shape)
             else:
-                value = context.unpack_value(builder, kind.dtype, start, _alignment(kind))
+                value = context.unpack_value(builder, type_.dtype, start, _alignment(type_))
             return context.cast(builder, value, made, result)
         if expr.op == "getiter" and self.typeof(expr.value.name) == types.range_state64_type:
             return self._start_range(self.loadvar(expr.value.name))
@@ -112,26 +112,26 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
             return super().lower_binop(result, expr, function)
         signature = self.fndesc.calltypes[expr]
         values = list(map(self._cast_var, (expr.lhs, expr.rhs), signature.args))
-        kind = self.context.typing_context.resolve_value_type(function)
-        emit = self.context.get_function(kind, _signature(kind, signature.args))
+        type_ = self.context.typing_context.resolve_value_type(function)
+        emit = self.context.get_function(type_, _signature(type_, signature.args))
         value = emit(self.builder, values)
         return self.context.cast(self.builder, value, signature.return_type, result)
 
     def _address(self, array: Any, access: Any) -> tuple[Any, list[Any]] | None:
         """None where numba must do it: for a slice, a negative constant, or a check of bounds."""
-        kind = self.typeof(array.name)
-        if not (isinstance(kind, types.Array) and kind.layout == "C") or (
+        type_ = self.typeof(array.name)
+        if not (isinstance(type_, types.Array) and type_.layout == "C") or (
             self.context.enable_boundscheck
         ):
             return None
         if isinstance(access.index, ir.Var):
             index, value = self.typeof(access.index.name), self.loadvar(access.index.name)
             several = isinstance(index, BaseTuple)
-            kinds = list(index) if several else [index]
-            if not all(isinstance(each, types.Integer) for each in kinds):
+            index_types = list(index) if several else [index]
+            if not all(isinstance(each, types.Integer) for each in index_types):
                 return None
             values = cgutils.unpack_tuple(self.builder, value) if several else [value]
-            pairs = zip(values, kinds, strict=True)
+            pairs = zip(values, index_types, strict=True)
             indices = [self.context.cast(self.builder, *pair, types.intp) for pair in pairs]
         else:
             constants = access.index if isinstance(access.index, tuple) else (access.index,)
@@ -140,7 +140,7 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
             indices = [WORD(each) for each in constants]
         if not indices:
             return None
-        return address(self.context, self.builder, kind, self.loadvar(array.name), indices)
+        return address(self.context, self.builder, type_, self.loadvar(array.name), indices)
 
     def _start_range(self, span: Any) -> Any:
         context, builder = self.context, self.builder
@@ -149,8 +149,8 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
             for name in ("start", "stop", "step")
         )
         counter = cgutils.alloca_once_value(builder, start)
-        kind = types.range_iter64_type
-        return structure(context, builder, kind, iter=counter, stop=stop, step=step)
+        type_ = types.range_iter64_type
+        return structure(context, builder, type_, iter=counter, stop=stop, step=step)
 
     def _next_in_range(self, iterator: Any, pair: Any) -> Any:
         """One counter and no branch, which is the form of loop that LLVM knows best."""
@@ -169,8 +169,8 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         return structure(context, builder, pair, first=value, second=before)
 
 
-def _alignment(kind: Any) -> int | None:
-    return None if kind.aligned else 1
+def _alignment(type_: Any) -> int | None:
+    return None if type_.aligned else 1
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)

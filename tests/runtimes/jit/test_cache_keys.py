@@ -12,14 +12,14 @@ import pytest
 from numba.extending import is_jitted
 
 from modelc.runtimes import kernel
-from modelc.runtimes.jit import decorators, keys
+from modelc.runtimes.jit import cache_keys, decorators
 
 ROOT = "modelc.runtimes"
 FILES = {
-    ".".join([ROOT, *path.relative_to(keys.RUNTIMES).with_suffix("").parts]).removesuffix(
+    ".".join([ROOT, *path.relative_to(cache_keys.RUNTIMES).with_suffix("").parts]).removesuffix(
         ".__init__"
     ): path
-    for path in keys.RUNTIMES.rglob("*.py")
+    for path in cache_keys.RUNTIMES.rglob("*.py")
 }
 
 
@@ -45,17 +45,19 @@ def reached(*modules):
 
 
 def forget():
-    keys.source_of.cache_clear()
-    keys.toolchain.cache_clear()
+    cache_keys.source_of.cache_clear()
+    cache_keys.toolchain.cache_clear()
 
 
 def ignored_edits(key, modules):
     """Those of the modules that can be edited with no change in `key()`."""
     before, ignored = key(), []
     for module in modules:
-        name = keys.runtime_module(str(FILES[module]))
+        name = cache_keys.runtime_module(str(FILES[module]))
         with pytest.MonkeyPatch.context() as patch:
-            patch.setitem(keys._SOURCES, name, keys._SOURCES[name] + "\nEDITED = True\n")
+            patch.setitem(
+                cache_keys._SOURCES, name, cache_keys._SOURCES[name] + "\nEDITED = True\n"
+            )
             forget()
             if key() == before:
                 ignored.append(module)
@@ -89,7 +91,7 @@ def test_a_kernel_is_keyed_by_all_that_it_can_import():
         exec(source, names := dict(vars(kernel)))
 
         def key(source=source, caller=names["caller"]):
-            made = keys.ModuleKey(source)
+            made = cache_keys.ModuleKey(source)
             made.add(caller)
             return made.value
 
@@ -100,10 +102,10 @@ def test_the_toolchain_is_keyed_by_the_whole_package_and_its_imports():
     folder = Path(decorators.__file__).parent
     own = [name for name, path in FILES.items() if folder in path.parents]
     own.remove(decorators.__package__)  # only a docstring
-    assert not ignored_edits(keys.toolchain, reached(*own))
+    assert not ignored_edits(cache_keys.toolchain, reached(*own))
 
 
 def test_a_function_whose_source_is_unknown_is_never_stored():
-    exec(compile("def one(): return 1", keys.RUNTIMES / "absent.py", "exec"), names := {})
+    exec(compile("def one(): return 1", cache_keys.RUNTIMES / "absent.py", "exec"), names := {})
     function = decorators.helper(names["one"])
     assert function._key is None and function() == 1
