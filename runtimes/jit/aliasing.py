@@ -1,8 +1,8 @@
-"""Tells LLVM which stores cannot change which loads.
+"""Tell LLVM which stores cannot change which loads.
 
-numba tells it nothing, so after every store to a count it reads each table and parameter again.
-Here each field of a record is a kind of its own, and so are the items of arrays of each type. In
-return, a kernel must never be given one piece of memory as two kinds.
+Without this type-based alias analysis, LLVM reloads every table and parameter after each store.
+Each field of a record is one alias class, and so are the items of all arrays of one type. A kernel
+must therefore never see the same memory as two classes, such as a field and an array of floats.
 """
 
 from typing import Any
@@ -28,7 +28,7 @@ def add_alias_metadata(module: Any) -> None:
 
 
 def _alias_class(access: Any) -> str | None:
-    """None for what may overlap anything, such as a whole record."""
+    """Name the class of a load or store. None if it may overlap anything, as a record may."""
     value = access if isinstance(access, ir.LoadInstr) else access.operands[0]
     address = access.operands[-1]
     if not isinstance(value.type, _SCALARS):

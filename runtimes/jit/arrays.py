@@ -11,7 +11,7 @@ _EXACT = ("nuw", "nsw")
 
 
 def structure(context: Any, builder: Any, type_: Any, **fields: Any) -> Any:
-    """A value of one of numba's types. The fields that are not given are zero."""
+    """Build the LLVM struct for a numba type. Fields that are not given are zero."""
     model, value = context.data_model_manager[type_], context.get_value_type(type_)(None)
     for name, field in fields.items():
         position = model.get_field_position(name)
@@ -41,7 +41,7 @@ def new_array(context: Any, builder: Any, type_: Any, data: Any, shape: list[Any
 def address(
     context: Any, builder: Any, type_: Any, array: Any, indices: Sequence[Any]
 ) -> tuple[Any, list[Any]]:
-    """Where an item or a row starts, and the shape of the axes that are left."""
+    """Return a pointer to an item or subarray, and the shape of the axes not indexed."""
     shape = [field_of(context, builder, type_, array, "shape", n) for n in range(1, type_.ndim)]
     flat = indices[0]
     for axis, length in enumerate(shape, 1):

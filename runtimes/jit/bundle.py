@@ -25,7 +25,7 @@ def record(dtype: DTypeLike) -> Any:
 
 
 class _Member(NamedTuple):
-    type_: Any  # numba's type
+    type_: Any  # as numba sees it
     offset: int  # in the table
     shape: tuple[int, ...]  # if it is fixed
 
@@ -34,7 +34,7 @@ class Bundle:
     """C-contiguous arrays, records and other bundles, each read as an attribute.
 
     The shapes of the `fixed` arrays are compiled in, so that loops over them can be unrolled. Fix
-    only those that the module's own code settles: another shape means another compilation.
+    only shapes that the generated code determines: each new shape means another compilation.
     """
 
     def __init__(self, fixed: Container[str] = (), /, **members: Any) -> None:
@@ -51,7 +51,7 @@ class Bundle:
         self._numba_type_ = _bundle_type(tuple(slots))
 
     def attach(self, **members: Any) -> None:
-        """Put others of the same type in place of some members."""
+        """Replace some members with values of the same type."""
         for name, member in members.items():
             if member is self.__dict__[name]:
                 continue

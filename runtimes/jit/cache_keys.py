@@ -1,4 +1,4 @@
-"""What machine code depends on, as digests. Paths, names of modules and dates are left out."""
+"""Cache keys: digests of all that machine code depends on, but of no path or date."""
 
 import ast
 import functools
@@ -42,7 +42,7 @@ def runtime_module(file: str) -> str | None:
 
 @functools.cache
 def source_of(*modules: str) -> str:
-    """The source of these runtimes, and of all that they import."""
+    """Digest the source of these runtime modules, and of all that they import in turn."""
     found = list(modules)
     for module in found:
         for source, names in _IMPORT.findall(_SOURCES[module]):
@@ -54,8 +54,8 @@ def source_of(*modules: str) -> str:
 
 @functools.cache
 def toolchain() -> str:
-    """The compiler with its settings, and the CPU that it compiles for."""
-    package = f"{_dotted(Path(__file__).parent)}."  # it shapes code that never calls it
+    """Digest this package, the versions and settings of numba, and the target CPU."""
+    package = f"{_dotted(Path(__file__).parent)}."
     return digest(
         source_of(*(name for name in _SOURCES if name.startswith(package))),
         (sys.version, numba.__version__, llvmlite.__version__, np.__version__),
@@ -65,7 +65,7 @@ def toolchain() -> str:
 
 
 def signature(arguments: tuple[Any, ...]) -> str | None:
-    """Describes numba types, or gives None if one of them means nothing to another process."""
+    """Describe numba types as text. None if one holds an address in this process."""
     text = repr([_describe_type(argument) for argument in arguments])
     return None if " at 0x" in text else text
 
@@ -85,7 +85,7 @@ class ModuleKey:
 
     @functools.cached_property
     def value(self) -> str:
-        """Ask only once the module has been imported, when its globals have their values."""
+        """The digest. Read it only after the import, when the globals have their values."""
         inside = all(f.__code__.co_firstlineno - 1 in self._kernel for f in self._functions)
         lines = self._lines[self._kernel.start : self._kernel.stop] if inside else self._lines
         # numba freezes the globals that a function reads, wherever they were defined.
@@ -103,7 +103,7 @@ class ModuleKey:
 
 
 def _normalise(text: str) -> str:
-    """The code without its comments, docstrings and layout."""
+    """Return the code without its comments, docstrings and layout."""
     try:
         tree = ast.parse(text)
     except SyntaxError:  # a marker inside a string

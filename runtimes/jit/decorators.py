@@ -1,9 +1,11 @@
 """The decorators that compile kernels and what they call.
 
 Compiled code releases the GIL, divides by zero as numpy does, and cannot allocate: every array
-comes from Python. Only a constant index may be negative (see `lowering`). A whole number passed
+comes from Python. Only a constant index may be negative (see `pipeline`). An integer passed
 for a parameter annotated `float` is converted. Every decorated function can be called both from
 Python and from other decorated functions, but not recursively.
+
+Indices are not checked, unless MODELC_CHECKED=1 is set before this module is imported.
 """
 
 import contextlib
@@ -47,7 +49,7 @@ class ModuleCompiler:
         self._key = key
 
     def entry(self, function: F) -> F:
-        """Tells the reader that Python calls this one. It is compiled as any helper is."""
+        """Mark a function that Python calls. It is compiled like any helper."""
         return self.helper(function)
 
     def helper(self, function: F) -> F:
@@ -98,7 +100,7 @@ def _compile(function: F, key: Key | None, inline: bool, store_callee: bool = Tr
 
 
 def _runtime_key(function: Callable[..., Any]) -> Key | None:
-    """Only the runtimes' source is in any key, so other functions are not kept."""
+    """None for a function outside `runtimes/`, which is then not cached on disk."""
     code = function.__code__
     if (module := cache_keys.runtime_module(code.co_filename)) is None:
         return None
@@ -106,7 +108,7 @@ def _runtime_key(function: Callable[..., Any]) -> Key | None:
 
 
 class _Function(registry.CPUDispatcher):  # type: ignore[misc]
-    """A numba dispatcher that compiles through `native` and caches through `store`."""
+    """A numba dispatcher that compiles through `machine_code` and caches in `disk_cache`."""
 
     def __init__(
         self,
@@ -116,7 +118,7 @@ class _Function(registry.CPUDispatcher):  # type: ignore[misc]
         store_callee: bool,
     ) -> None:
         super().__init__(function, targetoptions={"nopython": True})
-        # What a nested function closes over is in no key.
+        # No key covers a closure's variables, so nested functions are not cached.
         self._key = None if "<locals>" in function.__qualname__ else key
         self._inline = inline
         self._store_callee = store_callee
@@ -129,10 +131,10 @@ class _Function(registry.CPUDispatcher):  # type: ignore[misc]
         return self._type
 
     def _compilation_chain_init_hook(self) -> None:
-        """Skips the search for numba's plug-ins, which it repeats before it really compiles."""
+        """Skip the search for numba's plug-ins, which it repeats before it really compiles."""
 
     def compile(self, arguments: tuple[Any, ...]) -> Any:
-        """What numba calls when Python passes new types."""
+        """Compile or load an overload. numba calls this when Python passes new types."""
         with global_compiler_lock:
             if arguments not in self.overloads:
                 code = self._code(self._convert(arguments), callee=False)
@@ -155,7 +157,7 @@ class _Function(registry.CPUDispatcher):  # type: ignore[misc]
             return self.overloads[arguments].entry_point
 
     def call_signature(self, given: tuple[Any, ...], named: Mapping[str, Any]) -> Any:
-        """Types a call from compiled code."""
+        """Return the signature of a call from compiled code, compiling the callee if need be."""
         arguments = self._convert(self.fold_argument_types(given, named)[1])
         if arguments not in self._callees:
             code = self._callees[arguments] = self._code(arguments, callee=True)
@@ -164,14 +166,13 @@ class _Function(registry.CPUDispatcher):  # type: ignore[misc]
         return typing.signature(result, *arguments).replace(pysig=self._parameters)
 
     def _convert(self, arguments: tuple[Any, ...]) -> tuple[Any, ...]:
-        """Widens types, so that `f(1)`, `f(2)` and `f(0.5)` share one compilation."""
+        """Widen types, so that `f(1)`, `f(2)` and `f(0.5)` share one compilation."""
+        parameters = self._parameters.parameters.values()
         return tuple(
             types.float64
             if parameter.annotation in (float, "float") and isinstance(type_, types.Integer)
             else unliteral(type_)
-            for type_, parameter in zip(
-                arguments, self._parameters.parameters.values(), strict=True
-            )
+            for type_, parameter in zip(arguments, parameters, strict=True)
         )
 
     def _code(self, arguments: tuple[Any, ...], callee: bool) -> machine_code.Code:
@@ -197,7 +198,7 @@ class _Function(registry.CPUDispatcher):  # type: ignore[misc]
 
 
 class _FunctionType(types.Dispatcher):
-    """A `_Function` as compiled code sees it. The type says it all, so the value is empty."""
+    """A `_Function` as compiled code sees it. Its type identifies it, so it needs no value."""
 
     def get_call_type(self, context: Any, given: tuple[Any, ...], named: Mapping[str, Any]) -> Any:
         return cast(_Function, self.dispatcher).call_signature(given, named)

@@ -1,4 +1,4 @@
-"""Compiled code on disk. A file that is missing, damaged or out of reach is only a miss."""
+"""Compiled code on disk. A file that is missing, damaged or unreadable is a cache miss."""
 
 import contextlib
 import hashlib
@@ -20,7 +20,7 @@ def read(key: str) -> bytes | None:
 
 
 def write(key: str, content: bytes) -> None:
-    """Needs no lock: a file appears whole, and all that are written for one key do the same."""
+    """Store code. No lock is needed: the rename is atomic, and rival writers store equal code."""
     path = _path(key)
     temporary = path.with_suffix(f".{uuid.uuid4().hex}.tmp")
     with contextlib.suppress(OSError):

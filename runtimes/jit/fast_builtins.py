@@ -1,4 +1,4 @@
-"""`int`, `min` and `max` for kernels. numba compiles a function for its own, in every process."""
+"""`int`, `min` and `max` as inline instructions. numba's own are compiled in every process."""
 
 import operator
 from typing import Any

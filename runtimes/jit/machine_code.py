@@ -1,4 +1,4 @@
-"""Compiles one function for one signature, and turns the result into bytes and back.
+"""Compile one function for one signature, and serialise the result.
 
 numba optimises every function and emits machine code for it, then does both again in each caller.
 Here a callee stays LLVM bitcode, and only what Python calls is optimised as a whole and emitted.
@@ -45,7 +45,7 @@ class _Callee(codegen.JITCodeLibrary):  # type: ignore[misc]
         module.data_layout = self._codegen._data_layout
 
     def finalize(self) -> None:
-        """Its callees are linked in only by what Python calls, or when it is stored."""
+        """Put off linking until an entry point needs this code, or it is stored."""
         self._finalize_final_module()
 
     def _finalize_final_module(self) -> None:
@@ -57,7 +57,7 @@ class _Callee(codegen.JITCodeLibrary):  # type: ignore[misc]
 
 
 def _libraries_to_link(library: Any) -> list[Any]:
-    """Callers come before their callees, since linking drops what nothing yet calls."""
+    """List callers before their callees, since linking drops what nothing yet calls."""
     found: dict[Any, None] = {}
 
     def visit(caller: Any) -> None:
@@ -85,7 +85,7 @@ class _Executable(codegen.JITCodeLibrary):  # type: ignore[misc]
 
 
 def _hide_numba_functions(module: Any) -> None:
-    """numba's own functions have no tag, so another process may give their names to others."""
+    """Make numba's own functions private: another process may reuse their untagged names."""
     for function in module.functions:
         if function.linkage == llvm.Linkage.linkonce_odr and "6modelc" not in function.name:
             function.linkage = llvm.Linkage.internal
@@ -132,7 +132,7 @@ def build(
 
 
 def dump(code: Code) -> bytes | None:
-    """None if the code holds an address in this process."""
+    """Serialise the code. None if it holds an address in this process."""
     libraries = [] if code.environment is not None else _libraries_to_link(code.library)
     if any(each.has_dynamic_globals for each in (code.library, *libraries)):
         return None
@@ -155,7 +155,7 @@ def dump(code: Code) -> bytes | None:
 
 
 def load(content: bytes) -> Code:
-    """The types of the arguments are not kept: give them with `with_arguments`."""
+    """Undo `dump`. The argument types are not stored: restore them with `with_arguments`."""
     descriptor, body, constants, imports = pickle.loads(content)
     context = registry.cpu_target.target_context
     if constants is None:

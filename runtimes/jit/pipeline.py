@@ -4,8 +4,8 @@ numba tests the sign of every index so that `a[-1]` works. That costs instructio
 and keeps LLVM from vectorising many loops. Here only an index written as a constant may be
 negative. MODELC_CHECKED=1 finds any other that is.
 
-A first build's time goes by the number of instructions that LLVM is handed, so items of arrays and
-loops over ranges are written directly. Kernels have no closures, comprehensions or `with`.
+Compile time grows with the number of instructions that LLVM is handed, so array accesses and loops
+over ranges are emitted directly. Kernels have no closures, comprehensions or `with`.
 """
 
 import copy
@@ -36,7 +36,7 @@ def _signature(function: Any, arguments: tuple[Any, ...]) -> Any:
 
 @cache
 def typing_context() -> Any:
-    """numba's, but it remembers each operation's type, which it would otherwise seek every time."""
+    """Return a copy of numba's typing context that memoises the signatures of operations."""
     shared = registry.cpu_target.typing_context
 
     def resolve(function: Any, arguments: Any, named: Any) -> Any:
@@ -107,7 +107,7 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         return super().lower_expr(result, expr)
 
     def lower_binop(self, result: Any, expr: Any, function: Any) -> Any:
-        """Only a power has special cases for constants, which numba would seek for all."""
+        """Skip numba's search for special cases of constant operands, which only powers have."""
         if function in (operator.pow, operator.ipow):
             return super().lower_binop(result, expr, function)
         signature = self.fndesc.calltypes[expr]
@@ -118,7 +118,7 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         return self.context.cast(self.builder, value, signature.return_type, result)
 
     def _address(self, array: Any, access: Any) -> tuple[Any, list[Any]] | None:
-        """None where numba must do it: for a slice, a negative constant, or a check of bounds."""
+        """As `arrays.address`. None leaves slices, negative constants and checks to numba."""
         type_ = self.typeof(array.name)
         if not (isinstance(type_, types.Array) and type_.layout == "C") or (
             self.context.enable_boundscheck

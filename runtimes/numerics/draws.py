@@ -1,4 +1,4 @@
-"""How many of a group move: by exact draws, by rounding the mean at random, or the mean itself."""
+"""How many move. `kind` selects an exact draw, the mean rounded at random, or the mean."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _MARGIN = 2.0**-26
 
 @inlined
 def some_of(kind: int, stream: Stream, present: float, chance: float) -> float:
-    """Those taken, where each has the same chance."""
+    """How many of `present` are taken, each with the same chance: a binomial."""
     if kind == EXACT:
         return binomial(stream, present, chance)
     mean = present * min(chance, 1.0)
@@ -22,7 +22,7 @@ def some_of(kind: int, stream: Stream, present: float, chance: float) -> float:
 
 @inlined
 def picked(kind: int, stream: Stream, present: float, others: float, wanted: float) -> float:
-    """Those taken from this group, when so many are wanted from it and the others together."""
+    """How many of `present` are among `wanted` drawn from them and `others`: a hypergeometric."""
     if wanted <= 0.0 or present <= 0.0:
         return 0.0
     if wanted >= present + others:
@@ -41,16 +41,16 @@ def rounding_offset(stream: Stream) -> float:
 
 @inlined
 def portion(present: float, others: float, wanted: float, share: float, offset: float) -> float:
-    """`picked` by rounding, with one offset for all groups: the others' share is rounded instead.
+    """Like `picked`, by systematic sampling: all the groups are rounded with one random `offset`.
 
-    `share` is that of all the groups, before any was taken from.
+    `share` is the fraction wanted of all the groups together, before any is drawn from.
     """
     return min(max(wanted - float(np.floor(others * min(share, 1.0) + offset)), 0.0), present)
 
 
 @inlined
 def arrivals(kind: int, stream: Stream, mean: float) -> float:
-    """How often something happens that has no limit, such as a birth."""
+    """How many times an unbounded event, such as a birth, happens: a Poisson."""
     if kind == EXACT:
         return poisson(stream, mean)
     return mean if kind == MEAN else rounded(stream, mean)
@@ -63,13 +63,13 @@ def whole(kind: int, stream: Stream, amount: float) -> float:
 
 @inlined
 def litters(kind: int, stream: Stream, births: float, size: float) -> float:
-    """The newcomers from so many births, the size of each being rounded at random."""
+    """The total offspring of `births` births, each of `size` rounded at random."""
     return births * (size // 1.0) + some_of(kind, stream, births, size % 1.0)
 
 
 @inlined
 def choose(weights: Floats, pick: float) -> int:
-    """The weight in which `pick` falls. Rounding never makes it one that is zero."""
+    """The index at which the cumulative weight passes `pick`. Never that of a zero weight."""
     chosen = 0
     for index in range(len(weights)):
         if weights[index] > 0.0:

@@ -1,4 +1,4 @@
-"""The laws of times in a state, and of the draws that parameters make once a run."""
+"""Probability distributions (laws) in numpy, for times in a state and random parameters."""
 
 import math
 from collections.abc import Sequence
@@ -41,7 +41,7 @@ def moments(law: str, a: float, b: float = 0.0) -> tuple[float, float]:
 
 
 def exact_stages(law: str, a: float) -> int | None:
-    """The length of the Erlang chain that has this very law, where there is one."""
+    """The number of stages of the Erlang distribution that equals this one, if any does."""
     if law == "exponential" or (law == "weibull" and a == 1):
         return 1
     if law == "gamma" and round(a) >= 1 and abs(a - round(a)) < 1e-9:
@@ -50,7 +50,7 @@ def exact_stages(law: str, a: float) -> int | None:
 
 
 def chain_length(law: str, arguments: Sequence[float], most: int, shortest: float = 0.0) -> int:
-    """For a law with no exact chain: the nearest spread in `most` stages, none under `shortest`."""
+    """The number of Erlang stages, up to `most` and none under `shortest`, that fits best."""
     if exact := exact_stages(law, arguments[0]):
         return exact
     mean, sd = moments(law, *arguments)
@@ -86,7 +86,7 @@ def survival(law: str, times: Floats, a: float, b: float = 0.0) -> Floats:
 
 
 def draw(generator: np.random.Generator, law: str, a: Any, b: Any = None) -> Any:
-    """Raises ValueError for arguments that the law cannot have."""
+    """Draw one value. Raises ValueError for arguments that are out of range."""
     match law:
         case "fixed":
             return a

@@ -1,4 +1,4 @@
-"""Draws from the laws of probability. Counts are floats that hold whole numbers, up to 2^53.
+"""Random variates for compiled code. Counts are floats that hold whole numbers, up to 2^53.
 
 Kernels check their own arguments, and call `binomial`, `poisson`, `hypergeometric` and `rounded`.
 The `draw_` functions serve a modeller's expressions: they give NaN for an argument that is out of

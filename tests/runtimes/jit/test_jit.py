@@ -208,7 +208,8 @@ def test_a_new_model_reuses_the_runtimes_code(script):
     output(start(script))
     script.write_text(MODULE.replace("2.0 * x", "3.0 * x"))
     spy = (
-        "import runpy, sys; from modelc.runtimes.jit import machine_code; build = machine_code.build\n"
+        "import runpy, sys; from modelc.runtimes.jit import machine_code\n"
+        "build = machine_code.build\n"
         "machine_code.build = lambda f, *rest: print(f.__name__) or build(f, *rest)\n"
         "print(runpy.run_path(sys.argv[1], run_name='__main__') and '')"
     )
