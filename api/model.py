@@ -12,11 +12,11 @@ from modelc.ensemble.messages import refusal, warn
 from modelc.ensemble.request import Execution, Places, Request, Span, fields_of
 from modelc.ensemble.simulation import Simulation, choose_method
 from modelc.ensemble.study import UNVARIED, Study
-from modelc.results.check import Check, check
+from modelc.results.check import Check, check_methods
 from modelc.results.equations import equations_of
 from modelc.results.result import Interrupted, Result
 from modelc.results.run import run_in_memory, run_to_file
-from modelc.results.stored.results_file import open_results
+from modelc.results.stored.results_file import ResultsFile
 from modelc.results.stored.store import Storage, Store
 from modelc.runtimes.base import inputs
 from modelc.runtimes.engine import driver
@@ -43,7 +43,7 @@ def read(path: str | os.PathLike[str]) -> Any:
     It needs no spec, and compiles nothing. Raises SpecError for a file that is damaged, that is
     not modelc's, or that a newer modelc wrote.
     """
-    contents = open_results(path)
+    contents = ResultsFile(path)
     if contents.header.sweep is None:
         return Result.from_contents(contents)
     from modelc.studies.sweep.result import Sweep
@@ -213,7 +213,7 @@ class Model(LoadedModel):
         """
         request = Request(parameters, scenario, strict=strict, level=level)
         simulation = Simulation(
-            self._spec, choose_method(self._spec, paradigm), request, embed_values=True
+            self._spec, choose_method(self._spec, paradigm), request, embed=True
         )
         warn(simulation.notes)
         path = None if output is None else expand_home(output)
@@ -225,7 +225,7 @@ class Model(LoadedModel):
         `options` are those of `run` that bear on it: `parameters`, `scenario`, `step`, and so on.
         """
         methods = METHODS.values() if paradigm is None else [find_method(paradigm)]
-        return check(self._spec, methods, Request(strict=strict, **options))
+        return check_methods(self._spec, methods, Request(strict=strict, **options))
 
     def diagram(
         self,

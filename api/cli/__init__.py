@@ -5,30 +5,35 @@ import io
 import os
 import sys
 from contextlib import suppress
+from pkgutil import resolve_name
 from typing import Any
 
 import click
 
-from modelc.cli import (
-    build,
-    check,
-    compare,
-    convert,
-    diagram,
-    diff,
-    equations,
-    library,
-    reference,
-    report,
-    run,
-    sweep,
-    terminal,
+from modelc.cli import terminal
+
+# Each as MODULE:FUNCTION, in the order in which a newcomer needs them.
+_COMMANDS = (
+    "library:models",
+    "library:new",
+    "check:check",
+    "run:run",
+    "sweep:sweep",
+    "diff:diff",
+    "compare:compare",
+    "diagram:diagram",
+    "equations:equations",
+    "report:report",
+    "build:build",
+    "convert:convert",
+    "reference:explain",
+    "reference:schema",
 )
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)  # in the order in which a newcomer needs them
+        return list(self.commands)  # click would sort them
 
     def invoke(self, ctx: click.Context) -> Any:
         with terminal.reporting():
@@ -38,22 +43,7 @@ class _Commands(click.Group):
 @click.group(
     "modelc",
     cls=_Commands,
-    commands=[
-        library.models,
-        library.new,
-        check.check,
-        run.run,
-        sweep.sweep,
-        diff.diff,
-        compare.compare,
-        diagram.diagram,
-        equations.equations,
-        report.report,
-        build.build,
-        convert.convert,
-        reference.explain,
-        reference.schema,
-    ],
+    commands=[resolve_name(f"modelc.cli.{each}") for each in _COMMANDS],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="modelc-epi", message="modelc %(version)s")

@@ -40,8 +40,7 @@ def check(spec: str, paradigm: str | None, style: str, input_dir: str | None, **
 
     from modelc.compiler.methods.registry import METHODS, find_method
     from modelc.ensemble.files import open_spec
-    from modelc.results.check import Check
-    from modelc.results.check import check as check_methods
+    from modelc.results.check import Check, check_methods
 
     try:
         methods = METHODS.values() if paradigm is None else [find_method(paradigm)]

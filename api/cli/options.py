@@ -136,5 +136,5 @@ def simulation(flags: Mapping[str, Any], storage: "Storage | None" = None) -> "S
     loaded = open_spec(flags["spec"], flags["input_dir"])
     method = choose_method(loaded, flags["paradigm"])
     if storage is None:
-        return Simulation(loaded, method, request(flags), embed_values=True)
+        return Simulation(loaded, method, request(flags), embed=True)
     return Simulation(loaded, method, request(flags), storage.seed(flags["seed"]))

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from modelc.cli import options, run_and_sweep, terminal
+from modelc.cli import options, terminal
 from modelc.cli.progress import working
 from modelc.results.stored.signals import stop_on_signal
 
@@ -50,6 +50,7 @@ def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **fl
       modelc run sir --runs 1e6 -o sir.parquet --keep summaries --resume
     """
     from modelc.analysis.statistics.digest import Digest
+    from modelc.cli import run_and_sweep
     from modelc.ensemble.messages import plural
     from modelc.ensemble.request import Execution, fields_of
     from modelc.ensemble.study import UNVARIED, SetBatch, Study
@@ -89,11 +90,8 @@ def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **fl
         finished = store.finished
         written = store.written + exports.commit(complete=finished == study.runs)
 
-    run_and_sweep.say_resumed(store)
-    terminal.show(store.notes)
-    if not piped:
-        click.echo(f"{click.style(simulation.title(finished), bold=True)}\n\n{digest}")
-    run_and_sweep.say_written(written, piped)
+    text = None if piped else str(digest)
+    run_and_sweep.show_outcome(store, (), simulation.title(finished), text, written)
     if finished < study.runs:
         terminal.say(f"Interrupted after {finished:,} of {plural(study.runs, 'run')}.")
         for line in store.recovery_advice()[1:]:

@@ -2,27 +2,27 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from pathlib import Path
+
+import click
 
 from modelc.cli import terminal
 from modelc.cli.progress import working
-
-if TYPE_CHECKING:
-    from modelc.ensemble.request import Execution
-    from modelc.ensemble.study import SetBatch, Study
-    from modelc.results.stored.store import Store
+from modelc.ensemble.messages import plural, refusal
+from modelc.ensemble.request import Execution
+from modelc.ensemble.study import SetBatch, Study
+from modelc.results.stored.store import Store
+from modelc.spec.diagnostics import Diagnostic
 
 
 def is_piped(*tables: str | None) -> bool:
     """Whether one of these goes to standard output."""
-    from modelc.ensemble.messages import refusal
-
     if tables.count("-") > 1:
         raise refusal("E707", "two tables cannot both go to standard output", "name a file")
     return "-" in tables
 
 
-def announce(study: "Study", asked: int, seed_drawn: bool, resume: bool) -> None:
+def announce(study: Study, asked: int, seed_drawn: bool, resume: bool) -> None:
     simulation = study.simulation
     if study.runs < asked:
         method = simulation.method.name
@@ -33,9 +33,9 @@ def announce(study: "Study", asked: int, seed_drawn: bool, resume: bool) -> None
 
 
 def fill_store(
-    store: "Store",
-    execution: "Execution",
-    on_batch: Callable[["SetBatch"], None],
+    store: Store,
+    execution: Execution,
+    on_batch: Callable[[SetBatch], None],
     finish: Callable[[], None],
     shown: bool,
 ) -> None:
@@ -56,13 +56,14 @@ def fill_store(
             raise
 
 
-def say_resumed(store: "Store") -> None:
-    from modelc.ensemble.messages import plural
-
+def show_outcome(
+    store: Store, notes: Sequence[Diagnostic], title: str, text: str | None, files: list[Path]
+) -> None:
+    """Print the notes, the tables in `text` unless it is None, and the files that were written."""
     if store.recovered:
         terminal.say(f"Resumed after {plural(store.recovered, 'finished run')}.")
-
-
-def say_written(files: Sequence[object], piped: bool) -> None:
+    terminal.show([*notes, *store.notes])
+    if text:
+        click.echo(f"{click.style(title, bold=True)}\n\n{text}")
     if files:
-        terminal.say(("" if piped else "\n") + "Wrote " + ", ".join(map(str, files)))
+        terminal.say(("" if text is None else "\n") + "Wrote " + ", ".join(map(str, files)))

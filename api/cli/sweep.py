@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from modelc.cli import options, run_and_sweep, terminal
+from modelc.cli import options, terminal
 from modelc.cli.progress import working
 from modelc.results.stored.signals import stop_on_signal
 
@@ -70,6 +70,7 @@ def sweep(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **
       modelc sweep sir --vary beta=0.1:0.9:9 --vary gamma=0.1,0.2 --runs 200 --plot grid.png
       modelc sweep sir --paradigm ode --vary beta=0.1:0.9 --vary gamma=0.05:0.3 --sensitivity 512
     """
+    from modelc.cli import run_and_sweep
     from modelc.ensemble.messages import plural, refusal
     from modelc.ensemble.request import Execution, fields_of
     from modelc.results.stored.store import Storage
@@ -85,10 +86,8 @@ def sweep(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **
     piped = run_and_sweep.is_piped(flags["output"], flags["table"], flags["summary"])
     flags["vary"] = read_options(flags["vary"])
     flags["scenarios"] = flags["all_scenarios"] or flags["scenarios"]
-    storage, chosen = (
-        Storage(**fields_of(Storage, flags)),
-        DesignOptions(**fields_of(DesignOptions, flags)),
-    )
+    storage = Storage(**fields_of(Storage, flags))
+    chosen = DesignOptions(**fields_of(DesignOptions, flags))
     with working(f"Building {flags['spec']}", shown=not quiet):
         simulation = options.simulation(flags, storage)
         plan = SweepPlan(simulation, chosen, count, flags["measures"])
@@ -108,11 +107,8 @@ def sweep(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **
         complete = store.finished == study.total
         written = store.written + exports.commit() if complete else []
 
-    run_and_sweep.say_resumed(store)
-    terminal.show([*study.notes, *store.notes])
-    if exports.account and not piped:
-        click.echo(f"{click.style(exports.title, bold=True)}\n\n{exports.account}")
-    run_and_sweep.say_written(written, piped)
+    text = None if piped else exports.account
+    run_and_sweep.show_outcome(store, study.notes, exports.title, text, written)
     if not complete:
         terminal.say(f"\nInterrupted after {store.finished:,} of {plural(study.total, 'run')}.")
         for line in store.recovery_advice() or ["A sweep that has `-o FILE` can be resumed."]:

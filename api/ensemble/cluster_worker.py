@@ -81,7 +81,7 @@ def make_runs(inputs: bytes, sets: bytes, runs: int, first: int, count: int) -> 
     except RunError as error:
         assert error.run is not None
         rows, failure = rows.part(0, error.run - first), _with_original_path(error.note, folder)
-    notes = [(index, _with_original_path(note, folder)) for index, note in job.first_notes.values()]
+    notes = [(index, _with_original_path(note, folder)) for index, note in job.notes.values()]
     return TaskResult(rows, notes, failure, perf_counter() - began)
 
 
@@ -99,9 +99,8 @@ def _unpack(packed: bytes) -> tuple[BuildVariants, Path]:
     spec = CachedSpec(under(folder, inputs.path), inputs.contents[inputs.path], data)
     if sorted(spec.outline.files.values()) != inputs.tables:
         raise RuntimeError("a table that the spec names by an absolute path differs there")
-    return BuildVariants(
-        Simulation(spec, find_method(inputs.method), inputs.request, inputs.seed)
-    ), folder
+    simulation = Simulation(spec, find_method(inputs.method), inputs.request, inputs.seed)
+    return BuildVariants(simulation), folder
 
 
 def _with_original_path(note: Note, folder: Path) -> Note:

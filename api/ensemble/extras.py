@@ -25,6 +25,10 @@ class MissingExtraError(ImportError):
         super().__init__(f"{self.problem}: {self.hint}", name=library)
 
 
+def missing(library: str) -> MissingExtraError | None:
+    return MissingExtraError(library) if find_spec(library) is None else None
+
+
 def require(library: str) -> None:
-    if find_spec(library) is None:
-        raise MissingExtraError(library)
+    if error := missing(library):
+        raise error

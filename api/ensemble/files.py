@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from difflib import get_close_matches
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from modelc.compiler.build import atomic
 from modelc.compiler.build.cache import Build, CachedSpec
@@ -30,6 +30,9 @@ class LoadedModel:
         self.desc: str = spec.outline.desc
         self.paradigm: str = spec.outline.paradigm  # the default
         self.warnings: tuple[Diagnostic, ...] = spec.outline.warnings
+
+
+Source: TypeAlias = LoadedModel | str | os.PathLike[str]
 
 
 def open_spec(

@@ -72,7 +72,7 @@ class Request:
             object.__setattr__(self, "network", from_networkx(self.network))
 
     def split_values(
-        self, spec: CachedSpec, method: Method, embed_values: bool = False
+        self, spec: CachedSpec, method: Method, embed: bool = False
     ) -> tuple[dict[str, float], dict[str, str]]:
         """The values that a run can set, and those that need a build. To bake, all need one."""
         try:
@@ -87,7 +87,7 @@ class Request:
             numbers = {
                 name: value
                 for name, value in values.items()
-                if isinstance(value, float) and program.sets(name) and not embed_values
+                if isinstance(value, float) and program.sets(name) and not embed
             }
             if len(numbers) + len(overrides) == len(values):
                 return numbers, overrides

@@ -32,17 +32,12 @@ class Simulation:
     """Raises SpecError or RunError if it cannot run. Making one compiles nothing."""
 
     def __init__(
-        self,
-        spec: CachedSpec,
-        method: Method,
-        request: Request,
-        seed: int = 0,
-        embed_values: bool = False,
+        self, spec: CachedSpec, method: Method, request: Request, seed: int = 0, embed: bool = False
     ) -> None:
         self.spec, self.method, self.request = spec, method, request
         self._level = request.rows_level(spec)
         self.first = inputs.whole("the first run's number", request.start_id, 0, MAX_START_ID)
-        numbers, self.overrides = request.split_values(spec, method, embed_values)
+        numbers, self.overrides = request.split_values(spec, method, embed)
         self._load(certain=False)
         self.settings = request.settings(self.program, numbers, seed)
         if request.steps is not None:

@@ -68,9 +68,7 @@ class Study:
         known = {(note.code, note.site) for note in self.simulation.job.notes}
         return tuple(
             from_note(note._replace(message=f"{self.sets[index].describe(index)}: {note.message}"))
-            for index, note in sorted(
-                self._job.first_notes.values(), key=lambda x: (x[0], x[1].message)
-            )
+            for index, note in sorted(self._job.notes.values(), key=lambda x: (x[0], x[1].message))
             if (note.code, note.site) not in known
         )
 

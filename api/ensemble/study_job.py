@@ -17,9 +17,7 @@ class StudyJob:
 
     def __init__(self, variants: BuildVariants, sets: Sequence[ParameterSet], runs: int) -> None:
         self.variants, self.sets, self.runs = variants, sets, runs
-        self.first_notes: dict[
-            object, tuple[int, Note]
-        ] = {}  # each kind, from the first set with it
+        self.notes: dict[object, tuple[int, Note]] = {}  # one of each kind, with its first set
         self._lock = threading.Lock()
 
     def new_rows(self, runs: int) -> Rows:
@@ -32,8 +30,8 @@ class StudyJob:
         with self._lock:
             for note in notes:
                 kind = note.code, note.site
-                if kind not in self.first_notes or index < self.first_notes[kind][0]:
-                    self.first_notes[kind] = index, note
+                if kind not in self.notes or index < self.notes[kind][0]:
+                    self.notes[kind] = index, note
 
 
 class StudyWorker:

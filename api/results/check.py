@@ -50,7 +50,7 @@ class Check:
         return "\n".join(lines)
 
 
-def check(spec: CachedSpec, methods: Iterable[Method], request: Request) -> Check:
+def check_methods(spec: CachedSpec, methods: Iterable[Method], request: Request) -> Check:
     verdicts = {method.name: _verdict(spec, method, request) for method in methods}
     general = spec.outline.warnings
     if len(verdicts) > 1:

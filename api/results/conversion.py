@@ -29,9 +29,8 @@ class Conversion:
         self._path = output or Path("converted.yaml")
         if output is not None:
             if output.suffix.lower() not in (".yaml", ".yml"):
-                raise refusal(
-                    "E707", f"a spec is YAML, which `{output}` is not", "end it with .yaml"
-                )
+                message = f"a spec is YAML, which `{output}` is not"
+                raise refusal("E707", message, "end it with .yaml")
             with writing(output):
                 refuse_to_overwrite(output, loaded)
                 output.parent.stat()

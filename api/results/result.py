@@ -216,10 +216,7 @@ class Result:
         series = {name: self[name] for name in names}
         program, title, pyplot = self._program, self._source.title, path is None
         figure = plot.draw(program, self.time, series, title, pyplot=pyplot, levels=self.levels)
-        if path is not None:
-            with saving(path) as target:
-                plot.save(figure, target)
-        return figure
+        return save_figure(figure, path)
 
     def picture(
         self,
@@ -232,13 +229,7 @@ class Result:
         With a path, the figure is saved there. Without one it is pyplot's, for `pyplot.show()`.
         """
         replay = Replay.until(self._simulation, time)
-        from modelc.analysis.display.plots import plot
-
-        figure = replay.scene(self._number(run), pyplot=path is None).figure
-        if path is not None:
-            with saving(path) as target:
-                plot.save(figure, target)
-        return figure
+        return save_figure(replay.scene(self._number(run), pyplot=path is None).figure, path)
 
     def animate(self, path: str | os.PathLike[str], run: int | None = None) -> None:
         """Save one run's lattice or network over time, as a GIF."""
@@ -286,6 +277,15 @@ class Result:
         digest = Digest(self._program, self.time, self.levels)
         digest.add(self._source.rows)
         return digest
+
+
+def save_figure(figure: "Figure", path: str | os.PathLike[str] | None) -> "Figure":
+    from modelc.analysis.display.plots import plot
+
+    if path is not None:
+        with saving(path) as target:
+            plot.save(figure, target)
+    return figure
 
 
 class Interrupted(KeyboardInterrupt):

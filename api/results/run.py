@@ -10,7 +10,7 @@ from modelc.ensemble.request import Execution
 from modelc.ensemble.simulation import Simulation
 from modelc.ensemble.study import UNVARIED, Study
 from modelc.results.result import Interrupted, Result
-from modelc.results.stored.results_file import ResultsFile, open_results
+from modelc.results.stored.results_file import ResultsFile
 from modelc.results.stored.store import Store
 from modelc.runtimes.engine import driver
 
@@ -56,8 +56,8 @@ def run_to_file(
         store.run(execution)
     except BaseException as error:
         if isinstance(error, KeyboardInterrupt) and store.written:
-            raise interrupted(read(open_results(store.written[0]))) from None
+            raise interrupted(read(ResultsFile(store.written[0]))) from None
         for line in store.recovery_advice():
             error.add_note(line.replace("--resume", "resume=True"))
         raise
-    return read(open_results(store.written[0]))
+    return read(ResultsFile(store.written[0]))

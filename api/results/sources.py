@@ -11,7 +11,6 @@ from modelc.ensemble.messages import from_json
 from modelc.ensemble.simulation import Simulation
 from modelc.results.stored.results_file import ResultsFile
 from modelc.runtimes.base.program import Rows
-from modelc.spec.diagnostics import Diagnostic
 
 
 class MemorySource:
@@ -26,18 +25,11 @@ class MemorySource:
         self.summaries = self.rows.summaries
         self.paradigm, self.seed = simulation.method.name, simulation.settings.seed
         self.run_ids = range(simulation.first, simulation.first + len(rows.counts))
-
-    @property
-    def title(self) -> str:
-        return self.simulation.title(len(self.run_ids))
+        self.title, self.notes = simulation.title(len(self.run_ids)), simulation.notes
 
     @property
     def parameters(self) -> dict[str, Any]:
         return {**self.simulation.overrides, **self.simulation.job.parameters}
-
-    @property
-    def notes(self) -> tuple[Diagnostic, ...]:
-        return self.simulation.notes
 
     @property
     def provenance(self) -> dict[str, Any]:

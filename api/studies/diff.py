@@ -14,7 +14,14 @@ from modelc.compiler.build.cache import CachedSpec
 from modelc.compiler.ir import model as resolved
 from modelc.compiler.methods.registry import Method, find_method
 from modelc.compiler.passes.prune import prune
-from modelc.ensemble.files import LoadedModel, as_emulsion, emulsion_document, find_spec, open_spec
+from modelc.ensemble.files import (
+    LoadedModel,
+    Source,
+    as_emulsion,
+    emulsion_document,
+    find_spec,
+    open_spec,
+)
 from modelc.ensemble.messages import check_name, refusal
 from modelc.ensemble.request import Request, Span, span
 from modelc.ensemble.simulation import Simulation
@@ -22,12 +29,10 @@ from modelc.runtimes.base import inputs
 from modelc.runtimes.base.program import RunError
 from modelc.spec.diagnostics import SpecError
 
-Spec = str | os.PathLike[str] | LoadedModel
-
 
 def diff(
-    a: Spec,
-    b: Spec | None = None,
+    a: Source,
+    b: Source | None = None,
     *,
     paradigms: Sequence[str] = (),
     parameters: Mapping[str, Any] | None = None,
@@ -68,7 +73,7 @@ def diff(
     return _of_specs(specs, names, methods, request, code)
 
 
-def _open(given: list[Spec], input_dir: str | os.PathLike[str] | None) -> list[CachedSpec]:
+def _open(given: list[Source], input_dir: str | os.PathLike[str] | None) -> list[CachedSpec]:
     specs = []
     for each in given:
         if isinstance(each, LoadedModel):
@@ -83,7 +88,7 @@ def _open(given: list[Spec], input_dir: str | os.PathLike[str] | None) -> list[C
 def _of_paradigms(
     spec: CachedSpec, methods: Sequence[Method], request: Request, code: bool
 ) -> Difference:
-    built = [Simulation(spec, method, request, embed_values=True) for method in methods]
+    built = [Simulation(spec, method, request, embed=True) for method in methods]
     a, b = (Reading(each.method, each.notes) for each in built)
     rows = paradigm_rows(prune(_resolve(spec, request)), a, b)
     names = a.method.name, b.method.name
@@ -128,7 +133,7 @@ def _of_specs(
     sources = None
     if code:
         each = zip(specs, methods, requests, strict=True)
-        sources = _sources([Simulation(*one, embed_values=True) for one in each])
+        sources = _sources([Simulation(*one, embed=True) for one in each])
     return Difference("specs", names[0], names[1], tuple(rows), verdict, pair, same_law, sources)
 
 

@@ -27,7 +27,9 @@ def sidecar(csv: Path) -> Path:
 class Writer:
     """`description` is None for a pipe, which has nothing beside it."""
 
-    def __init__(self, header: Header, file: IO[bytes], description: IO[bytes] | None) -> None:
+    def __init__(
+        self, header: Header, file: IO[bytes], description: IO[bytes] | None = None
+    ) -> None:
         self._header, self._file, self._description = header, _ChecksummedFile(file), description
         self._times = np.array([*map(csv_writer.shortest, header.times.tolist())], object)
         keys = table.keys(header, Block(0, header.new_rows(0)))
@@ -80,9 +82,8 @@ class Reader:
     def __init__(self, path: Path) -> None:
         self._path = path
         if not sidecar(path).is_file():
-            raise not_a_results_file(
-                path, f"a CSV is read with `{sidecar(path).name}`, which must be with it"
-            )
+            hint = f"a CSV is read with `{sidecar(path).name}`, which must be with it"
+            raise not_a_results_file(path, hint)
         try:
             record = json.loads(sidecar(path).read_bytes())
         except ValueError:
@@ -103,9 +104,8 @@ class Reader:
         shape = (header.entries, len(header.program.summaries))
         if header.keep != "summaries":
             return np.array(self._summaries, float).reshape(shape)
-        return np.array(self._columns([False] * shape[1], 0, shape[0], slice(None))).T.reshape(
-            shape
-        )
+        columns = self._columns([False] * shape[1], 0, shape[0], slice(None))
+        return np.array(columns).T.reshape(shape)
 
     def columns(self, start: int, stop: int, which: slice) -> list[NDArray[Any]]:
         each = table.rows_per_entry(self.header)

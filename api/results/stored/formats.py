@@ -1,16 +1,17 @@
 """The kinds of file, told apart by their names. A library is imported only for its own kind."""
 
+from importlib import import_module
 from pathlib import Path
-from typing import IO, Any, Protocol
+from typing import IO, Any, Protocol, cast
 
 from numpy.typing import NDArray
 
 from modelc.ensemble.extras import require
 from modelc.ensemble.messages import refusal
-from modelc.results.stored import csv_format
 from modelc.results.stored.header import Block, Header
 from modelc.runtimes.base.program import Floats
 
+_MODULES = {"csv": ".csv_format", "parquet": ".parquet_format", "nc": ".netcdf_format"}
 LIBRARIES = {"parquet": ("pyarrow",), "nc": ("h5netcdf", "h5py")}
 PICTURES = ("png", "svg", "pdf", "jpg", "jpeg", "tif", "tiff", "webp")
 # A CSV with one of these names would be opened as something that it is not.
@@ -62,25 +63,10 @@ def kind_of(path: Path) -> str:
     return "csv"
 
 
-def writer(kind: str, header: Header, file: IO[bytes], sidecar: IO[bytes] | None = None) -> Writer:
-    if kind == "parquet":
-        from modelc.results.stored import parquet_format
-
-        return parquet_format.Writer(header, file)
-    if kind == "nc":
-        from modelc.results.stored import netcdf_format
-
-        return netcdf_format.Writer(header, file)
-    return csv_format.Writer(header, file, sidecar)
+def writer(kind: str, header: Header, *files: IO[bytes]) -> Writer:
+    """`files` are the file itself and, for a CSV, its JSON sidecar."""
+    return cast(Writer, import_module(_MODULES[kind], __package__).Writer(header, *files))
 
 
 def reader(kind: str, path: Path) -> Reader:
-    if kind == "parquet":
-        from modelc.results.stored import parquet_format
-
-        return parquet_format.Reader(path)
-    if kind == "nc":
-        from modelc.results.stored import netcdf_format
-
-        return netcdf_format.Reader(path)
-    return csv_format.Reader(path)
+    return cast(Reader, import_module(_MODULES[kind], __package__).Reader(path))

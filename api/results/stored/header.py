@@ -1,6 +1,6 @@
 """What a file of results says about itself, in every format."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -54,9 +54,6 @@ class Sets:
     def __getitem__(self, index: int) -> tuple[str | None, dict[str, Any]]:
         values = {key: each[index] for key, each in self.values.items() if each[index] is not None}
         return self.names[index], values
-
-    def __iter__(self) -> Iterator[tuple[str | None, dict[str, Any]]]:
-        return map(self.__getitem__, range(len(self)))
 
 
 def _plain(value: Any) -> float | str | None:

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelc.ensemble.study import SetBatch
-from modelc.results.stored import statistics
 from modelc.results.stored.draft import Draft
 from modelc.results.stored.header import Header
 from modelc.results.stored.journal import Journal
+from modelc.results.stored.statistics import RunningStatistics, buffer_size, rank_error
 from modelc.runtimes.base.program import Floats, Rows
 from modelc.runtimes.engine import driver
 from modelc.spec.diagnostics import Diagnostic
@@ -25,7 +25,7 @@ class Recorder:
         self.header, self.draft, self.journal = header, draft, journal
         self._shape = (len(header.times), header.places, len(header.columns))
         self._cells = int(np.prod(self._shape)) + len(header.program.summaries)
-        self._running: statistics.RunningStatistics | None = None  # of the set that is under way
+        self._running: RunningStatistics | None = None  # of the set that is under way
         self._due = monotonic() + SAVE_SECONDS
 
     def add(self, part: SetBatch) -> None:
@@ -65,8 +65,8 @@ class Recorder:
         self.draft.finish(header)
 
     def notes(self, runs: int) -> list[Diagnostic]:
-        size = statistics.buffer_size(self._cells, self.header.runs)
-        error = statistics.rank_error(size, runs)
+        size = buffer_size(self._cells, self.header.runs)
+        error = rank_error(size, runs)
         if not (self.header.statistics and error):
             return []
         message = (
@@ -82,9 +82,7 @@ class Recorder:
         self.draft.add(rows._replace(traces=np.empty(len(rows.traces), object)))
 
     def _accumulate(self, rows: Rows) -> None:
-        running = self._running = self._running or statistics.RunningStatistics(
-            self._cells, self.header.runs
-        )
+        running = self._running = self._running or RunningStatistics(self._cells, self.header.runs)
         columns = list(driver.by_column(self.header.program.columns, rows).values())
         values = np.stack(columns, axis=-1, dtype=float).reshape(len(rows.counts), -1)
         running.add(np.hstack([values, rows.summaries]))
@@ -101,7 +99,7 @@ class Recorder:
         rows = self.header.new_rows(len(found))
         self.draft.add(rows._replace(values=values.reshape(-1, *self._shape), summaries=summaries))
 
-    def _save(self, running: statistics.RunningStatistics) -> None:
+    def _save(self, running: RunningStatistics) -> None:
         began = monotonic()
         if self.journal:
             self.journal.save_state(running.state())
@@ -113,7 +111,7 @@ class Recorder:
         for metadata, _, end in journal.records():
             safe = safe if "set" in metadata else end
         if (state := journal.state()) and safe < state.end <= end:
-            self._running = statistics.RunningStatistics(self._cells, self.header.runs)
+            self._running = RunningStatistics(self._cells, self.header.runs)
             self._running.restore(state.arrays)
             safe = state.end
         else:

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
@@ -19,19 +18,16 @@ from modelc.spec.diagnostics import SpecError
 AT_ONCE_BYTES = 100_000_000  # more rows than this stay in the file until they are asked for
 
 
-def open_results(name: str | os.PathLike[str]) -> "ResultsFile":
-    path = expand_home(name)
-    if not path.is_file():
-        hint = ""
-        if journal.folder_of(path).is_dir():
-            hint = "it is not finished: wait for its command, or give that again with `--resume`"
-        problem = "is not a file" if path.exists() else "does not exist"
-        raise refusal("E762", f"`{path}` {problem}", hint)
-    return ResultsFile(path)
-
-
 class ResultsFile:
-    def __init__(self, path: Path) -> None:
+    """Rows are indexed by entry: a run or, with `keep="statistics"`, a statistic."""
+
+    def __init__(self, name: str | os.PathLike[str]) -> None:
+        path = expand_home(name)
+        if not path.is_file():
+            wait = "it is not finished: wait for its command, or give that again with `--resume`"
+            hint = wait if journal.folder_of(path).is_dir() else ""
+            problem = "is not a file" if path.exists() else "does not exist"
+            raise refusal("E762", f"`{path}` {problem}", hint)
         if formats.extension(path) in set(formats.NOT_CSV) - set(formats.LIBRARIES):
             raise not_a_results_file(path, "give a .csv, .parquet or .nc file that `-o` wrote")
         self.path, kind = path.absolute(), formats.kind_of(path)
@@ -43,12 +39,9 @@ class ResultsFile:
             self.finished: int = header.finished
             self.summaries: Floats = self._reader.summaries()
         self._each = 8 * len(header.columns) * len(header.times) * header.places
-        if header.entries * self._each <= AT_ONCE_BYTES:
+        self.in_memory = header.entries * self._each <= AT_ONCE_BYTES
+        if self.in_memory:
             self._all = self._read(0, header.entries)
-
-    @property
-    def in_memory(self) -> bool:
-        return self._all is not None
 
     def runs(self, set: int = 0) -> int:
         """How many of this set's runs were finished."""

@@ -101,9 +101,8 @@ class Store:
                     part = next(parts, None)
                 except (KeyboardInterrupt, RunError) as error:
                     if self.finished and not isinstance(error, ForcedStop):
-                        self._commit(
-                            recorder, None if isinstance(error, RunError) else before_commit
-                        )
+                        failed = isinstance(error, RunError)
+                        self._commit(recorder, None if failed else before_commit)
                     raise
                 if part is None:
                     break

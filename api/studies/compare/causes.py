@@ -117,9 +117,8 @@ class PairComparer:
         widest = before.difference
         assert widest is not None
         old, new = before.gaps[widest.kind], after.gaps[widest.kind]
-        (gap, error), (new_gap, new_error) = (
-            each.at(widest.state, widest.time) for each in (old, new)
-        )
+        gap, error = old.at(widest.state, widest.time)
+        new_gap, new_error = new.at(widest.state, widest.time)
         # "The same" from an experiment too weak to see the gap would be no evidence.
         shrank = abs(gap) - abs(new_gap) > 3 * hypot(error, new_error)
         left = new.size / old.size if old.size else 1.0
@@ -164,10 +163,8 @@ class PairComparer:
         if "quantum" in changes:
             request, work = replace(request, quantum=simulation.job.quantum / FINER), work * FINER
         if "stages" in changes:
-            request, work = (
-                replace(request, stages=simulation.settings.stages * FINER),
-                work * FINER,
-            )
+            request = replace(request, stages=simulation.settings.stages * FINER)
+            work *= FINER
         if "population" in changes:
             spec = EnlargedSpec(spec)
             work *= 1 if method.family == "steps" else FACTOR

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from modelc.analysis.statistics.sample import align, shared_rows
 from modelc.analysis.statistics.verdict import TOLERANCE
 from modelc.compiler.build.cache import CachedSpec
 from modelc.compiler.methods.registry import USUAL, find_method
-from modelc.ensemble.files import LoadedModel, expand_home, open_spec
+from modelc.ensemble.files import LoadedModel, Source, expand_home, open_spec
 from modelc.ensemble.messages import refusal, warn
 from modelc.ensemble.request import Request
 from modelc.ensemble.simulation import Simulation
@@ -23,8 +23,6 @@ from modelc.studies.compare.causes import BUDGET, PairComparer
 from modelc.studies.compare.result import Comparison
 from modelc.studies.compare.results_table import ResultsTable
 from modelc.studies.compare.sides import Side, SideRunner, Watcher
-
-Source: TypeAlias = LoadedModel | str | os.PathLike[str]
 
 RUNS = 2000
 _FEW_RUNS = 30
@@ -71,17 +69,13 @@ def compare(
     report = Report()
 
     chosen = _choose(sources, asked, Request(parameters, **options), input_dir, runner, report)
-    simulations = [each for each in chosen.values() if isinstance(each, Simulation)]
-    unit = simulations[0].program.unit if simulations else "time"
-    unit_seconds = simulations[0].program.unit_seconds if simulations else 1.0
-    read = _read(
-        {k: x for k, x in chosen.items() if isinstance(x, Path)}, simulations, states, report
-    )
+    built = [each for each in chosen.values() if isinstance(each, Simulation)]
+    unit = built[0].program.unit if built else "time"
+    unit_seconds = built[0].program.unit_seconds if built else 1.0
+    read = _read({k: x for k, x in chosen.items() if isinstance(x, Path)}, built, states, report)
     sides = [
-        runner.run(label, each, count, unit_seconds)
-        if isinstance(each, Simulation)
-        else read[label]
-        for label, each in chosen.items()
+        runner.run(label, x, count, unit_seconds) if isinstance(x, Simulation) else read[label]
+        for label, x in chosen.items()
     ]
     for side in sides:
         if side.sample.runs < _FEW_RUNS and not side.sample.deterministic:
@@ -92,9 +86,10 @@ def compare(
 
     pairs = list(PairComparer(runner, unit_seconds, within, seconds).pairs(sides, unit, causes))
 
-    notes = _unique([*(note for each in simulations for note in each.notes), *report.diagnostics])
+    found = [*(note for each in built for note in each.notes), *report.diagnostics]
+    notes = list({(note.code, note.message, note.at): note for note in found}.values())
     warn(notes)
-    return Comparison(_title(simulations, runner.seed), sides, pairs, runner.seed, within, notes)
+    return Comparison(_title(built, runner.seed), sides, pairs, runner.seed, within, notes)
 
 
 def _choose(
@@ -167,19 +162,16 @@ def _open(
 
 
 def _read(
-    paths: Mapping[str, Path],
-    simulations: Sequence[Simulation],
-    states: Sequence[str],
-    report: Report,
+    paths: Mapping[str, Path], built: Sequence[Simulation], states: Sequence[str], report: Report
 ) -> dict[str, Side]:
     """A table is read in the terms of the first spec: its states, levels, unit and step."""
     tables = {label: ResultsTable(path, report) for label, path in paths.items()}
     machines: dict[str, list[str]] = {}
     removed: list[str] = []
-    if simulations and states:
+    if built and states:
         raise refusal("E730", "the spec already says which the states are", "leave out `states`")
-    if simulations:
-        for column in simulations[0].program.columns:
+    if built:
+        for column in built[0].program.columns:
             if column.machine is not None:
                 group = removed if column.removed else machines.setdefault(column.machine, [])
                 group.append(column.name)
@@ -192,8 +184,8 @@ def _read(
             raise refusal("E730", "the files have no column of counts in common")
         message = f"with no spec, these columns are taken for states: {', '.join(machines[''])}"
         report.warn("W731", message, None, "choose among them with --state")
-    levels = simulations[0].spec.outline.levels if simulations else ()
-    step = simulations[0].job.spans["step"] if simulations else 1.0
+    levels = built[0].spec.outline.levels if built else ()
+    step = built[0].job.spans["step"] if built else 1.0
     return {
         label: Side(label, table.sample(list(machines.values()), removed, levels, step))
         for label, table in tables.items()
@@ -214,14 +206,8 @@ def _check_overlap(a: Side, b: Side, unit: str, report: Report) -> None:
         report.warn("W731", message, None)
 
 
-def _unique(notes: Sequence[Diagnostic]) -> list[Diagnostic]:
-    return list({(note.code, note.message, note.at): note for note in notes}.values())
-
-
-def _title(simulations: Sequence[Simulation], seed: int) -> str:
-    parts = list(dict.fromkeys(each.spec.outline.name for each in simulations)) or [
-        "Results from files"
-    ]
-    if simulations and simulations[0].request.scenario is not None:
-        parts.append(f"scenario {simulations[0].request.scenario}")
+def _title(built: Sequence[Simulation], seed: int) -> str:
+    parts = list(dict.fromkeys(each.spec.outline.name for each in built)) or ["Results from files"]
+    if built and built[0].request.scenario is not None:
+        parts.append(f"scenario {built[0].request.scenario}")
     return ", ".join([*parts, f"seed {seed}"])

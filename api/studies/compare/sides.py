@@ -34,12 +34,8 @@ class Side:
 
     @property
     def keeps_contacts(self) -> bool:
-        simulation = self.simulation
-        return (
-            simulation is not None
-            and simulation.spec.outline.contacts
-            and simulation.method.individuals
-        )
+        own = self.simulation
+        return own is not None and own.spec.outline.contacts and own.method.individuals
 
 
 @dataclass(frozen=True)

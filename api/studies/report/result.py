@@ -18,7 +18,7 @@ from modelc.analysis.statistics.digest import mean_and_range
 from modelc.analysis.statistics.verdict import FALSE_ALARMS
 from modelc.compiler.build.cache import CachedSpec
 from modelc.ensemble import reproduce
-from modelc.ensemble.extras import MissingExtraError, require
+from modelc.ensemble.extras import missing, require
 from modelc.ensemble.files import check_target, write_file
 from modelc.ensemble.messages import check_name
 from modelc.ensemble.request import Request
@@ -69,7 +69,7 @@ class Report:
         }
         self.pairs: list[Pair] = self._runs.pairs
         self.absent: dict[str, str] = self._runs.absent  # why each other method was not run
-        self._missing = {name: _missing(name) for name in ("pygraphviz", "matplotlib")}
+        self._missing = {name: missing(name) for name in ("pygraphviz", "matplotlib")}
 
     @cached_property
     def html(self) -> str:
@@ -214,11 +214,3 @@ class Report:
                     entry["lines"][note.at.line] = None
         order = ("approximation", "warning", "note")
         return sorted(found.values(), key=lambda each: order.index(each["severity"]))
-
-
-def _missing(library: str) -> MissingExtraError | None:
-    try:
-        require(library)
-    except MissingExtraError as error:
-        return error
-    return None

@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 
@@ -43,9 +43,8 @@ class Design(Sequence[ParameterSet]):
     def __init__(self, simulation: Simulation, chosen: DesignOptions) -> None:
         program = simulation.program
         self.warnings: list[Diagnostic] = []
-        self.files = (
-            [expand_home(chosen.sets)] if isinstance(chosen.sets, str | os.PathLike) else []
-        )
+        from_file = isinstance(chosen.sets, str | os.PathLike)
+        self.files = [expand_home(chosen.sets)] if from_file else []
         fixed = inputs.flatten(simulation.request.parameters or {})
         scenarios = _scenarios(program, chosen)
         self.layout = self._points(simulation, chosen, scenarios)
@@ -61,13 +60,7 @@ class Design(Sequence[ParameterSet]):
     def __len__(self) -> int:
         return self.layout.sets
 
-    @overload
-    def __getitem__(self, index: int) -> ParameterSet: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[ParameterSet]: ...
-    def __getitem__(self, index: int | slice) -> ParameterSet | list[ParameterSet]:
-        if isinstance(index, slice):
-            return [self[each] for each in self._indices[index]]
+    def __getitem__(self, index: int) -> ParameterSet:  # type: ignore[override]  # no slices
         layout = self.layout
         point, scenario = divmod(self._indices[index], len(layout.scenarios))
         values = {name: float(each[point]) for name, each in layout.values.items()}

@@ -125,9 +125,8 @@ def _number(name: str, given: object, item: object) -> float:
     try:
         value = inputs.number("a value", item)
     except RunError as error:
-        raise _bad(
-            name, given, error.note.message, error.note.hint or "write it like 0.5"
-        ) from None
+        hint = error.note.hint or "write it like 0.5"
+        raise _bad(name, given, error.note.message, hint) from None
     if value is None:
         problem = f"`{item}` is not a number" if item else "a value is missing"
         hint = "write a list like `0.1,0.2`, or a range like `0.1:0.9:9` or `1e-3:1:4:log`"

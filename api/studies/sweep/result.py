@@ -16,9 +16,8 @@ from modelc.analysis.statistics.places import Levels, innermost
 from modelc.analysis.statistics.sensitivity import Indices, all_indices
 from modelc.analysis.statistics.tally import Estimate, Outcomes, Tally
 from modelc.ensemble.extras import require
-from modelc.ensemble.files import saving
 from modelc.ensemble.messages import refusal
-from modelc.results.result import Named
+from modelc.results.result import Named, save_figure
 from modelc.results.stored.results_file import ResultsFile
 from modelc.runtimes.base import inputs
 from modelc.runtimes.base.program import Floats, Program
@@ -180,15 +179,12 @@ class Sweep:
         With a path, the figure is saved there. Without one it is pyplot's, for `pyplot.show()`.
         """
         require("matplotlib")
-        from modelc.analysis.display.plots import plot, sweep_plot
+        from modelc.analysis.display.plots import sweep_plot
 
         shown, axes = listed(measures) or self.measures, check_against(against, self._layout)
         indices = [] if axes else self._indices(shown)
         figure = sweep_plot.draw(self._tally(shown), axes, indices, self._title(), not path)
-        if path is not None:
-            with saving(path) as target:
-                plot.save(figure, target)
-        return figure
+        return save_figure(figure, path)
 
     def __repr__(self) -> str:
         return f"{self._title()}\n\n{self._account()}".strip()
@@ -284,9 +280,8 @@ def check_against(against: Names, layout: Layout) -> tuple[str, ...]:
     for name in names:
         if name not in layout.values:
             hint = inputs.suggest(str(name), layout.values, "varied parameters")
-            raise refusal(
-                "E702", f"`{name}` is not varied, so nothing can be drawn against it", hint
-            )
+            message = f"`{name}` is not varied, so nothing can be drawn against it"
+            raise refusal("E702", message, hint)
     if len(names) > 2:
         raise refusal("E750", "a plot is against one or two parameters", "leave some out")
     return names

@@ -135,7 +135,7 @@ def test_a_sweeps_rows_carry_their_set(kind, stop_after):
     assert set(third["gamma"]) == {0.3}
     assert set(third["scenario"]) == {"'=x" if kind == "csv" else "=x"}
     assert found[found["set_"] == 1]["gamma"].isna().all()
-    read = modelc.Result.from_contents(results_file.open_results(store.written[0]), 2)
+    read = modelc.Result.from_contents(results_file.ResultsFile(store.written[0]), 2)
     xarray.testing.assert_equal(read.to_xarray(), alone.to_xarray())
 
 
