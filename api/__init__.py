@@ -6,10 +6,15 @@
 (500, 101)
 """
 
+import sys
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from modelc import moved
+
+sys.meta_path.append(moved.Finder())
 
 # The public names. Generated modules and `modelc --help` import this package and must start
 # quickly, so `__getattr__` carries out each of these imports only when its name is first used.
@@ -42,6 +47,8 @@ def _modules() -> dict[str, str]:
 def __getattr__(name: str) -> Any:
     if name == "__all__":
         return sorted(_modules().keys() - {"__version__"})
+    if name in moved.MOVED:
+        return import_module(f"modelc.{name}")
     if name not in _modules():
         raise AttributeError(f"module 'modelc' has no attribute {name!r}")
     value = globals()[name] = getattr(import_module(_modules()[name]), name)
