@@ -4,6 +4,8 @@
 >>> result = modelc.load("sir").run("ibm", runs=500, seed=1, parameters={"beta": 0.4})
 >>> result["I"].shape
 (500, 101)
+
+Start reading at `model.py`, or at `cli/` for the commands.
 """
 
 import sys

@@ -1,4 +1,7 @@
-"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+"""The command line: a file for each command, with shared flags in `options.py`.
+
+Commands import what they need when they run, so that `--help` is quick.
+"""
 
 import gc
 import io

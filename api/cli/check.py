@@ -79,7 +79,7 @@ def _describe(report: "Check", spec: str, default: str) -> None:
 
 
 def _show_by_method(report: "Check") -> None:
-    """What several methods have to say is said once."""
+    """Show each diagnostic once, under the names of all the methods that gave it."""
     concerned: dict[Diagnostic, list[str]] = {}
     for name, verdict in report.methods.items():
         for each in verdict.diagnostics:

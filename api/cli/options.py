@@ -1,4 +1,4 @@
-"""Options that several commands share. Values stay text, and are read as the API reads them."""
+"""Flags that several commands share. Values stay text, and the API parses them."""
 
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar

@@ -23,7 +23,7 @@ class Activity:
 
 @contextmanager
 def working(label: str, runs: int | None = None, shown: bool = True) -> Iterator[Activity]:
-    """A spinner, with a bar once some of many runs are finished. It leaves no trace."""
+    """Show a spinner, and a bar once some runs are finished. Both are erased at the end."""
     activity = Activity(label, runs)
     if not (shown and sys.stderr.isatty()):
         yield activity

@@ -1,4 +1,4 @@
-"""What `run` and `sweep` share: the options for stored results, and what is said about them."""
+"""What `modelc run` and `modelc sweep` share: making the runs, and the messages around that."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -59,7 +59,7 @@ def fill_store(
 def show_outcome(
     store: Store, notes: Sequence[Diagnostic], title: str, text: str | None, files: list[Path]
 ) -> None:
-    """Print the notes, the tables in `text` unless it is None, and the files that were written."""
+    """Print the notes, the `text` (None if results are piped) and the files that were written."""
     if store.recovered:
         terminal.say(f"Resumed after {plural(store.recovered, 'finished run')}.")
     terminal.show([*notes, *store.notes])

@@ -20,13 +20,13 @@ CONNECT_SECONDS = 5
 TASK_SECONDS = 0.25  # far above a task's cost to the scheduler: see docs/clusters.md
 TASK_BYTES = 16_000_000
 AHEAD = 3  # tasks for each thread of the cluster, so that none waits for the client
-RECOUNT_SECONDS = 2.0  # workers come and go
+RECOUNT_SECONDS = 2.0  # between counts of the workers, which may come and go
 
 
 def batches(
     job: StudyJob, positions: range, execution: Execution
 ) -> Generator[driver.Batch, None, None]:
-    """As `driver.batches`."""
+    """Yield the job's runs in order, as `driver.batches` does for threads."""
     with _connected(execution.client) as connected:
         tasks = _Tasks(job, positions, connected)
         try:
@@ -48,7 +48,7 @@ def batches(
 
 
 class _Tasks:
-    """Keeps the cluster a few tasks ahead of the client, so memory does not grow with the runs."""
+    """Submits tasks only a little ahead of the results, so memory does not grow with the runs."""
 
     def __init__(self, job: StudyJob, positions: range, client: Any) -> None:
         self._job, self._left, self._client = job, positions, client
@@ -107,7 +107,7 @@ class _Tasks:
 
 @contextmanager
 def _connected(client: Any) -> Iterator[Any]:
-    """A client that is given stays open, for it is the caller's."""
+    """Connect to an address, or use the caller's client and leave it open."""
     extras.require("distributed")
     from distributed import Client
 
@@ -129,7 +129,7 @@ def _connected(client: Any) -> Iterator[Any]:
 
 @contextmanager
 def _cluster_errors() -> Iterator[None]:
-    """A model's own failures come back as values, so any exception is the cluster's."""
+    """Turn any exception into E771. A model's own failures come back as values instead."""
     from distributed.client import FutureCancelledError
 
     try:

@@ -28,7 +28,7 @@ _unpacking = threading.Lock()
 
 
 class StudyInputs(NamedTuple):
-    """All that a worker needs, since it may share no disk with the modeller."""
+    """Everything needed to build the study on a worker, which may share no disk with us."""
 
     path: Path
     contents: Mapping[Path, bytes]  # of the spec and its tables
@@ -48,13 +48,13 @@ class TaskResult(NamedTuple):
 
 
 def versions() -> dict[str, str]:
-    """What the values depend on. modelc's number alone would not tell two checkouts apart."""
+    """The versions that results depend on. A hash of the source tells two checkouts apart."""
     ours = f"{__version__} ({own_source()[:8]})"
     return {"modelc": ours, "numba": version("numba"), "numpy": version("numpy")}
 
 
 def pack(simulation: Simulation) -> bytes:
-    """As bytes, so that Dask does not search the order for tasks."""
+    """Pickle the `StudyInputs`, so that Dask does not search them for tasks."""
     spec = simulation.spec
     inputs = StudyInputs(
         spec.path,
@@ -70,7 +70,7 @@ def pack(simulation: Simulation) -> bytes:
 
 
 def make_runs(inputs: bytes, sets: bytes, runs: int, first: int, count: int) -> TaskResult:
-    """Positions `first` to `first + count` of a study of these sets, with `runs` for each."""
+    """One task: make `count` runs from position `first`, with `runs` for each of these sets."""
     with _unpacking:
         variants, folder = _unpack(inputs)
     chosen: Sequence[ParameterSet] = pickle.loads(sets)

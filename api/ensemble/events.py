@@ -23,7 +23,7 @@ ROWS_AT_ONCE = 50_000  # text takes many times the memory of the numbers
 
 
 class TraceReader:
-    """Reads the traces of one program."""
+    """Turns a run's trace, the kernel's raw record of events, into columns and summaries."""
 
     def __init__(self, program: Program, outline: Outline) -> None:
         self._states = program.states
@@ -37,13 +37,13 @@ class TraceReader:
         return find_cases(trace.events, self._infected)
 
     def summarised(self, rows: Rows) -> Rows:
-        """With `summaries` after the spec's own."""
+        """Return the rows with the transmission summaries added after the spec's own."""
         found = np.array([self.cases(trace).summaries() for trace in rows.traces])
         added = found.reshape(-1, len(SUMMARIES))[:, [*map(SUMMARIES.index, self.summaries)]]
         return rows._replace(summaries=np.column_stack([rows.summaries, added]))
 
     def column(self, name: str, run: int, trace: Trace) -> NDArray[Any]:
-        """Names and labels are objects: text, or None where there is none."""
+        """One column of a run's events. Names and labels are text, or None where missing."""
         events = trace.events
         if name == "run":
             return np.full(len(events), run)
@@ -66,7 +66,7 @@ def _named(names: Iterable[str], indices: NDArray[Any]) -> NDArray[Any]:
 
 
 def drop_edges(traces: NDArray[np.object_]) -> None:
-    """A graph for each run would outweigh the events, which need only its labels."""
+    """Free the edges of each run's graph. They outweigh the events, which need only its labels."""
     for run, trace in enumerate(traces):
         if (graph := trace.graph) is not None:
             bare = {

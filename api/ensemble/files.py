@@ -1,4 +1,4 @@
-"""The files that people name: specs to read and results to write."""
+"""Finding and opening specs, and checking the paths that results are written to."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -44,7 +44,7 @@ def open_spec(
 
 
 def find_spec(spec: str | os.PathLike[str]) -> tuple[Path, bytes]:
-    """Its absolute path, and what it holds."""
+    """Return the spec's absolute path and its contents."""
     name = os.fspath(spec)
     path = expand_home(name)
     try:
@@ -75,7 +75,7 @@ def data_folder(path: Path, text: bytes, input_dir: str | os.PathLike[str] | Non
 
 
 def emulsion_document(path: Path, text: bytes) -> "Entries | None":
-    """What the file says, if it is one of EMULSION's."""
+    """Return the parsed file if it is in EMULSION's format, or else None."""
     try:
         source = decode(text)[0]
     except ValueError:
@@ -114,7 +114,7 @@ def write_module(build: Build, spec: CachedSpec, path: Path | None) -> Path:
 
 
 def check_target(name: str | os.PathLike[str], suffixes: Sequence[str], spec: CachedSpec) -> Path:
-    """The path, if a file of this kind can be written there. Worth knowing before long work."""
+    """Return the path if its suffix is allowed and it can be written. Call it before long work."""
     path = expand_home(name)
     if path.suffix.lower() not in suffixes:
         hint = f"end its name with {' or '.join(suffixes)}"
@@ -133,20 +133,21 @@ def write_file(path: Path, content: bytes, spec: CachedSpec) -> None:
 
 @contextmanager
 def saving(name: str | os.PathLike[str]) -> Iterator[Path]:
-    """The path for a library to write to, with its failure put into words."""
+    """As `writing`, and yields the path with `~` expanded."""
     path = expand_home(name)
     with writing(path):
         yield path
 
 
 def refuse_to_overwrite(path: Path, spec: CachedSpec) -> None:
-    """Results never replace what they were made from."""
+    """Refuse to write to the spec or to one of its tables."""
     if any(path.resolve() == each.resolve() for each in spec.snapshot.contents):
         raise refusal("E707", f"`{path}` is part of the model", "choose another name")
 
 
 @contextmanager
 def writing(path: Path | str) -> Iterator[None]:
+    """Turn an OSError in the block into the message E707 about this path."""
     try:
         yield
     except BrokenPipeError:

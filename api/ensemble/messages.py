@@ -1,4 +1,4 @@
-"""Turns what the runtimes say into diagnostics, and diagnostics into text or JSON."""
+"""Builds diagnostics, and converts them to text, JSON or Python warnings."""
 
 import warnings
 from collections.abc import Collection, Iterable
@@ -36,7 +36,7 @@ def from_note(note: Note) -> Diagnostic:
 
 
 def shorten(diagnostic: Diagnostic) -> Diagnostic:
-    """Name the file from the working folder, if it is in there."""
+    """Make the file's path relative to the working folder, if it is inside that."""
     if diagnostic.at is None:
         return diagnostic
     try:

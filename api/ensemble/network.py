@@ -1,4 +1,4 @@
-"""A networkx graph, as the graph of a run."""
+"""Converts a networkx graph into the contact network of a run."""
 
 import math
 import warnings
@@ -14,7 +14,7 @@ from modelc.runtimes.engine.script import ModelWarning
 
 
 def from_networkx(given: Any) -> Graph:
-    """By the rules of a list of edges. An edge with no `weight` among others that have one is 1."""
+    """Follows the rules for a file of edges. If only some edges have a `weight`, the rest get 1."""
     require("networkx")
     import networkx
 

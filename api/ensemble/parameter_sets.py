@@ -1,4 +1,4 @@
-"""Parameter sets, and the few modules that serve any number of them."""
+"""Sets of parameter values, and the builds of a model that they need."""
 
 import threading
 from collections.abc import Mapping
@@ -27,7 +27,7 @@ class ParameterSet(NamedTuple):
 
 
 class BuildVariants:
-    """Finds the simulation whose module can take a set's numbers at run time."""
+    """The builds that a study's sets need. Most numbers need none, but an expression does."""
 
     def __init__(self, simulation: Simulation) -> None:
         self.base = simulation
@@ -35,7 +35,7 @@ class BuildVariants:
         self._lock = threading.Lock()
 
     def find(self, values: Mapping[str, float | str]) -> tuple[Simulation, dict[str, float]]:
-        """That simulation, and every number to set. Raises SpecError or RunError."""
+        """Return the build for these values, and the numbers to set in it at run time."""
         numbers, texts = {}, {}
         for name, value in values.items():
             if (number := inputs.number(f"`{name}`", value)) is None:
@@ -62,7 +62,7 @@ class BuildVariants:
 
 
 def check_same_shape(base: Simulation, program: Program, job: Job) -> None:
-    """All the sets of a study fill one table."""
+    """Refuse a set whose times, places or columns differ from the base's: all share one table."""
     ours = base.job
     if not np.array_equal(job.times, ours.times):
         differ, hint = "rows at other times", "give `--duration` and `--every`, or run it apart"

@@ -13,7 +13,7 @@ from modelc.runtimes.base import inputs
 
 
 def command(simulation: Simulation, values: Mapping[str, float | str], run: int) -> str:
-    """For one run of a study, quoted for this machine's shell."""
+    """The command that repeats one run of a study, quoted for this machine's shell."""
     spec = simulation.spec
     words = ["modelc", "run", _short_path(spec.path), "--paradigm", simulation.method.name]
     if not simulation.program.deterministic or run:
@@ -25,7 +25,7 @@ def command(simulation: Simulation, values: Mapping[str, float | str], run: int)
 
 
 def options(simulation: Simulation, values: Mapping[str, float | str]) -> list[str]:
-    """What was asked for, with these values in place of its own, as words of a command."""
+    """The simulation's request as command-line flags, with `values` overriding its parameters."""
     request, settings = simulation.request, simulation.settings
     given = inputs.flatten(request.parameters or {}) | dict(values)
     found: list[tuple[str, object]] = [("--scenario", request.scenario)]

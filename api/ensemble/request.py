@@ -1,4 +1,4 @@
-"""What someone asks of a run, and how it divides between a build and its settings."""
+"""The options of a run: what to simulate (`Request`), and where to do it (`Execution`)."""
 
 import re
 import threading
@@ -45,7 +45,7 @@ class Execution:
 
 @dataclass(frozen=True)
 class Request:
-    """As it was typed: any number may be text. None stands for the default."""
+    """The options that affect results, unparsed: a number may be text. None means the default."""
 
     parameters: Mapping[str, Any] | None = None
     scenario: str | None = None
@@ -74,7 +74,10 @@ class Request:
     def split_values(
         self, spec: CachedSpec, method: Method, embed: bool = False
     ) -> tuple[dict[str, float], dict[str, str]]:
-        """The values that a run can set, and those that need a build. To bake, all need one."""
+        """Split the values into (numbers set at run time, overrides that need a new build).
+
+        With `embed`, all are overrides, and so become the generated module's own values.
+        """
         try:
             _, program = spec.build(method, {})
         except SpecError:
@@ -97,11 +100,12 @@ class Request:
             _, program = spec.build(method, overrides)
 
     def overrides(self, spec: CachedSpec) -> dict[str, str]:
-        """The scenario's values and the parameters, for `resolve` to take as the spec's own."""
+        """All the values of the scenario and the parameters, as text to replace the spec's."""
         scenarios = {} if self.scenario is None else spec.snapshot.resolve({}).model.scenarios
         return {name: str(value) for name, value in self._values(spec, scenarios).items()}
 
     def doubts(self, spec: CachedSpec) -> list[Diagnostic]:
+        """Warn of bare numbers given for parameters whose unit is not the model's."""
         given = inputs.flatten(self.parameters or {})
         return spec.outline.doubts(x for x, value in given.items() if inputs.number(x, value))
 
@@ -133,7 +137,7 @@ class Request:
         scenarios: Mapping[str, Mapping[str, object]],
         program: Program | None = None,
     ) -> dict[str, float | str]:
-        """With a program, refuses the names that it does not know."""
+        """Merge the scenario's values and the parameters. With a program, check the names."""
         given: dict[str, object] = {}
         values: dict[str, float | str] = {}
         if self.scenario is not None:

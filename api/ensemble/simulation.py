@@ -1,4 +1,4 @@
-"""A spec, a method and a request, built and checked: what every command starts from."""
+"""One model, built for one method and one request. Every command that runs starts here."""
 
 import platform
 import sys
@@ -29,7 +29,10 @@ _building = threading.Lock()
 
 
 class Simulation:
-    """Raises SpecError or RunError if it cannot run. Making one compiles nothing."""
+    """Generates the module and prepares its job. numba compiles nothing until the first run.
+
+    Raises SpecError or RunError if it cannot run. For `embed`, see `Request.split_values`.
+    """
 
     def __init__(
         self, spec: CachedSpec, method: Method, request: Request, seed: int = 0, embed: bool = False
@@ -48,7 +51,7 @@ class Simulation:
 
     @property
     def notes(self) -> tuple[Diagnostic, ...]:
-        """The spec's warnings, then all that this method has to say with these values."""
+        """The spec's warnings, then the method's notes and approximations for these values."""
         notes = [
             *self.build.warnings,
             *self.request.doubts(self.spec),
@@ -61,7 +64,7 @@ class Simulation:
         return tuple(unique.values())
 
     def _cycle_warnings(self) -> Iterator[Diagnostic]:
-        """A step of a whole day reads `hour` at midnight only."""
+        """Warn if the step is too long for a calendar variable, as a day is for `hour`."""
         seconds = self.job.spans["step"] * self.program.unit_seconds
         for clock, (line, column, length) in self.spec.outline.cycles.items():
             if self.method.stepped and clock in _CYCLES and seconds >= SECONDS[_CYCLES[clock]]:
@@ -83,7 +86,7 @@ class Simulation:
         stop: threading.Event | None = None,
         first: int | None = None,
     ) -> Generator[driver.Batch, None, None]:
-        """As `driver.batches`, but goes on with another build from a run that needs one.
+        """As `driver.batches`, but switches build if a run meets a `proba` of exactly 1.
 
         The runs are numbered from `first`, by default the request's. `into` and `progress` count
         from that run.
@@ -115,7 +118,7 @@ class Simulation:
                 self._rebuild_for_certainty()
 
     def program_for(self, certain: bool) -> Program:
-        """The module that can take a `proba` of 1, or the quicker one that cannot."""
+        """The build that allows a `proba` of exactly 1 if `certain`, or else the faster one."""
         with _building:
             return self._build(certain)[1]
 
@@ -124,7 +127,7 @@ class Simulation:
         return self.reader.summarised(rows) if self.reader else rows
 
     def title(self, runs: int, only: int | None = None) -> str:
-        """For so many runs, or `only` for the run of this number."""
+        """The heading for so many runs or, with `only`, for the run of that number."""
         parts = [self.spec.outline.name, self.method.name]
         if self.request.scenario is not None:
             parts.append(f"scenario {self.request.scenario}")

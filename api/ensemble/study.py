@@ -1,4 +1,4 @@
-"""Many parameter sets times many runs, made on threads or a cluster and handed back in order."""
+"""A study: the same runs for each of many parameter sets, on threads or a cluster."""
 
 import json
 from collections.abc import Generator, Sequence
@@ -17,19 +17,19 @@ from modelc.runtimes.base.program import RunError
 from modelc.runtimes.engine import driver
 from modelc.spec.diagnostics import Diagnostic, SpecError
 
-UNVARIED = (ParameterSet(None, {}),)  # the sets of a plain run
+UNVARIED = (ParameterSet(None, {}),)  # the one set of an ordinary run
 
 
 class SetBatch(NamedTuple):
     set: int  # its index in the study's sets
-    batch: driver.Batch  # numbered as in a plain run, from the simulation's first
+    batch: driver.Batch  # its runs are numbered within the set, from `Simulation.first`
 
 
 class Study:
     """Every set makes the same runs of the same seed, so run r is paired across sets.
 
     Raises SpecError or RunError for a set with an unknown name or a faulty expression. A number
-    that the model cannot run with is found when its set's turn comes. `sets` is read by index, and
+    that the model cannot run with is found only when its set runs. `sets` is read by index, and
     never copied. A deterministic method makes one run of each set.
     """
 
@@ -60,11 +60,12 @@ class Study:
 
     @property
     def unvaried(self) -> bool:
+        """Whether this is an ordinary run, and not a sweep."""
         return len(self.sets) == 1 and self.sets[0] == UNVARIED[0]
 
     @property
     def notes(self) -> tuple[Diagnostic, ...]:
-        """What the sets that have run have to say, beyond the simulation's own notes."""
+        """The notes of the sets that have run, apart from those that the simulation has too."""
         known = {(note.code, note.site) for note in self.simulation.job.notes}
         return tuple(
             from_note(note._replace(message=f"{self.sets[index].describe(index)}: {note.message}"))
@@ -104,7 +105,7 @@ class Study:
     def batches_by_set(
         self, execution: Execution, skip: int = 0
     ) -> Generator[SetBatch, None, None]:
-        """As `batches`, cut where a set ends."""
+        """As `batches`, but split so that each batch belongs to one set."""
         reached = skip
         with closing(self.batches(execution, skip)) as stream:
             for batch in stream:
@@ -115,7 +116,7 @@ class Study:
                     yield SetBatch(index, driver.Batch(self.simulation.first + nth, rows))
 
     def provenance(self, runs: int | None = None, complete: bool = True) -> dict[str, Any]:
-        """The simulation's, for so many runs of each set, with what the sets add."""
+        """The simulation's provenance, with the sets' count, hash and notes added."""
         record = self.simulation.provenance(self.runs if runs is None else runs, complete)
         if not self.unvaried:
             record |= {"sets": len(self.sets), "sets_sha256": self._digest}
@@ -125,7 +126,7 @@ class Study:
         return record
 
     def identity(self) -> dict[str, Any]:
-        """All that the values depend on. It is equal to itself after a trip through JSON."""
+        """All that the results depend on, as JSON values. Resuming needs it to be unchanged."""
         simulation = self.simulation
         record = simulation.provenance(self.runs)
         kept = (

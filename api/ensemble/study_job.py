@@ -1,4 +1,4 @@
-"""A study as one job for the driver, whose runs are those of every set, end to end."""
+"""Presents a study to the driver as one job: the runs of every set, one after another."""
 
 import threading
 from collections.abc import Iterable, Sequence

@@ -1,1 +1,1 @@
-"""What calls return, and files of results. Start at `result.py`."""
+"""What calls return, and files of results. Start at `run.py` and `result.py`."""

@@ -1,4 +1,4 @@
-"""A model written out in our language."""
+"""`modelc convert`: rewrites a model, such as one of EMULSION's, in modelc's language."""
 
 import os
 from pathlib import Path
@@ -15,7 +15,7 @@ from modelc.spec.write import write_spec
 
 
 class Conversion:
-    """Making one checks the model and its new text, and writes nothing."""
+    """The converted text, checked by reading it back. Nothing is written until `save`."""
 
     def __init__(
         self,
@@ -45,7 +45,7 @@ class Conversion:
         return self._path
 
     def _read_back(self) -> None:
-        """Nothing is written unless it is the same model when read again."""
+        """Refuse a text that does not give the same model when it is read again."""
         report = Report()
         try:
             document = read_document(self.text, str(self._path.absolute()), report)

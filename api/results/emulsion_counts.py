@@ -94,7 +94,7 @@ def _places(simulation: Simulation) -> tuple[str, NDArray[Any]]:
 
 
 def _population(simulation: Simulation) -> str:
-    """What the file calls its one population."""
+    """The name of the level of an EMULSION file that has a single population."""
     document: Any = as_emulsion(simulation.spec) or {}
     levels = document.get("levels", {}).items()
     return next((str(name) for name, level in levels if "aggregation_type" in level), "population")

@@ -1,4 +1,4 @@
-"""From what someone asks for to a model's equations."""
+"""Applies a request's values to a model, and derives its equations and R0."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING

@@ -1,4 +1,4 @@
-"""The files that a run writes beside `-o`: opened before it starts, put in place at its end."""
+"""The files that a command writes besides `-o`: opened before the runs, renamed at the end."""
 
 import json
 import sys
@@ -46,7 +46,7 @@ class ExportOptions:
 
 
 class Exports:
-    """Files that take their names together at the end. `reserved` are the paths of `-o`."""
+    """Files written under temporary names until `commit`. `reserved` are the paths of `-o`."""
 
     def __init__(self, reserved: Sequence[Path]) -> None:
         self._reserved = reserved
@@ -145,9 +145,9 @@ class RunExports(Exports):
         for name, writer in self._writers.items():
             with writing(name):
                 writer.write(batch)
-        self._note(batch)
+        self._keep_for_plot(batch)
 
-    def _note(self, batch: driver.Batch) -> None:
+    def _keep_for_plot(self, batch: driver.Batch) -> None:
         before = batch.first - self._simulation.first
         if batch.rows.counts.shape[1] < len(self._simulation.job.times):
             self._lost = True
@@ -190,7 +190,7 @@ class RunExports(Exports):
         if self._lost:
             self._sample = []
             for batch in simulation.batches(min(runs, self._sampled)):
-                self._note(batch)
+                self._keep_for_plot(batch)
         rows = draft.concatenate(self._sample)
         program, job = simulation.program, simulation.job
         series = driver.arrays(program.columns, job, rows)

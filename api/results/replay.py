@@ -1,4 +1,4 @@
-"""Makes one run again to see who stood where, so that an ensemble need not keep that."""
+"""Repeats one run with every individual's state recorded, to draw its lattice or network."""
 
 import math
 from contextlib import closing
@@ -18,7 +18,7 @@ MAX_ROWS = 1_000  # that an animation chooses its frames from
 
 
 class Replay:
-    """Making one checks that it can be drawn, and compiles nothing."""
+    """Recording only on demand spares every other run the memory. Nothing runs until `scene`."""
 
     def __init__(self, original: Simulation, duration: float, every: float) -> None:
         require("matplotlib")
@@ -34,7 +34,7 @@ class Replay:
 
     @classmethod
     def until(cls, original: Simulation, time: Span | None) -> "Replay":
-        """Its last frame is at this time or, under steps, at the last step by then."""
+        """A replay that ends at this time or, for a method with steps, at the last step before."""
         spans, unit = original.job.spans, original.program.unit
         end = spans["duration"]
         if time is not None:

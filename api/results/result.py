@@ -297,7 +297,7 @@ class Interrupted(KeyboardInterrupt):
 
 
 class Named(dict[str, NDArray[Any]]):
-    """Answers a misspelt name with a suggestion."""
+    """A dict of arrays whose KeyError suggests the closest name."""
 
     def __init__(self, kind: str, arrays: Any) -> None:
         super().__init__(arrays)

@@ -69,7 +69,7 @@ class FileSource:
         return self._read[name]
 
     def overview(self) -> str:
-        """What can be said without the rows."""
+        """A table of the summaries, to print when the rows are not in memory."""
         lines = [["Summaries", "mean", "90% of runs" if len(self.run_ids) >= 20 else "range"]]
         for name, values in zip(self.program.summaries, self.summaries.T, strict=True):
             if self.statistics:

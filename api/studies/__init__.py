@@ -1,1 +1,1 @@
-"""Work that takes many ensembles: `sweep/`, `compare/` and `report/`, and `diff.py`."""
+"""Analyses built on runs or builds of a model: `sweep/`, `compare/`, `report/` and `diff.py`."""

@@ -148,7 +148,7 @@ def _sources(built: list[Simulation]) -> tuple[str, str]:
 
 
 def _request_for_each(specs: list[CachedSpec], request: Request) -> list[Request]:
-    """For each spec, the part of the request that it knows. One of them must know each name."""
+    """Give each spec the parameters and scenario that it has. Refuse those that neither has."""
     if request.scenario is None and not request.parameters:
         return [request, request]
     models = [spec.snapshot.resolve({}).model for spec in specs]

@@ -1,1 +1,1 @@
-"""Results on disk: written a batch at a time, resumed after a crash, and read back."""
+"""Results on disk. `store.py` writes and resumes a file, and `results_file.py` reads one."""

@@ -1,4 +1,4 @@
-"""A CSV file, and beside it `FILE.json`, which describes it and holds each run's summaries."""
+"""A CSV file, and its sidecar `FILE.json`, which holds its header and each run's summaries."""
 
 import json
 import math
@@ -25,7 +25,7 @@ def sidecar(csv: Path) -> Path:
 
 
 class Writer:
-    """`description` is None for a pipe, which has nothing beside it."""
+    """`description` is the sidecar file. A pipe has none."""
 
     def __init__(
         self, header: Header, file: IO[bytes], description: IO[bytes] | None = None

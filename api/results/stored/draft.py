@@ -1,4 +1,4 @@
-"""The file that is being written, which takes its name only when it is whole."""
+"""The output file while it is being written. It gets its real name only when it is complete."""
 
 import sys
 from pathlib import Path

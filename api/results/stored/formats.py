@@ -1,4 +1,4 @@
-"""The kinds of file, told apart by their names. A library is imported only for its own kind."""
+"""Chooses a file's format by its extension, and imports only that format's library."""
 
 from importlib import import_module
 from pathlib import Path

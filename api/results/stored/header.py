@@ -1,4 +1,4 @@
-"""What a file of results says about itself, in every format."""
+"""The metadata of a file of results, which is the same in every format."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -13,7 +13,7 @@ from modelc.ensemble.messages import refusal
 from modelc.runtimes.base.program import Column, Floats, Integers, Program, Rows
 from modelc.spec.diagnostics import SpecError
 
-FORMAT = 1  # docs/results.md describes it, and tests/api/stored/ holds files of each version
+FORMAT = 1  # docs/results.md describes it, and the tests keep files of each version
 KEEPS = ("rows", "summaries", "statistics")
 _OF_PROGRAM = ("name", "paradigm", "unit", "unit_seconds", "start", "deterministic")
 
@@ -69,7 +69,7 @@ class Header:
     runs: int  # asked of each set
     first: int  # the number of each set's first run
     keep: str
-    statistics: tuple[str, ...]  # what stands in place of the runs, if anything does
+    statistics: tuple[str, ...]  # their names, if they are stored in place of the runs
     sweep: Mapping[str, Any] | None
     # These are known only at the end.
     finished: int = 0  # runs, over all the sets
@@ -172,7 +172,7 @@ class Header:
 
 
 def unique_name(name: str, taken: Iterable[str]) -> str:
-    """A model may itself have an output called `set`."""
+    """Add `_` to a name until it is free: a model may itself have an output called `set`."""
     names = set(taken)
     while name in names:
         name += "_"

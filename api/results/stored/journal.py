@@ -1,7 +1,7 @@
-"""The folder `FILE.unfinished`, from which a file can be made again after any crash.
+"""A write-ahead log in the folder `FILE.unfinished`, from which a file is rebuilt after a crash.
 
-Its log is only ever added to, and each record has a checksum, so whatever a kill or a full disk
-tears is seen and dropped. Its lock is the system's, and so ends with the process.
+The log is append-only and each record has a checksum, so a half-written one is detected and
+dropped. The lock is the operating system's, and so is released when the process ends.
 """
 
 import errno
@@ -27,7 +27,7 @@ _SCRATCH = ("draft", "draft.json", "state.new")
 class Record(NamedTuple):
     metadata: dict[str, Any]
     arrays: list[NDArray[Any]]
-    end: int  # its place in the log
+    end: int  # the offset in the log at which it ends
 
 
 def folder_of(path: Path) -> Path:
@@ -36,7 +36,7 @@ def folder_of(path: Path) -> Path:
 
 
 class Journal:
-    """Holds the right to write `path`, until it is closed."""
+    """Holds the lock on writing `path`, until it is closed."""
 
     def __init__(self, path: Path) -> None:
         self.folder = folder_of(path)
@@ -48,11 +48,11 @@ class Journal:
         return self._at / name
 
     def records(self) -> Iterator[Record]:
-        """The whole ones. The first says what the study is."""
+        """Yield the intact records. The first identifies the study."""
         return _records(self._log)
 
     def cut(self, end: int) -> None:
-        """Drop all from here on, and make ready to add."""
+        """Truncate the log at this offset, and append from there."""
         self._log.truncate(end)
         self._log.seek(end)
         if not end:
@@ -62,7 +62,7 @@ class Journal:
         _write(self._log, metadata, arrays)
 
     def save_state(self, arrays: Sequence[NDArray[Any]]) -> None:
-        """Keep, in place of the last, what has been worked out from the log as it now stands."""
+        """Replace the checkpoint of the running statistics, as of the log's present end."""
         with (self._at / "state.new").open("wb", buffering=0) as file:
             _write(file, {"end": self._log.tell()}, arrays)
         (self._at / "state.new").replace(self._at / "state")

@@ -132,7 +132,7 @@ class Writer:
 def _slabs(
     header: Header, start: int, stop: int
 ) -> Iterator[tuple[tuple[slice, ...], tuple[int, ...], slice]]:
-    """These entries as rectangles: where each is in the file, its shape, and which it holds."""
+    """Split entries into (set, run) rectangles: each one's index in the file, shape and slice."""
     if header.sweep is None:
         yield (slice(start, stop),), (stop - start,), slice(None)
         return
@@ -147,7 +147,7 @@ def _slabs(
 
 
 class _DeferredErrorFile(io.RawIOBase):
-    """Keeps a full disk from HDF5, which could then neither close the file nor let Python exit."""
+    """Holds back I/O errors until `check`. After one, HDF5 could neither close nor let us exit."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file

@@ -1,4 +1,4 @@
-"""Takes what is to be kept from each piece, and gives it to the journal and to the file."""
+"""Reduces each batch to what `keep` asks for, and writes it to the journal and the file."""
 
 from collections.abc import Generator
 from time import monotonic
@@ -16,8 +16,8 @@ from modelc.runtimes.base.program import Floats, Rows
 from modelc.runtimes.engine import driver
 from modelc.spec.diagnostics import Diagnostic
 
-SAVE_SECONDS = 2.0  # between savings of a tally, which is all that a kill can lose of it
-SAVE_SHARE = 0.05  # of the time, at most
+SAVE_SECONDS = 2.0  # between checkpoints of the statistics, and so the most that a kill loses
+SAVE_SHARE = 0.05  # the most of the running time that checkpoints may take
 
 
 class Recorder:
@@ -40,7 +40,7 @@ class Recorder:
             self._write(rows)
 
     def recover(self) -> Generator[SetBatch, None, None]:
-        """Write again all that the journal holds, and leave it ready for more."""
+        """Copy the journal's runs to the file and yield them, then leave it ready to append."""
         journal = self.journal
         assert journal
         if self.header.statistics:
@@ -106,7 +106,7 @@ class Recorder:
         self._due = monotonic() + max(SAVE_SECONDS, (monotonic() - began) / SAVE_SHARE)
 
     def _restore(self, journal: Journal) -> None:
-        """Runs count only up to the last finished set, or the last saving of a tally after it."""
+        """Cut the journal back to the last finished set, or to a later checkpoint if any."""
         safe = end = 0
         for metadata, _, end in journal.records():
             safe = safe if "set" in metadata else end
@@ -120,6 +120,6 @@ class Recorder:
 
 
 def _narrow(counts: NDArray[Any]) -> NDArray[Any]:
-    """In as few bytes as hold them all. A negative one sets the highest bit, so stays wide."""
+    """Convert counts to the smallest integer type that holds them, unless one is negative."""
     bits = int(np.bitwise_or.reduce(counts, axis=None))
     return counts if bits < 0 else counts.astype(np.min_scalar_type(bits))

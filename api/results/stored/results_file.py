@@ -1,4 +1,4 @@
-"""A file of results, opened. It needs neither the spec nor the compiler."""
+"""Reads a file of results in any format. It needs neither the spec nor the compiler."""
 
 import os
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Whether unfinished work may be gone on with, and what to say where it may not."""
+"""Checks that an unfinished file can be resumed, and explains what changed if it cannot."""
 
 import json
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ def has_finished_runs(journal: Journal) -> bool:
 
 
 def stored_seed(path: Path, resume: bool) -> int | None:
-    """Also refuses, before anything is built, to write over unfinished work."""
+    """The seed of the unfinished runs, if any. Without `resume`, refuse to overwrite them."""
     journal, keep = Journal(path), True
     try:
         if keep := has_finished_runs(journal):
@@ -62,7 +62,7 @@ def note_partial(journal: Journal, files: list[Path]) -> None:
 
 
 def drop_partial(journal: Journal, path: Path, kind: str) -> None:
-    """The whole file makes the partial one needless, unless someone has since changed that."""
+    """Delete `FILE.partial` now that the file is complete, unless someone has edited it."""
     files = draft.names(draft.partial(path), kind)
     with suppress(OSError):
         if journal.scratch("partial").read_text() == _stamp(files):

@@ -1,4 +1,4 @@
-"""Ctrl-C, put off until a batch is safely written."""
+"""Defers Ctrl-C until the current batch is safely written."""
 
 import signal
 import threading

@@ -39,7 +39,7 @@ def rank_error(size: int, runs: int) -> float:
 
 
 class RunningStatistics:
-    """Of one parameter set. A cell is a column at one time and place, or a summary."""
+    """The statistics of one set. A cell is a column at one time and place, or a summary."""
 
     def __init__(self, cells: int, runs: int) -> None:
         self.runs = 0

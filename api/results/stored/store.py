@@ -1,4 +1,4 @@
-"""Runs a study into a file: the one way in, for `run` and `sweep` alike."""
+"""Runs a study and writes its results to a file, for `run` and `sweep` alike."""
 
 import os
 import signal
@@ -69,7 +69,7 @@ class Store:
         self.total, self.finished, self.recovered = study.total, 0, 0
         self.written: list[Path] = []
         self.notes: list[Diagnostic] = []  # on how the results were kept
-        self.names: list[Path] = []  # that it may write
+        self.names: list[Path] = []  # every path that it may write
         self._kind, self._resumable = "csv", False
         self._begun = False  # until then, a refusal gives its own advice
         self._check()
@@ -80,11 +80,11 @@ class Store:
         on_batch: Callable[[SetBatch], None] = lambda _: None,
         before_commit: Callable[[], None] | None = None,
     ) -> None:
-        """Make the runs, and hand `each` every piece in order, the recovered ones first.
+        """Make the runs, and pass each batch to `on_batch` in order, the resumed ones first.
 
-        Unless the rows are kept, a recovered piece has only its last time and its summaries.
-        After Ctrl-C or a failed run, what is finished is kept, and the exception raised again.
-        `ready` finishes the caller's other files, before any old one is replaced. It is not
+        Unless the rows are kept, a resumed batch has only its last time and its summaries. After
+        Ctrl-C or a failed run, what is finished is kept, and the exception raised again.
+        `before_commit` finishes the caller's other files, before any old one is replaced. It is not
         called after a failed run.
         """
         with ExitStack() as stack:

@@ -1,4 +1,4 @@
-"""Finds why two sides differ, by changing one thing at a time and then several."""
+"""Tests each pair of sides, and finds why they differ by rerunning them with changes."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -17,15 +17,15 @@ from modelc.studies.compare.sides import Side, SideRunner
 BUDGET = 60.0  # seconds for one side of an experiment
 _AT_STEPS = {"A504", *POLLED}  # what a method in continuous time does only at steps
 _FEWEST_RUNS = 200
-_CLEARLY = 40  # standard errors in a gap, beyond which more runs tell no more
+_CLEARLY = 40  # a gap of this many standard errors needs no more runs
 
 
 class _Skipped(Exception):
-    """Says why."""
+    """An experiment could not be run. The message says why."""
 
 
 class PairComparer:
-    """Keeps each changed side, since several pairs may need it."""
+    """Compares pairs of sides. It caches the reruns, since several pairs may need the same one."""
 
     def __init__(
         self, runner: SideRunner, unit_seconds: float, tolerance: float, budget: float
@@ -35,7 +35,7 @@ class PairComparer:
         self._cache: dict[tuple[str, Changes, float], Side] = {}
 
     def pairs(self, sides: Sequence[Side], unit: str, causes: bool) -> Iterator[Pair]:
-        """Judges each pair. Those that are left to chance share the risk of a false alarm."""
+        """Test each pair. The stochastic pairs share the significance level (Bonferroni)."""
         couples = list(combinations(sides, 2))
         exact = [a.sample.deterministic and b.sample.deterministic for a, b in couples]
         level = LEVEL / max(exact.count(False), 1)
@@ -60,7 +60,7 @@ class PairComparer:
         possible = self._possible(a, b, runs)
 
         def rank(changes: Changes) -> tuple[bool, int]:
-            # To refine a network is slow, and beside the point if mixing it explains the gap.
+            # Rerunning on a network is slow, and needless if homogeneous mixing explains the gap.
             slow = "mixing" in possible and "mixing" not in changes and changes != ("extinction",)
             return slow, len(changes)
 

@@ -1,4 +1,4 @@
-"""Results from a table, as one side of a comparison."""
+"""Reads a table of results, such as another program's CSV, as one side of a comparison."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -42,7 +42,7 @@ class ResultsTable:
         levels: Sequence[str],
         step: float,
     ) -> Sample:
-        """Of these states, those that it has. `step` is the time that a column `step` counts in."""
+        """Read those of these states that it has. `step` is the length of a `step`, if any."""
         table, header = self._table, self._table.header[0].at
         wanted = [*(name for each in machines for name in each), *removed]
         columns = {name: index for name in wanted if (index := table.find(name)) is not None}

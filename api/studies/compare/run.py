@@ -54,7 +54,7 @@ def compare(
         causes: Whether to look for the cause of each difference by experiment.
         budget: An experiment that would take more seconds than this is not made.
         states: The columns to compare, where all the sources are CSV files.
-        watch: Shows progress. See `modelc.sides.Watcher`.
+        watch: Shows progress. See `modelc.studies.compare.sides.Watcher`.
         options: As for `Model.run`: `scenario`, `step`, `duration`, `every`, `quantum` and so on.
 
     Raises:
@@ -100,7 +100,7 @@ def _choose(
     runner: SideRunner,
     report: Report,
 ) -> dict[str, Simulation | Path]:
-    """Each side by its label. Every refusal comes before any run."""
+    """Build every side, by label, so that any refusal comes before the first run."""
     for paradigm in paradigms:
         find_method(paradigm)
     opened = [_open(source, input_dir) for source in sources]

@@ -1,4 +1,4 @@
-"""The sides of a comparison: what to run, and what came of it."""
+"""The sides of a comparison. Each is a spec run under one method, or a table of results."""
 
 import zlib
 from collections.abc import Callable
@@ -18,13 +18,13 @@ from modelc.ensemble.simulation import Simulation
 from modelc.results.result import Result
 from modelc.runtimes.engine import driver
 
-# Given a label and a number of runs, it gives something with `advance(finished)`, or None.
+# Shows progress. `with watch(label, runs) as task` gives None, or a task with `advance(finished)`.
 Watcher: TypeAlias = Callable[[str, int | None], AbstractContextManager[Any]]
 
 
 @dataclass(frozen=True)
 class Side:
-    """A table of outside results has only a label and a sample."""
+    """A side that was read from a table has only a label and a sample."""
 
     label: str
     sample: Sample
@@ -40,14 +40,14 @@ class Side:
 
 @dataclass(frozen=True)
 class SideRunner:
-    """What all the runs of one comparison share."""
+    """Builds and runs sides, with the seed, threads and progress display of one comparison."""
 
     seed: int
     threads: int | None = None
     watch: Watcher = lambda _label, _runs: nullcontext()
 
     def seed_for(self, label: str) -> int:
-        """With one seed, two methods could make the same draws, and agree more than by chance."""
+        """A seed for each side. With a shared one, two methods could agree more than by chance."""
         entropy = [self.seed, zlib.crc32(label.encode(errors="replace"))]
         return int(np.random.SeedSequence(entropy).generate_state(1)[0])
 

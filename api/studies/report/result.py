@@ -105,7 +105,7 @@ class Report:
 
     @property
     def command(self) -> str:
-        """What makes this report again, from the spec's folder."""
+        """The command that makes this report again, from the spec's folder."""
         path = self._spec.path
         own = library().get(path.stem)
         name = path.stem if own and own.resolve() == path.resolve() else path.name
@@ -203,7 +203,7 @@ class Report:
             yield f"{column.name} at {end}", [*map(mean_and_range, last)]
 
     def _notes(self) -> list[dict[str, Any]]:
-        """Each one once, with the lines and methods that it is about. Approximations come first."""
+        """Each distinct note, with the lines and methods that it is about, approximations first."""
         found: dict[tuple[str, str], dict[str, Any]] = {}
         for result in self.results.values():
             for note in result.notes:

@@ -1,4 +1,4 @@
-"""The runs behind a report: one spec under each method that can, with the reasons of the rest."""
+"""Makes the runs of a report: one spec under each method that can run it."""
 
 import math
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ class ParadigmRuns:
     simulations: list[Simulation]
     sides: list[Side]  # one for each simulation, labelled with its method
     pairs: list[Pair]
-    absent: dict[str, str]  # why each other method has none
+    absent: dict[str, str]  # why each other method was not run
     runs: int
 
 
@@ -39,7 +39,7 @@ def run_paradigms(
     runner: SideRunner,
     causes: bool,
 ) -> ParadigmRuns:
-    """With no paradigms, the spec's own and the usual ones, but for any that would take long."""
+    """By default, run the spec's own paradigm and the usual ones, except any that would be slow."""
     own = find_method(spec.outline.paradigm)
     usual = sorted(USUAL, key=lambda name: ":" in name)  # the four paradigms come first
     methods = list(dict.fromkeys(map(find_method, paradigms or (*usual, own.name))))

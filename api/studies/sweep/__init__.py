@@ -1,1 +1,1 @@
-"""The same runs with many parameter sets. Start at `experiment.py`; `result.py` is the answer."""
+"""The same runs with many parameter sets. Start at `run.py`; `result.py` is what it returns."""

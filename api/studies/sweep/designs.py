@@ -26,7 +26,7 @@ FEWEST_BLOCKS = 16  # for Sobol indices: fewer leave nothing to resample
 
 @dataclass(frozen=True)
 class DesignOptions:
-    """As it was typed. See `Model.sweep`."""
+    """The options of `Model.sweep` that choose the parameter sets, unparsed."""
 
     vary: Mapping[str, Any] | None = None
     scenarios: str | Sequence[str] | bool | None = None
@@ -38,7 +38,7 @@ class DesignOptions:
 
 
 class Design(Sequence[ParameterSet]):
-    """The sets, each made when it is asked for. Raises SpecError or RunError."""
+    """A sweep's parameter sets, each computed on demand. Raises SpecError or RunError."""
 
     def __init__(self, simulation: Simulation, chosen: DesignOptions) -> None:
         program = simulation.program

@@ -1,4 +1,4 @@
-"""What `modelc sweep` makes of the runs as they pass: its account, its tables and its plot."""
+"""What `modelc sweep` makes besides `-o`: its printed tables, CSV files and plot."""
 
 import sys
 from collections.abc import Mapping, Sequence
@@ -61,7 +61,7 @@ class SweepExports(Exports):
             self._summary.write(sweep_columns.by_run(plan.layout, sets, runs, measures))
 
     def finish(self) -> None:
-        """Make the account and, if every set is finished, fill the files."""
+        """Make the printed tables and, if every set is finished, fill the files."""
         study, program = self._plan.study, self._plan.simulation.program
         outcomes = self._tally.outcomes()
         if not outcomes.layout.points:

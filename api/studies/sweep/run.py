@@ -1,4 +1,4 @@
-"""A sweep, checked and ready: what `modelc sweep` and `Model.sweep` start from."""
+"""Checks a sweep and runs it, for `modelc sweep` and `Model.sweep`."""
 
 from collections.abc import Sequence
 from contextlib import closing
@@ -23,7 +23,7 @@ from modelc.studies.sweep.result import Sweep
 
 
 class SweepPlan:
-    """Raises SpecError or RunError if it cannot run. Making one compiles nothing."""
+    """A sweep's design, measures and study. Raises SpecError or RunError if it cannot run."""
 
     def __init__(
         self, simulation: Simulation, chosen: DesignOptions, runs: int, measures: Sequence[str] = ()
@@ -38,7 +38,7 @@ class SweepPlan:
         self.study = Study(simulation, self.design, runs)
 
     def measure(self, rows: Rows) -> Floats:
-        """As (runs, measures)."""
+        """Compute the measures of these runs, as (runs, measures)."""
         program = self.simulation.program
         summaries = dict(zip(program.summaries, rows.summaries.T, strict=True))
         columns = driver.by_column(program.columns, rows) if self.measures.from_rows else {}
@@ -58,7 +58,7 @@ class SweepPlan:
         return {**self.study.provenance(complete=complete), "sweep": self.layout.record()}
 
     def _try_extremes(self) -> None:
-        """A range that ends where the model cannot run should not fail after hours."""
+        """Prepare the ends of each range now, so that a bad one does not fail after hours."""
         variants = BuildVariants(self.simulation)
         for index in self.design.extremes():
             try:
@@ -74,7 +74,7 @@ class SweepPlan:
 
 
 def sweep_in_memory(plan: SweepPlan, keep: str, execution: Execution) -> Sweep:
-    """Run it, and hold the results in memory."""
+    """Run the sweep, and hold its results in memory."""
     if keep not in ("rows", "summaries"):
         hint = "keep `rows` or `summaries`, or name an `output` file for `statistics`"
         raise refusal("E704", f"a sweep in memory cannot keep `{keep}`", hint)
@@ -122,7 +122,7 @@ class Collector:
         self._finished = stop
 
     def sweep(self) -> Sweep:
-        """Of the points at which every scenario is finished."""
+        """The `Sweep` of those points of the design at which every scenario is finished."""
         plan, study = self._plan, self._plan.study
         program, job = study.simulation.program, study.simulation.job
         layout = plan.layout.finished(self._finished // study.runs)

@@ -94,7 +94,7 @@ def _from_file(
 
 
 def _reworded(mistake: Diagnostic) -> Diagnostic:
-    """The reader's hints are for a table that a spec names."""
+    """Reword a table reader's message, whose hint is for a table that a spec names."""
     if mistake.code == "E413":
         return replace(mistake, code="E751")  # as for any other last row that is called `total`
     if mistake.code in ("E406", "W113"):

@@ -1,4 +1,4 @@
-"""A file of results, as the arrays of a sweep."""
+"""Reads the arrays of a sweep from a file of results."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -16,7 +16,7 @@ from modelc.runtimes.engine import driver
 
 
 class StoredSweep:
-    """Holds the points at which every scenario was finished."""
+    """Covers only the points of the design at which every scenario was finished."""
 
     def __init__(self, contents: ResultsFile, measures: Sequence[str]) -> None:
         self._contents, self.header = contents, contents.header
@@ -56,7 +56,7 @@ class StoredSweep:
         return found if header.levels else found[..., 0]
 
     def outcomes(self, measures: Sequence[str]) -> Outcomes:
-        """From statistics alone, which give no intervals."""
+        """The outcomes of a file that kept only statistics, and so gives no intervals."""
         layout = self.layout
         values = np.stack([self.summaries[name] for name in measures], axis=-1)
         shape = (layout.points, len(layout.scenarios), len(measures))
