@@ -16,13 +16,7 @@ from modelc.cli.progress import working
 @options.level
 @options.strict
 @options.input_dir
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path, readable=False),
-    metavar="FILE.py",
-    help="By default NAME_METHOD.py, in the working folder.",
-)
+@options.output_path("FILE.py", "By default NAME_METHOD.py, in the working folder.")
 def build(output: Path | None, **flags: Any) -> None:
     """Write SPEC as a Python module to read, import or run as a script, and print its path.
 

@@ -25,13 +25,7 @@ _FORMATS = {".tex": "latex", ".json": "json"}
     type=click.Choice(["text", "latex", "json"]),
     help="By default text, or what the file's ending says: .tex or .json.",
 )
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path, readable=False),
-    metavar="FILE",
-    help="By default, standard output.",
-)
+@options.output_path("FILE", "By default, standard output.")
 def equations(spec: str, form: str | None, output: Path | None, **flags: Any) -> None:
     """Write the ODE system of SPEC, its disease-free state, and R0 by the next-generation matrix.
 

@@ -1,6 +1,7 @@
 """Flags that several commands share. Values stay text, and the API parses them."""
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
@@ -119,6 +120,11 @@ def paradigms(help: str) -> Callable[[Command], Command]:
     return click.option(
         "--paradigm", "paradigms", multiple=True, metavar="NAME[:METHOD]", help=help
     )
+
+
+def output_path(metavar: str, help: str) -> Callable[[Command], Command]:
+    kind = click.Path(path_type=Path, readable=False)
+    return click.option("-o", "--output", type=kind, metavar=metavar, help=help)
 
 
 def request(flags: Mapping[str, Any]) -> "Request":

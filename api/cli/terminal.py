@@ -43,6 +43,7 @@ def reporting() -> Iterator[None]:
     except (click.ClickException, click.exceptions.Exit):
         raise
     except Exception as error:
+        from modelc.ensemble.messages import plural
         from modelc.runtimes.engine.script import drop_output
 
         if isinstance(error, BrokenPipeError):
@@ -53,8 +54,9 @@ def reporting() -> Iterator[None]:
             say("This is a fault in modelc, and not in your model. Please report what follows.\n")
             sys.excepthook(type(error), error, error.__traceback__)
         show(diagnostics)
-        if len(diagnostics) > 1:
-            _count(diagnostics)
+        errors = [each for each in diagnostics if each.severity == "error"]
+        if errors and len(diagnostics) > 1:
+            say(f"{plural(len(errors), 'error')}. `modelc explain {errors[0].code}` says more.")
         try:
             sys.stdout.flush()
         except OSError:
@@ -83,11 +85,3 @@ def diagnose(error: Exception) -> tuple["Diagnostic", ...]:
             where = f"`{error.filename}`" if error.filename else "the results"
             return (Diagnostic("E707", f"cannot write {where}: {error.strerror or error}"),)
     return ()
-
-
-def _count(diagnostics: tuple["Diagnostic", ...]) -> None:
-    from modelc.ensemble.messages import plural
-
-    errors = [each for each in diagnostics if each.severity == "error"]
-    if errors:
-        say(f"{plural(len(errors), 'error')}. `modelc explain {errors[0].code}` says more.")

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -35,15 +36,16 @@ def from_note(note: Note) -> Diagnostic:
     return Diagnostic(note.code, note.message, at, note.hint, note.severity)
 
 
+def short_path(path: str | Path) -> str:
+    """The path relative to the working folder, if it is inside that."""
+    with suppress(ValueError, OSError):
+        path = Path(path).relative_to(Path.cwd())
+    return str(path)
+
+
 def shorten(diagnostic: Diagnostic) -> Diagnostic:
-    """Make the file's path relative to the working folder, if it is inside that."""
-    if diagnostic.at is None:
-        return diagnostic
-    try:
-        file = Path(diagnostic.at.file).relative_to(Path.cwd())
-    except (ValueError, OSError):
-        return diagnostic
-    return replace(diagnostic, at=replace(diagnostic.at, file=str(file)))
+    at = diagnostic.at
+    return replace(diagnostic, at=at and replace(at, file=short_path(at.file)))
 
 
 def one_line(diagnostic: Diagnostic) -> str:

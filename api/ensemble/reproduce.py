@@ -5,8 +5,8 @@ import shlex
 import subprocess
 from collections.abc import Mapping
 from datetime import timedelta
-from pathlib import Path
 
+from modelc.ensemble.messages import short_path
 from modelc.ensemble.request import COUNTS, SPANS, TOLERANCES
 from modelc.ensemble.simulation import Simulation
 from modelc.runtimes.base import inputs
@@ -14,8 +14,9 @@ from modelc.runtimes.base import inputs
 
 def command(simulation: Simulation, values: Mapping[str, float | str], run: int) -> str:
     """The command that repeats one run of a study, quoted for this machine's shell."""
-    spec = simulation.spec
-    words = ["modelc", "run", _short_path(spec.path), "--paradigm", simulation.method.name]
+    spec, name = simulation.spec, short_path(simulation.spec.path)
+    name = str(spec.path) if name.startswith(("-", "~")) else name  # a shell would misread it
+    words = ["modelc", "run", name, "--paradigm", simulation.method.name]
     if not simulation.program.deterministic or run:
         words += ["--seed", str(simulation.settings.seed), "--start-id", str(run)]
     if spec.snapshot.data:
@@ -38,11 +39,3 @@ def options(simulation: Simulation, values: Mapping[str, float | str]) -> list[s
     found += [("--level", request.level), *(("--only", place) for place in settings.only)]
     words = [word for flag, value in found if value is not None for word in (flag, str(value))]
     return words + ["--strict"] * request.strict
-
-
-def _short_path(path: Path) -> str:
-    try:
-        name = str(path.relative_to(Path.cwd()))
-    except (ValueError, OSError):
-        return str(path)
-    return str(path) if name.startswith(("-", "~")) else name

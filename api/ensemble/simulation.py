@@ -52,12 +52,8 @@ class Simulation:
     @property
     def notes(self) -> tuple[Diagnostic, ...]:
         """The spec's warnings, then the method's notes and approximations for these values."""
-        notes = [
-            *self.build.warnings,
-            *self.request.doubts(self.spec),
-            *map(from_note, self.job.notes),
-        ]
-        notes += self._cycle_warnings()
+        notes = [*self.build.warnings, *self.request.doubts(self.spec)]
+        notes += [*map(from_note, self.job.notes), *self._cycle_warnings()]
         unique: dict[object, Diagnostic] = {}
         for note in notes:
             unique.setdefault((note.code, note.message, note.at and note.at.line), note)

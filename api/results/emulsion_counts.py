@@ -53,10 +53,8 @@ class CountsWriter:
         ]
         size = max(1, CELLS_AT_ONCE // len(columns))
         for start in range(0, len(run), size):
-            write_quoted(
-                self._file,
-                zip(*(_cells(each[start : start + size]) for each in columns), strict=True),
-            )
+            cells = (_cells(each[start : start + size]) for each in columns)
+            write_quoted(self._file, zip(*cells, strict=True))
 
     def _reached(self, batch: Batch) -> NDArray[np.bool_]:
         """Which rows to write. A run has none after it stopped."""
