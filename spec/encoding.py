@@ -3,9 +3,12 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterable
+from typing import TypeVar
 
 from modelc.spec.code_pages import guess_code_page
 
+Label = TypeVar("Label", bound=str)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -53,9 +56,14 @@ def alike(label: str) -> str:
     return label.casefold().translate(_TYPOGRAPHY)
 
 
-def near_spelling(label: str) -> str:
-    """Two labels that share this are likely to be one, typed in two ways."""
-    return alike(unicodedata.normalize("NFKC", label)).rstrip(".")
+def near_duplicate(labels: Iterable[Label]) -> tuple[Label, Label] | None:
+    """The first two labels that look like one typed in two ways, which would split it in two."""
+    seen: dict[str, Label] = {}
+    for label in dict.fromkeys(labels):
+        first = seen.setdefault(alike(unicodedata.normalize("NFKC", label)).rstrip("."), label)
+        if first != label:
+            return first, label
+    return None
 
 
 def _marked(data: bytes) -> str | None:

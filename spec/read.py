@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from modelc.runtimes.base import limits
-from modelc.spec.diagnostics import Position, Report, SpecReport, mistake
+from modelc.spec.diagnostics import Position, SpecReport, mistake
 from modelc.spec.files import read_file
 from modelc.spec.language.schema import Spec
 from modelc.spec.text.document import Entries, Text, is_emulsion, words
@@ -25,7 +25,9 @@ def read_spec(path: Path, data: Path | None = None, delta_t: str | None = None) 
     if isinstance(document, Entries) and is_emulsion(document):
         if delta_t and isinstance(clock := document.get(Text("time_info", document.at)), Entries):
             clock[Text("delta_t", clock.at)] = Text(delta_t, clock.at)
-        return _from_emulsion(document, report, data or path.parent / "data")
+        from modelc.spec.emulsion import translate
+
+        return translate(document, report, data or path.parent / "data")
     if not isinstance(document, Entries) or not {*document} & {*Spec.model_fields}:
         report.raise_errors()
         hint = "a spec has the keys `modelc: 1`, `time`, `state_machines` and `initial`"
@@ -35,9 +37,3 @@ def read_spec(path: Path, data: Path | None = None, delta_t: str | None = None) 
     if kept != spec.diagnostics and any(map(_PADDED.fullmatch, words(document))):
         spec = spec.model_copy(update={"diagnostics": kept})
     return spec
-
-
-def _from_emulsion(document: Entries, report: Report, data: Path) -> Spec:
-    from modelc.spec.emulsion import translate
-
-    return translate(document, report, data).model_copy(update={"translated": True})

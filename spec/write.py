@@ -18,14 +18,7 @@ from modelc.spec.text.layout import Lines, Plain, Rows, lay_out
 _LEFT_TO_RIGHT = [level for level in LEVELS if level[0] in ("or", "and", "+", "*")]
 _LISTED = ("summaries", "scenarios")  # with a line for each name, like the other sections
 # A list of one of these is written as its item.
-_UNBRACKETED = (
-    Text,
-    Formula,
-    schema.Action,
-    schema.Offspring,
-    schema.Removal,
-    schema.Addition,
-)
+_UNBRACKETED = (Text, Formula, schema.Action, schema.Offspring, schema.Removal, schema.Addition)
 
 
 def write_spec(spec: schema.Spec, folder: Path) -> str:
@@ -106,20 +99,16 @@ class _Writer:
 
 def _expression(formula: Formula) -> str:
     """As it was typed, if that is in our language and has no brackets to spare."""
-    text = show(_plainer(formula.tree))
+    text = show(rewrite(formula.tree, _flattened))
     try:
-        same = show(_plainer(parse(Text(formula.text, formula.at)))) == text
+        same = show(rewrite(parse(Text(formula.text, formula.at)), _flattened)) == text
     except SpecError:
         return text
     return formula.text if same and formula.text.count("(") <= text.count("(") else text
 
 
-def _plainer(tree: Node) -> Node:
-    """The same operations in the same order, in a shape that needs fewer brackets."""
-    return rewrite(tree, _flattened)
-
-
 def _flattened(node: Node) -> Node:
+    """The same operations in the same order, in a shape that needs fewer brackets."""
     match node:
         case Number(value=value, at=at) if show(node).startswith("("):
             if value < 0:

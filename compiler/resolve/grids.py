@@ -12,7 +12,7 @@ from modelc.compiler.ir.symbols import TIME, Expr, If, In, Less
 from modelc.compiler.resolve import table_values
 from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.names import States
-from modelc.compiler.resolve.common.readers import pick
+from modelc.compiler.resolve.common.readers import OPTIONS, pick
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.units import rational, require
 from modelc.compiler.resolve.common.values import DURATION, PENDING, UNKNOWN
@@ -30,12 +30,6 @@ from modelc.spec.text.document import Text
 Grid: TypeAlias = Formula | tuple[tuple[Expr, "Grid"], ...]
 
 CLOCKS = ("time", "hour", *clock.CYCLES)
-
-OPTIONS = {
-    "interpolate": ("step", "linear"),
-    "decimal": ("point", "comma"),
-    "dates": ("day_first", "month_first"),
-}
 
 
 def check_keys(context: Context, name: str, given: schema.Parameter) -> None:
@@ -65,7 +59,7 @@ def check_keys(context: Context, name: str, given: schema.Parameter) -> None:
         if word and not ("time" in given.by if key == "interpolate" else given.file is not None):
             raise mistake("E206", f"`{key}` needs {needs}", given.key_at(key), "remove it")
         if key in OPTIONS:
-            pick(word, key, OPTIONS[key])
+            pick(word, key)
 
 
 def read_grid(
@@ -84,12 +78,6 @@ def read_grid(
         cells = _cells(context.tables.pop(str(table)), given.file.at)
     assert cells is not None
     return axes, _Reader(context, overrides, given.position).read(cells, axes, parameter.name)
-
-
-def schedule(
-    context: Context, cells: Cells, axis: Text, name: str, at: Position
-) -> list[tuple[Expr, Cells]]:
-    return _Reader(context, {}, at).schedule(cells, axis, name)
 
 
 def _cells(array: np.ndarray, at: Position) -> Cells:
@@ -114,7 +102,7 @@ class _Reader:
             raise mistake("E312", message, self.at, "`values` nests once for each name in `by`")
         states = self.context.names.machines.get(axes[0])
         if states is None:
-            starts = self.schedule(cells, axes[0], path)
+            starts = schedule(self.context, cells, axes[0], path, self.at)
             return tuple((start, self.read(part, axes[1:], path)) for start, part in starts)
         return tuple(
             (index, self.read(part, axes[1:], f"{path}.{states.names[index]}"))
@@ -149,49 +137,54 @@ class _Reader:
             raise mistake("E312", message, at, "give each state one, or add `rest: …`")
         return [found.get(index, zero if rest is None else rest) for index in every]
 
-    def schedule(self, cells: Cells, axis: Text, path: str) -> list[tuple[Expr, Cells]]:
-        if isinstance(cells, Formula):
-            return [(rational(Fraction(0)), cells)]
-        if isinstance(cells, tuple):
-            size = 24 if axis == "hour" else len(clock.CYCLES.get(axis, ()))
-            if len(cells) != size or not size:
-                hint = f"write `{{{axis}: value, …}}`" + f", or list all {size}" * bool(size)
-                raise mistake("E312", f"`{path}` does not say when its values hold", self.at, hint)
-            first = 0 if axis == "hour" else 1
-            cells = {Text(str(n), self.at): part for n, part in enumerate(cells, first)}
-        starts: dict[Expr, Cells] = {}
-        for key, part in cells.items():
-            start = self._time(key) if axis == "time" else self._in_cycle(key, axis)
-            if start in starts:
-                raise mistake("E312", f"`{path}` has two values from `{key}`", key.at, "keep one")
-            starts[start] = part
-        if not starts:
-            raise mistake("E312", f"`{path}` has no values", self.at, "give at least one")
-        return sorted(starts.items(), key=lambda pair: pair[0])
 
-    def _time(self, key: Text) -> Expr:
-        value = build(self.context, parse(key), Scope("a time in `values`", Reads.CONSTANTS))
-        require(value, DURATION, "a time in `values`", key.at)
-        if value.expr.has(UNKNOWN.expr):
-            raise SpecError(())
-        if not value.expr.is_Rational:
-            hint = "for a time that is a parameter, write `a if time < t else b`"
-            raise mistake("E312", f"`{key}` is not a number, a span or a date", key.at, hint)
-        return value.expr
+def schedule(
+    context: Context, cells: Cells, axis: Text, path: str, at: Position
+) -> list[tuple[Expr, Cells]]:
+    if isinstance(cells, Formula):
+        return [(rational(Fraction(0)), cells)]
+    if isinstance(cells, tuple):
+        size = 24 if axis == "hour" else len(clock.CYCLES.get(axis, ()))
+        if len(cells) != size or not size:
+            hint = f"write `{{{axis}: value, …}}`" + f", or list all {size}" * bool(size)
+            raise mistake("E312", f"`{path}` does not say when its values hold", at, hint)
+        first = 0 if axis == "hour" else 1
+        cells = {Text(str(n), at): part for n, part in enumerate(cells, first)}
+    starts: dict[Expr, Cells] = {}
+    for key, part in cells.items():
+        start = _time(context, key) if axis == "time" else _in_cycle(key, axis)
+        if start in starts:
+            raise mistake("E312", f"`{path}` has two values from `{key}`", key.at, "keep one")
+        starts[start] = part
+    if not starts:
+        raise mistake("E312", f"`{path}` has no values", at, "give at least one")
+    return sorted(starts.items(), key=lambda pair: pair[0])
 
-    def _in_cycle(self, key: Text, axis: Text) -> Expr:
-        if axis == "hour":
-            match = re.fullmatch(r"([01]?\d|2[0-3])(?::([0-5]\d))?", key)
-            if match is None:
-                hint = "write an hour from 0 to 23, or a time like 8:30"
-                raise mistake("E312", f"`{key}` is not a time of day", key.at, hint)
-            return rational(int(match[1]) + Fraction(int(match[2] or 0), 60))
-        names = clock.CYCLES[axis]
-        word = "autumn" if key.lower() == "fall" else key.lower()
-        for number, name in enumerate(names, 1):
-            if word in (name, name[:3], str(number), f"{number:02}"):
-                return rational(Fraction(number))
-        raise mistake("E312", f"`{key}` is not a {axis}", key.at, suggest(key, names, f"{axis}s"))
+
+def _time(context: Context, key: Text) -> Expr:
+    value = build(context, parse(key), Scope("a time in `values`", Reads.CONSTANTS))
+    require(value, DURATION, "a time in `values`", key.at)
+    if value.expr.has(UNKNOWN.expr):
+        raise SpecError(())
+    if not value.expr.is_Rational:
+        hint = "for a time that is a parameter, write `a if time < t else b`"
+        raise mistake("E312", f"`{key}` is not a number, a span or a date", key.at, hint)
+    return value.expr
+
+
+def _in_cycle(key: Text, axis: Text) -> Expr:
+    if axis == "hour":
+        match = re.fullmatch(r"([01]?\d|2[0-3])(?::([0-5]\d))?", key)
+        if match is None:
+            hint = "write an hour from 0 to 23, or a time like 8:30"
+            raise mistake("E312", f"`{key}` is not a time of day", key.at, hint)
+        return rational(int(match[1]) + Fraction(int(match[2] or 0), 60))
+    names = clock.CYCLES[axis]
+    word = "autumn" if key.lower() == "fall" else key.lower()
+    for number, name in enumerate(names, 1):
+        if word in (name, name[:3], str(number), f"{number:02}"):
+            return rational(Fraction(number))
+    raise mistake("E312", f"`{key}` is not a {axis}", key.at, suggest(key, names, f"{axis}s"))
 
 
 def leaves(grid: Grid) -> Iterator[Formula]:

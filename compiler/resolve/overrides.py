@@ -56,7 +56,7 @@ def _setting(context: Context, name: str, given: Formula) -> float | str:
         if used.parts[0] == head:
             hint = "a scenario replaces the value: give the factor a parameter of its own"
             raise mistake("E304", f"`{head}` depends on itself", used.at, hint)
-    scope = Scope("a parameter", Reads.MEMBER | Reads.DRAWS, parameter=head, pending=True)
+    scope = Scope("a parameter", Reads.ANY_INPUT, parameter=head, pending=True)
     value = build(context, given.tree, scope)
     context.declared[head].stored(value, head, given.at)
     parameter = context.parameters.get(head)

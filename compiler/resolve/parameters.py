@@ -27,8 +27,6 @@ from modelc.spec.language.fields import Cells
 from modelc.spec.language.syntax import Formula, Name, names_in
 from modelc.spec.text.document import Text
 
-_ANYTHING = Reads.MEMBER | Reads.DRAWS
-
 
 def read_units(context: Context) -> None:
     spec = context.spec
@@ -114,7 +112,7 @@ class _Parameter:
         self.parameter = model.Parameter(
             self.name, name.at, unit=str(given.unit or ""), desc=given.desc, source=given.source
         )
-        self.scope = Scope("a parameter", _ANYTHING, parameter=self.name, pending=True)
+        self.scope = Scope("a parameter", Reads.ANY_INPUT, parameter=self.name, pending=True)
         self.expand = cache(self._expand)
 
     def names(self) -> Iterator[Name]:

@@ -43,17 +43,28 @@ def read_data(
         report.raise_errors()
         knots, array = _array(table, axes, entries, numbers, times, report)
     raise_some(report)
-    name = parameter.name
+    if timed:
+        check_span(context, parameter.name, knots[0], knots[-1], given.file.at)
+    return store(context, parameter, given, np.array(knots), array)
+
+
+def store(
+    context: Context,
+    parameter: model.Parameter,
+    given: schema.Parameter,
+    times: Floats,
+    array: Floats,
+) -> model.Parameter:
+    """Adds an array, with time as its first axis, to the tables. Returns its parameter."""
+    axes = (*context.names.machines, *context.places.levels)
+    name, by = parameter.name, tuple(str(axis) for axis in given.by if axis in axes)
+    timed = len(by) < len(given.by)
     context.tables[name] = array if timed else array[0]
     if timed:
-        context.tables[f"{name}.times"] = np.array(knots)
-        check_span(context, name, knots[0], knots[-1], given.file.at)
+        context.tables[f"{name}.times"] = times
+    linear = given.interpolate == "linear"
     return replace(
-        parameter,
-        by=tuple(states.machine for states in axes),
-        table=name,
-        times=f"{name}.times" if timed else None,
-        linear=given.interpolate == "linear",
+        parameter, by=by, table=name, times=f"{name}.times" if timed else None, linear=linear
     )
 
 

@@ -7,7 +7,7 @@ So a new feature is a new reader, and until it has one it is refused by name.
 from collections import Counter
 from pathlib import Path
 
-from modelc.spec.diagnostics import Report
+from modelc.spec.diagnostics import Report, SpecError
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.reading.add_ons import refuse_add_on
 from modelc.spec.emulsion.reading.blocks import Block
@@ -107,6 +107,7 @@ def translate(document: Entries, report: Report, data: Path) -> Spec:
         diagnostics=tuple(report.diagnostics),
         unread=frozenset(report.unread),
         files=tuple(context.files.items()),
+        translated=True,
     )
 
 
@@ -116,13 +117,12 @@ def _context(model: Block, sections: dict[str, Block], data: Path) -> Context:
     if levels is None or not states or not all(each.living for each in states.values()):
         if not states:
             model.missing("a state machine", "add one under `state_machines`")
-        raise model.failure()
+        raise SpecError(model.report.of("error"))
     context = Context(model.report, levels, states, data, Counter(words(model.entries)))
     context.given.update(sections["parameters"].entries)
     called = {word for _, word in find_keys(sections["state_machines"].entries, "action")}
     for action, given in sections["actions"].blocks():
-        given.prose("desc")
-        given.finish()
+        given.finish("desc")
         if action in called or any(each.code == "E802" for each in model.report.diagnostics):
             refuse_add_on(model.report, "action", action, action.at)
             context.add_ons.add(action)

@@ -9,7 +9,7 @@ from modelc.spec.diagnostics import Position, Report
 from modelc.spec.emulsion.reading.blocks import Block, refuse, unknown
 from modelc.spec.emulsion.reading.levels import Levels
 from modelc.spec.emulsion.reading.states import States
-from modelc.spec.emulsion.syntax import name, written
+from modelc.spec.emulsion.syntax import name, parameter, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Call, Name, Node, walk
 from modelc.spec.tables.table import Table, read_table
@@ -83,8 +83,7 @@ class Context:
         return word
 
     def define(self, word: Text, value: Node, desc: str = "", once: bool = False) -> Name:
-        parameter = schema.Parameter(position=word.at, value=written(value), desc=desc)
-        self.parameters.setdefault(word, parameter)
+        self.parameters.setdefault(word, parameter(value, word.at, desc))
         if once:
             self.once.add(word)
         return name(word, word.at)

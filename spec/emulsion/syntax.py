@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cache
 
 from modelc.spec.diagnostics import Position
+from modelc.spec.language import schema
 from modelc.spec.language.parser import parse
 from modelc.spec.language.syntax import (
     Call,
@@ -64,6 +65,14 @@ def written(tree: Node) -> Formula:
 
 def maybe(tree: Node | None) -> Formula | None:
     return None if tree is None else written(tree)
+
+
+def parameter(value: Node, at: Position, desc: str = "") -> schema.Parameter:
+    return schema.Parameter(position=at, value=written(value), desc=desc)
+
+
+def set_action(key: Text, value: Node, when: Node | None = None) -> schema.Action:
+    return schema.Action(position=key.at, set={key: written(value)}, when=maybe(when))
 
 
 def fill(template: str, at: Position, /, **parts: Node) -> Node:

@@ -1,9 +1,10 @@
 """The syntax tree of an expression."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from fractions import Fraction
+from itertools import chain, count
 from typing import TypeAlias
 
 from modelc.spec.diagnostics import Position
@@ -189,6 +190,12 @@ def quoted(name: str) -> str:
     if name.isidentifier() and name not in KEYWORDS:
         return name
     return f'"{name}"' if "'" in name else f"'{name}'"
+
+
+def unused(name: str, taken: Container[str]) -> str:
+    """The first of `name`, `name_2`, `name_3`… that is not taken."""
+    numbered = (f"{name}_{number}" for number in count(2))
+    return next(each for each in chain([name], numbered) if each not in taken)
 
 
 def _digits(value: Fraction) -> str:

@@ -1,11 +1,11 @@
 """A table of edges to a simple undirected graph."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from modelc.spec.diagnostics import Report, mistake, suggest
-from modelc.spec.encoding import near_spelling
+from modelc.spec.encoding import near_duplicate
 from modelc.spec.language.contacts import Network
 from modelc.spec.tables.cells import read_numbers
 from modelc.spec.tables.headers import Headings
@@ -63,8 +63,10 @@ def read_edges(table: Table, given: Network, nodes: Sequence[Text] | None, repor
         weights = _weights([row[weight] for row in links], table, given.decimal)
     pairs = [(row[ends[0]], row[ends[1]]) for row in links]
     merged = _merge(pairs, weights, index, weight is not None, report)
-    if nodes is None:
-        _warn_of_near_duplicates((row[end] for row in rows for end in ends), report)
+    labels = (row[end] for row in rows for end in ends if row[end])
+    if nodes is None and (pair := near_duplicate(labels)):
+        message = f"`{pair[1]}` is another node than `{pair[0]}`, on row {pair[0].at.line}"
+        report.warn("W109", message, pair[1].at, "spell them alike, or list both under `nodes`")
     return Edges(list(index), merged, weight is not None)
 
 
@@ -125,11 +127,8 @@ def _layout(
 
 def _warn_of_unread(table: Table, ends: tuple[int, int], report: Report) -> None:
     for column, head in enumerate(table.header):
-        if (
-            column not in ends
-            and table.holds_amounts(column)
-            and {*table.first_cells(column)} != {"1"}
-        ):
+        unread = column not in ends and table.holds_amounts(column)
+        if unread and {*table.first_cells(column)} != {"1"}:
             message = f"the column `{head}` is not read, so every edge has the weight 1"
             hint = f"if it holds weights, add `weight: {head}` beside `file`"
             report.warn("W110", message, head.at, hint)
@@ -172,17 +171,6 @@ def _merge(
         message = f"{_rows(repeats)} two nodes that are already joined: {rule}"
         report.warn("W108", message, repeats[0].at, "edges have no direction: list each once")
     return merged
-
-
-def _warn_of_near_duplicates(labels: Iterable[Text], report: Report) -> None:
-    """A slip in a label would silently split a node in two."""
-    spellings: dict[str, Text] = {}
-    for label in dict.fromkeys(filter(None, labels)):
-        first = spellings.setdefault(near_spelling(label), label)
-        if first != label:
-            message = f"`{label}` is another node than `{first}`, on row {first.at.line}"
-            report.warn("W109", message, label.at, "spell them alike, or list both under `nodes`")
-            return
 
 
 def _rows(cells: Sequence[Text]) -> str:

@@ -20,7 +20,7 @@ _YEAR_LAST = re.compile(rf"(?<![\d:/.-])(\d\d?){_CUT}(\d\d?){_CUT}(\d{{4}}|\d\d)
 _NAMED_SHORT = re.compile(r"^(\d\d?[- /][^\W\d]+\.?[- /])(\d\d)(?![\d:])")
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]")
 _YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)|^\d{8}$")
-_MONTHS = (
+MONTH_NAMES = (
     "january february march april may june july august september october november december",
     "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre",
     "januar februar marz april mai juni juli august september oktober november dezember",
@@ -105,8 +105,8 @@ def _in_english(word: re.Match[str]) -> str:
     start = re.sub(r"[\u0300-\u036f.]", "", unicodedata.normalize("NFD", word[0].lower()))
     months = {
         index
-        for language in _MONTHS
+        for language in MONTH_NAMES
         for index, name in enumerate(language.split())
         if name.startswith(start)
     }
-    return _MONTHS[0].split()[months.pop()] if len(months) == 1 else word[0]
+    return MONTH_NAMES[0].split()[months.pop()] if len(months) == 1 else word[0]

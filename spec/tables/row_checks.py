@@ -27,12 +27,8 @@ def check_rows(records: Records, header: int, report: Report) -> None:
     for row, line in zip(records.rows[:header], records.lines, strict=False):
         if filled(row) >= width > 1:
             message = f"this row is a title, since the header is on row {records.lines[header]}"
-            report.warn(
-                "W114",
-                message,
-                Position(records.file, line),
-                "delete it or, if it holds values, move it down",
-            )
+            hint = "delete it or, if it holds values, move it down"
+            report.warn("W114", message, Position(records.file, line), hint)
             break
     for line in records.comments:
         text = records.source[line - 1].lstrip()

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -64,7 +64,8 @@ class Table:
 
     @cached_property
     def rows(self) -> tuple[Row, ...]:
-        return tuple(map(self._row, range(len(self.lines))))
+        records = (_cells(self._body, row) for row in range(len(self.lines)))
+        return tuple(tuple(cells[index] for index in self._used) for cells in records)
 
     def resplit(self, header: Row, rows: list[Row]) -> "Table":
         """The same lines, split into other cells."""
@@ -91,10 +92,6 @@ class Table:
         cells = (row[self._used[column]].strip() for row in self._body.rows[:_SAMPLE])
         return list(filter(None, cells))
 
-    def _row(self, row: int) -> Row:
-        cells = _cells(self._body, row)
-        return tuple(cells[index] for index in self._used)
-
     def cell(self, row: int | np.integer, column: int) -> Text:
         index = self._used[column]
         return _cells(self._body, int(row), index, index + 1)[0]
@@ -113,6 +110,12 @@ class Table:
         codes = np.array(found, np.int64)
         first = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
         return [self.cell(row, column) for row in first.tolist()], codes
+
+    def repeats(self, column: int, keys: NDArray[np.int64]) -> Iterator[tuple[Text, int]]:
+        """The cell of each row whose key came earlier, and the line on which it first did."""
+        _, first, codes = np.unique(keys, return_index=True, return_inverse=True)
+        for row in np.flatnonzero(first[codes] != np.arange(len(keys)))[:MOST_ERRORS]:
+            yield self.cell(row, column), self.lines[first[codes[row]]]
 
     def find(self, name: str) -> int | None:
         """The column of this name. Letter case matters only between two columns."""

@@ -104,10 +104,8 @@ class _Reader:
         self.source, self.file, self.report = source, file, report
 
     def place(self, node: yaml.Node) -> Position:
-        start, last = (
-            node.start_mark,
-            min(node.end_mark.index, node.start_mark.index + _LONGEST_MARK),
-        )
+        start = node.start_mark
+        last = min(node.end_mark.index, start.index + _LONGEST_MARK)
         first_line = self.source[start.index : last].partition("\n")[0]
         return Position(self.file, start.line + 1, start.column + 1, max(1, len(first_line)))
 

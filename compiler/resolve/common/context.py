@@ -1,6 +1,6 @@
 """What the passes share: the spec, and the parts of the model that are built so far."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -16,7 +16,7 @@ from modelc.compiler.resolve.common.units import Unit, Units
 from modelc.compiler.resolve.common.values import Value
 from modelc.spec.diagnostics import Position, Report, mistake
 from modelc.spec.language.schema import Parameter, Spec
-from modelc.spec.language.syntax import Name, Node
+from modelc.spec.language.syntax import Name, Node, unused
 from modelc.spec.text.document import Text
 
 # Builds a part of an expression. Passed to what `expressions.build` hands its nodes to.
@@ -119,11 +119,3 @@ class Context:
                     hint = f"say at which time: `final({words})`, `max({words})`, …"
                 message = f"{scope.what} cannot depend on {thing}, as `{words}` does"
                 raise mistake("E308", message, at, hint)
-
-
-def unused(name: str, taken: Container[str]) -> str:
-    candidate, number = name, 1
-    while candidate in taken:
-        number += 1
-        candidate = f"{name}_{number}"
-    return candidate

@@ -9,6 +9,13 @@ from modelc.spec.tables.headers import Headings
 from modelc.spec.tables.table import Table, beside_spec, names_table, read_table
 from modelc.spec.text.document import Refused, Text
 
+# The keys that say how a table is read, each with its choices.
+OPTIONS = {
+    "interpolate": ("step", "linear"),
+    "decimal": ("point", "comma"),
+    "dates": ("day_first", "month_first"),
+}
+
 
 def open_table(context: Context, file: Text, expected: Headings) -> Table:
     if not file:
@@ -53,8 +60,9 @@ def whole_number(cell: Text, what: str) -> int:
     return int(digits)
 
 
-def pick(word: Text | None, key: str, choices: Sequence[str]) -> str:
-    """The first choice is the default."""
+def pick(word: Text | None, key: str, choices: Sequence[str] = ()) -> str:
+    """Checks a key's value against its choices, or its `OPTIONS`. The first is the default."""
+    choices = choices or OPTIONS[key]
     if not word:
         return choices[0]
     if word not in choices:

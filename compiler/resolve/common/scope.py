@@ -20,6 +20,7 @@ class Reads(Flag):
 
     PLACE = CHANGING | TIME | COUNTS
     MEMBER = PLACE | INDIVIDUAL
+    ANY_INPUT = MEMBER | DRAWS  # everything but the results of the run
 
 
 _KINDS = {

@@ -89,7 +89,7 @@ def _shares_in_file(
         if key not in keys:
             raise mistake("E201", f"unknown key `{key}`", key.at, suggest(key, keys))
     named = {str(key): value for key, value in given.items()}
-    pick(decimal := named.get("decimal"), "decimal", ("point", "comma"))
+    pick(decimal := named.get("decimal"), "decimal")
     table, at = open_table(context, named["file"], ["degree"]), named["file"].at
     degree = table.column(Text("degree", at))
     lone = len(table.header) == 2 and "column" not in named

@@ -157,7 +157,7 @@ def _edge_list(context: Context, given: schema.Network) -> Network:
     pick(given.kind, "kind", ("edges",))
     needed = ("file", "from", "to") if given.first or given.second else ("file",)
     _check_keys(given, "a list of edges", needed, ("from", "to", "weight", "decimal", "nodes"))
-    pick(given.decimal, "decimal", ("point", "comma"))
+    pick(given.decimal, "decimal")
     nodes = None if given.nodes is None else read_value_list(context, given.nodes, "node")
     refuse_repeats(nodes or (), {})
     table = open_table(context, given.file or Text("", given.position), edge_columns(given))

@@ -7,7 +7,7 @@ import sympy as sp
 
 from modelc.compiler.ir.model import Lattice, Network
 from modelc.compiler.ir.symbols import TRUE, Expr
-from modelc.compiler.resolve.common.context import Context, unused
+from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.readers import pick, read_value_list
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import PURE, UNKNOWN
@@ -16,7 +16,7 @@ from modelc.compiler.resolve.expressions import arithmetic
 from modelc.compiler.resolve.expressions.build import constant, quantity
 from modelc.spec.diagnostics import SpecError, mistake, suggest
 from modelc.spec.language import contacts as schema
-from modelc.spec.language.syntax import Formula
+from modelc.spec.language.syntax import Formula, unused
 from modelc.spec.text.document import Text
 
 _MOVES = Scope("`moves`", Reads.MEMBER)

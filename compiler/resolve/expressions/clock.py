@@ -11,34 +11,32 @@ from modelc.compiler.ir.symbols import TIME, Calendar, Expr, Word
 from modelc.compiler.resolve.common.units import rational
 from modelc.spec.diagnostics import Position, mistake
 from modelc.spec.language.units import DAY
+from modelc.spec.tables.literals import MONTH_NAMES
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-MONTHS = (
-    *("january", "february", "march", "april", "may", "june", "july", "august"),
-    *("september", "october", "november", "december"),
-)
+MONTHS = tuple(MONTH_NAMES[0].split())
 SEASONS = ("spring", "summer", "autumn", "winter")
 CYCLES = {"weekday": WEEKDAYS, "month": MONTHS, "season": SEASONS}
 CONSTANTS = {name: n for names in CYCLES.values() for n, name in enumerate(names, 1)} | {"fall": 3}
 FIELDS = ("hour", "day", "date", *CYCLES, "year", "day_of_year", "day_of_month")
 
 # A sum of steps may fall a rounding error short of the hour that it stands for.
-_GUARD = sp.Rational(1, 10**9)
+GUARD = sp.Rational(1, 10**9)
 
 
 def field(name: str, time: Time, at: Position) -> Expr:
     """One of `FIELDS`, or `minute`, the minute of the day."""
     if name == "day":
-        return Floor(TIME * days_in_unit(time) + _GUARD)
+        return Floor(TIME * days_in_unit(time) + GUARD)
     start = time.start or datetime.min
     midnight = start.replace(hour=0, minute=0, second=0)
     late = rational(Fraction((start - midnight).seconds, DAY))
     days = TIME * days_in_unit(time) + late
     if name in ("hour", "minute"):
         in_day = 24 if name == "hour" else 24 * 60
-        return Modulo(Floor(days * in_day + _GUARD), in_day)
+        return Modulo(Floor(days * in_day + GUARD), in_day)
     _start(time, f"`{name}`", at)
-    whole = Floor(days + _GUARD)
+    whole = Floor(days + GUARD)
     if name == "date":  # the time of the day's midnight, so that it compares with any date
         return (whole - late) / days_in_unit(time)
     if name == "weekday":

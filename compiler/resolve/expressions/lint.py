@@ -65,10 +65,8 @@ def check_comparison(context: Context, operator: str, sides: Sequence[Node]) -> 
             if not low <= other.value <= high:
                 hint = f"it runs from {low} to {high}"
                 context.report.warn("W117", f"`{field}` is never {show(other)}", other.at, hint)
-        if (
-            field in ("time", "time_in_state", *clock.FIELDS)
-            and _CYCLE_OF.get(word, field) != field
-        ):
+        temporal = field in ("time", "time_in_state", *clock.FIELDS)
+        if temporal and _CYCLE_OF.get(word, field) != field:
             message = f"`{word}` is a {_CYCLE_OF[word]}, and cannot be compared with `{field}`"
             raise mistake("E306", message, other.at, f"compare it with `{_CYCLE_OF[word]}`")
 
@@ -162,12 +160,8 @@ def has_own_unit(context: Context, formula: Formula) -> bool:
     """Whether it is numbers in a unit of time other than the model's, as `2 weeks` is."""
     words = [name.text for name in names_in(formula.tree)]
     chains = (node for node in walk(formula.tree) if isinstance(node, Chain))
-    below = [
-        x
-        for c in chains
-        for sign, x in zip(c.operators, c.operands[1:], strict=True)
-        if sign == "/"
-    ]
+    pairs = (pair for c in chains for pair in zip(c.operators, c.operands[1:], strict=True))
+    below = [operand for sign, operand in pairs if sign == "/"]
     if any(name not in below for name in names_in(formula.tree)):  # only there is `month` a unit
         return False
     if any(word in ABBREVIATIONS or context.names.defines(word) for word in words):

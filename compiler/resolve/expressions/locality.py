@@ -20,10 +20,11 @@ from modelc.compiler.ir.symbols import (
     PlaceSum,
     Series,
 )
-from modelc.compiler.resolve.common.context import Context, unused
+from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.scope import Scope
 from modelc.compiler.resolve.common.values import PENDING
 from modelc.spec.diagnostics import Position, mistake
+from modelc.spec.language.syntax import unused
 
 
 def lookup(

@@ -20,12 +20,12 @@ from modelc.compiler.ir.symbols import (
     Own,
     TimeInState,
 )
-from modelc.compiler.resolve.common.context import Build, Context, unused
+from modelc.compiler.resolve.common.context import Build, Context
 from modelc.compiler.resolve.common.names import States
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import PENDING, UNKNOWN, Value
 from modelc.spec.diagnostics import Position, mistake
-from modelc.spec.language.syntax import Call, Node, names_in, show
+from modelc.spec.language.syntax import Call, Node, names_in, show, unused
 
 STATISTICS: dict[str, Literal["sum", "mean", "min", "max", "quantile"]] = {
     "sum": "sum",

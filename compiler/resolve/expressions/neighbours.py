@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from modelc.compiler.ir.model import Measure
 from modelc.compiler.ir.symbols import TRUE, And, Expr, Named, Nearby, Own
-from modelc.compiler.resolve.common.context import Build, Context, unused
+from modelc.compiler.resolve.common.context import Build, Context
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import UNKNOWN, Value
 from modelc.compiler.resolve.expressions import measures
 from modelc.spec.diagnostics import mistake
-from modelc.spec.language.syntax import Call, Node, show
+from modelc.spec.language.syntax import Call, Node, show, unused
 
 
 def neighbours(build: Build, context: Context, call: Call, scope: Scope) -> Value:

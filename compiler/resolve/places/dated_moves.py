@@ -13,29 +13,26 @@ from modelc.compiler.resolve.common.readers import pick
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import UNKNOWN
 from modelc.compiler.resolve.expressions.build import condition
-from modelc.compiler.resolve.grids import OPTIONS
-from modelc.compiler.resolve.places.place_data import LARGE, axis_of, numbers_in
+from modelc.compiler.resolve.places.place_data import axis_of, numbers_in
 from modelc.compiler.resolve.table_values import time_column, times_in
+from modelc.runtimes.base.limits import LONG_TABLE_MB
 from modelc.spec.diagnostics import Report, closest, mistake
 from modelc.spec.language.movements import Movement
 from modelc.spec.tables.table import MOST_ERRORS, Table, raise_some
-
-_CHOICES = {"shortfall": ("error", "cap"), "decimal": OPTIONS["decimal"], "dates": OPTIONS["dates"]}
 
 
 def read_dated_moves(context: Context, given: Movement, key: str) -> DatedMoves:
     assert given.file is not None
     when = _when(context, given)
-    for option, choices in _CHOICES.items():
-        pick(getattr(given, option), option, choices)
-    table, report = context.places.table(given.file, context.report, LARGE), Report()
+    pick(given.shortfall, "shortfall", ("error", "cap"))
+    pick(given.decimal, "decimal")
+    pick(given.dates, "dates")
+    table, report = context.places.table(given.file, context.report, LONG_TABLE_MB), Report()
     for column in given.columns:
         pick(column, "columns", ("date", "time", "from", "to", "count", *context.names.machines))
     if {"date", "time"} <= given.columns.keys():
-        message = "`columns` has both `date` and `time`"
-        raise mistake(
-            "E206", message, given.key_at("columns"), "keep one: a date may hold its hour"
-        )
+        message, hint = "`columns` has both `date` and `time`", "keep one: a date may hold its hour"
+        raise mistake("E206", message, given.key_at("columns"), hint)
     table = table.renamed(given.columns)
     arrays: dict[str, NDArray[Any]] = {"rows": np.array(table.lines, np.int64)}
     with report.catching():

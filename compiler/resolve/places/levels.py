@@ -14,7 +14,7 @@ from modelc.compiler.resolve.expressions.build import quantity
 from modelc.compiler.resolve.expressions.figures import figure
 from modelc.runtimes.base import limits
 from modelc.spec.diagnostics import Report, SpecError, mistake, too_large
-from modelc.spec.encoding import near_spelling
+from modelc.spec.encoding import near_duplicate
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Formula
 from modelc.spec.tables.records import SHEET_ERROR
@@ -33,7 +33,7 @@ def read_places(context: Context, define: Callable[[Formula], None]) -> None:
             for key in ("id", "decimal") if level.file is None else ():
                 if getattr(level, key):
                     raise mistake("E206", f"`{key}` needs a `file`", level.key_at(key), "remove it")
-            pick(level.decimal, "decimal", ("point", "comma"))
+            pick(level.decimal, "decimal")
             if level.file is not None:
                 _listed(context, name, context.places.table(level.file, context.report))
             elif level.count is not None:
@@ -89,14 +89,13 @@ def _add(
     labels: list[str],
     parent: Indices,
     source: tuple[Table, int] | None = None,
-) -> LevelPlaces:
+) -> None:
     places = context.places
     depth = places.depth(name)
     outer = places.loaded[places.levels[depth - 1]].inside if depth else {}
     inside = {level: of[parent] for level, of in outer.items()}
     inside[str(name)] = np.arange(len(labels))
-    level = places.loaded[str(name)] = LevelPlaces(str(name), labels, inside=inside, source=source)
-    return level
+    places.loaded[str(name)] = LevelPlaces(str(name), labels, inside=inside, source=source)
 
 
 def _listed(context: Context, name: Text, table: Table) -> None:
@@ -115,9 +114,15 @@ def _listed(context: Context, name: Text, table: Table) -> None:
     columns = {level: column for level, column in named.items() if column is not None}
     rows = {level: places.loaded[level].read(table, columns[level], report) for level in known[-1:]}
     new = {level: _labels(table, columns[level], report) for level in [*outer[len(known) :], name]}
-    for level in new:
-        _warn_of_near_duplicates(table, columns[level], new[level], context.report)
-    _refuse_repeats(table, columns[name], new[name][1], report)
+    for level, (labels, codes) in new.items():
+        if pair := near_duplicate(labels):
+            at = table.cell(np.argmax(codes == labels.index(pair[1])), columns[level]).at
+            message = f"`{pair[1]}` is another place than `{pair[0]}`"
+            context.report.warn("W112", message, at, "spell them alike if they are one")
+    for cell, line in table.repeats(columns[name], new[name][1]):
+        if cell:  # an empty one is already reported
+            message = f"`{cell}` is already on row {line}"
+            report.error("E411", message, cell.at, "give each place an id of its own")
     raise_some(report)
     parent = rows[known[-1]] if known else np.zeros(len(table.lines), np.int64)
     for level in known[:-1]:
@@ -147,29 +152,6 @@ def _labels(table: Table, column: int, report: Report) -> tuple[list[str], Indic
     for cell in filter(SHEET_ERROR.fullmatch, cells):
         report.error("E403", f"`{cell}` is a spreadsheet's error", cell.at, "name a place")
     return list(map(str, cells)), codes
-
-
-def _warn_of_near_duplicates(
-    table: Table, column: int, found: tuple[list[str], Indices], report: Report
-) -> None:
-    """A slip in a label would silently split a place in two."""
-    labels, codes = found
-    spellings: dict[str, str] = {}
-    for index, label in enumerate(labels):
-        first = spellings.setdefault(near_spelling(label), label)
-        if first != label:
-            at = table.cell(np.argmax(codes == index), column).at
-            message = f"`{label}` is another place than `{first}`"
-            report.warn("W112", message, at, "spell them alike if they are one")
-            return
-
-
-def _refuse_repeats(table: Table, column: int, codes: Indices, report: Report) -> None:
-    first = np.unique(codes, return_index=True)[1][codes]
-    for row in np.flatnonzero(first != np.arange(len(codes)))[:MOST_ERRORS]:
-        if cell := table.cell(row, column):
-            message = f"`{cell}` is already on row {table.lines[first[row]]}"
-            report.error("E411", message, cell.at, "give each place an id of its own")
 
 
 def _agree(

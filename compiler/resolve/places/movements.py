@@ -28,7 +28,6 @@ _KEYS = {
     "matrix": ("trip",),
     "file": ("columns", "shortfall", "decimal", "dates"),
 }
-_EACH = Reads.MEMBER | Reads.DRAWS
 
 
 def read_movements(context: Context) -> Iterator[Movement | DatedMoves]:
@@ -65,7 +64,7 @@ def _mode(context: Context, given: schema.Movement) -> str:
 def _movement(context: Context, given: schema.Movement, mode: str) -> Movement:
     formula: Formula = getattr(given, mode)
     innermost = context.places.levels[-1]
-    reads = Reads.MEMBER if mode == "share" else _EACH
+    reads = Reads.MEMBER if mode == "share" else Reads.ANY_INPUT
     scope, weight = Scope(f"a movement's `{mode}`", reads), TRUE
     kind: Literal["rate", "proba", "share"] = "rate"
     if mode == "matrix":

@@ -1,7 +1,6 @@
 """Parameters by place, from `values` or from a file. Either way they become tables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from math import prod
 from typing import Any
 
@@ -10,21 +9,20 @@ import numpy as np
 from modelc.compiler.ir import model
 from modelc.compiler.resolve import grids, table_values
 from modelc.compiler.resolve.common.context import Context
-from modelc.compiler.resolve.common.hierarchy import Indices, Labels
+from modelc.compiler.resolve.common.hierarchy import Labels
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.expressions.build import build
 from modelc.compiler.resolve.expressions.figures import figure
 from modelc.runtimes.base import limits
+from modelc.runtimes.base.limits import LONG_TABLE_MB
 from modelc.runtimes.base.program import Floats
 from modelc.spec.diagnostics import Position, Report, mistake, too_large
 from modelc.spec.language import schema
 from modelc.spec.language.fields import Cells
 from modelc.spec.language.syntax import Formula
 from modelc.spec.tables.cells import read_numbers
-from modelc.spec.tables.table import MOST_ERRORS, Table, raise_some
+from modelc.spec.tables.table import Table, raise_some
 from modelc.spec.text.document import Text
-
-LARGE = limits.LONG_TABLE_MB  # for a table with a row for each move, or each place and time
 
 
 def read_by_place(
@@ -49,16 +47,7 @@ def read_by_place(
     for key, formula in overrides.items():
         index: Any = (slice(None), *entry(axes, key, formula.at))
         array[index] = _number(context, name, formula)
-    context.tables[name] = array if clocks else array[0]
-    if clocks:
-        context.tables[f"{name}.times"] = knots
-    return replace(
-        parameter,
-        by=tuple(map(str, by)),
-        table=name,
-        times=f"{name}.times" if clocks else None,
-        linear=given.interpolate == "linear",
-    )
+    return table_values.store(context, parameter, given, knots, array)
 
 
 def axis_of(context: Context, name: str) -> Labels:
@@ -95,11 +84,6 @@ def _blank(name: str, times: int, axes: Sequence[Labels], at: Position) -> Float
     return np.full(shape, np.nan)
 
 
-def _is_matrix(axes: Sequence[Labels]) -> bool:
-    levels = [axis.name for axis in axes if axis.kind == "place"]
-    return len(set(levels)) < len(levels)
-
-
 def _missing(context: Context, array: Floats, axes: Sequence[Labels]) -> tuple[int, str] | None:
     """Fills in what may be left out. Returns the time and the labels of the first other gap."""
     gaps = np.isnan(array)
@@ -107,7 +91,8 @@ def _missing(context: Context, array: Floats, axes: Sequence[Labels]) -> tuple[i
     for place, axis in enumerate(axes, 1):
         if axis.kind == "state":
             np.moveaxis(gaps, place, 0)[list(context.names.machines[axis.name].removed)] = False
-    if _is_matrix(axes) or not gaps.any():
+    levels = [axis.name for axis in axes if axis.kind == "place"]
+    if len(set(levels)) < len(levels) or not gaps.any():  # a matrix of places may be sparse
         return None
     time, *key = map(int, np.unravel_index(gaps.argmax(), gaps.shape))
     return time, ", ".join(f"`{a.labels[i]}`" for a, i in zip(axes, key, strict=True))
@@ -168,7 +153,7 @@ def _from_file(
     context: Context, name: str, given: schema.Parameter, axes: Sequence[Labels], timed: bool
 ) -> tuple[Floats, Floats]:
     assert given.file is not None
-    table, report = context.places.table(given.file, context.report, LARGE), Report()
+    table, report = context.places.table(given.file, context.report, LONG_TABLE_MB), Report()
     free = list(range(len(table.header)))
     times = np.zeros(len(table.lines))
     if timed:
@@ -188,7 +173,11 @@ def _from_file(
     numbers = numbers_in(table, values, decimal, report, context.declared[name].percent)
     raise_some(report)
     array = _blank(name, len(knots), axes, given.position)
-    _refuse_repeats(table, values[0], np.ravel_multi_index(keys, array.shape[: len(keys)]))
+    for cell, line in table.repeats(
+        values[0], np.ravel_multi_index(keys, array.shape[: len(keys)])
+    ):
+        report.error("E405", f"this repeats the entry on row {line}", cell.at, "keep one of them")
+    report.raise_errors()
     for number, column in enumerate(numbers):
         index: Any = (*keys, *heads[number : number + 1])
         array[index] = column
@@ -233,12 +222,3 @@ def _layout(
     if (named := table.find(name)) is not None:
         return labels, [named], False
     return labels, [table_values.value_column(table, name, given, free)], False
-
-
-def _refuse_repeats(table: Table, column: int, keys: Indices) -> None:
-    _, first, codes = np.unique(keys, return_index=True, return_inverse=True)
-    report = Report()
-    for row in np.flatnonzero(first[codes] != np.arange(len(keys)))[:MOST_ERRORS]:
-        message = f"this repeats the entry on row {table.lines[first[codes[row]]]}"
-        report.error("E405", message, table.cell(row, column).at, "keep one of them")
-    report.raise_errors()

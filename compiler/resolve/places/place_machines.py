@@ -27,11 +27,12 @@ from modelc.compiler.ir.symbols import (
     Word,
 )
 from modelc.compiler.ir.walk import rebuilt, with_expressions
-from modelc.compiler.resolve.common.context import Context, unused
+from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.names import States
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import UNKNOWN
 from modelc.compiler.resolve.expressions.build import condition
+from modelc.compiler.resolve.expressions.clock import GUARD
 from modelc.compiler.resolve.expressions.locality import varying_depth
 from modelc.compiler.resolve.expressions.place_names import count_places
 from modelc.compiler.resolve.population import newcomers
@@ -40,11 +41,11 @@ from modelc.compiler.resolve.population.machines import KINDS, incomplete, read_
 from modelc.spec.diagnostics import Position, SpecError, mistake
 from modelc.spec.language import schema
 from modelc.spec.language.fields import Section
+from modelc.spec.language.syntax import unused
 from modelc.spec.text.document import Text
 
 _NEVER = sp.Integer(10) ** 18
 _TINY = sp.Rational(1, 10**18)
-_GUARD = sp.Rational(1, 10**9)  # a sum of steps may fall a rounding error short of a due time
 _SCOPE = Scope("a place's machine", Reads.PLACE)
 
 
@@ -240,7 +241,7 @@ class _Machine:
 
     def _is_due(self, way: _Transition, source: int) -> Iterator[Expr]:
         """Of the timers that run out within one step, the earliest wins."""
-        yield AtMost(way.due - _GUARD, TIME)
+        yield AtMost(way.due - GUARD, TIME)
         for rival in self.ways:
             if rival is not way and rival.due is not None and source in rival.sources:
                 yield If(rival.when, AtMost(way.due, rival.due), TRUE)

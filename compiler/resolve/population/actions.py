@@ -31,7 +31,7 @@ from modelc.spec.text.document import Text
 def read_actions(
     context: Context, actions: Sequence[schema.Action], machine: str, scope: Scope | None = None
 ) -> tuple[model.Action, ...]:
-    scope = scope or Scope("an action", Reads.MEMBER | Reads.DRAWS, machine)
+    scope = scope or Scope("an action", Reads.ANY_INPUT, machine)
     found: list[model.Action] = []
     for action in actions:
         if not (action.set or action.become or action.produce or action.flawed):

@@ -79,9 +79,8 @@ def _effects(context: Context, given: schema.Event) -> Iterator[Effect]:
         elif key == "add":
             for group in given.add:
                 newcomer = newcomers.read_newcomer(context, group.traits, _EFFECT)
-                yield Produce(
-                    newcomer, quantity(context, group.count, _COUNT, PURE), group.position
-                )
+                count = quantity(context, group.count, _COUNT, PURE)
+                yield Produce(newcomer, count, group.position)
         else:
             for move in given.move if key == "move" else given.remove:
                 with context.report.catching():
@@ -112,9 +111,8 @@ def _move(context: Context, given: schema.Removal) -> Move:
         raise mistake("E206", message, given.key_at("count"), "keep one of them")
     if target is None:
         return Move(None, (), given.position, when, share, count)
-    return Move(
-        target.machine, newcomers.follow_own(target, to), given.position, when, share, count
-    )
+    to = newcomers.follow_own(target, to)
+    return Move(target.machine, to, given.position, when, share, count)
 
 
 def _machines(context: Context, given: schema.Removal) -> tuple[States | None, States | None]:

@@ -16,7 +16,7 @@ from modelc.spec.diagnostics import mistake
 from modelc.spec.language import schema
 from modelc.spec.text.document import Text
 
-_FIRST_VALUE = Scope("a variable's first value", (Reads.MEMBER | Reads.DRAWS) & ~Reads.COUNTS)
+_FIRST_VALUE = Scope("a variable's first value", Reads.ANY_INPUT & ~Reads.COUNTS)
 _INITIAL = Scope("`initial`", Reads.CONSTANTS)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, get_args
 
 import sympy as sp
 
@@ -25,8 +25,7 @@ from modelc.spec.text.document import Text
 
 Kind = Literal["rate", "proba", "after", "amount"]
 
-KINDS: tuple[Kind, ...] = ("rate", "proba", "after", "amount")
-_EACH = Reads.MEMBER | Reads.DRAWS
+KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
 def read_machines(context: Context) -> Iterator[Machine]:
@@ -65,7 +64,7 @@ def _state(context: Context, states: States, name: Text, given: schema.State) ->
 
 
 def _transitions(context: Context, states: States, given: schema.Transition) -> list[Transition]:
-    scope = Scope("a condition", _EACH, states.machine)
+    scope = Scope("a condition", Reads.ANY_INPUT, states.machine)
     to = newcomers.read_branches(context, states, given.to, scope)
     sources = newcomers.read_sources(context, states, given.sources, to)
     when = condition(context, given.when, scope)
@@ -104,7 +103,7 @@ def incomplete(given: schema.Transition, kinds: Sequence[str]) -> SpecError:
 
 
 def read_timing(
-    context: Context, kind: Kind, formula: Formula, scope: Scope, reads: Reads = _EACH
+    context: Context, kind: Kind, formula: Formula, scope: Scope, reads: Reads = Reads.ANY_INPUT
 ) -> Expr | Law:
     if kind == "rate":
         return quantity(context, formula, scope.narrowed("`rate`", reads), RATE)
@@ -178,7 +177,7 @@ def _warn_of_probas(context: Context, states: States, transitions: Sequence[Tran
 def _production(context: Context, states: States, given: schema.Production) -> Production:
     scope = Scope("a production with no `from`", Reads.PLACE, states.machine)
     if given.sources:
-        scope = scope.narrowed("a production", _EACH)
+        scope = scope.narrowed("a production", Reads.ANY_INPUT)
     count = TRUE
     if given.count is not None:
         counting = scope.narrowed("a production's `count`", scope.reads | Reads.DRAWS)

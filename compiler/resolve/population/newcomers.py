@@ -29,7 +29,7 @@ def read_sources(
     found: list[int] = []
     for name in names:
         with context.report.catching():
-            if is_any(states, name):
+            if name == "any" and name not in states.names:
                 found += others(states, to)
                 continue
             index = context.names.index(states, name, name.at)
@@ -39,15 +39,10 @@ def read_sources(
             if index in found:
                 raise mistake("E104", f"`{name}` is given twice", name.at, "keep one of them")
             if has_next(to) and states.following(index) is None:
-                raise mistake(
-                    "E313", f"no state follows `{name}`", name.at, "take it out of `from`"
-                )
+                message = f"no state follows `{name}`"
+                raise mistake("E313", message, name.at, "take it out of `from`")
             found.append(index)
     return tuple(dict.fromkeys(found))
-
-
-def is_any(states: States, name: str) -> bool:
-    return name == "any" and name not in states.names
 
 
 def others(states: States, to: Sequence[Branch]) -> tuple[int, ...]:
@@ -96,9 +91,8 @@ def read_branches(
             index = NEXT if follows else context.names.index(states, name, name.at)
             if new and index in states.removed:
                 message = f"nobody can start in `{name}`, since it has `remove: true`"
-                raise mistake(
-                    "E313", message, name.at, "its column counts those removed in the run"
-                )
+                hint = "its column counts those removed in the run"
+                raise mistake("E313", message, name.at, hint)
             branches.append(Branch(index, share))
     return _merged(branches)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from modelc.spec.diagnostics import Position, Report, SpecError, closest, suggest
+from modelc.spec.diagnostics import Position, Report, closest, suggest
 from modelc.spec.text.document import (
     FLAGS,
     Entries,
@@ -96,6 +96,10 @@ class Block:
         part = self.take(key)
         return [] if part is None else as_list(part, self.report)
 
+    def each(self, key: str) -> Iterator["Block"]:
+        """The mappings in a list."""
+        return (Block(item, self.report) for item in self.items(key))
+
     def texts(self, key: str) -> list[Text]:
         """One value, or a list of them."""
         part = self.take(key)
@@ -121,8 +125,8 @@ class Block:
     def named(self, key: str) -> dict[Text, "Block"]:
         """A list of `- name: {…}`."""
         found: dict[Text, Block] = {}
-        for item in self.items(key):
-            for name, block in Block(item, self.report).blocks():
+        for item in self.each(key):
+            for name, block in item.blocks():
                 if name in found:
                     report_repeat(name, found, self.report)
                 found.setdefault(name, block)
@@ -137,16 +141,13 @@ class Block:
         if not self._flawed:
             self.report.error("E202", f"{what} is missing", self.at, hint)
 
-    def finish(self) -> bool:
-        """Refuses each key that was not asked for, and says whether there was none."""
+    def finish(self, *ignored: str) -> bool:
+        """Refuses each key that was neither read nor `ignored`. True if there was none."""
+        self._asked.update(ignored)
         left = [key for key in self.entries if key not in self._asked]
         for key in left:
             self.report.unread.update(words(self.entries[key]))
-            if meant := closest(key, sorted(self._asked - {*self.entries})):
-                refuse(self.report, f"`{key}`", key.at, f"did you mean `{meant}`? If not, {_SCOPE}")
-            else:
-                refuse(self.report, f"`{key}`", key.at)
+            meant = closest(key, sorted(self._asked - {*self.entries}))
+            hint = f"did you mean `{meant}`? If not, {_SCOPE}" if meant else _SCOPE
+            refuse(self.report, f"`{key}`", key.at, hint)
         return not left
-
-    def failure(self) -> SpecError:
-        return SpecError(self.report.of("error"))

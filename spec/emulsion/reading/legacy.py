@@ -5,12 +5,13 @@ Each rewrite looks for its own older form, and leaves alone a file that has none
 """
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from modelc.spec.diagnostics import Position, Report
 from modelc.spec.emulsion.reading.blocks import Block, as_text, refuse, unknown
 from modelc.spec.emulsion.reading.levels import PARADIGMS
+from modelc.spec.language.syntax import unused
 from modelc.spec.text.document import FLAGS, Entries, Items, Part, Text, words
 
 
@@ -46,7 +47,8 @@ def _individuals(document: Entries, population: Text, level: Entries) -> Text | 
     """The name of their level, which older compartment models did not have."""
     if "contains" not in level and _get(level, "aggregation_type") == "compartment":
         levels = _mapping(document, "levels")
-        name = _fresh("individuals", {*levels, *_mapping(document, "parameters")}, population.at)
+        taken = {*levels, *_mapping(document, "parameters")}
+        name = _joined(population.at, unused("individuals", taken))
         levels[name] = _entries(name.at)
         level[Text("contains", name.at)] = Items([name], name.at)
     inside = _list(level, "contains")
@@ -63,8 +65,7 @@ def _move_processes(document: Entries, population: Text, individuals: Text, repo
             machines[name] = given.text("machine_name") or given.text("state_machine")
             given.require("key_variables")
             groupings[name] = Items(given.items("key_variables"), part.at)
-            given.prose("desc")
-            given.finish()
+            given.finish("desc")
     processes, known = _mapping(document, "processes"), _mapping(document, "state_machines")
     moved: list[Part] = []
     kept: list[Part] = []
@@ -109,7 +110,7 @@ def _name_prototypes(
             prototypes = section.setdefault(individuals, prototypes)
         newer = []
         for states, amount in groups:
-            name = _fresh("first", set(words(section)), states.at)
+            name = _joined(states.at, unused("first", set(words(section))))
             if isinstance(prototypes, Items):
                 prototypes.append(Entries([(name, states)], states.at))
             newer.append(_entries(states.at, prototype=name, amount=amount))
@@ -217,14 +218,6 @@ def _list(part: Part, key: str) -> Items:
 
 def _entries(at: Position, **parts: Part) -> Entries:
     return Entries(((Text(key, at), part) for key, part in parts.items()), at)
-
-
-def _fresh(name: str, taken: Container[str], at: Position) -> Text:
-    fresh, count = name, 1
-    while fresh in taken:
-        count += 1
-        fresh = f"{name}_{count}"
-    return _joined(at, fresh)
 
 
 def _joined(at: Position, *pieces: str) -> Text:

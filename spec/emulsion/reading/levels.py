@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from modelc.spec.diagnostics import suggest
 from modelc.spec.emulsion.reading.add_ons import refuse_add_on
-from modelc.spec.emulsion.reading.blocks import Block, refuse
+from modelc.spec.emulsion.reading.blocks import Block, refuse, unknown
 from modelc.spec.text.document import Text
 
 PARADIGMS = {"compartment": "compartment", "hybrid": "hybrid", "IBM": "ibm"}
@@ -51,18 +50,16 @@ def read_levels(section: Block) -> Levels | None:
             kinds[name] = kind
         if default := level.text("default_prototype"):
             defaults[name] = default
-        for given in (Block(item, report) for item in level.items("aggregate_vars")):
+        for given in level.each("aggregate_vars"):
             found = Aggregate(name, given.needed("collect"), given.needed("operator"))
             aggregates[given.needed("name")] = found
-            given.prose("desc")
-            given.finish()
+            given.finish("desc")
         _refuse_code(level, name)
-        level.finish()
+        level.finish("super")
 
     odd = [kind for kind in kinds.values() if kind not in (*PARADIGMS, _OF_PLACES)]
-    for kind in filter(None, odd):
-        hint = suggest(kind, (*PARADIGMS, _OF_PLACES))
-        report.error("E302", f"unknown `aggregation_type` `{kind}`", kind.at, hint)
+    for kind in odd:
+        unknown(report, "`aggregation_type`", kind, (*PARADIGMS, _OF_PLACES))
     population = next((name for name, kind in kinds.items() if kind in PARADIGMS), None)
     if population is None or odd:
         if not odd:
@@ -82,9 +79,8 @@ def read_levels(section: Block) -> Levels | None:
         report.error("E302", f"`{individuals}` is no level of individuals", individuals.at, hint)
         return None
     extra = [name for name in contents if name not in (individuals, population, outer)]
-    extra += contents[individuals] + [
-        n for n in (contents[outer] if outer else ()) if n != population
-    ]
+    extra += contents[individuals]
+    extra += (name for name in (contents[outer] if outer else ()) if name != population)
     for name in extra:
         what = f"`{name}`, a level beyond individuals, populations and one metapopulation,"
         refuse(report, what, name.at, "in modelc's language, `levels` nest to any depth")
@@ -95,7 +91,6 @@ def read_levels(section: Block) -> Levels | None:
 
 def _refuse_code(level: Block, name: Text) -> None:
     file, module, kind = (level.text(key) for key in ("file", "module", "class_name"))
-    level.take("super")
     source = file or module
     if source and not source.startswith("emulsion."):  # its own classes are what `levels` says
         refuse_add_on(level.report, "class", kind or name, source.at, source)

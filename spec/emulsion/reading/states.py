@@ -73,7 +73,6 @@ def read_states(machine: Text, block: Block) -> States:
             {side: given.text(side) for side in ("next", "previous")},
             {moment: given.items(moment) for moment in MOMENTS},
         )
-        given.prose("line_style")  # it only styles EMULSION's own plots
         if given.flag("default"):
             if default is not None or states[name].remove:
                 message = f"`{name}` cannot be the `default` state of `{machine}`"
@@ -81,7 +80,7 @@ def read_states(machine: Text, block: Block) -> States:
                 block.report.error("E206", message, name.at, hint)
             else:
                 default = name
-        given.finish()
+        given.finish("line_style")  # it only styles EMULSION's own plots
     found = States(machine, states, default, block)
     for state in states.values():
         for neighbour in filter(None, state.neighbours.values()):

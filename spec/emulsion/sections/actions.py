@@ -10,15 +10,22 @@ from modelc.spec.emulsion.reading.blocks import Block, refuse
 from modelc.spec.emulsion.reading.states import States
 from modelc.spec.emulsion.sections.newcomers import Newcomers, choice, setting
 from modelc.spec.emulsion.sections.prototypes import Row, read_mixture
-from modelc.spec.emulsion.syntax import all_of, fill, floored, maybe, name, number, total, written
+from modelc.spec.emulsion.syntax import (
+    all_of,
+    fill,
+    floored,
+    maybe,
+    name,
+    number,
+    set_action,
+    total,
+)
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Node, is_number
 from modelc.spec.text.document import Part, Text
 
-KINDS = (
-    *("set_var", "set_upper_var", "record_change", "become", "clone", "produce_offspring"),
-    *("message", "log_vars", "action"),
-)
+SETTERS = ("set_var", "set_upper_var", "record_change")
+KINDS = (*SETTERS, "become", "clone", "produce_offspring", "message", "log_vars", "action")
 
 
 def each_action(context: Context, items: Sequence[Part]) -> Iterator[tuple[str, Block]]:
@@ -26,7 +33,6 @@ def each_action(context: Context, items: Sequence[Part]) -> Iterator[tuple[str, 
     report = context.report
     for given in (Block(item, report) for item in items):
         kind = next((each for each in KINDS if given.take(each) is not None), None)
-        given.prose("desc")
         if kind == "action":
             word = given.needed(kind)
             if word not in context.add_ons:
@@ -36,11 +42,11 @@ def each_action(context: Context, items: Sequence[Part]) -> Iterator[tuple[str, 
         elif kind in ("message", "log_vars"):
             hint = "`--events FILE` lists who changed state, and when; `extra_vars` adds columns"
             report.warn("W802", f"`{kind}` writes nothing under modelc", given.at, hint)
-        elif kind in KINDS[:3] and context.is_hidden(given.needed(str(kind))):
+        elif kind in SETTERS and context.is_hidden(given.needed(str(kind))):
             given.take("value")
         elif kind is not None:
             yield kind, given
-        if given.finish() and kind is None:
+        if given.finish("desc") and kind is None:
             given.missing("an action", "write one, like `set_var: age` with its `value`")
 
 
@@ -52,10 +58,6 @@ def assignment(context: Context, kind: str, given: Block, level: str) -> tuple[T
     if kind == "record_change":
         return key, fill("x + 1", key.at, x=name(key, key.at))
     return setting(context, key, tree(context, given.needed("value"), level))
-
-
-def set_action(key: Text, value: Node, when: Node | None = None) -> schema.Action:
-    return schema.Action(position=key.at, set={key: written(value)}, when=maybe(when))
 
 
 class Actions:

@@ -6,7 +6,7 @@ from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.translate import is_in, tree
 from modelc.spec.emulsion.reading.add_ons import refuse_add_on
 from modelc.spec.emulsion.reading.blocks import Block, refuse, unknown
-from modelc.spec.emulsion.syntax import all_of, fill, join, number, total, written
+from modelc.spec.emulsion.syntax import all_of, fill, join, number, parameter, total, written
 from modelc.spec.language import schema
 from modelc.spec.language.fields import Cells
 from modelc.spec.language.syntax import Node
@@ -22,10 +22,10 @@ _MOST_TESTED = 300  # rows of a table that becomes one expression
 
 def read_input_data(context: Context, section: Block) -> list[Block]:
     """Declares the names that tables give. `read_table_parameters` reads their values."""
-    for given in (Block(each, context.report) for each in section.items("preprocessing")):
+    for given in section.each("preprocessing"):
         file, kind = given.needed("file"), given.text("class_name")
         refuse_add_on(context.report, "preprocessor", kind or file, file.at, file)
-    tables = [Block(each, context.report) for each in section.items("data_based_parameters")]
+    tables = list(section.each("data_based_parameters"))
     for given in tables:
         context.given.update(given.block("parameters").entries)
     section.finish()
@@ -38,14 +38,13 @@ def read_table_parameters(context: Context, given: Block, known: KnownValues | N
     if level not in context.levels.names:
         unknown(context.report, "level", level, context.levels.names)
     given.require("key_variables", "parameters")
-    given.prose("desc")
     table, listed = context.table(file) if file else None, given.block("parameters")
     # A population's clock moves on only once its individuals have had their turn.
     lag = context.step if level != context.levels.individuals and {*keys} & {*_CLOCKS} else 0
     for key, about in listed.blocks():
         texts = {"desc": about.prose("desc"), "source": about.prose("source")}
         about.finish()
-        found = schema.Parameter(position=key.at, value=written(number(0, key.at)))
+        found = parameter(number(0, key.at), key.at)
         with context.report.catching():
             if table is not None:
                 found = _from_table(context, table, key, keys, known, lag)
@@ -55,7 +54,7 @@ def read_table_parameters(context: Context, given: Block, known: KnownValues | N
             message = f"`{key}` is also under `parameters`, so EMULSION leaves its table unread"
             context.report.warn("W803", message, key.at, "take it out of `parameters`")
         context.parameters.setdefault(key, found.model_copy(update=texts))
-    given.finish()
+    given.finish("desc")
 
 
 def _numbers(context: Context, table: Table, column: Text) -> list[float]:
@@ -75,17 +74,14 @@ def _from_table(
     at, values = column.at, _numbers(context, table, column)
     clocks, others = [k for k in keys if k in _CLOCKS], [k for k in keys if k not in _CLOCKS]
     if known is None or len(clocks) > 1 or not all({*others} <= {*each} for each in known):
-        return schema.Parameter(
-            position=at, value=written(_tested(context, table, keys, values, lag))
-        )
+        return parameter(_tested(context, table, keys, values, lag), at)
     scale = context.step if clocks == ["step"] else 1
     times = [each * scale for each in _numbers(context, table, clocks[0])] if clocks else None
     labels = [_numbers(context, table, key) for key in others]
     by_time: dict[float, dict[tuple[float, ...], float]] = {}
     for row, value in enumerate(values):
-        by_time.setdefault(times[row] if times else 0, {})[(*(each[row] for each in labels),)] = (
-            value
-        )
+        at_time = by_time.setdefault(times[row] if times else 0, {})
+        at_time[tuple(each[row] for each in labels)] = value
     placed = bool(others and context.levels.metapopulation)
     wanted = [tuple(each[key] for key in others) for each in (known if placed else known[:1])]
     current: dict[tuple[float, ...], float] = {}
@@ -102,7 +98,7 @@ def _from_table(
             row_cells, last = tuple(written(number(each, at)) for each in now), now
             cells[Text(f"{time + lag:.12g}", at)] = row_cells if placed else row_cells[0]
     if not cells or not (placed or clocks):
-        return schema.Parameter(position=at, value=written(number(last[0] if last else 0, at)))
+        return parameter(number(last[0] if last else 0, at), at)
     by = (*([Text("time", at)] if clocks else []), *([context.levels.population] if placed else []))
     return schema.Parameter(
         position=at, by=by, values=cells if clocks else next(iter(cells.values()))

@@ -62,8 +62,8 @@ def read_link(context: Context, states: States, given: Block, production: bool) 
 
 def read_exits(context: Context, states: States) -> dict[Text, list[Link]]:
     exits: dict[Text, list[Link]] = {}
-    for item in states.block.items("transitions"):
-        if link := read_link(context, states, Block(item, context.report), production=False):
+    for given in states.block.each("transitions"):
+        if link := read_link(context, states, given, production=False):
             exits.setdefault(link.source, []).append(link)
     return exits
 

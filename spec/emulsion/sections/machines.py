@@ -23,11 +23,9 @@ from modelc.spec.text.document import Text
 def read_machines(
     newcomers: Newcomers, counters: Counters, processes: Processes
 ) -> dict[Text, schema.Machine]:
-    """Those that act come first, in their order."""
-    order = [*processes.order, *newcomers.context.machines]
     machines = {
         states.machine: _machine(newcomers, counters, states, processes)
-        for states in sorted(newcomers.machines, key=lambda each: order.index(each.machine))
+        for states in processes.in_order(newcomers.machines)
     }
     for key in list(machines)[-1:]:
         closing = tuple(newcomers.closing())
@@ -81,7 +79,7 @@ def _machine(
             on_stay=on_stay if active and not state.remove else (),
             on_exit=() if state.remove else on_exit,
         )
-    blocks = (Block(item, context.report) for item in states.block.items("productions"))
+    blocks = states.block.each("productions")
     productions = [
         p for each in blocks if active for p in _productions(newcomers, counters, states, each)
     ]

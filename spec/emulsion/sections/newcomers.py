@@ -195,15 +195,14 @@ def read_initial(newcomers: Newcomers, section: Block) -> Iterator[schema.Group]
     context = newcomers.context
     context.check_levels(section, "initial_conditions", *context.levels.names[1:])
     section.require(context.levels.population)
-    for given in (Block(each, context.report) for each in section.items(context.levels.population)):
+    for given in section.each(context.levels.population):
         count, at = floored(tree(context, given.needed("amount"))), given.at
-        given.prose("desc")
         if (listed := in_turn(newcomers.known, given)) is not None:
             yield from _in_turn(newcomers, listed, count, at)
         elif mixture := read_mixture(context, newcomers.known, given, "prototype"):
             kinds = [(newcomers.born(row, at), chance) for row, chance in mixture]
             yield _mixed(kinds, count, at)
-        given.finish()
+        given.finish("desc")
 
 
 def in_turn(known: Mapping[Text, Prototype], given: Block) -> Prototype | None:

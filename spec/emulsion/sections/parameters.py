@@ -15,7 +15,7 @@ def read_parameters(context: Context, section: Block, initial: Block) -> None:
     """Also finds the number of populations, which a parameter needs to compare them."""
     if outer := context.levels.metapopulation:
         initial.require(outer)
-        amounts = (Block(each, context.report).needed("amount") for each in initial.items(outer))
+        amounts = (each.needed("amount") for each in initial.each(outer))
         context.size = total((floored(tree(context, each)) for each in amounts), outer.at)
     blocks = dict(section.blocks())
 

@@ -12,7 +12,7 @@ from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.translate import duration_of, is_in, time_in_state, tree
 from modelc.spec.emulsion.reading.blocks import refuse
 from modelc.spec.emulsion.reading.states import States
-from modelc.spec.emulsion.sections.actions import assignment, each_action
+from modelc.spec.emulsion.sections.actions import SETTERS, assignment, each_action
 from modelc.spec.emulsion.sections.links import (
     ALL_BUT,
     Link,
@@ -40,16 +40,12 @@ def read_place_machines(
     """Gives the copy that a row reads of each variable that they set."""
     first: list[schema.Event] = []
     turns: list[schema.Event] = []
-    order = [*processes.order, *context.machines]
     for level in reversed(context.levels.names[1:]):
-        for states in sorted(
-            context.machines_of(level), key=lambda each: order.index(each.machine)
-        ):
+        for states in processes.in_order(context.machines_of(level)):
             machine = _Machine(context, prototypes, states)
             first += machine.start()
             turns += machine.turn() if acts(context, states, processes) else ()
-            states.block.prose("desc")
-            states.block.finish()
+            states.block.finish("desc")
     shown = {key: context.internal(f"{key}_shown", key.at) for event in turns for key in event.set}
     shown = {key: copy for key, copy in shown.items() if key in context.words}
     for key, copy in shown.items():
@@ -183,7 +179,7 @@ class _Machine:
     def _actions(self, items: Sequence[Part]) -> list[Setting]:
         context, settings = self.context, []
         for kind, given in each_action(context, items):
-            if kind in ("set_var", "set_upper_var", "record_change"):
+            if kind in SETTERS:
                 settings.append(assignment(context, kind, given, self.level))
                 continue
             mixture = read_mixture(context, self.known, given, kind)

@@ -21,7 +21,7 @@ from modelc.spec.emulsion.sections.prototypes import (
     read_mixture,
     state_shares,
 )
-from modelc.spec.emulsion.syntax import all_of, fill, floored, number, total, written
+from modelc.spec.emulsion.syntax import all_of, fill, floored, number, parameter, total, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Node, show
 from modelc.spec.text.document import Text
@@ -54,7 +54,7 @@ def read_populations(
             values = [
                 (_first(context, word, row), test) for row, test in kinds or [(default, None)]
             ]
-            found = schema.Parameter(position=word.at, value=written(_either(values, word.at)))
+            found = parameter(_either(values, word.at), word.at)
             each = [_first(context, word, default | dict(row)) for row in rows or ()]
             if each and all(figure(context, value) is not None for value in each):
                 listed = tuple(map(written, each))
@@ -68,8 +68,7 @@ def read_populations(
 
 def _batches(context: Context, section: Block, known: Mapping[Text, Prototype]) -> Iterator[_Batch]:
     outer = context.levels.metapopulation
-    for given in (Block(each, context.report) for each in (section.items(outer) if outer else ())):
-        given.prose("desc")
+    for given in section.each(outer) if outer else ():
         amount, listed = floored(tree(context, given.needed("amount"))), in_turn(known, given)
         mixture = [] if listed else read_mixture(context, known, given, "prototype")
         wanted = figure(context, amount) or 0
@@ -77,7 +76,7 @@ def _batches(context: Context, section: Block, known: Mapping[Text, Prototype]) 
             message = f"`{listed.name}` has {len(listed.rows)} rows for {wanted:g} populations"
             context.report.error("E311", message, given.at, "write `select: ordered_cycle`")
         yield _Batch(amount, listed, mixture)
-        given.finish()
+        given.finish("desc")
 
 
 def _kinds(context: Context, batches: Sequence[_Batch]) -> Iterator[tuple[Row, Node | None]]:

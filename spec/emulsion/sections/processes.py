@@ -7,15 +7,19 @@ from modelc.spec.diagnostics import closest
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.reading.add_ons import refuse_add_on
 from modelc.spec.emulsion.reading.blocks import Block, as_list, as_text, refuse, unknown
+from modelc.spec.emulsion.reading.states import States
 from modelc.spec.text.document import Entries, Text
 
 
 @dataclass
 class Processes:
     order: dict[Text, Text] = field(default_factory=dict)  # each machine that acts, and its level
-    keys: dict[Text, list[Text]] = field(
-        default_factory=dict
-    )  # what its individuals are grouped by
+    keys: dict[Text, list[Text]] = field(default_factory=dict)  # each one's grouping
+
+    def in_order(self, machines: list[States]) -> list[States]:
+        """Those that act come first, in the order in which they do."""
+        order = [*self.order, *(each.machine for each in machines)]
+        return sorted(machines, key=lambda each: order.index(each.machine))
 
 
 def read_processes(context: Context, section: Block, grouping: Block) -> Processes:

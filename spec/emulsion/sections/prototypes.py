@@ -104,7 +104,7 @@ def _prototype(context: Context, name: Text, given: Block) -> Prototype:
 
 
 def _listed(given: Block, key: str) -> Iterator[Assignment]:
-    for item in (Block(each, given.report) for each in given.items(key)):
+    for item in given.each(key):
         yield from ((name, _value(item, name)) for name in item.entries)
 
 

@@ -108,19 +108,16 @@ class _Calendar:
             elif count:
                 self.period += Fraction(repr(count)) * SECONDS[unit] / self.unit
         for event, given in self.given.block("events").blocks():
-            given.prose("desc")
             keys = ("date", "date") if "date" in given.entries else ("begin", "end")
             begin, end = (self._time(given.needed(key)) for key in keys)
-            given.finish()
+            given.finish("desc")
             context.calendar[event] = self._during(event, begin, end)
             context.calendar[f"begin_{event}"] = self._during(event, begin, begin)
             context.calendar[f"end_{event}"] = self._during(event, end, end)
             length = (end - begin) % self.period if self.period else end - begin
             whole_days = number(length + SECONDS["day"] / self.unit, event.at)
             context.calendar[f"duration_of_{event}"] = whole_days
-        self.given.prose("desc")
-        self.given.prose("name")
-        self.given.finish()
+        self.given.finish("desc", "name")
 
     def _time(self, text: Text) -> Fraction:
         date = _date(self.context, text, self.origin.year) or self.origin

@@ -9,7 +9,7 @@ from modelc.spec.emulsion.context import LAWS
 from modelc.spec.emulsion.expressions.figures import figure
 from modelc.spec.emulsion.expressions.translate import EXIT, duration_of, is_in, time_in_state, tree
 from modelc.spec.emulsion.reading.blocks import refuse
-from modelc.spec.emulsion.sections.actions import Actions, set_action
+from modelc.spec.emulsion.sections.actions import Actions
 from modelc.spec.emulsion.sections.counters import Counters
 from modelc.spec.emulsion.sections.links import (
     ALL_BUT,
@@ -20,7 +20,17 @@ from modelc.spec.emulsion.sections.links import (
     zero_unless,
 )
 from modelc.spec.emulsion.sections.parameters import is_steady
-from modelc.spec.emulsion.syntax import all_of, call, fill, floored, maybe, number, total, written
+from modelc.spec.emulsion.syntax import (
+    all_of,
+    call,
+    fill,
+    floored,
+    maybe,
+    number,
+    set_action,
+    total,
+    written,
+)
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Call, Chain, Name, Node, names_in, rewrite, show
 from modelc.spec.text.document import Text

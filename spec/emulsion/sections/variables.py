@@ -81,8 +81,7 @@ def read_statevars(context: Context, section: Block, read: Counter[str]) -> dict
     coded = any(each.code == "E802" for each in context.report.diagnostics)
     for name, given in section.blocks():
         descs[name] = given.prose("desc")
-        given.prose("source")
-        given.finish()
+        given.finish("source")
         known = name in (*context.level_of, *context.given, *context.levels.aggregates)
         built_in = name in ("population_id", "step", "time") or name.startswith(("total_", "is_"))
         if not known and not built_in and (coded or name in read):
@@ -95,10 +94,7 @@ def warn_of_idle_keys(context: Context, declared: Iterable[str], read: Counter[s
     """A key of a prototype that the file never mentions again is likely a slip."""
     known = [*map(str, context.machines), *declared]
     for name in context.level_of:
-        if (
-            read[name] == 1
-            and name not in known
-            and name.at.file == context.levels.population.at.file
-        ):
+        in_model = name.at.file == context.levels.population.at.file  # and not a table's column
+        if read[name] == 1 and name not in known and in_model:
             message = f"`{name}` is no machine, and nothing reads it"
             context.report.warn("W803", message, name.at, suggest(name, known, "names"))
