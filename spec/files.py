@@ -23,9 +23,8 @@ def read_bytes(path: Path, limit: Limit, named_at: Position | None) -> bytes:
             data = b"" if size > most else stream.read((size or most) + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
-        raise mistake(
-            "E101", f"cannot read `{path}`: {reason.lower()}", named_at, _near(path, named_at)
-        ) from None
+        message = f"cannot read `{path}`: {reason.lower()}"
+        raise mistake("E101", message, named_at, _near(path, named_at)) from None
     if max(size, len(data)) > most:
         raise too_large(f"`{path}` is larger than {limit.amount:g} MB", named_at, limit)
     return data

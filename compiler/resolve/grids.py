@@ -187,12 +187,13 @@ def _in_cycle(key: Text, axis: Text) -> Expr:
     raise mistake("E312", f"`{key}` is not a {axis}", key.at, suggest(key, names, f"{axis}s"))
 
 
-def leaves(grid: Grid) -> Iterator[Formula]:
-    if isinstance(grid, Formula):
-        yield grid
-    else:
-        for _, part in grid:
-            yield from leaves(part)
+def formulas(nested: object) -> Iterator[Formula]:
+    """Every formula in a `Grid`, or in the `values` that it was read from."""
+    if isinstance(nested, Formula):
+        yield nested
+    elif isinstance(nested, dict | tuple):
+        for part in nested.values() if isinstance(nested, dict) else nested:
+            yield from formulas(part)
 
 
 def choose(

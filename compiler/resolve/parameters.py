@@ -19,11 +19,11 @@ from modelc.compiler.resolve.common.values import FREE, PENDING, UNKNOWN, Dimens
 from modelc.compiler.resolve.expressions import lint, locality
 from modelc.compiler.resolve.expressions.build import build
 from modelc.compiler.resolve.expressions.laws import hide_draws
+from modelc.compiler.resolve.expressions.place_names import is_prefixed
 from modelc.compiler.resolve.places import place_data
 from modelc.compiler.resolve.places.levels import read_places
 from modelc.spec.diagnostics import mistake
 from modelc.spec.language import schema
-from modelc.spec.language.fields import Cells
 from modelc.spec.language.syntax import Formula, Name, names_in
 from modelc.spec.text.document import Text
 
@@ -71,9 +71,7 @@ def read_parameters(context: Context, overrides: Mapping[str, Formula]) -> None:
 
 def _heads(context: Context, used: Name) -> list[str]:
     """The parameters that a name may read."""
-    words = list(
-        used.parts[:2] if used.parts[0] in ("all", *context.places.levels) else used.parts[:1]
-    )
+    words = list(used.parts[: 2 if is_prefixed(context, used) else 1])
     if words == ["distance"] and not context.names.defines("distance"):
         words = [word for pair in COORDINATES for word in pair]
     return [word for word in words if word in context.spec.parameters]
@@ -88,14 +86,6 @@ def _in_order(context: Context, uses: dict[str, dict[str, Name]]) -> dict[str, N
             at = uses[cycle[0]].pop(cycle[1]).at
             message = f"`{cycle[0]}` depends on itself: {' → '.join(cycle)}"
             context.report.error("E304", message, at, "give one of them a value of its own")
-
-
-def _formulas(cells: Cells | None) -> Iterator[Formula]:
-    if isinstance(cells, Formula):
-        yield cells
-    elif cells is not None:
-        for each in cells.values() if isinstance(cells, dict) else cells:
-            yield from _formulas(each)
 
 
 class _Parameter:
@@ -117,9 +107,8 @@ class _Parameter:
 
     def names(self) -> Iterator[Name]:
         own = [] if self.name in self.overrides else [self.given.value, self.given.values]
-        for cells in (*own, *self.overrides.values()):
-            for formula in _formulas(cells):
-                yield from names_in(formula.tree)
+        for formula in grids.formulas((*own, self.overrides)):
+            yield from names_in(formula.tree)
 
     def define(self) -> None:
         context, given = self.context, self.given
@@ -127,7 +116,7 @@ class _Parameter:
         context.mentions[self.name] = words.union(*(context.mentions.get(w, ()) for w in words))
         grids.check_keys(context, self.name, given)
         if given.unit is None:
-            formulas = (*_formulas(given.value), *_formulas(given.values))
+            formulas = grids.formulas((given.value, given.values))
             if own := next((x.text for x in formulas if lint.has_own_unit(context, x)), ""):
                 context.own_units[self.name] = own
         if given.each_use:
@@ -170,7 +159,7 @@ class _Parameter:
         return replace(self.parameter, value=Lookup(Named(first.name), Place(table.by[0])))
 
     def _built(self) -> model.Parameter:
-        context, formulas = self.context, list(grids.leaves(self.grid))
+        context, formulas = self.context, list(grids.formulas(self.grid))
         values = [self._value(formula, self.scope) for formula in formulas]
         if self.unit.dimension is None:
             known = max((value.dimension for value in values), key=Dimension.knowledge)

@@ -32,9 +32,8 @@ def read_outputs(context: Context, states: tuple[Output, ...]) -> Iterator[Outpu
     taken = {"run", "time", *context.places.levels, *(column.name for column in states)}
     for name, given in context.spec.outputs.items():
         if name in taken:
-            context.report.error(
-                "E303", f"there is already a column `{name}`", name.at, "rename it"
-            )
+            message = f"there is already a column `{name}`"
+            context.report.error("E303", message, name.at, "rename it")
         value = UNKNOWN
         with context.report.catching():
             value = _output(context, name, given)

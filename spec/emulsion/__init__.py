@@ -66,7 +66,7 @@ def translate(document: Entries, report: Report, data: Path) -> Spec:
 
     # The values.
     parameters.read_parameters(context, sections["parameters"], sections["initial_conditions"])
-    timing.read_step(context, clock)
+    context.step = timing.read_span(context, clock, "delta_t") or 1.0
     apply_filters(context, prototypes)
     known = populations.read_populations(context, sections["initial_conditions"], prototypes, descs)
     for table in tables:

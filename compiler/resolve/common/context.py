@@ -1,6 +1,6 @@
 """What the passes share: the spec, and the parts of the model that are built so far."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -104,12 +104,15 @@ class Context:
             hint = f"add constants up with `sum_over({self.places.levels[-1]}, …)`"
             raise mistake("E308", message, at, hint)
 
+    def unused_name(self, stem: str, taken: Iterable[str] = ()) -> str:
+        return unused(stem, {*self.parameters, *self.spec.parameters, *taken})
+
     def hide(self, stem: str, value: Expr, at: Position) -> Expr:
         """A parameter of the compiler's own for this constant."""
         for known in self.parameters.values():
             if known.hidden and known.value == value and known.name not in self.names.changing:
                 return Named(known.name)
-        name = unused(stem, {*self.parameters, *self.spec.parameters, *self.spec.variables})
+        name = self.unused_name(stem, self.spec.variables)
         return self.add(model.Parameter(name, at, value, hidden=True))
 
     def permit(self, reads: Reads, scope: Scope, words: str, at: Position) -> None:

@@ -93,6 +93,9 @@ class Places:
         """-1 for `all`."""
         return self.levels.index(level) if level in self.levels else -1
 
+    def depth_of(self, variable: str) -> int:
+        return self.depth(self.level_of[variable])
+
     def of(self, level: str) -> LevelPlaces:
         if level not in self.loaded:
             raise SpecError(())  # its mistake is already reported

@@ -21,10 +21,6 @@ class States:
     def removed(self) -> tuple[int, ...]:
         return tuple(index for index in range(len(self.names)) if index not in self.living)
 
-    @property
-    def first(self) -> int:
-        return self.living[0] if self.living else 0
-
     def find(self, name: str) -> int | None:
         for spelling in (name, name.removeprefix(f"{self.machine}.")):
             if spelling in self.names:

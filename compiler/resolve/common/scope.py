@@ -56,13 +56,9 @@ class Scope:
     afresh: bool = False  # in an `each_use` parameter, whose draws no two places share
     guarded: bool = False  # in a branch that may never be taken
 
-    @staticmethod
-    def own() -> "Scope":
-        """For what the compiler itself reads of a place."""
-        return Scope("a place", Reads.PLACE)
-
-    def narrowed(self, what: str, reads: Reads) -> "Scope":
-        return replace(self, what=what, reads=reads)
+    def narrowed(self, what: str, reads: Reads | None = None) -> "Scope":
+        """The scope of one part. With no `reads`, it may read as much as the whole."""
+        return replace(self, what=what, reads=self.reads if reads is None else reads)
 
     def state_of(self, machine: str) -> Expr:
         """The index that a test on this machine, or a parameter by it, reads."""

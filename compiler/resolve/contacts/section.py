@@ -46,9 +46,8 @@ def read_contacts(context: Context, listed: Network | None) -> Network | Lattice
             return networks.read_generated(context, network) if generated else listed
         if not given.flawed:
             hint = "add one, or remove `contacts` for a well-mixed population"
-            raise mistake(
-                "E202", "`contacts` needs a `network` or a `lattice`", given.position, hint
-            )
+            message = "`contacts` needs a `network` or a `lattice`"
+            raise mistake("E202", message, given.position, hint)
     return None
 
 
@@ -116,8 +115,7 @@ def _numbered(context: Context, label: Text) -> Text:
     degrees = context.tables.get("network.degrees")
     number = int(label) if label.isascii() and label.isdecimal() and len(label) < 11 else None
     if number is None or (degrees is not None and number >= len(degrees)):
-        hint = "the nodes are numbered from 0" + (
-            "" if degrees is None else f" to {len(degrees) - 1}"
-        )
+        last = "" if degrees is None else f" to {len(degrees) - 1}"
+        hint = f"the nodes are numbered from 0{last}"
         raise mistake("E408", f"there is no node `{label}`", label.at, hint)
     return Text(str(number), label.at)

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
 
 import sympy as sp
 
@@ -57,9 +56,8 @@ def build(context: Context, node: Node, scope: Scope) -> Value:
             context.sizes.check(value.expr, node.at)
             expr = arithmetic.real(value.expr)
             powers = isinstance(node, syntax.Call) or getattr(node, "operators", ()) == ("^",)
-            return replace(
-                value, expr=_without_huge_powers(context, expr, node) if powers else expr
-            )
+            expr = _without_huge_powers(context, expr, node) if powers else expr
+            return replace(value, expr=expr)
         except OverflowError:
             raise arithmetic.out_of_range(node.at) from None
         except arithmetic.Undefined as undefined:
@@ -150,9 +148,8 @@ def _comparison(context: Context, node: Chain, scope: Scope) -> Value:
         return build(context, node.operands[index], scope)
 
     tests = []
-    for index, (operator, sides) in enumerate(
-        zip(node.operators, pairwise(node.operands), strict=True)
-    ):
+    for index, operator in enumerate(node.operators):
+        sides = node.operands[index], node.operands[index + 1]
         test = references.state_test(context, operator, *sides, scope)
         if test is None:
             lint.check_comparison(context, operator, sides)

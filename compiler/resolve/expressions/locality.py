@@ -21,10 +21,11 @@ from modelc.compiler.ir.symbols import (
     Series,
 )
 from modelc.compiler.resolve.common.context import Context
-from modelc.compiler.resolve.common.scope import Scope
+from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import PENDING
 from modelc.spec.diagnostics import Position, mistake
-from modelc.spec.language.syntax import unused
+
+_HERE = Scope("a place", Reads.PLACE)
 
 
 def lookup(
@@ -66,16 +67,14 @@ def _spread(context: Context, parameter: model.Parameter, axis: int, level: str)
 
 def hidden_table(context: Context, like: model.Parameter, array: NDArray[Any]) -> model.Parameter:
     """A table of the compiler's own. Equal ones are not shared, so data never shapes the code."""
-    name = unused(
-        like.name, {*context.parameters, *context.spec.parameters, *context.places.level_of}
-    )
+    name = context.unused_name(like.name, context.places.level_of)
     context.tables[name] = np.asarray(array, np.float64)
     context.add(replace(like, name=name, table=name, hidden=True))
     return context.parameters[name]
 
 
 def indicator(
-    context: Context, stem: str, level: str, marks: NDArray[Any], scope: Scope, at: Position
+    context: Context, stem: str, level: str, marks: NDArray[Any], at: Position, scope: Scope = _HERE
 ) -> Expr:
     """1 in the marked places of a level, and 0 in the others."""
     table = hidden_table(context, model.Parameter(stem, at, by=(level,)), marks)
@@ -90,7 +89,7 @@ def count_once(context: Context, level: str, at: Position) -> Expr:
     of = context.places.of(innermost).inside[level]
     marks = np.zeros(len(of))
     marks[np.unique(of, return_index=True)[1]] = 1
-    return indicator(context, f"first_in_{level}", innermost, marks, Scope.own(), at)
+    return indicator(context, f"first_in_{level}", innermost, marks, at)
 
 
 def place_variable(context: Context, name: str, scope: Scope, at: Position) -> Expr:
@@ -98,7 +97,7 @@ def place_variable(context: Context, name: str, scope: Scope, at: Position) -> E
     if scope.other is None:
         return Named(name)
     places = context.places
-    if places.depth(places.level_of[name]) > places.depth(scope.other):
+    if places.depth_of(name) > places.depth(scope.other):
         message = f"`{name}` has no one value for a whole `{scope.other}`"
         raise mistake("E321", message, at, f"write `{scope.other}.places(…)`")
     return PlaceSum(Named(name) * count_once(context, scope.other, at), Other(scope.other))
@@ -135,7 +134,7 @@ def varying_depth(
         if parameter is None:  # its mistake is already reported
             return -1
         if expr.name in places.level_of:
-            return places.depth(places.level_of[expr.name])
+            return places.depth_of(expr.name)
         first = -1 if parameter.value is None else depth(parameter.value, counts)
         return max(first, (varies or {}).get(expr.name, -1))
 

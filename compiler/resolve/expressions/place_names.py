@@ -168,7 +168,7 @@ def place_test(context: Context, operator: str, a: Node, b: Node, scope: Scope) 
             raise mistake("E321", "places have no order", subject.at, "use `==` or `!=`")
         level = places.of(name)
         marks = np.arange(len(level.labels)) == level.index(word, side.at)
-        mark = locality.indicator(context, f"is_{name}", name, marks, scope, subject.at)
+        mark = locality.indicator(context, f"is_{name}", name, marks, subject.at, scope)
         return COMPARE[operator](mark, sp.S.One)
     return None
 
@@ -197,9 +197,7 @@ def where_condition(context: Context, labels: Sequence[Text]) -> Expr:
     marks = np.zeros(len(finest.labels), bool)
     for level, index in chosen:
         marks |= finest.inside[level.name] == index
-    return Equal(
-        locality.indicator(context, "where", finest.name, marks, Scope.own(), labels[0].at), 1
-    )
+    return Equal(locality.indicator(context, "where", finest.name, marks, labels[0].at), 1)
 
 
 def _state_of_place(context: Context, name: Name) -> tuple[str, int] | None:

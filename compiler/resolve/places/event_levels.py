@@ -27,9 +27,7 @@ def with_levels(
                 context.report.error("E321", message, event.at, hint)
         else:
             names = [effect.name for effect in event.effects if isinstance(effect, SetParameter)]
-            held = [
-                places.depth(places.level_of[name]) for name in names if name in places.level_of
-            ]
+            held = [places.depth_of(name) for name in names if name in places.level_of]
             if held and len(names) == len(event.effects) and depth <= max(held) < _deepest(context):
                 yield replace(event, level=places.levels[max(held)])
                 continue

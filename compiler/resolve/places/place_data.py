@@ -173,9 +173,8 @@ def _from_file(
     numbers = numbers_in(table, values, decimal, report, context.declared[name].percent)
     raise_some(report)
     array = _blank(name, len(knots), axes, given.position)
-    for cell, line in table.repeats(
-        values[0], np.ravel_multi_index(keys, array.shape[: len(keys)])
-    ):
+    entries = np.ravel_multi_index(keys, array.shape[: len(keys)])
+    for cell, line in table.repeats(values[0], entries):
         report.error("E405", f"this repeats the entry on row {line}", cell.at, "keep one of them")
     report.raise_errors()
     for number, column in enumerate(numbers):

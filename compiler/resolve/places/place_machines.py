@@ -41,7 +41,6 @@ from modelc.compiler.resolve.population.machines import KINDS, incomplete, read_
 from modelc.spec.diagnostics import Position, SpecError, mistake
 from modelc.spec.language import schema
 from modelc.spec.language.fields import Section
-from modelc.spec.language.syntax import unused
 from modelc.spec.text.document import Text
 
 _NEVER = sp.Integer(10) ** 18
@@ -154,9 +153,8 @@ class _Machine:
             self.context.report.error("E206", message, given.key_at(key), hint)
 
     def _hidden(self, role: str, first: Expr) -> Expr:
-        context = self.context
-        name = unused(f"{self.name}_{role}", {*context.parameters, *context.spec.parameters})
-        return _declare(context, name, self.level, first, self.at)
+        name = self.context.unused_name(f"{self.name}_{role}")
+        return _declare(self.context, name, self.level, first, self.at)
 
     def _draw(self, law: str, *arguments: Expr) -> Expr:
         draws = self.context.draws
@@ -203,9 +201,8 @@ class _Machine:
         effects = [replace(each, when=And(when, each.when)) for each in self.on_enter[state]]
         for way in self.ways:
             if way.due is not None and state in way.sources:
-                effects.append(
-                    SetParameter(way.due.name, TIME + way.wait, way.given.position, when)
-                )
+                due = TIME + way.wait
+                effects.append(SetParameter(way.due.name, due, way.given.position, when))
         return effects
 
     def _crossing(self, way: _Transition, source: int) -> Event:

@@ -123,7 +123,7 @@ def _become(
 def _produce(context: Context, given: schema.Offspring, when: Expr, scope: Scope) -> Produce:
     count = TRUE
     if given.count is not None:
-        count = quantity(context, given.count, scope.narrowed("`count`", scope.reads), PURE)
+        count = quantity(context, given.count, scope.narrowed("`count`"), PURE)
     to = None
     if given.to is not None:
         to = newcomers.machine_of(context, given.to, scope.machine), given.to

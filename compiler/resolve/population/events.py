@@ -104,7 +104,7 @@ def _move(context: Context, given: schema.Removal) -> Move:
     when = And(*tests, condition(context, given.when, scope))
     share = TRUE
     if given.share is not None:
-        share = quantity(context, given.share, scope.narrowed("`share`", scope.reads), PURE, most=1)
+        share = quantity(context, given.share, scope.narrowed("`share`"), PURE, most=1)
     count = None if given.count is None else quantity(context, given.count, _COUNT, PURE)
     if given.share and given.count:
         message = "this has both a `share` and a `count`"

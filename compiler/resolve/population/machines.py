@@ -187,9 +187,7 @@ def _production(context: Context, states: States, given: schema.Production) -> P
     return Production(
         newcomers.read_sources(context, states, given.sources),
         newcomers.read_newcomer(context, given.traits, scope, to),
-        quantity(
-            context, given.rate, scope.narrowed(f"the rate of {scope.what}", scope.reads), RATE
-        ),
+        quantity(context, given.rate, scope.narrowed(f"the rate of {scope.what}"), RATE),
         given.rate.at,
         f"rate: {given.rate.text}",
         count,

@@ -126,7 +126,7 @@ def read_newcomer(
 ) -> Newcomer:
     machines, variables = context.names.machines, []
     chosen: dict[str, tuple[Branch, ...]]
-    chosen = {name: (Branch(states.first),) for name, states in machines.items()}
+    chosen = {name: (Branch(min(states.living, default=0)),) for name, states in machines.items()}
     if to is not None:
         chosen[to[0].machine] = read_branches(context, *to, scope, new=True)
     for name, trait in traits.items():

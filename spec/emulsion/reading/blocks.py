@@ -105,9 +105,8 @@ class Block:
         part = self.take(key)
         if part is None or is_blank(part):
             return []
-        return [
-            as_text(each, self.report) for each in (part if isinstance(part, Items) else [part])
-        ]
+        items = part if isinstance(part, Items) else [part]
+        return [as_text(each, self.report) for each in items]
 
     def block(self, key: str) -> "Block":
         part = self.take(key)

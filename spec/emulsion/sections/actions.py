@@ -134,9 +134,8 @@ class Actions:
         for index, (row, chance) in enumerate(mixture):
             spent = total((each for _, each in mixture[:index]), at)
             share = fill("min(p / max(1 - spent, 1e-12), 1)", at, p=chance, spent=spent)
-            yield set_action(
-                born, fill("binomial(left, p)", at, p=share if index else chance, **parts)
-            )
+            drawn = fill("binomial(left, p)", at, p=share if index else chance, **parts)
+            yield set_action(born, drawn)
             yield produce(row, parts["born"])
             if index + 1 < len(mixture):
                 yield set_action(left, fill("left - born", at, **parts))

@@ -65,10 +65,8 @@ class Counters:
             for each in context.machines.values()
             for word in plain_words(each.block.entries, "record_change")
         }
-        rows = (
-            row for known in prototypes.values() for each in known.values() for row in each.rows
-        )
-        found.update(words([value for row in rows for _, value in row]))
+        every = (each for known in prototypes.values() for each in known.values())
+        found.update(words([value for each in every for row in each.rows for _, value in row]))
         found.update(words([each.collect for each in context.levels.aggregates.values()]))
         at = context.levels.population.at
         return found.union(*(context.names(name(w, at)) for w in found if w in context.given))

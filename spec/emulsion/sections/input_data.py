@@ -100,9 +100,8 @@ def _from_table(
     if not cells or not (placed or clocks):
         return parameter(number(last[0] if last else 0, at), at)
     by = (*([Text("time", at)] if clocks else []), *([context.levels.population] if placed else []))
-    return schema.Parameter(
-        position=at, by=by, values=cells if clocks else next(iter(cells.values()))
-    )
+    nested = cells if clocks else next(iter(cells.values()))
+    return schema.Parameter(position=at, by=by, values=nested)
 
 
 def _tested(

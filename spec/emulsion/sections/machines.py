@@ -27,15 +27,11 @@ def read_machines(
         states.machine: _machine(newcomers, counters, states, processes)
         for states in processes.in_order(newcomers.machines)
     }
-    for key in list(machines)[-1:]:
+    for last in list(machines.values())[-1:]:
         closing = tuple(newcomers.closing())
-        states = {
-            name: state
-            if state.remove
-            else state.model_copy(update={"on_enter": state.on_enter + closing})
-            for name, state in machines[key].states.items()
-        }
-        machines[key] = machines[key].model_copy(update={"states": states})
+        for name, state in last.states.items():
+            if not state.remove:
+                last.states[name] = state.model_copy(update={"on_enter": state.on_enter + closing})
     return machines
 
 
@@ -64,9 +60,8 @@ def _machine(
         if active and not state.remove:
             transitions += exits.read(links.get(name, []))
         quiet = newcomers.clones and state.actions["on_enter"]
-        on_enter = actions.read(
-            state.actions["on_enter"], name, newcomers.marked(">=", 0) if quiet else None
-        )
+        no_clone = newcomers.marked(">=", 0) if quiet else None
+        on_enter = actions.read(state.actions["on_enter"], name, no_clone)
         on_stay, on_exit = (
             tuple(actions.read(state.actions[m], name)) for m in ("on_stay", "on_exit")
         )

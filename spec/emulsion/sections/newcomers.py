@@ -50,19 +50,17 @@ def setting(context: Context, key: Text, value: Node) -> tuple[Text, Node]:
 def choice(context: Context, states: States, value: Text) -> Choice:
     """`next_state` and `previous_state` read the individual, or its parent."""
     if value in SIDES and value not in states.states:
-        return _following(
-            context, states, {s: states.neighbour(s, SIDES[value]) for s in states.living}
-        )
+        return _following(context, states, SIDES[value])
     found = state_shares(context, states, value)
     return states.spec_name(found) if isinstance(found, Text) else _written(found)
 
 
-def _following(context: Context, states: States, targets: Mapping[Text, Text]) -> Choice:
+def _following(context: Context, states: States, side: str | None) -> Choice:
+    """The state on this side of the individual's own or, with no `side`, its own."""
     tests: dict[Text, list[Node]] = {}
-    for source, target in targets.items():
-        tests.setdefault(states.spec_name(target), []).append(
-            is_in(context, states, source, source.at)
-        )
+    for source in states.living:
+        target = states.spec_name(states.neighbour(source, side) if side else source)
+        tests.setdefault(target, []).append(is_in(context, states, source, source.at))
     return _written({target: total(each, target.at) for target, each in tests.items()})
 
 
@@ -92,10 +90,8 @@ class Newcomers:
         self.clones = any(any(find_keys(each, "clone", "produce_offspring")) for each in entries)
 
     def marked(self, test: str, value: int) -> Node:
-        at = self.mark.at
-        mark = self.context.variable(
-            self.mark, number(0, at), "marks a newcomer until it is set up"
-        )
+        at, desc = self.mark.at, "marks a newcomer until it is set up"
+        mark = self.context.variable(self.mark, number(0, at), desc)
         return fill(f"mark {test} value", at, mark=mark, value=number(value, at))
 
     def closing(self) -> Iterator[schema.Action]:
@@ -162,7 +158,7 @@ class Newcomers:
         traits: Traits = {
             states.machine: choice(context, states, given[states.machine])
             if states.machine in given
-            else _following(context, states, {each: each for each in states.living})
+            else _following(context, states, None)
             for states in self.machines
         }
         for key in (key for key in context.variables if key in context.words):
@@ -170,9 +166,8 @@ class Newcomers:
         for key, text in (each for each in row if each[0] not in given):
             key, value = setting(context, key, tree(context, text))
             traits[key] = written(value)
-        if any(
-            state.actions["on_enter"] for each in self.machines for state in each.states.values()
-        ):
+        every = (state for each in self.machines for state in each.states.values())
+        if any(state.actions["on_enter"] for state in every):
             self.marked("==", 0)
             traits[self.mark] = written(number(-1, at))
         return traits

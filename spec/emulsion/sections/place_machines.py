@@ -105,19 +105,17 @@ class _Machine:
     def start(self) -> Iterator[schema.Event]:
         """A prototype sets its variables after the first state's `on_enter`, and so wins."""
         given = {key for each in self.known.values() for row in each.rows for key, _ in row}
+        given.add(self.since)
         for state in self.states.living:
-            settings = [
-                each for each in self._entering(state) if each[0] not in {*given, self.since}
-            ]
+            settings = [each for each in self._entering(state) if each[0] not in given]
             yield from _events(settings, self._in(state), self.at, repeats=False)
 
     def turn(self) -> Iterator[schema.Event]:
         states, at = self.states, self.at
         lot, way = self._internal("lot"), self._internal("way")
         for state in states.living:
-            yield from _events(
-                self._actions(states.states[state].actions["on_stay"]), self._in(state), at
-            )
+            on_stay = self._actions(states.states[state].actions["on_stay"])
+            yield from _events(on_stay, self._in(state), at)
         links, picks = list[Link](), list[Node]()
         for source, exits in read_exits(self.context, states).items():
             exits = [self._with_timer(each) for each in exits if each.target in states.living]
@@ -131,9 +129,8 @@ class _Machine:
             yield from _events([(lot, fill("uniform(0, 1)", at))], None, at)
         yield from _events([(way, total(picks, at))] if links else [], None, at)
         for index, link in enumerate(links, 1):
-            settings = self._actions(
-                [*states.states[link.source].actions["on_exit"], *link.on_cross]
-            )
+            on_exit = states.states[link.source].actions["on_exit"]
+            settings = self._actions([*on_exit, *link.on_cross])
             settings.append((states.machine, number(states.living.index(link.target), at)))
             taken = fill("way == k", at, way=name(way, at), k=number(index, at))
             yield from _events([*settings, *self._entering(link.target)], taken, link.at)
@@ -198,12 +195,9 @@ class _Machine:
         living = states.living
         busy = any(each.duration or any(each.actions.values()) for each in states.states.values())
         if value in SIDES and not busy:
-            targets = (
-                (each, living.index(states.neighbour(each, SIDES[value]))) for each in living
-            )
-            return key, total(
-                (zero_unless(is_in(context, states, s, at), number(i, at)) for s, i in targets), at
-            )
+            targets = {s: living.index(states.neighbour(s, SIDES[value])) for s in living}
+            tests = ((is_in(context, states, s, at), number(i, at)) for s, i in targets.items())
+            return key, total((zero_unless(*each) for each in tests), at)
         found = None if busy else state_shares(context, states, value)
         if not isinstance(found, Text) or found not in living:
             what = "a population that `become`s a random state, or one with actions or a duration,"

@@ -61,9 +61,8 @@ def read_populations(
                 found = schema.Parameter(position=word.at, by=(level,), values=listed)
             context.parameters[word] = found.model_copy(update={"desc": descs.get(word, "")})
             context.once.add(word)
-    return _known_values(
-        context, batches, dict(default_row(context, prototypes, levels.population))
-    )
+    default = dict(default_row(context, prototypes, levels.population))
+    return _known_values(context, batches, default)
 
 
 def _batches(context: Context, section: Block, known: Mapping[Text, Prototype]) -> Iterator[_Batch]:
@@ -100,9 +99,8 @@ def _kinds(context: Context, batches: Sequence[_Batch]) -> Iterator[tuple[Row, N
                 yield row, all_of(within, fill("mine == turn", at, mine=mine, turn=turn))
         else:
             tests = _random_choice(context, [chance for _, chance in batch.mixture], at)
-            yield from (
-                (row, all_of(within, t)) for (row, _), t in zip(batch.mixture, tests, strict=True)
-            )
+            for (row, _), test in zip(batch.mixture, tests, strict=True):
+                yield row, all_of(within, test)
 
 
 def _random_choice(context: Context, chances: Sequence[Node], at: Position) -> list[Node | None]:
@@ -125,9 +123,8 @@ def _first(context: Context, key: Text, row: Mapping[Text, Text]) -> Node:
     if (states := context.machines.get(key)) is not None:
         found = state_shares(context, states, row.get(key, Text("default", at)))
         if isinstance(found, Text):
-            return number(
-                states.living.index(found) if states.check(found, context.report) else 0, at
-            )
+            known = states.check(found, context.report)
+            return number(states.living.index(found) if known else 0, at)
         tests = _random_choice(context, list(found.values()), at)
         return _either([(number(index, at), test) for index, test in enumerate(tests)], at)
     if key not in row or key.startswith(EXIT):

@@ -68,11 +68,8 @@ def _prototype(context: Context, name: Text, given: Block) -> Prototype:
         row = _states_first(context, [(key, _value(given, key)) for key in plain])
         return Prototype(name, ((*first, *row, *last),))
     file, select = given.needed("file"), given.needed("select")
-    kept, dropped, test = (
-        given.texts("include_values"),
-        given.texts("exclude_values"),
-        given.text("filter"),
-    )
+    kept, dropped = given.texts("include_values"), given.texts("exclude_values")
+    test = given.text("filter")
     given.finish()
     table = context.table(file) if file else None
     method, _, column = (each.strip() for each in select.removesuffix(")").partition("("))
@@ -196,9 +193,8 @@ def read_mixture(
             what = f"`{prototype.select}`, other than alone in `initial_conditions`,"
             refuse(context.report, what, at, "write `select: random_replace`")
         for row, share in zip(prototype.rows, prototype.shares, strict=True):
-            rows.append(
-                (row, share if show(chance) == "1" else fill("a * b", at, a=chance, b=share))
-            )
+            joint = share if show(chance) == "1" else fill("a * b", at, a=chance, b=share)
+            rows.append((row, joint))
     return rows
 
 

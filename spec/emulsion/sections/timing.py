@@ -40,14 +40,10 @@ def read_clock(context: Context, section: Block) -> Clock:
     return Clock(unit, Date(origin, text.at) if dated and origin and text else None, section)
 
 
-def read_step(context: Context, clock: Clock) -> None:
-    context.step = _span(context, clock.section.text("delta_t"), "delta_t") or 1.0
-
-
 def read_time(context: Context, clock: Clock, period: int) -> schema.Time:
     """A run takes whole steps, and the `period` of its outputs is a number of them."""
     at, step = clock.section.at, Fraction(context.step).limit_denominator(10**9)
-    duration = _span(context, clock.section.text("total_duration"), "total_duration")
+    duration = read_span(context, clock, "total_duration")
     steps = _STEPS if duration is None else ceil(duration / context.step - 1e-9)
     return schema.Time(
         position=at,
@@ -74,7 +70,8 @@ def read_stop(context: Context, clock: Clock) -> Node | None:
     return None if text is None else tree(context, text, top)
 
 
-def _span(context: Context, text: Text | None, key: str) -> float | None:
+def read_span(context: Context, clock: Clock, key: str) -> float | None:
+    text = clock.section.text(key)
     value = None if text is None else needed_figure(context, tree(context, text), f"`{key}`")
     if text and value is not None and not 1e-9 <= value < 1e15:
         context.report.error("E311", f"`{key}` must be above 0", text.at, f"it is {value:g}")

@@ -180,16 +180,13 @@ class Exits:
             return
         for group in groups:
             tests = [is_in(context, context.owners(state)[0], state, at) for state in group]
-            when, amount = (
-                all_of(link.when, *tests),
-                floored(self._among(link.value, (self.source, *group))),
-            )
+            when = all_of(link.when, *tests)
+            amount = floored(self._among(link.value, (self.source, *group)))
             if link.kind == ALL_BUT:
                 inside = all_of(is_in(context, self.states, self.source, at), when) or amount
                 amount = fill("max(n - kept, 0)", at, n=call("count", at, inside), kept=amount)
-            yield self._transition(
-                replace(link, when=when), amount=written(per_unit(context, amount))
-            )
+            rate = written(per_unit(context, amount))
+            yield self._transition(replace(link, when=when), amount=rate)
 
     def _among(self, amount: Node, group: Sequence[Text]) -> Node:
         """The amount, with each test of a state that the group settles replaced by its answer."""
@@ -208,9 +205,8 @@ class Exits:
             return node
 
         personal = any(map(context.is_individual, context.names(amount)))
-        return (
-            rewrite(amount, settle) if personal and not context.calls(amount, "count") else amount
-        )
+        counts = context.calls(amount, "count")
+        return rewrite(amount, settle) if personal and not counts else amount
 
     def _transition(self, link: Link, **how: Any) -> schema.Transition:
         return schema.Transition(
