@@ -113,8 +113,8 @@ E740:
   title: The equations cannot be written
   text: |
     `modelc equations` writes ordinary differential equations, and this part of the model has none
-    that it can write: a `proba` of 1, which moves everyone at once, or an `after` that waits, that
-    competes with another, or that is in a second machine. `modelc run` may still run the model.
+    that it can write: a `proba` of 1, which moves everyone at once, a count of those whom a second
+    machine removes, or a system that is too large. `modelc run` may still run the model.
 E741:
   title: These cannot be the infected states
   text: |

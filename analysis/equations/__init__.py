@@ -17,10 +17,10 @@ from modelc.analysis.equations.ode_system import System, continuous_part, system
 from modelc.analysis.equations.ode_writing import Line, Writer, is_derived
 from modelc.analysis.equations.r0_formula import closed_form
 from modelc.analysis.equations.reproduction import Generation, next_generation
+from modelc.compiler.ir.flows import targets_of
 from modelc.compiler.ir.model import Model
 from modelc.compiler.ir.reads import Reader
 from modelc.compiler.ir.symbols import TIME, Lookup, Named
-from modelc.compiler.ir.walk import expressions
 from modelc.spec.diagnostics import SpecError
 
 __all__ = ["Equations", "equations"]
@@ -35,7 +35,7 @@ def equations(
     """`at` is the time at which R0 reads the rates. Raises SpecError where there is no ODE."""
     part = continuous_part(model)
     found = find_infected(part, infected)
-    timed = (m.name for m in model.machines if any(way.kind == "after" for way in m.transitions))
+    timed = (m.name for m in model.machines if any(t.kind == "after" for t in m.transitions))
     system = system_of(model, part, [*found, *timed, model.machines[0].name][0], stages)
     writer = Writer(system)
     states = found.get(system.main.name, [])
@@ -81,8 +81,18 @@ def _ranges(writer: Writer) -> Iterator[str]:
                 f"The index {outer.name} is the one that {letters[level.name]} is in, and a count "
                 "with that index is the sum over its places."
             )
-    if any(stages.stages > 1 for stages in system.chains.values()):
-        yield "A first index that is a number, or " + writer.symbols.stage + ", is a stage."
+    first, *competing = (letters[k.name] for k in writer.symbols.stages[system.main.name])
+    if any(c.size > 1 and c.flow.machine is system.main for c in system.chains.values()):
+        yield f"A first index that is a number, or {first}, is a stage."
+        if competing:
+            listed = ", ".join([first, *competing])
+            yield f"Timers that compete have a stage index each, in the file's order: {listed}."
+    for machine in system.machines[1:]:
+        if listed := ", ".join(letters[k.name] for k in writer.symbols.stage_indices(machine)):
+            yield (
+                f"{listed}: the stage of each timer in {machine.name}, from 1. A group with no "
+                "such timer stays in stage 1, and a stage that does not exist holds nobody."
+            )
     if any(
         mark in line.right.text
         for line in writer.odes
@@ -207,8 +217,7 @@ def _assumptions(field: Field, found: Generation) -> Iterator[str]:
 
 def _varies(system: System) -> bool:
     reader = Reader(system.model)
-    rates = [flow.rate * share for flow in system.flows for _, share in flow.to]
-    rates += expressions((system.births, system.travel))
+    rates = [flow.rate * share for flow in system.flows for _, share in targets_of(flow.choices)]
     return TIME in reader.leaves(*reader.with_measures(rates))
 
 
@@ -217,9 +226,10 @@ def _follows_the_hour(system: System) -> bool:
     if not _varies(system):
         return False
     day = 86400 / float(system.model.time.seconds)
+    local = replace(system, flows=tuple(f for f in system.flows if f.kind != "movement"))
 
     def rates(hour: int) -> Array:
-        field = Field(replace(system, travel=()), day * hour / 24)
+        field = Field(local, day * hour / 24)
         return field.edges(field.values(field.initial() + 1)).rate
 
     midnight, *hours, next_midnight = map(rates, range(0, 25, 3))
@@ -230,21 +240,19 @@ def _follows_the_hour(system: System) -> bool:
 def _counts(field: Field, x: Array) -> dict[int, float]:
     """Summed over places and stages, under a cell of the first place."""
     totals = field.counts(x).sum(0)
-    return {
-        int(field.cells[0, field.first[key[0]], *key[1:]]): float(totals[*key])
-        for key in np.argwhere(totals)
-    }
+    return {int(field.entry_cells(key)[0]): float(totals[*key]) for key in np.argwhere(totals)}
 
 
 def _labels(field: Field, cell: int) -> list[str]:
-    pairs = zip(field.system.machines, field.states, strict=True)
-    return [machine.states[states[cell]].name for machine, states in pairs]
+    """A cell's state, then its stages unless all are the first, then its groups."""
+    pairs = list(zip(field.system.machines, (each[cell] for each in field.states), strict=True))
+    state, *groups = (machine.states[own].name for machine, own in pairs)
+    stages = [field.stage(chain)[cell] for pair in pairs for chain in field.system.timers(*pair)]
+    return [state, *(f"stage {stage + 1}" for stage in stages if any(stages)), *groups]
 
 
 def _star(field: Field, cell: int) -> ts.Formula:
     state, *groups = _labels(field, cell)
-    stage = np.unravel_index(cell, field.cells.shape)[1] - field.first[field.states[0][cell]]
-    groups = [f"stage {stage + 1}", *groups] if stage else groups
     free = ts.power(ts.name(state), ts.number("0"))
     free = replace(free, text=f"{ts.name(state)}_0", binding=ts.Binding.ATOM)
     return ts.indexed(free, [ts.words(group) for group in groups])

@@ -76,12 +76,11 @@ def disease_free(field: Field, states: Collection[int], infected: Array) -> Dise
     system = field.system
     start = field.initial().reshape(field.cells.shape)
     for state, home in _homes(system, set(states)).items():
-        start[:, field.first[home]] += start[:, field.first[state]]
-        start[:, field.first[state]] = 0
+        start[:, field.first[0][home]] += start[:, field.first[0][state]]
+        start[:, field.first[0][state]] = 0
     x = np.where(field.living & ~infected, start.ravel(), 0)
     initial = "The initial population, made susceptible"
-    ages = any(flow.machine is not system.main for flow in system.flows)
-    if not system.births and not ages:
+    if not system.of_kind("birth") and not any(map(system.exits, system.machines[1:])):
         why = f"{initial}: there are no births and no ageing."
         return DiseaseFree(x, x, "initial", why, _later(field, x, infected))
     settled = _settle(field, x, infected)
@@ -106,8 +105,8 @@ def _without_infection(field: Field, x: Array, infected: Array) -> Edges:
 
 def _homes(system: System, infected: set[int]) -> dict[int, int]:
     """For each state that infection leads to, the first susceptible state that leads there."""
-    flows = (flow for flow in system.flows if flow.machine is system.main)
-    steps = {(flow.source, state) for flow in flows for state, _ in flow.to}
+    exits = system.exits(system.main)
+    steps = {(source, state) for flow, source in exits for state, _ in flow.branches(source)}
     homes: dict[int, int] = {}
     for home in sorted({a for a, b in steps if a not in infected and b in infected}):
         if home not in homes:

@@ -11,12 +11,17 @@ from modelc.analysis.display.formula import Notation
 from modelc.analysis.equations.evaluation import unwritten
 from modelc.analysis.equations.ode_system import System
 from modelc.compiler.ir import symbols as sy
+from modelc.compiler.ir.model import Machine
 from modelc.compiler.ir.reads import Reader
 from modelc.compiler.ir.symbols import Expr, Other, Own, Place
 from modelc.compiler.ir.walk import expressions, rebuilt
 
-STAGE = sp.Symbol("stage")
+_ANY = sp.Symbol("any")  # stands in for an index, to find out whether an expression reads it
 _NONE: Mapping[Expr, Expr] = MappingProxyType({})
+
+
+def _most_timers(system: System, machine: Machine) -> int:
+    return max([1, *(len(system.timers(machine, state)) for state in machine.living)])
 
 
 class Symbols:
@@ -25,11 +30,18 @@ class Symbols:
         self._reader = Reader(model)
         self.taken = {*model.parameters, *(s.name for m in model.machines for s in m.states), "t"}
         self._place = [Place(level.name) for level in model.levels[-1:]]
-        self.indices: list[Expr] = [*(Own(m.name) for m in system.machines[1:]), *self._place]
-        self.letters = {each.name: self._letter(each.name) for each in self.indices}
-        self.stage = self._letter("k")
+        groups: list[Expr] = [Own(m.name) for m in system.machines[1:]]
+        # For each machine, the index of the stage of a state's first timer, of its second, ...
+        self.stages = {
+            m.name: [Own(f"{m.name} stage {n}") for n in range(_most_timers(system, m))]
+            for m in system.machines
+        }
+        staged = [k for m in system.machines[1:] for k in self.stage_indices(m)]
+        self.indices: list[Expr] = [*staged, *groups, *self._place]
+        self.letters = {each.name: self._letter(each.name) for each in (*groups, *self._place)}
+        self.letters |= {k.name: self._letter("k") for k in self.stages[system.main.name] + staged}
         self.used: dict[Expr, None] = {}  # the parameters and counts that have been shown
-        self._special = {STAGE: ts.name(self.stage)}
+        self._special: dict[Expr, ts.Formula] = {}
         self._entries: dict[Expr, tuple[str | ts.Formula, Sequence[Expr], Sequence[str], int]] = {}
         parameters = {
             name: replace(each, by=tuple(i.name for i in self._varies_by(sy.Named(name))))
@@ -68,20 +80,28 @@ class Symbols:
         self._special[symbol], self._entries[symbol] = shown, (name, indices, axes, rank)
         return symbol
 
-    def cell(self, state: int, stage: Expr = None, moved: Mapping[Expr, Expr] = _NONE) -> Expr:
-        """With no stage, all the state's stages together."""
-        staged = [stage] if stage is not None and self.system.stages(state) > 1 else []
-        indices = [*staged, *(moved.get(index, index) for index in self.indices)]
+    def stage_indices(self, machine: Machine, *states: int) -> dict[Expr, int]:
+        """Those that these states need, or else all states, with the number of stages of each."""
+        sizes: dict[Expr, int] = dict.fromkeys(self.stages[machine.name], 1)
+        for state in states or machine.living:
+            for index, chain in zip(sizes, self.system.timers(machine, state), strict=False):
+                sizes[index] = max(sizes[index], chain.size)
+        return {index: size for index, size in sizes.items() if size > 1}
+
+    def cell(self, state: int, at: Mapping[Expr, Expr] = _NONE) -> Expr:
+        """A compartment, with the indices that `at` gives. With no stage, the sum of its stages."""
+        stages = [at[k] for k in self.stage_indices(self.system.main, state) if k in at]
+        indices = [*stages, *(at.get(index, index) for index in self.indices)]
         return self.entry(self.system.main.states[state].name, indices, rank=1 + state)
 
     def read_indices(self, *exprs: Expr) -> list[Expr]:
-        return [i for i in self.indices if any(self.moved(e, {i: STAGE}) != e for e in exprs)]
+        return [i for i in self.indices if any(self.moved(e, {i: _ANY}) != e for e in exprs)]
 
     def moved(self, expr: Expr, indices: Mapping[Expr, Expr]) -> Expr:
         """A shown expression, as it is for another group or place."""
         changes = dict(indices)
         for here in set(self._place) & set(indices):
-            primes = indices[here].name.removeprefix(here.name) if indices[here] != STAGE else ""
+            primes = indices[here].name.removeprefix(here.name) if indices[here] != _ANY else ""
             outer = self.system.model.levels[:-1]
             changes |= {Place(level.name): Other(level.name + primes) for level in outer}
         for symbol in expr.free_symbols & self._entries.keys():

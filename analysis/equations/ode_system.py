@@ -1,28 +1,31 @@
-"""A model as flows between compartments: what both the printed equations and R0 are made from.
+"""The ODE of a model: its flows, and the chain of stages that stands for each timer.
 
-The states of one machine, the *main* one, name the compartments. The others are indices.
+The printed equations and R0 are both made from this. The states of one machine, the *main* one,
+name the compartments. The other machines are indices.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import compress
 
 import numpy as np
 import sympy as sp
 
-from modelc.analysis.equations.evaluation import Values, place_count, unwritten
+from modelc.analysis.equations.evaluation import Array, Values, place_count, unwritten
+from modelc.compiler.ir.flows import Choice, Flow, flows_of, targets_of
 from modelc.compiler.ir.functions import GammaFunction
 from modelc.compiler.ir.model import (
     Law,
     Machine,
     Model,
     Movement,
-    Newcomer,
     Parameter,
+    Production,
     SetParameter,
     Transition,
 )
-from modelc.compiler.ir.symbols import TRUE, Condition, Draw, Equal, Expr, In, Named, Not, Own
+from modelc.compiler.ir.symbols import Draw, Expr, Lookup, Named, Own, Place
+from modelc.compiler.ir.transitions import routes_of
 from modelc.compiler.ir.walk import each, expressions
 from modelc.compiler.lower.solvers.continuous import amounts_as_rates
 from modelc.compiler.methods.registry import find_method
@@ -38,52 +41,54 @@ _MOST_STAGES = 10_000
 
 @dataclass(frozen=True)
 class Chain:
-    """The stages that stand for an `after`. Each is left at the rate `speed`."""
+    """The Erlang stages that stand for a flow's timer in one source state.
 
-    stages: int
-    speed: Expr
-    exact: bool
-    text: str
+    Timers that compete in a state advance independently, so its compartments are every combination
+    of their stages. A timer with a `when` has one more stage, for those who wait for it.
+    """
 
-
-@dataclass(frozen=True)
-class Flow:
-    machine: Machine
+    flow: Flow
     source: int
-    rate: Expr  # for each individual
-    to: tuple[tuple[int, Expr], ...]  # each state, and its share
-    timed: bool  # only those in the last stage take it
+    length: Expr  # the number of stages: an integer, or a table's entry where it varies
+    longest: int
+    speed: Expr  # the rate at which each stage is left
 
-
-@dataclass(frozen=True)
-class Birth:
-    parents: Expr | None  # a test on the individual, or None for a rate per place
-    rate: Expr
-    newcomer: Newcomer
+    @property
+    def size(self) -> int:
+        return self.longest + self.flow.waits
 
 
 @dataclass(frozen=True)
 class System:
     model: Model
     machines: tuple[Machine, ...]  # the main one first
-    chains: Mapping[int, Chain]  # by state of the main machine
     flows: tuple[Flow, ...]
-    births: tuple[Birth, ...]
-    travel: tuple[tuple[Movement, Expr], ...]  # each with its rate
+    chains: Mapping[tuple[Flow, int], Chain]  # by flow and source state
     notes: tuple[str, ...]  # what is left out, or approximated
 
     @property
     def main(self) -> Machine:
         return self.machines[0]
 
-    def stages(self, state: int) -> int:
-        return self.chains[state].stages if state in self.chains else 1
+    def of_kind(self, kind: str) -> list[Flow]:
+        return [flow for flow in self.flows if flow.kind == kind]
 
-    def kinds(self, newcomer: Newcomer) -> Iterator[tuple[tuple[int, ...], Expr]]:
-        """Each combination of states that a newcomer may have, and its share."""
-        branches = (newcomer.states[self.model.machines.index(m)] for m in self.machines)
-        for choice in product(*branches):
-            yield tuple(b.state for b in choice), sp.Mul(*(b.share for b in choice))
+    def exits(self, machine: Machine) -> list[tuple[Flow, int]]:
+        """Each transition of a machine, once for each of its source states."""
+        own = (flow for flow in self.of_kind("transition") if flow.machine is machine)
+        return [(flow, source) for flow in own for source in flow.sources]
+
+    def timers(self, machine: Machine, state: int) -> list[Chain]:
+        return [c for c in self.chains.values() if c.flow.machine is machine and c.source == state]
+
+    def movement(self, flow: Flow) -> Movement:
+        assert flow.route is not None
+        return routes_of(self.model)[flow.route]
+
+    def newcomers(self, choices: Sequence[Choice]) -> Iterator[tuple[tuple[int, ...], Expr]]:
+        """Each combination of states, in the order of `machines`, and its share."""
+        for states, share in targets_of(sorted(choices, key=lambda c: self.machines.index(c[0]))):
+            yield tuple(map(int, states.values())), share
 
 
 def continuous_part(model: Model) -> Model:
@@ -109,34 +114,22 @@ def system_of(whole: Model, model: Model, main: str, most_stages: int) -> System
     shape = (place_count(model), *(len(machine.states) for machine in machines))
     check_size(shape)
     values = Values(model, machines, np.zeros(shape))
-    chains: dict[int, Chain] = {}
-    flows = []
-    for machine in machines:
-        for way in machine.transitions:
-            to = tuple((branch.state, branch.share) for branch in way.to)
-            for source in way.sources:
-                if isinstance(way.value, Law):
-                    _check_timer(way, machine is machines[0], source in chains)
-                    chains[source] = _chain(values, way, way.value, source, most_stages)
-                    flows.append(Flow(machine, source, chains[source].speed, to, True))
-                else:
-                    rate = _hazard(values, way.kind, way.value, way.when, way.at)
-                    flows.append(Flow(machine, source, rate, to, False))
-    births = tuple(
-        Birth(
-            In(Own(machine.name), *made.sources) if made.sources else None,
-            _truth(made.when) * made.rate * made.count,
-            made.newcomer,
-        )
-        for machine in machines
-        for made in machine.productions
-    )
-    travel = tuple(
-        (move, _hazard(values, move.kind, move.value, move.when, move.at))
-        for move in each(Movement, model.movements)
-    )
-    notes = (*_approximated(whole, machines[0], chains), *_left_out(whole, model))
-    return System(model, machines, chains, tuple(flows), births, travel, notes)
+    flows = sorted(flows_of(model), key=lambda flow: machines.index(flow.machine))
+    chains = {}
+    notes: list[str] = []
+    for flow in flows:
+        _refuse_certainty(values, flow)
+        if flow.timer is None:
+            continue
+        for source in flow.sources:
+            lengths, exact = _chain_lengths(values, flow, flow.timer, source, most_stages)
+            state = flow.machine.states[source].name
+            model, length = _with_table(model, machines, f"{state}_stages", lengths, flow.origin.at)
+            speed = length / _mean(flow.timer)
+            chains[flow, source] = Chain(flow, source, length, int(lengths.max()), speed)
+            notes += _chain_note(f"{state} ({flow.origin.text})", lengths, exact)
+    notes += [*_approximated(whole), *_left_out(whole, model)]
+    return System(model, machines, tuple(flows), chains, tuple(notes))
 
 
 def check_size(shape: tuple[int, ...]) -> None:
@@ -144,18 +137,14 @@ def check_size(shape: tuple[int, ...]) -> None:
         raise unwritten(f"the ODE has {size:,.0f} compartments, past the limit of {MAX_CELLS:,}")
 
 
-def _truth(test: Expr) -> Expr:
-    return test if isinstance(test, Condition) else Not(Equal(test, 0))
-
-
-def _hazard(values: Values, kind: str, value: Expr, when: Expr, at: Position) -> Expr:
-    if kind == "proba":
-        known = not any(p.value is not None and p.value.has(Draw) for p in _read(values, value))
-        if known and (values(value) >= 1).any():
-            message = "a `proba` of 1 moves everyone at once, which no differential equation does"
-            raise unwritten(message, at, "write a large `rate` in its place")
-        value = sp.log(1 / (1 - value))  # with no minus sign, a gain is printed as one
-    return _truth(when) * value
+def _refuse_certainty(values: Values, flow: Flow) -> None:
+    origin = flow.origin
+    if isinstance(origin, Production) or origin.kind != "proba":
+        return
+    drawn = any(p.value is not None and p.value.has(Draw) for p in _read(values, origin.value))
+    if not drawn and (values(origin.value) >= 1).any():
+        message = "a `proba` of 1 moves everyone at once, which no differential equation does"
+        raise unwritten(message, origin.at, "write a large `rate` in its place")
 
 
 def _read(values: Values, expr: Expr) -> Iterator[Parameter]:
@@ -165,35 +154,50 @@ def _read(values: Values, expr: Expr) -> Iterator[Parameter]:
             yield from _read(values, part)
 
 
-def _check_timer(way: Transition, in_main: bool, second: bool) -> None:
-    for found, what in (
-        (not in_main, "in a machine that is written as an index"),
-        (second, "that competes with another"),
-        (way.when != TRUE, "that waits for a `when`"),
-    ):
-        if found:
-            hint = "`modelc run --paradigm ode` solves it. For equations, make it a `rate`"
-            raise unwritten(f"equations are not written for an `after` {what}", way.at, hint)
+def _chain_lengths(
+    values: Values, flow: Flow, law: Law, source: int, most: int
+) -> tuple[Array, bool]:
+    """The stages that `ode` takes, by place and states, and whether they give the law exactly."""
+    shape, text, at = values.counts.shape, flow.origin.text, flow.origin.at
+    states = ([source] if each is flow.machine else each.living for each in values.machines)
+    timed = np.ix_(range(shape[0]), *states)
+    arguments = np.stack([np.broadcast_to(values(x), shape)[timed] for x in law.arguments], -1)
+    rows, which = np.unique(arguments.reshape(-1, len(law.arguments)), axis=0, return_inverse=True)
+    if not all(laws.is_valid(law.name, *row) and laws.moments(law.name, *row)[0] for row in rows):
+        raise unwritten(f"`{text}` is not a time above 0", at)
+    found = [laws.chain_length(law.name, row, most) for row in rows]
+    if max(found) > _MOST_STAGES:
+        message = f"`{text}` takes {max(found):,} stages, past the limit of {_MOST_STAGES:,}"
+        raise unwritten(message, at, "lower its shape, or --stages")
+    # The states in which the timer does not run repeat a neighbour, so they add no variation.
+    nearest = (
+        np.searchsorted(kept.ravel(), range(size)).clip(max=kept.size - 1)
+        for kept, size in zip(timed, shape, strict=True)
+    )
+    lengths = np.array(found)[which].reshape(arguments.shape[:-1])[np.ix_(*nearest)]
+    return lengths, all(laws.exact_stages(law.name, row[0]) is not None for row in rows)
 
 
-def _chain(values: Values, way: Transition, law: Law, source: int, most: int) -> Chain:
-    """As many stages as the `ode` paradigm takes."""
-    arguments = (np.broadcast_to(values(x), values.counts.shape) for x in law.arguments)
-    living = np.ix_(range(len(values.counts)), [source], *(m.living for m in values.machines[1:]))
-    found = set()
-    for row in np.unique(np.column_stack([x[living].ravel() for x in arguments]), axis=0):
-        if not laws.is_valid(law.name, *row) or not laws.moments(law.name, *row)[0]:
-            raise unwritten(f"`{way.text}` is not a time above 0", way.at)
-        exact = laws.exact_stages(law.name, row[0]) is not None
-        found.add((laws.chain_length(law.name, row, most), exact))
-    if len({stages for stages, _ in found}) > 1:
-        message = "equations are not written for an `after` whose number of stages varies"
-        raise unwritten(message, way.at, "give it one shape for all groups and places")
-    stages, is_exact = min(found)
-    if stages > _MOST_STAGES:
-        message = f"`{way.text}` takes {stages:,} stages, past the limit of {_MOST_STAGES:,}"
-        raise unwritten(message, way.at, "lower its shape, or --stages")
-    return Chain(stages, stages / _mean(law), is_exact, way.text)
+def _with_table(
+    model: Model, machines: Sequence[Machine], name: str, numbers: Array, at: Position
+) -> tuple[Model, Expr]:
+    """Whole numbers by place and states, as one integer or else as a new parameter's entry."""
+    varies = [bool(np.ptp(numbers, axis).any()) for axis in range(numbers.ndim)]
+    table = numbers[tuple(slice(None) if each else 0 for each in varies)]
+    if not any(varies):
+        return model, sp.Integer(int(table))
+    while name in model.parameters or name in model.tables:
+        name += "_"
+    place = Place(model.levels[-1].name) if model.levels else None
+    indices: list[Expr] = list(compress([place, *(Own(m.name) for m in machines)], varies))
+    made = Parameter(name, at, by=tuple(i.name for i in indices), desc="the number of stages")
+    if varies[0]:
+        model = replace(model, tables={**model.tables, name: table})
+        made = replace(made, table=name)
+    else:
+        made = replace(made, entries=tuple(map(sp.Integer, table.ravel())))
+    model = replace(model, parameters={**model.parameters, name: made})
+    return model, Lookup(Named(name), *indices)
 
 
 def _mean(law: Law) -> Expr:
@@ -210,20 +214,22 @@ def _mean(law: Law) -> Expr:
     return a
 
 
-def _approximated(whole: Model, main: Machine, chains: Mapping[int, Chain]) -> Iterator[str]:
-    for state, chain in chains.items():
-        name = main.states[state].name
-        stages = f"{chain.stages} stage{'s' * (chain.stages > 1)}"
-        if not chain.exact:
-            yield f"The time in {name} ({chain.text}) is approximated by {stages} of the same mean."
-        elif chain.stages > 1:
-            yield f"The time in {name} ({chain.text}) is exactly {stages}."
+def _chain_note(timer: str, lengths: Array, exact: bool) -> Iterator[str]:
+    fewest, most = lengths.min(), lengths.max()
+    stages = f"{fewest} to " * int(fewest < most) + f"{most} stage{'s' * int(most > 1)}"
+    if not exact:
+        yield f"The time in {timer} is approximated by {stages} of the same mean."
+    elif most > 1:
+        yield f"The time in {timer} is exactly {stages}."
+
+
+def _approximated(whole: Model) -> Iterator[str]:
     if whole.nearby:
         yield (
             "neighbours(...) takes its mean-field value, as if contacts were drawn anew at every "
             "moment. Who meets whom is left out, so R0 on the network or lattice itself differs."
         )
-    if any(way.kind == "amount" for way in each(Transition, whole.machines)):
+    if any(one.kind == "amount" for one in each(Transition, whole.machines)):
         yield "An amount is shared among those eligible, and stops when there are none."
 
 

@@ -37,11 +37,7 @@ def nudge(field: Field, x: Array) -> float:
 @np.errstate(all="ignore")  # what is not finite gets a reason below
 def next_generation(field: Field, x: Array, infected: Array) -> Generation:
     """At the disease-free state `x`. Raises SpecError with the reason where there is none."""
-
-    # This is worked out twice for each kind of case, so it leaves out the flows that infect nobody.
-    system, states = field.system, set(field.states[0][infected])
-    flows = (f for f in system.flows if f.machine is system.main and f.source not in states)
-    infecting = Field(replace(system, flows=tuple(flows), travel=()), field.time)
+    infecting = _infecting_part(field, set(field.states[0][infected]))
 
     def new_cases(cases: Array) -> Array:
         edges = infecting.edges(field.values(x + cases))
@@ -54,7 +50,10 @@ def next_generation(field: Field, x: Array, infected: Array) -> Generation:
     present = field.living & infected & (np.bincount(field.place, x) > 0)[field.place]
     outside = new_cases(0 * x)
     # So that a rate with `when: I > 0` counts, a trace of infection is present.
-    edges = field.edges(field.values(x + 1e-9 * small * present))
+    trace = field.values(x + 1e-9 * small * present)
+    if x[field.open_exits(trace) > 0].any():
+        raise unwritten("those who wait for a `when` in the disease-free state would leave at once")
+    edges = field.edges(trace)
     made = new_cases(small * present)
     _check(np.concatenate([made, outside, edges.flux(x + present)]))
     kinds = np.flatnonzero((made > 0) & field.living)
@@ -87,6 +86,16 @@ def next_generation(field: Field, x: Array, infected: Array) -> Generation:
     cycle = len(np.unique(turns.round(4) % 1)) if r0 > 1e-6 else 1
     r0 = float(f"{r0:.9g}")  # the digits after these are the difference's error
     return Generation(kinds, visited, matrix, r0, cycle, bool(outside.any()))
+
+
+def _infecting_part(field: Field, infected: set[int]) -> Field:
+    """Without the flows that infect nobody, for speed: it is evaluated twice for each kind."""
+    system = field.system
+    if any(flow.waits for flow in system.flows):  # any flow may then end a wait, and so infect
+        return field
+    flows = [flow for flow, source in system.exits(system.main) if source not in infected]
+    kept = (*dict.fromkeys(flows), *system.of_kind("birth"))
+    return Field(replace(system, flows=kept), field.time)
 
 
 def _check(rates: Array) -> None:

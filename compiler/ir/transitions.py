@@ -5,7 +5,7 @@ Ageing through sixteen age groups is then one loop in the generated code, and no
 
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Literal
+from typing import Literal, Protocol, TypeVar
 
 from modelc.compiler.ir.model import Action, Law, Machine, Model, Movement, Transition
 from modelc.compiler.ir.reads import Reader
@@ -119,11 +119,19 @@ def movement_transitions(model: Model) -> list[TransitionGroup]:
     return [transition for transition in transitions if transition.kind != "share"]
 
 
+class _HasSources(Protocol):
+    @property
+    def sources(self) -> tuple[int, ...]: ...
+
+
+_Exit = TypeVar("_Exit", bound=_HasSources)
+
+
 def by_source(
-    machine: Machine, transitions: list[TransitionGroup]
-) -> list[tuple[tuple[int, ...], list[TransitionGroup]]]:
+    machine: Machine, transitions: list[_Exit]
+) -> list[tuple[tuple[int, ...], list[_Exit]]]:
     """States with the transitions out of them. Three or more with the same ones go together."""
-    found: list[tuple[tuple[int, ...], list[TransitionGroup]]] = []
+    found: list[tuple[tuple[int, ...], list[_Exit]]] = []
     for exits, group in groupby(
         machine.living, lambda s: [w for w in transitions if s in w.sources]
     ):

@@ -1,19 +1,15 @@
 """Exits and newcomers where the population is a count for each cell."""
 
-import itertools
 from collections.abc import Mapping, Sequence
 
-import sympy as sp
-
+from modelc.compiler.ir.flows import Choice, Target, newcomer_choices, targets_of
 from modelc.compiler.ir.model import Newcomer
-from modelc.compiler.ir.symbols import Draw, Expr, Own
+from modelc.compiler.ir.symbols import Draw, Expr
 from modelc.compiler.ir.transitions import TransitionGroup, routes_of
 from modelc.compiler.lower.blocks import Scope
 from modelc.compiler.lower.context import LoweringContext, cite_transition, parts_of_rest
 from modelc.compiler.lower.plan import Exit, Newcomers, People, Split, Test
 from modelc.spec.diagnostics import Position
-
-Target = tuple[Mapping[Expr, Expr], Expr]  # the states that are entered, and their share
 
 
 class Counts:
@@ -80,21 +76,22 @@ def target_cell(ctx: LoweringContext, states: Mapping[Expr, Expr], scope: Scope)
     return ctx.symbols.cell(target_states(states, scope))
 
 
+def checked_targets(
+    ctx: LoweringContext, choices: Sequence[Choice], at: Position, title: str = ""
+) -> list[Target]:
+    """The targets, with their shares checked. With no title, they are those of newcomers."""
+    checked = []
+    for machine, branches in choices:
+        states, shares = zip(*branches, strict=True)
+        label = title or f"the newcomers' {machine.name}"
+        checked.append((machine, list(zip(states, ctx.shares(shares, label, at), strict=True))))
+    return targets_of(checked)
+
+
 def transition_targets(ctx: LoweringContext, transition: TransitionGroup) -> list[Target]:
-    shares = ctx.shares([share for _, share in transition.targets], transition.title, transition.at)
-    own = Own(transition.machine.name)
-    return [
-        ({own: state}, share) for (state, _), share in zip(transition.targets, shares, strict=True)
-    ]
+    choice = transition.machine, transition.targets
+    return checked_targets(ctx, [choice], transition.at, transition.title)
 
 
 def newcomer_targets(ctx: LoweringContext, newcomer: Newcomer, at: Position) -> list[Target]:
-    choices = []
-    for machine, branches in zip(ctx.model.machines, newcomer.states, strict=True):
-        shares = ctx.shares([each.share for each in branches], f"the newcomers' {machine.name}", at)
-        states = ((Own(machine.name), sp.Integer(each.state)) for each in branches)
-        choices.append(list(zip(states, shares, strict=True)))
-    return [
-        (dict(state for state, _ in choice), sp.Mul(*(share for _, share in choice)))
-        for choice in itertools.product(*choices)
-    ]
+    return checked_targets(ctx, newcomer_choices(ctx.model, newcomer), at)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from modelc.compiler.ir.flows import Target
 from modelc.compiler.ir.model import alive
 from modelc.compiler.ir.switches import dynamics
 from modelc.compiler.ir.symbols import (
@@ -35,7 +36,6 @@ from modelc.compiler.lower.context import LoweringContext
 from modelc.compiler.lower.plan import Assignment, Block
 from modelc.compiler.lower.population import flows
 from modelc.compiler.lower.population.counts import (
-    Target,
     newcomer_targets,
     target_states,
     transition_targets,

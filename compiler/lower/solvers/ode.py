@@ -7,21 +7,18 @@ from typing import Literal
 
 import sympy as sp
 
-from modelc.compiler.ir.model import Model
+from modelc.compiler.ir.flows import Flow, by_compartment, flows_of
+from modelc.compiler.ir.model import Model, Production
 from modelc.compiler.ir.symbols import STEP, TIME, TRUE, Expr, Measured, Total
 from modelc.compiler.ir.terms import Local
-from modelc.compiler.ir.transitions import by_source, movement_transitions, transitions_of
+from modelc.compiler.ir.transitions import transitions_of
 from modelc.compiler.lower.arithmetic import unchecked
 from modelc.compiler.lower.assemble import Needs, assemble
 from modelc.compiler.lower.blocks import Scope, Shared
 from modelc.compiler.lower.context import LoweringContext
 from modelc.compiler.lower.plan import Block, Flux, Fluxes, Group, Plan, Test
-from modelc.compiler.lower.population import flows
-from modelc.compiler.lower.population.counts import (
-    newcomer_targets,
-    target_cell,
-    transition_targets,
-)
+from modelc.compiler.lower.population.counts import checked_targets, target_cell
+from modelc.compiler.lower.population.flows import production_cite, production_rate
 from modelc.compiler.lower.solvers.continuous import Continuous, Intervals
 from modelc.compiler.lower.tangent import tangent
 from modelc.compiler.lower.watch import REPORTED, above_noise
@@ -111,52 +108,31 @@ def _splits_by_counts(base: Continuous) -> bool:
 
 
 def _terms(base: Continuous) -> Iterator[tuple[Group | None, Scope, list[_Term]]]:
-    ctx, names = base.ctx, base.ctx.symbols.names
-    for index, machine in enumerate(ctx.model.machines):
-        for states, transitions in by_source(machine, transitions_of(machine)):
-            group, scope = ctx.group(machine, states)
-            timed = [transition for transition in transitions if transition.kind == "after"]
-            found: list[_Term] = []
-            for transition in transitions:
-                cite, tally = base.backend.exit(transition, scope).cite, ctx.tally(transition.name)
-                stage = timed.index(transition) if transition in timed else None
-                rate = TRUE if transition in timed else base.hazard(transition)
-                for n, (to, share) in enumerate(transition_targets(ctx, transition)):
-                    name = (
-                        names.of((transition, n), f"{ctx.rate_name(transition)} {n + 1}")
-                        if n
-                        else ctx.rate_name(transition)
-                    )
-                    flux = Flux(cite, name, target_cell(ctx, to, scope), index, tally, stage=stage)
-                    found.append((flux, rate * share))
-            yield group, scope, found
-        for each in machine.productions:
-            parents, scope = flows.parents(ctx, machine, each)
-            size = ctx.litter(each.count, each.at)
-            cite, rate = flows.production_cite(each), flows.production_rate(ctx, each) * size
-            found = []
-            for n, (to, share) in enumerate(newcomer_targets(ctx, each.newcomer, each.at)):
-                target, tally = target_cell(ctx, to, scope), ctx.tally(each.name)
-                found.append(
-                    (Flux(cite, f"rate_{n + 1}", target, index, tally, True), rate * share)
-                )
-            yield parents, scope, found
-    first, keeps_clocks = ctx.model.machines[0], len(ctx.model.machines)
-    for states, transitions in by_source(first, movement_transitions(ctx.model)):
-        group, scope = ctx.group(first, states)
-        found = []
-        for transition in transitions:
-            cite, tally = base.backend.exit(transition, scope).cite, ctx.tally(transition.name)
-            flux = Flux(
-                cite,
-                ctx.rate_name(transition),
-                group.cell,
-                keeps_clocks,
-                tally,
-                route=transition.route,
-            )
-            found.append((flux, base.hazard(transition)))
-        yield group, scope, found
+    """For each loop over source compartments, its fluxes and their rates."""
+    for states, exits in by_compartment(flows_of(base.ctx.model)):
+        group, scope = base.ctx.group(exits[0].machine, states) if states else (None, Scope())
+        timers = [flow for flow in exits if flow.timer]
+        yield group, scope, [term for flow in exits for term in _fluxes(base, flow, scope, timers)]
+
+
+def _fluxes(base: Continuous, flow: Flow, scope: Scope, timers: list[Flow]) -> Iterator[_Term]:
+    """One for each target of the flow. The rate and the shares carry their run-time checks."""
+    ctx, origin = base.ctx, flow.origin
+    machine, tally = ctx.model.machines.index(flow.machine), ctx.tally(origin.name)
+    if isinstance(origin, Production):
+        size = ctx.litter(origin.count, origin.at)
+        cite, rate = production_cite(origin), production_rate(ctx, origin) * size
+        for n, (to, share) in enumerate(checked_targets(ctx, flow.choices, origin.at), 1):
+            target = target_cell(ctx, to, scope)
+            yield Flux(cite, f"rate_{n}", target, machine, tally, breeds=True), rate * share
+        return
+    exit_ = base.backend.exit(origin, scope)
+    stage, rate = (timers.index(flow), TRUE) if flow.timer else (None, base.hazard(origin))
+    for n, (to, share) in enumerate(checked_targets(ctx, flow.choices, origin.at, origin.title)):
+        name, target = ctx.rate_name(origin), target_cell(ctx, to, scope)
+        name = ctx.symbols.names.of((origin, n), f"{name} {n + 1}") if n else name
+        flux = Flux(exit_.cite, name, target, exit_.machine, tally, route=flow.route, stage=stage)
+        yield flux, rate * share
 
 
 def _derivative(

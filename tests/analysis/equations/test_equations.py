@@ -5,6 +5,7 @@ import itertools
 import json
 import math
 import re
+import runpy
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -27,18 +28,22 @@ HERE = Path(__file__).parent
 class Printed:
     """Evaluates what `equations` prints, and knows nothing else of the model."""
 
-    def __init__(self, equations, groups):
+    def __init__(self, equations, groups, stages=""):
+        """`stages` has the letters of several timers. A stage that does not exist is then empty."""
         self.ranges, self.labels = {"a": groups, "b": groups}, {g: g for g in groups}
+        self.sums = {k * n: range(1, 5) for k in stages for n in (1, 2)}
+        self.ranges |= self.sums
         self.rules, self.slopes = {}, {}
         sections = {each["title"]: each["lines"] for each in equations.to_dict()["sections"]}
         for title in ("Equations", "Where", "Parameters"):
             for line in sections.get(title, ()):
-                if stages := re.match(r"for k = (\d+), \.\.\., (\d+)", line["remark"]):
-                    self.ranges["k"] = range(int(stages[1]), int(stages[2]) + 1)
+                for k, first, last in re.findall(r"(\w) = (\d+), \.\.\., (\d+)", line["remark"]):
+                    self.ranges[k] = range(int(first), int(last) + 1)
                 left = line["left"][1:-3] if title == "Equations" else line["left"]
                 name, *indices = re.findall(r"\w+", left)
                 right = line["right"].replace("a'", "b").replace("^", "**")
-                code = re.sub(r"sum_over\((\w), ", r"sum_over('\1', lambda \1: ", right)
+                right = re.sub(r"(\w)'", r"\1\1", right)
+                code = re.sub(r"sum_over\((\w+), ", r"sum_over('\1', lambda \1: ", right)
                 tree = compile(ast.parse(code, mode="eval"), left, "eval")
                 choices = (self.ranges.get(i, [int(i) if i.isdigit() else i]) for i in indices)
                 for key in itertools.product(*choices):
@@ -51,6 +56,8 @@ class Printed:
         def value(name, key):
             if (name, key) not in known:
                 rule = self.rules.get((name, key))
+                if not rule and self.sums and any(isinstance(index, int) for index in key):
+                    return 0
                 assert rule or name.startswith("age_"), f"{name}{key} is not defined"
                 known[name, key] = evaluate(*rule) if rule else 0
             return known[name, key]
@@ -80,9 +87,10 @@ class Printed:
 
         def evaluate(code, indices):
             def sum_over(index, term):
-                return sum(map(term, printed.ranges[index]))
+                return sum(map(term, (printed.ranges | printed.sums)[index]))
 
             given = {"sum_over": sum_over, "time": time, "log": math.log, "max": max}
+            given["infinity"] = 1e8
             return eval(code, Names({**self.labels, **given, **indices}))
 
         busy = set()
@@ -146,6 +154,48 @@ def test_the_flows_behind_r0_have_the_compiled_solution(name):
     counts = field.counts(x * field.living).reshape(len(field.cells), 3, -1).sum(2)
     for n, state in enumerate("SIR"):
         assert counts[:, n] == pytest.approx(np.ravel(result[state][0, -1]), rel=1e-6, abs=1e-7)
+
+
+@pytest.mark.xdist_group("timers" + ODE)
+def test_every_kind_of_timer_is_printed_as_it_is_solved():
+    name = str(HERE / "timers.yaml")
+    printed = Printed(load(name).equations(), AGES[:2], stages="kijm")
+    result = runner(name, ODE)(options={"every": 4})
+    start = {("S", (1, 1, "child")): 500, ("I", (1, 1, 1, 1, "adult")): 50}
+    printed.slopes = {  # the others stay empty, and would only make this slow
+        (state, key): rule
+        for (state, key), rule in printed.slopes.items()
+        if key[-3] <= 2 + (key[-1] == "child") and key[-2] <= 1 + (key[-1] == "adult")
+    }
+    first = [start.get(key, 0) for key in printed.slopes]
+    solved = solve_ivp(printed, (0, 12), first, "BDF", result.time, rtol=1e-6, atol=1e-6).y
+    for state in "SIR":
+        rows = [key[0] == state for key in printed.slopes]
+        assert solved[rows].sum(0) == pytest.approx(result[state][0], rel=1e-4, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(x, marks=pytest.mark.xdist_group(x + ODE))
+        for x in ("timers", "timers_by_place")
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*A503")
+def test_the_flows_behind_r0_have_the_compiled_derivative(name, tmp_path):
+    path = HERE / f"{name}.yaml"
+    model = load_model(path)
+    field = Field(system_of(model, continuous_part(model), "health", 20))
+    compiled = runpy.run_path(str(load(str(path)).build(ODE, tmp_path / "built.py")))
+    x = np.random.default_rng(0).uniform(1, 5, field.cells.size) * field.living
+    x[field.open_exits(field.values(x)) > 0] = 0  # nobody stays there
+
+    # The solver keeps the stages of each combination of states together, and one for the removed.
+    order = np.lexsort((*field.states[::-1], field.place))
+    starts = [field.entry_cells(states) for states in np.ndindex(field.counts(x).shape[1:])]
+    order = order[field.living[order] | np.isin(order, starts)]
+    found, living = field.edges(field.values(x)).change(x)[order], field.living[order]
+    assert found[living] == pytest.approx(compiled["rhs"](0, x[order])[living], abs=1e-12)
 
 
 @pytest.mark.parametrize("name", sorted(set(library()) - {"france"}))

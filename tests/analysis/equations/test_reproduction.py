@@ -114,6 +114,76 @@ def test_no_r0_has_a_reason(written, infection, recovery, reason):
     assert "dR/dt" in found.text
 
 
+@pytest.fixture
+def timed(tmp_path):
+    """An SIR model with these ways out of I, in which a case infects one a day."""
+
+    def write(exits, machines="", rest="initial: {S: 99, I: 1}"):
+        flows = f"[{{from: S, to: I, rate: I / N}}, {exits}]"
+        machines = f"{{health: {{states: [S, I, R], transitions: {flows}}}, {machines}}}"
+        text = f"modelc: 1\ntime: {{unit: day, duration: 9}}\nstate_machines: {machines}\n{rest}"
+        (tmp_path / "m.yaml").write_text(text)
+        return modelc.load(tmp_path / "m.yaml")
+
+    return write
+
+
+TWO_STAGES = "from: I, to: R, after: 'gamma(mean=4, shape=2)'"
+
+
+def test_timers_that_compete(timed):
+    found = timed(f"{{{TWO_STAGES}}}, {{from: I, to: S, after: 'gamma(mean=8, shape=2)'}}")
+    a, b = 2 / 4, 2 / 8  # the integral of exp(-at) (1 + at) exp(-bt) (1 + bt)
+    assert found.equations().r0 == pytest.approx(2 / (a + b) + 2 * a * b / (a + b) ** 3)
+
+
+def test_a_timer_in_a_second_machine(timed):
+    age = "age: {states: {alive: {}, dead: {remove: true}}, productions: [{to: alive, rate: 10}], "
+    age += "transitions: [{from: alive, to: dead, after: 'gamma(mean=10, shape=2)'}]}"
+    found = timed(f"{{{TWO_STAGES}}}", age).equations().reproduction
+    assert found.disease_free == pytest.approx({"S.alive": 100})
+    a, b = 2 / 4, 2 / 10  # half are infected in each stage of life
+    early, late = 2 / (a + b) + 2 * a * b / (a + b) ** 3, 1 / (a + b) + a / (a + b) ** 2
+    assert found.value == pytest.approx((early + late) / 2)
+
+
+@pytest.mark.parametrize("by", ["group", "town"])
+def test_a_number_of_stages_that_varies(timed, by):
+    exits = "{from: I, to: R, after: 'gamma(mean=4, shape=n)'}, {from: I, to: S, rate: 0.25}"
+    one, three = (4 * (1 - (n / (n + 1)) ** n) for n in (1, 3))
+    if by == "group":
+        rest = "parameters: {n: {by: group, values: {a: 1, b: 3}}}\n"
+        rest += "initial: [{count: 25, health: S, group: a}, {count: 75, health: S, group: b}]"
+        found, expected = timed(exits, "group: {states: [a, b]}", rest), (one + 3 * three) / 4
+    else:
+        rest = "parameters: {n: {by: town, values: {1: 1, 2: 3}}}\nlevels: {town: {count: 2}}\n"
+        found, expected = timed(exits, rest=rest + "initial: {S: 99, I: 1}"), three
+    assert found.equations().r0 == pytest.approx(expected)
+    assert "is exactly 1 to 3 stages" in found.equations().text
+
+
+def test_a_timer_that_waits_for_the_time(timed):
+    model = timed(f"{{{TWO_STAGES}, when: time > 5}}, {{from: I, to: S, rate: 0.1}}")
+    assert model.equations(at=0).r0 == pytest.approx(10)
+    assert model.equations(at=6).r0 == pytest.approx(1 / 0.6 + 0.5 / 0.6**2)
+
+
+def test_a_timer_that_waits_for_another_machine(timed):
+    clinic = "clinic: {states: [away, seen], transitions: "
+    clinic += "[{from: away, to: seen, rate: 0.2, when: health == I}]}"
+    found = timed(f"{{{TWO_STAGES}, when: clinic == seen}}", clinic).equations().reproduction
+    sooner = 1 / 0.7 + 0.5 / 0.7**2  # the later of two times is their sum less the sooner
+    assert found.value == pytest.approx(4 + 5 - sooner)
+    assert found.formula is not None
+
+
+def test_a_wait_that_the_first_case_would_end_has_no_r0(written):
+    ways = "{from: S, to: I, rate: I / N}, {from: I, to: X, rate: 1}, {from: S, to: X, rate: 0.1}, "
+    ways += "{from: S, to: X, after: 'gamma(mean=4, shape=2)', when: I > 0}"
+    model = written("{S: {}, I: {}, X: {remove: true}}", ways, "{S: 9}", "{to: S, rate: 1}")
+    assert "would leave at once" in model.equations().reproduction.reason
+
+
 def test_a_certain_move_is_refused(written):
     with pytest.raises(modelc.SpecError, match="`proba` of 1"):
         written("[S, I]", "{from: S, to: I, proba: 1}", "{S: 9}").equations()
