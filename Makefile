@@ -28,7 +28,8 @@ docs: setup
 
 # Rewrites the kept copies of generated source. Read their diff before you commit it.
 snapshots: setup
-	$(BIN)/pytest --quiet --snapshot-update tests/compiler/codegen/test_snapshots.py
+	$(BIN)/pytest --quiet --snapshot-update tests/compiler/codegen/test_snapshots.py \
+		tests/compiler/build/test_standalone.py::test_the_version_follows_the_interface
 
 lint: setup types
 	$(BIN)/ruff check .

@@ -1,4 +1,8 @@
-"""All that generated code may import. A name imported here is one that templates may use."""
+"""All that generated code may import. A name imported here is one that templates may use.
+
+A module from `modelc build` uses these names only if `VERSION` is the one that it was built for.
+Under every version it may use `VERSION`, `stand_ins`, `rebuild` and `script.main`.
+"""
 
 # ruff: noqa: F401
 
@@ -27,6 +31,7 @@ from modelc.runtimes.base.program import Column, Note, Program, Settings, Site
 from modelc.runtimes.engine import preparation, script
 from modelc.runtimes.engine.blueprint import CLOCK, TIMING, Blueprint
 from modelc.runtimes.engine.job import KernelJob
+from modelc.runtimes.engine.outdated import rebuild, stand_ins
 from modelc.runtimes.jit.decorators import compiler_for
 from modelc.runtimes.jit.intrinsics import either, lowest_bit
 from modelc.runtimes.numerics import array_operators, interval_arithmetic
@@ -172,3 +177,6 @@ from modelc.runtimes.space.nodes import (
 )
 from modelc.runtimes.space.rate_tree import pick_place, range_around, set_total
 from modelc.runtimes.space.routes import clear_trips, pick_route, return_index, scatter
+
+# Raise this with any change that could break a module which was built before it.
+VERSION = 2

@@ -29,6 +29,6 @@ def build(output: Path | None, **flags: Any) -> None:
         simulation = options.simulation(flags)
     terminal.show(simulation.notes)
     path = write_module(simulation.build, simulation.spec, output)
-    if simulation.build.tables:
+    if simulation.build.tables or simulation.spec.outline.files:
         terminal.say(f"The module reads its tables from {path.with_suffix('.npz')}.")
     click.echo(path)

@@ -5,7 +5,6 @@ import pickle
 import threading
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from hashlib import sha256
 from importlib.metadata import version
 from pathlib import Path
 from time import perf_counter
@@ -13,15 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modelc.compiler.build.cache import CachedSpec, own_source
-from modelc.compiler.build.snapshot import copy_into, under
+from modelc.compiler.build.cache import CachedSpec, cached_copy, own_source
+from modelc.compiler.build.snapshot import under
 from modelc.compiler.methods.registry import find_method
 from modelc.ensemble.parameter_sets import BuildVariants, ParameterSet
 from modelc.ensemble.request import Request
 from modelc.ensemble.simulation import Simulation
 from modelc.ensemble.study_job import StudyJob
 from modelc.ensemble.version import __version__
-from modelc.runtimes.base.cache_folder import cache_folder
 from modelc.runtimes.base.program import Note, Rows, RunError
 
 _unpacking = threading.Lock()
@@ -91,10 +89,7 @@ def _unpack(packed: bytes) -> tuple[BuildVariants, Path]:
     for name, ours in versions().items():
         if ours != inputs.versions[name]:
             raise RuntimeError(f"it has {name} {ours}, and this computer {inputs.versions[name]}")
-    # Named after the files, so that the next study of them finds its builds in the cache.
-    files = sorted((str(path), sha256(data).hexdigest()) for path, data in inputs.contents.items())
-    folder = (cache_folder() / "sent" / sha256(repr(files).encode()).hexdigest()[:32]).resolve()
-    copy_into(folder, inputs.contents)
+    folder = cached_copy(inputs.contents)
     data = inputs.data and under(folder, inputs.data)
     spec = CachedSpec(under(folder, inputs.path), inputs.contents[inputs.path], data)
     if sorted(spec.outline.files.values()) != inputs.tables:

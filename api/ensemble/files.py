@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from modelc.compiler.build import atomic
 from modelc.compiler.build.cache import Build, CachedSpec
 from modelc.compiler.build.snapshot import read
+from modelc.compiler.build.standalone import standalone
 from modelc.ensemble.messages import refusal
 from modelc.models import library
 from modelc.runtimes.base import limits
@@ -109,7 +110,7 @@ def write_module(build: Build, spec: CachedSpec, path: Path | None) -> Path:
         raise refusal("E707", f"a module's name must end in `.py`, unlike `{path}`")
     with writing(path):
         refuse_to_overwrite(path, spec)
-        build.write(path)
+        standalone(build, spec.snapshot).write(path)
     return path
 
 

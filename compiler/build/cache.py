@@ -5,7 +5,7 @@ A hit imports no part of the compiler. Under `cache_folder()`:
     specs/KEY      the outline of a spec, keyed by its path, its bytes and modelc's own source
     builds/KEY     which module a spec, its tables, a method and overrides give
     modules/HASH/  that module and its tables, named after their contents
-    sent/HASH/     a cluster worker's copy of a spec and its tables
+    sent/HASH/     a spec and its tables, sent to a cluster's worker or carried by a module
 
 Every file is checked against a hash when it is read, and whatever is missing or damaged is made
 again. Writes are atomic and two writers write the same bytes, so nothing needs a lock.
@@ -32,7 +32,7 @@ import modelc.compiler
 import modelc.runtimes
 import modelc.spec
 from modelc.compiler.build import atomic
-from modelc.compiler.build.snapshot import Resolved, Snapshot, changed, read, read_tables
+from modelc.compiler.build.snapshot import Resolved, Snapshot, changed, copy_into, read, read_tables
 from modelc.compiler.methods.registry import Method
 from modelc.compiler.overrides import in_model_units
 from modelc.runtimes.base import limits
@@ -41,6 +41,7 @@ from modelc.runtimes.base.program import Program
 from modelc.spec.diagnostics import Diagnostic, Position, SpecError
 
 Overrides = tuple[tuple[str, str], ...]
+Options = tuple[str, Overrides, bool, str | None, bool]  # the arguments of `CachedSpec.build`
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ class Build:
     source: bytes
     tables: bytes  # the `.npz` file that goes beside it; empty if it needs none
     warnings: tuple[Diagnostic, ...]  # about the spec with its overrides
+    options: Options
 
     @property
     def digest(self) -> str:
@@ -100,7 +102,7 @@ class CachedSpec:
         self.path = path
         self.sha256 = sha256(text).hexdigest()
         self._key = _key(own_source(), str(path), self.sha256, str(data), limits.chosen())
-        self._built: dict[tuple[str, Overrides, bool, str | None, bool], tuple[Build, Program]] = {}
+        self._built: dict[Options, tuple[Build, Program]] = {}
         self._resolve = lru_cache(maxsize=4)(self._resolve_afresh)
         self._first: Resolved | None = None
 
@@ -146,11 +148,11 @@ class CachedSpec:
         options = method.name, tuple(sorted(overrides.items())), certain, level, trace
         if options not in self._built:
             key = _key(self._key, self.outline.files, options)
-            build = _stored(_recall("builds", key))
+            build = _stored(_recall("builds", key), options)
             if build is None:
-                build = self._generate(method, options[1], certain, level, trace)
+                build = self._generate(method, options)
                 _remember("builds", key, [build.digest, build.stem, [*map(asdict, build.warnings)]])
-            self._built[options] = build, _import(build)
+            self._built[options] = build, import_build(build).PROGRAM
         return self._built[options]
 
     def _resolve_afresh(self, overrides: Overrides) -> Resolved:
@@ -158,13 +160,12 @@ class CachedSpec:
             return self._first
         return self.snapshot.resolve(dict(overrides))
 
-    def _generate(
-        self, method: Method, overrides: Overrides, certain: bool, level: str | None, trace: bool
-    ) -> Build:
+    def _generate(self, method: Method, options: Options) -> Build:
         import numpy as np
 
         from modelc.compiler.pipeline import generate
 
+        _, overrides, certain, level, trace = options
         resolved = self._resolve(overrides)
         try:
             generated = generate(resolved.model, method, certain=certain, trace=trace, level=level)
@@ -177,7 +178,7 @@ class CachedSpec:
         stem = _stem(self.outline.name, method)
         source = resolved.restore(generated.source).encode()
         warnings = self.snapshot.quote(resolved.model.warnings, resolved.copy)
-        return Build(stem, source, tables.getvalue(), warnings)
+        return Build(stem, source, tables.getvalue(), warnings, options)
 
 
 def _stem(name: str, method: Method) -> str:
@@ -227,13 +228,13 @@ def _diagnostics(records: list[dict[str, Any]]) -> tuple[Diagnostic, ...]:
     return tuple(Diagnostic(**each) for each in records)
 
 
-def _stored(record: list[Any] | None) -> Build | None:
+def _stored(record: list[Any] | None, options: Options) -> Build | None:
     if record is None:
         return None
     digest, stem, warnings = record
     path = cache_folder() / "modules" / digest / f"{stem}.py"
     source, tables = read(path) or b"", read(path.with_suffix(".npz")) or b""
-    build = Build(stem, source, tables, _diagnostics(warnings))
+    build = Build(stem, source, tables, _diagnostics(warnings), options)
     return build if build.digest == digest else None
 
 
@@ -242,6 +243,19 @@ def _store(build: Build, root: Path) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
     build.write(path)
     return path
+
+
+def cached_copy(contents: Mapping[Path, bytes]) -> Path:
+    """A folder that holds these files, each at `under(folder, path)`.
+
+    It is named after them, so that the next use of the same files finds their builds.
+    """
+    name = _key(sorted((str(path), sha256(data).hexdigest()) for path, data in contents.items()))
+    try:
+        copy_into(folder := (cache_folder() / "sent" / name).resolve(), contents)
+    except OSError:
+        copy_into(folder := (_spare_folder() / name).resolve(), contents)
+    return folder
 
 
 @cache
@@ -255,7 +269,7 @@ def _spare_folder() -> Path:
 _importing = threading.Lock()
 
 
-def _import(build: Build) -> Program:
+def import_build(build: Build) -> ModuleType:
     # numba finds a cached function's globals by the module's name, so that depends on the
     # contents alone.
     name = f"modelc_build_{build.digest}"
@@ -273,5 +287,4 @@ def _import(build: Build) -> Program:
             except BaseException:
                 del sys.modules[name]
                 raise
-    program: Program = sys.modules[name].PROGRAM
-    return program
+    return sys.modules[name]

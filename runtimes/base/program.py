@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
 
+TABLE_FILES = "files/"  # the folder, in a built module's `.npz`, of the tables that it came from
+
 
 class Site(NamedTuple):
     """The part of a spec that a message is about."""

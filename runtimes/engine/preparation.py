@@ -14,7 +14,14 @@ from typing import Any
 import numpy as np
 
 from modelc.runtimes.base import faults, inputs, limits
-from modelc.runtimes.base.program import CertaintyError, Floats, Note, RunError, Settings
+from modelc.runtimes.base.program import (
+    TABLE_FILES,
+    CertaintyError,
+    Floats,
+    Note,
+    RunError,
+    Settings,
+)
 from modelc.runtimes.base.timing import Timing
 from modelc.runtimes.engine.blueprint import Blueprint
 from modelc.runtimes.jit.bundle import record
@@ -33,7 +40,7 @@ _HIGHEST = {faults.BAD_PROBA: 1.0, faults.BAD_SHARE: 1.0 + 1e-9}
 def load_tables(module_file: str) -> dict[str, Any]:
     """The data from the spec's tables, which lies beside the module."""
     with np.load(Path(module_file).with_suffix(".npz"), allow_pickle=False) as tables:
-        return dict(tables)
+        return {name: tables[name] for name in tables if not name.startswith(TABLE_FILES)}
 
 
 @cache

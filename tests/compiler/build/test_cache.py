@@ -32,8 +32,8 @@ BINOMIAL, ODE = find_method("compartment"), find_method("ode")
 BUILD = """
 import sys
 from pathlib import Path
-from modelc.compiler.cache import CachedSpec
-from modelc.compiler.methods import find_method
+from modelc.compiler.build.cache import CachedSpec
+from modelc.compiler.methods.registry import find_method
 path = Path(sys.argv[1])
 print(CachedSpec(path, path.read_bytes()).build(find_method("compartment"), {})[0].digest)
 """
