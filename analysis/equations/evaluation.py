@@ -37,7 +37,7 @@ def place_count(model: Model) -> int:
 
 
 @dataclass(frozen=True)
-class Standpoint:
+class Environment:
     """Who reads an expression, and where."""
 
     place: Array
@@ -56,19 +56,19 @@ class Values:
     time: float = 0.0
     _totals: dict[str, Array] = field(default_factory=dict)
 
-    def everyone(self) -> Standpoint:
+    def everyone(self) -> Environment:
         place, *states = np.ix_(*map(np.arange, self.counts.shape))
         owns = {sy.Own(m.name): each for m, each in zip(self.machines, states, strict=True)}
-        return Standpoint(place, owns, self.counts.ndim)
+        return Environment(place, owns, self.counts.ndim)
 
-    def __call__(self, expr: Expr, who: Standpoint | None = None) -> Array:
+    def __call__(self, expr: Expr, who: Environment | None = None) -> Array:
         with np.errstate(all="ignore"):
             return np.asarray(self._value(sp.S(expr), who or self.everyone()))
 
-    def _value(self, expr: Expr, who: Standpoint) -> Array:
+    def _value(self, expr: Expr, who: Environment) -> Array:
         return np.asarray(evaluate(expr, lambda part: self._read(part, who), times))
 
-    def _read(self, expr: Expr, who: Standpoint) -> Array:
+    def _read(self, expr: Expr, who: Environment) -> Array:
         if isinstance(expr, sy.Own | sy.Other):
             return who.indices[expr]
         if isinstance(expr, sy.Place):
@@ -87,7 +87,7 @@ class Values:
             return np.asarray(fields[DATE_FIELDS.index(expr.args[0].name)])
         raise unwritten(f"`{formula(self.model, expr)}` has no one value in an ODE")
 
-    def _index(self, expr: Expr, who: Standpoint) -> Array:
+    def _index(self, expr: Expr, who: Environment) -> Array:
         return np.asarray(self._value(expr, who)).astype(int)
 
     def enclosing(self, level: str) -> Array:
@@ -95,7 +95,7 @@ class Values:
         tables = (self.model.tables[each.of] for each in self.model.levels if each.name == level)
         return next(tables, np.zeros(len(self.counts), int))
 
-    def _entry(self, expr: Expr, who: Standpoint) -> Array:
+    def _entry(self, expr: Expr, who: Environment) -> Array:
         table, *rest = expr.args or (expr,)
         indices = [self._index(each, who) for each in rest[isinstance(expr, sy.Series) :]]
         if isinstance(table, sy.Measured):
@@ -109,7 +109,7 @@ class Values:
         return self._parameter(self.model.parameters[table.name], indices, when, who)
 
     def _parameter(
-        self, parameter: Parameter, indices: list[Array], when: Array | None, who: Standpoint
+        self, parameter: Parameter, indices: list[Array], when: Array | None, who: Environment
     ) -> Array:
         if parameter.value is not None:
             if parameter.value.has(sy.Draw):
@@ -143,7 +143,7 @@ class Values:
             self._totals[name] = np.where(counted, self.counts, 0).sum(axes)
         return self._totals[name]
 
-    def _sum(self, expr: Expr, who: Standpoint) -> Array:
+    def _sum(self, expr: Expr, who: Environment) -> Array:
         term, over = expr.args
         sizes = {each.name: len(each.states) for each in self.model.machines}
         sizes |= {each.name: len(self.model.tables[each.labels]) for each in self.model.levels}
@@ -153,7 +153,7 @@ class Values:
             inner = replace(who, indices={**who.indices, over: index}, axes=who.axes + 1)
             taken = index >= 0
         else:
-            inner = Standpoint(index, who.indices, who.axes + 1)
+            inner = Environment(index, who.indices, who.axes + 1)
             taken = self.enclosing(over.name)[index] == self._index(over, who)
         return np.asarray(np.where(taken, self._value(term, inner), 0).sum(0))
 
@@ -164,7 +164,7 @@ class Symbolic(Values):
 
     numbers: Values | None = None
 
-    def _value(self, expr: Expr, who: Standpoint) -> Array:
+    def _value(self, expr: Expr, who: Environment) -> Array:
         assert self.numbers is not None
         function = BY_NODE.get(type(expr))
         whole = isinstance(expr, sy.Condition | sy.Calendar | sy.Own | sy.Other | sy.Place)
@@ -182,7 +182,7 @@ class Symbolic(Values):
         return _each(expr.func, *(self._value(each, who) for each in expr.args))
 
     def _parameter(
-        self, parameter: Parameter, indices: list[Array], when: Array | None, who: Standpoint
+        self, parameter: Parameter, indices: list[Array], when: Array | None, who: Environment
     ) -> Array:
         name = sy.Named(parameter.name)
         if parameter.value is not None:

@@ -10,6 +10,7 @@ from modelc.compiler.ir.symbols import (
     Carried,
     Draw,
     Expr,
+    Keyword,
     Measured,
     Named,
     Nearby,
@@ -18,7 +19,6 @@ from modelc.compiler.ir.symbols import (
     Place,
     SumOver,
     TimeInState,
-    Word,
 )
 from modelc.compiler.ir.terms import Call, Checked, Local
 from modelc.compiler.ir.walk import each, rebuilt
@@ -71,7 +71,7 @@ class Reader:
                 return frozenset({expr})
             value = self.model.parameters[expr.name].value
             return frozenset() if value is None or value.has(Draw) else self.leaves(value)
-        if expr in (STEP, EVERYWHERE) or isinstance(expr, Word):
+        if expr in (STEP, EVERYWHERE) or isinstance(expr, Keyword):
             return frozenset()
         if expr.is_Symbol:
             return frozenset({expr})

@@ -62,7 +62,7 @@ class Builtin(sp.Symbol):
     """The time or the step."""
 
 
-class Word(sp.Symbol):
+class Keyword(sp.Symbol):
     """A keyword that a function takes, such as the name of a law. It has no value."""
 
 
@@ -149,7 +149,7 @@ class If(sp.Function):
 
 
 class Calendar(sp.Function):
-    """`Calendar(Word(field), days)`: a field of the date that is whole `days` after 1970-01-01.
+    """`Calendar(Keyword(field), days)`: a field of the date that is whole `days` after 1970-01-01.
 
     The fields are `year`, `month`, `day_of_month` and `day_of_year`; the last three count from 1.
     """
@@ -179,7 +179,7 @@ class PlaceSum(sp.Function):
 
 
 class Draw(sp.Function):
-    """`Draw(Word(law), serial, *arguments)`: a random draw. No two draws share a serial number."""
+    """`Draw(Keyword(law), serial, *arguments)`: a random draw. No two draws share a serial number."""
 
 
 # The arguments of each law, in order. `integer` includes both ends.

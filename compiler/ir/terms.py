@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from modelc.compiler.ir.symbols import Builtin, Expr, Word
+from modelc.compiler.ir.symbols import Builtin, Expr, Keyword
 
 # A time at which every condition on the clock alone is what it is throughout the current interval.
 MOMENT = Builtin("moment")
@@ -16,7 +16,7 @@ class Table(sp.Symbol):
     """`NAME PART`: one of the arrays that the set-up makes of a series."""
 
 
-class Open(sp.Symbol):
+class RouteOpen(sp.Symbol):
     """1 if the route of this number leads anywhere from the individual's place."""
 
 
@@ -29,11 +29,11 @@ class SecondDerivative(sp.Symbol):
 
 
 class Call(sp.Function):
-    """`Call(Word(function), *arguments)`, for a function of the runtimes. Never hoisted."""
+    """`Call(Keyword(function), *arguments)`, for a function of the runtimes. Never hoisted."""
 
 
 class Checked(sp.Function):
-    """`Checked(value, Word(fault), site)`: the value, which stops the run if it has that fault."""
+    """`Checked(value, Keyword(fault), site)`: the value, which stops the run if it has that fault."""
 
 
 class Quotient(sp.Function):
@@ -45,4 +45,4 @@ class Row(sp.Function):
 
 
 def call(function: str, *arguments: Expr) -> Expr:
-    return Call(Word(function), *(Local(a) if isinstance(a, str) else a for a in arguments))
+    return Call(Keyword(function), *(Local(a) if isinstance(a, str) else a for a in arguments))

@@ -10,7 +10,7 @@ from typing import Literal, Protocol, TypeVar
 from modelc.compiler.ir.model import Action, Law, Machine, Model, Movement, Transition
 from modelc.compiler.ir.reads import Reader
 from modelc.compiler.ir.symbols import TIME, TRUE, And, AtMost, Expr, Measured, Own, TimeInState
-from modelc.compiler.ir.terms import Open
+from modelc.compiler.ir.terms import RouteOpen
 from modelc.spec.diagnostics import Position
 
 
@@ -103,7 +103,7 @@ def movement_transition(model: Model, route: int) -> TransitionGroup:
         kind=movement.kind,
         value=movement.value,
         law=None,
-        when=And(Open(str(route)), movement.when),
+        when=And(RouteOpen(str(route)), movement.when),
         on_cross=(),
         name=movement.name,
         at=movement.at,

@@ -10,7 +10,7 @@ from modelc.compiler.ir.walk import rebuilt
 Ratio, Expm1, Log1p, AtLeastOnce = map(node, ("ratio", "expm1", "log1p", "at_least_once"))
 
 
-def careful(expr: Expr, missing: bool) -> Expr:
+def for_floats(expr: Expr, missing: bool) -> Expr:
     """Make each division one operation, with its rule for 0/0, and keep tiny chances whole."""
 
     def rewrite(part: Expr) -> Expr:

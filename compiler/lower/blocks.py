@@ -11,7 +11,7 @@ from modelc.compiler.ir.reads import Reader, Stage
 from modelc.compiler.ir.symbols import TRUE, Condition, Expr, Lookup, Named, SumOver
 from modelc.compiler.ir.terms import Checked, Local
 from modelc.compiler.ir.walk import rebuilt
-from modelc.compiler.lower.arithmetic import careful
+from modelc.compiler.lower.arithmetic import for_floats
 from modelc.compiler.lower.plan import Assignment, Block, Sum, Test
 from modelc.compiler.lower.symbol_table import SymbolTable
 
@@ -90,7 +90,7 @@ class Blocks:
         return self.reader.stage(expr) <= Stage.SITE
 
     def _lower(self, expr: Expr, target: str, scope: Scope, definitions: dict[Expr, Expr]) -> Expr:
-        expr = self._unchecked(careful(self._specialised(expr, scope), scope.missing))
+        expr = self._unchecked(for_floats(self._specialised(expr, scope), scope.missing))
         name = f"{scope.label} {target}" if scope.label and target.isidentifier() else "constant"
         if (shared := scope.shared) is not None:
             expr = self._lift(expr, Stage.PLACE, lambda part: self._share(part, shared))

@@ -15,10 +15,10 @@ from modelc.compiler.ir.symbols import (
     Expr,
     If,
     In,
+    Keyword,
     Named,
     Own,
     Total,
-    Word,
 )
 from modelc.compiler.ir.terms import Checked, Local
 from modelc.compiler.ir.transitions import TransitionGroup
@@ -72,7 +72,7 @@ class LoweringContext:
         lowest = {"BAD_SUM": 1, "BAD_VALUE": -sp.oo}.get(fault, 0)
         if value.is_Rational and lowest <= value <= highest:
             return value
-        return Checked(value, Word(fault), self.site(label, at, value))
+        return Checked(value, Keyword(fault), self.site(label, at, value))
 
     def litter(self, count: Expr, at: Position) -> Expr:
         return self.checked(count, "BAD_COUNT", "the number of newcomers", at)

@@ -8,7 +8,7 @@ from modelc.compiler.ir.model import Initial, Parameter
 from modelc.compiler.ir.symbols import STEP, Draw, Expr, Named, Other, Own, Place, SumOver
 from modelc.compiler.ir.terms import Local, call
 from modelc.compiler.ir.walk import expressions, rebuilt
-from modelc.compiler.lower.arithmetic import careful
+from modelc.compiler.lower.arithmetic import for_floats
 from modelc.compiler.lower.context import LoweringContext, cite
 from modelc.compiler.lower.plan import SetUp, Statement
 
@@ -75,7 +75,7 @@ def lower_set_up(ctx: LoweringContext) -> SetUp:
         expr = ctx.reader.expand(argument)
         used.update(expr.atoms(Own, Place, Named))
         used.update(leaf for leaf in ctx.reader.leaves(expr) if isinstance(leaf, Other))
-        return _in_set_up(ctx, careful(expr, missing=True))
+        return _in_set_up(ctx, for_floats(expr, missing=True))
 
     def lowered(statements: list[Statement]) -> tuple[Statement, ...]:
         return tuple(replace(each, arguments=converted(each.arguments)) for each in statements)

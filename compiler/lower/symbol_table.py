@@ -27,7 +27,7 @@ from modelc.compiler.ir.symbols import (
     Total,
     Tracked,
 )
-from modelc.compiler.ir.terms import FirstDerivative, Local, Open, SecondDerivative, Table
+from modelc.compiler.ir.terms import FirstDerivative, Local, RouteOpen, SecondDerivative, Table
 from modelc.compiler.ir.walk import rebuilt
 from modelc.compiler.lower.names import Names, reserved
 from modelc.compiler.lower.plan import Axis
@@ -198,7 +198,7 @@ class SymbolTable:
                 return Local(f"{backend}.{self.measure(name)}")
             case Place():
                 return Local(self.where(name))
-            case Open():
+            case RouteOpen():
                 return Local(f"routes.open[{name}, here.index]")
             case Own():
                 return Local(self.own(name, person))

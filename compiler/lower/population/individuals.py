@@ -28,10 +28,10 @@ from modelc.compiler.ir.symbols import (
     Expr,
     If,
     In,
+    Keyword,
     Less,
     Own,
     TimeInState,
-    Word,
 )
 from modelc.compiler.ir.terms import Local, call
 from modelc.compiler.ir.transitions import TransitionGroup, routes_of, transitions_of
@@ -198,7 +198,7 @@ class Individuals:
         alarm = Local(f"agents.alarms[{ctx.model.machines.index(machine)}, index]")
         for transition in transitions_of(machine):
             if transition.law is not None:
-                drawn = Draw(Word(transition.law.name), -1, *transition.law.arguments)
+                drawn = Draw(Keyword(transition.law.name), -1, *transition.law.arguments)
                 time = ctx.checked(
                     drawn, "BAD_TIME", f"the time before {transition.title}", transition.at
                 )

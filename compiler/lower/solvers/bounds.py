@@ -25,7 +25,7 @@ _OPERATORS = {
 }
 
 
-def span(expr: Expr, ranges: Ranges, reader: Reader) -> Expr:
+def interval_of(expr: Expr, ranges: Ranges, reader: Reader) -> Expr:
     """An interval that holds every value of `expr` while each key of `ranges` is in its range."""
     levels = [level.name for level in reader.model.levels]
 

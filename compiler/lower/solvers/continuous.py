@@ -16,7 +16,7 @@ from modelc.compiler.lower.assemble import prepared
 from modelc.compiler.lower.context import LoweringContext, parts_of_rest, total_of
 from modelc.compiler.lower.plan import Axis, Hazards, Statement, Test, Timers
 from modelc.compiler.lower.population import flows
-from modelc.compiler.lower.solvers.bounds import span
+from modelc.compiler.lower.solvers.bounds import interval_of
 from modelc.compiler.methods.features import POLLED
 from modelc.compiler.methods.registry import Method
 from modelc.spec.diagnostics import Diagnostic
@@ -80,7 +80,7 @@ class Continuous:
         switch = switch.xreplace({other: Own(other.name) for other in switch.atoms(Other)})
         owns = {leaf.name for leaf in ctx.reader.leaves(switch) if isinstance(leaf, Own)}
         axes = (ctx.symbols.axis(m, m.living) for m in ctx.model.machines if m.name in owns)
-        found = span(switch, {TIME: (Local("early"), Local("late"))}, ctx.reader)
+        found = interval_of(switch, {TIME: (Local("early"), Local("late"))}, ctx.reader)
         test = ctx.blocks.test(Not(call("interval_arithmetic.steady", found)))
         assert test is not None
         return tuple(axes), test

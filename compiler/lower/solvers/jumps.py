@@ -36,7 +36,7 @@ from modelc.compiler.lower.plan import (
 )
 from modelc.compiler.lower.population import flows
 from modelc.compiler.lower.population.individuals import Individuals
-from modelc.compiler.lower.solvers.bounds import span
+from modelc.compiler.lower.solvers.bounds import interval_of
 from modelc.compiler.lower.solvers.continuous import Continuous, Intervals
 from modelc.compiler.lower.solvers.incremental import global_conditions, places_are_independent
 from modelc.compiler.lower.solvers.lanes import Lanes, lower_lanes
@@ -230,7 +230,7 @@ class _Maker:
             # Reading the true rate here too finds one that turns negative, and so never fires.
             values = {} if personal else {"actual": rate}
             values["rate"] = Greatest(
-                call("interval_arithmetic.top", span(rate, ranges, ctx.reader)), 0
+                call("interval_arithmetic.top", interval_of(rate, ranges, ctx.reader)), 0
             )
             actual = ctx.blocks.block({"actual": rate}, PERSON if personal else scope)
         first, decode, terms = self.size, [], [str(self.size)] if self.size or not axes else []

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from numpy.typing import NDArray
 
 from modelc.compiler.ir import model
-from modelc.compiler.ir.symbols import STEP, Expr, Named, PlaceSum, Word
+from modelc.compiler.ir.symbols import STEP, Expr, Keyword, Named, PlaceSum
 from modelc.compiler.resolve.common.hierarchy import Places
 from modelc.compiler.resolve.common.names import Names
 from modelc.compiler.resolve.common.scope import Reads, Scope, kind_of
@@ -75,7 +75,7 @@ class Context:
         for symbol in expr.free_symbols:
             if isinstance(symbol, Named):
                 found |= self._inputs[symbol.name]
-            elif symbol != STEP and not isinstance(symbol, Word):
+            elif symbol != STEP and not isinstance(symbol, Keyword):
                 found.add(symbol)
         return frozenset(found)
 

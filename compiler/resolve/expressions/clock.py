@@ -7,7 +7,7 @@ import sympy as sp
 
 from modelc.compiler.ir.functions import Floor, Modulo
 from modelc.compiler.ir.model import Time
-from modelc.compiler.ir.symbols import TIME, Calendar, Expr, Word
+from modelc.compiler.ir.symbols import TIME, Calendar, Expr, Keyword
 from modelc.compiler.resolve.common.units import rational
 from modelc.spec.diagnostics import Position, mistake
 from modelc.spec.language.units import DAY
@@ -43,8 +43,8 @@ def field(name: str, time: Time, at: Position) -> Expr:
         return Modulo(whole + start.weekday(), 7) + 1
     since_1970 = whole + (midnight - datetime(1970, 1, 1)).days
     if name == "season":
-        return Floor(Modulo(Calendar(Word("month"), since_1970) - 3, 12) / 3) + 1
-    return Calendar(Word(name), since_1970)
+        return Floor(Modulo(Calendar(Keyword("month"), since_1970) - 3, 12) / 3) + 1
+    return Calendar(Keyword(name), since_1970)
 
 
 def days_in_unit(time: Time) -> Expr:

@@ -8,7 +8,7 @@ import sympy as sp
 
 from modelc.compiler.ir.functions import GammaFunction
 from modelc.compiler.ir.model import Law
-from modelc.compiler.ir.symbols import LAWS, Draw, Expr, Less, Other, Place, Word
+from modelc.compiler.ir.symbols import LAWS, Draw, Expr, Keyword, Less, Other, Place
 from modelc.compiler.resolve.common.context import Build, Context
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import BARE, FREE, PURE, UNKNOWN, Dimension, Value
@@ -93,7 +93,7 @@ def draw(build: Build, context: Context, call: Call, scope: Scope) -> Value:
     # A parameter may be built again where it is used, and its draws must stay the same ones.
     key = (scope.parameter, id(call)) if scope.parameter and not scope.afresh else object()
     serial = context.draws.setdefault(key, len(context.draws))
-    return Value(Draw(Word(drawn.name), serial, *drawn.arguments), dimension)
+    return Value(Draw(Keyword(drawn.name), serial, *drawn.arguments), dimension)
 
 
 def hide_draws(context: Context, expr: Expr, stem: str, node: Node) -> Expr:

@@ -11,7 +11,7 @@ from modelc.compiler.resolve.common.readers import pick
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import PURE
 from modelc.compiler.resolve.expressions.build import quantity
-from modelc.compiler.resolve.expressions.figures import figure
+from modelc.compiler.resolve.expressions.constants import known_value
 from modelc.runtimes.base import limits
 from modelc.spec.diagnostics import Report, SpecError, mistake, too_large
 from modelc.spec.encoding import near_duplicate
@@ -72,7 +72,9 @@ def _counted(context: Context, name: Text, count: Formula) -> None:
     depth = places.depth(name)
     outer = places.loaded[places.levels[depth - 1]] if depth else None
     expr = quantity(context, count, Scope("a level's `count`", Reads.CONSTANTS), PURE)
-    counts = figure(context, expr, count.at, outer) * np.ones(len(outer.labels) if outer else 1)
+    counts = known_value(context, expr, count.at, outer) * np.ones(
+        len(outer.labels) if outer else 1
+    )
     whole = np.round(np.nan_to_num(counts, posinf=0, neginf=0))
     if (bad := ~((whole >= 1) & (abs(counts - whole) < 1e-9))).any():
         message = f"the `count` of `{name}` must be a whole number above 0"

@@ -11,7 +11,7 @@ from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import FREE, PURE, RATE
 from modelc.compiler.resolve.expressions import lint
 from modelc.compiler.resolve.expressions.build import condition, quantity
-from modelc.compiler.resolve.expressions.figures import refuse_negative
+from modelc.compiler.resolve.expressions.constants import refuse_negative
 from modelc.compiler.resolve.places.dated_moves import read_dated_moves
 from modelc.compiler.resolve.population.events import read_time
 from modelc.runtimes.base import limits

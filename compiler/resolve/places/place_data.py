@@ -12,7 +12,7 @@ from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.hierarchy import Labels
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.expressions.build import build
-from modelc.compiler.resolve.expressions.figures import figure
+from modelc.compiler.resolve.expressions.constants import known_value
 from modelc.runtimes.base import limits
 from modelc.runtimes.base.limits import LONG_TABLE_MB
 from modelc.runtimes.base.program import Floats
@@ -100,7 +100,9 @@ def _missing(context: Context, array: Floats, axes: Sequence[Labels]) -> tuple[i
 
 def _number(context: Context, name: str, formula: Formula) -> float:
     value = build(context, formula.tree, Scope("a value by place", Reads.CONSTANTS))
-    number = figure(context, context.declared[name].stored(value, name, formula.at), formula.at)
+    number = known_value(
+        context, context.declared[name].stored(value, name, formula.at), formula.at
+    )
     if not np.isfinite(number):
         raise mistake("E305", "this is not a real number", formula.at, "check its parameters")
     return float(number)

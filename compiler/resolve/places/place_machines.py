@@ -19,12 +19,12 @@ from modelc.compiler.ir.symbols import (
     Equal,
     Expr,
     If,
+    Keyword,
     Less,
     Named,
     Other,
     Place,
     PlaceSum,
-    Word,
 )
 from modelc.compiler.ir.walk import rebuilt, with_expressions
 from modelc.compiler.resolve.common.context import Context
@@ -158,7 +158,7 @@ class _Machine:
 
     def _draw(self, law: str, *arguments: Expr) -> Expr:
         draws = self.context.draws
-        return Draw(Word(law), draws.setdefault(object(), len(draws)), *arguments)
+        return Draw(Keyword(law), draws.setdefault(object(), len(draws)), *arguments)
 
     def _actions(self, actions: Sequence[schema.Action]) -> tuple[SetParameter, ...]:
         for action in actions:

@@ -10,7 +10,7 @@ from modelc.compiler.resolve.common.values import PURE, UNKNOWN
 from modelc.compiler.resolve.contacts.section import read_nodes
 from modelc.compiler.resolve.expressions import lint
 from modelc.compiler.resolve.expressions.build import build, constant
-from modelc.compiler.resolve.expressions.figures import refuse_negative
+from modelc.compiler.resolve.expressions.constants import refuse_negative
 from modelc.compiler.resolve.population.newcomers import read_newcomer
 from modelc.spec.diagnostics import mistake
 from modelc.spec.language import schema

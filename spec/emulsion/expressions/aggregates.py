@@ -5,7 +5,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from modelc.spec.emulsion.context import Context
-from modelc.spec.emulsion.expressions.figures import needed_figure
+from modelc.spec.emulsion.expressions.constants import required_value
 from modelc.spec.emulsion.reading.blocks import refuse, unknown
 from modelc.spec.emulsion.syntax import call, fill, name, number, written
 from modelc.spec.language import schema
@@ -69,7 +69,9 @@ def _from_sums(
 def _extreme(context: Context, operator: Text, summed: Callable[[Node], Node], value: Node) -> Node:
     """Compares the populations one by one, so their number becomes part of the model."""
     at, word = operator.at, context.internal("population_rank", operator.at)
-    size = int(needed_figure(context, context.size or Broken(at), "the number of populations") or 0)
+    size = int(
+        required_value(context, context.size or Broken(at), "the number of populations") or 0
+    )
     if size > _MOST_COMPARED:
         refuse(context.report, f"`{operator}` over more than {_MOST_COMPARED} populations", at)
     if not 0 < size <= _MOST_COMPARED:

@@ -1,7 +1,7 @@
 """`parameters`."""
 
 from modelc.spec.emulsion.context import LAWS, Context
-from modelc.spec.emulsion.expressions.figures import figure
+from modelc.spec.emulsion.expressions.constants import known_value
 from modelc.spec.emulsion.expressions.translate import expression, tree
 from modelc.spec.emulsion.reading.blocks import Block
 from modelc.spec.emulsion.sections.variables import plain_words
@@ -56,4 +56,4 @@ def is_steady(context: Context, node: Node) -> bool:
         for key, level in context.level_of.items()
         if level != context.levels.individuals and key not in context.changing
     }
-    return figure(context, node, held) is not None
+    return known_value(context, node, held) is not None

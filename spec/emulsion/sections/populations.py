@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from modelc.spec.diagnostics import Position
 from modelc.spec.emulsion.context import LAWS, Context
-from modelc.spec.emulsion.expressions.figures import figure
+from modelc.spec.emulsion.expressions.constants import known_value
 from modelc.spec.emulsion.expressions.translate import EXIT, tree
 from modelc.spec.emulsion.reading.blocks import Block
 from modelc.spec.emulsion.sections.input_data import KnownValues
@@ -56,7 +56,7 @@ def read_populations(
             ]
             found = parameter(_either(values, word.at), word.at)
             each = [_first(context, word, default | dict(row)) for row in rows or ()]
-            if each and all(figure(context, value) is not None for value in each):
+            if each and all(known_value(context, value) is not None for value in each):
                 listed = tuple(map(written, each))
                 found = schema.Parameter(position=word.at, by=(level,), values=listed)
             context.parameters[word] = found.model_copy(update={"desc": descs.get(word, "")})
@@ -70,7 +70,7 @@ def _batches(context: Context, section: Block, known: Mapping[Text, Prototype]) 
     for given in section.each(outer) if outer else ():
         amount, listed = floored(tree(context, given.needed("amount"))), in_turn(known, given)
         mixture = [] if listed else read_mixture(context, known, given, "prototype")
-        wanted = figure(context, amount) or 0
+        wanted = known_value(context, amount) or 0
         if listed and listed.select != "ordered_cycle" and wanted > len(listed.rows):
             message = f"`{listed.name}` has {len(listed.rows)} rows for {wanted:g} populations"
             context.report.error("E311", message, given.at, "write `select: ordered_cycle`")
@@ -109,7 +109,7 @@ def _random_choice(context: Context, chances: Sequence[Node], at: Position) -> l
         return [None] * len(chances)
     draw = context.define(context.internal("any_share", at), fill("uniform(0, 1)", at))
     lot = context.define(context.fresh("lot", at), draw, once=True)
-    known = [figure(context, each) for each in chances]
+    known = [known_value(context, each) for each in chances]
     bounds = [total(chances[: index + 1], at) for index in range(len(chances) - 1)]
     if len(chances) > _MOST_TESTED and None not in known:
         bounds = [number(each, at) for each in accumulate(each or 0 for each in known)][:-1]
@@ -151,7 +151,7 @@ def _in_order(context: Context, batches: Sequence[_Batch]) -> list[Row] | None:
     rows: list[Row] = []
     for batch in batches:
         cycle = batch.listed.rows if batch.listed else [row for row, _ in batch.mixture]
-        amount = figure(context, batch.amount)
+        amount = known_value(context, batch.amount)
         drawn = batch.listed.select == "random_noreplace" if batch.listed else len(cycle) != 1
         if drawn or amount is None or amount > _MOST_LISTED:
             return None
@@ -163,15 +163,15 @@ def _known_values(
     context: Context, batches: Sequence[_Batch], default: dict[Text, Text]
 ) -> KnownValues | None:
     rows = _in_order(context, batches) if batches else [()]
-    size = figure(context, context.size) if context.size else 1
+    size = known_value(context, context.size) if context.size else 1
     if size is None or not 1 <= size <= _MOST_LISTED:
         return None
     known: dict[Row, dict[str, float]] = {}
     for row in {*(rows or ())}:
         given = (default | dict(row)).items()
         steady = ((k, v) for k, v in given if k not in (*context.changing, *context.machines))
-        figures = ((key, figure(context, tree(context, value))) for key, value in steady)
-        known[row] = {key: value for key, value in figures if value is not None}
+        values = ((key, known_value(context, tree(context, value))) for key, value in steady)
+        known[row] = {key: value for key, value in values if value is not None}
     return [
         {"population_id": float(index), **(known[rows[index]] if rows else {})}
         for index in range(int(size))

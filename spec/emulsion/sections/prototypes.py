@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from modelc.spec.emulsion.context import Context
-from modelc.spec.emulsion.expressions.figures import needed_figure
+from modelc.spec.emulsion.expressions.constants import required_value
 from modelc.spec.emulsion.expressions.translate import tree
 from modelc.spec.emulsion.reading.blocks import Block, refuse, unknown
 from modelc.spec.emulsion.reading.states import States
@@ -85,7 +85,7 @@ def _prototype(context: Context, name: Text, given: Block) -> Prototype:
     with context.report.catching():
         cells = [row[table.column(Text(column, select.at))] for row in rows] if column else []
         weights = [
-            needed_figure(context, tree(context, cell), f"`{column}`") or 0 for cell in cells
+            required_value(context, tree(context, cell), f"`{column}`") or 0 for cell in cells
         ]
     if weights and method.startswith("ordered"):
         rows, weights = [rows[i] for i in sorted(range(len(rows)), key=weights.__getitem__)], []
@@ -144,11 +144,11 @@ def apply_filters(context: Context, prototypes: Prototypes) -> None:
 def _passes(context: Context, test: Node, row: Row) -> bool:
     read = {each.text for each in names_in(test)}
     known = {
-        str(key): needed_figure(context, tree(context, value), f"`{key}`") or 0
+        str(key): required_value(context, tree(context, value), f"`{key}`") or 0
         for key, value in row
         if key in read and is_number(value)
     }
-    return needed_figure(context, test, "a `filter`", known) != 0
+    return required_value(context, test, "a `filter`", known) != 0
 
 
 def find_prototype(context: Context, known: Mapping[Text, Prototype], name: Text) -> Prototype:

@@ -8,7 +8,7 @@ from math import ceil
 from dateutil import parser as dates
 
 from modelc.spec.emulsion.context import Context
-from modelc.spec.emulsion.expressions.figures import needed_figure
+from modelc.spec.emulsion.expressions.constants import required_value
 from modelc.spec.emulsion.expressions.translate import tree
 from modelc.spec.emulsion.reading.blocks import Block, unknown
 from modelc.spec.emulsion.syntax import fill, number, written
@@ -72,7 +72,7 @@ def read_stop(context: Context, clock: Clock) -> Node | None:
 
 def read_span(context: Context, clock: Clock, key: str) -> float | None:
     text = clock.section.text(key)
-    value = None if text is None else needed_figure(context, tree(context, text), f"`{key}`")
+    value = None if text is None else required_value(context, tree(context, text), f"`{key}`")
     if text and value is not None and not 1e-9 <= value < 1e15:
         context.report.error("E311", f"`{key}` must be above 0", text.at, f"it is {value:g}")
         return None
@@ -99,7 +99,7 @@ class _Calendar:
     def read(self) -> None:
         context, period = self.context, self.given.block("period")
         for key in period.entries:
-            count = needed_figure(context, tree(context, period.needed(key)), "`period`")
+            count = required_value(context, tree(context, period.needed(key)), "`period`")
             if (unit := time_unit(key)) is None:
                 unknown(context.report, "unit of time", key, [f"{each}s" for each in SECONDS])
             elif count:

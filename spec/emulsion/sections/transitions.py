@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any
 
 from modelc.spec.emulsion.context import LAWS
-from modelc.spec.emulsion.expressions.figures import figure
+from modelc.spec.emulsion.expressions.constants import known_value
 from modelc.spec.emulsion.expressions.translate import EXIT, duration_of, is_in, time_in_state, tree
 from modelc.spec.emulsion.reading.blocks import refuse
 from modelc.spec.emulsion.sections.actions import Actions
@@ -93,7 +93,7 @@ class Exits:
             found = deeper
         if self.context.step == 1 and isinstance(found, Call) and found.function.text == "integer":
             low, high = found.arguments
-            if (figure(self.context, low) or 0) >= 1:
+            if (known_value(self.context, low) or 0) >= 1:
                 return fill("uniform(low - 0.5, high + 0.5)", duration.at, low=low, high=high)
         if self.context.calls(duration, "normal"):  # below 0, it is over at once
             return fill("max(d, 0)", duration.at, d=duration)
@@ -106,7 +106,9 @@ class Exits:
             return False
         words = sorted({each.text for each in names_in(summed)})
         trials = ({word: 1 / (base + i) for i, word in enumerate(words)} for base in (7, 19))
-        return all(abs((figure(self.context, summed, each) or 0) - 1) < 1e-12 for each in trials)
+        return all(
+            abs((known_value(self.context, summed, each) or 0) - 1) < 1e-12 for each in trials
+        )
 
     def _plain(self, links: Sequence[Link]) -> bool:
         return not any(

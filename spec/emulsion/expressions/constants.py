@@ -28,7 +28,9 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def figure(context: Context, tree: Node, known: Mapping[str, float] | None = None) -> float | None:
+def known_value(
+    context: Context, tree: Node, known: Mapping[str, float] | None = None
+) -> float | None:
     """None unless it is one number throughout, given the `known` names."""
     values = {"pi": math.pi, "step": context.step, **(known or {})}
 
@@ -66,10 +68,10 @@ def figure(context: Context, tree: Node, known: Mapping[str, float] | None = Non
     return found if math.isfinite(found) else None
 
 
-def needed_figure(
+def required_value(
     context: Context, tree: Node, what: str, known: Mapping[str, float] | None = None
 ) -> float | None:
-    found = figure(context, tree, known)
+    found = known_value(context, tree, known)
     if found is None and not any(isinstance(each, Broken) for each in context.reach(tree)):
         hint = "use numbers, and parameters that are constants"
         context.report.error("E308", f"{what} must be known before the model runs", tree.at, hint)

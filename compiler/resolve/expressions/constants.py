@@ -20,7 +20,7 @@ class _NotKnown(Exception):
     """The value is known only when the model runs."""
 
 
-def figure(
+def known_value(
     context: Context, expr: Expr, at: Position, level: LevelPlaces | None = None
 ) -> NDArray[np.float64]:
     """One number, or one for each place of `tier`. Its parameters then shape the model."""
