@@ -135,8 +135,7 @@ class Notation:
             tests = (self._relation("==", who, state) for state in states)
             return ts.joined("or", tests, Binding.OR)
         if not isinstance(expr, sy.Not):
-            key = {sy.Less: "<", sy.AtMost: "<=", sy.Equal: "=="}[type(expr)]
-            return self._relation(key, *expr.args)
+            return self._relation(expr.sign, *expr.args)
         (inner,) = expr.args
         if isinstance(inner, sy.Equal | sy.In) and len(inner.args) == 2:
             return self._relation("!=", *inner.args)

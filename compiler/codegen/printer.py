@@ -11,7 +11,6 @@ from modelc.compiler.ir.symbols import Expr
 from modelc.runtimes.numerics.array_operators import DATE_FIELDS
 
 _CHOICE, _OR, _AND, _NOT, _COMPARISON, _SUM, _PRODUCT, _SIGN, _POWER, _ATOM = range(10)
-_COMPARISONS = {s.Less: "<", s.AtMost: "<=", s.Equal: "=="}
 _MIRRORED = {"<": ">", "<=": ">=", "==": "=="}
 
 
@@ -130,8 +129,8 @@ class Printer:
             return str(bool(expr != 0)), _ATOM
         if isinstance(expr, s.Not) and isinstance(expr.args[0], s.Equal):
             return self._comparison("!=", *expr.args[0].args)
-        if type(expr) in _COMPARISONS:
-            return self._comparison(_COMPARISONS[type(expr)], *expr.args)
+        if isinstance(expr, s.Comparison):
+            return self._comparison(expr.sign, *expr.args)
         if isinstance(expr, s.And | s.Or):
             word, sign, level = ("and", "&", _AND) if isinstance(expr, s.And) else ("or", "|", _OR)
             if self.arrays:

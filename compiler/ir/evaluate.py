@@ -14,9 +14,7 @@ from modelc.compiler.ir.symbols import Expr
 _OPERATORS: dict[Any, Callable[..., Any]] = {
     sp.Add: lambda *terms: reduce(np.add, terms),
     sp.Pow: np.power,
-    s.Less: np.less,
-    s.AtMost: np.less_equal,
-    s.Equal: np.equal,
+    **{kind: kind.holds for kind in (s.Less, s.AtMost, s.Equal)},
     s.In: lambda state, *states: np.isin(state, states),
     s.Not: np.logical_not,
     s.And: lambda *tests: reduce(np.logical_and, tests, True),

@@ -16,11 +16,9 @@ from modelc.compiler.ir.model import Model
 from modelc.compiler.ir.reads import Reader
 from modelc.compiler.ir.symbols import (
     TIME,
-    AtMost,
     Builtin,
-    Equal,
+    Comparison,
     Expr,
-    Less,
     Lookup,
     Named,
     Other,
@@ -77,7 +75,7 @@ class Switches:
             return expr
         function = BY_NODE.get(type(expr))
         piecewise = function.piecewise if function else None
-        jumps = isinstance(expr, Less | AtMost | Equal | Row) or (function and function.whole)
+        jumps = isinstance(expr, Comparison | Row) or (function and function.whole)
         clock_alone = reader.reads_only((Builtin, Named, Own, Other, Table), expr)
         if not ((jumps or piecewise) and clock_alone):
             return rebuilt(expr, self._freeze)

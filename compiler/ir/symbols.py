@@ -5,6 +5,8 @@ functions in `functions.py`. A condition is a number, 1 or 0. sympy's own `Piece
 are kept out: they rewrite their arguments, and do not mix with arithmetic.
 """
 
+import operator
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -70,10 +72,6 @@ TIME, STEP = Builtin("time"), Builtin("step")
 EVERYWHERE = Place("all")
 
 
-def _numbers(*args: Expr) -> bool:
-    return all(arg.is_Rational for arg in args)
-
-
 def _truth(holds: object) -> Expr:
     return TRUE if holds else FALSE
 
@@ -82,22 +80,27 @@ class Condition(sp.Function):
     """A function whose value is 1 or 0."""
 
 
-class Less(Condition):
+class Comparison(Condition):
+    """Of two numbers. `a > b` is written `Less(b, a)`, and `a != b` is `Not(Equal(a, b))`."""
+
+    sign: str
+    holds: Callable[[Any, Any], Any]
+
     @classmethod
     def eval(cls, a: Expr, b: Expr) -> Expr:
-        return _truth(a < b) if _numbers(a, b) else None
+        return _truth(cls.holds(a, b)) if a.is_Rational and b.is_Rational else None
 
 
-class AtMost(Condition):
-    @classmethod
-    def eval(cls, a: Expr, b: Expr) -> Expr:
-        return _truth(a <= b) if _numbers(a, b) else None
+class Less(Comparison):
+    sign, holds = "<", operator.lt
 
 
-class Equal(Condition):
-    @classmethod
-    def eval(cls, a: Expr, b: Expr) -> Expr:
-        return _truth(a == b) if _numbers(a, b) else None
+class AtMost(Comparison):
+    sign, holds = "<=", operator.le
+
+
+class Equal(Comparison):
+    sign, holds = "==", operator.eq
 
 
 class In(Condition):
