@@ -96,7 +96,7 @@ class Fingerprints:
         return arbitrary(kind, self.alias(name) if isinstance(symbol, sy.TimeInState) else name)
 
     def _spread(self, index: Expr, machine: str, bound: Bound) -> list[int]:
-        """For each state, what stands for the index being that state. These add up to 1."""
+        """For each state, the fingerprint of the test `index == state`. These add up to 1."""
         states = self.states[machine]
         if isinstance(index, sy.Other) and index.name in dict(bound):
             index = sp.Integer(dict(bound)[index.name])
@@ -170,7 +170,7 @@ class Fingerprints:
         return arbitrary(self.table(parameter), time, where)
 
     def table(self, parameter: Parameter) -> int:
-        """Of a parameter's table, whatever its name and the order of the states."""
+        """The fingerprint of a parameter's table, whatever its name and the order of the states."""
         table = self.model.tables[parameter.table or ""]
         for position, axis in enumerate(parameter.by, bool(parameter.times)):
             if axis in self.states:
@@ -189,7 +189,7 @@ class Fingerprints:
         return arbitrary(kind, measure.kind, measure.share, parts)
 
     def _cells(self, condition: Expr) -> list[list[tuple[str, str]]] | None:
-        """Those in which the condition holds, if their states decide it."""
+        """The combinations of states in which the condition holds, if states alone decide it."""
         read = [name for name in self.states if condition.has(sy.Own(name))]
         if prod(map(len, self.states.values())) > _MOST_CELLS:
             return None

@@ -23,12 +23,12 @@ class Values:
         self._inlined: dict[Expr, Expr] = {}
 
     def lives(self, parameter: Parameter) -> bool:
-        """Whether it is more than a name for its value: something sets it, or it is drawn."""
+        """Whether an action sets it or it is drawn, so that it cannot be replaced by its value."""
         drawn = parameter.value is not None and parameter.value.has(sy.Draw)
         return drawn or parameter.name in self.reader.changing
 
     def entries(self, parameter: Parameter) -> dict[tuple[int, ...], Expr] | None:
-        """For a parameter by states alone, whether they are in the spec or in a table."""
+        """The value for each combination of states, or None unless it is by states alone."""
         if parameter.value is not None or parameter.times or {*parameter.by} - {*self.states}:
             return None
         values = parameter.entries or [
@@ -61,12 +61,12 @@ class Values:
         return expr
 
     def within(self, expr: Expr, states: Mapping[str, int]) -> Expr:
-        """For an individual in these states. The constants keep their names."""
+        """The expression for an individual in these states. Constants keep their names."""
         own = {sy.Own(machine): sp.Integer(state) for machine, state in states.items()}
         return self.reader.expand(expr).xreplace(own)
 
     def parameters(self, exprs: Iterable[Expr]) -> set[str]:
-        """Those that the expressions read, however indirectly."""
+        """The names of the parameters that the expressions read, however indirectly."""
         seen: set[Expr] = set()
         waiting = list(exprs)
         while waiting:

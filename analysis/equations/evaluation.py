@@ -38,7 +38,7 @@ def place_count(model: Model) -> int:
 
 @dataclass(frozen=True)
 class Environment:
-    """Who reads an expression, and where."""
+    """The places and states for which an expression is evaluated, as arrays that broadcast."""
 
     place: Array
     indices: Mapping[Expr, Array]  # of each `Own` and `Other`
@@ -48,7 +48,7 @@ class Environment:
 
 @dataclass
 class Values:
-    """`counts` has the place, then the states of each of `machines`."""
+    """Evaluates at given `counts`, whose axes are the place and then each of `machines`."""
 
     model: Model
     machines: Sequence[Machine]

@@ -1,4 +1,4 @@
-"""Lowered expressions as Python: for a kernel, on numbers, or for the set-up, on numpy arrays."""
+"""Prints lowered expressions as Python, for a kernel (numbers) or the set-up (numpy arrays)."""
 
 from functools import lru_cache
 
@@ -15,6 +15,8 @@ _MIRRORED = {"<": ">", "<=": ">=", "==": "=="}
 
 
 class Printer:
+    """`least` is the lowest precedence that may be printed without brackets."""
+
     def __init__(self, arrays: bool = False) -> None:
         self.arrays = arrays
         # A sum prints each term twice, to sort it, which would double the work at each depth.

@@ -1,4 +1,4 @@
-"""What an expression reads, through the parameters that it names, and so how often it changes."""
+"""Dependency analysis: what an expression reads, and so how often its value changes."""
 
 from collections.abc import Iterable
 from enum import IntEnum
@@ -25,14 +25,14 @@ from modelc.compiler.ir.walk import each, rebuilt
 
 
 class Stage(IntEnum):
-    """Each changes more often than the one before."""
+    """How often a value changes, least often first. It decides the loop that computes it."""
 
     CONSTANT = 0
     SITE = 1  # from place to place, but not during a run
     PLACE = 2  # with the time and the counts
     GROUP = 3  # with the individual's states
     PERSON = 4
-    PINNED = 5  # must be worked out where it stands
+    PINNED = 5  # must be computed where it is used, and never hoisted
 
 
 _STAGES = {
@@ -50,6 +50,8 @@ _STAGES = {
 
 
 class Reader:
+    """Finds what the expressions of one model depend on, following parameters' definitions."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
         self.changing = {
@@ -59,7 +61,7 @@ class Reader:
         self._expanded: dict[Expr, Expr] = {}
 
     def leaves(self, *exprs: Expr) -> frozenset[Expr]:
-        """All that the expressions read which is not constant."""
+        """The symbols, draws and runtime calls that keep the expressions from being constant."""
         for expr in exprs:
             if expr not in self._leaves:
                 self._leaves[expr] = self._find_leaves(expr)
@@ -90,17 +92,17 @@ class Reader:
         return any(isinstance(leaf, kind) for leaf in self.leaves(*exprs))
 
     def reads_only(self, kind: type | tuple[type, ...], *exprs: Expr) -> bool:
-        """Which place it is does not count, since that never changes."""
+        """Whether all that they read is of this kind. The index of a place is ignored."""
         return all(isinstance(leaf, (kind, Place)) for leaf in self.leaves(*exprs))
 
     def definition(self, expr: Expr) -> Expr | None:
-        """The value of a parameter that has to be worked out as the run goes."""
+        """The formula of a parameter that is not constant, or None for anything else."""
         if isinstance(expr, Named) and expr.name not in self.changing and self.leaves(expr):
             return self.model.parameters[expr.name].value
         return None
 
     def expand(self, expr: Expr) -> Expr:
-        """The expression with those parameters written out."""
+        """The expression with each parameter that is not constant replaced by its formula."""
         if expr not in self._expanded:
             value = self.definition(expr)
             self._expanded[expr] = (

@@ -1,4 +1,4 @@
-"""The vocabulary of a model's expressions.
+"""The kinds of node in a model's expressions, as sympy classes.
 
 Beside these, an expression holds only sympy's `Rational`, `pi`, `Add`, `Mul`, `Pow` and the
 functions in `functions.py`. A condition is a number, 1 or 0. sympy's own `Piecewise` and relations
@@ -25,11 +25,11 @@ class Measured(sp.Symbol):
 
 
 class Own(sp.Symbol):
-    """The index of the individual's state in the machine of this name."""
+    """The individual's own state in the machine of this name, as an index into its states."""
 
 
 class Other(sp.Symbol):
-    """The index that a `SumOver` runs through: each state, or place, of this machine or level."""
+    """The variable of a `SumOver`: it runs through this machine's states or this level's places."""
 
 
 class Place(sp.Symbol):
@@ -37,7 +37,7 @@ class Place(sp.Symbol):
 
 
 class Carried(sp.Symbol):
-    """The individual's variable of this name."""
+    """The variable of this name that each individual carries, such as its weight."""
 
 
 class Nearby(Carried):
@@ -49,11 +49,11 @@ class TimeInState(sp.Symbol):
 
 
 class Crossed(sp.Symbol):
-    """Crossings, since the previous row, of the transitions and productions of this name."""
+    """How many took the transitions and productions of this name since the last row of output."""
 
 
 class Total(sp.Symbol):
-    """Crossings, since the start, of the transitions and productions of this name."""
+    """How many took the transitions and productions of this name since the start of the run."""
 
 
 class Tracked(sp.Symbol):
@@ -61,11 +61,11 @@ class Tracked(sp.Symbol):
 
 
 class Builtin(sp.Symbol):
-    """The time or the step."""
+    """The time or the length of a step."""
 
 
 class Keyword(sp.Symbol):
-    """A keyword that a function takes, such as the name of a law. It has no value."""
+    """An argument that is a name and has no value, such as the law of a `Draw`."""
 
 
 TIME, STEP = Builtin("time"), Builtin("step")
@@ -84,7 +84,7 @@ class Comparison(Condition):
     """Of two numbers. `a > b` is written `Less(b, a)`, and `a != b` is `Not(Equal(a, b))`."""
 
     sign: str
-    holds: Callable[[Any, Any], Any]
+    holds: Callable[..., Any]
 
     @classmethod
     def eval(cls, a: Expr, b: Expr) -> Expr:
@@ -118,6 +118,7 @@ class Not(Condition):
 
 
 def _junction(cls: type[Condition], args: tuple[Expr, ...], decisive: Expr) -> Expr:
+    """Simplify an `And` or an `Or`, which one argument with the `decisive` value settles."""
     if any(arg.is_Rational and _truth(arg != 0) == decisive for arg in args):
         return decisive
     flat = (part for arg in args for part in (arg.args if isinstance(arg, cls) else (arg,)))
@@ -182,7 +183,7 @@ class PlaceSum(sp.Function):
 
 
 class Draw(sp.Function):
-    """`Draw(Keyword(law), serial, *arguments)`: a random draw. No two draws share a serial number."""
+    """`Draw(Keyword(law), serial, *arguments)`: a random draw. Each has its own serial number."""
 
 
 # The arguments of each law, in order. `integer` includes both ends.

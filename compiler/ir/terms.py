@@ -1,10 +1,10 @@
-"""What lowering adds to the vocabulary of `symbols`, on the way from a model to code."""
+"""The kinds of node that lowering adds to those of `symbols.py`, on the way to code."""
 
 import sympy as sp
 
 from modelc.compiler.ir.symbols import Builtin, Expr, Keyword
 
-# A time at which every condition on the clock alone is what it is throughout the current interval.
+# A time inside the current interval between breakpoints, at which conditions on time are read.
 MOMENT = Builtin("moment")
 
 
@@ -13,7 +13,7 @@ class Local(sp.Symbol):
 
 
 class Table(sp.Symbol):
-    """`NAME PART`: one of the arrays that the set-up makes of a series."""
+    """An array that the set-up makes from a time series, such as `beta times` or `beta slope`."""
 
 
 class RouteOpen(sp.Symbol):
@@ -29,19 +29,19 @@ class SecondDerivative(sp.Symbol):
 
 
 class Call(sp.Function):
-    """`Call(Keyword(function), *arguments)`, for a function of the runtimes. Never hoisted."""
+    """`Call(Keyword(function), *arguments)`, of a runtime function. Never hoisted."""
 
 
 class Checked(sp.Function):
-    """`Checked(value, Keyword(fault), site)`: the value, which stops the run if it has that fault."""
+    """`Checked(value, Keyword(fault), site)`: the value, or a stop if it has that fault."""
 
 
 class Quotient(sp.Function):
-    """A division in which 0/0 is missing."""
+    """A division in which 0/0 is NaN, as in an output. In a rate's `Ratio` it is 0."""
 
 
 class Row(sp.Function):
-    """`Row(Table, time)`: how many of a series' times have come."""
+    """`Row(Table, time)`: how many of a series' times are at or before `time`."""
 
 
 def call(function: str, *arguments: Expr) -> Expr:

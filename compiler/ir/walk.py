@@ -1,4 +1,4 @@
-"""Visits and rewrites whatever a model holds, however deep."""
+"""Visits and rewrites the nested dataclasses, mappings and tuples that make up a model."""
 
 import dataclasses
 from collections.abc import Callable, Iterator, Mapping
@@ -12,7 +12,7 @@ T = TypeVar("T")
 
 
 def parts(whole: Any) -> Iterator[Any]:
-    """The thing itself and all that it holds, down to whole expressions."""
+    """`whole` and everything nested in it. An expression is yielded but not entered."""
     yield whole
     if dataclasses.is_dataclass(whole):
         whole = vars(whole)

@@ -11,7 +11,10 @@ Ratio, Expm1, Log1p, AtLeastOnce = map(node, ("ratio", "expm1", "log1p", "at_lea
 
 
 def for_floats(expr: Expr, missing: bool) -> Expr:
-    """Make each division one operation, with its rule for 0/0, and keep tiny chances whole."""
+    """Make each division one operation, and use `expm1` and `log1p` where digits would cancel.
+
+    0/0 is NaN if `missing`, and otherwise 0.
+    """
 
     def rewrite(part: Expr) -> Expr:
         above, below = fraction(part)
@@ -25,7 +28,7 @@ def for_floats(expr: Expr, missing: bool) -> Expr:
 
 
 def fraction(expr: Expr) -> tuple[Expr, Expr]:
-    """A product as what it multiplies and what it divides by. Plain numbers stay above."""
+    """Split a product into numerator and denominator. Plain numbers stay in the numerator."""
     above, below = [], []
     for factor in sp.Mul.make_args(expr):
         if factor.is_Pow and factor.exp.is_Number and factor.exp < 0:

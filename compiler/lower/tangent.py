@@ -9,9 +9,9 @@ from modelc.compiler.ir.terms import FirstDerivative, SecondDerivative
 
 
 def tangent(expr: Expr, pace: Expr = sp.S.Zero) -> Expr:
-    """`pace` is how fast the time changes along it.
+    """Differentiate in forward mode. `pace` is the derivative of the time along the direction.
 
-    One column of the Jacobian at a time keeps ages and stages as loops.
+    Finding the Jacobian one column at a time keeps ages and stages as loops.
     """
 
     def along(part: Expr) -> Expr:

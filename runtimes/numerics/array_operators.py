@@ -1,4 +1,4 @@
-"""`operators` for the set-up, whose values are numpy arrays."""
+"""The functions of `operators.py` for numpy arrays, which the set-up of a run works on."""
 
 from importlib import import_module
 from typing import Any

@@ -1,4 +1,4 @@
-"""The operations in a model's expressions that Python has no sign for."""
+"""The functions that kernels call to evaluate expressions, beyond those of `math` and numpy."""
 
 import math
 
@@ -49,7 +49,7 @@ def expm1(x: float) -> float:
 
 @inlined
 def at_least_once(chance: float, tries: float) -> float:
-    """1 - (1 - chance)^tries, with a tiny chance kept whole."""
+    """1 - (1 - chance)^tries, without losing the digits of a tiny chance."""
     if 0.0 <= chance < 1.0:
         return -math.expm1(tries * math.log1p(-chance))
     return 1.0 - math.pow(1.0 - chance, tries)
@@ -57,7 +57,7 @@ def at_least_once(chance: float, tries: float) -> float:
 
 @inlined
 def visible(count: float) -> float:
-    """Without whole numbers, under a millionth of an individual is nobody."""
+    """A real-valued count, or 0 if it is under a millionth of an individual."""
     return count if count >= 1e-6 else 0.0
 
 
@@ -75,7 +75,7 @@ def nearest_steps(time: float, step: float) -> float:
 
 @helper
 def row_at(times: Floats, time: float) -> int:
-    """How many of the increasing times have come."""
+    """How many of the increasing `times` are at or before `time`."""
     low, high = 0, len(times)
     while low < high:
         middle = (low + high) // 2

@@ -1,4 +1,4 @@
-"""Operators and the usual functions. What is not a real number is refused before sympy sees it."""
+"""Applies operators and mathematical functions, checking units and refusing undefined values."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -66,7 +66,7 @@ def number(expr: Expr) -> float | None:
 
 
 def real(expr: Expr) -> Expr:
-    """The expression within the model's vocabulary, which sympy's own rewriting can leave."""
+    """Refuse infinite and complex results, and undo sympy's rewriting into `E` and `cot`."""
     if expr.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I):
         raise Undefined("this")
     if math.isinf(float(expr.as_coeff_Mul()[0])):

@@ -1,4 +1,4 @@
-"""What a call in an expression stands for."""
+"""Looks up the function that a call names, checks its arguments and builds its value."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The numbers that constants stand for, where `resolve` itself needs them."""
+"""Evaluates the constants that `resolve` itself needs, such as the number of places."""
 
 from dataclasses import replace
 from typing import Any
@@ -23,7 +23,7 @@ class _NotKnown(Exception):
 def known_value(
     context: Context, expr: Expr, at: Position, level: LevelPlaces | None = None
 ) -> NDArray[np.float64]:
-    """One number, or one for each place of `tier`. Its parameters then shape the model."""
+    """One number, or one for each place of `level`. Changing what it reads then recompiles."""
     if UNKNOWN.expr in context.inputs(expr):
         raise SpecError(())
     read: set[str] = set()

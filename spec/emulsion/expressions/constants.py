@@ -1,4 +1,7 @@
-"""The numbers that constants stand for, where the translation itself needs them."""
+"""Evaluates the constants that the translation itself needs.
+
+It works on syntax trees, before there is a model, so it cannot use the compiler's evaluator.
+"""
 
 import math
 import operator
@@ -31,7 +34,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 def known_value(
     context: Context, tree: Node, known: Mapping[str, float] | None = None
 ) -> float | None:
-    """None unless it is one number throughout, given the `known` names."""
+    """The value, given the `known` names, or None if it is not a finite constant."""
     values = {"pi": math.pi, "step": context.step, **(known or {})}
 
     def value(node: Node) -> float:
