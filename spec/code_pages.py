@@ -1,6 +1,7 @@
-"""Which Windows code page some bytes are in.
+"""Guesses the Windows code page of text that is not UTF-8.
 
-General detectors need running text. A table has a few names, so these are held against alphabets.
+General detectors need running text. A table has only a few names, so their letters are compared
+with the alphabet of each language.
 """
 
 import re
@@ -58,7 +59,7 @@ def _parts(words: list[bytes], page: str) -> list[str]:
 
 
 def _spelt(words: list[bytes], page: str, languages: list[str]) -> bool:
-    """Western names may be of several languages. It takes one throughout to prefer another page."""
+    """Whether the accents fit: any one language per word in cp1252, or else one throughout."""
     parts = (re.sub(r"[¹³½¼¾™®©§±£]$", "", part) for part in _parts(words, page))  # as in `m³`
     accents = [{each for each in part if not each.isascii()} for part in parts]
     alphabets = [{*each, *each.upper()} for each in languages]
@@ -68,7 +69,7 @@ def _spelt(words: list[bytes], page: str, languages: list[str]) -> bool:
 
 
 def _share(words: list[bytes], page: str) -> float:
-    """The share of frequent letters, in the words whose capitals are where capitals go."""
+    """The share of the alphabet's frequent letters, counting only words with plausible capitals."""
     parts = _parts(words, page)
     cased = (each for each in parts if each[1:] in (each[1:].lower(), each.upper()[1:]))
     frequent = sum(letter in _FREQUENT[page] for each in cased for letter in each.lower())

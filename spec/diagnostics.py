@@ -1,4 +1,4 @@
-"""What modelc says about a spec, and where."""
+"""Errors, warnings and notes about a spec, each with its position in the file."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -37,7 +37,7 @@ class Diagnostic:
 
 
 class SpecError(Exception):
-    """A spec, or a request about it, is refused. Carries every mistake that was found."""
+    """Carries every mistake found. One with no diagnostics abandons a part already reported."""
 
     def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
         self.diagnostics = tuple(diagnostics)
@@ -48,7 +48,7 @@ class SpecError(Exception):
 
 
 class TooLargeError(SpecError):
-    """Ends the search for more mistakes, since going on is what a limit is there to prevent."""
+    """A size limit is exceeded. This ends the search for mistakes, which could take too long."""
 
 
 def too_large(message: str, at: Position | None, limit: Limit, remedy: str = "") -> TooLargeError:
@@ -64,7 +64,7 @@ class Report:
 
     def __init__(self, diagnostics: Iterable[Diagnostic] = (), unread: Iterable[str] = ()) -> None:
         self.diagnostics = list(diagnostics)
-        # The words in parts of the file that were refused. They may well be names that it defines.
+        # The words in refused parts of the file. They may be definitions, so uses are not reported.
         self.unread = set(unread)
 
     def add(self, *diagnostics: Diagnostic) -> None:
@@ -97,7 +97,7 @@ class Report:
 
 
 class SpecReport(Report):
-    """Gives up on a spec that is wrong throughout: each hint searches all its names."""
+    """Stops at the limit on errors, since each one's hint searches all of the spec's names."""
 
     def add(self, *diagnostics: Diagnostic) -> None:
         super().add(*diagnostics)

@@ -41,18 +41,18 @@ def decode(data: bytes) -> tuple[str, str | None]:
 
 
 def plain(text: str) -> str:
-    """With one kind of line end and of space, nothing invisible, and accents composed."""
+    """Normalises line ends, spaces and accents, and drops invisible characters."""
     text = re.sub("\r+\n|[\r\x85\u2028\u2029]", "\n", text).rstrip("\x1a")
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", _ODD_SPACES.sub(" ", text)))
 
 
 def printable(text: str) -> str:
-    """A stranger's spec must not send control codes to the terminal."""
+    """Replaces control codes by spaces, so that a spec cannot send them to the terminal."""
     return "".join(each if each.isprintable() else " " for each in text)
 
 
 def alike(label: str) -> str:
-    """What is left of a label without its letter case and its typography."""
+    """The label with its letter case, quotes and dashes normalised, for comparison."""
     return label.casefold().translate(_TYPOGRAPHY)
 
 

@@ -31,7 +31,7 @@ class _Writer:
         self._folder = folder
 
     def keys(self, section: Section) -> dict[str, Plain]:
-        """Those that say something, in the order that they had: it is the order of actions."""
+        """The keys that are not at their defaults, in the file's order, which actions follow."""
         kind, found = type(section), dict[str, Plain]()
         own = kind._keys()
         for name, field in kind.model_fields.items():
@@ -98,7 +98,7 @@ class _Writer:
 
 
 def _expression(formula: Formula) -> str:
-    """As it was typed, if that is in our language and has no brackets to spare."""
+    """The text as typed, if it is in our language with no extra brackets; else printed anew."""
     text = show(rewrite(formula.tree, _flattened))
     try:
         same = show(rewrite(parse(Text(formula.text, formula.at)), _flattened)) == text

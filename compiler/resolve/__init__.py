@@ -1,8 +1,8 @@
-"""Spec to model: what the file means, with no paradigm in it.
+"""Spec to Model: what the file means, with no paradigm in it.
 
-The passes run in the order of `_passes`. Each reports its mistakes and goes on, so that a file's
-mistakes are all found at once. They build expressions through `expressions.build`, in a `Scope`
-that says what may be read there, and share what they build through a `Context`.
+Start at `_passes`, which lists the steps in order. Each reports its mistakes and goes on, so that
+a file's mistakes are all found at once. `common/` has what the steps share, and `expressions/`
+turns syntax trees into sympy. The other modules and folders each read a part of the spec.
 """
 
 from collections.abc import Mapping
@@ -40,7 +40,7 @@ from modelc.spec.language.schema import Spec
 
 
 def resolve(spec: Spec, overrides: Mapping[str, str] = MappingProxyType({})) -> Model:
-    """Raises `SpecError` with every mistake, those found while reading included.
+    """Checks a spec and builds its model. Raises `SpecError` with every mistake in the file.
 
     `overrides` replace the values of parameters, or of entries such as `susceptibility.child`, by
     expressions.

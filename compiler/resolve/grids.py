@@ -1,4 +1,4 @@
-"""Values that vary by state, by the clock or in time."""
+"""Parameters with `by` and `values`: a grid of formulas over states, times or the calendar."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -26,7 +26,7 @@ from modelc.spec.language.parser import parse
 from modelc.spec.language.syntax import Broken, Formula, Number
 from modelc.spec.text.document import Text
 
-# Along a machine, each state's index with its part. Along a clock, where each part starts.
+# A formula, or pairs of a key and an inner grid. A key is a state's index, or a starting time.
 Grid: TypeAlias = Formula | tuple[tuple[Expr, "Grid"], ...]
 
 CLOCKS = ("time", "hour", *clock.CYCLES)
@@ -68,7 +68,7 @@ def read_grid(
     given: schema.Parameter,
     overrides: Mapping[str, Formula],
 ) -> tuple[tuple[Text, ...], Grid]:
-    """The axes and the formulas. An override of the whole fills every entry."""
+    """Returns a parameter's axes and its grid. An override of the whole fills every entry."""
     machines, axes = context.names.machines, given.by
     cells: Cells | None = given.value or given.values
     if parameter.name in overrides:
@@ -141,6 +141,7 @@ class _Reader:
 def schedule(
     context: Context, cells: Cells, axis: Text, path: str, at: Position
 ) -> list[tuple[Expr, Cells]]:
+    """The values along a time or calendar axis, sorted, each with the time at which it starts."""
     if isinstance(cells, Formula):
         return [(rational(Fraction(0)), cells)]
     if isinstance(cells, tuple):
@@ -204,7 +205,7 @@ def choose(
     indices: Sequence[Expr],
     leaf: Callable[[Formula], Expr],
 ) -> Expr:
-    """The grid as one expression. `indices` has one state for each machine among the axes."""
+    """An expression that selects the grid's entry. `indices` has a state for each machine axis."""
     if isinstance(grid, Formula):
         return leaf(grid)
     axis, by_state = axes[0], axes[0] in context.names.machines
@@ -228,7 +229,7 @@ def choose(
         now, keys = clock.field("minute", context.time, axis.at), [key * 60 for key in keys]
     if keys[0] == (0 if axis == "hour" else 1):
         return _piecewise(now, keys[1:], parts)
-    return _piecewise(now, keys, [parts[-1], *parts])  # the last holds round to the first
+    return _piecewise(now, keys, [parts[-1], *parts])  # the last value wraps round
 
 
 def _of_state(state: Expr, indices: Sequence[int], parts: Sequence[Expr]) -> Expr:
@@ -243,7 +244,7 @@ def _of_state(state: Expr, indices: Sequence[int], parts: Sequence[Expr]) -> Exp
 
 
 def _piecewise(now: Expr, breaks: Sequence[Expr], parts: Sequence[Expr]) -> Expr:
-    """The first part before the first edge, and each other one from its edge on."""
+    """`parts[0]` before the first break, and each other part from its break on."""
     if not breaks:
         return parts[0]
     half = len(breaks) // 2

@@ -31,7 +31,7 @@ def read_overrides(context: Context, overrides: Mapping[str, str]) -> dict[str, 
 
 
 def quote_override(diagnostic: Diagnostic, overrides: Mapping[str, str]) -> Diagnostic:
-    """Gives a diagnostic about an override its line, since no file has it."""
+    """Attaches an override's text to a diagnostic about it, since no file has that line."""
     if diagnostic.at is None or diagnostic.at.file != _SOURCE:
         return diagnostic
     return replace(diagnostic, excerpt="=".join(list(overrides.items())[diagnostic.at.line - 1]))
@@ -74,7 +74,7 @@ def _setting(context: Context, name: str, given: Formula) -> float | str:
 
 
 def _check_name(context: Context, name: str, at: Position) -> None:
-    """`beta`, or an entry such as `susceptibility.child`."""
+    """Checks that it names a parameter, or an entry such as `susceptibility.child`."""
     known = list(map(str, context.spec.parameters))
     head = name.partition(".")[0]
     if head != name and head in known:

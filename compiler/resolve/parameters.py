@@ -1,4 +1,4 @@
-"""Parameters, each after those that it reads."""
+"""The `parameters` section. Each is built after those that it reads."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -136,7 +136,7 @@ class _Parameter:
         context.definitions[self.name] = self._use
 
     def _define_each_use(self) -> None:
-        """It stands for its expression, which is built wherever it is used."""
+        """Defines it as a macro: its expression is built again wherever it is used."""
         context, formula = self.context, self.overrides.get(self.name, self.given.value)
         if formula is None or self.name in context.names.changing:
             message = f"`each_use` needs a `value` that nothing sets, and `{self.name}` has none"
@@ -221,7 +221,7 @@ class _Parameter:
         return Value(expr * self.unit.factor, self.dimension)
 
     def _in_place(self, name: Name, scope: Scope) -> Expr:
-        """`animals.alder`, or `residents.child` in the place at hand."""
+        """An entry of a table by place: `animals.alder`, or `residents.child` in this place."""
         context, parameter = self.context, self.parameter
         if len(name.parts) - 1 == len(self._machines()):
             return locality.lookup(context, parameter, list(self._entry(name)), scope, name.at)
@@ -230,7 +230,7 @@ class _Parameter:
         return context.hide(f"{self.name}_entry", sp.Rational(repr(float(value))), name.at)
 
     def _depends_on(self, scope: Scope) -> bool:
-        """Whether it means something else here than it does by itself."""
+        """Whether it must be rebuilt here, inside a sum over groups or over other places."""
         if self.name not in self.context.parameters:
             return True
         inputs = self.context.inputs(Named(self.name))

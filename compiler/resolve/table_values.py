@@ -1,4 +1,4 @@
-"""Parameters that are read from tables."""
+"""Parameters by state or by time whose values come from a `file`."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -69,7 +69,7 @@ def store(
 
 
 def check_span(context: Context, name: str, first: float, last: float, at: Position) -> None:
-    """A series from another year would silently be a constant."""
+    """Warns of a series that lies wholly outside the run, and so acts as a constant."""
     if first < last and (last < 0 or first > context.time.duration):
         side, end = ("before", "last") if last < 0 else ("after", "first")
         message = f"every time of `{name}` is {side} the spec's run, so it keeps its {end} value"
@@ -105,7 +105,7 @@ def times_in(
 def _entries(
     table: Table, name: str, given: schema.Parameter, axes: list[States], time: int | None
 ) -> Iterator[_Entry]:
-    """A table is long, with a column of values, or wide, with one for each state of an axis."""
+    """Yields each value, from a long table (one column) or a wide one (a column per state)."""
     free = [index for index in range(len(table.header)) if index != time]
     wide = False
     if axes and not given.column:
@@ -113,7 +113,7 @@ def _entries(
         wide = wide and (len(axes) > 1 or time is not None)
     labels = []
     for states in axes[:-1] if wide else axes:
-        # A column that is not named after its machine, like a matrix's corner, is the next one.
+        # If no column has the machine's name, as in a matrix's corner, take the next free one.
         index = table.find(states.machine)
         if index is None or index not in free:
             index = free[0] if free else table.column(Text(states.machine, given.position))
@@ -134,7 +134,7 @@ def _entries(
 
 
 def value_column(table: Table, name: str, given: schema.Parameter, free: list[int]) -> int:
-    """The only one left, but for columns of text such as names and remarks."""
+    """The one column of numbers among the `free` ones, which are not labels or times."""
     if len(free) > 1:
         free = list(filter(table.holds_numbers, free))
     if len(free) != 1:
@@ -182,7 +182,7 @@ def _state(states: States, label: Text) -> int:
 
 
 def _matches(states: States, label: str) -> list[int]:
-    """Letter case matters only between two states."""
+    """The exact match, or else the states that differ only in letter case."""
     if (index := states.find(label)) is not None:
         return [index]
     return [i for i, name in enumerate(states.names) if name.casefold() == label.casefold()]

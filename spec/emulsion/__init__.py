@@ -1,7 +1,8 @@
 """The front end for EMULSION's YAML: it yields a `Spec` whose positions are in that file.
 
-Each module translates one section, through a `Block`, which refuses the keys that nobody asked for.
-So a new feature is a new reader, and until it has one it is refused by name.
+Start at `translate`. `reading/` parses the file, `expressions/` translates its expressions, and
+`sections/` translates each section. Every mapping is read through a `Block`, which refuses the keys
+that nothing read, so a feature with no translation is refused by name.
 """
 
 from collections import Counter
@@ -130,6 +131,6 @@ def _context(model: Block, sections: dict[str, Block], data: Path) -> Context:
 
 
 def _credits(info: Block) -> tuple[str, str]:
-    """`model_info` is free text: all but its abstract says where the model comes from."""
+    """The `desc` and the `source`: the abstract of `model_info`, and all the rest of it."""
     others = (f"{key}: {info.prose(key)}" for key in info.entries if key != "abstract")
     return info.prose("abstract"), "; ".join(others)

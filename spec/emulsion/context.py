@@ -1,4 +1,4 @@
-"""What the sections of a file need to know of one another, and what they add to the spec."""
+"""The state of a translation: the file's names, and the parts of the spec built so far."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -38,7 +38,7 @@ class Context:
     step: float = 1.0
 
     parameters: dict[Text, schema.Parameter] = field(default_factory=dict)
-    # What a row reads in the place of a parameter. It joins the others once an output needs it.
+    # A table's parameter without its one-step lag. It is added to the spec if an output reads it.
     for_rows: dict[str, schema.Parameter] = field(default_factory=dict)
     variables: dict[Text, schema.Variable] = field(default_factory=dict)  # of individuals
     events: list[schema.Event] = field(default_factory=list)
@@ -56,7 +56,7 @@ class Context:
 
     @property
     def everywhere(self) -> str:
-        """The prefix for all populations. It takes a level to hold a variable for them all."""
+        """The prefix for all populations: the metapopulation if it has variables, else `all`."""
         outer = self.levels.metapopulation
         return str(outer) if outer and outer in self.level_of.values() else "all"
 
@@ -74,7 +74,7 @@ class Context:
         return Text(stem, at)
 
     def fresh(self, stem: str, at: Position) -> Text:
-        """Likewise, but a new one each time."""
+        """A name that the file does not use, and a new one at each call."""
         word, count = self.internal(stem, at), 1
         while word in self._taken:
             count += 1
@@ -99,7 +99,7 @@ class Context:
         return found.value.tree if found and found.value else None
 
     def reach(self, tree: Node) -> Iterator[Node]:
-        """Every node of a tree, and of the parameters that it reads at each use."""
+        """Every node of a tree, and of the parameters that are expanded where it uses them."""
         waiting, seen = [tree], set(self.once)
         while waiting:
             for node in walk(waiting.pop()):
@@ -116,7 +116,7 @@ class Context:
         return {part for each in self.reach(tree) if isinstance(each, Name) for part in each.parts}
 
     def is_hidden(self, variable: Text) -> bool:
-        """Warns of a variable that nothing can read, since a parameter has its name."""
+        """Whether a parameter of the same name shadows this variable. If so, it warns."""
         if variable in self.given:
             message = f"this has no effect, since `{variable}` is also a parameter, which wins"
             self.report.warn("W803", message, variable.at, "take it out of `parameters`")

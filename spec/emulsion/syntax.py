@@ -47,7 +47,7 @@ def total(terms: Iterable[Node], at: Position) -> Node:
 
 
 def all_of(*tests: Node | None) -> Node | None:
-    """None stands for a test that always holds."""
+    """Joins tests with `and`. None stands for a test that always holds."""
     given = [each for each in tests if each is not None and not is_number(each, 1)]
     return join("and", *given) if given else None
 
@@ -76,7 +76,7 @@ def set_action(key: Text, value: Node, when: Node | None = None) -> schema.Actio
 
 
 def fill(template: str, at: Position, /, **parts: Node) -> Node:
-    """An expression of ours, with trees in the place of some of its names."""
+    """Parses a template in our language, and substitutes trees for some of its names."""
 
     def substitute(node: Node) -> Node:
         if isinstance(node, Name) and node.text in parts:

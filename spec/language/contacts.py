@@ -1,4 +1,4 @@
-"""What the `contacts` section of a spec says."""
+"""The schema of the `contacts` section."""
 
 # pydantic copies each default.
 # ruff: noqa: RUF012

@@ -1,7 +1,7 @@
-"""The kinds of value that the schema is made of.
+"""The field types that the schema is made of, and `Section`, the base of its classes.
 
 Validation never stops at a mistake. Each validator reports it, to the `Report` that is pydantic's
-context, and puts a harmless stand-in in its place, so that the rest of the file is still checked.
+context, and returns a harmless placeholder, so that the rest of the file is still checked.
 Values that already have their type pass as they are, which lets a front end call the constructors.
 """
 
@@ -65,7 +65,7 @@ def before(read: Reader) -> BeforeValidator:
 
 
 def also(*shapes: Json) -> GetPydanticSchema:
-    """Tells editors of other shapes that a value may be written in."""
+    """Adds, to the JSON Schema, other shapes that a value may be written in."""
     return GetPydanticSchema(None, lambda schema, handler: {"anyOf": [handler(schema), *shapes]})
 
 
@@ -188,7 +188,7 @@ class Section(BaseModel):
 
     shorthand: ClassVar[str | None] = None  # the key that a lone value stands for
     others: ClassVar[str | None] = None  # the field that takes the keys that the modeller names
-    usual: ClassVar[tuple[str, ...]] = ()  # optional keys that one of those may be a slip for
+    usual: ClassVar[tuple[str, ...]] = ()  # optional keys that one of those may be a misspelling of
 
     position: Internal[Position]
     written: Internal[tuple[Text, ...]] = ()  # the keys, in the file's order

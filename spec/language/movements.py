@@ -1,4 +1,4 @@
-"""What the `movements` of a spec say."""
+"""The schema of the `movements` section."""
 
 from pydantic import Field
 

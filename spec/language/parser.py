@@ -1,4 +1,4 @@
-"""The text of an expression to its syntax tree."""
+"""A recursive-descent parser from the text of an expression to its syntax tree."""
 
 import re
 from collections.abc import Iterator

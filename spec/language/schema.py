@@ -268,7 +268,7 @@ class Spec(Section):
     diagnostics: Internal[tuple[Diagnostic, ...]] = ()
     unread: Internal[frozenset[str]] = frozenset()  # see `Report.unread`
     files: Internal[tuple[tuple[str, str], ...]] = ()  # what a front end read, with its sha256
-    translated: Internal[bool] = False  # so advice on how to write our language is no use
+    translated: Internal[bool] = False  # from another format, so style warnings are off
 
     @classmethod
     def from_document(cls, document: Part, report: Report) -> Self:

@@ -83,7 +83,7 @@ class Call:
 
 @dataclass(frozen=True)
 class Broken:
-    """Stands for an expression whose mistake is already reported."""
+    """A placeholder for an expression whose mistake is already reported."""
 
     at: Position
 

@@ -36,7 +36,7 @@ COUNTED = (
 
 @dataclass(frozen=True)
 class Unit:
-    """So many of the SI base units, raised to these powers: `(("mass", 1),)`."""
+    """A `size` in SI base units, and the powers of its dimensions: `(("mass", 1),)`."""
 
     size: Fraction
     powers: tuple[tuple[str, Fraction], ...] = ()

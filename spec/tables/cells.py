@@ -1,4 +1,4 @@
-"""Numbers and dates in the cells of a table, which settle each other. Doubt is an error."""
+"""Reads a column of numbers or dates. Clear cells settle the format; if none do, it is an error."""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Text with commas, semicolons, tabs or bars between its columns, to records."""
+"""Splits CSV-like text into records, at commas, semicolons, tabs or bars."""
 
 import csv
 import io
@@ -50,7 +50,7 @@ def _delimiter(lines: list[str], expected: Headings) -> str:
 
 
 def _is_usual(mark: str, sample: list[str]) -> bool:
-    """Most lines have it or, where titles outnumber the rows, the last ones have it alike."""
+    """Whether most lines have this delimiter, or the last three have it equally often."""
     counts = [line.count(mark) for line in sample]
     short = 3 <= len(sample) < _SAMPLE and counts[-3] == counts[-2] == counts[-1] > 0
     return short or 2 * sum(map(bool, counts)) > len(sample)

@@ -24,7 +24,7 @@ class Edges:
 
 
 def edge_columns(given: Network) -> Headings:
-    """Both ends must be named, in two cells or, where spaces separate the columns, in one."""
+    """The likely headings of the two ends: as two cells, or as one with spaces between them."""
     pairs: Sequence[tuple[str, str]]
     pairs = [(given.first, given.second)] if given.first and given.second else _ENDS
     pairs = [pair for pair in pairs if pair != ("i", "j")]  # as likely an edge among a, b, c…

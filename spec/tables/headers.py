@@ -1,4 +1,4 @@
-"""Which row of a table is its header, under whatever titles it has."""
+"""Finds a table's header row, below any rows of titles."""
 
 import re
 from collections import Counter
@@ -9,7 +9,7 @@ from typing import TypeAlias
 from modelc.spec.tables.literals import is_number
 from modelc.spec.tables.records import row_width
 
-# Names that the header is likely to have. A tuple counts only if a row has all of it.
+# Headings that a table is likely to have. A tuple counts only if a row has all of it.
 Headings: TypeAlias = Collection[str | tuple[str, ...]]
 
 TITLES = 30  # rows above the header, at most
@@ -21,7 +21,7 @@ def folded(name: str) -> str:
 
 
 def count_expected(row: Sequence[str], expected: Headings) -> int:
-    """How many of the likely names a row has."""
+    """How many of the expected headings a row has."""
     cells = {folded(cell.strip()) for cell in row}
     groups = {
         frozenset(map(folded, [each] if isinstance(each, str) else each)) for each in expected

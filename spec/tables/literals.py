@@ -1,4 +1,4 @@
-"""One number or one date, however it is spelt."""
+"""Parses one number or one date, in any of the usual national formats."""
 
 import math
 import re
@@ -61,13 +61,13 @@ def is_number(text: str) -> bool:
 
 
 def day_and_month(text: str) -> tuple[int, int] | None:
-    """In the order written, if they are numbers that come before the year."""
+    """The two numbers before the year in a date like `03/04/2024`, in the order written."""
     match = _YEAR_LAST.search(text.translate(_PLAIN))
     return (int(match[1]), int(match[2])) if match else None
 
 
 def has_short_year(text: str) -> bool:
-    """`24/03/04` could as well start with its year."""
+    """Whether the year has two digits, so that `24/03/04` could as well start with it."""
     text = text.translate(_PLAIN)
     match = _YEAR_LAST.search(text)
     return len(match[3]) == 2 if match else bool(_NAMED_SHORT.match(text))

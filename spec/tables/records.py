@@ -10,12 +10,12 @@ SHEET_ERROR = re.compile(r"#(N/A|NV|DIV/0!|REF!|NAME\?|NOM\?|NULL!|NUM!|VALUE!|V
 
 
 class Numeric(str):
-    """A fraction or a percentage that a workbook holds as a number: its point is in no doubt."""
+    """A fraction or a percentage that a workbook stores as a number, so `.` is its decimal mark."""
 
 
 @dataclass(frozen=True)
 class Records:
-    """Only rows that hold something. Fields are plain text, since a `Text` for each is slow."""
+    """The rows that are not empty. Fields are `str`, since a `Text` for each would be slow."""
 
     file: str  # as messages name it
     rows: list[list[str]]

@@ -1,4 +1,4 @@
-"""Rows that do not fit their table, and would otherwise be misread or lost without a word."""
+"""Finds rows that would be silently misread: too wide, a total, a false title or comment."""
 
 import math
 import re
@@ -66,7 +66,7 @@ def _refuse_wide(records: Records, header: int, width: int) -> None:
 
 
 def _refuse_total(records: Records, header: int) -> None:
-    """As one more place, it would double the population."""
+    """Refuses a row of totals. Read as one more place, it would double the population."""
     rows, end = records.rows, len(records.rows)
     sought = range(header + 1, end) if end <= _SEARCHED else (header + 1, end - 1)
     # A last row that opens with just such a word needs less proof. Elsewhere, Somme is a place.
@@ -87,7 +87,7 @@ def _refuse_total(records: Records, header: int) -> None:
 
 
 def _sums(row: list[str], others: list[list[str]], likely: bool) -> bool:
-    """Unless that is `likely`, it must be the row's largest number, and a sum of two or more."""
+    """Whether the row's largest number sums two or more others. If `likely`, any sum will do."""
     for mark in ".,":
         totals = [number(cell.strip(), mark) or 0.0 for cell in row]
         for column, total in enumerate(totals):

@@ -1,4 +1,4 @@
-"""The one reader of tables: text or a workbook, to rows of cells that know their place."""
+"""Reads a text file or a workbook into a `Table`, whose cells know their position in the file."""
 
 import hashlib
 import re
@@ -39,7 +39,7 @@ Row = tuple[Text, ...]
 
 
 class StoredNumber(Text):
-    """The cell of a `Numeric`."""
+    """The cell of a `Numeric` field."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ class Table:
         return replace(self, header=tuple(header))
 
     def first_cells(self, column: int) -> list[str]:
-        """Those that are filled, among the first rows."""
+        """A sample of a column: the cells that are not empty, among the first rows."""
         cells = (row[self._used[column]].strip() for row in self._body.rows[:_SAMPLE])
         return list(filter(None, cells))
 
@@ -101,7 +101,7 @@ class Table:
         return {field.strip() for row in self._body.rows[:_SAMPLE] for field in row}
 
     def distinct(self, column: int) -> tuple[list[Text], NDArray[np.int64]]:
-        """The first cell with each text in a column, and which of them each row has."""
+        """The distinct cells of a column, and each row's index among them."""
         index, rows, seen = self._used[column], self._body.rows, dict[object, int]()
         if self.delimiter:
             found = [seen.setdefault(row[index].strip(), len(seen)) for row in rows]
@@ -118,7 +118,7 @@ class Table:
             yield self.cell(row, column), self.lines[first[codes[row]]]
 
     def find(self, name: str) -> int | None:
-        """The column of this name. Letter case matters only between two columns."""
+        """The column with this name: an exact match, or else one that ignores case and spacing."""
         for spelling in (str, folded):
             found = [i for i, head in enumerate(self.header) if spelling(head) == spelling(name)]
             if len(found) > 1:
@@ -159,7 +159,7 @@ def raise_some(report: Report) -> None:
 
 
 def beside_spec(file: Text) -> Path:
-    """A path that a spec gives, whatever the working folder."""
+    """Resolves a path that a spec gives, relative to the spec's folder."""
     return Path(file.at.file).parent / file.replace("\\", "/")
 
 

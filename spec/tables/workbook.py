@@ -127,7 +127,7 @@ def _text(cell: Any) -> str:
 
 
 def _fill_down(rows: dict[int, list[str]], span: str) -> None:
-    """Cells merged down a column all mean the first. Left empty, a move would be an entry."""
+    """Repeats a merged cell's value in each of its rows, which would otherwise read as empty."""
     from openpyxl.utils import range_boundaries
 
     left, top, _, bottom = (each or 1 for each in range_boundaries(span))

@@ -18,9 +18,10 @@ def doubtful_commas(
     place: Callable[[int, int], Position],
     extreme: bool = False,
 ) -> Iterator[Diagnostic]:
-    """`values` are spans of `source`. `[1,5]` is two values, but `[1,5, 2]` may not be three.
+    """Reports commas that may lie inside a number, as in `[1,5, 2]`.
 
-    Among the values of an `extreme`, such as `min`, two plain numbers and more are pointless.
+    `values` are the spans of the items in `source`. `extreme` is for a call of `min` or `max`,
+    where two adjacent literals are pointless, and so more suspect.
     """
     gaps = [source[a[1] : b[0]] for a, b in pairwise(values)]
     for index, (before, after) in enumerate(pairwise(values)):

@@ -14,7 +14,7 @@ FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "of
 
 
 class Text(str):
-    """A scalar as it was typed, and its place."""
+    """A scalar as it was typed, with its position in the file."""
 
     at: Position
     _places: tuple[tuple[int, int], ...]  # of each character, if quoted or on several lines
@@ -76,7 +76,7 @@ def is_emulsion(document: Entries) -> bool:
 
 
 class Refused(Text):
-    """Stands for a value whose mistake is already reported, so that nothing more is said of it."""
+    """A placeholder for a value whose mistake is already reported, so that it raises no more."""
 
     def __new__(cls, at: Position) -> Self:
         return super().__new__(cls, "", at)

@@ -1,4 +1,4 @@
-"""Text, lists and mappings as YAML that is laid out as a person would lay it out."""
+"""Writes text, lists and mappings as YAML, laid out as a person would."""
 
 import io
 import textwrap
@@ -87,5 +87,5 @@ def _scalar(text: str, flow: bool = False) -> str:
 
 
 def _folds(text: str) -> bool:
-    """Whether it comes back the same from several lines."""
+    """Whether the text survives being wrapped over several lines."""
     return text.isprintable() and " " in text and text == " ".join(text.split())

@@ -1,4 +1,4 @@
-"""The quotes, dashes and fences of a spec that was pasted from a document, back to YAML."""
+"""Undoes the curly quotes, dashes and code fences of a spec pasted from a document."""
 
 import re
 from contextlib import suppress
@@ -13,7 +13,7 @@ _QUOTED = re.compile(r"[“„”][^“”„\n]*[”“]|(?<!\w)[‘’](?:[^�
 
 
 def straighten(source: str) -> str:
-    """One character for one, so that columns stay right. Quotes within a text are left alone."""
+    """Replaces one character by one, so that columns stay right. Quotes inside a text stay."""
     source = _FENCE.sub(r"\1#", _BULLET.sub(r"\1-", source))
     if not _QUOTED.search(source):
         return source

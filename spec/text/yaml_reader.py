@@ -1,4 +1,4 @@
-"""YAML to a document, within the limits. Where a comma or a colon misleads YAML, it says so."""
+"""Parses YAML into a document, within the size limits, and reports misleading commas and colons."""
 
 import re
 from bisect import bisect_right
@@ -31,7 +31,7 @@ def read_document(source: str, file: str, report: Report) -> Part:
 
 
 class _Loader(yaml.BaseLoader):
-    """Stops at a limit as it reads. An alias counts for all that it stands for."""
+    """Enforces the size limits while parsing. An alias counts as all that it expands to."""
 
     def __init__(self, source: str, file: str) -> None:
         super().__init__(source)
@@ -188,7 +188,7 @@ class _Reader:
         return pairs
 
     def parted(self, node: yaml.Node) -> tuple[yaml.Node, yaml.Node]:
-        """To YAML, `{S:990}` is a key with no value. The rest is checked as it was meant."""
+        """Reports `{S:990}`, which YAML reads as a key with no value, and splits it as meant."""
         key, _, value = node.value.partition(":")
         hint = f"put a space after the colon: `{key}: {value}`"
         self.report.error("E103", f"`{node.value}` is one word", self.place(node), hint)
@@ -235,7 +235,7 @@ class _Reader:
 
 
 def _plain(node: yaml.Node) -> bool:
-    """A value without quotes, and short enough that joining it to the next, again, costs little."""
+    """Whether it is an unquoted scalar, short enough to be rejoined repeatedly at little cost."""
     return isinstance(node, yaml.ScalarNode) and not node.style and len(node.value) < _LONGEST_MARK
 
 

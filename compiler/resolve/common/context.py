@@ -19,7 +19,7 @@ from modelc.spec.language.schema import Parameter, Spec
 from modelc.spec.language.syntax import Name, Node, unused
 from modelc.spec.text.document import Text
 
-# Builds a part of an expression. Passed to what `expressions.build` hands its nodes to.
+# The type of `expressions.build.build`, which passes itself to its helpers to avoid import cycles.
 Build: TypeAlias = Callable[["Context", Node, Scope], Value]
 # Gives a parameter's value where a name uses it.
 Definition: TypeAlias = Callable[[Name, Scope], Value]
@@ -51,12 +51,12 @@ class Context:
     tables: dict[str, NDArray[Any]] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
     definitions: dict[str, Definition] = field(default_factory=dict)
-    mentions: dict[str, set[str]] = field(default_factory=dict)  # names, through other parameters
+    mentions: dict[str, set[str]] = field(default_factory=dict)  # all that a parameter reads
     declared: dict[str, Unit] = field(default_factory=dict)  # of parameters and variables
     cycles: dict[str, Position] = field(default_factory=dict)  # see `Model`
     own_units: dict[str, str] = field(default_factory=dict)  # see `Model`
     results: dict[str, Value] = field(default_factory=dict)  # the outputs and summaries so far
-    draws: dict[object, int] = field(default_factory=dict)  # the serial number of each
+    draws: dict[object, int] = field(default_factory=dict)  # each draw's serial number
     _inputs: dict[str, frozenset[Expr]] = field(default_factory=dict)
     _summed: set[str] = field(default_factory=set)  # the parameters that read `places(…)`
 
@@ -64,13 +64,13 @@ class Context:
         self.sizes = Sizes(self.parameters, self.measures, self.nearby)
 
     def parameter_spec(self, node: Node) -> Parameter | None:
-        """The parameter that a node names, as the spec has it."""
+        """The spec's definition of the parameter that this node names, if it names one."""
         if not isinstance(node, Name):
             return None
         return self.spec.parameters.get(Text(node.text, node.at))
 
     def inputs(self, expr: Expr) -> frozenset[Expr]:
-        """The symbols that keep an expression from being a constant, through parameters too."""
+        """The symbols that can make an expression vary, found through its parameters too."""
         found: set[Expr] = set()
         for symbol in expr.free_symbols:
             if isinstance(symbol, Named):
@@ -98,7 +98,7 @@ class Context:
         return expr.has(PlaceSum) or any(each.name in self._summed for each in expr.atoms(Named))
 
     def permit_sum(self, expr: Expr, scope: Scope, words: str, at: Position) -> None:
-        """Only a kernel works `places(…)` out, even of constants. The set-up comes before it."""
+        """Refuses `places(…)` in a value that is needed before the kernel, which sums it, runs."""
         if scope.reads in Reads.DRAWS and self._sums_places(expr):
             message = f"{scope.what} cannot depend on `places(…)`, as `{words}` does"
             hint = f"add constants up with `sum_over({self.places.levels[-1]}, …)`"
@@ -108,7 +108,7 @@ class Context:
         return unused(stem, {*self.parameters, *self.spec.parameters, *taken})
 
     def hide(self, stem: str, value: Expr, at: Position) -> Expr:
-        """A parameter of the compiler's own for this constant."""
+        """Returns a hidden parameter with this constant value, reusing an equal one."""
         for known in self.parameters.values():
             if known.hidden and known.value == value and known.name not in self.names.changing:
                 return Named(known.name)
@@ -116,6 +116,7 @@ class Context:
         return self.add(model.Parameter(name, at, value, hidden=True))
 
     def permit(self, reads: Reads, scope: Scope, words: str, at: Position) -> None:
+        """Raises an error if `words` reads something that the scope does not allow."""
         for kind, (thing, hint) in _REFUSALS.items():
             if kind in reads and kind not in scope.reads:
                 if Reads.TRACKERS in scope.reads and kind in Reads.PLACE:

@@ -1,4 +1,4 @@
-"""The places of a model, as the passes that follow `levels` look them up."""
+"""The levels of a model and their places, for looking up by name."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -23,7 +23,7 @@ _SUGGESTED = 20_000  # labels that a misspelling is compared with
 
 @dataclass(frozen=True)
 class Labels:
-    """What a table or a spec may name along one axis: a level's places, or a machine's states."""
+    """The names along one axis of a table: a level's places, or a machine's states."""
 
     name: str
     labels: Sequence[str]
@@ -41,7 +41,7 @@ class Labels:
         return found
 
     def find(self, label: str) -> int | None:
-        """Letter case and the shape of a dash or an apostrophe matter only between two labels."""
+        """An exact match, or else the only one that differs just in case or typography."""
         index = self._exact.get(label)
         return self._folded.get(alike(label)) if index is None else index
 
@@ -59,7 +59,7 @@ class Labels:
         raise mistake(code, f"`{label}` is not a {self.kind} of `{self.name}`", at, hint)
 
     def read(self, table: Table, column: int, report: Report, optional: bool = False) -> Indices:
-        """The index that each row names, or -1."""
+        """The index of the label in each row of a column, or -1 where it is empty or unknown."""
         cells, codes = table.distinct(column)
         found = np.full(len(cells), -1, np.int64)
         for number, cell in enumerate(cells):
@@ -81,16 +81,16 @@ class LevelPlaces(Labels):
 @dataclass
 class Places:
     levels: list[str] = field(default_factory=list)  # the outermost first
-    loaded: dict[str, LevelPlaces] = field(default_factory=dict)  # those that could be read
+    loaded: dict[str, LevelPlaces] = field(default_factory=dict)  # the levels read so far
     texts: dict[str, Text] = field(default_factory=dict)  # columns of text, with a cell of each
-    level_of: dict[str, str] = field(default_factory=dict)  # the level of each variable and machine
+    level_of: dict[str, str] = field(default_factory=dict)  # of each variable and machine
     machines: dict[str, Labels] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
-    expected: list[str] = field(default_factory=list)  # likely names of their tables' columns
+    expected: list[str] = field(default_factory=list)  # likely headings of their tables
     _tables: dict[Path, Table] = field(default_factory=dict)
 
     def depth(self, level: str) -> int:
-        """-1 for `all`."""
+        """0 for the outermost level, and -1 for `all`."""
         return self.levels.index(level) if level in self.levels else -1
 
     def depth_of(self, variable: str) -> int:

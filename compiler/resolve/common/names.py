@@ -1,4 +1,4 @@
-"""The names that a spec defines."""
+"""The symbol table of a spec: its machines, states and named transitions."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -53,7 +53,7 @@ class Names:
         return name in self.spec.parameters or name in self.spec.variables or name in self.owners
 
     def unknown(self, what: str, name: str, at: Position, hint: str) -> SpecError:
-        """The error for an unknown name: an empty one if a refused part may have defined it."""
+        """The error for an unknown name, or a silent one if an unreadable part may define it."""
         if not name or {*name.split(".")} <= self.report.unread:
             return SpecError(())
         if not self.machines and what != "parameter":
@@ -93,7 +93,7 @@ class Names:
         raise self.unknown("transition", name, at, hint if self.crossings else "give it a `name`")
 
     def label(self, states: States, index: int) -> str:
-        """A state's name, with its machine's where it takes that to tell it apart."""
+        """A state's name, as `machine.state` where it would otherwise be ambiguous."""
         name = states.names[index]
         shared = len(self.owners[name]) > 1 or name in ("run", "time")
         return f"{states.machine}.{name}" if shared else name

@@ -1,4 +1,4 @@
-"""The tables that a spec names, and lists that stand in the spec or in a column."""
+"""Readers that several sections use: tables, lists of values, and keys with fixed choices."""
 
 from collections.abc import Sequence
 
@@ -26,7 +26,7 @@ def open_table(context: Context, file: Text, expected: Headings) -> Table:
 
 
 def read_value_list(context: Context, given: ValueList, usual: str) -> Sequence[Text]:
-    """`usual` is the name of the column, where the spec gives none."""
+    """The values of a list, or of a file's column, which is called `usual` by default."""
     file, values = given.file, given.values
     if given.flawed or any(isinstance(each, Refused) for each in values):
         raise SpecError(())

@@ -1,4 +1,4 @@
-"""Where an expression stands, and so what it may read."""
+"""What an expression may read, which depends on where in the spec it is written."""
 
 from dataclasses import dataclass, replace
 from enum import Flag, auto
@@ -51,8 +51,8 @@ class Scope:
     # Inside `sum_over` or `within`: the machine that counts are split by, and the group's index.
     group: tuple[str, Expr] | None = None
     parameter: str | None = None  # the parameter being built, whose draws are made once a run
-    other: str | None = None  # the level whose other place is read: summed over, or moved to
-    pending: bool = False  # it is built apart from any use
+    other: str | None = None  # the level of a second place: one summed over, or moved to
+    pending: bool = False  # a parameter is being built by itself, outside any use
     afresh: bool = False  # in an `each_use` parameter, whose draws no two places share
     guarded: bool = False  # in a branch that may never be taken
 
@@ -61,5 +61,5 @@ class Scope:
         return replace(self, what=what, reads=self.reads if reads is None else reads)
 
     def state_of(self, machine: str) -> Expr:
-        """The index that a test on this machine, or a parameter by it, reads."""
+        """The state that is read of a machine: the individual's, or the group being summed."""
         return self.group[1] if self.group and self.group[0] == machine else symbols.Own(machine)

@@ -1,4 +1,4 @@
-"""Holds a model to the limits on its size, before the work that grows with it."""
+"""Checks the limits on a model's size, before any work that grows with it."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -13,7 +13,7 @@ _WHOLE = "with its parameters written out, this expression"
 
 
 def check_counts(spec: Spec) -> None:
-    """Of levels, machines, states and transitions. The error is at the first one too many."""
+    """Limits the levels, machines, states and transitions. The error is at the first too many."""
 
     def check(limit: limits.Limit, places: list[Position], owner: str, things: str) -> None:
         if len(places) > (most := limit.most):
@@ -48,7 +48,7 @@ class Sizes:
 
     @contextmanager
     def building(self, at: Position) -> Iterator[None]:
-        """Counts the work too, since an `each_use` parameter is built anew wherever it is read."""
+        """Limits the nodes built too, since an `each_use` parameter is rebuilt at every use."""
         self._built = self._built + 1 if self._open else 1
         self._open += 1
         try:
@@ -67,7 +67,7 @@ class Sizes:
             raise too_large(f"{_WHOLE} nests more than {self._deepest} deep", at, limits.DEPTH)
 
     def _size(self, expr: Expr) -> tuple[int, int]:
-        """Its terms and its depth. Its parts have been checked, so this recurses only a little."""
+        """The number of terms, and the depth. Its parts are cached, so the recursion is shallow."""
         if expr not in self._known:
             parts = self._parts(expr)
             sizes = [self._size(part) for part in parts]

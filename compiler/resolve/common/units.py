@@ -1,4 +1,4 @@
-"""Declared units, as factors to the model's own."""
+"""Reads declared units, and converts them to the model's."""
 
 import re
 from dataclasses import dataclass
@@ -42,7 +42,7 @@ class Unit:
     percent: bool = False  # so a table's `10%` is 10 of it
 
     def stored(self, value: Value, name: str, at: Position) -> Expr:
-        """The number to keep for a value. A bare one is already in this unit."""
+        """The value in this unit. A number with no unit is taken to be in it already."""
         if self.dimension is None:
             return value.expr
         require(value, self.dimension, f"`{name}`", at)

@@ -1,4 +1,4 @@
-"""What an expression is built into: a sympy expression, and its dimension."""
+"""A resolved expression: its sympy form, and its physical dimension."""
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -24,7 +24,7 @@ class Dimension:
     declared: bool = True  # something in it was converted to the model's units
 
     def times(self, other: "Dimension", power: Fraction = Fraction(1)) -> "Dimension":
-        # The clock's factors carry any unit, as in `1 + time / 100`.
+        # A product with `time` may have any unit, as in `1 + time / 100`.
         a, b = (FREE if each == CLOCK else each for each in (self, other))
         powers = dict(a.powers)
         for base, exponent in b.powers:
@@ -44,7 +44,7 @@ class Dimension:
         return self.certainty == Certainty.FREE
 
     def knowledge(self) -> tuple[bool, ...]:
-        """Of two dimensions that fit, the greater by this key is that of their sum."""
+        """Ranks compatible dimensions: a sum takes that of its best-known term."""
         exact, free = self.certainty == Certainty.EXACT, self.certainty == Certainty.FREE
         return exact, bool(self.powers), free, self.declared
 
@@ -74,7 +74,7 @@ class Value:
     dimension: Dimension = BARE
 
 
-# Stands for what could not be built. No model is returned once one is made.
+# A placeholder for what has a mistake. No model is returned once one is made.
 UNKNOWN = Value(sp.Symbol("?"), FREE)
-# Stands, in a parameter, for what only the place of its use can tell.
+# A placeholder, in a parameter, for a value that depends on where the parameter is used.
 PENDING = Value(sp.Symbol("…"), FREE)

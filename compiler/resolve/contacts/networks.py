@@ -1,4 +1,4 @@
-"""`contacts: {network: …}`."""
+"""Reads `contacts: {network: …}`: a list of edges, or a random graph's arguments."""
 
 from collections.abc import Sequence
 
@@ -123,7 +123,7 @@ def _check_keys(
 
 
 def _argument(context: Context, kind: str, key: str, given: Formula) -> Expr:
-    """Values that read parameters are checked as a run is set up."""
+    """Checks a literal here. A value that reads parameters is checked when a run is set up."""
     expr = constant(context, given, f"the network's `{key}`", PURE)
     known = arithmetic.number(expr)
     if known is None:
@@ -191,7 +191,7 @@ def _network(
 
 
 def _name_nodes(context: Context, count: Expr | None, at: Position) -> None:
-    """With no count yet, `nodes` is unknown, so that a mistake here is not reported at each use."""
+    """Defines `nodes`. With no count yet it is `UNKNOWN`, so that its uses raise no errors."""
     if not context.names.defines("nodes"):
         hidden = Parameter("nodes", at, count, hidden=True)
         value = UNKNOWN if count is None else Value(context.add(hidden))

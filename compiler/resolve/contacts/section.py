@@ -1,4 +1,4 @@
-"""Who meets whom, and where the first individuals stand."""
+"""The `contacts` section, and the nodes on which `initial` places individuals."""
 
 from typing import Any, cast
 

@@ -1,4 +1,4 @@
-"""A syntax tree to a sympy expression in the vocabulary of `symbols`."""
+"""Turns a syntax tree into a sympy expression over the symbols of `ir.symbols`."""
 
 from dataclasses import replace
 from functools import cache
@@ -23,7 +23,7 @@ _HUGE = 100_000  # as an exponent
 def quantity(
     context: Context, formula: Formula, scope: Scope, wanted: Dimension, most: int | None = None
 ) -> Expr:
-    """An expression that has this dimension and is not negative, as far as can be told here."""
+    """Builds an expression, and checks its dimension and, if it is a literal, its range."""
     value = build(context, formula.tree, scope)
     with context.report.catching():
         require(value, wanted, scope.what, formula.at)
@@ -49,7 +49,7 @@ def condition(context: Context, formula: Formula | None, scope: Scope) -> Expr:
 
 
 def build(context: Context, node: Node, scope: Scope) -> Value:
-    """A mistake is reported, and leaves `UNKNOWN` in the place of the part that has it."""
+    """Builds any expression. A part with a mistake is reported, and becomes `UNKNOWN`."""
     with context.report.catching(), context.sizes.building(node.at):
         try:
             value = _build(context, node, scope)
@@ -69,7 +69,7 @@ def build(context: Context, node: Node, scope: Scope) -> Value:
 
 
 def _without_huge_powers(context: Context, expr: Expr, node: Node) -> Expr:
-    """Later stages put fractions into expressions, and sympy would work `(x / 3)^1e9` out."""
+    """Hides huge exponents in parameters, or sympy would later expand `(x / 3)^1e9` exactly."""
     factors = list(sp.Mul.make_args(expr))
     for index, factor in enumerate(factors):
         if factor.is_Pow or (isinstance(factor, sp.exp) and factor.has(sp.log)):

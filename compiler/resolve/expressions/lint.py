@@ -1,4 +1,4 @@
-"""Expressions that have a value, but almost surely not the one that the modeller meant."""
+"""Checks for expressions that are valid, but almost surely not what the modeller meant."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import permutations
@@ -27,25 +27,25 @@ from modelc.spec.language.units import ABBREVIATIONS, DAY, SECONDS, time_unit
 _CYCLE_OF = {word: cycle for cycle, words in clock.CYCLES.items() for word in words}
 _CYCLE_OF["fall"] = "season"
 _RANGES = {"hour": (0, 23), "weekday": (1, 7), "month": (1, 12), "day_of_month": (1, 31)}
-_FOLLOWED = 10  # parameters
+_FOLLOWED = 10  # the most parameters that `_factors` looks into
 _WRITE_DATE = "write the year, the month and the day, like 2024-03-01"
 
 
 def _built_in(context: Context, node: Node) -> str:
-    """The word, unless the spec has taken it for its own."""
+    """The node's text if it may be a built-in name, and "" if the spec defines it."""
     own = not isinstance(node, Name) or node.text in context.definitions
     return "" if own or context.names.defines(show(node)) else show(node)
 
 
 def check_moment(context: Context, node: Node) -> None:
-    """As a time, `march` would be 3."""
+    """Refuses a month, a weekday or a season as a time: `march` would be the time 3."""
     if cycle := _CYCLE_OF.get(word := _built_in(context, node)):
         hint = f"{_WRITE_DATE}, or test `{cycle} == {word}`"
         raise mistake("E306", f"`{word}` is a {cycle}, and not a time", node.at, hint)
 
 
 def check_date(node: Node) -> None:
-    """As a moment, `15/11/24` would be a fraction."""
+    """Refuses `15/11/24` as a time, which would be a division."""
     if isinstance(node, Chain) and node.operators in (("/", "/"), ("-", "-")):
         texts = [each.text if isinstance(each, Number) else "" for each in node.operands]
         if all(text.isdecimal() and len(text) <= 2 for text in texts):
@@ -72,7 +72,7 @@ def check_comparison(context: Context, operator: str, sides: Sequence[Node]) -> 
 
 
 def check_alternative(context: Context, node: Node) -> None:
-    """For a part of an `or` or an `and`, as in `month == june or july`."""
+    """Warns of an operand of `or` or `and` that always holds, as in `month == june or july`."""
     cycle = _CYCLE_OF.get(_built_in(context, node))
     if cycle or (isinstance(node, Number) and node.value > 1 and not context.spec.translated):
         name, word = cycle or "x", show(node)
@@ -81,7 +81,7 @@ def check_alternative(context: Context, node: Node) -> None:
 
 
 def check_range(context: Context, tests: Iterable[Expr], at: Position) -> None:
-    """For tests that must all hold, as in `november <= month <= march`."""
+    """Warns of bounds that cannot both hold, as in `november <= month <= march`."""
     bounds = [each.args for each in tests if isinstance(each, Less | AtMost)]
     lows = {value: low for low, value in bounds if low.is_Rational}
     if any(high.is_Rational and lows.get(value, high) > high for value, high in bounds):
@@ -90,7 +90,7 @@ def check_range(context: Context, tests: Iterable[Expr], at: Position) -> None:
 
 
 def check_rate(context: Context, rate: Formula, sources: Sequence[str]) -> None:
-    """A textbook gives the whole flow, `beta * S * I / N`."""
+    """Warns of a rate written as a textbook's whole flow, such as `beta * S * I / N` out of `S`."""
     for factor in () if context.spec.translated else _factors(context, rate.tree, set()):
         if isinstance(factor, Name) and [factor.text] == list(sources):
             state = show(factor)
@@ -100,7 +100,7 @@ def check_rate(context: Context, rate: Formula, sources: Sequence[str]) -> None:
 
 
 def _factors(context: Context, node: Node, seen: set[str]) -> Iterator[Node]:
-    """Through parameters too, each of them once."""
+    """The factors of a product, found through parameters too."""
     if (given := context.parameter_spec(node)) and given.value and show(node) not in seen:
         seen.add(show(node))
         yield from _factors(context, given.value.tree, seen) if len(seen) < _FOLLOWED else ()
@@ -112,7 +112,7 @@ def _factors(context: Context, node: Node, seen: set[str]) -> Iterator[Node]:
 
 
 def check_constant(context: Context, condition: Node) -> None:
-    """`stop: 50` would stop the run at once."""
+    """Warns of a number or a time as a condition: `stop: 50` would stop the run at once."""
     if isinstance(condition, Date | Span) or (
         isinstance(condition, Number) and condition.value > 1
     ):
@@ -122,7 +122,7 @@ def check_constant(context: Context, condition: Node) -> None:
 
 
 def check_shared_draw(context: Context, node: Node) -> None:
-    """For a value of each individual's own, such as `after: latent`."""
+    """Notes a parameter that is drawn once a run, where a draw per individual is likely meant."""
     given = context.parameter_spec(node)
     if given and given.value and not given.each_use and not context.spec.translated:
         law = given.value.tree
@@ -133,7 +133,7 @@ def check_shared_draw(context: Context, node: Node) -> None:
 
 
 def check_period(context: Context, times: Sequence[Formula], every: Formula | None) -> None:
-    """A span has a fixed length, but a modeller who starts from a date means the calendar."""
+    """Warns that `every: 1 month` from a date is a fixed span, and drifts off the calendar."""
     if not (every and isinstance(every.tree, Span)):
         return
     unit = time_unit(every.tree.unit)
@@ -143,7 +143,7 @@ def check_period(context: Context, times: Sequence[Formula], every: Formula | No
 
 
 def check_stay(context: Context, way: Transition, states: Sequence[State]) -> None:
-    """A time in a state is worked out before that state's `on_enter` runs."""
+    """Warns of an `after` that reads what `on_enter` changes, since it is drawn before that."""
     if not isinstance(way.value, Law) or context.spec.translated:
         return
     read = frozenset().union(*map(context.inputs, way.value.arguments))
@@ -157,7 +157,7 @@ def check_stay(context: Context, way: Transition, states: Sequence[State]) -> No
 
 
 def has_own_unit(context: Context, formula: Formula) -> bool:
-    """Whether it is numbers in a unit of time other than the model's, as `2 weeks` is."""
+    """Whether it is a literal in a unit of time other than the model's, such as `2 weeks`."""
     words = [name.text for name in names_in(formula.tree)]
     chains = (node for node in walk(formula.tree) if isinstance(node, Chain))
     pairs = (pair for c in chains for pair in zip(c.operators, c.operands[1:], strict=True))

@@ -1,4 +1,4 @@
-"""Which place an expression reads: its own, an enclosing one, or another."""
+"""Values that differ by place: which place is read, and at which level a value varies."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -57,7 +57,7 @@ def lookup(
 
 
 def _spread(context: Context, parameter: model.Parameter, axis: int, level: str) -> model.Parameter:
-    """A copy along an inner level, since only that level's index is at hand."""
+    """Repeats a table by an outer level along an inner one, whose index is the one available."""
     by = parameter.by
     of = context.places.of(level).inside[by[axis]]
     array = np.take(context.tables[str(parameter.table)], of, axis + bool(parameter.times))
@@ -66,7 +66,7 @@ def _spread(context: Context, parameter: model.Parameter, axis: int, level: str)
 
 
 def hidden_table(context: Context, like: model.Parameter, array: NDArray[Any]) -> model.Parameter:
-    """A table of the compiler's own. Equal ones are not shared, so data never shapes the code."""
+    """Adds a hidden table. Equal ones are not merged, so that data never changes the code."""
     name = context.unused_name(like.name, context.places.level_of)
     context.tables[name] = np.asarray(array, np.float64)
     context.add(replace(like, name=name, table=name, hidden=True))
@@ -106,10 +106,10 @@ def place_variable(context: Context, name: str, scope: Scope, at: Position) -> E
 def varying_depth(
     context: Context, expr: Expr, counts: int = -1, varies: Mapping[str, int] | None = None
 ) -> int:
-    """The depth of the innermost level whose places the expression tells apart, or -1.
+    """The depth of the innermost level between whose places the expression differs, or -1.
 
-    `counts` is the depth at which plain counts are taken. `varies` has the depths at which
-    parameters come to differ by being set.
+    `counts` is the depth at which counts with no prefix are taken. `varies` gives, for each
+    parameter that is set during a run, the depth at which it may come to differ.
     """
     places = context.places
     seen: dict[tuple[Expr, int], int] = {}

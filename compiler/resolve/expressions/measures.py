@@ -133,7 +133,7 @@ def _refuse_removed(context: Context, named: Collection[tuple[str, int]], call: 
 
 
 def alive_and(context: Context, condition: Expr, named: Collection[tuple[str, int]]) -> Expr:
-    """Leaves out the removed, and gives one test a machine so that equal counts look equal."""
+    """Restricts a condition to the living, in a canonical form so that equal counts are shared."""
     parts = list(condition.args if isinstance(condition, And) else [condition])
     tests = []
     for machine, states in context.names.machines.items():
@@ -161,6 +161,7 @@ def _passing(test: Expr, own: Expr, every: set[int]) -> set[int] | None:
 
 
 def _register(context: Context, measure: Measure) -> Expr:
+    """Adds a measure to the model, unless an equal one is there, and returns its symbol."""
     for stand_in in (UNKNOWN.expr, PENDING.expr):
         if stand_in in context.inputs(measure.condition) | context.inputs(measure.value):
             return stand_in

@@ -48,7 +48,7 @@ def _test(build: Build, context: Context, node: Node, scope: Scope) -> Expr:
 
 
 def _inline_state_tests(context: Context, test: Expr) -> Expr:
-    """Puts in their values for the parameters that stand for a test on states."""
+    """Replaces each parameter that stands for a test on states by that test."""
     named = (symbol for symbol in test.free_symbols if isinstance(symbol, Named))
     values = {
         symbol: _inline_state_tests(context, context.parameters[symbol.name].value)

@@ -1,4 +1,4 @@
-"""What names, tests and calls that speak of places stand for."""
+"""Names, tests and calls that refer to places, such as `county.I` and `distance`."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -33,7 +33,7 @@ _EARTH = sp.Rational(63710088, 10000)  # its mean radius, in km
 
 
 def is_prefixed(context: Context, name: Name) -> bool:
-    """`county.I`, `all.count`."""
+    """Whether the name starts with a level or `all`, as `county.I` and `all.count` do."""
     return len(name.parts) > 1 and name.parts[0] in ("all", *context.places.levels)
 
 

@@ -1,1 +1,1 @@
-"""Levels, values by place, and movements. Start at `levels.py`."""
+"""Levels, values by place, movements and a place's own machines. Start at `levels.py`."""

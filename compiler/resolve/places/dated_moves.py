@@ -123,7 +123,7 @@ def _states(context: Context, table: Table, report: Report) -> Indices | None:
 
 
 def _warn_of_unread_columns(context: Context, table: Table) -> None:
-    """Warns of a column that is left aside, and that may be one of those that are absent."""
+    """Warns of an unread column that looks like a missing one under another name."""
     machines = context.names.machines
     absent = [name for name in ("count", *machines) if table.find(name) is None]
     read = {time_column(table, context.time), *map(table.find, ("from", "to", "count", *machines))}

@@ -1,4 +1,4 @@
-"""What `levels` adds to a spec's names: its order, its tables' columns and its own variables."""
+"""Orders the levels, and declares their variables and their tables' columns as parameters."""
 
 import re
 from collections.abc import Iterator

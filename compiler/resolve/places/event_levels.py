@@ -1,4 +1,4 @@
-"""Which events happen once for each place of an outer level, and what those may read."""
+"""Finds the events that happen once per place of an outer level, such as once per county."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -35,7 +35,7 @@ def with_levels(
 
 
 def assign_levels(context: Context, events: Sequence[Event], machines: Sequence[Machine]) -> None:
-    """A county's event sets one value, so the county must hold whatever it sets."""
+    """Moves a parameter that only a county's events set to that level, or reports a conflict."""
     places = context.places
     setters: dict[str, set[str | None]] = {}
     for action in each(SetParameter, tuple(machines)):

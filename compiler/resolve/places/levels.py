@@ -23,7 +23,7 @@ from modelc.spec.text.document import Text
 
 
 def read_places(context: Context, define: Callable[[Formula], None]) -> None:
-    """`define` builds the parameters that a count reads, which may be columns further out."""
+    """Lists each level's places. `define` builds the parameters that a `count` reads."""
     given = _given(context)
     with context.report.catching():
         for name, level in given.items():
@@ -101,7 +101,7 @@ def _add(
 
 
 def _listed(context: Context, name: Text, table: Table) -> None:
-    """Reads a level's table, and from its columns the enclosing levels that have none."""
+    """Reads a level's table and, from its columns, the enclosing levels that have no table."""
     places, given, report = context.places, _given(context), Report()
     depth = places.depth(name)
     outer = list(given)[:depth]

@@ -85,7 +85,7 @@ def _blank(name: str, times: int, axes: Sequence[Labels], at: Position) -> Float
 
 
 def _missing(context: Context, array: Floats, axes: Sequence[Labels]) -> tuple[int, str] | None:
-    """Fills in what may be left out. Returns the time and the labels of the first other gap."""
+    """Sets gaps to 0. Returns the time and the labels of the first that may not be left out."""
     gaps = np.isnan(array)
     array[gaps] = 0
     for place, axis in enumerate(axes, 1):
@@ -213,7 +213,7 @@ def _layout(
     wide = wide and any(axes[-1].find(table.header[each]) is not None for each in free)
     labels = []
     for axis, column in zip(names, found[:-1] if wide else found, strict=False):
-        if column is None:  # like a matrix's corner, which is the next one
+        if column is None:  # unnamed, like a matrix's corner: take the next free one
             column = free.pop(0) if len(free) > 1 else table.column(Text(axis, given.position))
         labels.append(column)
     if wide:

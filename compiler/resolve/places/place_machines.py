@@ -1,4 +1,4 @@
-"""The machines of a place itself. Each becomes a hidden parameter, and events that set it."""
+"""A place's own state machines. Each becomes a hidden parameter, and events that set it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -61,7 +61,7 @@ def _declare(context: Context, name: str, level: str, first: Expr, at: Position)
 
 
 def declare_place_machines(context: Context) -> None:
-    """Comes before the parameters, which may test their states."""
+    """Declares each machine's state. This precedes the parameters, which may test it."""
     for level, name, given in _machines(context):
         _declare(context, str(name), level, FALSE, name.at)
         if not given.states and not given.flawed:
@@ -107,7 +107,7 @@ def _check_first(context: Context, level: str, name: Text, at: Position) -> None
 
 @dataclass(frozen=True)
 class _Transition:
-    """A transition. It has a `wait` that is drawn on entry, or a `hazard`, or just its `when`."""
+    """It fires after a `wait` that is drawn on entry, by a `hazard`, or as soon as `when` holds."""
 
     given: schema.Transition
     sources: tuple[int, ...]
@@ -249,7 +249,7 @@ class _Machine:
         return replace(with_expressions(event, self._over_level), level=self.outer)
 
     def _over_level(self, expr: Expr) -> Expr:
-        """In the machine of a county, `I` is the county's."""
+        """Takes counts over the machine's level: in a county's machine, `I` is the county's."""
         if isinstance(expr, Across | PlaceSum) or Reads.COUNTS not in self.context.reads(expr):
             return expr
         if expr.has(Draw, TIME, Across, PlaceSum) or isinstance(expr, And):

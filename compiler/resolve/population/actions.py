@@ -62,7 +62,7 @@ def _steps(
 
 
 def _changes_condition(context: Context, step: model.Action, when: Expr) -> bool:
-    """Each part of an action tests the condition anew, so all must find it the same."""
+    """Whether a step may change its action's condition, which each later step tests again."""
     changed = set()
     if isinstance(step, Become):
         changed = {Own(step.machine), TimeInState(step.machine)}
@@ -132,7 +132,7 @@ def _produce(context: Context, given: schema.Offspring, when: Expr, scope: Scope
 
 
 def check_chains(context: Context, machines: Sequence[model.Machine]) -> None:
-    """Refuses actions that would set one another off without end."""
+    """Refuses actions that would trigger one another without end."""
     by_name = {machine.name: machine for machine in machines}
     followed: set[tuple[int, frozenset[str]]] = set()
 

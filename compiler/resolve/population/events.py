@@ -116,7 +116,7 @@ def _move(context: Context, given: schema.Removal) -> Move:
 
 
 def _machines(context: Context, given: schema.Removal) -> tuple[States | None, States | None]:
-    """The machines of `from` and of `to`. Each settles which one the other means."""
+    """The machines that `from` and `to` refer to. Each helps where the other is ambiguous."""
     names = context.names
     named = [name for name in given.sources if name != "any" or name in names.owners]
     target = None

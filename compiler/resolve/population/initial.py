@@ -63,7 +63,7 @@ def read_initial(context: Context) -> Iterator[Initial]:
 
 
 def _kinds(context: Context, group: schema.Group) -> list[tuple[schema.Kind, Expr]]:
-    """The shares are weights: each is divided by their sum."""
+    """The entries of `one_of`, each with its share divided by the sum of the shares."""
     if group.one_of and group.nodes is not None:
         message = "`one_of` needs a `count`, and not `nodes`"
         raise mistake("E206", message, group.key_at("one_of"), "give each kind its own nodes")

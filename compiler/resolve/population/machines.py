@@ -117,7 +117,7 @@ def read_timing(
 
 
 def _duration(context: Context, formula: Formula, scope: Scope) -> Law:
-    """Any other expression is a `fixed` time, which is read once, on entry, draws and all."""
+    """The law of an `after`. What is not a law is a `fixed` time, evaluated once on entry."""
     tree = formula.tree
     lint.check_shared_draw(context, tree)
     if isinstance(tree, Call) and tree.function.text in laws.DURATIONS:
@@ -135,7 +135,7 @@ def _duration(context: Context, formula: Formula, scope: Scope) -> Law:
 
 
 def _rescaled(time: Expr) -> Law | None:
-    """The law of `7 * gamma(…)` or `uniform(…) - 2`, which counts can then follow too."""
+    """Rewrites `7 * gamma(…)` or `uniform(…) - 2` as one law, which compartments can run too."""
     draws = time.atoms(Draw)
     if len(draws) != 1:
         return None

@@ -1,4 +1,4 @@
-"""Which states individuals go to, and who new individuals are."""
+"""Reads `from`, `to` and `with`: source states, target states, and new individuals' traits."""
 
 from collections.abc import Mapping, Sequence
 
@@ -18,14 +18,14 @@ from modelc.spec.text.document import Text
 
 Choice = Text | dict[Text, Formula]
 
-NEXT = -1  # in a `Branch`, until the state that it follows is known
+NEXT = -1  # `to: next` in a `Branch`, until the source state is known
 _TOLERANCE = 1e-9
 
 
 def read_sources(
     context: Context, states: States, names: Sequence[Text], to: Sequence[Branch] = ()
 ) -> tuple[int, ...]:
-    """`any` is every living state from which `to` leads somewhere else."""
+    """The states of `from`. `any` is every living state from which `to` leads elsewhere."""
     found: list[int] = []
     for name in names:
         with context.report.catching():
@@ -56,13 +56,13 @@ def has_next(branches: Sequence[Branch]) -> bool:
 
 
 def follow(states: States, branches: Sequence[Branch], source: int) -> tuple[Branch, ...]:
-    """The branches of those who leave this state."""
+    """Replaces `next` in the branches by the state that follows `source`."""
     following = states.following(source) or 0
     return _merged([Branch(following, b.share) if b.state == NEXT else b for b in branches])
 
 
 def follow_own(states: States, branches: Sequence[Branch]) -> tuple[Branch, ...]:
-    """The branches of an individual in any state. Those in the last have no `next`, and stay."""
+    """Replaces `next` by the state after the individual's own. Those in the last one stay."""
     spread = [branch for branch in branches if branch.state != NEXT]
     for branch in (branch for branch in branches if branch.state == NEXT):
         for source in states.living:
@@ -81,7 +81,7 @@ def _merged(branches: Sequence[Branch]) -> tuple[Branch, ...]:
 def read_branches(
     context: Context, states: States, choice: Choice, scope: Scope, new: bool = False
 ) -> tuple[Branch, ...]:
-    """`new` is for a newcomer, who has no `next` state and cannot start as removed."""
+    """The targets and their shares. A `new` individual has no `next`, and cannot be removed."""
     scope = scope.narrowed("a share", scope.reads & ~Reads.DRAWS)
     shares = _shares(context, choice, scope) if isinstance(choice, dict) else {choice: TRUE}
     branches = []

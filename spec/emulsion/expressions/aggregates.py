@@ -67,7 +67,7 @@ def _from_sums(
 
 
 def _extreme(context: Context, operator: Text, summed: Callable[[Node], Node], value: Node) -> Node:
-    """Compares the populations one by one, so their number becomes part of the model."""
+    """`min` or `max` with an argument for each population, which fixes their number."""
     at, word = operator.at, context.internal("population_rank", operator.at)
     size = int(
         required_value(context, context.size or Broken(at), "the number of populations") or 0

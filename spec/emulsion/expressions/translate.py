@@ -1,6 +1,6 @@
-"""EMULSION's expressions to ours, tree to tree.
+"""Translates the syntax tree of an EMULSION expression into one of ours.
 
-No name passes unexamined: `N`, `I` or `day` mean something to us that they do not mean to EMULSION.
+Every name is looked up, since `N`, `I` and `day` mean different things in the two languages.
 """
 
 from collections.abc import Iterator
@@ -38,7 +38,7 @@ _MOST_GROUPED = 8  # states in a name
 
 
 def expression(context: Context, text: Text, level: str | None = None) -> Formula:
-    """The formula keeps the modeller's text, for messages to quote."""
+    """Parses and translates. The formula keeps the original text, for messages to quote."""
     if any(sign in text for sign in _SIGNS):
         text = Text(text.translate(str.maketrans(_SIGNS)), text.at)
     given = formula(text, context.report)
@@ -50,7 +50,7 @@ def tree(context: Context, text: Text, level: str | None = None) -> Node:
 
 
 def is_in(context: Context, states: States, state: Text, at: Position) -> Node:
-    """A population holds the state of its own machine as a number."""
+    """The test for being in a state. A population's own state is stored as an index."""
     if state not in states.living:
         return number(0, at)
     own = context.is_individual(states.machine)
@@ -105,7 +105,7 @@ class _Translator:
         return Broken(node.at)
 
     def _state_test(self, node: Call) -> Node | None:
-        """`Eq(health_state, S)`."""
+        """Translates `Eq(health_state, S)` or its `Ne`. None for any other call."""
         if node.function.text not in ("Eq", "Ne") or len(node.arguments) != 2:
             return None
         machine, state = (Text(show(each), each.at) for each in node.arguments)

@@ -1,4 +1,4 @@
-"""The parts of a model that are in its own Python, and what does their work in our language."""
+"""Refuses a model's Python add-ons, with a hint at what replaces each in our language."""
 
 import re
 

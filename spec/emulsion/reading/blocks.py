@@ -1,4 +1,4 @@
-"""Reads the mappings of a file so that no key goes unnoticed."""
+"""Reads the mappings of a file, and refuses every key that nothing reads."""
 
 from collections.abc import Iterable, Iterator
 

@@ -1,7 +1,7 @@
 """Rewrites the dialect of EMULSION 1.0 and 1.1 into that of 1.2, in place.
 
-What is new takes the position of what it stands for, so mistakes point into the modeller's file.
-Each rewrite looks for its own older form, and leaves alone a file that has none.
+A rewritten part keeps the position of the original, so mistakes point into the modeller's file.
+Each rewrite detects its own older form, and leaves other files alone.
 """
 
 import re
@@ -44,7 +44,7 @@ def _keep_last(part: Part, report: Report) -> None:
 
 
 def _individuals(document: Entries, population: Text, level: Entries) -> Text | None:
-    """The name of their level, which older compartment models did not have."""
+    """The name of the individuals' level. It adds one to a compartment model that has none."""
     if "contains" not in level and _get(level, "aggregation_type") == "compartment":
         levels = _mapping(document, "levels")
         taken = {*levels, *_mapping(document, "parameters")}
@@ -56,7 +56,7 @@ def _individuals(document: Entries, population: Text, level: Entries) -> Text | 
 
 
 def _move_processes(document: Entries, population: Text, individuals: Text, report: Report) -> None:
-    """A population listed groupings, each with its machine. Now individuals list machines."""
+    """In 1.1 a population lists groupings, with machines. In 1.2 individuals list machines."""
     groupings = _mapping(_mapping(document, "grouping"), population)
     machines: dict[Text, Text | None] = {}
     for name, part in groupings.items():
@@ -97,7 +97,7 @@ def _move_processes(document: Entries, population: Text, individuals: Text, repo
 def _name_prototypes(
     document: Entries, population: Text, individuals: Text, report: Report
 ) -> None:
-    """A compartment model gave amounts of states. Now it gives amounts of prototypes."""
+    """In 1.1 initial conditions give amounts of states. In 1.2 they give amounts of prototypes."""
     conditions = _list(_mapping(document, "initial_conditions"), population)
     older = [each for each in conditions if isinstance(each, Entries) and "population" in each]
     for item in older:
@@ -156,7 +156,7 @@ def _rest(
     machines: dict[Text, dict[Text, Entries]],
     report: Report,
 ) -> Iterator[tuple[Entries, Text]]:
-    """They take the default state if it has no amount, or else any state that has none."""
+    """The rest of a `total` goes to a state with no amount: the default, or else any."""
     states = _entries(total.at)
     for machine in groups[0][0] if groups else ():
         listed = [each.get(machine) for each, _ in groups]
@@ -181,7 +181,7 @@ def _rest(
 
 
 def _draws(text: Text, parameters: Entries) -> bool:
-    """Whether it holds a draw, which would come out otherwise when written a second time."""
+    """Whether it holds a random draw, which would differ if the text were repeated."""
     seen: set[str] = set()
     waiting = [text]
     while waiting:
@@ -204,7 +204,7 @@ def _is(state: Entries, flag: str) -> bool:
 
 
 def _get(part: Part, key: str) -> Part | None:
-    """These three pass over a part of the wrong shape, which `translate` then refuses."""
+    """Like `_mapping` and `_list`, it ignores a wrong shape, which `translate` then refuses."""
     return part.get(Text(key, part.at)) if isinstance(part, Entries) else None
 
 
@@ -221,7 +221,7 @@ def _entries(at: Position, **parts: Part) -> Entries:
 
 
 def _joined(at: Position, *pieces: str) -> Text:
-    """The modeller's own pieces keep their places. The rest is placed `at`."""
+    """Concatenates text. Pieces from the file keep their positions, and the others are `at`."""
     places = (
         piece.within(index, index + 1) if isinstance(piece, Text) else at
         for piece in pieces

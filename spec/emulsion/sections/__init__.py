@@ -1,1 +1,1 @@
-"""Each section of an EMULSION file to its part of a `Spec`. Start at `machines.py`."""
+"""Translates each section of an EMULSION file into part of a `Spec`. Start at `machines.py`."""

@@ -29,7 +29,7 @@ KINDS = (*SETTERS, "become", "clone", "produce_offspring", "message", "log_vars"
 
 
 def each_action(context: Context, items: Sequence[Part]) -> Iterator[tuple[str, Block]]:
-    """Those that change the model. It deals with the others, and with each one's unread keys."""
+    """Yields the actions that change the model. It reports the others, and any unread keys."""
     report = context.report
     for given in (Block(item, report) for item in items):
         kind = next((each for each in KINDS if given.take(each) is not None), None)
@@ -62,14 +62,14 @@ def assignment(context: Context, kind: str, given: Block, level: str) -> tuple[T
 
 class Actions:
     def __init__(self, newcomers: Newcomers, states: States, counted: set[str]) -> None:
-        """`counted` has the variables of `record_change` that crossings stand for."""
+        """`counted` has the variables of `record_change` that `Counters` computes instead."""
         self.newcomers, self.context, self.states = newcomers, newcomers.context, states
         self.counted = counted
 
     def read(
         self, items: Sequence[Part], state: Text, when: Node | None = None
     ) -> Iterator[schema.Action]:
-        """`state` is the one in which the actions leave the individual."""
+        """Translates a list of actions. `state` is the individual's once they have run."""
         context = self.context
         for kind, given in each_action(context, items):
             if kind == "become":
@@ -115,7 +115,7 @@ class Actions:
                 yield schema.Action(position=key.at, become=become, when=maybe(when))
 
     def _clone(self, given: Block, kind: str, when: Node | None) -> Iterator[schema.Action]:
-        """Several prototypes share the offspring by one binomial draw after another."""
+        """Offspring are split among several prototypes by successive binomial draws."""
         context, at = self.context, given.at
         mixture = read_mixture(context, self.newcomers.known, given, kind)
         amount = floored(tree(context, given.text("amount") or Text("1", at)))

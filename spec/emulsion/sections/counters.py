@@ -23,7 +23,7 @@ def _settled(states: States, value: Text | None) -> bool:
 
 
 class Counters:
-    """A variable that the model itself reads, or that else changes, stays one that actions set."""
+    """Finds the variables that only `record_change` touches. Others stay as `set` actions."""
 
     def __init__(self, context: Context, prototypes: Prototypes) -> None:
         self.context = context
@@ -42,7 +42,7 @@ class Counters:
                     self.terms.pop(word, None)
 
     def _forced(self, prototypes: Prototypes) -> set[Text]:
-        """The machines whose state an action changes, or a newborn draws, with no crossing."""
+        """The machines whose state an action sets, or a newborn draws, with no transition."""
         known, found = prototypes[self.context.levels.individuals], set()
         for states in self.machines:
             for key, word in find_keys(states.block.entries, "become", "set_var"):
@@ -98,7 +98,7 @@ class Counters:
         return word
 
     def define(self, initial: Sequence[schema.Group]) -> None:
-        """Call it once the machines are read. The first individuals enter their states too."""
+        """Defines each total, with the first individuals' entries. Call it after the machines."""
         context = self.context
         for word, terms in self.terms.items():
             at, given = word.at, context.parameters[word]

@@ -33,7 +33,7 @@ def read_input_data(context: Context, section: Block) -> list[Block]:
 
 
 def read_table_parameters(context: Context, given: Block, known: KnownValues | None) -> None:
-    """Where `parameters` has the same name, that one wins."""
+    """Reads one table's parameters. A parameter of the same name under `parameters` wins."""
     level, file, keys = given.needed("level"), given.needed("file"), given.texts("key_variables")
     if level not in context.levels.names:
         unknown(context.report, "level", level, context.levels.names)
@@ -107,7 +107,7 @@ def _from_table(
 def _tested(
     context: Context, table: Table, keys: list[Text], values: list[float], lag: float
 ) -> Node:
-    """Keys that can change during a run are tested row by row."""
+    """The table as one expression with a test for each row, for keys that change during a run."""
     at = table.header[0].at
     if len(values) > _MOST_TESTED:
         what = f"a table of over {_MOST_TESTED} rows whose `key_variables` change during a run"

@@ -69,13 +69,13 @@ def read_exits(context: Context, states: States) -> dict[Text, list[Link]]:
 
 
 def over_a_step(context: Context, proba: Node) -> Node:
-    """A `proba` is that of one unit of time."""
+    """Converts a `proba`, which is per unit of time, to the probability per step."""
     plain = context.step == 1 or is_number(proba, 1)
     return proba if plain else fill("1 - (1 - p) ^ step", proba.at, p=proba)
 
 
 def per_unit(context: Context, amount: Node) -> Node:
-    """An `amount` is that of one step."""
+    """Converts an `amount`, which is per step, to the amount per unit of time."""
     return amount if context.step == 1 else fill("n / step", amount.at, n=amount)
 
 
@@ -84,6 +84,6 @@ def zero_unless(when: Node | None, value: Node) -> Node:
 
 
 def whole_steps(duration: Node) -> Node:
-    """A duration as EMULSION rounds it, less what a sum of steps may fall short by."""
+    """Rounds a duration to whole steps as EMULSION does, less a tolerance for rounding errors."""
     template = "step * (round(d / step) - (d / step % 2 == 0.5)) - 1e-9"
     return fill(template, duration.at, d=duration)

@@ -36,7 +36,7 @@ def read_machines(
 
 
 def acts(context: Context, states: States, processes: Processes) -> bool:
-    """Warns of a machine that has something to do and is no process."""
+    """Whether the machine is among the `processes`. If not, it warns of what will never happen."""
     busy = states.block.items("transitions") or states.block.items("productions")
     busy = busy or [each for state in states.states.values() for each in state.actions["on_stay"]]
     if busy and states.machine not in processes.order:
@@ -92,7 +92,7 @@ def _machine(
 def _productions(
     newcomers: Newcomers, counters: Counters, states: States, given: Block
 ) -> Iterator[schema.Production]:
-    """A collection of prototypes splits the newborns by its weights."""
+    """Yields a production for each prototype of the newborns, with its share of the rate."""
     context, at = newcomers.context, given.at
     named = Block(given.only("prototype"), context.report)
     mixture = read_mixture(context, newcomers.known, named, "prototype") if named.entries else None
@@ -136,7 +136,7 @@ def _births(
 
 
 def paradigm(context: Context, machines: Mapping[Text, schema.Machine]) -> Text:
-    """EMULSION's compartments do some things that take individuals here. The law is the same."""
+    """The file's paradigm, but `hybrid` for a `compartment` model that needs individuals here."""
     given = context.levels.paradigm
     states = [state for each in machines.values() for state in each.states.values()]
     ways = [way for each in machines.values() for way in each.transitions]
@@ -156,7 +156,7 @@ def _reads_only_states(context: Context, duration: Node) -> bool:
 
 
 def _is_law(context: Context, duration: Node) -> bool:
-    """Whether counts can follow it: a constant, a law, or a uniform law plus a constant."""
+    """Whether compartments can run it: a constant, a law, or a uniform law plus a constant."""
     while inner := context.definition(duration):
         duration = inner
     draws = context.calls(duration, *LAWS)

@@ -1,4 +1,4 @@
-"""Who new individuals are, and the first individuals of `initial_conditions`."""
+"""The states and variables of new individuals, and `initial_conditions`."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -39,7 +39,7 @@ SIDES = {"next_state": "next", "previous_state": "previous"}
 
 
 def setting(context: Context, key: Text, value: Node) -> tuple[Text, Node]:
-    """The step at which a duration ends is kept as that duration."""
+    """Rewrites an assignment to `_time_to_exit_…`, a step number, as one to the duration."""
     machine = key.removeprefix(EXIT)
     if machine == key or machine not in context.machines:
         return key, value
@@ -48,7 +48,7 @@ def setting(context: Context, key: Text, value: Node) -> tuple[Text, Node]:
 
 
 def choice(context: Context, states: States, value: Text) -> Choice:
-    """`next_state` and `previous_state` read the individual, or its parent."""
+    """A prototype's value for a machine, as a state or as shares of states."""
     if value in SIDES and value not in states.states:
         return _following(context, states, SIDES[value])
     found = state_shares(context, states, value)
@@ -70,10 +70,11 @@ def _written(shares: Shares) -> dict[Text, Formula]:
 
 @dataclass
 class Newcomers:
-    """EMULSION enters a newcomer's states, and sets its variables after their `on_enter`.
+    """Turns prototypes into the traits of new individuals.
 
-    We do the reverse. Where the order tells, the newcomer carries a mark, by which the last
-    `on_enter` sets them again. A clone's mark is below 0, and keeps `on_enter` from running.
+    EMULSION sets a newcomer's variables after its states' `on_enter`, and we set them before.
+    Where that matters, the newcomer carries a mark, and the last `on_enter` sets them again.
+    A clone's mark is negative, which keeps `on_enter` from running.
     """
 
     context: Context
@@ -95,7 +96,7 @@ class Newcomers:
         return fill(f"mark {test} value", at, mark=mark, value=number(value, at))
 
     def closing(self) -> Iterator[schema.Action]:
-        """The end of the last machine's `on_enter`. Call it once every newcomer is known."""
+        """The actions that end the last machine's `on_enter`. Call it after all other methods."""
         at = self.mark.at
         if self.mark not in self.context.variables:
             return
@@ -106,7 +107,7 @@ class Newcomers:
         yield schema.Action(position=at, set={self.mark: written(number(0, at))})
 
     def born(self, row: Row, at: Position, first: bool = True) -> Traits:
-        """A machine left out starts in its `default` state or, with none, in any."""
+        """The traits for a row. A machine left out starts in its `default` state, or in any."""
         context, row = self.context, (*self.default, *row)
         given = {key: text for key, text in row if key in context.machines}
         traits: Traits = {}
@@ -144,7 +145,7 @@ class Newcomers:
         return states.living[0]
 
     def _waits(self, value: Node, first: bool) -> bool:
-        """`with` would read the parent, and `initial` reads only constants."""
+        """Whether a value must be set late: `with` reads the parent, `initial` only constants."""
         context = self.context
         read = context.names(value)
         varies = read & {"time", *context.changing} or any(is_count(context, w) for w in read)
@@ -240,7 +241,7 @@ def _mixed(kinds: Sequence[tuple[Traits, Node]], count: Node, at: Position) -> s
 def _in_turn(
     newcomers: Newcomers, listed: Prototype, count: Node, at: Position
 ) -> Iterator[schema.Group]:
-    """Each population goes on from the row at which one of the same size would have left off."""
+    """Deals individuals to the rows in turn, as if all earlier populations had this one's size."""
     context, rows = newcomers.context, number(len(listed.rows), at)
     template = "floor((n - 1 - turn) / rows) + 1"
     if context.levels.metapopulation:

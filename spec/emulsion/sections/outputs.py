@@ -1,4 +1,4 @@
-"""`outputs`."""
+"""The `outputs` section: the period of the rows, and their extra columns."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -48,7 +48,7 @@ def read_outputs(
 def for_output(
     context: Context, value: Node, shown: Mapping[str, Text], suffix: str = "shown"
 ) -> Node:
-    """With what runs a step ahead of the rows, or behind, replaced by its copy for them."""
+    """Replaces each name whose value is a step ahead of the output rows, or behind, by a copy."""
     swapped = {*shown, *context.for_rows}
 
     def swap(node: Node, within: tuple[str, ...] = ()) -> Node:

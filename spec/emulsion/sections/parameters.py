@@ -1,4 +1,4 @@
-"""`parameters`."""
+"""The `parameters` section."""
 
 from modelc.spec.emulsion.context import LAWS, Context
 from modelc.spec.emulsion.expressions.constants import known_value
@@ -12,7 +12,7 @@ from modelc.spec.text.document import Text
 
 
 def read_parameters(context: Context, section: Block, initial: Block) -> None:
-    """Also finds the number of populations, which a parameter needs to compare them."""
+    """Also finds the number of populations, which `min` and `max` over them need."""
     if outer := context.levels.metapopulation:
         initial.require(outer)
         amounts = (each.needed("amount") for each in initial.each(outer))
@@ -36,7 +36,7 @@ def read_parameters(context: Context, section: Block, initial: Block) -> None:
 
 
 def finished(context: Context) -> dict[Text, schema.Parameter]:
-    """A draw is made again at each use. A name that is no word can only be that of an output."""
+    """Marks random parameters `each_use`, and drops those whose names only label an output."""
 
     def anew(key: Text, given: schema.Parameter) -> bool:
         fixed = key in context.once or given.value is None
@@ -50,7 +50,7 @@ def finished(context: Context) -> dict[Text, schema.Parameter]:
 
 
 def is_steady(context: Context, node: Node) -> bool:
-    """Whether it holds for a whole run, whoever reads it."""
+    """Whether it is constant over a run, and the same for all in a population."""
     held = {
         str(key): 1.0
         for key, level in context.level_of.items()

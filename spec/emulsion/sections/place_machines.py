@@ -1,7 +1,7 @@
 """The machines of a population or of the metapopulation, as events that set its variables.
 
-EMULSION gives them their turn as a step begins, so they are events at the end of the one before.
-Those come ahead of that step's row, which therefore reads copies that are taken first.
+EMULSION runs them as a step begins, so here they are events at the end of the previous step.
+Those precede that step's output row, which therefore reads copies of the variables, taken first.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -37,7 +37,7 @@ Setting = tuple[Text, Node]
 def read_place_machines(
     context: Context, prototypes: Prototypes, processes: Processes
 ) -> dict[str, Text]:
-    """Gives the copy that a row reads of each variable that they set."""
+    """Adds the events. Returns, for each variable that they set, the copy that outputs read."""
     first: list[schema.Event] = []
     turns: list[schema.Event] = []
     for level in reversed(context.levels.names[1:]):
@@ -103,7 +103,7 @@ class _Machine:
         return is_in(self.context, self.states, state, self.at)
 
     def start(self) -> Iterator[schema.Event]:
-        """A prototype sets its variables after the first state's `on_enter`, and so wins."""
+        """The first state's `on_enter`, but for variables that a prototype sets, since it wins."""
         given = {key for each in self.known.values() for row in each.rows for key, _ in row}
         given.add(self.since)
         for state in self.states.living:

@@ -79,7 +79,7 @@ def _batches(context: Context, section: Block, known: Mapping[Text, Prototype]) 
 
 
 def _kinds(context: Context, batches: Sequence[_Batch]) -> Iterator[tuple[Row, Node | None]]:
-    """Each kind of population, and the test of whether the one at hand is of that kind."""
+    """Each prototype's row, and the test of whether the current population has it."""
     for index, batch in enumerate(batches):
         at = batch.amount.at
         before = total((each.amount for each in batches[:index]), at)
@@ -104,7 +104,7 @@ def _kinds(context: Context, batches: Sequence[_Batch]) -> Iterator[tuple[Row, N
 
 
 def _random_choice(context: Context, chances: Sequence[Node], at: Position) -> list[Node | None]:
-    """Tests of which one holds in each population, by a draw that it makes once a run."""
+    """A test for each outcome, of which one holds in each population, by one draw a run."""
     if len(chances) < 2:
         return [None] * len(chances)
     draw = context.define(context.internal("any_share", at), fill("uniform(0, 1)", at))
@@ -130,7 +130,7 @@ def _first(context: Context, key: Text, row: Mapping[Text, Text]) -> Node:
     if key not in row or key.startswith(EXIT):
         return number(0, at)
     value = tree(context, row[key])
-    if context.calls(value, *LAWS) and context.levels.metapopulation:  # each draws its own
+    if context.calls(value, *LAWS) and context.levels.metapopulation:  # a draw for each population
         return context.define(context.fresh(f"any_{key}", at), value)
     return value
 
@@ -147,7 +147,7 @@ def _either(values: Sequence[tuple[Node, Node | None]], at: Position) -> Node:
 
 
 def _in_order(context: Context, batches: Sequence[_Batch]) -> list[Row] | None:
-    """Each population's row, unless chance has a say."""
+    """Each population's row, or None if they are chosen at random or are too many."""
     rows: list[Row] = []
     for batch in batches:
         cycle = batch.listed.rows if batch.listed else [row for row, _ in batch.mixture]
@@ -181,7 +181,7 @@ def _known_values(
 def as_levels(
     context: Context, parameters: dict[Text, schema.Parameter]
 ) -> dict[Text, schema.Level]:
-    """Takes the metapopulation's own variables out of the parameters."""
+    """Builds `levels`, and moves the metapopulation's own variables there from `parameters`."""
     levels = context.levels
     if levels.metapopulation is None or context.size is None:
         return {}

@@ -199,7 +199,7 @@ def read_mixture(
 
 
 def ranks(context: Context, prototype: Prototype) -> list[Node]:
-    """Each row's turn, from 0. A shuffle sorts the rows by exponential draws, once a run."""
+    """Each row's rank in the order of use. A shuffle sorts by exponential draws, once a run."""
     at, size = prototype.name.at, len(prototype.rows)
     if prototype.select == "random_noreplace" and size > _MOST_SHUFFLED:
         what = f"`random_noreplace` among more than {_MOST_SHUFFLED} rows"
@@ -224,7 +224,7 @@ def ranks(context: Context, prototype: Prototype) -> list[Node]:
 
 
 def state_shares(context: Context, states: States, value: Text) -> Text | Shares:
-    """What a value other than `next_state` and `previous_state` makes of a machine."""
+    """The state, or the shares, for a state's name, `default`, `random` or `random(…)`."""
     living, at = states.living, value.at
     if value in states.states:
         return value

@@ -59,7 +59,7 @@ def read_time(context: Context, clock: Clock, period: int) -> schema.Time:
 
 
 def read_stop(context: Context, clock: Clock) -> Node | None:
-    """It is read at the outermost level."""
+    """The `stop_condition`, which is evaluated at the outermost level."""
     top, section = context.levels.names[-1], clock.section
     if isinstance(section.take("stop_condition"), Entries):
         by_level = section.block("stop_condition")

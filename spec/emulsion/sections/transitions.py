@@ -1,4 +1,4 @@
-"""The ways out of one state of the individuals."""
+"""Translates the transitions out of one state of the individuals."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -77,7 +77,7 @@ class Exits:
             yield from self._competing(phase, gate)
 
     def _timed(self, links: Sequence[Link], duration: Node, waits: bool) -> list[schema.Transition]:
-        """As `after`, which every paradigm has, if everyone leaves once the duration is over."""
+        """Uses `after`, which every paradigm has, if everyone leaves once the duration is over."""
         after, free = written(self._as_law(duration)), not any(each.when for each in links)
         if len(links) == 1 and links[0].sure and (free or waits):
             return [self._transition(links[0], after=after)]
@@ -87,7 +87,7 @@ class Exits:
         return []
 
     def _as_law(self, duration: Node) -> Node:
-        """Counts can follow a uniform law, and rounding makes it one of whole numbers."""
+        """Rewrites `integer(…)` as a uniform law, which compartments can run, then rounded."""
         found = duration
         while (deeper := self.context.definition(found)) and not isinstance(deeper, Name):
             found = deeper
@@ -138,7 +138,7 @@ class Exits:
         return [zero_unless(each.when, over_a_step(self.context, each.value)) for each in links]
 
     def _adding_up(self, links: Sequence[Link], gate: Node | None) -> Iterator[schema.Transition]:
-        """Ours would compete as hazards. EMULSION brings each to one step, and then adds them."""
+        """Several `proba` exits add up per step in EMULSION, but ours would compete as hazards."""
         at, chances = links[0].at, self._chances(links)
         summed = fill("min(p, 1)", at, p=total(chances, at))
         if self._plain(links) and not self.context.calls(summed, *LAWS):
@@ -173,7 +173,7 @@ class Exits:
         )
 
     def _amounts(self, link: Link) -> Iterator[schema.Transition]:
-        """Each group of the machine's grouping gives the whole amount."""
+        """Yields a transition for each group of the machine's grouping, with the whole amount."""
         context, at = self.context, link.at
         others = [each for each in context.machines.values() if each.machine in self.grouped]
         groups = list(product(*(each.living for each in others if each is not self.states)))
@@ -191,7 +191,7 @@ class Exits:
             yield self._transition(replace(link, when=when), amount=rate)
 
     def _among(self, amount: Node, group: Sequence[Text]) -> Node:
-        """The amount, with each test of a state that the group settles replaced by its answer."""
+        """The amount for one group, with each test of its states replaced by the result."""
         context = self.context
         known = {str(context.owners(state)[0].machine): str(state) for state in group}
         depth = len(context.parameters)

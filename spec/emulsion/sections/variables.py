@@ -1,4 +1,4 @@
-"""Finds the level of each machine and variable, which a file says only by how it uses them."""
+"""Infers the level of each machine and variable, which a file shows only by how it uses them."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -27,7 +27,7 @@ def find_keys(part: Part, *keys: str) -> Iterator[tuple[Text, Text]]:
 
 
 def plain_words(part: Part, *skipped: str) -> Iterator[str]:
-    """Every word of a part of the file but its prose, and what it gives to these keys."""
+    """Every word in a part of the file, except in descriptions and under the `skipped` keys."""
     if isinstance(part, Entries):
         for key, value in part.items():
             if key not in ("desc", "source", "name", "message", "log_vars", *skipped):
@@ -76,7 +76,7 @@ def _place(context: Context, name: Text, level: Text) -> None:
 
 
 def read_statevars(context: Context, section: Block, read: Counter[str]) -> dict[str, str]:
-    """Their descriptions. One that is read and that nothing sets can only be an add-on's."""
+    """Returns their descriptions. Refuses one that is read but never set: an add-on sets it."""
     descs: dict[str, str] = {}
     coded = any(each.code == "E802" for each in context.report.diagnostics)
     for name, given in section.blocks():
@@ -91,7 +91,7 @@ def read_statevars(context: Context, section: Block, read: Counter[str]) -> dict
 
 
 def warn_of_idle_keys(context: Context, declared: Iterable[str], read: Counter[str]) -> None:
-    """A key of a prototype that the file never mentions again is likely a slip."""
+    """Warns of a prototype's key that the file never mentions again, which is likely misspelt."""
     known = [*map(str, context.machines), *declared]
     for name in context.level_of:
         in_model = name.at.file == context.levels.population.at.file  # and not a table's column
