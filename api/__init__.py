@@ -21,7 +21,7 @@ sys.meta_path.append(moved.Finder())
 # The public names. Generated modules and `modelc --help` import this package and must start
 # quickly, so `__getattr__` carries out each of these imports only when its name is first used.
 if TYPE_CHECKING:
-    from modelc.analysis.diff.rows import Difference as Difference
+    from modelc.analysis.diff.difference import Difference as Difference
     from modelc.ensemble.events import Events as Events
     from modelc.ensemble.version import __version__ as __version__
     from modelc.model import Model as Model

@@ -6,10 +6,11 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED = {  # below `modelc`
+    "analysis.diff.rows": "analysis.diff.difference",
     "analysis.equation_sheet": "analysis.equations.equation_sheet",
     "analysis.findings": "analysis.display.findings",
     "analysis.sensitivity": "analysis.statistics.sensitivity",
-    "analysis.tally": "analysis.statistics.tally",
+    "analysis.tally": "analysis.statistics.outcomes",
     "analysis.text": "analysis.display.text",
     "checking": "results.check",
     "comparing": "studies.compare.run",

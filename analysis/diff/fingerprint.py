@@ -102,8 +102,8 @@ class Fingerprints:
             index = sp.Integer(dict(bound)[index.name])
         if index.is_Integer:
             return [int(index == at) for at in range(len(states))]
-        plain = isinstance(index, sy.Own | sy.Other) and index.name == machine
-        who = type(index).__name__ if plain else (self(index, bound), states)
+        view = isinstance(index, sy.Own | sy.Other) and index.name == machine
+        who = type(index).__name__ if view else (self(index, bound), states)
         weights = [arbitrary(who, self.alias(machine), state) for state in states]
         scale = 1 if self.loose else pow(sum(weights), -1, PRIME)
         return [weight * scale % PRIME for weight in weights]

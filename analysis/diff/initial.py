@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from modelc.analysis.diff.flows import state_label
-from modelc.analysis.diff.plain import Item, Machine, Plain
+from modelc.analysis.diff.model_view import Item, MachineName, ModelView
+from modelc.analysis.diff.transitions import state_label
 from modelc.compiler.ir.model import Initial
 from modelc.compiler.ir.symbols import Expr
 
@@ -16,9 +16,9 @@ _SECTION = "Initial"
 Cell = tuple[int, ...]
 
 
-def initial_items(plain: Plain) -> Iterator[Item]:
-    values, entries = plain.values, plain.model.initial
-    cells = [dict(_cells(each)) if _is_plain(plain, each) else None for each in entries]
+def initial_items(view: ModelView) -> Iterator[Item]:
+    values, entries = view.values, view.model.initial
+    cells = [dict(_cells(each)) if _is_only_counts(view, each) else None for each in entries]
     amounts = [
         values.inline(amount)
         for entry, own in zip(entries, cells, strict=True)
@@ -27,23 +27,21 @@ def initial_items(plain: Plain) -> Iterator[Item]:
     # Rounding breaks ties by the order of the entries, the machines and the states.
     exact = all(map(values.is_whole, amounts))
     if not exact and all(cells) and all(each.is_Rational and each >= 0 for each in amounts):
-        yield from _by_cell(plain, cells, _rounded(plain))
+        yield from _by_cell(view, cells, _rounded(view))
         return
     if exact:
-        yield from _by_cell(plain, cells, None)
+        yield from _by_cell(view, cells, None)
     listed: list[Item] = []
     for entry, own in zip(entries, cells, strict=True):
         if own is None or not exact:
-            listed.append(_as_listed(plain, entry, [] if exact else [*listed]))
+            listed.append(_as_listed(view, entry, [] if exact else [*listed]))
     yield from listed
 
 
-def _is_plain(plain: Plain, entry: Initial) -> bool:
+def _is_only_counts(view: ModelView, entry: Initial) -> bool:
     """Whether counts of cells say all of it."""
     certain = all(len(branches) == 1 for branches in entry.newcomer.states)
-    more = plain.fields(entry, "count", "newcomer", "random") | plain.fields(
-        entry.newcomer, "states"
-    )
+    more = view.fields(entry, "count", "newcomer", "random") | view.fields(entry.newcomer, "states")
     return not more and (certain or not entry.random)
 
 
@@ -55,64 +53,64 @@ def _cells(entry: Initial) -> Iterator[tuple[Cell, Expr]]:
     yield from found.items()
 
 
-def _by_cell(plain: Plain, cells: list[dict[Cell, Expr] | None], rounded: Any) -> Iterator[Item]:
+def _by_cell(view: ModelView, cells: list[dict[Cell, Expr] | None], rounded: Any) -> Iterator[Item]:
     totals: dict[Cell, Expr] = {}
     for cell, amount in (each for own in cells if own for each in own.items()):
         totals[cell] = totals.get(cell, 0) + amount
     for cell, total in sorted(totals.items()):
-        if (amount := plain.values.inline(total)) != 0:
-            said = {"": total}
+        if (amount := view.values.inline(total)) != 0:
+            content = {"": total}
             if rounded is not None and amount != int(rounded[cell]):
-                said["in whole individuals"] = int(rounded[cell])
-            yield Item(_SECTION, *_named(plain, [[state] for state in cell]), said)
+                content["in whole individuals"] = int(rounded[cell])
+            yield Item(_SECTION, *_named(view, [[state] for state in cell]), content)
 
 
-def _named(plain: Plain, states: list[list[int]]) -> tuple[str, Any]:
+def _named(view: ModelView, states: list[list[int]]) -> tuple[str, Any]:
     """A label and a key, from the states that each machine may start in."""
-    machines = zip(plain.model.machines, states, strict=True)
+    machines = zip(view.model.machines, states, strict=True)
     certain = [(machine, own[0]) for machine, own in machines if len(own) == 1]
-    label = " and ".join(state_label(plain.model, *each) for each in certain)
-    key = sorted((plain.prints.alias(each.name), each.states[at].name) for each, at in certain)
+    label = " and ".join(state_label(view.model, *each) for each in certain)
+    key = sorted((view.fingerprints.alias(each.name), each.states[at].name) for each, at in certain)
     return label or "individuals", key
 
 
-def _rounded(plain: Plain) -> Any:
+def _rounded(view: ModelView) -> Any:
     """Each cell's count, as a run rounds it."""
     from modelc.runtimes.base.program import Site
     from modelc.runtimes.population.initial import Entry, populate
 
-    shape = [len(each.states) for each in plain.model.machines]
+    shape = [len(each.states) for each in view.model.machines]
     entries = []
-    for entry in plain.model.initial:
+    for entry in view.model.initial:
         shares = [np.zeros((1, size)) for size in shape]
         for share, branches in zip(shares, entry.newcomer.states, strict=True):
             for branch in branches:
-                share[0, branch.state] += _number(plain, branch.share)
+                share[0, branch.state] += _number(view, branch.share)
         site = Site(file=entry.at.file, line=entry.at.line, column=entry.at.column, label="")
-        entries.append(Entry(site, np.array([_number(plain, entry.count)]), shares, False))
+        entries.append(Entry(site, np.array([_number(view, entry.count)]), shares, False))
     return populate(entries, True, int(np.prod(shape)))[0].sum(axis=0).reshape(shape)
 
 
-def _number(plain: Plain, expr: Expr) -> float:
-    value = plain.values.inline(expr)
+def _number(view: ModelView, expr: Expr) -> float:
+    value = view.values.inline(expr)
     return float(value) if value.is_Rational else 0.0  # a share of nobody may be anything
 
 
-def _as_listed(plain: Plain, entry: Initial, follows: list[Item]) -> Item:
+def _as_listed(view: ModelView, entry: Initial, follows: list[Item]) -> Item:
     states = [[each.state for each in branches] for branches in entry.newcomer.states]
-    said = {"count": entry.count} | plain(entry.newcomer)
-    said |= plain.fields(entry, "count", "newcomer", "pool")
+    content = {"count": entry.count} | view(entry.newcomer)
+    content |= view.fields(entry, "count", "newcomer", "pool")
     if entry.pool:
-        pools = dict.fromkeys(each.pool for each in plain.model.initial if each.pool)
-        said["share of the drawn group"] = list(pools).index(entry.pool) + 1
-    split = [x for x, own in zip(plain.model.machines, states, strict=True) if len(own) > 1]
-    if split and not entry.random and not _splits_evenly(plain, entry):
-        said["rounded in the order"] = [
-            {Machine(each.name): plain.values.states[each.name]} for each in split
+        pools = dict.fromkeys(each.pool for each in view.model.initial if each.pool)
+        content["share of the drawn group"] = list(pools).index(entry.pool) + 1
+    split = [x for x, own in zip(view.model.machines, states, strict=True) if len(own) > 1]
+    if split and not entry.random and not _splits_evenly(view, entry):
+        content["rounded in the order"] = [
+            {MachineName(each.name): view.values.states[each.name]} for each in split
         ]
-    return Item(_SECTION, *_named(plain, states), said, follows=follows)
+    return Item(_SECTION, *_named(view, states), content, follows=follows)
 
 
-def _splits_evenly(plain: Plain, entry: Initial) -> bool:
+def _splits_evenly(view: ModelView, entry: Initial) -> bool:
     amounts = (amount for _, amount in _cells(entry))
-    return all(plain.values.is_whole(plain.values.inline(each)) for each in amounts)
+    return all(view.values.is_whole(view.values.inline(each)) for each in amounts)

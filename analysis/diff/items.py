@@ -7,10 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from modelc.analysis.diff.flows import acts, added_up, flow_items, machine_items, state_label
 from modelc.analysis.diff.initial import initial_items
-from modelc.analysis.diff.plain import UNSAID, Item, Plain
-from modelc.analysis.diff.stays import length
+from modelc.analysis.diff.model_view import IGNORED_FIELDS, Item, ModelView
+from modelc.analysis.diff.stays import format_span
+from modelc.analysis.diff.transitions import (
+    added_up,
+    flow_items,
+    has_actions,
+    machine_items,
+    state_label,
+)
 from modelc.compiler.ir import model as m
 from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.walk import each, expressions
@@ -24,59 +30,57 @@ SECTIONS = (
 _LISTED = {"time", "parameters", "machines", "initial", "columns", "variables", "events", "levels"}
 _LISTED |= {"movements", "contacts", "stop", "summaries", "scenarios", "tables"}
 _READ_WHERE_USED = {"measures", "nearby", "trackers"}
-_NO_MEANING = {"name", "paradigm", "files", "inlined", "warnings", *UNSAID}
+_NO_MEANING = {"name", "paradigm", "files", "inlined", "warnings", *IGNORED_FIELDS}
 _NO_MEANING |= {"own_units", "in_percent", "cycles"}  # these only serve messages
 
 
-def items_of(plain: Plain) -> list[Item]:
-    model = plain.model
-    flows = [pair for machine in model.machines for pair in flow_items(plain, machine)]
-    named = [*flows, *_events(plain), *_movements(plain)]
-    reports = list(_reports(plain, named))
-    steering = _counted(plain, [model.machines, model.events, model.movements, model.stop])
+def items_of(view: ModelView) -> list[Item]:
+    model = view.model
+    flows = [pair for machine in model.machines for pair in flow_items(view, machine)]
+    named = [*flows, *_events(view), *_movements(view)]
+    reports = list(_outputs(view, named))
+    steering = _counted(view, [model.machines, model.events, model.movements, model.stop])
     for item, name in named:
         if name in steering:
-            item.said = item.said | {"counted as": name}
-    items = [*_time(plain), *machine_items(plain), *_states(plain), *_parameters(plain)]
+            item.content = item.content | {"counted as": name}
+    items = [*_time(view), *machine_items(view), *_states(view), *_parameters(view)]
     for variable in model.variables:
-        items.append(
-            Item("Variables", variable.name, variable.name, plain.fields(variable, "name"))
-        )
-    items += added_up(plain, [item for item, _ in flows])
+        items.append(Item("Variables", variable.name, variable.name, view.fields(variable, "name")))
+    items += added_up(view, [item for item, _ in flows])
     items += [item for item, _ in named[len(flows) :]]
-    items += [*initial_items(plain), *_contacts(plain), *_levels(plain), *reports]
+    items += [*initial_items(view), *_contacts(view), *_levels(view), *reports]
     if model.stop:
         items.append(Item("Stop", "when", "", {"": model.stop.value}))
-    return [*items, *_leftovers(plain)]
+    return [*items, *_leftovers(view)]
 
 
-def _leftovers(plain: Plain) -> Iterator[Item]:
-    model = plain.model
+def _leftovers(view: ModelView) -> Iterator[Item]:
+    model = view.model
     known = _LISTED | _READ_WHERE_USED | _NO_MEANING
-    for name, said in plain.fields(model, *{x.name for x in fields(model)} & known).items():
-        yield Item("Other", name, name, {"": said})
-    for key in sorted(model.tables.keys() - plain.tables_seen):
+    for name, content in view.fields(model, *{x.name for x in fields(model)} & known).items():
+        yield Item("Other", name, name, {"": content})
+    for key in sorted(model.tables.keys() - view.tables_seen):
         yield Item("Tables", key, key, {"values": model.tables[key]})
 
 
-def _time(plain: Plain) -> Iterator[Item]:
-    model, time = plain.model, plain.model.time
-    said = plain.fields(time, "seconds", "every", "clocks_first", "nearest", "births_last")
-    for name, value in said.items():
+def _time(view: ModelView) -> Iterator[Item]:
+    model, time = view.model, view.model.time
+    content = view.fields(time, "seconds", "every", "clocks_first", "nearest", "births_last")
+    for name, value in content.items():
         if name == "unit":
             yield Item("Time", name, name, {"": value}, hidden={"seconds": time.seconds})
         else:
             yield Item("Time", name, name, {"": value})
-    rows = f"every {length(model, time.every or time.step)}"
+    rows = f"every {format_span(model, time.every or time.step)}"
     if time.every not in (None, time.step):
-        yield Item("Outputs", "rows", ("rows",), {"": rows}, counts=False)
+        yield Item("Outputs", "rows", ("rows",), {"": rows}, matters=False)
 
     # These are EMULSION's conventions, which mean nothing to a model without their subject.
-    reader = plain.values.reader
+    reader = view.values.reader
     read = reader.with_measures(expressions((_dynamics(model), model.columns)))
     timers = any(each(m.Law, model.machines))
     clocks = sy.TIME in reader.leaves(*read) or reader.reads(sy.TimeInState, *read)
-    actions = any(map(acts, model.machines))
+    actions = any(map(has_actions, model.machines))
     births = any(machine.productions for machine in model.machines[:-1])
     if time.clocks_first and (timers or clocks or actions):
         words = "a step reads the time at its end, and timers act before rates"
@@ -92,38 +96,38 @@ def _dynamics(model: m.Model) -> tuple[Any, ...]:
     return *parts, model.initial, model.stop
 
 
-def _states(plain: Plain) -> Iterator[Item]:
-    for machine in plain.model.machines:
+def _states(view: ModelView) -> Iterator[Item]:
+    for machine in view.model.machines:
         earlier: list[Item] = []
         for index, state in enumerate(machine.states):
-            said = {"": "removed" if state.remove else "living"}
-            said |= plain.fields(state, "name", "remove")
-            key = plain.prints.alias(machine.name), state.name
-            item = Item("States", state_label(plain.model, machine, index), key, said)
-            if getattr(plain.model.contacts, "in_turn", False):
+            content = {"": "removed" if state.remove else "living"}
+            content |= view.fields(state, "name", "remove")
+            key = view.fingerprints.alias(machine.name), state.name
+            item = Item("States", state_label(view.model, machine, index), key, content)
+            if getattr(view.model.contacts, "in_turn", False):
                 item.follows = [*earlier]
             earlier.append(item)
             yield item
 
 
-def _parameters(plain: Plain) -> Iterator[Item]:
+def _parameters(view: ModelView) -> Iterator[Item]:
     """Their values count where they are used. Only those that live count by themselves."""
-    values = plain.values
-    for name, parameter in plain.model.parameters.items():
-        plain.tables_seen |= {parameter.table or "", parameter.times or ""}
+    values = view.values
+    for name, parameter in view.model.parameters.items():
+        view.tables_seen |= {parameter.table or "", parameter.times or ""}
         lives = values.lives(parameter)
         if not lives and (parameter.hidden or values.reader.leaves(sy.Named(name))):
             continue
-        said: dict[str, Any] = {"": parameter.value}
+        content: dict[str, Any] = {"": parameter.value}
         if parameter.value is None:
-            said = dict(_entries(plain, parameter))
-        spoken = "name", "value", "by", "entries", "table", "times", "shapes", "hidden", "unit"
-        yield Item("Parameters", name, name, said | plain.fields(parameter, *spoken), lives)
+            content = dict(_entries(view, parameter))
+        handled = "name", "value", "by", "entries", "table", "times", "shapes", "hidden", "unit"
+        yield Item("Parameters", name, name, content | view.fields(parameter, *handled), lives)
 
 
-def _entries(plain: Plain, parameter: m.Parameter) -> Iterator[tuple[str, Any]]:
-    model = plain.model
-    labels = plain.values.states | {x.name: model.tables[x.labels].tolist() for x in model.levels}
+def _entries(view: ModelView, parameter: m.Parameter) -> Iterator[tuple[str, Any]]:
+    model = view.model
+    labels = view.values.states | {x.name: model.tables[x.labels].tolist() for x in model.levels}
     axes: list[Any] = [labels[axis] for axis in parameter.by]
     if parameter.times:
         axes.insert(0, [f"time {time:.12g}" for time in model.tables[parameter.times]])
@@ -135,83 +139,87 @@ def _entries(plain: Plain, parameter: m.Parameter) -> Iterator[tuple[str, Any]]:
         yield ", ".join(map(str, cell)), entry if parameter.entries else f"{entry:.15g}"
 
 
-def _events(plain: Plain) -> Iterator[tuple[Item, str | None]]:
-    events = plain.model.events
+def _events(view: ModelView) -> Iterator[tuple[Item, str | None]]:
+    events = view.model.events
     items = [
-        Item("Events", event.name or f"event {number}", "", plain.fields(event, "name"))
+        Item("Events", event.name or f"event {number}", "", view.fields(event, "name"))
         for number, event in enumerate(events, 1)
     ]
     for (first, one), (second, other) in combinations(zip(items, events, strict=True), 2):
-        moments = _moments(plain, one), _moments(plain, other)
+        moments = _moments(view, one), _moments(view, other)
         if not all(moments) or moments[0] & moments[1]:
             second.follows.append(first)
     return zip(items, (event.name for event in events), strict=True)
 
 
-def _moments(plain: Plain, event: m.Event) -> set[Any]:
+def _moments(view: ModelView, event: m.Event) -> set[Any]:
     """Its times, if they are a few numbers."""
-    times = {plain.values.inline(time) for time in event.times}
+    times = {view.values.inline(time) for time in event.times}
     return times if event.every is None and all(time.is_Rational for time in times) else set()
 
 
-def _movements(plain: Plain) -> Iterator[tuple[Item, str | None]]:
+def _movements(view: ModelView) -> Iterator[tuple[Item, str | None]]:
     earlier: list[tuple[Item, bool]] = []
-    for number, movement in enumerate(plain.model.movements, 1):
+    for number, movement in enumerate(view.model.movements, 1):
         if isinstance(movement, m.Movement):
-            said = {movement.kind: movement.value} | plain.fields(movement, "kind", "value", "name")
-            item = Item("Movements", movement.name or f"movement {number}", "route", said)
+            content = {movement.kind: movement.value} | view.fields(
+                movement, "kind", "value", "name"
+            )
+            item = Item("Movements", movement.name or f"movement {number}", "route", content)
         else:
-            plain.tables_seen.add(movement.rows)
-            said = plain.fields(movement, "name")
+            view.tables_seen.add(movement.rows)
+            content = view.fields(movement, "name")
             if movement.states:  # its entries are positions
-                said["states in the order"] = list(plain.values.states.values())
-            item = Item("Movements", movement.name or "dated moves", "dated", said)
+                content["states in the order"] = list(view.values.states.values())
+            item = Item("Movements", movement.name or "dated moves", "dated", content)
         competes = isinstance(movement, m.Movement) and movement.kind != "share"
         item.follows = [other for other, hazard in earlier if not (hazard and competes)]
         earlier.append((item, competes))
         yield item, movement.name
 
 
-def _contacts(plain: Plain) -> Iterator[Item]:
-    contacts = plain.model.contacts
+def _contacts(view: ModelView) -> Iterator[Item]:
+    contacts = view.model.contacts
     if contacts is None:
         yield Item("Contacts", "who meets whom", "", {"": "well mixed"})
         return
-    said = {"": type(contacts).__name__.lower()}
-    said |= plain.fields(contacts, "arguments", "mean_degree")
+    content = {"": type(contacts).__name__.lower()}
+    content |= view.fields(contacts, "arguments", "mean_degree")
     for name, value in getattr(contacts, "arguments", ()):
-        is_table = isinstance(value, str) and value in plain.model.tables
-        said[name] = plain.table(value) if is_table else value
-    yield Item("Contacts", "who meets whom", "", said, hidden={"mean degree": contacts.mean_degree})
+        is_table = isinstance(value, str) and value in view.model.tables
+        content[name] = view.table(value) if is_table else value
+    yield Item(
+        "Contacts", "who meets whom", "", content, hidden={"mean degree": contacts.mean_degree}
+    )
 
 
-def _levels(plain: Plain) -> Iterator[Item]:
+def _levels(view: ModelView) -> Iterator[Item]:
     earlier: list[Item] = []
-    for level in plain.model.levels:
-        said = plain.fields(level, "name", "numbered")
-        if level is not plain.model.levels[-1]:
-            said["place of each innermost one"] = said["labels"][said["of"]]
-        hidden = {"of": said.pop("of")}
-        earlier.append(Item("Levels", level.name, level.name, said, True, hidden, [*earlier]))
+    for level in view.model.levels:
+        content = view.fields(level, "name", "numbered")
+        if level is not view.model.levels[-1]:
+            content["place of each innermost one"] = content["labels"][content["of"]]
+        hidden = {"of": content.pop("of")}
+        earlier.append(Item("Levels", level.name, level.name, content, True, hidden, [*earlier]))
     yield from earlier
 
 
-def _counted(plain: Plain, parts: Any) -> set[str]:
+def _counted(view: ModelView, parts: Any) -> set[str]:
     """The names of the flows whose crossings these parts read."""
-    reader, read = plain.values.reader, list(expressions(parts))
+    reader, read = view.values.reader, list(expressions(parts))
     tracked = {x.name for expr in read for x in expr.atoms(sy.Tracked)}
-    read += [x.value for x in plain.model.trackers if x.name in tracked]
+    read += [x.value for x in view.model.trackers if x.name in tracked]
     leaves = reader.leaves(*reader.with_measures(read))
     return {leaf.name for leaf in leaves if isinstance(leaf, sy.Crossed | sy.Total)}
 
 
-def _reports(plain: Plain, named: list[tuple[Item, str | None]]) -> Iterator[Item]:
-    model = plain.model
+def _outputs(view: ModelView, named: list[tuple[Item, str | None]]) -> Iterator[Item]:
+    model = view.model
     outputs = [("Outputs", x) for x in model.columns if x.state is None]
     for section, output in [*outputs, *(("Summaries", x) for x in model.summaries)]:
-        said: dict[str, Any] = {"": output.value}
-        for name in sorted(_counted(plain, output)):
-            said[name] = sorted(item.label for item, own in named if own == name)
-        yield Item(section, output.name, output.name, said, counts=False)
+        content: dict[str, Any] = {"": output.value}
+        for name in sorted(_counted(view, output)):
+            content[name] = sorted(item.label for item, own in named if own == name)
+        yield Item(section, output.name, output.name, content, matters=False)
     for name, settings in model.scenarios.items():
-        yield Item("Scenarios", name, name, dict(settings), counts=False)
+        yield Item("Scenarios", name, name, dict(settings), matters=False)

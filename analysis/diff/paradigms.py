@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from modelc.analysis.diff.rows import Lines, Row
-from modelc.analysis.diff.stays import length, mean_stays, number
+from modelc.analysis.diff.difference import Lines, Row
+from modelc.analysis.diff.stays import format_span, mean_stays, number
 from modelc.analysis.diff.values import Values
 from modelc.analysis.display.text import readable, units
 from modelc.compiler.ir.model import Law, Machine, Model, Production
@@ -24,7 +24,7 @@ _CHANCE = {
 
 
 @dataclass(frozen=True)
-class Reading:
+class MethodNotes:
     """A method, and what its set-up has to say about the model."""
 
     method: Method
@@ -35,7 +35,7 @@ class Reading:
         return [x for x in self.notes if x.severity == "approximation" or x.code in _ROUNDED_START]
 
 
-def paradigm_rows(model: Model, a: Reading, b: Reading) -> list[Row]:
+def paradigm_rows(model: Model, a: MethodNotes, b: MethodNotes) -> list[Row]:
     """No row `differs` if, and only if, the two have one law."""
     values, methods = Values(model), (a.method, b.method)
     clock = a.method.stepped == b.method.stepped
@@ -53,20 +53,23 @@ def paradigm_rows(model: Model, a: Reading, b: Reading) -> list[Row]:
     flows = list(_flows(values, methods))
     places = [flow.at for flow in flows]
     remarks = dict.fromkeys([*a.remarks, *b.remarks])
-    homes = {remark: _home(remark, places) for remark in remarks}
+    flow_of = {remark: _flow_of(remark, places) for remark in remarks}
     for flow in flows:
-        own = [[x for x in side.remarks if homes[x] == flow.at] for side in (a, b)]
+        own = [[x for x in side.remarks if flow_of[x] == flow.at] for side in (a, b)]
         left, right = (
-            (*lines, *map(_said, said)) for lines, said in zip(flow.lines, own, strict=True)
+            (*lines, *map(_remark_text, remarks_here))
+            for lines, remarks_here in zip(flow.lines, own, strict=True)
         )
         alike = clock and chance and _alike(a, b, *own)
         rows.append(
             Row(flow.section, flow.label, left, right, "same" if alike else "differs", flow.note)
         )
-    loose = [remark for remark in remarks if homes[remark] is None]
+    loose = [remark for remark in remarks if flow_of[remark] is None]
     for code, at in dict.fromkeys((each.code, each.at) for each in loose):
         own = [[x for x in side.remarks if (x.code, x.at) == (code, at)] for side in (a, b)]
-        left, right = (tuple(map(_said, said)) or ("as the spec says",) for said in own)
+        left, right = (
+            tuple(map(_remark_text, remarks_here)) or ("as the spec says",) for remarks_here in own
+        )
         label = f"line {at.line}" if at and code != "A507" else "every rate"
         rows.append(
             Row("Approximations", label, left, right, "same" if _alike(a, b, *own) else "differs")
@@ -74,7 +77,7 @@ def paradigm_rows(model: Model, a: Reading, b: Reading) -> list[Row]:
     return rows
 
 
-def causes(a: Reading, b: Reading) -> list[str]:
+def causes(a: MethodNotes, b: MethodNotes) -> list[str]:
     """Why their laws differ, in a few words each."""
     found = []
     if a.method.stepped != b.method.stepped:
@@ -89,7 +92,9 @@ def causes(a: Reading, b: Reading) -> list[str]:
     return found
 
 
-def _alike(a: Reading, b: Reading, ours: list[Diagnostic], theirs: list[Diagnostic]) -> bool:
+def _alike(
+    a: MethodNotes, b: MethodNotes, ours: list[Diagnostic], theirs: list[Diagnostic]
+) -> bool:
     codes = {each.code for each in ours}
     if _READ_AT_EVENTS in codes and a.method != b.method:
         return False
@@ -98,7 +103,7 @@ def _alike(a: Reading, b: Reading, ours: list[Diagnostic], theirs: list[Diagnost
     return {*ours} == {*theirs}
 
 
-def _home(remark: Diagnostic, places: list[Position]) -> Position | None:
+def _flow_of(remark: Diagnostic, places: list[Position]) -> Position | None:
     """The flow that a remark is about, if it is about one."""
     if remark.at is None or remark.code in ("A507", "A508", *_ROUNDED_START):
         return None
@@ -107,12 +112,12 @@ def _home(remark: Diagnostic, places: list[Position]) -> Position | None:
     return there[0] if len(there) == 1 else None
 
 
-def _said(remark: Diagnostic) -> str:
+def _remark_text(remark: Diagnostic) -> str:
     return f"≈ {remark.message} ({remark.code})"
 
 
 def _step(model: Model) -> str:
-    return length(model, model.time.step)
+    return format_span(model, model.time.step)
 
 
 def _span(model: Model, time: float) -> str:
@@ -121,7 +126,7 @@ def _span(model: Model, time: float) -> str:
 
 
 @dataclass(frozen=True)
-class _Flow:
+class _FlowRow:
     section: str
     label: str
     at: Position
@@ -129,40 +134,42 @@ class _Flow:
     note: str = ""
 
 
-def _flows(values: Values, methods: Sequence[Method]) -> Iterator[_Flow]:
+def _flows(values: Values, methods: Sequence[Method]) -> Iterator[_FlowRow]:
     model = values.model
     for machine in model.machines:
-        for way in transitions_of(machine):
-            stays = _stays(values, way)
+        for group in transitions_of(machine):
+            stays = _stays(values, group)
             lines = [
-                (way.text, _treatment(values, way, x), *_stay_line(model, stays, x))
+                (group.text, _treatment(values, group, x), *_stay_line(model, stays, x))
                 for x in methods
             ]
             differ = methods[0].stepped != methods[1].stepped
-            label = f"{way.arrow} ({way.name})" if way.name else way.arrow
-            yield _Flow("Transitions", label, way.at, lines, _stretch(model, stays) * differ)
+            label = f"{group.arrow} ({group.name})" if group.name else group.arrow
+            yield _FlowRow(
+                "Transitions", label, group.at, lines, _step_effect(model, stays) * differ
+            )
     for machine in model.machines:
         for production in machine.productions:
             lines = [(production.text, _births(production, x)) for x in methods]
-            yield _Flow("Productions", _parents(machine, production), production.at, lines)
-    for way in movement_transitions(model):
-        lines = [(way.text, _treatment(values, way, x)) for x in methods]
-        yield _Flow("Movements", way.name or "movement", way.at, lines)
+            yield _FlowRow("Productions", _parents(machine, production), production.at, lines)
+    for group in movement_transitions(model):
+        lines = [(group.text, _treatment(values, group, x)) for x in methods]
+        yield _FlowRow("Movements", group.name or "movement", group.at, lines)
 
 
-def _treatment(values: Values, way: TransitionGroup, method: Method) -> str:
+def _treatment(values: Values, group: TransitionGroup, method: Method) -> str:
     mean = method.draws == "MEAN"
-    if way.kind == "amount":
+    if group.kind == "amount":
         if not method.stepped:
             return "a steady flow" if mean else "events at this total rate, while anyone is there"
         return "amount × step leave in a step" + ("" if mean else ", rounded at random")
-    if way.law:
-        return _timer(way.law, method, values.model.time.nearest)
-    value = number(values, way.value, {})
-    if way.kind == "proba" and value == 1:
+    if group.law:
+        return _timer(group.law, method, values.model.time.nearest)
+    value = number(values, group.value, {})
+    if group.kind == "proba" and value == 1:
         return "everyone leaves " + ("in the next step" if method.stepped else "at once")
-    hazard = "rate" if way.kind == "rate" else "−ln(1 − proba)"
-    rate = value if value is None or way.kind == "rate" else -math.log1p(-value)
+    hazard = "rate" if group.kind == "rate" else "−ln(1 − proba)"
+    rate = value if value is None or group.kind == "rate" else -math.log1p(-value)
     if not method.stepped:
         hazard = hazard if rate is None else readable(rate)
         if mean:
@@ -171,12 +178,12 @@ def _treatment(values: Values, way: TransitionGroup, method: Method) -> str:
             return "each can leave at any moment, and the rate follows every change"
         return f"each can leave at any moment, at a rate of {hazard} per {values.model.time.unit}"
     rivals = [
-        x for x in way.machine.transitions if {*x.sources} & {*way.sources} and x.at != way.at
+        x for x in group.machine.transitions if {*x.sources} & {*group.sources} and x.at != group.at
     ]
-    if way.route is not None or any(x.kind in ("rate", "proba") for x in rivals):
+    if group.route is not None or any(x.kind in ("rate", "proba") for x in rivals):
         return "in a step, 1 − exp(−Σ rates × step) leave, and the ways out share them by rate"
     if rate is None:
-        share = "1 − exp(−rate × step)" if way.kind == "rate" else "1 − (1 − proba)^step"
+        share = "1 − exp(−rate × step)" if group.kind == "rate" else "1 − (1 − proba)^step"
     else:
         share = readable(-math.expm1(-rate * float(values.model.time.step)))
     who = "each leaves with probability" if method.draws == "EXACT" else "the share who leave is"
@@ -209,9 +216,9 @@ def _parents(machine: Machine, production: Production) -> str:
     return production.name or (f"births from {parents}" if parents else "arrivals")
 
 
-def _stays(values: Values, way: TransitionGroup) -> list[tuple[float, float]]:
+def _stays(values: Values, group: TransitionGroup) -> list[tuple[float, float]]:
     step = float(values.model.time.step)
-    found = [mean_stays(values, way.machine, source, step) for source in way.sources]
+    found = [mean_stays(values, group.machine, source, step) for source in group.sources]
     return sorted({pair for each in found for pair in each}) if all(found) else []
 
 
@@ -223,7 +230,7 @@ def _stay_line(model: Model, stays: list[tuple[float, float]], method: Method) -
     return (f"mean stay: {shortest}{_span(model, means[-1])}",)
 
 
-def _stretch(model: Model, stays: list[tuple[float, float]]) -> str:
+def _step_effect(model: Model, stays: list[tuple[float, float]]) -> str:
     """Of the shortest stay, which the step changes most."""
     if not stays or math.isclose(*stays[0]):
         return ""

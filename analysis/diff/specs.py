@@ -4,26 +4,26 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from modelc.analysis.diff.difference import Lines, Row, Status
 from modelc.analysis.diff.fingerprint import Fingerprints
 from modelc.analysis.diff.items import SECTIONS, items_of
-from modelc.analysis.diff.plain import Item, Plain
-from modelc.analysis.diff.rows import Lines, Row, Status
+from modelc.analysis.diff.model_view import Item, ModelView
 from modelc.analysis.diff.values import Values
 from modelc.compiler.ir.model import Model
 from modelc.compiler.ir.walk import expressions
 from modelc.compiler.passes.prune import prune
 
 _MOST_LINES = 8
-Pair = tuple[Item | None, Item | None]
+ItemPair = tuple[Item | None, Item | None]
 
 
 @dataclass
 class _Side:
-    plain: Plain
+    view: ModelView
     meanings: dict[Item, dict[str, Any]]
 
     def reads(self, item: Item | None) -> set[str]:
-        return self.plain.values.parameters(expressions(item.said)) if item else set()
+        return self.view.values.parameters(expressions(item.content)) if item else set()
 
 
 def spec_rows(a: Model, b: Model) -> list[Row]:
@@ -33,9 +33,9 @@ def spec_rows(a: Model, b: Model) -> list[Row]:
     left, right = _side(a, {}, loose), _side(b, aliases, loose)
     pairs = list(_pairs(left, right))
     unequal = {(x, y) for x, y in pairs if not x or not y or left.meanings[x] != right.meanings[y]}
-    counting = {(x, y) for x, y in unequal if (x and x.counts) or (y and y.counts)}
+    mattering = {(x, y) for x, y in unequal if (x and x.matters) or (y and y.matters)}
     changed = {x.label for x, y in unequal if x and y and x.section == "Parameters"}
-    blamed = {name for x, y in counting for name in left.reads(x) | right.reads(y)}
+    blamed = {name for x, y in mattering for name in left.reads(x) | right.reads(y)}
 
     rows = []
     for x, y in pairs:
@@ -43,7 +43,7 @@ def spec_rows(a: Model, b: Model) -> list[Row]:
         assert item
         status: Status = "aside" if (x, y) in unequal else "same"
         note = ""
-        if (x, y) in counting:
+        if (x, y) in mattering:
             status = "differs"
         elif item.section == "Parameters" and status == "aside":
             if item.label in blamed:
@@ -64,8 +64,8 @@ def spec_rows(a: Model, b: Model) -> list[Row]:
 
 
 def _side(model: Model, aliases: dict[str, str], loose: bool) -> _Side:
-    plain = Plain(Fingerprints(Values(prune(model)), aliases, loose))
-    return _Side(plain, {item: plain.meaning(item) for item in items_of(plain)})
+    view = ModelView(Fingerprints(Values(prune(model)), aliases, loose))
+    return _Side(view, {item: view.meaning(item) for item in items_of(view)})
 
 
 def _states(model: Model, aliases: dict[str, str]) -> set[tuple[str, str, bool]]:
@@ -90,7 +90,7 @@ def _aliases(a: Model, b: Model) -> dict[str, str]:
     return aliases
 
 
-def _pairs(left: _Side, right: _Side) -> Iterator[Pair]:
+def _pairs(left: _Side, right: _Side) -> Iterator[ItemPair]:
     """Among items with one key, the equal ones pair first, then those with one label."""
     waiting: dict[str, list[Item]] = {}
     for item in right.meanings:
@@ -130,10 +130,10 @@ def _lines(
     left: _Side, right: _Side, x: Item | None, y: Item | None, whole: bool
 ) -> tuple[Lines | None, Lines | None]:
     """Of a long item, the first lines that the other side lacks."""
-    a = left.plain.lines(x.said) if x else None
-    b = right.plain.lines(y.said) if y else None
+    a = left.view.lines(x.content) if x else None
+    b = right.view.lines(y.content) if y else None
     if x and y and whole and _hides(left, right, x, y):
-        a, b = left.plain.lines(x.said, whole), right.plain.lines(y.said, whole)
+        a, b = left.view.lines(x.content, whole), right.view.lines(y.content, whole)
     if a and b and {*a} != {*b} and max(len(a), len(b)) > _MOST_LINES:
         common = {*a} & {*b}
         a, b = (tuple(line for line in side if line not in common) for side in (a, b))
@@ -142,7 +142,7 @@ def _lines(
 
 def _hides(left: _Side, right: _Side, x: Item, y: Item) -> bool:
     """Whether the difference is in a table, of which only the start is shown."""
-    tables = (key for key, part in x.said.items() if getattr(part, "ndim", 0))
+    tables = (key for key, part in x.content.items() if getattr(part, "ndim", 0))
     return any(left.meanings[x][key] != right.meanings[y].get(key) for key in tables)
 
 

@@ -17,7 +17,7 @@ from modelc.runtimes.numerics import laws
 _MOST_STEPS = 2**22
 
 
-def length(model: Model, span: Fraction) -> str:
+def format_span(model: Model, span: Fraction) -> str:
     """A step or an interval, in hours where that is plainer than a part of a day."""
     unit, hours = model.time.unit, span * model.time.seconds / 3600
     if unit == "day" and hours.denominator == 1 and 100 % span.denominator:

@@ -5,9 +5,9 @@ import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal
 
-from modelc.analysis.display.chart import Arrow, Chart, Node
 from modelc.analysis.display.colours import legible, tint
 from modelc.analysis.display.fonts import with_fonts
+from modelc.analysis.display.machine_graph import Arrow, MachineGraph, Node
 from modelc.analysis.display.text import printable
 
 INK, PALE = "#333F4B", "#7A8794"
@@ -16,7 +16,7 @@ SHORT_DESC = 30  # a longer description of a state is left out
 DPI, MAX_INCHES = 200, 60
 
 
-def dot(charts: Sequence[Chart]) -> str:
+def dot(graphs: Sequence[MachineGraph]) -> str:
     font = 'fontname="Helvetica"'
     lines = [
         "digraph model {",
@@ -25,26 +25,26 @@ def dot(charts: Sequence[Chart]) -> str:
         f'  edge [color="{INK}", fontcolor="{INK}", fontsize=11, arrowsize=0.8, {font}];',
     ]
     # Graphviz stacks clusters from the bottom up.
-    for number, chart in reversed(list(enumerate(charts))):
-        body = list(_dot_machine(chart, _ids(chart, number)))
-        if len(charts) > 1:
-            head = f'label={_quoted([chart.title])}; style=rounded; color="#CCD3DA"; margin=14;'
+    for number, graph in reversed(list(enumerate(graphs))):
+        body = list(_dot_machine(graph, _ids(graph, number)))
+        if len(graphs) > 1:
+            head = f'label={_quoted([graph.title])}; style=rounded; color="#CCD3DA"; margin=14;'
             body = [f"subgraph cluster_{number} {{", *(f"  {each}" for each in [head, *body]), "}"]
         lines += (f"  {each}" for each in body)
     return "\n".join([*lines, "}\n"])
 
 
-def _dot_machine(chart: Chart, ids: dict[str, str]) -> Iterator[str]:
-    for node in chart.nodes:
+def _dot_machine(graph: MachineGraph, ids: dict[str, str]) -> Iterator[str]:
+    for node in graph.nodes:
         style = "rounded,filled,dotted" if node.removed else "rounded,filled"
         yield (
             f'{ids[node.name]} [label={_dot_label(node)}, style="{style}", '
             f'color="{legible(node.colour)}", fillcolor="{_fill(node)}"];'
         )
     order = list(ids)
-    if not chart.arrows and len(ids) > 1:  # side by side, and not in a tall pile
+    if not graph.arrows and len(ids) > 1:  # side by side, and not in a tall pile
         yield " -> ".join(ids.values()) + " [style=invis];"
-    for number, arrow in enumerate(chart.arrows):
+    for number, arrow in enumerate(graph.arrows):
         start, end = _start(arrow, ids, number), ids[arrow.target]
         if arrow.source is None:
             yield f'{start} [shape=point, width=0.06, color="{PALE}"];'
@@ -80,26 +80,26 @@ def _quoted(lines: Iterable[str]) -> str:
     return '"' + "\\n".join(printable(line).translate(escapes) for line in lines) + '"'
 
 
-def mermaid(charts: Sequence[Chart]) -> str:
+def mermaid(graphs: Sequence[MachineGraph]) -> str:
     lines = ["flowchart LR"]
-    for number, chart in enumerate(charts):
-        body = list(_mermaid_machine(chart, _ids(chart, number)))
-        if len(charts) > 1:
-            head = f"subgraph machine{number} [{_mermaid_text([chart.title])}]"
+    for number, graph in enumerate(graphs):
+        body = list(_mermaid_machine(graph, _ids(graph, number)))
+        if len(graphs) > 1:
+            head = f"subgraph machine{number} [{_mermaid_text([graph.title])}]"
             body = [head, *(f"  {each}" for each in ["direction LR", *body]), "end"]
         lines += (f"  {each}" for each in body)
     return "\n".join(lines) + "\n"
 
 
-def _mermaid_machine(chart: Chart, ids: dict[str, str]) -> Iterator[str]:
-    for node in chart.nodes:
+def _mermaid_machine(graph: MachineGraph, ids: dict[str, str]) -> Iterator[str]:
+    for node in graph.nodes:
         dots = ",stroke-dasharray:2 4" if node.removed else ""
         yield f"{ids[node.name]}({_mermaid_text(filter(None, [node.name, _caption(node)]))})"
         yield (
             f"style {ids[node.name]} fill:{_fill(node)},stroke:{legible(node.colour)},"
             f"stroke-width:2px,color:#000{dots}"
         )
-    for number, arrow in enumerate(chart.arrows):
+    for number, arrow in enumerate(graph.arrows):
         start = _start(arrow, ids, number) + ('((" "))' if arrow.source is None else "")
         line = {"transition": "-->", "production": "-.->", "effect": "--o"}[arrow.kind]
         yield f"{start} {line}|{_mermaid_text(_wrapped(arrow))}| {ids[arrow.target]}"
@@ -119,19 +119,19 @@ def _entities(text: str, form: str, special: str) -> str:
     return re.sub(special, lambda match: form.format(ord(match[0])), printable(text))
 
 
-def picture(charts: Sequence[Chart], kind: Literal["svg", "png"]) -> bytes:
+def picture(graphs: Sequence[MachineGraph], kind: Literal["svg", "png"]) -> bytes:
     import pygraphviz
 
-    graph = pygraphviz.AGraph(string=dot(charts))
+    layout = pygraphviz.AGraph(string=dot(graphs))
     if kind == "png":
-        graph.graph_attr.update(dpi=DPI, size=MAX_INCHES)
+        layout.graph_attr.update(dpi=DPI, size=MAX_INCHES)
     with with_fonts():
-        return bytes(graph.draw(format=kind, prog="dot"))
+        return bytes(layout.draw(format=kind, prog="dot"))
 
 
-def _ids(chart: Chart, number: int) -> dict[str, str]:
+def _ids(graph: MachineGraph, number: int) -> dict[str, str]:
     """Names that neither language can take for anything else."""
-    return {node.name: f"m{number}s{index}" for index, node in enumerate(chart.nodes)}
+    return {node.name: f"m{number}s{index}" for index, node in enumerate(graph.nodes)}
 
 
 def _start(arrow: Arrow, ids: dict[str, str], number: int) -> str:

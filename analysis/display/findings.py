@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from modelc.analysis.display.text import readable, table
-from modelc.analysis.statistics.verdict import Difference
+from modelc.analysis.statistics.verdict import Discrepancy
 
-FINER = 16  # times, for the step, the quantum, the stages and the population
-GONE = 0.15  # of a difference. What goes as the step or as 1 / population leaves a sixteenth
-PART = 0.6  # with more than this left by every change, none is called a cause
+REFINEMENT = 16  # times, for the step, the quantum, the stages and the population
+REMOVED_BELOW = (
+    0.15  # of a difference. What goes as the step or as 1 / population leaves a sixteenth
+)
+CAUSE_BELOW = 0.6  # with more than this left by every change, none is called a cause
 
 Changes = tuple[str, ...]
 
@@ -16,10 +18,10 @@ Changes = tuple[str, ...]
 CAUSES = {
     "mixing": ("who meets whom", "the contacts mixed"),
     "extinction": ("early extinction", "early extinctions left out"),
-    "step": ("the time step", f"a step {FINER} times shorter"),
-    "quantum": ("the solver's quantum", f"a quantum {FINER} times smaller"),
-    "stages": ("the stages that stand in for a stay", f"{FINER} times the stages"),
-    "population": ("the population's size", f"a population {FINER} times larger"),
+    "step": ("the time step", f"a step {REFINEMENT} times shorter"),
+    "quantum": ("the solver's quantum", f"a quantum {REFINEMENT} times smaller"),
+    "stages": ("the stages that stand in for a stay", f"{REFINEMENT} times the stages"),
+    "population": ("the population's size", f"a population {REFINEMENT} times larger"),
 }
 
 
@@ -32,11 +34,11 @@ class Experiment:
     same: bool = False
     shrank: bool = False  # the widest gap narrowed by more than chance would make it
     extinct: tuple[float, float] | None = None  # the share of each side's runs that was left out
-    widest: Difference | None = None  # what is still beyond sampling error
+    widest: Discrepancy | None = None  # what is still beyond sampling error
 
     @property
     def removes(self) -> bool:
-        return self.shrank and (self.same or self.left <= GONE)
+        return self.shrank and (self.same or self.left <= REMOVED_BELOW)
 
     def outcome(self) -> str:
         if self.skipped:
@@ -59,7 +61,7 @@ class Pair:
     a: str
     b: str
     similarity: float
-    difference: Difference | None
+    difference: Discrepancy | None
     experiments: tuple[Experiment, ...] = ()
     unit: str = "time"
     tolerance: float | None = None  # where both sides are deterministic
@@ -77,15 +79,17 @@ class Pair:
 
     @property
     def causes(self) -> Changes:
-        return tuple(dict.fromkeys(name for each in self._telling() for name in each.changes))
+        return tuple(dict.fromkeys(name for each in self._decisive() for name in each.changes))
 
-    def _telling(self) -> list[Experiment]:
+    def _decisive(self) -> list[Experiment]:
         """Those that remove the difference or, failing that, the simplest that removes much."""
         if self.explained:
             return [each for each in self.experiments if each.removes]
         shrunk = [each for each in self.experiments if each.shrank]
         least = min((each.left for each in shrunk), default=1.0)
-        near = [each for each in shrunk if least <= PART and each.left <= least + GONE]
+        near = [
+            each for each in shrunk if least <= CAUSE_BELOW and each.left <= least + REMOVED_BELOW
+        ]
         return sorted(near, key=lambda each: (len(each.changes), each.left))[:1]
 
     @property
@@ -99,10 +103,11 @@ class Pair:
         if not self.causes:
             return "different, and no experiment explains it"
         why = ", or of ".join(
-            listed([CAUSES[name][0] for name in each.changes]) for each in self._telling()
+            _joined_with_and([CAUSES[name][0] for name in each.changes])
+            for each in self._decisive()
         )
         # A finer step leaves a sixteenth by design. What mixing leaves has some other cause.
-        whole = any(x.same or set(x.changes) - {"mixing", "extinction"} for x in self._telling())
+        whole = any(x.same or set(x.changes) - {"mixing", "extinction"} for x in self._decisive())
         extent = "partly " if not self.explained else "" if whole else "mostly "
         return f"different, {extent}because of {why}"
 
@@ -121,7 +126,7 @@ class Pair:
         what = what if self.tolerance is None else ""
         size = _rough(abs(gap.a - gap.b)) + (f" ± {_rough(2 * gap.error)}" if gap.error else "")
         lines = [
-            f"{listed(states)} differ{'s' * (len(states) == 1)}"
+            f"{_joined_with_and(states)} differ{'s' * (len(states) == 1)}"
             f"{' in spread' * (gap.kind == 'spread')} {when}.",
             f"Most at {self.unit} {gap.time:g}: {what}{gap.state} is {readable(gap.a)} against "
             f"{readable(gap.b)}, a gap of {size}.",
@@ -133,7 +138,7 @@ class Pair:
                 lines.append(
                     "Runs that die out early: {:.1%} against {:.1%}.".format(*each.extinct)
                 )
-            changed = listed([CAUSES[name][1] for name in each.changes])
+            changed = _joined_with_and([CAUSES[name][1] for name in each.changes])
             lines.append(f"With {changed}: {each.outcome()}.")
         return lines
 
@@ -141,7 +146,7 @@ class Pair:
 def triangle(labels: Sequence[str], pairs: Sequence[Pair]) -> str:
     """The similarity indices, with a mark on each pair that differs."""
     digits = 6 if any(0.9999 < each.similarity < 1 for each in pairs) else 4
-    cells = {(x.a, x.b): shown(x.similarity, digits) + " *"[not x.same] for x in pairs}
+    cells = {(x.a, x.b): format_similarity(x.similarity, digits) + " *"[not x.same] for x in pairs}
     rows = [["", "", *(f"{number} " for number in range(1, len(labels)))]]
     for row, label in enumerate(labels):
         rows.append([str(row + 1), label, *(cells[other, label] for other in labels[:row])])
@@ -149,11 +154,11 @@ def triangle(labels: Sequence[str], pairs: Sequence[Pair]) -> str:
     return table(rows, "><" + ">" * (len(labels) - 1))
 
 
-def shown(similarity: float, digits: int = 4) -> str:
+def format_similarity(similarity: float, digits: int = 4) -> str:
     return f"{similarity:.{digits}f}"
 
 
-def listed(words: Sequence[str]) -> str:
+def _joined_with_and(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 

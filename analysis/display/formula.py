@@ -109,8 +109,8 @@ class Notation:
                 bottom.append(self(factor.base**-factor.exp))
             else:
                 top.append(self(factor))
-        above = ts.product([*map(ts.closed, top[:-1]), *top[-1:]])
-        below = ts.product([*map(ts.closed, bottom[:-1]), *bottom[-1:]])
+        above = ts.product([*map(ts.inner_factor, top[:-1]), *top[-1:]])
+        below = ts.product([*map(ts.inner_factor, bottom[:-1]), *bottom[-1:]])
         return ts.fraction(above, below) if bottom else above
 
     def _rank(self, factor: Expr) -> tuple[int, int, str]:
@@ -129,7 +129,7 @@ class Notation:
     def _condition(self, expr: Expr) -> Formula:
         if isinstance(expr, sy.And | sy.Or):
             word, binding = ("and", Binding.AND) if isinstance(expr, sy.And) else ("or", Binding.OR)
-            return ts.joined(word, (ts.held(self(part), binding) for part in expr.args), binding)
+            return ts.joined(word, (ts.operand(self(part), binding) for part in expr.args), binding)
         if isinstance(expr, sy.In):
             who, *states = expr.args
             tests = (self._relation("==", who, state) for state in states)
@@ -139,14 +139,14 @@ class Notation:
         (inner,) = expr.args
         if isinstance(inner, sy.Equal | sy.In) and len(inner.args) == 2:
             return self._relation("!=", *inner.args)
-        return ts.row(ts.words("not "), ts.held(self(inner), Binding.ATOM), binding=Binding.NOT)
+        return ts.row(ts.words("not "), ts.operand(self(inner), Binding.ATOM), binding=Binding.NOT)
 
     def _relation(self, key: str, left: Expr, right: Expr) -> Formula:
         if key in _TURNED and (left.is_Number or right == sy.TIME):
             key, left, right = _TURNED[key], right, left
         named = isinstance(left, sy.Own | sy.Other)
         sides = self(left), self.index(left.name, right) if named else self(right)
-        return ts.joined(key, (ts.held(side, Binding.SUM) for side in sides), Binding.RELATION)
+        return ts.joined(key, (ts.operand(side, Binding.SUM) for side in sides), Binding.RELATION)
 
     def index(self, axis: str, index: Expr) -> Formula:
         """A position among a machine's states or a level's places, by its name where it has one."""
@@ -164,7 +164,7 @@ class Notation:
         if isinstance(expr, sy.If):
             return ts.choice(*map(self, expr.args))
         if isinstance(expr, Modulo):
-            sides = (ts.held(self(side), Binding.POWER) for side in expr.args)
+            sides = (ts.operand(self(side), Binding.POWER) for side in expr.args)
             return ts.bracketed(ts.joined("%", sides))
         if isinstance(expr, sy.Lookup):
             return self._entry(first, rest)
@@ -196,7 +196,7 @@ class Notation:
         inner, where = expr.args
         if isinstance(expr, sy.PlaceSum):
             return ts.indexed(ts.call("sum", self(inner)), [self(where)])
-        shown = ts.held(self(inner), Binding.ATOM)
+        shown = ts.operand(self(inner), Binding.ATOM)
         below = ts.indexed(shown, [self(where)])
         dotted = isinstance(where, sy.Place) and not self.letters
         return replace(below, text=f"{self(where).text}.{shown.text}") if dotted else below

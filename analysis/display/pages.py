@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 import jinja2
 
-from modelc.analysis.display.findings import shown
+from modelc.analysis.display.findings import format_similarity
 from modelc.analysis.display.text import readable, units
 
 
@@ -37,7 +37,7 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters |= {
         "embedded": _embedded,
-        "index": shown,
+        "index": format_similarity,
         "points": _points,
         "readable": readable,
         "units": units,

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from modelc.analysis.display.chart import written
+from modelc.analysis.display.machine_graph import written
 from modelc.spec.language import schema
 from modelc.spec.language.fields import Cells
 from modelc.spec.language.syntax import Formula, Number
@@ -13,7 +13,7 @@ MAX_LINES = 24  # of one parameter's values
 
 
 @dataclass(frozen=True)
-class Row:
+class ParameterRow:
     name: str
     by: str
     values: list[str]  # lines
@@ -23,7 +23,9 @@ class Row:
     source: str
 
 
-def rows(spec: schema.Spec, used: Mapping[str, Any], given: Mapping[str, Any]) -> list[Row]:
+def rows(
+    spec: schema.Spec, used: Mapping[str, Any], given: Mapping[str, Any]
+) -> list[ParameterRow]:
     """`used` has each constant's value, and `given` those that replace the spec's."""
     found = []
     for name, parameter in spec.parameters.items():
@@ -34,7 +36,9 @@ def rows(spec: schema.Spec, used: Mapping[str, Any], given: Mapping[str, Any]) -
             values[MAX_LINES:] = [f"and {len(values) - MAX_LINES:,} more"]
         values += (f"{key.partition('.')[2]}: {value}" for key, value in changes.items())
         by, unit = ", ".join(parameter.by), parameter.unit or ""
-        found.append(Row(name, by, values, changed, unit, parameter.desc, parameter.source))
+        found.append(
+            ParameterRow(name, by, values, changed, unit, parameter.desc, parameter.source)
+        )
     return found
 
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from modelc.analysis.statistics.layout import Layout
+from modelc.analysis.statistics.outcomes import Estimate, Outcomes
 from modelc.analysis.statistics.sensitivity import Indices
-from modelc.analysis.statistics.tally import Estimate, Outcomes
+from modelc.analysis.statistics.sweep_layout import SweepLayout
 
 
 def by_set(outcomes: Outcomes) -> dict[str, NDArray[Any]]:
@@ -26,7 +26,10 @@ def by_set(outcomes: Outcomes) -> dict[str, NDArray[Any]]:
 
 
 def by_run(
-    layout: Layout, sets: NDArray[Any], runs: NDArray[Any], measures: Mapping[str, NDArray[Any]]
+    layout: SweepLayout,
+    sets: NDArray[Any],
+    runs: NDArray[Any],
+    measures: Mapping[str, NDArray[Any]],
 ) -> dict[str, NDArray[Any]]:
     """Columns, with a row for each of these runs."""
     taken = ("set", "name", "scenario", "run")
@@ -35,7 +38,7 @@ def by_run(
 
 
 def _keyed(
-    layout: Layout, sets: NDArray[Any], figures: dict[str, NDArray[Any]]
+    layout: SweepLayout, sets: NDArray[Any], figures: dict[str, NDArray[Any]]
 ) -> dict[str, NDArray[Any]]:
     points, scenarios = np.divmod(sets, len(layout.scenarios))
     keys = {"set": sets}

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from modelc.analysis.display.run_summary import Table
 from modelc.analysis.display.text import plural, printable, readable, table
-from modelc.analysis.statistics.digest import KEPT_RUNS, Table
-from modelc.analysis.statistics.layout import Layout
+from modelc.analysis.statistics.outcomes import KEPT_RUNS, Estimate, Outcomes
 from modelc.analysis.statistics.sensitivity import Indices, partial_rank_correlations
-from modelc.analysis.statistics.tally import Estimate, Outcomes
+from modelc.analysis.statistics.sweep_layout import SweepLayout
 from modelc.runtimes.base.program import Program
 
 LISTED = 40  # sets, one to a line
@@ -18,7 +18,7 @@ MATRIX = 10  # values of a parameter, side by side
 NOISY = 0.05  # a share of the variance that is worth more runs
 
 
-class Account(NamedTuple):
+class SweepTables(NamedTuple):
     tables: list[Table]
     remarks: list[str]
 
@@ -27,7 +27,7 @@ class Account(NamedTuple):
         return "\n\n".join([*tables, *["\n".join(self.remarks)] * bool(self.remarks)])
 
 
-def account(outcomes: Outcomes, indices: Sequence[Indices], program: Program) -> Account:
+def summarise(outcomes: Outcomes, indices: Sequence[Indices], program: Program) -> SweepTables:
     layout, runs = outcomes.layout, outcomes.runs
     random = runs > 1 or not program.deterministic
     compared = len(layout.scenarios) > 1
@@ -60,7 +60,7 @@ def account(outcomes: Outcomes, indices: Sequence[Indices], program: Program) ->
         if missing := layout.sets * runs - int(present):
             remarks.append(f"`{name}` has no value in {missing:,} of the runs, which are left out.")
     cleaned = [[[printable(cell) for cell in row] for row in rows] for rows in tables]
-    return Account(cleaned, [*map(printable, remarks)])
+    return SweepTables(cleaned, [*map(printable, remarks)])
 
 
 _WHOLE_TABLE = "`--table FILE.csv` or `.table()` gives every set."
@@ -180,7 +180,7 @@ def _correlations(outcomes: Outcomes) -> Iterator[Table]:
         ]
 
 
-def _sensitivity(indices: Sequence[Indices], compared: bool, runs: int) -> Account:
+def _sensitivity(indices: Sequence[Indices], compared: bool, runs: int) -> SweepTables:
     tables, remarks, noisy = [], [], []
     for each in indices:
         title = each.measure + f", {each.scenario}" * compared
@@ -205,10 +205,10 @@ def _sensitivity(indices: Sequence[Indices], compared: bool, runs: int) -> Accou
     ]
     if runs > 1:
         remarks.append(f"The indices are those of the mean of {runs:,} runs a set.")
-    return Account(tables, remarks + noisy)
+    return SweepTables(tables, remarks + noisy)
 
 
-def title(program: Program, layout: Layout, runs: int, seed: int) -> str:
+def title(program: Program, layout: SweepLayout, runs: int, seed: int) -> str:
     count, random = len(layout.scenarios), runs > 1 or not program.deterministic
     design = {
         "scenarios": [],

@@ -152,13 +152,15 @@ def bracketed(inner: Formula, left: str = "(", right: str = ")") -> Formula:
     return Formula(left + inner.text + right, latex, markup)
 
 
-def held(inner: Formula, binding: Binding) -> Formula:
+def operand(inner: Formula, binding: Binding) -> Formula:
     """In brackets, unless it binds at least this tightly."""
     return inner if inner.binding >= binding else bracketed(inner)
 
 
 def negated(inner: Formula) -> Formula:
-    return row(Formula("-", "-", "<mo>−</mo>"), held(inner, Binding.PRODUCT), binding=Binding.SUM)
+    return row(
+        Formula("-", "-", "<mo>−</mo>"), operand(inner, Binding.PRODUCT), binding=Binding.SUM
+    )
 
 
 def total(terms: Sequence[tuple[bool, Formula]]) -> Formula:
@@ -168,27 +170,27 @@ def total(terms: Sequence[tuple[bool, Formula]]) -> Formula:
     (added, first), *rest = terms
     if not rest:
         return first if added else negated(first)
-    pieces = [held(first, Binding.SUM) if added else negated(first)]
+    pieces = [operand(first, Binding.SUM) if added else negated(first)]
     for added, term in rest:
-        pieces += [sign("+" if added else "-"), held(term, Binding.PRODUCT)]
+        pieces += [sign("+" if added else "-"), operand(term, Binding.PRODUCT)]
     return row(*pieces, binding=Binding.SUM)
 
 
 def product(factors: Sequence[Formula]) -> Formula:
     if len(factors) < 2:
         return factors[0] if factors else number("1")
-    pieces = [held(factors[0], Binding.PRODUCT)]
+    pieces = [operand(factors[0], Binding.PRODUCT)]
     for before, factor in pairwise(factors):
         # Words and digits that only stand side by side would run together.
         wordy = any(re.search(r"\\(math|text)it", each.latex) for each in (before, factor))
         key = "·" if wordy or factor.latex[0].isdigit() else "*"
-        pieces += [sign(key), held(factor, Binding.PRODUCT)]
+        pieces += [sign(key), operand(factor, Binding.PRODUCT)]
     return row(*pieces, binding=Binding.PRODUCT)
 
 
 def fraction(top: Formula, bottom: Formula) -> Formula:
     return Formula(
-        f"{held(top, Binding.PRODUCT).text} / {held(bottom, Binding.POWER).text}",
+        f"{operand(top, Binding.PRODUCT).text} / {operand(bottom, Binding.POWER).text}",
         rf"\frac{{{top.latex}}}{{{bottom.latex}}}",
         f"<mfrac>{top.markup}{bottom.markup}</mfrac>",
         Binding.PRODUCT,
@@ -196,9 +198,9 @@ def fraction(top: Formula, bottom: Formula) -> Formula:
 
 
 def power(base: Formula, exponent: Formula) -> Formula:
-    base = held(base, Binding.ATOM)
+    base = operand(base, Binding.ATOM)
     return Formula(
-        f"{base.text}^{held(exponent, Binding.ATOM).text}",
+        f"{base.text}^{operand(exponent, Binding.ATOM).text}",
         f"{{{base.latex}}}^{{{exponent.latex}}}",
         f"<msup>{base.markup}{exponent.markup}</msup>",
         Binding.POWER,
@@ -229,7 +231,7 @@ def call(function: str, *arguments: Formula) -> Formula:
 
 
 def summed(index: Formula, term: Formula) -> Formula:
-    shown = held(term, Binding.PRODUCT)
+    shown = operand(term, Binding.PRODUCT)
     # The sum reaches to the end of a product, so it needs brackets as a factor that is not last.
     return Formula(
         f"sum_over({index.text}, {term.text})",
@@ -239,14 +241,14 @@ def summed(index: Formula, term: Formula) -> Formula:
     )
 
 
-def closed(factor: Formula) -> Formula:
+def inner_factor(factor: Formula) -> Formula:
     """A factor that others can follow: a sum's sign would take them in."""
     opens = r"\sum" in factor.latex and factor.binding == Binding.PRODUCT
     return replace(bracketed(factor), text=factor.text, binding=factor.binding) if opens else factor
 
 
 def choice(condition: Formula, then: Formula, otherwise: Formula) -> Formula:
-    test, first = held(condition, Binding.OR), held(then, Binding.OR)
+    test, first = operand(condition, Binding.OR), operand(then, Binding.OR)
     cases = ((then, row(words("if "), condition)), (otherwise, words("otherwise")))
     latex = r" \\ ".join(f"{{{value.latex}}} & {case.latex}" for value, case in cases)
     cell = '<mtd style="text-align: left">{}</mtd>'.format

@@ -12,11 +12,11 @@ from modelc.analysis.display.text import units
 from modelc.analysis.equations.disease_free import disease_free, find_infected
 from modelc.analysis.equations.equation_sheet import Equations, Reproduction, Section
 from modelc.analysis.equations.evaluation import Array
-from modelc.analysis.equations.ode_field import Field
-from modelc.analysis.equations.ode_system import System, continuous_part, system_of
-from modelc.analysis.equations.ode_writing import Line, Writer, is_derived
+from modelc.analysis.equations.ode_numeric import NumericOde
+from modelc.analysis.equations.ode_system import OdeSystem, continuous_part, system_of
+from modelc.analysis.equations.ode_writing import EquationWriter, Line, is_derived
 from modelc.analysis.equations.r0_formula import closed_form
-from modelc.analysis.equations.reproduction import Generation, next_generation
+from modelc.analysis.equations.reproduction import NextGeneration, next_generation
 from modelc.compiler.ir.flows import targets_of
 from modelc.compiler.ir.model import Model
 from modelc.compiler.ir.reads import Reader
@@ -37,7 +37,7 @@ def equations(
     found = find_infected(part, infected)
     timed = (m.name for m in model.machines if any(t.kind == "after" for t in m.transitions))
     system = system_of(model, part, [*found, *timed, model.machines[0].name][0], stages)
-    writer = Writer(system)
+    writer = EquationWriter(system)
     states = found.get(system.main.name, [])
     sections = [
         Section("Equations", writer.odes, [f"Time is in {units(model.time.unit)}."]),
@@ -47,12 +47,12 @@ def equations(
     ]
     result = Reproduction(tuple(system.main.states[state].name for state in states))
     try:
-        if states and at is None and _follows_the_hour(system):
+        if states and at is None and _has_daily_schedule(system):
             reason = "with a daily schedule, each hour has its own. Choose one with --at"
             result = replace(result, reason=reason)
         elif states:
             others = [f"the infection in {name}" for name in list(found)[1:]]
-            result, more = _reproduction(Field(system, at or 0.0), states, result, others)
+            result, more = _reproduction(NumericOde(system, at or 0.0), states, result, others)
             sections += more
         else:
             reason = "no rate of entering a state grows with the number in it or after it"
@@ -68,7 +68,7 @@ def equations(
     return Equations(model.name, tuple(s for s in sections if s.lines or s.notes), result)
 
 
-def _ranges(writer: Writer) -> Iterator[str]:
+def _ranges(writer: EquationWriter) -> Iterator[str]:
     system, letters = writer.system, writer.symbols.letters
     for machine in system.machines[1:]:
         names = ", ".join(machine.states[state].name for state in machine.living)
@@ -101,7 +101,7 @@ def _ranges(writer: Writer) -> Iterator[str]:
         yield "A test in brackets is 1 where it holds, and 0 elsewhere."
 
 
-def _parameters(writer: Writer) -> tuple[list[Line], list[str]]:
+def _parameters(writer: EquationWriter) -> tuple[list[Line], list[str]]:
     model, notation = writer.system.model, writer.symbols.notation
     lines, notes = [], []
     for name, each in sorted(model.parameters.items(), key=lambda item: item[1].at.line):
@@ -131,26 +131,26 @@ def _parameters(writer: Writer) -> tuple[list[Line], list[str]]:
 
 
 def _reproduction(
-    field: Field, states: list[int], result: Reproduction, others: list[str]
+    ode: NumericOde, states: list[int], result: Reproduction, others: list[str]
 ) -> tuple[Reproduction, list[Section]]:
-    infected = np.isin(field.states[0], states)
-    free = disease_free(field, states, infected)
-    found = next_generation(field, free.counts, infected)
-    closed = closed_form(field, free.counts, infected, found)
+    infected = np.isin(ode.states[0], states)
+    free = disease_free(ode, states, infected)
+    found = next_generation(ode, free.counts, infected)
+    closed = closed_form(ode, free.counts, infected, found)
     notes = [
         "The spectral radius of the next-generation matrix.",
         f"Infected states: {', '.join(result.infected)}.",
-        *_assumptions(field, found),
-        *(f"It is for {field.system.main.name}: {other} runs its course." for other in others),
+        *_assumptions(ode, found),
+        *(f"It is for {ode.system.main.name}: {other} runs its course." for other in others),
     ]
     if not np.allclose(free.counts, free.start, rtol=1e-6):
         with suppress(SpecError):
-            early = next_generation(field, free.start, infected).r0
+            early = next_generation(ode, free.start, infected).r0
             result = replace(result, at_start=early)
             notes.append(f"In the initial population, made susceptible, R0 is {early:.6g}.")
     if free.later is not None and not np.allclose(free.later, free.start, rtol=1e-6):
         with suppress(SpecError):
-            late = next_generation(field, free.later, infected).r0
+            late = next_generation(ode, free.later, infected).r0
             if not np.isclose(late, found.r0):
                 notes.append(
                     "The population changes even without infection. At the equilibrium that it "
@@ -158,42 +158,45 @@ def _reproduction(
                 )
     lines, formula = [], None
     if closed:
-        stars = {symbol: _star(field, cell) for symbol, cell in closed.cells.items()}
-        notation = Notation(field.system.model, special=stars)
+        symbols = {symbol: _disease_free_symbol(ode, cell) for symbol, cell in closed.cells.items()}
+        notation = Notation(ode.system.model, special=symbols)
         if closed.r0 is not None:
             formula = notation(closed.r0)
             if formula.text != f"{found.r0:.6g}":
                 lines.append(Line(_R0, ((True, formula),)))
         else:
-            kinds = [ts.words(" ".join(_labels(field, cell))) for cell in found.kinds]
+            kinds = [ts.words(" ".join(_labels(ode, cell))) for cell in found.kinds]
             for (row, column), _ in np.ndenumerate(found.matrix):
                 left = ts.indexed(ts.name("K"), [kinds[row], kinds[column]])
                 lines.append(Line(left, ((True, notation(closed.matrix[row][column])),)))
             notes.insert(1, "K[i, j] is the number of cases of kind i that one of kind j makes.")
-    when = f"with the rates of time {field.time:g}" * _varies(field.system)
+    when = f"with the rates of time {ode.time:g}" * _varies(ode.system)
     lines.append(Line(_R0, ((True, ts.number(f"{found.r0:.6g}")),), when))
-    counts = _counts(field, free.counts)
-    state = [Line(_star(field, c), ((True, ts.number(f"{n:.8g}")),)) for c, n in counts.items()]
-    said = [free.why, "All other compartments are empty."]
-    said += ["Counts are summed over the places."] * (len(field.cells) > 1)
+    counts = _counts(ode, free.counts)
+    state = [
+        Line(_disease_free_symbol(ode, c), ((True, ts.number(f"{n:.8g}")),))
+        for c, n in counts.items()
+    ]
+    remarks = [free.why, "All other compartments are empty."]
+    remarks += ["Counts are summed over the places."] * (len(ode.cells) > 1)
     if len(state) > _MOST_LISTED:
-        state, said = [], [free.why, f"Its {len(state):,} counts are listed by --format json."]
+        state, remarks = [], [free.why, f"Its {len(state):,} counts are listed by --format json."]
     result = replace(
         result,
         value=found.r0,
         formula=formula,
         cycle=found.cycle,
         population=free.kind,
-        disease_free={".".join(_labels(field, cell)): n for cell, n in counts.items()},
+        disease_free={".".join(_labels(ode, cell)): n for cell, n in counts.items()},
     )
     return result, [
-        Section("Disease-free state", state, said),
+        Section("Disease-free state", state, remarks),
         Section("Basic reproduction number", lines, notes),
     ]
 
 
-def _assumptions(field: Field, found: Generation) -> Iterator[str]:
-    system = field.system
+def _assumptions(ode: NumericOde, found: NextGeneration) -> Iterator[str]:
+    system = ode.system
     if found.cycle > 1:
         yield (
             f"Infection goes round {found.cycle} kinds of case, and this is the mean for one step. "
@@ -208,20 +211,20 @@ def _assumptions(field: Field, found: Generation) -> Iterator[str]:
         yield "Infection from outside needs no case, and counts only as far as cases change it."
     if system.model.contacts is not None:
         yield "It is the mean-field value, and not that of the network or lattice."
-    if len(field.cells) > 1:
+    if len(ode.cells) > 1:
         yield (
             "It is for all places together, with their coupling and their movements by rate. It is "
             "above 1 if the infection can grow anywhere."
         )
 
 
-def _varies(system: System) -> bool:
+def _varies(system: OdeSystem) -> bool:
     reader = Reader(system.model)
     rates = [flow.rate * share for flow in system.flows for _, share in targets_of(flow.choices)]
     return TIME in reader.leaves(*reader.with_measures(rates))
 
 
-def _follows_the_hour(system: System) -> bool:
+def _has_daily_schedule(system: OdeSystem) -> bool:
     """Whether some rate changes far more within the first day than from it to the next."""
     if not _varies(system):
         return False
@@ -229,30 +232,30 @@ def _follows_the_hour(system: System) -> bool:
     local = replace(system, flows=tuple(f for f in system.flows if f.kind != "movement"))
 
     def rates(hour: int) -> Array:
-        field = Field(local, day * hour / 24)
-        return field.edges(field.values(field.initial() + 1)).rate
+        ode = NumericOde(local, day * hour / 24)
+        return ode.flows(ode.values(ode.initial() + 1)).rate
 
     midnight, *hours, next_midnight = map(rates, range(0, 25, 3))
     drift = np.abs(next_midnight - midnight) + 1e-9 * np.abs(midnight)
     return bool((np.abs(np.array(hours) - midnight) > 2 * drift + 0.01 * midnight).any())
 
 
-def _counts(field: Field, x: Array) -> dict[int, float]:
+def _counts(ode: NumericOde, x: Array) -> dict[int, float]:
     """Summed over places and stages, under a cell of the first place."""
-    totals = field.counts(x).sum(0)
-    return {int(field.entry_cells(key)[0]): float(totals[*key]) for key in np.argwhere(totals)}
+    totals = ode.counts(x).sum(0)
+    return {int(ode.entry_cells(key)[0]): float(totals[*key]) for key in np.argwhere(totals)}
 
 
-def _labels(field: Field, cell: int) -> list[str]:
+def _labels(ode: NumericOde, cell: int) -> list[str]:
     """A cell's state, then its stages unless all are the first, then its groups."""
-    pairs = list(zip(field.system.machines, (each[cell] for each in field.states), strict=True))
+    pairs = list(zip(ode.system.machines, (each[cell] for each in ode.states), strict=True))
     state, *groups = (machine.states[own].name for machine, own in pairs)
-    stages = [field.stage(chain)[cell] for pair in pairs for chain in field.system.timers(*pair)]
+    stages = [ode.stage(chain)[cell] for pair in pairs for chain in ode.system.timers(*pair)]
     return [state, *(f"stage {stage + 1}" for stage in stages if any(stages)), *groups]
 
 
-def _star(field: Field, cell: int) -> ts.Formula:
-    state, *groups = _labels(field, cell)
+def _disease_free_symbol(ode: NumericOde, cell: int) -> ts.Formula:
+    state, *groups = _labels(ode, cell)
     free = ts.power(ts.name(state), ts.number("0"))
     free = replace(free, text=f"{ts.name(state)}_0", binding=ts.Binding.ATOM)
     return ts.indexed(free, [ts.words(group) for group in groups])

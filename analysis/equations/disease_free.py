@@ -7,8 +7,8 @@ import numpy as np
 from scipy.integrate import LSODA
 
 from modelc.analysis.equations.evaluation import Array
-from modelc.analysis.equations.ode_field import Edges, Field
-from modelc.analysis.equations.ode_system import System
+from modelc.analysis.equations.ode_numeric import CellFlows, NumericOde
+from modelc.analysis.equations.ode_system import OdeSystem
 from modelc.compiler.ir.model import Machine, Model, Transition
 from modelc.compiler.passes.contagion import infected_states
 from modelc.spec.diagnostics import Diagnostic, SpecError, suggest
@@ -65,56 +65,56 @@ def _named(model: Model, names: Sequence[str]) -> dict[str, list[int]]:
     raise SpecError([Diagnostic("E741", message, hint="list them like `E,I`")])
 
 
-def infections(edges: Edges, infected: Array) -> Array:
+def infections(flows: CellFlows, infected: Array) -> Array:
     """Which edges make new cases: those from the uninfected, and births."""
-    from_case = np.append(infected, False)[edges.source]
-    return np.asarray(infected[edges.target] & (edges.born | ~from_case))
+    from_case = np.append(infected, False)[flows.source]
+    return np.asarray(infected[flows.target] & (flows.born | ~from_case))
 
 
-def disease_free(field: Field, states: Collection[int], infected: Array) -> DiseaseFree:
+def disease_free(ode: NumericOde, states: Collection[int], infected: Array) -> DiseaseFree:
     """`infected` marks the cells of those `states`."""
-    system = field.system
-    start = field.initial().reshape(field.cells.shape)
-    for state, home in _homes(system, set(states)).items():
-        start[:, field.first[0][home]] += start[:, field.first[0][state]]
-        start[:, field.first[0][state]] = 0
-    x = np.where(field.living & ~infected, start.ravel(), 0)
+    system = ode.system
+    start = ode.initial().reshape(ode.cells.shape)
+    for state, origin in _susceptible_origins(system, set(states)).items():
+        start[:, ode.first[0][origin]] += start[:, ode.first[0][state]]
+        start[:, ode.first[0][state]] = 0
+    x = np.where(ode.living & ~infected, start.ravel(), 0)
     initial = "The initial population, made susceptible"
     if not system.of_kind("birth") and not any(map(system.exits, system.machines[1:])):
         why = f"{initial}: there are no births and no ageing."
-        return DiseaseFree(x, x, "initial", why, _later(field, x, infected))
-    settled = _settle(field, x, infected)
+        return DiseaseFree(x, x, "initial", why, _eventual_equilibrium(ode, x, infected))
+    settled = _equilibrium(ode, x, infected)
     if isinstance(settled, str):
         return DiseaseFree(x, x, "initial", f"{initial}: without infection {settled}.")
     why = "The equilibrium that the initial population reaches without infection."
     return DiseaseFree(settled, x, "equilibrium", why)
 
 
-def _later(field: Field, x: Array, infected: Array) -> Array | None:
+def _eventual_equilibrium(ode: NumericOde, x: Array, infected: Array) -> Array | None:
     """Where one place settles, if it changes at all. For many, the search would be slow."""
-    if len(field.cells) > 1 or not _without_infection(field, x, infected).change(x).any():
+    if len(ode.cells) > 1 or not _without_infection(ode, x, infected).change(x).any():
         return None
-    settled = _settle(field, x, infected)
+    settled = _equilibrium(ode, x, infected)
     return None if isinstance(settled, str) else settled
 
 
-def _without_infection(field: Field, x: Array, infected: Array) -> Edges:
-    edges = field.edges(field.values(x))
-    return edges.only(~infections(edges, infected))
+def _without_infection(ode: NumericOde, x: Array, infected: Array) -> CellFlows:
+    flows = ode.flows(ode.values(x))
+    return flows.only(~infections(flows, infected))
 
 
-def _homes(system: System, infected: set[int]) -> dict[int, int]:
+def _susceptible_origins(system: OdeSystem, infected: set[int]) -> dict[int, int]:
     """For each state that infection leads to, the first susceptible state that leads there."""
     exits = system.exits(system.main)
     steps = {(source, state) for flow, source in exits for state, _ in flow.branches(source)}
-    homes: dict[int, int] = {}
-    for home in sorted({a for a, b in steps if a not in infected and b in infected}):
-        if home not in homes:
-            entered = {b for a, b in steps if a == home and b in infected}
-            barred = {home, *homes.values()}
+    origins: dict[int, int] = {}
+    for origin in sorted({a for a, b in steps if a not in infected and b in infected}):
+        if origin not in origins:
+            entered = {b for a, b in steps if a == origin and b in infected}
+            barred = {origin, *origins.values()}
             onward = {(a, b) for a, b in steps if b not in barred}
-            homes = dict.fromkeys(_reached(entered, onward), home) | homes
-    return {state: home for state, home in homes.items() if state in system.main.living}
+            origins = dict.fromkeys(_reached(entered, onward), origin) | origins
+    return {state: origin for state, origin in origins.items() if state in system.main.living}
 
 
 def _reached(start: set[int], steps: Iterable[tuple[int, int]]) -> set[int]:
@@ -124,9 +124,9 @@ def _reached(start: set[int], steps: Iterable[tuple[int, int]]) -> set[int]:
     return found
 
 
-def _settle(field: Field, start: Array, infected: Array) -> Array | str:
+def _equilibrium(ode: NumericOde, start: Array, infected: Array) -> Array | str:
     """The equilibrium, or what happens instead."""
-    free = np.flatnonzero(field.living & ~infected)
+    free = np.flatnonzero(ode.living & ~infected)
     if len(free) > _MOST_UNKNOWNS:
         return f"there are {len(free):,} compartments, too many to seek an equilibrium"
 
@@ -136,9 +136,9 @@ def _settle(field: Field, start: Array, infected: Array) -> Array | str:
         return x
 
     def slope(_time: float, y: Array) -> Array:
-        return _without_infection(field, x := whole(y), infected).change(x)[free]
+        return _without_infection(ode, x := whole(y), infected).change(x)[free]
 
-    first = _without_infection(field, start, infected)
+    first = _without_infection(ode, start, infected)
     rates = first.rate[np.isin(first.source, free) & (first.rate > 0) & np.isfinite(first.rate)]
     if not np.isfinite(slope(0, start[free])).all():
         return "a rate has no finite value"

@@ -127,7 +127,7 @@ class Equations:
         return self.html
 
 
-def _broken(line: Line, width: int) -> list[Formula]:
+def _wrapped_terms(line: Line, width: int) -> list[Formula]:
     """The right-hand side, cut between terms into rows that fit."""
     rows: list[list[tuple[bool, Formula]]] = [[]]
     for term in line.terms:
@@ -144,7 +144,7 @@ def _is_long(line: Line) -> bool:
 
 def _text(line: Line) -> Iterator[str]:
     indent = " " * (len(line.left.text) + 2)
-    first, *rest = _broken(line, _WIDTH - len(indent) - 3)
+    first, *rest = _wrapped_terms(line, _WIDTH - len(indent) - 3)
     *rows, last = [f"{line.left} = {first}", *(f"{indent}{row}" for row in rest)]
     yield from rows
     remark = f"({printable(line.remark)})" * bool(line.remark)
@@ -158,7 +158,7 @@ def _text(line: Line) -> Iterator[str]:
 
 
 def _latex(line: Line) -> list[str]:
-    first, *rest = _broken(line, _SET_WIDTH)
+    first, *rest = _wrapped_terms(line, _SET_WIDTH)
     rows = [f"  {line.left.latex} &= {first.latex}", *(rf"  &\quad {row.latex}" for row in rest)]
     if line.remark and not _is_long(line):
         rows[-1] += rf" \qquad {ts.words(line.remark).latex}"
@@ -172,7 +172,7 @@ def _mathml(lines: Sequence[Line]) -> str:
 
     rows = []
     for line in lines:
-        sides = [side.markup for side in _broken(line, _SET_WIDTH)]
+        sides = [side.markup for side in _wrapped_terms(line, _SET_WIDTH)]
         if line.remark:
             sides[-1] += f'<mspace width="2em"></mspace>{ts.words(line.remark).markup}'
         for n, side in enumerate(sides):

@@ -23,12 +23,12 @@ from modelc.spec.diagnostics import Diagnostic, Position, SpecError
 Array: TypeAlias = NDArray[Any]
 
 
-def times(a: Array, b: Array) -> Array:
+def zero_safe_product(a: Array, b: Array) -> Array:
     """A product in which 0 wins, so that 0/0 is 0, as it is in a rate."""
     return np.where((a == 0) | (b == 0), 0, a * b)
 
 
-def unwritten(message: str, at: Position | None = None, hint: str = "") -> SpecError:
+def refusal(message: str, at: Position | None = None, hint: str = "") -> SpecError:
     return SpecError([Diagnostic("E740", message, at, hint)])
 
 
@@ -47,7 +47,7 @@ class Environment:
 
 
 @dataclass
-class Values:
+class Evaluator:
     """Evaluates at given `counts`, whose axes are the place and then each of `machines`."""
 
     model: Model
@@ -56,74 +56,72 @@ class Values:
     time: float = 0.0
     _totals: dict[str, Array] = field(default_factory=dict)
 
-    def everyone(self) -> Environment:
+    def all_cells(self) -> Environment:
         place, *states = np.ix_(*map(np.arange, self.counts.shape))
         owns = {sy.Own(m.name): each for m, each in zip(self.machines, states, strict=True)}
         return Environment(place, owns, self.counts.ndim)
 
-    def __call__(self, expr: Expr, who: Environment | None = None) -> Array:
+    def __call__(self, expr: Expr, env: Environment | None = None) -> Array:
         with np.errstate(all="ignore"):
-            return np.asarray(self._value(sp.S(expr), who or self.everyone()))
+            return np.asarray(self._value(sp.S(expr), env or self.all_cells()))
 
-    def _value(self, expr: Expr, who: Environment) -> Array:
-        return np.asarray(evaluate(expr, lambda part: self._read(part, who), times))
+    def _value(self, expr: Expr, env: Environment) -> Array:
+        return np.asarray(evaluate(expr, lambda part: self._read(part, env), zero_safe_product))
 
-    def _read(self, expr: Expr, who: Environment) -> Array:
+    def _read(self, expr: Expr, env: Environment) -> Array:
         if isinstance(expr, sy.Own | sy.Other):
-            return who.indices[expr]
+            return env.indices[expr]
         if isinstance(expr, sy.Place):
-            return self.enclosing(expr.name)[who.place]
+            return self.enclosing(expr.name)[env.place]
         if isinstance(expr, sy.Builtin):
             return np.asarray(self.time if expr == sy.TIME else float(self.model.time.step))
         if isinstance(expr, sy.Named | sy.Measured | sy.Lookup | sy.Series):
-            return self._entry(expr, who)
+            return self._entry(expr, env)
         if isinstance(expr, sy.SumOver | sy.PlaceSum):
-            return self._sum(expr, who)
+            return self._sum(expr, env)
         if isinstance(expr, sy.Across):
             inner, where = expr.args
-            return self._value(inner, replace(who, counted=(where.name, self._index(where, who))))
+            return self._value(inner, replace(env, counted=(where.name, self._index(where, env))))
         if isinstance(expr, sy.Calendar):
-            fields = civil_date(self._value(expr.args[1], who))
+            fields = civil_date(self._value(expr.args[1], env))
             return np.asarray(fields[DATE_FIELDS.index(expr.args[0].name)])
-        raise unwritten(f"`{formula(self.model, expr)}` has no one value in an ODE")
+        raise refusal(f"`{formula(self.model, expr)}` has no one value in an ODE")
 
-    def _index(self, expr: Expr, who: Environment) -> Array:
-        return np.asarray(self._value(expr, who)).astype(int)
+    def _index(self, expr: Expr, env: Environment) -> Array:
+        return np.asarray(self._value(expr, env)).astype(int)
 
     def enclosing(self, level: str) -> Array:
         """For each innermost place, the one of this level that it is in. "all" has one."""
         tables = (self.model.tables[each.of] for each in self.model.levels if each.name == level)
         return next(tables, np.zeros(len(self.counts), int))
 
-    def _entry(self, expr: Expr, who: Environment) -> Array:
+    def _entry(self, expr: Expr, env: Environment) -> Array:
         table, *rest = expr.args or (expr,)
-        indices = [self._index(each, who) for each in rest[isinstance(expr, sy.Series) :]]
+        indices = [self._index(each, env) for each in rest[isinstance(expr, sy.Series) :]]
         if isinstance(table, sy.Measured):
-            totals, place = self._total(table.name), who.place
-            if who.counted:
-                level, place = who.counted
+            totals, place = self._total(table.name), env.place
+            if env.counted:
+                level, place = env.counted
                 inside, totals = totals, np.zeros_like(totals)
                 np.add.at(totals, self.enclosing(level), inside)
             return np.asarray(totals[(place, *indices)])
-        when = self._value(rest[0], who) if isinstance(expr, sy.Series) else None
-        return self._parameter(self.model.parameters[table.name], indices, when, who)
+        when = self._value(rest[0], env) if isinstance(expr, sy.Series) else None
+        return self._parameter(self.model.parameters[table.name], indices, when, env)
 
     def _parameter(
-        self, parameter: Parameter, indices: list[Array], when: Array | None, who: Environment
+        self, parameter: Parameter, indices: list[Array], when: Array | None, env: Environment
     ) -> Array:
         if parameter.value is not None:
             if parameter.value.has(sy.Draw):
                 message = f"`{parameter.name}` is drawn at random for each run"
-                raise unwritten(
-                    message, parameter.at, f"give it a value with -p {parameter.name}=…"
-                )
-            return self._value(parameter.value, who)
+                raise refusal(message, parameter.at, f"give it a value with -p {parameter.name}=…")
+            return self._value(parameter.value, env)
         if parameter.table is None:
             shape = [len(self.model.machine(name).states) for name in parameter.by]
             flat = np.ravel_multi_index(tuple(np.broadcast_arrays(*indices)), shape)
             found: Array = np.zeros(())
             for entry in np.unique(flat):
-                found = np.where(flat == entry, self._value(parameter.entries[entry], who), found)
+                found = np.where(flat == entry, self._value(parameter.entries[entry], env), found)
             return found
         table = self.model.tables[parameter.table]
         if parameter.times is None or when is None:
@@ -139,55 +137,55 @@ class Values:
             measure = self.model.measures[name]
             kept = [n for n, each in enumerate(self.machines, 1) if each.name == measure.by]
             axes = tuple(n for n in range(1, self.counts.ndim) if n not in kept)
-            counted = self._index(measure.condition, self.everyone()) != 0
+            counted = self._index(measure.condition, self.all_cells()) != 0
             self._totals[name] = np.where(counted, self.counts, 0).sum(axes)
         return self._totals[name]
 
-    def _sum(self, expr: Expr, who: Environment) -> Array:
+    def _sum(self, expr: Expr, env: Environment) -> Array:
         term, over = expr.args
         sizes = {each.name: len(each.states) for each in self.model.machines}
         sizes |= {each.name: len(self.model.tables[each.labels]) for each in self.model.levels}
         size = sizes[over.name] if isinstance(expr, sy.SumOver) else len(self.counts)
-        index = np.arange(size).reshape(-1, *[1] * who.axes)
+        index = np.arange(size).reshape(-1, *[1] * env.axes)
         if isinstance(expr, sy.SumOver):
-            inner = replace(who, indices={**who.indices, over: index}, axes=who.axes + 1)
+            inner = replace(env, indices={**env.indices, over: index}, axes=env.axes + 1)
             taken = index >= 0
         else:
-            inner = Environment(index, who.indices, who.axes + 1)
-            taken = self.enclosing(over.name)[index] == self._index(over, who)
+            inner = Environment(index, env.indices, env.axes + 1)
+            taken = self.enclosing(over.name)[index] == self._index(over, env)
         return np.asarray(np.where(taken, self._value(term, inner), 0).sum(0))
 
 
 @dataclass
-class Symbolic(Values):
+class SymbolicEvaluator(Evaluator):
     """Leaves constants as symbols. `numbers` decides each test, and so each branch."""
 
-    numbers: Values | None = None
+    numbers: Evaluator | None = None
 
-    def _value(self, expr: Expr, who: Environment) -> Array:
+    def _value(self, expr: Expr, env: Environment) -> Array:
         assert self.numbers is not None
         function = BY_NODE.get(type(expr))
         whole = isinstance(expr, sy.Condition | sy.Calendar | sy.Own | sy.Other | sy.Place)
         if whole or (function and function.whole):
-            return _each(lambda x: sp.Integer(int(x)), self.numbers(expr, who))
+            return _each(lambda x: sp.Integer(int(x)), self.numbers(expr, env))
         if expr.is_Number or expr.is_NumberSymbol or isinstance(expr, sy.Builtin):
             return np.asarray(expr, object)
         if not is_operation(expr):
-            return self._read(expr, who)
+            return self._read(expr, env)
         if function and function.selects and function.piecewise:
             expr = function.piecewise(*expr.args)
         if isinstance(expr, sy.If):
             test, *branches = expr.args
-            return np.where(self.numbers(test, who), *(self._value(b, who) for b in branches))
-        return _each(expr.func, *(self._value(each, who) for each in expr.args))
+            return np.where(self.numbers(test, env), *(self._value(b, env) for b in branches))
+        return _each(expr.func, *(self._value(each, env) for each in expr.args))
 
     def _parameter(
-        self, parameter: Parameter, indices: list[Array], when: Array | None, who: Environment
+        self, parameter: Parameter, indices: list[Array], when: Array | None, env: Environment
     ) -> Array:
         name = sy.Named(parameter.name)
         if parameter.value is not None:
             plain = not parameter.hidden and self._is_plain(parameter.value)
-            return np.asarray(name, object) if plain else self._value(parameter.value, who)
+            return np.asarray(name, object) if plain else self._value(parameter.value, env)
         if when is not None:
             return _each(lambda *each: sy.Series(name, *each), when, *indices)
         return _each(lambda *each: sy.Lookup(name, *each), *indices)

@@ -8,8 +8,8 @@ import sympy as sp
 
 from modelc.analysis.display import typeset as ts
 from modelc.analysis.display.formula import Notation
-from modelc.analysis.equations.evaluation import unwritten
-from modelc.analysis.equations.ode_system import System
+from modelc.analysis.equations.evaluation import refusal
+from modelc.analysis.equations.ode_system import OdeSystem
 from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.model import Machine
 from modelc.compiler.ir.reads import Reader
@@ -20,12 +20,12 @@ _ANY = sp.Symbol("any")  # stands in for an index, to find out whether an expres
 _NONE: Mapping[Expr, Expr] = MappingProxyType({})
 
 
-def _most_timers(system: System, machine: Machine) -> int:
+def _most_timers(system: OdeSystem, machine: Machine) -> int:
     return max([1, *(len(system.timers(machine, state)) for state in machine.living)])
 
 
 class Symbols:
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: OdeSystem) -> None:
         self.system, model = system, system.model
         self._reader = Reader(model)
         self.taken = {*model.parameters, *(s.name for m in model.machines for s in m.states), "t"}
@@ -144,7 +144,7 @@ class Symbols:
             if isinstance(who, Own | Other) and who.name == machine.name:
                 if not set(states) <= set(machine.living):
                     message = f"equations are not written for a count of those `{who.name}` removes"
-                    raise unwritten(message, machine.at)
+                    raise refusal(message, machine.at)
                 return len(states) == len(machine.living)
         return False
 

@@ -11,7 +11,7 @@ from itertools import compress
 import numpy as np
 import sympy as sp
 
-from modelc.analysis.equations.evaluation import Array, Values, place_count, unwritten
+from modelc.analysis.equations.evaluation import Array, Evaluator, place_count, refusal
 from modelc.compiler.ir.flows import Choice, Flow, flows_of, targets_of
 from modelc.compiler.ir.functions import GammaFunction
 from modelc.compiler.ir.model import (
@@ -59,7 +59,7 @@ class Chain:
 
 
 @dataclass(frozen=True)
-class System:
+class OdeSystem:
     model: Model
     machines: tuple[Machine, ...]  # the main one first
     flows: tuple[Flow, ...]
@@ -102,18 +102,18 @@ def continuous_part(model: Model) -> Model:
     except SpecError as error:
         start = f"{method.name} cannot run"
         raise SpecError(
-            replace(refusal, message=refusal.message.replace(start, "no ODE can stand for"))
-            for refusal in error.diagnostics
+            replace(problem, message=problem.message.replace(start, "no ODE can stand for"))
+            for problem in error.diagnostics
         ) from None
     return amounts_as_rates(mean_field(bare), None)
 
 
-def system_of(whole: Model, model: Model, main: str, most_stages: int) -> System:
+def system_of(whole: Model, model: Model, main: str, most_stages: int) -> OdeSystem:
     """`model` is the continuous part of `whole`."""
     machines = tuple(sorted(model.machines, key=lambda machine: machine.name != main))
     shape = (place_count(model), *(len(machine.states) for machine in machines))
     check_size(shape)
-    values = Values(model, machines, np.zeros(shape))
+    values = Evaluator(model, machines, np.zeros(shape))
     flows = sorted(flows_of(model), key=lambda flow: machines.index(flow.machine))
     chains = {}
     notes: list[str] = []
@@ -129,25 +129,25 @@ def system_of(whole: Model, model: Model, main: str, most_stages: int) -> System
             chains[flow, source] = Chain(flow, source, length, int(lengths.max()), speed)
             notes += _chain_note(f"{state} ({flow.origin.text})", lengths, exact)
     notes += [*_approximated(whole), *_left_out(whole, model)]
-    return System(model, machines, tuple(flows), chains, tuple(notes))
+    return OdeSystem(model, machines, tuple(flows), chains, tuple(notes))
 
 
 def check_size(shape: tuple[int, ...]) -> None:
     if (size := float(np.prod(shape, dtype=float))) > MAX_CELLS:
-        raise unwritten(f"the ODE has {size:,.0f} compartments, past the limit of {MAX_CELLS:,}")
+        raise refusal(f"the ODE has {size:,.0f} compartments, past the limit of {MAX_CELLS:,}")
 
 
-def _refuse_certainty(values: Values, flow: Flow) -> None:
+def _refuse_certainty(values: Evaluator, flow: Flow) -> None:
     origin = flow.origin
     if isinstance(origin, Production) or origin.kind != "proba":
         return
     drawn = any(p.value is not None and p.value.has(Draw) for p in _read(values, origin.value))
     if not drawn and (values(origin.value) >= 1).any():
         message = "a `proba` of 1 moves everyone at once, which no differential equation does"
-        raise unwritten(message, origin.at, "write a large `rate` in its place")
+        raise refusal(message, origin.at, "write a large `rate` in its place")
 
 
-def _read(values: Values, expr: Expr) -> Iterator[Parameter]:
+def _read(values: Evaluator, expr: Expr) -> Iterator[Parameter]:
     for name in expr.atoms(Named):
         yield (parameter := values.model.parameters[name.name])
         for part in expressions(parameter):
@@ -155,7 +155,7 @@ def _read(values: Values, expr: Expr) -> Iterator[Parameter]:
 
 
 def _chain_lengths(
-    values: Values, flow: Flow, law: Law, source: int, most: int
+    values: Evaluator, flow: Flow, law: Law, source: int, most: int
 ) -> tuple[Array, bool]:
     """The stages that `ode` takes, by place and states, and whether they give the law exactly."""
     shape, text, at = values.counts.shape, flow.origin.text, flow.origin.at
@@ -164,11 +164,11 @@ def _chain_lengths(
     arguments = np.stack([np.broadcast_to(values(x), shape)[timed] for x in law.arguments], -1)
     rows, which = np.unique(arguments.reshape(-1, len(law.arguments)), axis=0, return_inverse=True)
     if not all(laws.is_valid(law.name, *row) and laws.moments(law.name, *row)[0] for row in rows):
-        raise unwritten(f"`{text}` is not a time above 0", at)
+        raise refusal(f"`{text}` is not a time above 0", at)
     found = [laws.chain_length(law.name, row, most) for row in rows]
     if max(found) > _MOST_STAGES:
         message = f"`{text}` takes {max(found):,} stages, past the limit of {_MOST_STAGES:,}"
-        raise unwritten(message, at, "lower its shape, or --stages")
+        raise refusal(message, at, "lower its shape, or --stages")
     # The states in which the timer does not run repeat a neighbour, so they add no variation.
     nearest = (
         np.searchsorted(kept.ravel(), range(size)).clip(max=kept.size - 1)

@@ -11,13 +11,13 @@ from modelc.analysis.display import typeset as ts
 from modelc.analysis.display.formula import Notation
 from modelc.analysis.display.typeset import Formula
 from modelc.analysis.equations.ode_symbols import Symbols
-from modelc.analysis.equations.ode_system import Chain, System
+from modelc.analysis.equations.ode_system import Chain, OdeSystem
 from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.flows import Flow
 from modelc.compiler.ir.model import Machine, Movement, Parameter
 from modelc.compiler.ir.symbols import Expr, Named, Other, Own, SumOver
 
-Indices = Mapping[Expr, Expr]  # the value of each index that is not left as its letter
+IndexValues = Mapping[Expr, Expr]  # the value of each index that is not left as its letter
 
 
 @dataclass(frozen=True)
@@ -31,10 +31,10 @@ class Line:
         return ts.total(self.terms)
 
 
-class Writer:
+class EquationWriter:
     """`odes`, then the `definitions` of what they read."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: OdeSystem) -> None:
         self.system, self.symbols = system, Symbols(system)
         self._tables: dict[object, str] = {}
         self._defined: list[Line] = []
@@ -63,7 +63,7 @@ class Writer:
         each = (f"{self.symbols.letters[k.name]} = {first}, ..., {n}" for k, n in ranges.items())
         return "for " * bool(ranges) + " and ".join(each)
 
-    def _terms(self, state: int, at: Indices) -> list[Expr]:
+    def _terms(self, state: int, at: IndexValues) -> list[Expr]:
         system, symbols = self.system, self.symbols
         terms = [*self._gains(state)] if all(stage == 1 for stage in at.values()) else []
         for flow, source in system.exits(system.main):
@@ -100,7 +100,7 @@ class Writer:
         own = {Own(chain.flow.machine.name): sp.Integer(chain.source)}
         return self.symbols.shown(expr, state, own)
 
-    def _progress(self, chain: Chain, state: int, at: Indices) -> tuple[list[Expr], list[Expr]]:
+    def _progress(self, chain: Chain, state: int, at: IndexValues) -> tuple[list[Expr], list[Expr]]:
         """What a compartment gains and loses as one timer advances."""
         index, cell = self._index(chain), self.symbols.cell(state, at)
         speed, length = (self._in_source(chain, x, state) for x in (chain.speed, chain.length))
@@ -117,7 +117,7 @@ class Writer:
             losses.append(-(waiting * self._release(chain, state) * cell))
         return gains, losses
 
-    def _last_stage(self, chain: Chain, state: int, at: Indices) -> Expr:
+    def _last_stage(self, chain: Chain, state: int, at: IndexValues) -> Expr:
         """Those whose timer runs out next. Some may be past the end of a chain that varies."""
         index, length = self._index(chain), self._in_source(chain, chain.length, state)
         if length.is_Integer:
@@ -135,7 +135,7 @@ class Writer:
             self._defined.append(Line(left, ((True, ts.words("infinity")),), remark))
         return Named(self._tables["at_once"]) * self._in_source(chain, chain.flow.rate, state)
 
-    def _timed_exit(self, chain: Chain, share: Expr, state: int, at: Indices) -> Expr:
+    def _timed_exit(self, chain: Chain, share: Expr, state: int, at: IndexValues) -> Expr:
         """A share of the flow out of a chain, whatever the stages of the timers that compete."""
         index = self._index(chain)
         others = self.symbols.stage_indices(chain.flow.machine, chain.source).keys() - {index}
@@ -177,7 +177,7 @@ class Writer:
                 cells = sp.Add(*(symbols.cell(s, summed) for s in rates if rates[s] == rate))
                 yield into * _summed(sp.Mul(symbols.moved(rate, summed), cells), summed.values())
 
-    def _regrouping(self, machine: Machine, state: int, at: Indices) -> list[Expr]:
+    def _regrouping(self, machine: Machine, state: int, at: IndexValues) -> list[Expr]:
         """Ageing and the like: a table of rates between groups, and one of removals."""
         symbols, own, other = self.symbols, Own(machine.name), Other(machine.name)
         stages = {k: Other(k.name) for k in symbols.stage_indices(machine)}
@@ -202,7 +202,7 @@ class Writer:
             terms.append(-symbols.entry(name, [own, *rest]) * cell)
         return terms
 
-    def _timed_regrouping(self, machine: Machine, state: int, at: Indices) -> Iterator[Expr]:
+    def _timed_regrouping(self, machine: Machine, state: int, at: IndexValues) -> Iterator[Expr]:
         """The timers of a machine that is an index. Each term is for one group."""
         own = Own(machine.name)
         for source in machine.living:
@@ -236,7 +236,7 @@ class Writer:
         self._tables[key] = next(name for name in names if name not in taken)
         return self._tables[key]
 
-    def _travel(self, move: Movement, rate: Expr, state: int, at: Indices) -> list[Expr]:
+    def _travel(self, move: Movement, rate: Expr, state: int, at: IndexValues) -> list[Expr]:
         symbols, level = self.symbols, self.system.model.levels[-1].name
         here, there = sy.Place(level), Other(level)
         leaving = symbols.shown(rate, state)

@@ -11,9 +11,9 @@ import numpy as np
 import sympy as sp
 
 from modelc.analysis.equations.disease_free import infections
-from modelc.analysis.equations.evaluation import Array, Symbolic
-from modelc.analysis.equations.ode_field import Field
-from modelc.analysis.equations.reproduction import Generation, nudge
+from modelc.analysis.equations.evaluation import Array, SymbolicEvaluator
+from modelc.analysis.equations.ode_numeric import NumericOde
+from modelc.analysis.equations.reproduction import NextGeneration, perturbation
 from modelc.compiler.ir.symbols import Expr
 
 SECONDS = 5.0
@@ -21,7 +21,7 @@ _MOST_KINDS, _MOST_CELLS, _MOST_OPERATIONS = 4, 400, 40
 
 
 @dataclass(frozen=True)
-class Closed:
+class ClosedForm:
     r0: Expr | None  # None where only the matrix has a formula
     matrix: list[list[Expr]]
     cells: dict[Expr, int]  # the symbol of each disease-free count
@@ -50,12 +50,14 @@ def _within(seconds: float) -> Iterator[None]:
         sys.settrace(before)
 
 
-def closed_form(field: Field, x: Array, infected: Array, found: Generation) -> Closed | None:
+def closed_form(
+    ode: NumericOde, x: Array, infected: Array, found: NextGeneration
+) -> ClosedForm | None:
     """None unless sympy finds a short one in time, which gives `found`'s values."""
-    if not 0 < len(found.kinds) <= _MOST_KINDS or len(x) > _MOST_CELLS or len(field.cells) > 1:
+    if not 0 < len(found.kinds) <= _MOST_KINDS or len(x) > _MOST_CELLS or len(ode.cells) > 1:
         return None
     cells = {sp.Dummy(f"x{cell:04}", positive=True): int(cell) for cell in np.flatnonzero(x)}
-    values, counts = field.values(x), {symbol: x[cell] for symbol, cell in cells.items()}
+    values, counts = ode.values(x), {symbol: x[cell] for symbol, cell in cells.items()}
 
     def agrees(expr: Expr, number: float) -> bool:
         if sp.count_ops(expr) > _MOST_OPERATIONS or expr.has(
@@ -66,30 +68,30 @@ def closed_form(field: Field, x: Array, infected: Array, found: Generation) -> C
 
     try:
         with _within(SECONDS):
-            matrix = _matrix(field, x, infected, found, cells)
-            r0 = _radius(matrix)
+            matrix = _matrix(ode, x, infected, found, cells)
+            r0 = _spectral_radius(matrix)
             r0 = r0 if r0 is not None and agrees(r0, found.r0) else None
             if r0 is None and not all(map(agrees, matrix, found.matrix.ravel())):
                 return None
     except (_OutOfTime, ValueError, TypeError):  # sympy's errors for a matrix that it cannot invert
         return None
-    return Closed(r0, matrix.tolist(), cells)
+    return ClosedForm(r0, matrix.tolist(), cells)
 
 
 def _matrix(
-    field: Field, x: Array, infected: Array, found: Generation, cells: dict[Expr, int]
+    ode: NumericOde, x: Array, infected: Array, found: NextGeneration, cells: dict[Expr, int]
 ) -> Expr:
     kinds, visited = found.kinds.tolist(), found.visited.tolist()
     cases = [sp.Dummy() for _ in visited]
     state = np.full(len(x), sp.S.Zero, object)
     state[list(cells.values())], state[visited] = list(cells), cases
-    numbers = field.values(x + nudge(field, x) * (infected & field.living))
-    edges = field.edges(
-        Symbolic(numbers.model, numbers.machines, field.counts(state), numbers=numbers)
+    numbers = ode.values(x + perturbation(ode, x) * (infected & ode.living))
+    flows = ode.flows(
+        SymbolicEvaluator(numbers.model, numbers.machines, ode.counts(state), numbers=numbers)
     )
     none = dict.fromkeys(cases, sp.S.Zero)
     f, v = sp.zeros(len(kinds), len(visited)), sp.zeros(len(visited))
-    for source, target, rate, born, new in zip(*edges, infections(edges, infected), strict=True):
+    for source, target, rate, born, new in zip(*flows, infections(flows, infected), strict=True):
         if new and target in kinds:
             flux = rate * (state[source] if source >= 0 else 1)
             f[kinds.index(target), :] += sp.Matrix([[flux.diff(c).xreplace(none) for c in cases]])
@@ -108,7 +110,7 @@ def _tidy(expr: Expr) -> Expr:
     return min(sp.factor(expr), sp.factor_terms(expr), key=sp.count_ops)
 
 
-def _radius(matrix: Expr) -> Expr | None:
+def _spectral_radius(matrix: Expr) -> Expr | None:
     pairs = list(combinations(range(matrix.rows), 2))
     minors = (
         matrix[a, c] * matrix[b, d] - matrix[a, d] * matrix[b, c]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from modelc.analysis.statistics.places import overall
+from modelc.analysis.statistics.place_totals import over_places
 from modelc.runtimes.base.inputs import suggest
 from modelc.runtimes.base.program import Column, Floats, RunError
 
@@ -56,7 +56,7 @@ class Measures:
         found = dict(summaries)
         for name, (function, column) in self._calls.items():
             read = columns[column][:, -1:] if function == "final" else columns[column]
-            rows = overall(self._columns[column], read).astype(float)
+            rows = over_places(self._columns[column], read).astype(float)
             found[name] = _OF_ROWS[function](rows, times)
         return np.column_stack([found[name] for name in self.names])
 

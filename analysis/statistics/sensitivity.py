@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from modelc.analysis.statistics.tally import CONFIDENCE, Estimate, Outcomes
+from modelc.analysis.statistics.outcomes import CONFIDENCE, Estimate, Outcomes
 from modelc.runtimes.base.program import Floats
 
 RESAMPLES = 500

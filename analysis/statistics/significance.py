@@ -17,7 +17,7 @@ _SMALL = 100_000
 _STAKES = 0.9 / 2.5 ** np.arange(5)  # as shares of the most that could be lost
 
 
-def shuffled(
+def permutation_test(
     pooled: Floats, first: int, level: float, generator: np.random.Generator
 ) -> tuple[NDArray[np.bool_], Floats]:
     """Whether the `first` runs differ from the rest, and each cell's score.
@@ -49,7 +49,7 @@ def shuffled(
     return reached > np.sort(highest)[-allowed], scores
 
 
-def off_target(runs: Floats, target: Floats, reach: Floats, level: float) -> NDArray[np.bool_]:
+def betting_test(runs: Floats, target: Floats, reach: Floats, level: float) -> NDArray[np.bool_]:
     """Whether the mean of these counts is other than `target`.
 
     A t-test raises false alarms on rare counts. This one bets, run by run, that the count is above

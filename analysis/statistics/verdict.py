@@ -15,13 +15,13 @@ FALSE_ALARMS = 0.01  # the most that is promised, for all the pairs of a compari
 LEVEL = FALSE_ALARMS / 2  # what the tests aim at, which leaves a margin
 TOLERANCE = 1e-3  # between deterministic sides, as a share of each state's peak
 MOST_TIMES = 128  # that a statistical test looks at
-_UNSEEN = 5  # individuals by which a count may jump in runs too rare to have been seen
+_RARE_JUMP = 5  # individuals by which a count may jump in runs too rare to have been seen
 
 Kind = Literal["mean", "spread"]
 
 
 @dataclass(frozen=True)
-class Difference:
+class Discrepancy:
     """The widest gap among those that count."""
 
     kind: Kind
@@ -36,7 +36,7 @@ class Difference:
 
 
 @dataclass(frozen=True)
-class Gaps:
+class DifferenceCurves:
     """A statistic of one side minus the other's, as (series, times), free of the scale."""
 
     names: tuple[str, ...]
@@ -58,13 +58,13 @@ class Gaps:
 @dataclass(frozen=True)
 class Verdict:
     similarity: float
-    difference: Difference | None
-    gaps: dict[Kind, Gaps]
+    difference: Discrepancy | None
+    curves: dict[Kind, DifferenceCurves]
 
     @property
     def margin(self) -> float:
         """About the widest gap in a mean that could have passed for sampling error."""
-        return 4 * float(self.gaps["mean"].errors.max())
+        return 4 * float(self.curves["mean"].errors.max())
 
 
 def judge(
@@ -73,30 +73,32 @@ def judge(
     """A deterministic side is held against the other's mean alone, since it has no spread."""
     a, b = align(a, b)
     names, time = tuple(a.series), a.time
-    (mean_a, sd_a, blur_a), (mean_b, sd_b, blur_b) = _moments(a), _moments(b)
+    (mean_a, sd_a, sd_error_a), (mean_b, sd_b, sd_error_b) = _moments(a), _moments(b)
     shown: dict[Kind, tuple[Floats, Floats, Floats]] = {
         "mean": (mean_a, mean_b, np.hypot(sd_a / a.runs**0.5, sd_b / b.runs**0.5)),
-        "spread": (sd_a, sd_b, np.hypot(blur_a, blur_b)),
+        "spread": (sd_a, sd_b, np.hypot(sd_error_a, sd_error_b)),
     }
     scales = {"mean": 1.0, "spread": max(sd_a.max(), sd_b.max()) or 1.0}
-    gaps = {
-        kind: Gaps(names, time, (x - y) / scales[kind], error / scales[kind])
+    curves = {
+        kind: DifferenceCurves(names, time, (x - y) / scales[kind], error / scales[kind])
         for kind, (x, y, error) in shown.items()
     }
 
     kind: Kind = "mean"
     peaks = np.maximum(mean_a, mean_b).max(axis=1, keepdims=True)
-    dust = 1e-9 * peaks.max()  # what a solver leaves in an empty state
+    solver_noise = 1e-9 * peaks.max()  # what a solver leaves in an empty state
     if a.deterministic and b.deterministic:
-        differs = np.abs(mean_a - mean_b) > tolerance * peaks + dust
+        differs = np.abs(mean_a - mean_b) > tolerance * peaks + solver_noise
     else:
-        rows = _telling_rows((mean_a * a.runs + mean_b * b.runs) / (a.runs + b.runs))
+        rows = _rows_to_test((mean_a * a.runs + mean_b * b.runs) / (a.runs + b.runs))
         differs = np.zeros(mean_a.shape, bool)
         if a.deterministic or b.deterministic:
             fixed, drawn = (a, b) if a.deterministic else (b, a)
-            differs[:, rows] = _against_curve(drawn, fixed, rows, level).reshape(len(names), -1)
+            differs[:, rows] = _test_against_curve(drawn, fixed, rows, level).reshape(
+                len(names), -1
+            )
         else:
-            kind, found = _between_runs(_cells(a, rows), _cells(b, rows), level, seed)
+            kind, found = _test_between_runs(_cells(a, rows), _cells(b, rows), level, seed)
             differs[:, rows] = found.reshape(len(names), -1)
 
     difference = None
@@ -105,10 +107,12 @@ def judge(
         series, row = cell = np.unravel_index((np.abs(x - y) * differs).argmax(), differs.shape)
         when = time[differs.any(axis=0)]
         figures = map(float, (time[row], x[cell], y[cell], error[cell], when[0], when[-1]))
-        at, of_a, of_b, blur, first, last = figures
+        at, of_a, of_b, standard_error, first, last = figures
         states = tuple(name for name, each in zip(names, differs, strict=True) if each.any())
-        difference = Difference(kind, names[series], at, of_a, of_b, blur, first, last, states)
-    return Verdict(similarity(a, b), difference, gaps)
+        difference = Discrepancy(
+            kind, names[series], at, of_a, of_b, standard_error, first, last, states
+        )
+    return Verdict(similarity(a, b), difference, curves)
 
 
 def _moments(sample: Sample) -> Floats:
@@ -122,7 +126,7 @@ def _moments(sample: Sample) -> Floats:
     return np.array(found).swapaxes(0, 1)
 
 
-def _telling_rows(means: Floats) -> NDArray[np.intp]:
+def _rows_to_test(means: Floats) -> NDArray[np.intp]:
     """Half of them evenly spaced, and half where the counts move.
 
     The means are of both sides together, so the choice does not bias a permutation test.
@@ -139,20 +143,20 @@ def _cells(sample: Sample, rows: NDArray[np.intp]) -> Floats:
     return np.hstack([values[:, rows] for values in sample.series.values()], dtype=np.float64)
 
 
-def _against_curve(
+def _test_against_curve(
     drawn: Sample, fixed: Sample, rows: NDArray[np.intp], level: float
 ) -> NDArray[np.bool_]:
     runs, target = _cells(drawn, rows), _cells(fixed, rows)[0]
     widest = np.ptp(runs, axis=0).reshape(-1, len(rows)).max(axis=1)
     one = 1.0 if np.array_equal(runs, np.rint(runs)) else 1e-3 * (runs.max() or 1.0)
-    reach = np.repeat(widest + _UNSEEN * one, len(rows))
-    return significance.off_target(runs, np.maximum(target, 0), reach, level)
+    reach = np.repeat(widest + _RARE_JUMP * one, len(rows))
+    return significance.betting_test(runs, np.maximum(target, 0), reach, level)
 
 
-def _between_runs(a: Floats, b: Floats, level: float, seed: int) -> tuple[Kind, NDArray[Any]]:
+def _test_between_runs(a: Floats, b: Floats, level: float, seed: int) -> tuple[Kind, NDArray[Any]]:
     pooled = np.vstack([a, b])
     cells = np.hstack([pooled, np.abs(pooled - pooled.mean(axis=0))])
-    found, scores = significance.shuffled(cells, len(a), level, np.random.default_rng(seed))
+    found, scores = significance.permutation_test(cells, len(a), level, np.random.default_rng(seed))
     (in_mean, in_spread), (of_mean, of_spread) = found.reshape(2, -1), scores.reshape(2, -1)
     # A shift of the mean also moves runs away from the pooled centre.
     wider = np.abs(a.std(axis=0) - b.std(axis=0)) > np.abs(a.mean(axis=0) - b.mean(axis=0))

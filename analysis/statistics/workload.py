@@ -14,7 +14,7 @@ _EVENTS = 10  # a guess at an individual's events in a run
 
 
 @dataclass(frozen=True)
-class Size:
+class RunSize:
     """Of one run."""
 
     individuals: float  # the most at one time

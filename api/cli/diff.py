@@ -33,7 +33,7 @@ def diff(spec: str, other: str | None, full: bool, style: str, **flags: Any) -> 
     import json
     import os
 
-    from modelc.analysis.diff.show import show
+    from modelc.analysis.diff.difference import show
     from modelc.runtimes.base.inputs import assignments
     from modelc.studies.diff import diff as differences
 

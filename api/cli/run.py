@@ -49,7 +49,7 @@ def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **fl
       modelc run flu.yaml -p beta=0.4 --duration '2 years' -o flu.csv
       modelc run sir --runs 1e6 -o sir.parquet --keep summaries --resume
     """
-    from modelc.analysis.statistics.digest import Digest
+    from modelc.analysis.display.run_summary import RunSummary
     from modelc.cli import run_and_sweep
     from modelc.ensemble.messages import plural
     from modelc.ensemble.request import Execution, fields_of
@@ -71,7 +71,7 @@ def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **fl
 
     study = Study(simulation, UNVARIED, count)
     store = Store(study, storage)
-    digest = Digest(simulation.program, simulation.job.times, simulation.job.levels)
+    run_summary = RunSummary(simulation.program, simulation.job.times, simulation.job.levels)
     with stop_on_signal() as stop, closing(RunExports(simulation, store.names)) as exports:
         exports.open(exported)
         drawn = flags["seed"] is None and not simulation.program.deterministic
@@ -79,7 +79,7 @@ def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **fl
 
         def take(part: SetBatch) -> None:
             exports.write(part.batch)
-            digest.add(part.batch.rows)
+            run_summary.add(part.batch.rows)
 
         def finish() -> None:
             exports.finish(store.finished, complete=store.finished == study.runs)
@@ -90,7 +90,7 @@ def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **fl
         finished = store.finished
         written = store.written + exports.commit(complete=finished == study.runs)
 
-    text = None if piped else str(digest)
+    text = None if piped else str(run_summary)
     run_and_sweep.show_outcome(store, (), simulation.title(finished), text, written)
     if finished < study.runs:
         terminal.say(f"Interrupted after {finished:,} of {plural(study.runs, 'run')}.")

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from modelc.analysis.display import diagram
-from modelc.analysis.display.chart import charts
+from modelc.analysis.display.machine_graph import machine_graphs
 from modelc.compiler.build.cache import CachedSpec
 from modelc.ensemble.extras import MissingExtraError, require
 from modelc.ensemble.files import expand_home, write_file
@@ -25,22 +25,22 @@ class Diagram:
 
     def __init__(self, spec: CachedSpec, machine: str | None = None) -> None:
         self._spec = spec
-        self._charts = charts(spec.snapshot.spec())
+        self._graphs = machine_graphs(spec.snapshot.spec())
         if machine is not None:
-            names = [chart.name for chart in self._charts]
+            names = [graph.name for graph in self._graphs]
             check_name("state machine", machine, names)
-            self._charts = [self._charts[names.index(machine)]]
+            self._graphs = [self._graphs[names.index(machine)]]
 
     def render(self, format: str = "svg") -> bytes:
         """As "svg", "png", "dot" or "mermaid". The first two need the `diagram` extra."""
         match str(format).lower():
             case "dot":
-                return diagram.dot(self._charts).encode()
+                return diagram.dot(self._graphs).encode()
             case "mermaid":
-                return diagram.mermaid(self._charts).encode()
+                return diagram.mermaid(self._graphs).encode()
             case "svg" | "png" as kind:
                 require("pygraphviz")
-                return diagram.picture(self._charts, "png" if kind == "png" else "svg")
+                return diagram.picture(self._graphs, "png" if kind == "png" else "svg")
         hint = "choose from svg, png, dot and mermaid"
         raise refusal("E702", f"there is no format `{format}` for a diagram", hint)
 
@@ -59,7 +59,7 @@ class Diagram:
         return target
 
     def __repr__(self) -> str:
-        return "\n".join(map(str, self._charts))
+        return "\n".join(map(str, self._graphs))
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         try:

@@ -12,7 +12,7 @@ from modelc.ensemble.request import Span, span
 from modelc.ensemble.simulation import Simulation
 
 if TYPE_CHECKING:
-    from modelc.analysis.display.plots.scene import Scene
+    pass
 
 MAX_ROWS = 1_000  # that an animation chooses its frames from
 
@@ -52,14 +52,14 @@ class Replay:
         every = job.spans["every"] * math.ceil(len(job.times) / MAX_ROWS)
         return cls(original, job.spans["duration"], every)
 
-    def scene(self, run: int, pyplot: bool = False) -> "Scene":
-        from modelc.analysis.display.plots.scene import Scene
+    def scene(self, run: int, pyplot: bool = False) -> "ContactPlot":
+        from modelc.analysis.display.plots.contact_plot import ContactPlot
 
         again = self._again
         with closing(again.batches(1, first=run)) as batches:
             [batch] = batches
         title = self._original.title(1, only=run)
-        return Scene(again.program, again.job.times, batch.rows.traces[0], title, pyplot)
+        return ContactPlot(again.program, again.job.times, batch.rows.traces[0], title, pyplot)
 
 
 def check_animation(path: Path) -> None:

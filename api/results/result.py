@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from modelc.analysis.statistics.digest import Digest
-from modelc.analysis.statistics.places import innermost
+from modelc.analysis.display.run_summary import RunSummary
+from modelc.analysis.statistics.place_totals import innermost
 from modelc.ensemble.events import Events
 from modelc.ensemble.extras import require
 from modelc.ensemble.files import saving
@@ -140,17 +140,17 @@ class Result:
     def __repr__(self) -> str:
         if isinstance(self._source, FileSource) and not self._source.rows_in_memory:
             return f"{self._source.title}\n\n{self._source.overview()}"
-        return f"{self._source.title}\n\n{self._digest()}" if self.runs else self._source.title
+        return f"{self._source.title}\n\n{self._run_summary()}" if self.runs else self._source.title
 
     def _repr_html_(self) -> str | None:
         from modelc.analysis.display.pages import render
 
         if isinstance(self._source, FileSource) and not self._source.rows_in_memory:
             return None
-        digest = self._digest()
-        tables = [*digest.overall(), *digest.by_place()] if self.runs else []
+        run_summary = self._run_summary()
+        tables = [*run_summary.overall(), *run_summary.by_place()] if self.runs else []
         noted = (f"Approximation {each.code}: {each.message}." for each in self.approximations)
-        remarks = [*digest.remarks(), *dict.fromkeys(noted)]
+        remarks = [*run_summary.remarks(), *dict.fromkeys(noted)]
         return render("result", title=self._source.title, tables=tables, remarks=remarks)
 
     def to_pandas(self) -> "pandas.DataFrame":
@@ -273,10 +273,10 @@ class Result:
             hint = f'use `result{there[self.keep]}`, or run again with `keep="{keeps[0]}"`'
             raise refusal("E763", f"this result holds its {self.keep}, and no {keeps[-1]}", hint)
 
-    def _digest(self) -> Digest:
-        digest = Digest(self._program, self.time, self.levels)
-        digest.add(self._source.rows)
-        return digest
+    def _run_summary(self) -> RunSummary:
+        run_summary = RunSummary(self._program, self.time, self.levels)
+        run_summary.add(self._source.rows)
+        return run_summary
 
 
 def save_figure(figure: "Figure", path: str | os.PathLike[str] | None) -> "Figure":

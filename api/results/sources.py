@@ -5,8 +5,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from modelc.analysis.display.run_summary import mean_and_range
 from modelc.analysis.display.text import printable, readable, table
-from modelc.analysis.statistics.digest import mean_and_range
 from modelc.ensemble.messages import from_json
 from modelc.ensemble.simulation import Simulation
 from modelc.results.stored.results_file import ResultsFile

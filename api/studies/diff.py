@@ -7,8 +7,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from modelc.analysis.diff.paradigms import Reading, causes, paradigm_rows
-from modelc.analysis.diff.rows import Difference, Row
+from modelc.analysis.diff.difference import Difference, Row
+from modelc.analysis.diff.paradigms import MethodNotes, causes, paradigm_rows
 from modelc.analysis.diff.specs import spec_rows
 from modelc.compiler.build.cache import CachedSpec
 from modelc.compiler.ir import model as resolved
@@ -89,7 +89,7 @@ def _of_paradigms(
     spec: CachedSpec, methods: Sequence[Method], request: Request, code: bool
 ) -> Difference:
     built = [Simulation(spec, method, request, embed=True) for method in methods]
-    a, b = (Reading(each.method, each.notes) for each in built)
+    a, b = (MethodNotes(each.method, each.notes) for each in built)
     rows = paradigm_rows(prune(_resolve(spec, request)), a, b)
     names = a.method.name, b.method.name
     same = all(row.status != "differs" for row in rows)

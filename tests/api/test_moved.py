@@ -11,6 +11,7 @@ import modelc
 from modelc.moved import MOVED
 
 RELEASED = {
+    "analysis.diff.rows": "Difference Row",
     "analysis.equation_sheet": "Equations",
     "analysis.findings": "Pair Experiment triangle",
     "analysis.sensitivity": "Indices",

@@ -10,7 +10,7 @@ _PIVOTS = 30
 _ROUNDS = 100
 
 
-def place(graph: Graph) -> Floats:
+def node_positions(graph: Graph) -> Floats:
     """(nodes, 2). The same graph always gives the same places."""
     count = len(graph.start) - 1
     links = csr_array((np.ones(len(graph.others)), graph.others, graph.start), (count, count))
@@ -18,23 +18,23 @@ def place(graph: Graph) -> Floats:
         return _by_stress(links) if count > 1 else np.zeros((count, 2))
     _, component = csgraph.connected_components(links, directed=False)
     main = component == np.bincount(component).argmax()
-    places = np.zeros((count, 2))
-    places[main] = _by_pivots(links[main][:, main])
+    positions = np.zeros((count, 2))
+    positions[main] = _by_pivots(links[main][:, main])
     # The small components stand in a ring around the largest.
     others = np.flatnonzero(~main)
     angles = np.linspace(0, 2 * np.pi, len(others), endpoint=False)
     ring = 1.08 * np.column_stack([np.cos(angles), np.sin(angles)])
-    places[others[np.argsort(component[others], kind="stable")]] = ring
-    return places
+    positions[others[np.argsort(component[others], kind="stable")]] = ring
+    return positions
 
 
 def _by_pivots(links: csr_array) -> Floats:
     """Brandes and Pich's pivot scaling, within the unit circle. Its time is linear in the edges."""
     count, random = links.shape[0], np.random.default_rng(0)
     pivots = random.choice(count, min(count, _PIVOTS), replace=False)
-    places = _scaled(csgraph.dijkstra(links, indices=pivots, unweighted=True).T)
-    places /= np.hypot(*places.T).max() or 1
-    return places + random.normal(0, 0.004, places.shape)  # twins would hide one another
+    positions = _scaled(csgraph.dijkstra(links, indices=pivots, unweighted=True).T)
+    positions /= np.hypot(*positions.T).max() or 1
+    return positions + random.normal(0, 0.004, positions.shape)  # twins would hide one another
 
 
 def _by_stress(links: csr_array) -> Floats:
@@ -43,14 +43,14 @@ def _by_stress(links: csr_array) -> Floats:
     far[np.isinf(far)] = far[np.isfinite(far)].max() + 1
     weights = (far + np.diag(np.full(len(far), np.inf))) ** -2
     solve = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights, rcond=1e-10, hermitian=True)
-    places = _scaled(far)
-    places *= far.max() / np.ptp(places)
-    places += np.random.default_rng(0).normal(0, 0.05, places.shape)
+    positions = _scaled(far)
+    positions *= far.max() / np.ptp(positions)
+    positions += np.random.default_rng(0).normal(0, 0.05, positions.shape)
     for _ in range(_ROUNDS):
-        apart = np.hypot(*(axis[:, None] - axis for axis in places.T))
-        pull = weights * far / np.maximum(apart, 1e-9)
-        places = solve @ (pull.sum(axis=1)[:, None] * places - pull @ places)
-    return places
+        distances = np.hypot(*(axis[:, None] - axis for axis in positions.T))
+        pull = weights * far / np.maximum(distances, 1e-9)
+        positions = solve @ (pull.sum(axis=1)[:, None] * positions - pull @ positions)
+    return positions
 
 
 def _scaled(distances: Floats) -> Floats:
@@ -59,5 +59,5 @@ def _scaled(distances: Floats) -> Floats:
     squares -= squares.mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)
     axes = np.linalg.eigh(squares.T @ squares)[1]
-    places: Floats = squares @ axes[:, [-1, -min(2, len(axes))]]
-    return places
+    positions: Floats = squares @ axes[:, [-1, -min(2, len(axes))]]
+    return positions

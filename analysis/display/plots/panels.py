@@ -20,7 +20,7 @@ from modelc.runtimes.base.program import Column, Floats, Program
 
 SIZE = (4.2, 2.7)  # of a panel, in inches
 MAX_POINTS = 1000  # of a curve on a page, where each costs bytes
-DWARFED, UNSEEN = 0.25, 0.001  # of a panel's height
+ZOOM_BELOW, FLAT_BELOW = 0.25, 0.001  # of a panel's height
 ODE_STYLE: dict[str, Any] = {"color": "black", "linestyle": (0, (4, 2.5)), "linewidth": 0.9}
 
 
@@ -45,18 +45,18 @@ class Panels:
             for state in self.states
         }
         living = max((heights[state] for state in heights if not state.removed), default=math.inf)
-        self._unseen = [state for state in self.states if heights[state] > 2 * living]
-        self.states = [state for state in self.states if state not in self._unseen]
+        self._left_out = [state for state in self.states if heights[state] > 2 * living]
+        self.states = [state for state in self.states if state not in self._left_out]
         self._top = 1.04 * max(heights[state] for state in self.states) or 1.0
         means = [each.counts[state.name].mean(0) for each in everything for state in self.states]
         self._time = next(iter(everything)).time
-        self._rows = _eventful(np.array(means), self._top)
+        self._rows = _rows_to_draw(np.array(means), self._top)
 
     def close_up(self) -> "Panels | None":
         """The infected states alone, where the others dwarf them."""
         infected = next(iter(self._samples.values())).infected
         near = Panels(self._program, self.machine, self._samples, infected)
-        return near if near._top < DWARFED * self._top else None
+        return near if near._top < ZOOM_BELOW * self._top else None
 
     def label(self, state: Column) -> str:
         name = state.name.removeprefix(f"{self.machine}.")
@@ -73,7 +73,7 @@ class Panels:
         if self.ode:
             parts.append("The ODE is dashed in black.")
         parts += (
-            f"{self.label(each)} would dwarf the rest, and is left out." for each in self._unseen
+            f"{self.label(each)} would dwarf the rest, and is left out." for each in self._left_out
         )
         if self._rows < len(self._time):
             end = f"{self._program.unit} {readable(self._time[self._rows - 1])}"
@@ -134,9 +134,9 @@ def _style(state: Column) -> str:
     return ":" if state.removed else "-"
 
 
-def _eventful(means: Floats, height: float) -> int:
+def _rows_to_draw(means: Floats, height: float) -> int:
     """How many rows to draw: all, unless more than half show no change."""
-    moving = np.flatnonzero((np.abs(means - means[:, -1:]) > UNSEEN * height).any(axis=0))
+    moving = np.flatnonzero((np.abs(means - means[:, -1:]) > FLAT_BELOW * height).any(axis=0))
     count: int = means.shape[1]
     if not moving.size or moving[-1] >= count / 2:
         return count

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from modelc.analysis.display.colours import legible, machine_colours
 from modelc.analysis.display.text import printable, units
-from modelc.analysis.statistics.places import FEW_PLACES, Levels, innermost, overall
+from modelc.analysis.statistics.place_totals import FEW_PLACES, Levels, innermost, over_places
 from modelc.runtimes.base.program import Column, Floats, Program
 
 FEW_RUNS = 5  # up to this many are drawn one by one
@@ -52,7 +52,7 @@ def draw(
     names = [printable(f"{level} {place}") for place in places[: FEW_PLACES + 1]]
     listed = names if 1 < len(places) <= FEW_PLACES else []
     whole = {
-        column.name: overall(column, series[column.name]) if places else series[column.name]
+        column.name: over_places(column, series[column.name]) if places else series[column.name]
         for column in program.columns
         if column.name in series
     }

@@ -14,9 +14,9 @@ from matplotlib.figure import Figure
 from modelc.analysis.display.colours import PALETTE
 from modelc.analysis.display.plots.plot import OUTPUT_COLOUR, STYLE, new_figure
 from modelc.analysis.display.text import printable, readable
-from modelc.analysis.statistics.layout import Layout
+from modelc.analysis.statistics.outcomes import Estimate, Outcomes
 from modelc.analysis.statistics.sensitivity import Indices
-from modelc.analysis.statistics.tally import Estimate, Outcomes
+from modelc.analysis.statistics.sweep_layout import SweepLayout
 from modelc.runtimes.base.program import Floats
 
 FEW_LINES = 6  # a second parameter with more values is drawn as a map
@@ -70,7 +70,7 @@ def draw(
     return figure
 
 
-def _by_name(layout: Layout, against: Sequence[str]) -> bool:
+def _by_name(layout: SweepLayout, against: Sequence[str]) -> bool:
     named = bool(layout.labels) and layout.sets <= FEW_NAMES
     return not against and (named or layout.points == 1)
 
@@ -89,7 +89,7 @@ def _panels(outcomes: Outcomes, measure: int, against: Sequence[str]) -> tuple[l
     names = list(against) or sorted(varying, key=lambda name: -sizes[name])
     means = f"Each value is the mean of {outcomes.runs:,} runs." * many
     if layout.kind != "grid" and len(names) != 2:
-        panels: list[Panel] = [partial(_cloud, outcomes, measure, name) for name in names]
+        panels: list[Panel] = [partial(_scatter, outcomes, measure, name) for name in names]
         return panels, f"A dot for each set. {means}"
     names = names[:2]
     if others := [name for name in varying if name not in names and layout.kind == "grid"]:
@@ -99,7 +99,7 @@ def _panels(outcomes: Outcomes, measure: int, against: Sequence[str]) -> tuple[l
         return [partial(_lines, outcomes, measure, names, side) for side in sides], bands
     if layout.kind == "grid" and len(scenarios) == 1 and sizes[names[1]] <= FEW_LINES:
         return [partial(_lines, outcomes, measure, names, False)], bands
-    return [partial(_map, outcomes, measure, names, each) for each in scenarios], means
+    return [partial(_heat_map, outcomes, measure, names, each) for each in scenarios], means
 
 
 def _title(outcomes: Outcomes, measure: int, difference: bool, scenario: str = "") -> str:
@@ -128,7 +128,7 @@ def _dots(outcomes: Outcomes, measure: int, difference: bool, axes: Axes) -> Non
     axes.set_yticks(places, [printable(layout.name(each))[:40] for each in range(layout.sets)])
     axes.set(ylim=(layout.sets - 0.5, -0.5), title=_title(outcomes, measure, difference))
     axes.xaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
-    _plain(axes.xaxis)
+    _plain_numbers(axes.xaxis)
 
 
 def _lines(
@@ -155,7 +155,7 @@ def _lines(
     _axes(axes, layout, names[0])
 
 
-def _cloud(outcomes: Outcomes, measure: int, name: str, axes: Axes) -> None:
+def _scatter(outcomes: Outcomes, measure: int, name: str, axes: Axes) -> None:
     layout = outcomes.layout
     x, style = layout.values[name], _dot_style(layout)
     for scenario, label in enumerate(layout.scenarios):
@@ -165,7 +165,9 @@ def _cloud(outcomes: Outcomes, measure: int, name: str, axes: Axes) -> None:
     _axes(axes, layout, name)
 
 
-def _map(outcomes: Outcomes, measure: int, names: Sequence[str], scenario: int, axes: Axes) -> None:
+def _heat_map(
+    outcomes: Outcomes, measure: int, names: Sequence[str], scenario: int, axes: Axes
+) -> None:
     """The first scenario's means, or a later one's differences from them."""
     layout = outcomes.layout
     values = _shown(outcomes, measure, scenario > 0).value[:, scenario]
@@ -181,7 +183,7 @@ def _map(outcomes: Outcomes, measure: int, names: Sequence[str], scenario: int, 
     else:
         colours |= {"edgecolors": "#888888", "linewidths": 0.4 * (layout.points <= 500)}
         drawn = axes.scatter(x, y, c=values, **_dot_style(layout) | colours)
-    _plain(axes.figure.colorbar(drawn, ax=axes).ax.yaxis)
+    _plain_numbers(axes.figure.colorbar(drawn, ax=axes).ax.yaxis)
     label = layout.scenarios[scenario] * (len(layout.scenarios) > 1)
     axes.set_title(_title(outcomes, measure, scenario > 0, label))
     _axes(axes, layout, *names)
@@ -204,7 +206,7 @@ def _bars(indices: Indices, outcomes: Outcomes, axes: Axes) -> None:
     axes.grid(False, axis="y")
 
 
-def _dot_style(layout: Layout) -> dict[str, Any]:
+def _dot_style(layout: SweepLayout) -> dict[str, Any]:
     size = float(np.clip(4000 / layout.points, 2, 30))
     return {"s": size, "linewidths": 0, "rasterized": layout.points > 2000}
 
@@ -225,7 +227,7 @@ def _edges(centres: Floats, log: bool) -> Floats:
     return np.exp(edges) if log else edges
 
 
-def _axes(axes: Axes, layout: Layout, x: str, y: str = "") -> None:
+def _axes(axes: Axes, layout: SweepLayout, x: str, y: str = "") -> None:
     axes.set(xlabel=printable(x), ylabel=printable(y))
     for name, axis, scale in ((x, axes.xaxis, axes.set_xscale), (y, axes.yaxis, axes.set_yscale)):
         if name in layout.logs:
@@ -234,8 +236,8 @@ def _axes(axes: Axes, layout: Layout, x: str, y: str = "") -> None:
             steps = (1.0,) if values.max() > 200 * values.min() else (1.0, 2.0, 5.0)
             axis.set_major_locator(ticker.LogLocator(subs=steps))
             axis.set_minor_formatter(ticker.NullFormatter())
-        _plain(axis)
+        _plain_numbers(axis)
 
 
-def _plain(axis: Any) -> None:
+def _plain_numbers(axis: Any) -> None:
     axis.set_major_formatter(ticker.StrMethodFormatter("{x:z,.10g}"))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations, groupby
 from math import hypot
 
-from modelc.analysis.display.findings import FINER, Changes, Experiment, Pair
+from modelc.analysis.display.findings import REFINEMENT, Changes, Experiment, Pair
 from modelc.analysis.statistics.sample import Sample, align, died_out_early
 from modelc.analysis.statistics.verdict import LEVEL, Verdict, judge
 from modelc.compiler.methods.features import POLLED
@@ -100,7 +100,7 @@ class PairComparer:
         self, a: Side, b: Side, before: Verdict, changes: Changes, runs: int
     ) -> Experiment | None:
         steps = [self._step(side) for side in (a, b) if _applies_to("step", side)]
-        step = min(steps, default=0.0) / FINER
+        step = min(steps, default=0.0) / REFINEMENT
         try:
             x, y = align(*(self._changed(side, changes, runs, step).sample for side in (a, b)))
         except _Skipped as reason:
@@ -116,7 +116,7 @@ class PairComparer:
 
         widest = before.difference
         assert widest is not None
-        old, new = before.gaps[widest.kind], after.gaps[widest.kind]
+        old, new = before.curves[widest.kind], after.curves[widest.kind]
         gap, error = old.at(widest.state, widest.time)
         new_gap, new_error = new.at(widest.state, widest.time)
         # "The same" from an experiment too weak to see the gap would be no evidence.
@@ -161,10 +161,13 @@ class PairComparer:
             finer = step * self._unit_seconds / simulation.program.unit_seconds
             request, work = replace(request, step=finer), work * self._step(side) / step
         if "quantum" in changes:
-            request, work = replace(request, quantum=simulation.job.quantum / FINER), work * FINER
+            request, work = (
+                replace(request, quantum=simulation.job.quantum / REFINEMENT),
+                work * REFINEMENT,
+            )
         if "stages" in changes:
-            request = replace(request, stages=simulation.settings.stages * FINER)
-            work *= FINER
+            request = replace(request, stages=simulation.settings.stages * REFINEMENT)
+            work *= REFINEMENT
         if "population" in changes:
             spec = EnlargedSpec(spec)
             work *= 1 if method.family == "steps" else FACTOR

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from html import escape
 from typing import Any
 
-from modelc.analysis.display.findings import Pair, shown, triangle
+from modelc.analysis.display.findings import Pair, format_similarity, triangle
 from modelc.analysis.display.text import printable, table
 from modelc.analysis.statistics.verdict import FALSE_ALARMS
 from modelc.ensemble.messages import as_json
@@ -93,7 +93,7 @@ class Comparison:
         rows = [row("th", ["", "runs", "run time", *self.labels[:-1]])]
         for index, side in enumerate(self.sides):
             pairs = [self[other, side.label] for other in self.labels[:index]]
-            indices = [shown(pair.similarity) + "*" * (not pair.same) for pair in pairs]
+            indices = [format_similarity(pair.similarity) + "*" * (not pair.same) for pair in pairs]
             rows.append(row("td", [side.label, f"{side.sample.runs:,}", _took(side), *indices]))
         verdicts = (
             f"<details><summary>{escape(_headline(pair))}</summary>"

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from modelc.analysis.statistics.places import FEW_PLACES
+from modelc.analysis.statistics.place_totals import FEW_PLACES
 from modelc.analysis.statistics.sample import Sample
 from modelc.runtimes.base import limits
 from modelc.runtimes.base.program import Floats

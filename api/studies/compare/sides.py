@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from modelc.analysis.statistics.places import FEW_PLACES
+from modelc.analysis.statistics.place_totals import FEW_PLACES
 from modelc.analysis.statistics.sample import Sample
 from modelc.compiler.build.cache import CachedSpec
 from modelc.compiler.methods.registry import Method

@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from modelc.analysis.display import diagram, pages, parameters
-from modelc.analysis.display.chart import charts
 from modelc.analysis.display.findings import Pair
+from modelc.analysis.display.machine_graph import machine_graphs
+from modelc.analysis.display.run_summary import mean_and_range
 from modelc.analysis.display.text import printable, readable
-from modelc.analysis.statistics.digest import mean_and_range
 from modelc.analysis.statistics.verdict import FALSE_ALARMS
 from modelc.compiler.build.cache import CachedSpec
 from modelc.ensemble import reproduce
@@ -59,7 +59,7 @@ class Report:
         self.seed: int = inputs.seed(seed)
         self._spec, self._paradigms, self._causes = spec, paradigms, causes
         self._written = spec.snapshot.spec()
-        self._charts = charts(self._written)
+        self._graphs = machine_graphs(self._written)
         runner = SideRunner(self.seed, threads, watch)
         self._runs = run_paradigms(spec, paradigms, request, count, runner, causes)
         self._first = self._runs.simulations[0]
@@ -75,17 +75,17 @@ class Report:
     def html(self) -> str:
         spec, record = self._spec, self._first.provenance(self.runs)
         no_diagram, no_plots = self._missing["pygraphviz"], self._missing["matplotlib"]
-        drawn = [] if no_diagram else self._charts
+        drawn = [] if no_diagram else self._graphs
         return pages.render(
             "report",
             name=spec.outline.name,
             spec=self._written,
             record=record,
-            charts=self._charts,
+            machine_graphs=self._graphs,
             no_diagram=no_diagram,
-            pictures=[(chart, diagram.picture([chart], "svg")) for chart in drawn],
-            kinds={arrow.kind for chart in drawn for arrow in chart.arrows},
-            removes=any(node.removed for chart in drawn for node in chart.nodes),
+            pictures=[(graph, diagram.picture([graph], "svg")) for graph in drawn],
+            kinds={arrow.kind for graph in drawn for arrow in graph.arrows},
+            removes=any(node.removed for graph in drawn for node in graph.nodes),
             equations=list(self._equations()),
             parameters=parameters.rows(self._written, record["parameters"], record["given"]),
             methods=[each.method for each in self._runs.simulations],
@@ -142,7 +142,7 @@ class Report:
         require("matplotlib")
         from modelc.analysis.display.plots import plot
 
-        names = [chart.name for chart in self._charts if not chart.level]
+        names = [graph.name for graph in self._graphs if not graph.level]
         if machine is not None:
             check_name("state machine", machine, names)
         figure = self._panels(machine or self._changing()[0]).figure(pyplot=path is None)
@@ -176,8 +176,8 @@ class Report:
 
     def _changing(self) -> list[str]:
         """The machines worth a plot: that of the infection, then any other with an arrow."""
-        machines = [chart for chart in self._charts if not chart.level]
-        names = [chart.name for chart in machines if chart.arrows] or [machines[0].name]
+        machines = [graph for graph in self._graphs if not graph.level]
+        names = [graph.name for graph in machines if graph.arrows] or [machines[0].name]
         return sorted(names, key=lambda name: not self._spec.outline.infected.get(name))
 
     def _plots(self) -> Iterator[tuple[str, "Panels"]]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from modelc.analysis.display.findings import Pair
 from modelc.analysis.statistics.verdict import TOLERANCE
-from modelc.analysis.statistics.workload import FEWEST, Size
+from modelc.analysis.statistics.workload import FEWEST, RunSize
 from modelc.compiler.build.cache import CachedSpec
 from modelc.compiler.methods.registry import USUAL, Method, find_method
 from modelc.ensemble.request import Request
@@ -86,9 +86,9 @@ def run_paradigms(
     )
 
 
-def _size(simulation: Simulation, one: Side) -> Size:
+def _size(simulation: Simulation, one: Side) -> RunSize:
     program, job, sample = simulation.program, simulation.job, one.sample
-    return Size(
+    return RunSize(
         individuals=float(np.sum([sample.counts[name] for name in sample.machines[0]], 0).max()),
         cells=job.places * math.prod(map(len, sample.machines)),
         steps=job.spans["duration"] / job.spans["step"],

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from modelc.analysis.statistics.layout import Kind, Layout
 from modelc.analysis.statistics.sensitivity import saltelli
+from modelc.analysis.statistics.sweep_layout import Kind, SweepLayout
 from modelc.ensemble.files import expand_home
 from modelc.ensemble.messages import check_name, refusal
 from modelc.ensemble.parameter_sets import ParameterSet
@@ -77,7 +77,7 @@ class Design(Sequence[ParameterSet]):
 
     def _points(
         self, simulation: Simulation, chosen: DesignOptions, scenarios: tuple[str, ...]
-    ) -> Layout:
+    ) -> SweepLayout:
         program, seed = simulation.program, simulation.settings.seed
         samples: dict[Kind, object] = {
             "lhs": chosen.lhs,
@@ -98,10 +98,10 @@ class Design(Sequence[ParameterSet]):
             self.warnings += warnings
             points = len(next(iter(values.values())))
             _check_size([points, len(scenarios)], "split the table")
-            return Layout("table", scenarios, points, values, labels=labels)
+            return SweepLayout("table", scenarios, points, values, labels=labels)
         if kinds:
             return _sample(kinds[0], samples[kinds[0]], vary, scenarios, seed)
-        return _grid(vary, scenarios) if vary else Layout("scenarios", scenarios)
+        return _grid(vary, scenarios) if vary else SweepLayout("scenarios", scenarios)
 
     def _unless_set(
         self, scenario: str, values: Mapping[str, float | str], given: set[str]
@@ -147,19 +147,19 @@ def _varied(vary: object, program: Program) -> dict[str, object]:
     return flat
 
 
-def _grid(vary: Mapping[str, object], scenarios: tuple[str, ...]) -> Layout:
+def _grid(vary: Mapping[str, object], scenarios: tuple[str, ...]) -> SweepLayout:
     axes = {name: grid_values(name, given) for name, given in vary.items()}
     sizes = [len(values) for values, _ in axes.values()]
     _check_size([*sizes, len(scenarios)], "take fewer values, or sample with `--lhs 1000`")
     mesh = np.meshgrid(*(values for values, _ in axes.values()), indexing="ij")
     values = {name: each.ravel() for name, each in zip(axes, mesh, strict=True)}
     logs = tuple(name for name, (_, log) in axes.items() if log)
-    return Layout("grid", scenarios, math.prod(sizes), values, logs)
+    return SweepLayout("grid", scenarios, math.prod(sizes), values, logs)
 
 
 def _sample(
     kind: Kind, size: object, vary: Mapping[str, object], scenarios: tuple[str, ...], seed: int
-) -> Layout:
+) -> SweepLayout:
     count, indices = inputs.whole(f"the size of `--{kind}`", size, least=2), kind == "sensitivity"
     if len(vary) < 1 + indices:
         message = f"`--{kind}` needs {'two or more parameters' if indices else 'a parameter'}"
@@ -181,7 +181,7 @@ def _sample(
         shares = saltelli(shares)
     values = {name: ranges[name].sample(each) for name, each in zip(ranges, shares.T, strict=True)}
     logs = tuple(name for name, span in ranges.items() if span.log)
-    return Layout(kind, scenarios, len(shares), values, logs)
+    return SweepLayout(kind, scenarios, len(shares), values, logs)
 
 
 def _check_size(factors: Sequence[int], hint: str) -> None:

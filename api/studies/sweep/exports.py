@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelc.analysis.display import sweep_columns, sweep_tables
+from modelc.analysis.statistics.outcomes import OutcomeAccumulator
 from modelc.analysis.statistics.sensitivity import all_indices
-from modelc.analysis.statistics.tally import Tally
 from modelc.compiler.build.atomic import PendingFile
 from modelc.ensemble.extras import require
 from modelc.ensemble.files import check_target, writing
@@ -32,7 +32,7 @@ class SweepExports(Exports):
         super().__init__(reserved)
         self._plan = plan
         self.title = self.account = ""
-        self._tally = Tally(plan.layout, plan.measures.names, plan.study.runs)
+        self._accumulator = OutcomeAccumulator(plan.layout, plan.measures.names, plan.study.runs)
         self._table: _Csv | None = None
         self._summary: _Csv | None = None
         self._plot: PendingFile | None = None
@@ -53,7 +53,7 @@ class SweepExports(Exports):
     def add(self, part: SetBatch) -> None:
         plan = self._plan
         values = plan.measure(part.batch.rows)
-        self._tally.add(values)
+        self._accumulator.add(values)
         if self._summary:
             runs = np.array(part.batch.runs)
             measures = dict(zip(plan.measures.names, values.T, strict=True))
@@ -63,14 +63,14 @@ class SweepExports(Exports):
     def finish(self) -> None:
         """Make the printed tables and, if every set is finished, fill the files."""
         study, program = self._plan.study, self._plan.simulation.program
-        outcomes = self._tally.outcomes()
+        outcomes = self._accumulator.outcomes()
         if not outcomes.layout.points:
             return
         indices = all_indices(outcomes)
         seed = study.simulation.settings.seed
         self.title = sweep_tables.title(program, outcomes.layout, study.runs, seed)
-        self.account = str(sweep_tables.account(outcomes, indices, program))
-        if self._tally.finished < study.total:
+        self.account = str(sweep_tables.summarise(outcomes, indices, program))
+        if self._accumulator.finished < study.total:
             return
         if self._table:
             self._table.write(
@@ -85,7 +85,7 @@ class SweepExports(Exports):
         self._flush(self._plan.provenance)
 
     def close(self) -> None:
-        self._tally.close()
+        self._accumulator.close()
         super().close()
 
     def _csv(self, name: str | None) -> "_Csv | None":

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelc.analysis.display import sweep_columns, sweep_tables
-from modelc.analysis.statistics.layout import Layout
-from modelc.analysis.statistics.places import Levels, innermost
+from modelc.analysis.statistics.outcomes import Estimate, OutcomeAccumulator, Outcomes
+from modelc.analysis.statistics.place_totals import Levels, innermost
 from modelc.analysis.statistics.sensitivity import Indices, all_indices
-from modelc.analysis.statistics.tally import Estimate, Outcomes, Tally
+from modelc.analysis.statistics.sweep_layout import SweepLayout
 from modelc.ensemble.extras import require
 from modelc.ensemble.messages import refusal
 from modelc.results.result import Named, save_figure
@@ -42,7 +42,7 @@ class Sweep:
         self,
         program: Program,
         provenance: dict[str, Any],
-        layout: Layout,
+        layout: SweepLayout,
         runs: int,
         summary: Mapping[str, Floats],
         measures: Sequence[str],
@@ -123,7 +123,7 @@ class Sweep:
 
     def mean(self, measure: str) -> Estimate:
         """Over each set's runs: `.value`, and its 95% interval `.low` to `.high`, as (sets,)."""
-        return Estimate(*map(np.ravel, self._tally([measure]).mean))
+        return Estimate(*map(np.ravel, self._outcomes_of([measure]).mean))
 
     def difference(self, measure: str, scenario: str, reference: str | None = None) -> Estimate:
         """The mean of a scenario minus the reference, paired run by run, with its 95% interval.
@@ -135,7 +135,7 @@ class Sweep:
         names = (layout.scenarios[0] if reference is None else reference, scenario)
         pair = [self._scenario(name) for name in names]
         runs = values.reshape(layout.points, -1, self.runs)[:, pair].reshape(-1, self.runs, 1)
-        found = _tally(Layout(layout.kind, names, layout.points), (measure,), runs)
+        found = _accumulate(SweepLayout(layout.kind, names, layout.points), (measure,), runs)
         return Estimate(*(part[:, 1, 0] for part in found.difference))
 
     def indices(self, measure: str, scenario: str | None = None) -> Indices:
@@ -183,40 +183,42 @@ class Sweep:
 
         shown, axes = listed(measures) or self.measures, check_against(against, self._layout)
         indices = [] if axes else self._indices(shown)
-        figure = sweep_plot.draw(self._tally(shown), axes, indices, self._title(), not path)
+        figure = sweep_plot.draw(self._outcomes_of(shown), axes, indices, self._title(), not path)
         return save_figure(figure, path)
 
     def __repr__(self) -> str:
-        return f"{self._title()}\n\n{self._account()}".strip()
+        return f"{self._title()}\n\n{self._tables()}".strip()
 
     def _repr_html_(self) -> str:
         from modelc.analysis.display.pages import render
 
-        tables, remarks = self._account()
+        tables, remarks = self._tables()
         noted = self.provenance["approximations"]
         remarks += dict.fromkeys(f"Approximation {x['code']}: {x['message']}." for x in noted)
         return render("result", title=self._title(), tables=tables, remarks=remarks)
 
     @cached_property
     def _outcomes(self) -> Outcomes:
-        return self._tally(self.measures)
+        return self._outcomes_of(self.measures)
 
-    def _tally(self, measures: Sequence[str]) -> Outcomes:
+    def _outcomes_of(self, measures: Sequence[str]) -> Outcomes:
         if not measures:
             hint = "give the spec `summaries`, or sweep with `keep='rows'`"
             raise refusal("E750", "this sweep kept no measure to report", hint)
         if self._file:
             return self._file.outcomes(measures)
         values = np.stack([self.summary[name] for name in measures], axis=-1)
-        return _tally(self._layout, tuple(measures), values)
+        return _accumulate(self._layout, tuple(measures), values)
 
     def _indices(self, measures: Sequence[str]) -> list[Indices]:
-        return all_indices(self._tally(measures)) if self._layout.kind == "sensitivity" else []
+        return (
+            all_indices(self._outcomes_of(measures)) if self._layout.kind == "sensitivity" else []
+        )
 
-    def _account(self) -> sweep_tables.Account:
+    def _tables(self) -> sweep_tables.SweepTables:
         if not (len(self) and self.measures):
-            return sweep_tables.Account([], [])
-        return sweep_tables.account(self._outcomes, self._indices(self.measures), self._program)
+            return sweep_tables.SweepTables([], [])
+        return sweep_tables.summarise(self._outcomes, self._indices(self.measures), self._program)
 
     def _title(self) -> str:
         return sweep_tables.title(self._program, self._layout, self.runs, self.seed)
@@ -275,7 +277,7 @@ def listed(names: Names) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else tuple(dict.fromkeys(names or ()))
 
 
-def check_against(against: Names, layout: Layout) -> tuple[str, ...]:
+def check_against(against: Names, layout: SweepLayout) -> tuple[str, ...]:
     names = listed(against)
     for name in names:
         if name not in layout.values:
@@ -287,8 +289,8 @@ def check_against(against: Names, layout: Layout) -> tuple[str, ...]:
     return names
 
 
-def _tally(layout: Layout, measures: tuple[str, ...], values: Floats) -> Outcomes:
-    with closing(Tally(layout, measures, values.shape[1])) as tally:
+def _accumulate(layout: SweepLayout, measures: tuple[str, ...], values: Floats) -> Outcomes:
+    with closing(OutcomeAccumulator(layout, measures, values.shape[1])) as accumulator:
         for runs in values:
-            tally.add(runs)
-        return tally.outcomes()
+            accumulator.add(runs)
+        return accumulator.outcomes()

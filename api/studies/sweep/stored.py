@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from modelc.analysis.statistics.layout import Layout
 from modelc.analysis.statistics.measures import Measures
-from modelc.analysis.statistics.tally import Estimate, Outcomes
+from modelc.analysis.statistics.outcomes import Estimate, Outcomes
+from modelc.analysis.statistics.sweep_layout import SweepLayout
 from modelc.results.stored.results_file import ResultsFile
 from modelc.runtimes.base.program import Floats
 from modelc.runtimes.engine import driver
@@ -22,7 +22,7 @@ class StoredSweep:
         self._contents, self.header = contents, contents.header
         header, program = self.header, contents.header.program
         assert header.sweep is not None
-        whole = Layout.from_record(header.sweep, header.sets.values, len(header.sets))
+        whole = SweepLayout.from_record(header.sweep, header.sets.values, len(header.sets))
         self.layout = whole.finished(contents.finished // header.runs)
         self._measures = Measures(measures, program.summaries, program.columns)
         lost = () if header.keep == "rows" else self._measures.from_rows

@@ -8,7 +8,7 @@ import pandas
 import pytest
 
 from modelc.analysis.display.plots import plot
-from modelc.analysis.statistics.digest import Digest
+from modelc.analysis.display.run_summary import RunSummary
 from modelc.runtimes.base.program import Column, Rows
 from modelc.runtimes.engine.csv_writer import RowWriter
 from modelc.runtimes.engine.driver import Batch, by_column
@@ -34,9 +34,9 @@ def herds(places):
 
 
 def lines(places, runs=1):
-    digest = Digest(PROGRAM, TIMES, herds(places))
-    digest.add(rows(places, runs))
-    return [" ".join(line.split()) for line in str(digest).splitlines() if line]
+    run_summary = RunSummary(PROGRAM, TIMES, herds(places))
+    run_summary.add(rows(places, runs))
+    return [" ".join(line.split()) for line in str(run_summary).splitlines() if line]
 
 
 def test_the_summary_totals_counts_and_never_ratios():

@@ -16,7 +16,7 @@ from real_runs import ODE, load, runner
 from scipy.integrate import solve_ivp
 
 import modelc
-from modelc.analysis.equations.ode_field import Field
+from modelc.analysis.equations.ode_numeric import NumericOde
 from modelc.analysis.equations.ode_system import continuous_part, system_of
 from modelc.cli import cli
 from modelc.compiler.pipeline import load_model
@@ -142,16 +142,16 @@ def test_the_printed_system_has_the_compiled_solution(name, groups, start):
 @pytest.mark.parametrize("name", ["herds", str(HERE / "life_cycle.yaml")], ids=["herds", "life"])
 def test_the_flows_behind_r0_have_the_compiled_solution(name):
     model = load_model(library().get(name, Path(name)))
-    field = Field(system_of(model, continuous_part(model), "health", 20))
+    ode = NumericOde(system_of(model, continuous_part(model), "health", 20))
     dated = (model.tables[m.times].min() for m in model.movements if hasattr(m, "origins"))
     end = 0.9 * min(dated, default=30)
     result = runner(name, ODE)(options={"duration": end, "every": end})
 
     def slope(_time, x):
-        return field.edges(field.values(x)).change(x)
+        return ode.flows(ode.values(x)).change(x)
 
-    x = solve_ivp(slope, (0, end), field.initial(), "DOP853", rtol=1e-9, atol=1e-9).y[:, -1]
-    counts = field.counts(x * field.living).reshape(len(field.cells), 3, -1).sum(2)
+    x = solve_ivp(slope, (0, end), ode.initial(), "DOP853", rtol=1e-9, atol=1e-9).y[:, -1]
+    counts = ode.counts(x * ode.living).reshape(len(ode.cells), 3, -1).sum(2)
     for n, state in enumerate("SIR"):
         assert counts[:, n] == pytest.approx(np.ravel(result[state][0, -1]), rel=1e-6, abs=1e-7)
 
@@ -185,16 +185,16 @@ def test_every_kind_of_timer_is_printed_as_it_is_solved():
 def test_the_flows_behind_r0_have_the_compiled_derivative(name, tmp_path):
     path = HERE / f"{name}.yaml"
     model = load_model(path)
-    field = Field(system_of(model, continuous_part(model), "health", 20))
+    ode = NumericOde(system_of(model, continuous_part(model), "health", 20))
     compiled = runpy.run_path(str(load(str(path)).build(ODE, tmp_path / "built.py")))
-    x = np.random.default_rng(0).uniform(1, 5, field.cells.size) * field.living
-    x[field.open_exits(field.values(x)) > 0] = 0  # nobody stays there
+    x = np.random.default_rng(0).uniform(1, 5, ode.cells.size) * ode.living
+    x[ode.open_exits(ode.values(x)) > 0] = 0  # nobody stays there
 
     # The solver keeps the stages of each combination of states together, and one for the removed.
-    order = np.lexsort((*field.states[::-1], field.place))
-    starts = [field.entry_cells(states) for states in np.ndindex(field.counts(x).shape[1:])]
-    order = order[field.living[order] | np.isin(order, starts)]
-    found, living = field.edges(field.values(x)).change(x)[order], field.living[order]
+    order = np.lexsort((*ode.states[::-1], ode.place))
+    starts = [ode.entry_cells(states) for states in np.ndindex(ode.counts(x).shape[1:])]
+    order = order[ode.living[order] | np.isin(order, starts)]
+    found, living = ode.flows(ode.values(x)).change(x)[order], ode.living[order]
     assert found[living] == pytest.approx(compiled["rhs"](0, x[order])[living], abs=1e-12)
 
 

@@ -13,7 +13,7 @@ import yaml
 from PIL import Image
 
 import modelc
-from modelc.analysis.display.chart import charts
+from modelc.analysis.display.machine_graph import machine_graphs
 from modelc.compiler.pipeline import load_model
 from modelc.ensemble import extras
 from modelc.models import library
@@ -71,7 +71,7 @@ def test_states_have_their_colours(sir_with):
     ids=lambda p: p.stem,
 )
 def test_the_arrows_are_the_flows_that_the_compiler_finds(path):
-    found = {chart.name: chart for chart in charts(read_spec(path))}
+    found = {chart.name: chart for chart in machine_graphs(read_spec(path))}
     for machine in load_model(path).machines:
         names = [state.name for state in machine.states]
         flows = {
@@ -139,11 +139,11 @@ def test_text_stays_text():
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have fonts")
 def test_letters_are_drawn_on_a_system_with_no_fonts():
     script = """
-from modelc.analysis import chart, diagram, fonts
+from modelc.analysis.display import diagram, fonts, machine_graph
 fonts.SYSTEM_FOLDERS = ()
 for name in "SI":
-    nodes = (chart.Node(name, "", "#000000", False),)
-    print(hash(diagram.picture([chart.Chart("health", "", nodes)], "png")))
+    nodes = (machine_graph.Node(name, "", "#000000", False),)
+    print(hash(diagram.picture([machine_graph.MachineGraph("health", "", nodes)], "png")))
 """
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
     assert len(set(ran.stdout.split())) == 2  # with no font, each letter is the same box

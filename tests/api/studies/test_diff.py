@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 import modelc
-from modelc.analysis.diff.show import show
+from modelc.analysis.diff.difference import show
 from modelc.analysis.diff.specs import spec_rows
 from modelc.compiler.pipeline import load_model
 from modelc.models import library

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import modelc
-from modelc.analysis.statistics.workload import Size
+from modelc.analysis.statistics.workload import RunSize
 from modelc.compiler.methods.registry import METHODS
 from modelc.ensemble import extras
 
@@ -163,7 +163,7 @@ def test_a_large_population_gets_less_work_unless_asked():
     assert list(report.results) == ["ode:tsit5", "compartment:binomial"]
     assert list(report.absent) == ["hybrid", "ibm:step", "compartment:gillespie"]
     assert "would take long" in report.html
-    town = Size(individuals=1e5, cells=3, steps=100, values=300)
+    town = RunSize(individuals=1e5, cells=3, steps=100, values=300)
     assert town.runs_of_all([METHODS["compartment:binomial"]]) == 500
     assert town.runs_of_all([METHODS["compartment:binomial"], METHODS["ibm:step"]]) == 50
 

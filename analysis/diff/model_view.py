@@ -1,7 +1,7 @@
-"""Any part of a model as plain data, from which come both its meaning and its words.
+"""Any part of a model as nested dicts and lists, for `diff` to compare and to print.
 
-Every field of every dataclass goes in, unless `UNSAID` names it. So a field that is added to the
-model is compared and shown with no change here.
+Every field of every dataclass goes in, unless `IGNORED_FIELDS` names it. So a field that is added
+to the model is compared and shown with no change here.
 """
 
 from collections.abc import Iterator, Mapping
@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from modelc.analysis.diff.difference import Lines
 from modelc.analysis.diff.fingerprint import Fingerprints, of_array
-from modelc.analysis.diff.rows import Lines
 from modelc.analysis.display.formula import formula
 from modelc.compiler.ir import model as m
 from modelc.compiler.ir import symbols as sy
@@ -21,7 +21,7 @@ from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.walk import expressions, rebuilt, with_expressions
 
 # Where and how a thing was written.
-UNSAID = frozenset({"at", "text", "desc", "source", "colour", "file", "rows"})
+IGNORED_FIELDS = frozenset({"at", "text", "desc", "source", "colour", "file", "rows"})
 _TABLES = {
     m.Initial: ("nodes",),
     m.Level: ("labels", "of"),
@@ -31,7 +31,7 @@ _VERBS = {m.SetVariable: "set", m.SetParameter: "set parameter", m.Produce: "add
 _WORDS = {"in_turn": "individuals act in turn", "each_run": "a new graph for each run"}
 
 
-class Machine(str):
+class MachineName(str):
     """A machine's name, which the other model may spell otherwise."""
 
 
@@ -42,22 +42,26 @@ class Item:
     section: str
     label: str
     key: Any
-    said: dict[str, Any]
-    counts: bool = True  # it bears on what happens in a run
+    content: dict[str, Any]
+    matters: bool = True  # it bears on what happens in a run
     hidden: dict[str, Any] = field(default_factory=dict)  # compared, but not worth showing
     follows: list["Item"] = field(default_factory=list)  # where the order matters
 
 
-class Plain:
-    def __init__(self, prints: Fingerprints) -> None:
-        self.prints, self.values, self.model = prints, prints.values, prints.model
+class ModelView:
+    def __init__(self, fingerprints: Fingerprints) -> None:
+        self.fingerprints, self.values, self.model = (
+            fingerprints,
+            fingerprints.values,
+            fingerprints.model,
+        )
         self.tables_seen: set[str] = set()
 
     def __call__(self, part: Any, machine: str | None = None) -> Any:
         """`machine` is the one whose states the part's branches lead to."""
         if isinstance(part, m.Newcomer):
             machines = zip(self.model.machines, part.states, strict=True)
-            who = {Machine(each.name): self(to, each.name) for each, to in machines}
+            who = {MachineName(each.name): self(to, each.name) for each, to in machines}
             return who | self.fields(part, "states")
         if isinstance(part, m.Law):
             named = dict(zip(sy.LAWS[part.name], part.arguments, strict=True))
@@ -84,18 +88,23 @@ class Plain:
 
     def fields(self, part: Any, *without: str, machine: str | None = None) -> dict[str, Any]:
         """All but those that have their default value."""
-        said: dict[str, Any] = {}
+        content: dict[str, Any] = {}
         for each in fields(part):
             name, value = each.name, getattr(part, each.name)
-            if name in UNSAID or name in without or value is None or self._usual(value, each):
+            if (
+                name in IGNORED_FIELDS
+                or name in without
+                or value is None
+                or self._usual(value, each)
+            ):
                 continue
             if name in _TABLES.get(type(part), ()):
-                said[name] = self.table(value)
+                content[name] = self.table(value)
             elif name == "machine":
-                said[name] = Machine(value)
+                content[name] = MachineName(value)
             else:
-                said[name] = self(value, getattr(part, "machine", machine))
-        return said
+                content[name] = self(value, getattr(part, "machine", machine))
+        return content
 
     def _usual(self, value: Any, declared: Any) -> bool:
         if isinstance(value, sp.Basic):
@@ -108,8 +117,10 @@ class Plain:
 
     def meaning(self, item: Item) -> dict[str, Any]:
         """Equal for two items only if they say the same."""
-        said = item.said | item.hidden
-        draws = {d for expr in expressions(said) for d in self.values.inline(expr).atoms(sy.Draw)}
+        content = item.content | item.hidden
+        draws = {
+            d for expr in expressions(content) for d in self.values.inline(expr).atoms(sy.Draw)
+        }
         # A draw's number only tells it from the others, and depends on its place in the file.
         serials = sorted({draw.args[1] for draw in draws})
 
@@ -125,19 +136,25 @@ class Plain:
             if isinstance(part, list):
                 return [*map(of, part)]
             if isinstance(part, sp.Basic):
-                return self.prints(renumbered(self.values.inline(part)) if draws else part)
+                return self.fingerprints(renumbered(self.values.inline(part)) if draws else part)
             if isinstance(part, np.ndarray):
                 return of_array(part)
-            return f"machine {self.prints.alias(part)}" if isinstance(part, Machine) else part
+            return (
+                f"machine {self.fingerprints.alias(part)}"
+                if isinstance(part, MachineName)
+                else part
+            )
 
-        return dict(of(said))
+        return dict(of(content))
 
-    def lines(self, said: Mapping[str, Any], whole: bool = False) -> Lines:
+    def lines(self, content: Mapping[str, Any], whole: bool = False) -> Lines:
         """With `whole`, each entry of a table has its own line."""
-        return tuple(line for key, part in said.items() for line in self._lines(key, part, whole))
+        return tuple(
+            line for key, part in content.items() for line in self._lines(key, part, whole)
+        )
 
     def _lines(self, key: str, part: Any, whole: bool) -> Iterator[str]:
-        key = key if isinstance(key, Machine) else _WORDS.get(key, key)
+        key = key if isinstance(key, MachineName) else _WORDS.get(key, key)
         lead = f"{key}: " if key else ""
         if isinstance(part, np.ndarray) and whole:
             for index, entry in np.ndenumerate(part):
@@ -172,7 +189,7 @@ class Plain:
     def _pair(self, key: str, part: Any) -> str:
         words = self.words(part)
         if not isinstance(part, dict):
-            return words if isinstance(key, Machine) else f"{key}: {words}"
+            return words if isinstance(key, MachineName) else f"{key}: {words}"
         return f"{key} {words}" if {*part} == {"name", "value"} else f"{key} ({words})"
 
     def _both(self, expr: Expr) -> str:

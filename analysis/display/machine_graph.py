@@ -32,7 +32,7 @@ class Arrow:
 
 
 @dataclass(frozen=True)
-class Chart:
+class MachineGraph:
     """One state machine."""
 
     name: str
@@ -93,20 +93,22 @@ class Chart:
         return [pair for pair in pairs if source in (None, pair[0])]
 
 
-def charts(spec: schema.Spec) -> list[Chart]:
+def machine_graphs(spec: schema.Spec) -> list[MachineGraph]:
     """The machines of individuals, then those of places. The spec must have no mistake."""
     machines = [("", *each) for each in spec.state_machines.items()]
     for level, given in spec.levels.items():
         machines += [(str(level), *each) for each in given.state_machines.items()]
-    found = {str(name): Chart(str(name), level, _nodes(given)) for level, name, given in machines}
+    found = {
+        str(name): MachineGraph(str(name), level, _nodes(given)) for level, name, given in machines
+    }
     for _, name, machine in machines:
-        _flows(found[name], machine)
+        _add_flows(found[name], machine)
     for _, name, machine in machines:
         for source, moment, action in _actions(machine):
-            _act(found, found[name], source, moment, action)
+            _add_action(found, found[name], source, moment, action)
     for event in spec.events:
         for move in event.move:
-            _move([chart for chart in found.values() if not chart.level], event, move)
+            _add_move([graph for graph in found.values() if not graph.level], event, move)
     return list(found.values())
 
 
@@ -118,19 +120,24 @@ def _nodes(machine: schema.Machine) -> tuple[Node, ...]:
     )
 
 
-def _flows(chart: Chart, machine: schema.Machine) -> None:
-    for way in machine.transitions:
+def _add_flows(graph: MachineGraph, machine: schema.Machine) -> None:
+    for transition in machine.transitions:
         timing = (
-            written(way.rate),
-            written(way.proba, "probability"),
-            written(way.after, "after"),
-            written(way.amount, "amount"),
+            written(transition.rate),
+            written(transition.proba, "probability"),
+            written(transition.after, "after"),
+            written(transition.amount, "amount"),
         )
-        chart.connect(way.sources, way.to, "transition", (*timing, written(way.when, "when")))
+        graph.connect(
+            transition.sources,
+            transition.to,
+            "transition",
+            (*timing, written(transition.when, "when")),
+        )
     for births in machine.productions:
-        label = (written(births.rate), _litter(births.count), written(births.when, "when"))
-        to = births.to or _start(chart, births.traits)
-        chart.connect(births.sources or [None], to, "production", label)
+        label = (written(births.rate), _count_label(births.count), written(births.when, "when"))
+        to = births.to or _start(graph, births.traits)
+        graph.connect(births.sources or [None], to, "production", label)
 
 
 def _actions(machine: schema.Machine) -> Iterator[tuple[Sequence[str], str, schema.Action]]:
@@ -139,31 +146,31 @@ def _actions(machine: schema.Machine) -> Iterator[tuple[Sequence[str], str, sche
         moments = {"entering": state.on_enter, "each step in": state.on_stay}
         for moment, actions in {**moments, "leaving": state.on_exit}.items():
             yield from (([name], f"on {moment} {name}", action) for action in actions)
-    for way in machine.transitions:
-        to = way.to if isinstance(way.to, str) else " or ".join(way.to)
-        moment = f"on {way.name or ', '.join(way.sources) + ' → ' + to}"
-        yield from ((way.sources, moment, action) for action in way.on_cross)
+    for transition in machine.transitions:
+        to = transition.to if isinstance(transition.to, str) else " or ".join(transition.to)
+        moment = f"on {transition.name or ', '.join(transition.sources) + ' → ' + to}"
+        yield from ((transition.sources, moment, action) for action in transition.on_cross)
 
 
-def _act(
-    found: Mapping[str, Chart],
-    chart: Chart,
+def _add_action(
+    found: Mapping[str, MachineGraph],
+    graph: MachineGraph,
     sources: Sequence[str],
     moment: str,
     action: schema.Action,
 ) -> None:
     when = written(action.when, "when")
     for young in action.produce:
-        to = young.to or _start(chart, young.traits)
-        chart.connect(sources, to, "production", (moment, _litter(young.count), when))
+        to = young.to or _start(graph, young.traits)
+        graph.connect(sources, to, "production", (moment, _count_label(young.count), when))
     for name, choice in action.become.items():
         found[name].connect([None], choice, "effect", (moment, when))
 
 
-def _move(machines: Sequence[Chart], event: schema.Event, move: schema.Move) -> None:
+def _add_move(machines: Sequence[MachineGraph], event: schema.Event, move: schema.Move) -> None:
     names = [*move.sources, *([move.to] if isinstance(move.to, str) else move.to)]
-    chart = next((c for name in reversed(names) for c in machines if c.has(c.bare(name))), None)
-    if chart is None:
+    graph = next((c for name in reversed(names) for c in machines if c.has(c.bare(name))), None)
+    if graph is None:
         return
     label = (
         f"event {event.name or ''}".strip(),
@@ -172,18 +179,20 @@ def _move(machines: Sequence[Chart], event: schema.Event, move: schema.Move) -> 
         *(written(each.when, "when") for each in (event, move)),
         written(move.share, "share") or written(move.count, "count"),
     )
-    chart.connect(move.sources or ["any"], move.to, "effect", label)
+    graph.connect(move.sources or ["any"], move.to, "effect", label)
 
 
-def _start(chart: Chart, traits: Mapping[Text, Text | Formula | dict[Text, Formula]]) -> Choice:
+def _start(
+    graph: MachineGraph, traits: Mapping[Text, Text | Formula | dict[Text, Formula]]
+) -> Choice:
     """Where newcomers with no `to` start."""
-    given = next((value for name, value in traits.items() if name == chart.name), chart.living[0])
+    given = next((value for name, value in traits.items() if name == graph.name), graph.living[0])
     if isinstance(given, Formula):
         return given.tree.text if isinstance(given.tree, Name) else given.text
     return given
 
 
-def _litter(count: Formula | None) -> str:
+def _count_label(count: Formula | None) -> str:
     return written(count, "count") if count and count.text != "1" else ""
 
 

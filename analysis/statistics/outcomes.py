@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modelc.analysis.statistics.digest import KEPT_RUNS
-from modelc.analysis.statistics.layout import Layout
+from modelc.analysis.statistics.sweep_layout import SweepLayout
 from modelc.runtimes.base.program import Floats
 
 CONFIDENCE = 0.95
+KEPT_RUNS = 100_000  # for quantiles. Runs are independent, so the first are a fair sample
 _BLOCK = 8192  # runs
 _SPOOL_BYTES = 4_000_000  # of the reference's runs; more go to a temporary file
 
@@ -63,7 +63,7 @@ class Moments:
 class Outcomes:
     """Each array is (points, scenarios, measures)."""
 
-    layout: Layout
+    layout: SweepLayout
     measures: tuple[str, ...]
     runs: int
     present: Floats  # the runs that have a value
@@ -73,10 +73,10 @@ class Outcomes:
     difference: Estimate  # from the first scenario, run by run
 
 
-class Tally:
+class OutcomeAccumulator:
     """Takes the runs of each set in turn, as (runs, measures)."""
 
-    def __init__(self, layout: Layout, measures: tuple[str, ...], runs: int) -> None:
+    def __init__(self, layout: SweepLayout, measures: tuple[str, ...], runs: int) -> None:
         self._layout, self._measures, self._runs = layout, measures, runs
         self._values = Moments(layout.sets, len(measures))
         self._differences = Moments(layout.sets, len(measures))

@@ -12,7 +12,7 @@ Kind: TypeAlias = Literal["scenarios", "grid", "lhs", "sobol", "sensitivity", "t
 
 
 @dataclass(frozen=True)
-class Layout:
+class SweepLayout:
     """Set `point * len(scenarios) + s` is scenario s at that point. The first is the reference."""
 
     kind: Kind
@@ -30,7 +30,7 @@ class Layout:
     def sampled(self) -> bool:
         return self.kind in ("lhs", "sobol", "sensitivity")
 
-    def finished(self, sets: int) -> "Layout":
+    def finished(self, sets: int) -> "SweepLayout":
         """The points at which every scenario is among the first so many sets."""
         points = sets // len(self.scenarios)
         if points == self.points:
@@ -48,7 +48,7 @@ class Layout:
     @classmethod
     def from_record(
         cls, record: Mapping[str, Any], by_set: Mapping[str, Sequence[Any]], sets: int
-    ) -> "Layout":
+    ) -> "SweepLayout":
         scenarios, logs, labels = (tuple(record[key]) for key in ("scenarios", "logs", "labels"))
         values = {x: np.array(by_set[x][:: len(scenarios)], float) for x in record["varied"]}
         return cls(record["design"], scenarios, sets // len(scenarios), values, logs, labels)

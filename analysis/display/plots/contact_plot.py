@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from modelc.analysis.display.plots import plot
-from modelc.analysis.display.plots.graph_layout import place
+from modelc.analysis.display.plots.graph_layout import node_positions
 from modelc.analysis.display.text import printable
 from modelc.runtimes.base.program import Floats, Graph, Program, Trace
 
@@ -30,7 +30,7 @@ FRAME_MS, LAST_FRAME_MS = 120, 1500
 _Paint = Callable[[NDArray[Any]], None]  # takes each node's colour
 
 
-class Scene:
+class ContactPlot:
     """The figure of a trace that has frames, at first showing the last of them."""
 
     def __init__(
@@ -44,7 +44,7 @@ class Scene:
         across = min(len(machines), 2)
         down = math.ceil(len(machines) / across)
         graph = None if trace.lattice else trace.graph
-        places = np.empty((0, 2)) if graph is None else place(graph)
+        positions = np.empty((0, 2)) if graph is None else node_positions(graph)
         with matplotlib.rc_context(plot.STYLE):
             self.figure = plot.new_figure((7 * across, 6 * down + 0.6), pyplot)
             for index, machine in enumerate(machines):
@@ -52,7 +52,7 @@ class Scene:
                 if graph is None:
                     paint = self._lattice(axes, trace.lattice or (1, 1))
                 else:
-                    paint = self._graph(axes, graph, places)
+                    paint = self._graph(axes, graph, positions)
                 self._panels.append((paint, self._legend(axes, program, machine)))
             self.figure.suptitle(title, fontweight="bold", wrap=True)
             self._clock = self.figure.supxlabel("")
@@ -126,19 +126,21 @@ class Scene:
         self._changing.append(image)
         return lambda colours: image.set_data(colours.reshape(*shape, 4))
 
-    def _graph(self, axes: Axes, graph: Graph, places: Floats) -> _Paint:
-        count = len(places)
+    def _graph(self, axes: Axes, graph: Graph, positions: Floats) -> _Paint:
+        count = len(positions)
         first = np.repeat(np.arange(count), np.diff(graph.start))
         ends = np.column_stack([first, graph.others])[first < graph.others]
         ends = ends[:: math.ceil(len(ends) / MAX_EDGES) or 1]
         width = min(1.0, 20 / math.sqrt(len(ends) + 1))
-        axes.add_collection(LineCollection(list(places[ends]), colors="#C4C4C4", linewidths=width))
+        axes.add_collection(
+            LineCollection(list(positions[ends]), colors="#C4C4C4", linewidths=width)
+        )
         size = min(160, max(0.5, 25_000 / max(count, 1)))
-        dots = axes.scatter(places[:, 0], places[:, 1], s=size, linewidths=0, zorder=2)
+        dots = axes.scatter(positions[:, 0], positions[:, 1], s=size, linewidths=0, zorder=2)
         self._changing.append(dots)
         if count <= MAX_LABELS:
             labels = range(count) if graph.labels is None else graph.labels
-            for label, (x, y) in zip(labels, places, strict=True):
+            for label, (x, y) in zip(labels, positions, strict=True):
                 text = printable(str(label))[:24]
                 axes.annotate(text, (x, y), (0, 8), textcoords="offset points", ha="center", size=8)
         axes.margins(0.06)

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from modelc.analysis.diff.plain import Item, Plain
+from modelc.analysis.diff.model_view import Item, ModelView
 from modelc.compiler.ir import model as m
 from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.walk import expressions, with_expressions
@@ -20,19 +20,19 @@ def state_label(model: m.Model, machine: m.Machine, state: int) -> str:
     return f"{machine.name}.{name}" if shared else name
 
 
-def flow_items(plain: Plain, machine: m.Machine) -> Iterator[tuple[Item, str | None]]:
+def flow_items(view: ModelView, machine: m.Machine) -> Iterator[tuple[Item, str | None]]:
     """Each with the name under which its crossings are counted."""
-    model, alias, names = plain.model, plain.prints.alias, plain.values.states[machine.name]
+    model, alias, names = view.model, view.fingerprints.alias, view.values.states[machine.name]
     amounts: list[tuple[Item, m.Transition]] = []
-    for flow in (piece for each in machine.transitions for piece in _arrows(plain, machine, each)):
+    for flow in (piece for each in machine.transitions for piece in _arrows(view, machine, each)):
         sources = sorted(state_label(model, machine, each) for each in flow.sources)
         targets = sorted(names[each.state] for each in flow.to)
-        said: dict[str, Any] = {flow.kind: plain(flow.value)}
-        said |= plain.fields(flow, "sources", "kind", "value", "name", machine=machine.name)
-        if isinstance(said["to"], str):
-            del said["to"]  # the key says it
+        content: dict[str, Any] = {flow.kind: view(flow.value)}
+        content |= view.fields(flow, "sources", "kind", "value", "name", machine=machine.name)
+        if isinstance(content["to"], str):
+            del content["to"]  # the key says it
         key = alias(machine.name), sorted(names[each] for each in flow.sources), targets
-        item = Item("Transitions", f"{', '.join(sources)} → {', '.join(targets)}", key, said)
+        item = Item("Transitions", f"{', '.join(sources)} → {', '.join(targets)}", key, content)
         amounts += [(item, flow)] if flow.kind == "amount" else []
         yield item, flow.name
     for (first, one), (second, other) in combinations(amounts, 2):
@@ -40,25 +40,25 @@ def flow_items(plain: Plain, machine: m.Machine) -> Iterator[tuple[Item, str | N
             second.follows.append(first)
 
     for production in machine.productions:
-        said = plain.fields(production, "sources", "name")
-        del said["newcomer"]
-        said["into"] = plain(production.newcomer)
+        content = view.fields(production, "sources", "name")
+        del content["newcomer"]
+        content["into"] = view(production.newcomer)
         # A rounded mean is not the sum of the rounded means of its parts.
-        apart: list[tuple[int, ...]] = (
+        separate: list[tuple[int, ...]] = (
             [(each,) for each in production.sources] if not production.steady else []
         )
-        for parents in apart or [production.sources]:
+        for parents in separate or [production.sources]:
             by = ", ".join(sorted(state_label(model, machine, each) for each in parents))
             label = f"births from {by}" if parents else "arrivals"
             key = alias(machine.name), sorted(names[each] for each in parents), []
-            yield Item("Productions", label, key, said), production.name
+            yield Item("Productions", label, key, content), production.name
 
 
-def _arrows(plain: Plain, machine: m.Machine, flow: m.Transition) -> Iterator[m.Transition]:
+def _arrows(view: ModelView, machine: m.Machine, flow: m.Transition) -> Iterator[m.Transition]:
     if flow.kind == "amount":  # its sources share it
         yield flow
         return
-    values, contacts = plain.values, plain.model.contacts
+    values, contacts = view.values, view.model.contacts
     in_turn = isinstance(contacts, m.Lattice) and contacts.in_turn
     for source in flow.sources:
         own = {machine.name: source}
@@ -72,44 +72,49 @@ def _arrows(plain: Plain, machine: m.Machine, flow: m.Transition) -> Iterator[m.
             yield replace(one, to=(m.Branch(branch.state),), value=one.value * branch.share)
 
 
-def added_up(plain: Plain, items: list[Item]) -> list[Item]:
+def added_up(view: ModelView, items: list[Item]) -> list[Item]:
     """Rates along one arrow that differ in nothing else are one rate."""
     kept: list[tuple[object, Item]] = []
     for item in items:
-        rate = item.said.get("rate")
-        steady = "steady" in item.said
-        if rate is None or steady or any(x.has(sy.Draw) for x in expressions(item.said)):
+        rate = item.content.get("rate")
+        steady = "steady" in item.content
+        if rate is None or steady or any(x.has(sy.Draw) for x in expressions(item.content)):
             kept.append((item, item))
             continue
-        rest = item.key, plain.meaning(replace(item, said=item.said | {"rate": sp.S.One}))
+        rest = item.key, view.meaning(replace(item, content=item.content | {"rate": sp.S.One}))
         if twin := next((other for known, other in kept if known == rest), None):
-            twin.said = twin.said | {"rate": twin.said["rate"] + rate}
+            twin.content = twin.content | {"rate": twin.content["rate"] + rate}
         else:
             kept.append((rest, item))
     return [item for _, item in kept]
 
 
-def machine_items(plain: Plain) -> list[Item]:
+def machine_items(view: ModelView) -> list[Item]:
     """Machines take turns in a step, and the order matters if one can feel what another does."""
     items = []
-    for machine in plain.model.machines:
-        key = plain.prints.alias(machine.name)
-        rest = plain.fields(machine, "name", "states", "transitions", "productions")
+    for machine in view.model.machines:
+        key = view.fingerprints.alias(machine.name)
+        rest = view.fields(machine, "name", "states", "transitions", "productions")
         items.append((Item("Machines", machine.name, key, {"": "state machine"} | rest), machine))
     for (first, one), (second, other) in combinations(items, 2):
-        if _disturbs(plain, one, other) or _disturbs(plain, other, one):
+        if _affects(view, one, other) or _affects(view, other, one):
             second.follows.append(first)
     return [item for item, _ in items]
 
 
-def _disturbs(plain: Plain, actor: m.Machine, other: m.Machine) -> bool:
-    model, reader = plain.model, plain.values.reader
-    if not (acts(actor) or actor.transitions or actor.productions):
+def _affects(view: ModelView, actor: m.Machine, other: m.Machine) -> bool:
+    model, reader = view.model, view.values.reader
+    if not (has_actions(actor) or actor.transitions or actor.productions):
         return False
-    if not (acts(other) or other.transitions or other.productions):
+    if not (has_actions(other) or other.transitions or other.productions):
         return False
     removes = any(to.state not in actor.living for each in actor.transitions for to in each.to)
-    if acts(actor) or removes or actor.productions or getattr(model.contacts, "in_turn", False):
+    if (
+        has_actions(actor)
+        or removes
+        or actor.productions
+        or getattr(model.contacts, "in_turn", False)
+    ):
         return True
     read = reader.with_measures(expressions(other))
     nearby = [each.name for each in reader.leaves(*read) if isinstance(each, sy.Nearby)]
@@ -119,7 +124,7 @@ def _disturbs(plain: Plain, actor: m.Machine, other: m.Machine) -> bool:
     return bool(felt) or any(each.by == actor.name for each in counts)
 
 
-def acts(machine: m.Machine) -> bool:
+def has_actions(machine: m.Machine) -> bool:
     """Whether it has actions."""
     on_states = any(each.on_enter or each.on_stay or each.on_exit for each in machine.states)
     return on_states or any(each.on_cross for each in machine.transitions)

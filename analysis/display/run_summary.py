@@ -3,11 +3,11 @@
 import numpy as np
 
 from modelc.analysis.display.text import printable, readable, table
-from modelc.analysis.statistics.places import FEW_PLACES, Levels, innermost, overall
+from modelc.analysis.statistics.outcomes import KEPT_RUNS
+from modelc.analysis.statistics.place_totals import FEW_PLACES, Levels, innermost, over_places
 from modelc.runtimes.base.program import Floats, Program, Rows
 from modelc.runtimes.engine.driver import by_column
 
-KEPT_RUNS = 100_000  # for quantiles. Runs are independent, so the first are a fair sample
 ACROSS = 8  # columns side by side in the table of places
 
 Table = list[list[str]]  # its first row holds the headings
@@ -27,7 +27,7 @@ def _range(ordered: Floats) -> str:
     return f"{readable(ordered[margin])} to {readable(ordered[-1 - margin])}"
 
 
-class Digest:
+class RunSummary:
     """Each column's last value and each summary: the mean over all runs, and its spread."""
 
     def __init__(self, program: Program, times: Floats, levels: Levels | None = None) -> None:
@@ -45,7 +45,7 @@ class Digest:
         columns = self._program.columns
         last = [each[:, -1] for each in by_column(columns, rows).values()]
         values = np.column_stack(
-            [*map(overall, columns, last), rows.summaries, *(last if self._listed else ())]
+            [*map(over_places, columns, last), rows.summaries, *(last if self._listed else ())]
         )
         with np.errstate(all="ignore"):
             self._sums += np.nansum(values, axis=0)

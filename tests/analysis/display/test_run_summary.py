@@ -3,19 +3,19 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from modelc.analysis.display import run_summary
 from modelc.analysis.display.text import readable
-from modelc.analysis.statistics import digest
 from modelc.runtimes.base.program import Column, Rows
 
 PROGRAM = SimpleNamespace(unit="day", columns=(Column("I", True),), summaries=("end",))
 
 
 def lines(*batches):
-    account = digest.Digest(PROGRAM, np.array([0.0, 30.0]))
+    summary = run_summary.RunSummary(PROGRAM, np.array([0.0, 30.0]))
     for last, summary in batches:
         counts = np.zeros((len(last), 2, 1, 1), np.int64)
         counts[:, 1, 0, 0] = last
-        account.add(
+        summary.add(
             Rows(
                 counts,
                 np.zeros((len(last), 2, 1, 0)),
@@ -23,7 +23,7 @@ def lines(*batches):
                 np.empty(len(last), object),
             )
         )
-    return [" ".join(line.split()) for line in str(account).splitlines()]
+    return [" ".join(line.split()) for line in str(summary).splitlines()]
 
 
 def test_one_run_shows_its_values():
@@ -43,7 +43,7 @@ def test_missing_values_are_counted_and_not_averaged():
 
 
 def test_the_mean_is_of_all_runs_when_only_some_are_kept(monkeypatch):
-    monkeypatch.setattr(digest, "KEPT_RUNS", 2)
+    monkeypatch.setattr(run_summary, "KEPT_RUNS", 2)
     text = lines(([1, 1, 1], [0, 0, 0]), ([9], [0]))
     assert text[1] == "I 3 1 1 to 1"
     assert "the first 2 runs" in text[-1]

@@ -7,34 +7,34 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from modelc.analysis.statistics.layout import Layout
+from modelc.analysis.statistics.outcomes import OutcomeAccumulator
 from modelc.analysis.statistics.sensitivity import partial_rank_correlations, saltelli, sobol
-from modelc.analysis.statistics.tally import Tally
+from modelc.analysis.statistics.sweep_layout import SweepLayout
 
-PAIR = Layout("scenarios", ("baseline", "other"))
+PAIR = SweepLayout("scenarios", ("baseline", "other"))
 
 
-def tallied(layout, values, batch=10**9):
-    with closing(Tally(layout, ("x",), values.shape[1])) as tally:
+def accumulated(layout, values, batch=10**9):
+    with closing(OutcomeAccumulator(layout, ("x",), values.shape[1])) as accumulator:
         for runs in values:
             for start in range(0, len(runs), batch):
-                tally.add(runs[start : start + batch, None])
-        return tally.outcomes()
+                accumulator.add(runs[start : start + batch, None])
+        return accumulator.outcomes()
 
 
 def test_batches_change_no_bit():
     values = np.random.default_rng(0).normal(size=(2, 20_000))
-    whole, parts = tallied(PAIR, values), tallied(PAIR, values, 777)
+    whole, parts = accumulated(PAIR, values), accumulated(PAIR, values, 777)
     assert np.array_equal(whole.mean, parts.mean)
     assert np.array_equal(whole.difference, parts.difference, equal_nan=True)
 
 
 @pytest.mark.parametrize("block", [1, 7, 1000])
 def test_means_and_paired_intervals_are_students(monkeypatch, block):
-    monkeypatch.setattr("modelc.analysis.statistics.tally._BLOCK", block)
+    monkeypatch.setattr("modelc.analysis.statistics.outcomes._BLOCK", block)
     values = 1e6 + np.random.default_rng(1).normal(size=(2, 101))
     values[0, [0, 5]] = values[1, [5, 9]] = np.nan
-    found = tallied(PAIR, values, 10)
+    found = accumulated(PAIR, values, 10)
     paired = stats.ttest_rel(values[1], values[0], nan_policy="omit").confidence_interval()
     alone = stats.ttest_1samp(values[1], 0, nan_policy="omit").confidence_interval()
     assert [each[0, 1, 0] for each in found.difference[1:]] == pytest.approx(paired, abs=1e-8)
@@ -47,21 +47,21 @@ def test_means_and_paired_intervals_are_students(monkeypatch, block):
 def test_memory_does_not_grow_with_the_runs():
     def peak(runs):
         tracemalloc.start()
-        with closing(Tally(PAIR, ("x",), runs)) as tally:
+        with closing(OutcomeAccumulator(PAIR, ("x",), runs)) as accumulator:
             for scenario in (0.0, 2.0):
                 for start in range(0, runs, 50_000):
-                    tally.add(scenario + np.arange(start, start + 50_000.0)[:, None])
+                    accumulator.add(scenario + np.arange(start, start + 50_000.0)[:, None])
             most = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
-            assert [each[0, 1, 0] for each in tally.outcomes().difference] == [2, 2, 2]
+            assert [each[0, 1, 0] for each in accumulator.outcomes().difference] == [2, 2, 2]
         return most
 
     assert peak(5_000_000) < 1.2 * peak(1_000_000)
 
 
 def test_a_point_counts_once_all_its_scenarios_are_finished():
-    layout = Layout("grid", ("a", "b"), 2, {"p": np.array([1.0, 2.0])})
-    found = tallied(layout, np.arange(6.0).reshape(3, 2))
+    layout = SweepLayout("grid", ("a", "b"), 2, {"p": np.array([1.0, 2.0])})
+    found = accumulated(layout, np.arange(6.0).reshape(3, 2))
     assert found.mean.value.tolist() == [[[0.5], [2.5]]]
     assert found.layout.values["p"].tolist() == [1]
 
@@ -69,9 +69,9 @@ def test_a_point_counts_once_all_its_scenarios_are_finished():
 def test_the_share_of_chance_in_sobol_indices():
     random = np.random.default_rng(2)
     points = saltelli(random.random((512, 4)))
-    layout = Layout("sensitivity", ("a",), len(points), dict(zip("pq", points.T, strict=True)))
+    layout = SweepLayout("sensitivity", ("a",), len(points), dict(zip("pq", points.T, strict=True)))
     # p gives a variance of 1/12, and so does the mean of 12 standard normals.
-    found = sobol(tallied(layout, points[:, :1] + random.normal(size=(len(points), 12))), 0, 0)
+    found = sobol(accumulated(layout, points[:, :1] + random.normal(size=(len(points), 12))), 0, 0)
     assert found.noise == pytest.approx(0.5, abs=0.05)
 
 

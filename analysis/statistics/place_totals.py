@@ -19,7 +19,7 @@ def innermost(levels: Levels) -> tuple[str, list[str]]:
     return name, levels[name].tolist() if levels else []
 
 
-def overall(column: Column, values: NDArray[Any]) -> NDArray[Any]:
+def over_places(column: Column, values: NDArray[Any]) -> NDArray[Any]:
     """Over the last axis: the total of a count, or else the mean of those that are present."""
     with np.errstate(all="ignore"):
         if column.adds or values.shape[-1] == 1:

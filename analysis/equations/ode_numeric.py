@@ -8,8 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modelc.analysis.equations.evaluation import Array, Values, place_count, times, unwritten
-from modelc.analysis.equations.ode_system import MAX_CELLS, Chain, System, check_size
+from modelc.analysis.equations.evaluation import (
+    Array,
+    Evaluator,
+    place_count,
+    refusal,
+    zero_safe_product,
+)
+from modelc.analysis.equations.ode_system import MAX_CELLS, Chain, OdeSystem, check_size
 from modelc.compiler.ir.flows import Flow, newcomer_choices
 from modelc.compiler.ir.model import Movement
 from modelc.compiler.ir.symbols import Expr, Other
@@ -17,7 +23,7 @@ from modelc.compiler.ir.symbols import Expr, Other
 NOBODY = -1
 
 
-class Edges(NamedTuple):
+class CellFlows(NamedTuple):
     """Flows between cells. A rate is per individual in `source`, or in all if that is `NOBODY`."""
 
     source: Array
@@ -27,10 +33,10 @@ class Edges(NamedTuple):
 
     def flux(self, x: Array) -> Array:
         with np.errstate(invalid="ignore"):
-            return times(self.rate, np.append(x, 1)[self.source])
+            return zero_safe_product(self.rate, np.append(x, 1)[self.source])
 
-    def only(self, kept: Array) -> "Edges":
-        return Edges(*(part[kept] for part in self))
+    def only(self, kept: Array) -> "CellFlows":
+        return CellFlows(*(part[kept] for part in self))
 
     def change(self, x: Array) -> Array:
         flux, moved = self.flux(x), ~self.born
@@ -38,9 +44,9 @@ class Edges(NamedTuple):
         return gained - np.bincount(self.source[moved], flux[moved], len(x))
 
 
-def _joined(parts: Iterable[Edges]) -> Edges:
-    none = Edges(*(np.zeros(0, kind) for kind in (int, int, float, bool)))
-    return Edges(*map(np.concatenate, zip(none, *parts, strict=True)))
+def _joined(parts: Iterable[CellFlows]) -> CellFlows:
+    none = CellFlows(*(np.zeros(0, kind) for kind in (int, int, float, bool)))
+    return CellFlows(*map(np.concatenate, zip(none, *parts, strict=True)))
 
 
 class _Link(NamedTuple):
@@ -53,10 +59,10 @@ class _Link(NamedTuple):
     share: Array | None = None  # for a movement, the share that takes each route
 
 
-class Field:
+class NumericOde:
     """`cells` has an axis for the place, then one for each machine's states and their stages."""
 
-    def __init__(self, system: System, time: float = 0.0) -> None:
+    def __init__(self, system: OdeSystem, time: float = 0.0) -> None:
         self.system, self.time = system, time
         sizes = [
             [prod(chain.size for chain in system.timers(m, s)) for s in range(len(m.states))]
@@ -88,8 +94,8 @@ class Field:
             counts = np.add.reduceat(counts, first[:-1], axis)
         return counts
 
-    def values(self, x: Array) -> Values:
-        return Values(self.system.model, self.system.machines, self.counts(x), self.time)
+    def values(self, x: Array) -> Evaluator:
+        return Evaluator(self.system.model, self.system.machines, self.counts(x), self.time)
 
     def initial(self) -> Array:
         x = np.zeros(self.cells.size)
@@ -111,19 +117,19 @@ class Field:
         offset = self._slots[n] - self.first[n][chain.source]
         return np.asarray(offset // self._stride(chain) % chain.size)
 
-    def edges(self, values: Values) -> Edges:
+    def flows(self, values: Evaluator) -> CellFlows:
         read, parts = self._reader(values), []
         for source, target, expr, born, share in self._links:
             rate = read(expr, np.where(source == NOBODY, target, source))
             rate = rate if share is None else rate * share
-            parts.append(Edges(source, target, rate, np.full(len(source), born)))
-        edges = _joined(parts)
+            parts.append(CellFlows(source, target, rate, np.full(len(source), born)))
+        flows = _joined(parts)
         # To leave a state restarts its timers, so each machine can pass somebody on only once.
         for _ in {chain.flow.machine.name for chain in self._waiting}:
-            edges = _joined(self._passed_on(edges, read, self.open_exits(values)))
-        return edges
+            flows = _joined(self._passed_on(flows, read, self.open_exits(values)))
+        return flows
 
-    def open_exits(self, values: Values) -> Array:
+    def open_exits(self, values: Evaluator) -> Array:
         """For each cell, the number of timers that have run out there and whose `when` holds."""
         read, found = self._reader(values), np.zeros(self.cells.size, int)
         for chain, cells in self._waiting.items():
@@ -131,17 +137,22 @@ class Field:
         return found
 
     def _passed_on(
-        self, edges: Edges, read: Callable[[Expr, Array], Array], exits: Array
-    ) -> Iterator[Edges]:
+        self, flows: CellFlows, read: Callable[[Expr, Array], Array], exits: Array
+    ) -> Iterator[CellFlows]:
         """Redirect what flows into a cell that is left at once. Its open exits share it equally."""
-        yield edges._replace(rate=np.where(exits[edges.target], 0, edges.rate))
+        yield flows._replace(rate=np.where(exits[flows.target], 0, flows.rate))
         for chain, cells in self._waiting.items():
-            source, via, rate, born = edges.only(np.isin(edges.target, cells))
+            source, via, rate, born = flows.only(np.isin(flows.target, cells))
             for state, share in chain.flow.branches(chain.source):
                 part = read(chain.flow.rate * share, via) / np.maximum(exits[via], 1)
-                yield Edges(source, self._entering(chain.flow, via, state), times(rate, part), born)
+                yield CellFlows(
+                    source,
+                    self._entering(chain.flow, via, state),
+                    zero_safe_product(rate, part),
+                    born,
+                )
 
-    def _reader(self, values: Values) -> Callable[[Expr, Array], Array]:
+    def _reader(self, values: Evaluator) -> Callable[[Expr, Array], Array]:
         """A function that gives an expression's value in some cells."""
         everywhere = cache(lambda expr: np.broadcast_to(values(expr), values.counts.shape).ravel())
         return lambda expr, cells: everywhere(expr)[self._count[cells]]
@@ -204,11 +215,11 @@ class Field:
         """The share of those who leave each place that goes to each other."""
         places = len(self.cells)
         if places * self.cells.size > 5 * MAX_CELLS:
-            raise unwritten(f"movements among {places:,} places are too many to follow", move.at)
+            raise refusal(f"movements among {places:,} places are too many to follow", move.at)
         values = self.values(np.zeros(self.cells.size))
         here, there = np.indices((places, places), sparse=True)
         indices = {Other(lv.name): values.enclosing(lv.name)[there] for lv in values.model.levels}
-        weights = values(move.weight, replace(values.everyone(), place=here, indices=indices))
+        weights = values(move.weight, replace(values.all_cells(), place=here, indices=indices))
         weights = np.where(here != there, weights.reshape(weights.shape[-2:]), 0)
         for level, same in ((move.within, True), (move.outside, False)):
             if level:
