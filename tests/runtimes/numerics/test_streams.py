@@ -156,7 +156,7 @@ def test_keyed_bits_are_independent_across_indices_and_keys():
 ASSEMBLY = """
 import numpy as np
 from modelc.runtimes.jit.decorators import helper
-from modelc.runtimes.population.sieve import sift
+from modelc.runtimes.population.thinning import sift
 from modelc.runtimes.numerics.streams import advance, to_exponential
 
 @helper
