@@ -1,7 +1,7 @@
-"""Finishes a rendered module: indents it, and adds the imports and workspace members that it uses.
+"""Finishes a module: indents it, and adds the imports and workspace members that it uses.
 
-Templates close each Python block with a line `end`, and their own indentation means nothing. That
-lets macros nest to any depth.
+A template is indented as its Python would be, and further inside jinja's tags. Macros nest to any
+depth, so before rendering each block gets a line `end`, from which the module is indented afresh.
 """
 
 import builtins
@@ -23,7 +23,27 @@ IMPORTS = {
 
 _OPENS = re.compile(r"(def|for|while|if|elif|else)\b.*:")
 _TEXT = re.compile(r'""".*?"""|"(?:\\.|[^"\\])*"|\'(?:\\.|[^\'\\])*\'|#.*')
+_OPTIONAL = re.compile(r'\{\{ "[^"]*:"( if .*)\}\}')  # as in {{ "while True:" if ranged }}
 _INDENT = "    "
+
+
+def close_blocks(template: str) -> str:
+    """Put a line `end` wherever the template's indentation closes a block of Python."""
+    lines: list[str] = []
+    opened: list[tuple[int, str]] = []  # each block's indentation, and the line that closes it
+    rows = [(len(line) - len(line.lstrip()), line.strip()) for line in template.split("\n")]
+    depths = iter([*(depth for depth, text in rows if text), 0][1:])
+    for depth, text in rows:
+        if text:
+            following = next(depths)
+            is_tag = text.startswith(("{%", "{#")) or text.endswith("%}")
+            if following > depth and not is_tag and not text.endswith(("(", "[")):
+                optional = _OPTIONAL.fullmatch(text)
+                opened.append((depth, f'{{{{ "end"{optional[1]}}}}}' if optional else "end"))
+        lines.append(text)
+        while text and opened and following <= opened[-1][0]:
+            lines += ["", opened.pop()[1]]  # jinja drops the line break after a tag
+    return "\n".join(lines)
 
 
 def lay_out(rendered: str) -> str:
@@ -52,6 +72,8 @@ def _code(line: str) -> str:
 def _indented(rendered: str) -> list[str]:
     lines: list[str] = []
     depth = brackets = 0
+    # An `elif` or an `else` itself closes the block before it.
+    rendered = re.sub(r"^end\s+(?=(elif|else)\b)", "", rendered, flags=re.M)
     for line in (each.strip() for each in rendered.split("\n")):
         code = _code(line)
         if line == "end" or re.match(r"(elif|else)\b", line):

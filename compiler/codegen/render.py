@@ -3,11 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import jinja2
 
-from modelc.compiler.codegen.layout import lay_out
+from modelc.compiler.codegen.layout import close_blocks, lay_out
 from modelc.compiler.codegen.printer import Printer
 from modelc.compiler.lower.plan import Axis, Block, Plan, Statement, Sum
 from modelc.spec.encoding import printable
@@ -79,10 +80,14 @@ def _comment(text: str) -> str:
     return " ".join(printable(text).split())
 
 
+def _template(name: str) -> str:
+    return close_blocks((Path(__file__).with_name("templates") / name).read_text("utf-8"))
+
+
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("modelc.compiler.codegen"),
+        loader=jinja2.FunctionLoader(_template),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

@@ -1,6 +1,7 @@
 """A modeller's names, text and arithmetic mean the same in every kind of generated code."""
 
 import ast
+import contextlib
 import math
 import shutil
 
@@ -8,7 +9,9 @@ import numpy as np
 import pytest
 from real_runs import BINOMIAL, EVENT, GILLESPIE, HYBRID, IBM, ODE, SPECS, assert_mean, under
 
-from modelc.compiler.methods.registry import METHODS
+from modelc import SpecError
+from modelc.compiler.lower.names import Names
+from modelc.compiler.methods.registry import METHODS, find_method
 from modelc.compiler.pipeline import generate, load_model
 
 each_family = under("names", ODE, BINOMIAL, GILLESPIE, HYBRID, IBM, EVENT)
@@ -44,3 +47,22 @@ def test_text_stays_text(method, tmp_path):
     shutil.copy(SPECS / "names.yaml", path)
     tree = ast.parse(generate(load_model(path), METHODS[method]).source)
     assert "SystemExit" not in {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+
+
+@pytest.mark.parametrize(
+    "method", ["ode:qss3", BINOMIAL, GILLESPIE, "compartment:tau", HYBRID, IBM, EVENT]
+)
+def test_every_name_of_the_compilers_own_is_reserved(method, monkeypatch):
+    """Or a modeller who chose that name would get another model in silence."""
+    given, original = set(), Names.of
+    monkeypatch.setattr(Names, "of", lambda *args: given.add(name := original(*args)) or name)
+    built = 0
+    for path in sorted(SPECS.glob("*.yaml")):
+        with contextlib.suppress(SpecError):
+            source = generate(load_model(path), find_method(method)).source
+            used = {x.id for x in ast.walk(ast.parse(source)) if isinstance(x, ast.Name)} - given
+            assert [
+                name for name in used if original(Names(), name, name) == name and name[0] != "_"
+            ] == []
+            built += 1
+    assert built > 10

@@ -19,7 +19,7 @@ parameters:
   size: 1000
   rate: size / 10
 state_machines:
-  world:
+  workspace:
     states: [E, I, N, range, end, état, None]
     transitions:
       - {name: total, from: E, to: I, rate: lambda * in, desc: "\nraise SystemExit"}
