@@ -12,7 +12,7 @@ from modelc.ensemble.request import Span, span
 from modelc.ensemble.simulation import Simulation
 
 if TYPE_CHECKING:
-    pass
+    from modelc.analysis.display.plots.contact_plot import ContactPlot
 
 MAX_ROWS = 1_000  # that an animation chooses its frames from
 
