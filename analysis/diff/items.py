@@ -17,7 +17,7 @@ from modelc.analysis.diff.transitions import (
     machine_items,
     state_label,
 )
-from modelc.compiler.ir import model as m
+from modelc.compiler.ir import model as ir
 from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.walk import each, expressions
 
@@ -78,7 +78,7 @@ def _time(view: ModelView) -> Iterator[Item]:
     # These are EMULSION's conventions, which mean nothing to a model without their subject.
     reader = view.values.reader
     read = reader.with_measures(expressions((_dynamics(model), model.columns)))
-    timers = any(each(m.Law, model.machines))
+    timers = any(each(ir.Law, model.machines))
     clocks = sy.TIME in reader.leaves(*read) or reader.reads(sy.TimeInState, *read)
     actions = any(map(has_actions, model.machines))
     births = any(machine.productions for machine in model.machines[:-1])
@@ -91,7 +91,7 @@ def _time(view: ModelView) -> Iterator[Item]:
         yield Item("Time", "births", "births", {"": "they join after the last machine's turn"})
 
 
-def _dynamics(model: m.Model) -> tuple[Any, ...]:
+def _dynamics(model: ir.Model) -> tuple[Any, ...]:
     parts = model.machines, model.events, model.movements, model.contacts, model.variables
     return *parts, model.initial, model.stop
 
@@ -125,7 +125,7 @@ def _parameters(view: ModelView) -> Iterator[Item]:
         yield Item("Parameters", name, name, content | view.fields(parameter, *handled), lives)
 
 
-def _entries(view: ModelView, parameter: m.Parameter) -> Iterator[tuple[str, Any]]:
+def _entries(view: ModelView, parameter: ir.Parameter) -> Iterator[tuple[str, Any]]:
     model = view.model
     labels = view.values.states | {x.name: model.tables[x.labels].tolist() for x in model.levels}
     axes: list[Any] = [labels[axis] for axis in parameter.by]
@@ -152,7 +152,7 @@ def _events(view: ModelView) -> Iterator[tuple[Item, str | None]]:
     return zip(items, (event.name for event in events), strict=True)
 
 
-def _moments(view: ModelView, event: m.Event) -> set[Any]:
+def _moments(view: ModelView, event: ir.Event) -> set[Any]:
     """Its times, if they are a few numbers."""
     times = {view.values.inline(time) for time in event.times}
     return times if event.every is None and all(time.is_Rational for time in times) else set()
@@ -161,7 +161,7 @@ def _moments(view: ModelView, event: m.Event) -> set[Any]:
 def _movements(view: ModelView) -> Iterator[tuple[Item, str | None]]:
     earlier: list[tuple[Item, bool]] = []
     for number, movement in enumerate(view.model.movements, 1):
-        if isinstance(movement, m.Movement):
+        if isinstance(movement, ir.Movement):
             content = {movement.kind: movement.value} | view.fields(
                 movement, "kind", "value", "name"
             )
@@ -172,7 +172,7 @@ def _movements(view: ModelView) -> Iterator[tuple[Item, str | None]]:
             if movement.states:  # its entries are positions
                 content["states in the order"] = list(view.values.states.values())
             item = Item("Movements", movement.name or "dated moves", "dated", content)
-        competes = isinstance(movement, m.Movement) and movement.kind != "share"
+        competes = isinstance(movement, ir.Movement) and movement.kind != "share"
         item.follows = [other for other, hazard in earlier if not (hazard and competes)]
         earlier.append((item, competes))
         yield item, movement.name

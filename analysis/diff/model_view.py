@@ -15,7 +15,7 @@ import sympy as sp
 from modelc.analysis.diff.difference import Lines
 from modelc.analysis.diff.fingerprint import Fingerprints, of_array
 from modelc.analysis.display.formula import formula
-from modelc.compiler.ir import model as m
+from modelc.compiler.ir import model as ir
 from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.walk import expressions, rebuilt, with_expressions
@@ -23,11 +23,11 @@ from modelc.compiler.ir.walk import expressions, rebuilt, with_expressions
 # Where and how a thing was written.
 IGNORED_FIELDS = frozenset({"at", "text", "desc", "source", "colour", "file", "rows"})
 _TABLES = {
-    m.Initial: ("nodes",),
-    m.Level: ("labels", "of"),
-    m.DatedMoves: ("times", "origins", "targets", "counts", "states"),
+    ir.Initial: ("nodes",),
+    ir.Level: ("labels", "of"),
+    ir.DatedMoves: ("times", "origins", "targets", "counts", "states"),
 }
-_VERBS = {m.SetVariable: "set", m.SetParameter: "set parameter", m.Produce: "add"}
+_VERBS = {ir.SetVariable: "set", ir.SetParameter: "set parameter", ir.Produce: "add"}
 _WORDS = {"in_turn": "individuals act in turn", "each_run": "a new graph for each run"}
 
 
@@ -59,26 +59,26 @@ class ModelView:
 
     def __call__(self, part: Any, machine: str | None = None) -> Any:
         """`machine` is the one whose states the part's branches lead to."""
-        if isinstance(part, m.Newcomer):
+        if isinstance(part, ir.Newcomer):
             machines = zip(self.model.machines, part.states, strict=True)
             who = {MachineName(each.name): self(to, each.name) for each, to in machines}
             return who | self.fields(part, "states")
-        if isinstance(part, m.Law):
+        if isinstance(part, ir.Law):
             named = dict(zip(sy.LAWS[part.name], part.arguments, strict=True))
             return part.arguments[0] if part.name == "fixed" else {part.name: named}
         if is_dataclass(part):
-            if isinstance(part, m.Move) and part.machine is None:
+            if isinstance(part, ir.Move) and part.machine is None:
                 return {"remove": self.fields(part, "to")}
             return {_VERBS.get(type(part), type(part).__name__.lower()): self.fields(part)}
         if isinstance(part, Mapping):
             return {key: self(each) for key, each in part.items()}
         if not isinstance(part, tuple):
             return part
-        if machine and part and isinstance(part[0], m.Branch):
+        if machine and part and isinstance(part[0], ir.Branch):
             return self._branches(part, self.values.states[machine])
         return [self(each) for each in part]
 
-    def _branches(self, branches: tuple[m.Branch, ...], states: list[str]) -> Any:
+    def _branches(self, branches: tuple[ir.Branch, ...], states: list[str]) -> Any:
         if len(branches) == 1 and branches[0].share == 1:
             return states[branches[0].state]
         shares: dict[str, Expr] = {}

@@ -8,22 +8,22 @@ from typing import Any
 import sympy as sp
 
 from modelc.analysis.diff.model_view import Item, ModelView
-from modelc.compiler.ir import model as m
+from modelc.compiler.ir import model as ir
 from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.walk import expressions, with_expressions
 
 
-def state_label(model: m.Model, machine: m.Machine, state: int) -> str:
+def state_label(model: ir.Model, machine: ir.Machine, state: int) -> str:
     """With its machine, if another has a state of that name."""
     name = machine.states[state].name
     shared = sum(each.name == name for other in model.machines for each in other.states) > 1
     return f"{machine.name}.{name}" if shared else name
 
 
-def flow_items(view: ModelView, machine: m.Machine) -> Iterator[tuple[Item, str | None]]:
+def flow_items(view: ModelView, machine: ir.Machine) -> Iterator[tuple[Item, str | None]]:
     """Each with the name under which its crossings are counted."""
     model, alias, names = view.model, view.fingerprints.alias, view.values.states[machine.name]
-    amounts: list[tuple[Item, m.Transition]] = []
+    amounts: list[tuple[Item, ir.Transition]] = []
     for flow in (piece for each in machine.transitions for piece in _arrows(view, machine, each)):
         sources = sorted(state_label(model, machine, each) for each in flow.sources)
         targets = sorted(names[each.state] for each in flow.to)
@@ -54,12 +54,12 @@ def flow_items(view: ModelView, machine: m.Machine) -> Iterator[tuple[Item, str 
             yield Item("Productions", label, key, content), production.name
 
 
-def _arrows(view: ModelView, machine: m.Machine, flow: m.Transition) -> Iterator[m.Transition]:
+def _arrows(view: ModelView, machine: ir.Machine, flow: ir.Transition) -> Iterator[ir.Transition]:
     if flow.kind == "amount":  # its sources share it
         yield flow
         return
     values, contacts = view.values, view.model.contacts
-    in_turn = isinstance(contacts, m.Lattice) and contacts.in_turn
+    in_turn = isinstance(contacts, ir.Lattice) and contacts.in_turn
     for source in flow.sources:
         own = {machine.name: source}
         one = replace(flow, sources=(source,), on_cross=())
@@ -69,7 +69,7 @@ def _arrows(view: ModelView, machine: m.Machine, flow: m.Transition) -> Iterator
             yield one
             continue
         for branch in one.to:
-            yield replace(one, to=(m.Branch(branch.state),), value=one.value * branch.share)
+            yield replace(one, to=(ir.Branch(branch.state),), value=one.value * branch.share)
 
 
 def added_up(view: ModelView, items: list[Item]) -> list[Item]:
@@ -102,7 +102,7 @@ def machine_items(view: ModelView) -> list[Item]:
     return [item for item, _ in items]
 
 
-def _affects(view: ModelView, actor: m.Machine, other: m.Machine) -> bool:
+def _affects(view: ModelView, actor: ir.Machine, other: ir.Machine) -> bool:
     model, reader = view.model, view.values.reader
     if not (has_actions(actor) or actor.transitions or actor.productions):
         return False
@@ -124,7 +124,7 @@ def _affects(view: ModelView, actor: m.Machine, other: m.Machine) -> bool:
     return bool(felt) or any(each.by == actor.name for each in counts)
 
 
-def has_actions(machine: m.Machine) -> bool:
+def has_actions(machine: ir.Machine) -> bool:
     """Whether it has actions."""
     on_states = any(each.on_enter or each.on_stay or each.on_exit for each in machine.states)
     return on_states or any(each.on_cross for each in machine.transitions)

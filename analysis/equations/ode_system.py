@@ -12,18 +12,10 @@ import numpy as np
 import sympy as sp
 
 from modelc.analysis.equations.evaluation import Array, Evaluator, place_count, refusal
+from modelc.compiler.ir import model as ir
 from modelc.compiler.ir.flows import Choice, Flow, flows_of, targets_of
 from modelc.compiler.ir.functions import GammaFunction
-from modelc.compiler.ir.model import (
-    Law,
-    Machine,
-    Model,
-    Movement,
-    Parameter,
-    Production,
-    SetParameter,
-    Transition,
-)
+from modelc.compiler.ir.model import Model
 from modelc.compiler.ir.symbols import Draw, Expr, Lookup, Named, Own, Place
 from modelc.compiler.ir.transitions import routes_of
 from modelc.compiler.ir.walk import each, expressions
@@ -61,27 +53,27 @@ class Chain:
 @dataclass(frozen=True)
 class OdeSystem:
     model: Model
-    machines: tuple[Machine, ...]  # the main one first
+    machines: tuple[ir.Machine, ...]  # the main one first
     flows: tuple[Flow, ...]
     chains: Mapping[tuple[Flow, int], Chain]  # by flow and source state
     notes: tuple[str, ...]  # what is left out, or approximated
 
     @property
-    def main(self) -> Machine:
+    def main(self) -> ir.Machine:
         return self.machines[0]
 
     def of_kind(self, kind: str) -> list[Flow]:
         return [flow for flow in self.flows if flow.kind == kind]
 
-    def exits(self, machine: Machine) -> list[tuple[Flow, int]]:
+    def exits(self, machine: ir.Machine) -> list[tuple[Flow, int]]:
         """Each transition of a machine, once for each of its source states."""
         own = (flow for flow in self.of_kind("transition") if flow.machine is machine)
         return [(flow, source) for flow in own for source in flow.sources]
 
-    def timers(self, machine: Machine, state: int) -> list[Chain]:
+    def timers(self, machine: ir.Machine, state: int) -> list[Chain]:
         return [c for c in self.chains.values() if c.flow.machine is machine and c.source == state]
 
-    def movement(self, flow: Flow) -> Movement:
+    def movement(self, flow: Flow) -> ir.Movement:
         assert flow.route is not None
         return routes_of(self.model)[flow.route]
 
@@ -93,7 +85,7 @@ class OdeSystem:
 
 def continuous_part(model: Model) -> Model:
     """The model between its events. Raises SpecError where that has no ODE."""
-    moves = (m for m in model.movements if isinstance(m, Movement) and m.kind != "share")
+    moves = (m for m in model.movements if isinstance(m, ir.Movement) and m.kind != "share")
     bare = replace(model, events=(), stop=None, columns=(), trackers=(), summaries=())
     bare = prune(replace(bare, movements=tuple(moves)))
     method = find_method("ode")
@@ -139,7 +131,7 @@ def check_size(shape: tuple[int, ...]) -> None:
 
 def _refuse_certainty(values: Evaluator, flow: Flow) -> None:
     origin = flow.origin
-    if isinstance(origin, Production) or origin.kind != "proba":
+    if isinstance(origin, ir.Production) or origin.kind != "proba":
         return
     drawn = any(p.value is not None and p.value.has(Draw) for p in _read(values, origin.value))
     if not drawn and (values(origin.value) >= 1).any():
@@ -147,7 +139,7 @@ def _refuse_certainty(values: Evaluator, flow: Flow) -> None:
         raise refusal(message, origin.at, "write a large `rate` in its place")
 
 
-def _read(values: Evaluator, expr: Expr) -> Iterator[Parameter]:
+def _read(values: Evaluator, expr: Expr) -> Iterator[ir.Parameter]:
     for name in expr.atoms(Named):
         yield (parameter := values.model.parameters[name.name])
         for part in expressions(parameter):
@@ -155,7 +147,7 @@ def _read(values: Evaluator, expr: Expr) -> Iterator[Parameter]:
 
 
 def _chain_lengths(
-    values: Evaluator, flow: Flow, law: Law, source: int, most: int
+    values: Evaluator, flow: Flow, law: ir.Law, source: int, most: int
 ) -> tuple[Array, bool]:
     """The stages that `ode` takes, by place and states, and whether they give the law exactly."""
     shape, text, at = values.counts.shape, flow.origin.text, flow.origin.at
@@ -179,7 +171,7 @@ def _chain_lengths(
 
 
 def _with_table(
-    model: Model, machines: Sequence[Machine], name: str, numbers: Array, at: Position
+    model: Model, machines: Sequence[ir.Machine], name: str, numbers: Array, at: Position
 ) -> tuple[Model, Expr]:
     """Whole numbers by place and states, as one integer or else as a new parameter's entry."""
     varies = [bool(np.ptp(numbers, axis).any()) for axis in range(numbers.ndim)]
@@ -190,7 +182,7 @@ def _with_table(
         name += "_"
     place = Place(model.levels[-1].name) if model.levels else None
     indices: list[Expr] = list(compress([place, *(Own(m.name) for m in machines)], varies))
-    made = Parameter(name, at, by=tuple(i.name for i in indices), desc="the number of stages")
+    made = ir.Parameter(name, at, by=tuple(i.name for i in indices), desc="the number of stages")
     if varies[0]:
         model = replace(model, tables={**model.tables, name: table})
         made = replace(made, table=name)
@@ -200,7 +192,7 @@ def _with_table(
     return model, Lookup(Named(name), *indices)
 
 
-def _mean(law: Law) -> Expr:
+def _mean(law: ir.Law) -> Expr:
     a, b = law.arguments[0], law.arguments[-1]
     match law.name:
         case "gamma":
@@ -229,7 +221,7 @@ def _approximated(whole: Model) -> Iterator[str]:
             "neighbours(...) takes its mean-field value, as if contacts were drawn anew at every "
             "moment. Who meets whom is left out, so R0 on the network or lattice itself differs."
         )
-    if any(one.kind == "amount" for one in each(Transition, whole.machines)):
+    if any(one.kind == "amount" for one in each(ir.Transition, whole.machines)):
         yield "An amount is shared among those eligible, and stops when there are none."
 
 
@@ -241,7 +233,7 @@ def _left_out(whole: Model, model: Model) -> Iterator[str]:
     if whole.events:
         at = lines([event.at for event in whole.events])
         yield f"Events are left out ({at}): the equations hold between them."
-    if changed := sorted({effect.name for effect in each(SetParameter, whole.events)}):
+    if changed := sorted({effect.name for effect in each(ir.SetParameter, whole.events)}):
         yield f"What events set keeps its first value: {', '.join(changed)}."
     if moves := [move.at for move in whole.movements if move not in model.movements]:
         yield f"Movements at set times are left out ({lines(moves)})."

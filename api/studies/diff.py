@@ -11,7 +11,7 @@ from modelc.analysis.diff.difference import Difference, Row
 from modelc.analysis.diff.paradigms import MethodNotes, causes, paradigm_rows
 from modelc.analysis.diff.specs import spec_rows
 from modelc.compiler.build.cache import CachedSpec
-from modelc.compiler.ir import model as resolved
+from modelc.compiler.ir import model as ir
 from modelc.compiler.methods.registry import Method, find_method
 from modelc.compiler.passes.prune import prune
 from modelc.ensemble.files import (
@@ -175,7 +175,7 @@ def _request_for_each(specs: list[CachedSpec], request: Request) -> list[Request
     ]
 
 
-def _resolve(spec: CachedSpec, request: Request) -> resolved.Model:
+def _resolve(spec: CachedSpec, request: Request) -> ir.Model:
     """The model with the request's values as its own."""
     model = spec.snapshot.resolve(request.overrides(spec)).model
     if request.step is None:

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from modelc.compiler.ir import symbols as s
+from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir import terms as t
 from modelc.compiler.ir.functions import BY_NODE
 from modelc.compiler.ir.symbols import Expr
@@ -44,8 +44,8 @@ class Printer:
             return _constant(expr)
         if row := BY_NODE.get(kind):
             return self._call(row.numpy if self.arrays else row.kernel, *args)
-        if isinstance(expr, s.Condition):
-            return self._choice(expr, s.TRUE, s.FALSE)
+        if isinstance(expr, sy.Condition):
+            return self._choice(expr, sy.TRUE, sy.FALSE)
         match kind:
             case sp.Add:
                 return self._sum(expr)
@@ -58,19 +58,19 @@ class Printer:
                     f"{self.number(args[0], _PRODUCT)} / {self.number(args[1], _POWER)}",
                     _PRODUCT,
                 )
-            case s.If:
+            case sy.If:
                 return self._choice(*args)
-            case s.Lookup:
+            case sy.Lookup:
                 return f"{self.number(args[0])}[{', '.join(map(self._index, args[1:]))}]", _ATOM
-            case s.Calendar:
+            case sy.Calendar:
                 function = "array_operators.civil_date" if self.arrays else "civil_date"
                 return (
                     f"{function}({self.number(args[1])})[{DATE_FIELDS.index(args[0].name)}]",
                     _ATOM,
                 )
-            case s.Draw if args[0].name == "fixed":
+            case sy.Draw if args[0].name == "fixed":
                 return self._number(args[2])
-            case s.Draw:
+            case sy.Draw:
                 return self._call(f"draw_{args[0].name}", t.Local("stream"), *args[2:])
             case t.Row:
                 return self._call("row_at", *args)
@@ -79,7 +79,7 @@ class Printer:
             case t.Checked:
                 head = "setup.check(" if self.arrays else "checked(workspace, here, "
                 return f"{head}{args[1].name}, {args[2]}, {self.number(args[0])})", _ATOM
-            case s.SumOver:
+            case sy.SumOver:
                 return f"sum({self.number(args[0])} for {args[1].name})", _ATOM
         raise TypeError(f"no code for {sp.srepr(expr)}")
 
@@ -129,20 +129,20 @@ class Printer:
     def _condition(self, expr: Expr) -> tuple[str, int]:
         if expr.is_Number:
             return str(bool(expr != 0)), _ATOM
-        if isinstance(expr, s.Not) and isinstance(expr.args[0], s.Equal):
+        if isinstance(expr, sy.Not) and isinstance(expr.args[0], sy.Equal):
             return self._comparison("!=", *expr.args[0].args)
-        if isinstance(expr, s.Comparison):
+        if isinstance(expr, sy.Comparison):
             return self._comparison(expr.sign, *expr.args)
-        if isinstance(expr, s.And | s.Or):
-            word, sign, level = ("and", "&", _AND) if isinstance(expr, s.And) else ("or", "|", _OR)
+        if isinstance(expr, sy.And | sy.Or):
+            word, sign, level = ("and", "&", _AND) if isinstance(expr, sy.And) else ("or", "|", _OR)
             if self.arrays:
                 return f" {sign} ".join(self.condition(each, _ATOM) for each in expr.args), level
             return f" {word} ".join(self.condition(each, level) for each in expr.args), level
-        if isinstance(expr, s.Not):
+        if isinstance(expr, sy.Not):
             if self.arrays:
                 return f"np.logical_not({self.condition(expr.args[0])})", _ATOM
             return f"not {self.condition(expr.args[0], _ATOM)}", _NOT
-        return self._comparison("!=", expr, s.FALSE)
+        return self._comparison("!=", expr, sy.FALSE)
 
     def _comparison(self, sign: str, a: Expr, b: Expr) -> tuple[str, int]:
         if a.is_Number:

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from modelc.compiler.ir import symbols as s
+from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.functions import BY_NODE, implementation
 from modelc.compiler.ir.symbols import Expr
 
 _OPERATORS: dict[Any, Callable[..., Any]] = {
     sp.Add: lambda *terms: reduce(np.add, terms),
     sp.Pow: np.power,
-    **{kind: kind.holds for kind in (s.Less, s.AtMost, s.Equal)},
-    s.In: lambda state, *states: np.isin(state, states),
-    s.Not: np.logical_not,
-    s.And: lambda *tests: reduce(np.logical_and, tests, True),
-    s.Or: lambda *tests: reduce(np.logical_or, tests, False),
-    s.If: np.where,
+    **{kind: kind.holds for kind in (sy.Less, sy.AtMost, sy.Equal)},
+    sy.In: lambda state, *states: np.isin(state, states),
+    sy.Not: np.logical_not,
+    sy.And: lambda *tests: reduce(np.logical_and, tests, True),
+    sy.Or: lambda *tests: reduce(np.logical_or, tests, False),
+    sy.If: np.where,
 }
 
 

@@ -3,23 +3,9 @@
 from collections.abc import Iterable
 from enum import IntEnum
 
+from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.model import Model, SetParameter
-from modelc.compiler.ir.symbols import (
-    EVERYWHERE,
-    STEP,
-    Carried,
-    Draw,
-    Expr,
-    Keyword,
-    Measured,
-    Named,
-    Nearby,
-    Other,
-    Own,
-    Place,
-    SumOver,
-    TimeInState,
-)
+from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.terms import Call, Checked, Local
 from modelc.compiler.ir.walk import each, rebuilt
 
@@ -36,13 +22,13 @@ class Stage(IntEnum):
 
 
 _STAGES = {
-    Place: Stage.SITE,
-    Own: Stage.GROUP,
-    Other: Stage.GROUP,
-    Carried: Stage.PERSON,
-    Nearby: Stage.PERSON,
-    TimeInState: Stage.PERSON,
-    Draw: Stage.PERSON,
+    sy.Place: Stage.SITE,
+    sy.Own: Stage.GROUP,
+    sy.Other: Stage.GROUP,
+    sy.Carried: Stage.PERSON,
+    sy.Nearby: Stage.PERSON,
+    sy.TimeInState: Stage.PERSON,
+    sy.Draw: Stage.PERSON,
     Local: Stage.PINNED,
     Call: Stage.PINNED,
     Checked: Stage.PINNED,
@@ -68,19 +54,19 @@ class Reader:
         return frozenset().union(*(self._leaves[expr] for expr in exprs))
 
     def _find_leaves(self, expr: Expr) -> frozenset[Expr]:
-        if isinstance(expr, Named):
+        if isinstance(expr, sy.Named):
             if expr.name in self.changing:
                 return frozenset({expr})
             value = self.model.parameters[expr.name].value
-            return frozenset() if value is None or value.has(Draw) else self.leaves(value)
-        if expr in (STEP, EVERYWHERE) or isinstance(expr, Keyword):
+            return frozenset() if value is None or value.has(sy.Draw) else self.leaves(value)
+        if expr in (sy.STEP, sy.EVERYWHERE) or isinstance(expr, sy.Keyword):
             return frozenset()
         if expr.is_Symbol:
             return frozenset({expr})
         found = self.leaves(*expr.args)
-        if isinstance(expr, SumOver):
+        if isinstance(expr, sy.SumOver):
             return found - {expr.args[1]}
-        if isinstance(expr, Draw | Call) or (isinstance(expr, Checked) and found):
+        if isinstance(expr, sy.Draw | Call) or (isinstance(expr, Checked) and found):
             return found | {expr}
         return found
 
@@ -93,11 +79,11 @@ class Reader:
 
     def reads_only(self, kind: type | tuple[type, ...], *exprs: Expr) -> bool:
         """Whether all that they read is of this kind. The index of a place is ignored."""
-        return all(isinstance(leaf, (kind, Place)) for leaf in self.leaves(*exprs))
+        return all(isinstance(leaf, (kind, sy.Place)) for leaf in self.leaves(*exprs))
 
     def definition(self, expr: Expr) -> Expr | None:
         """The formula of a parameter that is not constant, or None for anything else."""
-        if isinstance(expr, Named) and expr.name not in self.changing and self.leaves(expr):
+        if isinstance(expr, sy.Named) and expr.name not in self.changing and self.leaves(expr):
             return self.model.parameters[expr.name].value
         return None
 
@@ -113,7 +99,9 @@ class Reader:
     def measures(self, exprs: Iterable[Expr]) -> list[str]:
         """The measures that the expressions need, each after those that it reads."""
         found: dict[str, None] = {}
-        for name in sorted(leaf.name for leaf in self.leaves(*exprs) if isinstance(leaf, Measured)):
+        for name in sorted(
+            leaf.name for leaf in self.leaves(*exprs) if isinstance(leaf, sy.Measured)
+        ):
             measure = self.model.measures[name]
             found |= dict.fromkeys([*self.measures((measure.condition, measure.value)), name])
         return list(found)

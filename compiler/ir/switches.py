@@ -11,20 +11,11 @@ from dataclasses import replace
 
 import sympy as sp
 
+from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.functions import BY_NODE
 from modelc.compiler.ir.model import Model
 from modelc.compiler.ir.reads import Reader
-from modelc.compiler.ir.symbols import (
-    TIME,
-    Builtin,
-    Comparison,
-    Expr,
-    Lookup,
-    Named,
-    Other,
-    Own,
-    Series,
-)
+from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.terms import MOMENT, Row, Table
 from modelc.compiler.ir.walk import expressions, rebuilt, with_expressions
 
@@ -33,16 +24,16 @@ def open_series(model: Model) -> Model:
     """Write each series as a line, which is flat if stepwise, on the row that the time selects."""
 
     def opened(expr: Expr) -> Expr:
-        if not isinstance(expr, Series):
+        if not isinstance(expr, sy.Series):
             return rebuilt(expr, opened)
         named, time, *indices = expr.args
         row = Row(Table(f"{named.name} times"), time)
         level, slope = (
-            Lookup(Table(f"{named.name} {x}"), row, *indices) for x in ("level", "slope")
+            sy.Lookup(Table(f"{named.name} {x}"), row, *indices) for x in ("level", "slope")
         )
         if not model.parameters[named.name].linear:
             return level
-        return level + slope * (time - Lookup(Table(f"{named.name} from"), row))
+        return level + slope * (time - sy.Lookup(Table(f"{named.name} from"), row))
 
     if all(parameter.times is None for parameter in model.parameters.values()):
         return model
@@ -60,7 +51,7 @@ class Switches:
         """The switches in some expressions of the first model. In each, inner ones are frozen."""
         self._found, self._frozen = {}, {}
         for expr in self._reader.with_measures(exprs):
-            if TIME in self._reader.leaves(expr):
+            if sy.TIME in self._reader.leaves(expr):
                 self._freeze(self._reader.expand(expr))
         return list(self._found)
 
@@ -71,21 +62,21 @@ class Switches:
 
     def _freeze_anew(self, expr: Expr) -> Expr:
         reader = self._reader
-        if TIME not in reader.leaves(expr):
+        if sy.TIME not in reader.leaves(expr):
             return expr
         function = BY_NODE.get(type(expr))
         piecewise = function.piecewise if function else None
-        jumps = isinstance(expr, Comparison | Row) or (function and function.whole)
-        clock_alone = reader.reads_only((Builtin, Named, Own, Other, Table), expr)
+        jumps = isinstance(expr, sy.Comparison | Row) or (function and function.whole)
+        clock_alone = reader.reads_only((sy.Builtin, sy.Named, sy.Own, sy.Other, Table), expr)
         if not ((jumps or piecewise) and clock_alone):
             return rebuilt(expr, self._freeze)
         expr = rebuilt(reader.expand(expr), self._freeze)
-        if not expr.has(TIME):
+        if not expr.has(sy.TIME):
             return expr
         if piecewise:
             return self._freeze(piecewise(*expr.args))
         self._found[expr] = None
-        return expr.xreplace({TIME: MOMENT})
+        return expr.xreplace({sy.TIME: MOMENT})
 
 
 def dynamics(model: Model) -> list[sp.Basic]:

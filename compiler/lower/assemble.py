@@ -4,15 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from modelc.compiler.ir.model import (
-    DatedMoves,
-    Measure,
-    Model,
-    Produce,
-    Production,
-    alive,
-    with_measure,
-)
+from modelc.compiler.ir import model as ir
+from modelc.compiler.ir.model import Model
 from modelc.compiler.ir.switches import open_series
 from modelc.compiler.ir.symbols import Measured
 from modelc.compiler.ir.walk import expressions, parts
@@ -66,7 +59,7 @@ def _check_size(model: Model) -> None:
 
 
 def _with_everyone(model: Model) -> tuple[Model, str]:
-    return with_measure(model, Measure("everyone", alive(model), model.time.at))
+    return ir.with_measure(model, ir.Measure("everyone", ir.alive(model), model.time.at))
 
 
 def assemble(
@@ -87,7 +80,7 @@ def assemble(
         needs.now["departure"] = ("i8",)
         needs.parts |= {"groups"} if travel.dated and method.individuals else set()
     grows = any(
-        isinstance(each, Produce | Production | DatedMoves)
+        isinstance(each, ir.Produce | ir.Production | ir.DatedMoves)
         for each in parts((model.machines, model.events, model.movements))
     )
     everyone = [Measured(_with_everyone(model)[1])] if grows and not method.individuals else []

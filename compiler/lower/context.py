@@ -6,20 +6,10 @@ from pathlib import PurePath
 
 import sympy as sp
 
+from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.model import Initial, Machine, Model
 from modelc.compiler.ir.reads import Reader, Stage
-from modelc.compiler.ir.symbols import (
-    FALSE,
-    TRUE,
-    Crossed,
-    Expr,
-    If,
-    In,
-    Keyword,
-    Named,
-    Own,
-    Total,
-)
+from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.terms import Checked, Local
 from modelc.compiler.ir.transitions import TransitionGroup
 from modelc.compiler.ir.walk import expressions
@@ -52,7 +42,9 @@ class LoweringContext:
         self.ranged: set[str] = set()  # the pools over whose ranges rates are bounded
         self.statements: list[Statement] = []  # for the set-up, beyond those of every model
         counted = self.reader.leaves(*expressions(replace(model, parameters={})))
-        self.tallies = sorted({leaf.name for leaf in counted if isinstance(leaf, Total | Crossed)})
+        self.tallies = sorted(
+            {leaf.name for leaf in counted if isinstance(leaf, sy.Total | sy.Crossed)}
+        )
 
     def draws_states(self, initial: Initial) -> bool:
         """Whether these first individuals draw their states. A method of means takes the shares."""
@@ -72,7 +64,7 @@ class LoweringContext:
         lowest = {"BAD_SUM": 1, "BAD_VALUE": -sp.oo}.get(fault, 0)
         if value.is_Rational and lowest <= value <= highest:
             return value
-        return Checked(value, Keyword(fault), self.site(label, at, value))
+        return Checked(value, sy.Keyword(fault), self.site(label, at, value))
 
     def litter(self, count: Expr, at: Position) -> Expr:
         return self.checked(count, "BAD_COUNT", "the number of newcomers", at)
@@ -80,8 +72,8 @@ class LoweringContext:
     def provided(self, when: Expr, value: Expr, fault: str, label: str, at: Position) -> Expr:
         """A checked value, or 0. What is not constant is checked only where `when` holds."""
         if self.reader.leaves(value):
-            return self.checked(If(when, value, 0), fault, label, at)
-        return If(when, self.checked(value, fault, label, at), 0)
+            return self.checked(sy.If(when, value, 0), fault, label, at)
+        return sy.If(when, self.checked(value, fault, label, at), 0)
 
     def hazard(self, transition: TransitionGroup) -> Expr:
         """Of a `rate` or a `proba`. It is infinite for a proba of 1."""
@@ -92,7 +84,7 @@ class LoweringContext:
         value = self.provided(transition.when, transition.value, fault, label, transition.at)
         if transition.kind == "rate":
             return value
-        return If(transition.when, sp.oo, 0) if transition.value == 1 else -sp.log(1 - value)
+        return sy.If(transition.when, sp.oo, 0) if transition.value == 1 else -sp.log(1 - value)
 
     def rate_name(self, transition: TransitionGroup) -> str:
         text = f"{transition.name} rate" if transition.name else transition.arrow.replace("→", "to")
@@ -107,7 +99,7 @@ class LoweringContext:
         return checked
 
     def group(
-        self, machine: Machine | None, states: Iterable[int] = (), when: Expr = TRUE
+        self, machine: Machine | None, states: Iterable[int] = (), when: Expr = sy.TRUE
     ) -> tuple[Group, Scope]:
         """The living in these states of a machine, and the scope inside the loops over them.
 
@@ -119,14 +111,14 @@ class LoweringContext:
         for each in self.model.machines:
             living = states if each is machine else each.living
             if not self.method.individuals:
-                own = Own(each.name)
-                possible = (x for x in living if when.xreplace({own: sp.Integer(x)}) != FALSE)
+                own = sy.Own(each.name)
+                possible = (x for x in living if when.xreplace({own: sp.Integer(x)}) != sy.FALSE)
                 living = tuple(possible) or living
             if len(living) == 1:
-                fixed[Own(each.name)] = sp.Integer(living[0])
+                fixed[sy.Own(each.name)] = sp.Integer(living[0])
             else:
                 axes.append(symbols.axis(each, living))
-        inside = In(Own(machine.name), *states) if machine else TRUE
+        inside = sy.In(sy.Own(machine.name), *states) if machine else sy.TRUE
         test = self.blocks.test(inside, PERSON) if self.method.individuals else None
         label = machine.states[states[0]].name if machine else ""
         return Group(tuple(axes), symbols.cell(fixed), test), Scope(fixed, label=label)
@@ -134,13 +126,13 @@ class LoweringContext:
     def settled(self) -> list[Machine]:
         """The machines in which nobody's state changes."""
         changing = changeable(self.model)
-        return [each for each in self.model.machines if Own(each.name) not in changing]
+        return [each for each in self.model.machines if sy.Own(each.name) not in changing]
 
     def traveller_class(self, scope: Scope) -> str:
         """One index for an individual's states in those machines."""
         index = ""
         for machine in self.settled():
-            own = Own(machine.name)
+            own = sy.Own(machine.name)
             state = self.symbols.index(machine.name, scope.fixed.get(own, own))
             index = f"({index}) * {len(machine.states)} + {state}" if index else state
         return index or "0"
@@ -153,7 +145,7 @@ class LoweringContext:
         found: dict[Expr, None] = {}
         for expr in exprs:
             for symbol in sorted(expr.atoms(sp.Symbol), key=str):
-                value = self.reader.definition(symbol) if isinstance(symbol, Named) else None
+                value = self.reader.definition(symbol) if isinstance(symbol, sy.Named) else None
                 found |= dict.fromkeys([symbol] if value is None else self.named_in([value]))
         return list(found)
 

@@ -5,28 +5,10 @@ from typing import Any
 
 import sympy as sp
 
+from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.model import Lattice, Machine, Model
 from modelc.compiler.ir.reads import Reader
-from modelc.compiler.ir.symbols import (
-    EVERYWHERE,
-    STEP,
-    Builtin,
-    Carried,
-    Crossed,
-    Equal,
-    Expr,
-    In,
-    Measured,
-    Named,
-    Nearby,
-    Not,
-    Or,
-    Own,
-    Place,
-    TimeInState,
-    Total,
-    Tracked,
-)
+from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.terms import FirstDerivative, Local, RouteOpen, SecondDerivative, Table
 from modelc.compiler.ir.walk import rebuilt
 from modelc.compiler.lower.names import Names, reserved
@@ -61,16 +43,16 @@ class SymbolTable:
         return self.names.of((machine, state), self.model.machine(machine).states[state].name)
 
     def machine(self, name: str) -> str:
-        return self.names.of(Own(name), name)
+        return self.names.of(sy.Own(name), name)
 
     def parameter(self, name: str) -> str:
-        return self.names.of(Named(name), name)
+        return self.names.of(sy.Named(name), name)
 
     def tally(self, name: str) -> str:
-        return self.names.of(Total(name), name)
+        return self.names.of(sy.Total(name), name)
 
     def nearby(self, name: str) -> str:
-        return self.names.of(Nearby(name), f"near {name}")
+        return self.names.of(sy.Nearby(name), f"near {name}")
 
     def function(self, *words: str) -> str:
         return self.names.of(words, " ".join(words))
@@ -97,12 +79,14 @@ class SymbolTable:
         return any(level.name == name for level in self.model.levels)
 
     def where(self, level: str) -> str:
-        return "0" if level == EVERYWHERE.name else f"here.at_{self.level(level)}"
+        return "0" if level == sy.EVERYWHERE.name else f"here.at_{self.level(level)}"
 
     def measure(self, name: str) -> str:
         if self.model.measures[name].over:
             return self.sums.of(name, name)
-        return self.place_field(name, Measured(name), *self._lengths(self.model.measures[name].by))
+        return self.place_field(
+            name, sy.Measured(name), *self._lengths(self.model.measures[name].by)
+        )
 
     def series(self, name: str) -> str:
         return self.constants.of(name, name)
@@ -113,7 +97,7 @@ class SymbolTable:
     def keep(self, name: str) -> str:
         """A parameter that the set-up works out, as the kernel reads it."""
         if name in self.reader.changing:
-            self.kept[name] = self.place_field(name, Named(name))
+            self.kept[name] = self.place_field(name, sy.Named(name))
             return f"here.{self.kept[name]}"
         by = self.model.parameters[name].by
         self.kept[name] = self.constants.of(name, name)
@@ -140,29 +124,31 @@ class SymbolTable:
         return self.axis(found, tuple(range(len(found.states))), name)
 
     def own(self, machine: str, person: str | None) -> str:
-        return f"{person}.{self.trait(Own(machine), machine)}" if person else self.machine(machine)
+        return (
+            f"{person}.{self.trait(sy.Own(machine), machine)}" if person else self.machine(machine)
+        )
 
     def index(self, machine: str, state: Expr, person: str | None = None) -> str:
         """A state, which may count from the individual's own."""
         if state.is_Integer:
             return self.state(machine, int(state))
-        ahead = int(state - Own(machine))
+        ahead = int(state - sy.Own(machine))
         return self.own(machine, person) + (f" {'+-'[ahead < 0]} {abs(ahead)}" if ahead else "")
 
     def cell(self, states: Mapping[Expr, Expr], person: str | None = None) -> str:
-        owns = (Own(machine.name) for machine in self.model.machines)
+        owns = (sy.Own(machine.name) for machine in self.model.machines)
         return ", ".join(self.index(own.name, states.get(own, own), person) for own in owns)
 
     def state_tests(self, expr: Expr) -> Expr:
         """Tests on states by their names."""
-        if not isinstance(expr, In):
+        if not isinstance(expr, sy.In):
             return rebuilt(expr, self.state_tests)
         own, *states = expr.args
         every = sp.Range(len(self.model.machine(own.name).states))
         others = [state for state in every if state not in states]
         fewer = others if len(others) < len(states) else states
-        listed = Or(*(Equal(own, Local(self.state(own.name, int(state)))) for state in fewer))
-        return Not(listed) if fewer is others else listed
+        listed = sy.Or(*(sy.Equal(own, Local(self.state(own.name, int(state)))) for state in fewer))
+        return sy.Not(listed) if fewer is others else listed
 
     def in_kernel(self, expr: Expr, person: str | None) -> Expr:
         expr = self.state_tests(expr)
@@ -174,12 +160,12 @@ class SymbolTable:
     def _read(self, symbol: Expr, person: str | None) -> Expr:
         name = symbol.name
         match symbol:
-            case Named():
+            case sy.Named():
                 computed = self.reader.definition(symbol) is not None
                 return Local(self.parameter(name) if computed else self.keep(name))
-            case Builtin():
-                return Local("p.step" if symbol == STEP else f"now.{name}")
-            case Measured():
+            case sy.Builtin():
+                return Local("p.step" if symbol == sy.STEP else f"now.{name}")
+            case sy.Measured():
                 backend = "sums" if self.model.measures[name].over else "here"
                 return Local(f"{backend}.{self.measure(name)}")
             case FirstDerivative():
@@ -196,13 +182,13 @@ class SymbolTable:
                     else "second_derivative"
                 )
                 return Local(f"{backend}.{self.measure(name)}")
-            case Place():
+            case sy.Place():
                 return Local(self.where(name))
             case RouteOpen():
                 return Local(f"routes.open[{name}, here.index]")
-            case Own():
+            case sy.Own():
                 return Local(self.own(name, person))
-            case Nearby():
+            case sy.Nearby():
                 near = Local(f"graph.near[{person}.node, {self.nearby(name)}]")
                 lattice = self.model.contacts
                 on_the_transition = isinstance(lattice, Lattice) and lattice.roams_unevenly
@@ -211,22 +197,22 @@ class SymbolTable:
                     if on_the_transition
                     else near
                 )
-            case Carried():
+            case sy.Carried():
                 return Local(f"{person}.{self.trait(symbol, name)}")
-            case TimeInState():
+            case sy.TimeInState():
                 self.timed.add(name)
                 entered = f"{person}.{self.trait(symbol, f'{name} entered')}"
                 if self.stepped:
                     clock = "now.arrival" if self.model.time.clocks_first else "now.step"
                     return Local(f"time_at(p, max({clock} - {entered}, 0))")
                 return Local(f"(now.time - {entered})")
-            case Total():
+            case sy.Total():
                 return Local(f"here.total[{self.tally(name)}]")
-            case Crossed():
+            case sy.Crossed():
                 return Local(f"here.total[{self.tally(name)}]") - Local(
                     f"here.reported[{self.tally(name)}]"
                 )
-            case Tracked():
+            case sy.Tracked():
                 return Local(f"now.{self.run_field(name, symbol)}")
             case Table():
                 series, _, part = name.rpartition(" ")

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from modelc.compiler.ir import symbols as s
+from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.functions import BY_NODE
 from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.terms import FirstDerivative, SecondDerivative
@@ -17,20 +17,20 @@ def tangent(expr: Expr, pace: Expr = sp.S.Zero) -> Expr:
     def along(part: Expr) -> Expr:
         return tangent(part, pace)
 
-    if not expr.has(s.Measured, FirstDerivative, *([s.TIME] if pace else [])):
+    if not expr.has(sy.Measured, FirstDerivative, *([sy.TIME] if pace else [])):
         return sp.S.Zero
     args = expr.args
     match expr:
-        case s.Measured():
+        case sy.Measured():
             return FirstDerivative(expr.name)
         case FirstDerivative():
             return SecondDerivative(expr.name)
-        case s.Builtin():
+        case sy.Builtin():
             return pace
-        case s.Lookup() if not isinstance(args[0], s.Measured | FirstDerivative):
+        case sy.Lookup() if not isinstance(args[0], sy.Measured | FirstDerivative):
             return sp.S.Zero
-        case s.Lookup():
-            return s.Lookup(along(args[0]), *args[1:])
+        case sy.Lookup():
+            return sy.Lookup(along(args[0]), *args[1:])
         case sp.Add():
             return sp.Add(*map(along, args))
         case sp.Mul():
@@ -41,11 +41,11 @@ def tangent(expr: Expr, pace: Expr = sp.S.Zero) -> Expr:
             base, power = args
             growth = expr * sp.log(base) * along(power) if along(power) else 0
             return power * base ** (power - 1) * along(base) + growth
-        case s.SumOver():
-            return s.SumOver(along(args[0]), args[1])
-        case s.If():
-            return s.If(args[0], along(args[1]), along(args[2]))
-        case s.Condition() | s.Calendar():
+        case sy.SumOver():
+            return sy.SumOver(along(args[0]), args[1])
+        case sy.If():
+            return sy.If(args[0], along(args[1]), along(args[2]))
+        case sy.Condition() | sy.Calendar():
             return sp.S.Zero
     derivative = BY_NODE[type(expr)].derivative
     assert derivative is not None

@@ -4,31 +4,12 @@ from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from modelc.compiler.ir.model import (
-    Become,
-    Lattice,
-    Machine,
-    Model,
-    Move,
-    Movement,
-    Produce,
-    Production,
-    SetParameter,
-)
+from modelc.compiler.ir import model as ir
+from modelc.compiler.ir import symbols as sy
+from modelc.compiler.ir.model import Model
 from modelc.compiler.ir.reads import Reader
 from modelc.compiler.ir.switches import Switches, dynamics, open_series
-from modelc.compiler.ir.symbols import (
-    TIME,
-    TRUE,
-    Carried,
-    Draw,
-    Equal,
-    Expr,
-    Measured,
-    Nearby,
-    Own,
-    TimeInState,
-)
+from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.transitions import TransitionGroup, certainty, routes_of, transitions_of
 from modelc.compiler.ir.walk import each, expressions, parts
 from modelc.compiler.methods import features as f
@@ -77,11 +58,11 @@ def check_support(model: Model, method: Method, certain: bool = False) -> list[D
 def changeable(model: Model) -> set[Expr]:
     """The `Own` of each machine in which a living individual's state can change."""
     moved = {each.name for each in model.machines if _moves_living(each)}
-    moved |= {move.machine for move in each(Move, model.events) if move.machine}
-    return {Own(name) for name in moved}
+    moved |= {move.machine for move in each(ir.Move, model.events) if move.machine}
+    return {sy.Own(name) for name in moved}
 
 
-def _moves_living(machine: Machine) -> bool:
+def _moves_living(machine: ir.Machine) -> bool:
     return any(to.state in machine.living for each in machine.transitions for to in each.to)
 
 
@@ -104,7 +85,7 @@ class _Finder:
             yield from ((feature, movement.at) for feature in self._movement(movement))
         yield from ((f.NEIGHBOURS, measure.at) for measure in list(model.nearby.values())[:1])
         lattice = model.contacts
-        if isinstance(lattice, Lattice) and (lattice.move != "none" or lattice.in_turn):
+        if isinstance(lattice, ir.Lattice) and (lattice.move != "none" or lattice.in_turn):
             yield f.ROAMING, lattice.at
         live = self.live
         flows = [flow for each in live.machines for flow in (*each.transitions, *each.productions)]
@@ -112,14 +93,14 @@ class _Finder:
         owners += [*(each for each in live.events if not each.times), live.stop]
         for owner in owners:
             switches = self.switches.among(expressions(owner))
-            if owner and any(isinstance(switch, Equal) for switch in switches):
+            if owner and any(isinstance(switch, sy.Equal) for switch in switches):
                 yield f.INSTANT, owner.at
 
-    def _machine(self, machine: Machine) -> Iterator[Use]:
+    def _machine(self, machine: ir.Machine) -> Iterator[Use]:
         for state in machine.states:
             yield from ((f.ON_STAY, action.at) for action in state.on_stay)
         for action in parts(machine):
-            if isinstance(action, SetParameter | Become | Produce):
+            if isinstance(action, ir.SetParameter | ir.Become | ir.Produce):
                 yield f.ACTIONS, action.at
         transitions = transitions_of(machine)
         for transition in transitions:
@@ -135,25 +116,25 @@ class _Finder:
         clocks = {
             leaf
             for leaf in reader.leaves(transition.value, transition.when)
-            if type(leaf) is TimeInState
+            if type(leaf) is sy.TimeInState
         }
-        if clocks == {TimeInState(own)} and transition.kind in ("rate", "proba"):
+        if clocks == {sy.TimeInState(own)} and transition.kind in ("rate", "proba"):
             yield f.AGEING_RATE
         elif clocks:
             yield f.OTHER_AGEING
-        if reader.reads(TimeInState, *shares):
+        if reader.reads(sy.TimeInState, *shares):
             yield f.OTHER_AGEING
-        if reader.reads(Draw, transition.value, transition.when):
+        if reader.reads(sy.Draw, transition.value, transition.when):
             yield f.RANDOM_RATE
-        if reader.reads(Draw, *shares):
+        if reader.reads(sy.Draw, *shares):
             yield f.RANDOM_SHARE
         if transition.kind == "amount":
             yield f.AMOUNT
-        if reader.reads(Nearby, *arguments):
+        if reader.reads(sy.Nearby, *arguments):
             yield f.OWN_NEIGHBOURS
-        if not reader.reads_only((Own, Carried), *arguments):
+        if not reader.reads_only((sy.Own, sy.Carried), *arguments):
             yield f.CHANGING_LAW
-        elif reader.leaves(*arguments) & (changeable(self.model) - {Own(own)}):
+        elif reader.leaves(*arguments) & (changeable(self.model) - {sy.Own(own)}):
             yield f.DRIFTING_LAW
         gate = (
             transition.when
@@ -162,7 +143,7 @@ class _Finder:
         )
         if gate is not None and self._varies_with_time(gate):
             yield f.TIME_VARYING_GATE
-        elif gate is not None and reader.reads((Measured, Nearby), transition.when):
+        elif gate is not None and reader.reads((sy.Measured, sy.Nearby), transition.when):
             yield f.COUNTED_GATE
         if (
             transition.kind == "amount"
@@ -171,11 +152,11 @@ class _Finder:
         ):
             yield f.TIME_VARYING_CONDITION
 
-    def _movement(self, movement: Movement) -> Iterator[f.Feature]:
+    def _movement(self, movement: ir.Movement) -> Iterator[f.Feature]:
         read = movement.value, movement.when
-        if self.reader.reads(TimeInState, *read):
+        if self.reader.reads(sy.TimeInState, *read):
             yield f.OTHER_AGEING
-        if self.reader.reads(Draw, *read):
+        if self.reader.reads(sy.Draw, *read):
             yield f.RANDOM_SHARE if movement.kind == "share" else f.RANDOM_RATE
         if movement.trip is not None:
             yield f.TRIPS
@@ -183,17 +164,17 @@ class _Finder:
             yield f.CERTAIN_MOVE
 
     def _varies_with_time(self, *exprs: Expr) -> bool:
-        return TIME in self.reader.leaves(*exprs) or self.reader.reads(TimeInState, *exprs)
+        return sy.TIME in self.reader.leaves(*exprs) or self.reader.reads(sy.TimeInState, *exprs)
 
-    def _production(self, production: Production) -> Iterator[f.Feature]:
+    def _production(self, production: ir.Production) -> Iterator[f.Feature]:
         reader = self.reader
-        if reader.reads(TimeInState, *expressions(production)):
+        if reader.reads(sy.TimeInState, *expressions(production)):
             yield f.OTHER_AGEING
-        if reader.reads(Draw, production.rate, production.when):
+        if reader.reads(sy.Draw, production.rate, production.when):
             yield f.RANDOM_RATE
-        if reader.reads(Draw, production.count):
+        if reader.reads(sy.Draw, production.count):
             yield f.RANDOM_NUMBER
-        if reader.reads(Draw, *expressions(production.newcomer.states)):
+        if reader.reads(sy.Draw, *expressions(production.newcomer.states)):
             yield f.RANDOM_SHARE
 
     def _events(self) -> Iterator[Use]:
@@ -204,15 +185,15 @@ class _Finder:
             if not event.times and self._varies_with_time(event.when):
                 yield f.TIME_VARYING_CONDITION, event.at
             for effect in event.effects:
-                if reader.reads(TimeInState, *expressions(effect)):
+                if reader.reads(sy.TimeInState, *expressions(effect)):
                     yield f.OTHER_AGEING, effect.at
-                if isinstance(effect, Move):
+                if isinstance(effect, ir.Move):
                     personal = [effect.when, effect.share, *expressions(effect.to)]
                 else:
                     personal = [*expressions(getattr(effect, "newcomer", ()))]
-                if reader.reads(Draw, *personal):
+                if reader.reads(sy.Draw, *personal):
                     yield f.RANDOM_SHARE, effect.at
-                elif reader.reads(Draw, *expressions(effect)):
+                elif reader.reads(sy.Draw, *expressions(effect)):
                     yield f.RANDOM_NUMBER, effect.at
 
     def _watchers(self) -> Iterator[Use]:
@@ -227,9 +208,9 @@ class _Finder:
         steering = reader.measures(dynamics(model))
         for name in reader.measures([*dynamics(model), *expressions(model.columns)]):
             measure = model.measures[name]
-            if reader.reads(TimeInState, measure.condition, measure.value):
+            if reader.reads(sy.TimeInState, measure.condition, measure.value):
                 yield f.OTHER_AGEING, measure.at
-            if reader.reads(Nearby, measure.condition, measure.value):
+            if reader.reads(sy.Nearby, measure.condition, measure.value):
                 yield f.OWN_NEIGHBOURS, measure.at
             if measure.kind != "count":
                 yield f.STATISTICS, measure.at
@@ -237,14 +218,14 @@ class _Finder:
                 yield f.TIME_VARYING_CONDITION, measure.at
 
 
-_PERSONAL = (Own, Carried, TimeInState)
+_PERSONAL = (sy.Own, sy.Carried, sy.TimeInState)
 
 
-def _cycle(machine: Machine) -> Iterator[Use]:
+def _cycle(machine: ir.Machine) -> Iterator[Use]:
     sure = [
         each
         for each in machine.transitions
-        if each.kind == "proba" and each.value == 1 and each.when == TRUE
+        if each.kind == "proba" and each.value == 1 and each.when == sy.TRUE
     ]
     graph: dict[int, set[int]] = {}
     for transition in sure:

@@ -7,7 +7,7 @@ divided by the same factor. So `beta * I` keeps its pace just as `beta * I / N` 
 from dataclasses import replace
 from typing import Any
 
-from modelc.compiler.ir import model as parts
+from modelc.compiler.ir import model as ir
 from modelc.compiler.ir.symbols import Crossed, Expr, Lookup, Measured, Total
 from modelc.compiler.ir.walk import rebuilt, rewritten, with_expressions
 from modelc.spec.diagnostics import mistake
@@ -16,7 +16,7 @@ _SIDE = 4
 FACTOR = _SIDE**2  # a square, so that a lattice keeps its shape
 
 
-def enlarge(model: parts.Model) -> parts.Model:
+def enlarge(model: ir.Model) -> ir.Model:
     """Raises SpecError for a network that has only one size."""
     tables = dict(model.tables)
 
@@ -28,22 +28,22 @@ def enlarge(model: parts.Model) -> parts.Model:
 
     def more(part: Any) -> Any:
         match part:
-            case parts.Initial(nodes=None):
+            case ir.Initial(nodes=None):
                 return replace(part, count=part.count * FACTOR)
-            case parts.Transition(kind="amount") if not isinstance(part.value, parts.Law):
+            case ir.Transition(kind="amount") if not isinstance(part.value, ir.Law):
                 return replace(part, value=part.value * FACTOR)
-            case parts.Production(sources=()):
+            case ir.Production(sources=()):
                 return replace(part, rate=part.rate * FACTOR)
-            case parts.Event():  # a `Produce` that is an action already happens more often
+            case ir.Event():  # a `Produce` that is an action already happens more often
                 return replace(part, effects=tuple(map(_more_taken, part.effects)))
-            case parts.DatedMoves():
+            case ir.DatedMoves():
                 tables[part.counts] = model.tables[part.counts] * FACTOR
-            case parts.Lattice():
+            case ir.Lattice():
                 return replace(part, width=part.width * _SIDE, height=part.height * _SIDE)
-            case parts.Network() if _grows(part):
+            case ir.Network() if _grows(part):
                 sizes = ((name, x * FACTOR if name == "nodes" else x) for name, x in part.arguments)
                 return replace(part, arguments=tuple(sizes))
-            case parts.Network() | parts.Initial():
+            case ir.Network() | ir.Initial():
                 raise mistake("E732", "this network has only one size", part.at)
         return part
 
@@ -53,12 +53,12 @@ def enlarge(model: parts.Model) -> parts.Model:
     return replace(larger, tables=tables, **results)
 
 
-def _more_taken(effect: parts.Effect) -> parts.Effect:
-    if isinstance(effect, parts.SetParameter) or effect.count is None:
+def _more_taken(effect: ir.Effect) -> ir.Effect:
+    if isinstance(effect, ir.SetParameter) or effect.count is None:
         return effect
     return replace(effect, count=effect.count * FACTOR)
 
 
-def _grows(network: parts.Network) -> bool:
+def _grows(network: ir.Network) -> bool:
     listed = any(isinstance(value, str) for _, value in network.arguments)
     return not listed and not network.mean_degree.has(Measured)

@@ -6,64 +6,55 @@ from fractions import Fraction
 from functools import cache
 
 from modelc.spec.diagnostics import Position
-from modelc.spec.language import schema
+from modelc.spec.language import schema, syntax
 from modelc.spec.language.parser import parse
-from modelc.spec.language.syntax import (
-    Call,
-    Chain,
-    Formula,
-    Name,
-    Node,
-    Number,
-    Unary,
-    is_number,
-    rewrite,
-    show,
-)
+from modelc.spec.language.syntax import Node
 from modelc.spec.text.document import Text
 
 
 def number(value: float | Fraction, at: Position) -> Node:
     exact = Fraction(repr(value)) if isinstance(value, float) else Fraction(value)
-    return Number(exact, at) if exact >= 0 else Unary("-", Number(-exact, at), at)
+    return (
+        syntax.Number(exact, at) if exact >= 0 else syntax.Unary("-", syntax.Number(-exact, at), at)
+    )
 
 
-def name(word: str, at: Position) -> Name:
-    return Name((str(word),), at)
+def name(word: str, at: Position) -> syntax.Name:
+    return syntax.Name((str(word),), at)
 
 
-def call(function: str, at: Position, *arguments: Node) -> Call:
-    return Call(Name(tuple(function.split(".")), at), arguments, at)
+def call(function: str, at: Position, *arguments: Node) -> syntax.Call:
+    return syntax.Call(syntax.Name(tuple(function.split(".")), at), arguments, at)
 
 
 def join(operator: str, first: Node, *others: Node) -> Node:
-    return Chain((operator,) * len(others), (first, *others), first.at) if others else first
+    return syntax.Chain((operator,) * len(others), (first, *others), first.at) if others else first
 
 
 def total(terms: Iterable[Node], at: Position) -> Node:
-    given = [each for each in terms if not is_number(each, 0)]
-    values = [each.value for each in given if isinstance(each, Number)]
+    given = [each for each in terms if not syntax.is_number(each, 0)]
+    values = [each.value for each in given if isinstance(each, syntax.Number)]
     return number(sum(values, Fraction(0)), at) if len(values) == len(given) else join("+", *given)
 
 
 def all_of(*tests: Node | None) -> Node | None:
     """Joins tests with `and`. None stands for a test that always holds."""
-    given = [each for each in tests if each is not None and not is_number(each, 1)]
+    given = [each for each in tests if each is not None and not syntax.is_number(each, 1)]
     return join("and", *given) if given else None
 
 
 def floored(node: Node) -> Node:
     """EMULSION drops the fraction of an amount."""
-    if isinstance(node, Number):
+    if isinstance(node, syntax.Number):
         return number(node.value // 1, node.at)
     return fill("floor(x)", node.at, x=node)
 
 
-def written(tree: Node) -> Formula:
-    return Formula(tree, show(tree))
+def written(tree: Node) -> syntax.Formula:
+    return syntax.Formula(tree, syntax.show(tree))
 
 
-def maybe(tree: Node | None) -> Formula | None:
+def maybe(tree: Node | None) -> syntax.Formula | None:
     return None if tree is None else written(tree)
 
 
@@ -79,13 +70,13 @@ def fill(template: str, at: Position, /, **parts: Node) -> Node:
     """Parses a template in our language, and substitutes trees for some of its names."""
 
     def substitute(node: Node) -> Node:
-        if isinstance(node, Name) and node.text in parts:
+        if isinstance(node, syntax.Name) and node.text in parts:
             return parts[node.text]
-        if isinstance(node, Call):
+        if isinstance(node, syntax.Call):
             node = replace(node, function=replace(node.function, at=at))
         return replace(node, at=at)
 
-    return rewrite(_parsed(template), substitute)
+    return syntax.rewrite(_parsed(template), substitute)
 
 
 @cache

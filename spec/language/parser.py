@@ -10,22 +10,8 @@ from typing import NamedTuple
 from modelc.runtimes.base import limits
 from modelc.runtimes.base.numerals import GROUPED, RAISED, THOUSAND_OR_ONE, ungrouped, without_comma
 from modelc.spec.diagnostics import Diagnostic, Position, Report, SpecError, mistake
-from modelc.spec.language.syntax import (
-    KEYWORDS,
-    LEVELS,
-    Broken,
-    Call,
-    Chain,
-    Conditional,
-    Date,
-    Formula,
-    Name,
-    Node,
-    Number,
-    Span,
-    Unary,
-    is_number,
-)
+from modelc.spec.language import syntax
+from modelc.spec.language.syntax import Node
 from modelc.spec.language.units import SECONDS, time_unit
 from modelc.spec.text.commas import doubtful_commas
 from modelc.spec.text.document import Refused, Text
@@ -90,20 +76,20 @@ def parse(text: Text, report: Report | None = None) -> Node:
     return tree
 
 
-def formula(text: Text, report: Report) -> Formula:
+def formula(text: Text, report: Report) -> syntax.Formula:
     """Like `parse`, but a mistake goes to the report and leaves a `Broken` tree."""
-    tree: Node = Broken(text.at)
+    tree: Node = syntax.Broken(text.at)
     if not isinstance(text, Refused):
         with report.catching():
             tree = parse(text, report)
-    return Formula(tree, " ".join(text.split()))
+    return syntax.Formula(tree, " ".join(text.split()))
 
 
 def _tokens(text: str) -> Iterator[_Token]:
     text, start, last = text.translate(_TYPOGRAPHY), 0, ""
     calls = [False]  # for each open bracket, whether commas part arguments there
     while match := _TOKEN.search(text, start):
-        kind, word = "sign" if match[0] in KEYWORDS else str(match.lastgroup), match[0]
+        kind, word = "sign" if match[0] in syntax.KEYWORDS else str(match.lastgroup), match[0]
         grouped = GROUPED.match(text, match.start()) if kind == "number" else None
         if grouped and not (calls[-1] and "," in grouped[0]):
             match, word = grouped, ungrouped(grouped[0])
@@ -166,13 +152,13 @@ class _Parser:
         if not self.take("else"):
             raise self.unexpected()
         otherwise = self.nested()
-        return Conditional(condition, then, otherwise, self.since(first))
+        return syntax.Conditional(condition, then, otherwise, self.since(first))
 
     def level(self, level: int) -> Node:
-        first, signs = self.next, LEVELS[level]
+        first, signs = self.next, syntax.LEVELS[level]
         if signs == ("not",):
             if self.take("not"):
-                return Unary("not", self.nested(level), self.since(first))
+                return syntax.Unary("not", self.nested(level), self.since(first))
             return self.level(level + 1)
         if signs == ("sign",):
             return self.signed(level)
@@ -188,7 +174,7 @@ class _Parser:
                 operators.append("/")
                 operands.append(self.per())
             elif operators:
-                return Chain(tuple(operators), tuple(operands), self.since(first))
+                return syntax.Chain(tuple(operators), tuple(operands), self.since(first))
             else:
                 return operands[0]
 
@@ -197,29 +183,33 @@ class _Parser:
             return self.atom()
         self.index += 1
         at = self.place(self.last)
-        return Span(Number(Fraction(1), at), self.last.text, at)
+        return syntax.Span(syntax.Number(Fraction(1), at), self.last.text, at)
 
     def signed(self, level: int) -> Node:
         """A sign binds less tightly than a power, so `-2^2` is -4 and `2^-1` is a half."""
         first = self.next
         if self.take("-"):
-            return Unary("-", self.nested(level), self.since(first))
+            return syntax.Unary("-", self.nested(level), self.since(first))
         if self.take("+"):
             return self.nested(level)
         base = self.atom()
-        ends_in_unit = isinstance(base, Span) and self.last.kind == "name"
+        ends_in_unit = isinstance(base, syntax.Span) and self.last.kind == "name"
         if not self.take("^"):
             return base
         exponent, at = self.nested(level), self.since(first)
-        if isinstance(base, Span) and ends_in_unit and not is_number(base.amount, 1):
-            unit = replace(base, amount=Number(Fraction(1), base.at))  # `0.1 day^-1` is 0.1 a day
-            return Chain(("*",), (base.amount, Chain(("^",), (unit, exponent), at)), at)
-        return Chain(("^",), (base, exponent), at)
+        if isinstance(base, syntax.Span) and ends_in_unit and not syntax.is_number(base.amount, 1):
+            unit = replace(
+                base, amount=syntax.Number(Fraction(1), base.at)
+            )  # `0.1 day^-1` is 0.1 a day
+            return syntax.Chain(
+                ("*",), (base.amount, syntax.Chain(("^",), (unit, exponent), at)), at
+            )
+        return syntax.Chain(("^",), (base, exponent), at)
 
     def atom(self) -> Node:
         first = self.next
         node = self.operand()
-        if is_number(node, 10):
+        if syntax.is_number(node, 10):
             node = self.power_before_unit(node, first)
         if self.next.kind != "name" or not time_unit(self.next.text):
             return node
@@ -227,11 +217,11 @@ class _Parser:
         unit = self.last
         # A paper's `1.7 day⁻¹`, pasted as plain text. `7 days-1` is a difference.
         pasted = re.match(r"[-−–]1(?![\w.])", self.text[unit.end : unit.end + 3])
-        if pasted and not unit.text.endswith("s") and not is_number(node, 1):
+        if pasted and not unit.text.endswith("s") and not syntax.is_number(node, 1):
             message = f"`{unit.text}-1` may be a rate or a difference"
             hint = f"write `{unit.text}^-1` or `{unit.text} - 1`"
             raise mistake("E301", message, self.text.within(unit.start, unit.end + 2), hint)
-        return Span(node, unit.text, self.since(first))
+        return syntax.Span(node, unit.text, self.since(first))
 
     def power_before_unit(self, ten: Node, first: _Token) -> Node:
         """In `10^-3 week^-1`, the unit is the whole power's, and not the exponent's."""
@@ -240,8 +230,8 @@ class _Parser:
             sign, negative = self.next, self.take("-")
             if self.next.kind == "number" and time_unit(self.tokens[self.index + 1].text):
                 exponent = self.operand()
-                exponent = Unary("-", exponent, self.since(sign)) if negative else exponent
-                return Chain(("^",), (ten, exponent), self.since(first))
+                exponent = syntax.Unary("-", exponent, self.since(sign)) if negative else exponent
+                return syntax.Chain(("^",), (ten, exponent), self.since(first))
         self.index = start
         return ten
 
@@ -259,23 +249,23 @@ class _Parser:
                 whole = token.text.partition(".")[0]
                 message, hint = f"`{token.text}` is {whole}", f"write `{whole}` or `{whole}000`"
                 self.warnings.append(Diagnostic("W113", message, at, hint, "warning"))
-            return Number(_number(token.text, at), at, token.text)
+            return syntax.Number(_number(token.text, at), at, token.text)
         if token.kind != "name":
-            return Date(_date(token, at), at)
+            return syntax.Date(_date(token, at), at)
         parts = re.findall(_PART, token.text)
-        name = Name(tuple(part[1:-1] if part[0] in "'\"" else part for part in parts), at)
+        name = syntax.Name(tuple(part[1:-1] if part[0] in "'\"" else part for part in parts), at)
         return self.call(name, token) if self.take("(") else name
 
-    def call(self, function: Name, first: _Token) -> Call:
+    def call(self, function: syntax.Name, first: _Token) -> syntax.Call:
         bracket = self.last
         arguments: list[Node] = []
-        keywords: list[tuple[Name, Node]] = []
+        keywords: list[tuple[syntax.Name, Node]] = []
         spans = []
         while self.next.text != ")" and self.next.kind != "end":
             token = self.next
             if token.kind == "name" and self.tokens[self.index + 1].text == "=":
                 self.index += 2
-                keywords.append((Name((token.text,), self.place(token)), self.nested()))
+                keywords.append((syntax.Name((token.text,), self.place(token)), self.nested()))
             elif keywords:
                 self.index -= 1
                 if self.decimal_comma():
@@ -293,7 +283,7 @@ class _Parser:
             if doubt.severity == "error":
                 raise SpecError([doubt])
             self.warnings.append(doubt)
-        return Call(function, tuple(arguments), self.since(first), tuple(keywords))
+        return syntax.Call(function, tuple(arguments), self.since(first), tuple(keywords))
 
     def close(self, bracket: _Token) -> None:
         if self.next.kind == "end":

@@ -6,33 +6,8 @@ from typing import Any
 import sympy as sp
 
 from modelc.compiler.ir import model as ir
-from modelc.compiler.ir.model import (
-    Become,
-    Branch,
-    DatedMoves,
-    Machine,
-    Move,
-    Newcomer,
-    Produce,
-    Production,
-    SetParameter,
-    SetVariable,
-)
-from modelc.compiler.ir.symbols import (
-    STEP,
-    TIME,
-    And,
-    AtMost,
-    Carried,
-    Draw,
-    Expr,
-    If,
-    In,
-    Keyword,
-    Less,
-    Own,
-    TimeInState,
-)
+from modelc.compiler.ir import symbols as sy
+from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.terms import Local, call
 from modelc.compiler.ir.transitions import TransitionGroup, routes_of, transitions_of
 from modelc.compiler.ir.walk import parts
@@ -58,7 +33,7 @@ NEWBORN = Scope(person="newborn")
 Guarded = tuple[Test | None, tuple[Action, ...]]
 
 
-def set_parameter(ctx: LoweringContext, action: SetParameter, scope: Scope) -> Action:
+def set_parameter(ctx: LoweringContext, action: ir.SetParameter, scope: Scope) -> Action:
     value = ctx.checked(action.value, "BAD_VALUE", f"the new {action.name}", action.at)
     block = ctx.blocks.block({ctx.symbols.keep(action.name): value}, scope)
     title, test = cite(action.at, f"set {action.name}"), ctx.blocks.test(action.when, scope)
@@ -71,7 +46,7 @@ class Individuals:
     def __init__(self, ctx: LoweringContext) -> None:
         self.ctx = ctx
         self._crossings: dict[object, Crossing] = {}
-        self._arrival = Local("now.arrival") if ctx.method.stepped else TIME
+        self._arrival = Local("now.arrival") if ctx.method.stepped else sy.TIME
 
     def exit(self, transition: TransitionGroup, scope: Scope) -> Exit:
         if transition not in self._crossings and transition.route is not None:
@@ -107,7 +82,7 @@ class Individuals:
         return found
 
     def newcomers(
-        self, newcomer: Newcomer, count: Expr, name: str | None, at: Position, scope: Scope
+        self, newcomer: ir.Newcomer, count: Expr, name: str | None, at: Position, scope: Scope
     ) -> Newcomers:
         ctx = self.ctx
         traits: Block = ()
@@ -118,20 +93,20 @@ class Individuals:
         size = ctx.litter(count, at)
         return Newcomers(
             ctx.blocks.block({"size": size}, scope) if count != 1 else (),
-            ctx.reader.reads(Draw, count),
+            ctx.reader.reads(sy.Draw, count),
             ctx.tally(name),
             traits=traits + self._variables(newcomer, at, scope),
         )
 
     def first_traits(self, at: Position) -> Block:
-        return self._variables(Newcomer(()), at, NEWBORN)
+        return self._variables(ir.Newcomer(()), at, NEWBORN)
 
     def due(self, transition: TransitionGroup) -> Expr:
         return Local(f"who.{self.ctx.symbols.trait(transition, f'{transition.arrow} due')}")
 
     def expired(self, transition: TransitionGroup, scope: Scope) -> Test | None:
         return self.ctx.blocks.test(
-            And(AtMost(self.due(transition), self._arrival), transition.when), scope
+            sy.And(sy.AtMost(self.due(transition), self._arrival), transition.when), scope
         )
 
     def actions(self, actions: Sequence[ir.Action]) -> tuple[Action, ...]:
@@ -144,7 +119,9 @@ class Individuals:
         by_machine = [self._actions(machine) for machine in model.machines]
         contact_plan = lower_contacts(ctx)
         fields: list[tuple[Any, ...]] = _contact_fields(contact_plan, ctx.method.traced)
-        fields += [(symbols.trait(Carried(each.name), each.name), "f8") for each in model.variables]
+        fields += [
+            (symbols.trait(sy.Carried(each.name), each.name), "f8") for each in model.variables
+        ]
         fields += [("place", "u4")] if model.levels else []
         if any(movement.trip is not None for movement in routes_of(model)):
             fields += [("home", "u4"), ("back", "i8")]
@@ -153,8 +130,10 @@ class Individuals:
             clocks, clock_fields = self._clocks(machine)
             on_exit, on_enter, on_stay = by_machine[index]
             removed = [n for n, state in enumerate(machine.states) if state.remove]
-            field = symbols.trait(Own(machine.name), machine.name)
-            removal = ctx.blocks.test(In(Own(machine.name), *removed), PERSON) if removed else None
+            field = symbols.trait(sy.Own(machine.name), machine.name)
+            removal = (
+                ctx.blocks.test(sy.In(sy.Own(machine.name), *removed), PERSON) if removed else None
+            )
             verbs = ("leave", "start", "enter", "first")
             names = {verb: symbols.function(verb, machine.name) for verb in verbs}
             machines.append(
@@ -164,8 +143,8 @@ class Individuals:
             )
             fields += [*clock_fields, (field, "i1" if len(machine.states) < 128 else "i4")]
         mortal = any(hooks.removal for hooks in machines) or any(
-            isinstance(part, Produce | Production | DatedMoves)
-            or (isinstance(part, Move) and not part.machine)
+            isinstance(part, ir.Produce | ir.Production | ir.DatedMoves)
+            or (isinstance(part, ir.Move) and not part.machine)
             for part in parts((model.machines, model.events, model.movements))
         )
         fields += [(name, "i1") for name, used in (("gone", mortal), ("moving", flagged)) if used]
@@ -181,33 +160,36 @@ class Individuals:
             ctx.method.traced,
         )
 
-    def _actions(self, machine: Machine) -> list[tuple[Guarded, ...]]:
+    def _actions(self, machine: ir.Machine) -> list[tuple[Guarded, ...]]:
         return [
             tuple(
-                (self.ctx.blocks.test(In(Own(machine.name), index), PERSON), self.actions(actions))
+                (
+                    self.ctx.blocks.test(sy.In(sy.Own(machine.name), index), PERSON),
+                    self.actions(actions),
+                )
                 for index, state in enumerate(machine.states)
                 if (actions := getattr(state, moment))
             )
             for moment in ("on_exit", "on_enter", "on_stay")
         ]
 
-    def _clocks(self, machine: Machine) -> tuple[tuple[Guarded, ...], list[tuple[str, str]]]:
+    def _clocks(self, machine: ir.Machine) -> tuple[tuple[Guarded, ...], list[tuple[str, str]]]:
         ctx = self.ctx
         starts: list[Guarded] = []
         fields = []
         alarm = Local(f"agents.alarms[{ctx.model.machines.index(machine)}, index]")
         for transition in transitions_of(machine):
             if transition.law is not None:
-                drawn = Draw(Keyword(transition.law.name), -1, *transition.law.arguments)
+                drawn = sy.Draw(sy.Keyword(transition.law.name), -1, *transition.law.arguments)
                 time = ctx.checked(
                     drawn, "BAD_TIME", f"the time before {transition.title}", transition.at
                 )
                 rounding = "nearest_steps" if ctx.model.time.nearest else "whole_steps"
-                span = call(rounding, time, STEP) if ctx.method.stepped else time
+                span = call(rounding, time, sy.STEP) if ctx.method.stepped else time
                 block = ctx.blocks.block({self.due(transition).name: self._arrival + span}, PERSON)
                 if ctx.method.stepped:
                     block += (Assignment(alarm.name, call("min", alarm, self.due(transition))),)
-                test = ctx.blocks.test(In(Own(machine.name), *transition.sources), PERSON)
+                test = ctx.blocks.test(sy.In(sy.Own(machine.name), *transition.sources), PERSON)
                 starts.append(
                     (test, (Action("set", cite(transition.at, transition.text), block=block),))
                 )
@@ -215,7 +197,7 @@ class Individuals:
         if starts and ctx.method.stepped:
             starts.insert(0, (None, (Action("set", "", block=(Assignment(alarm.name, sp.oo),)),)))
         if machine.name in ctx.symbols.timed:
-            entered = ctx.symbols.trait(TimeInState(machine.name), f"{machine.name} entered")
+            entered = ctx.symbols.trait(sy.TimeInState(machine.name), f"{machine.name} entered")
             block = ctx.blocks.block({f"who.{entered}": self._arrival})
             starts.insert(0, (None, (Action("set", "", block=block),)))
             fields.append((entered, "i8" if ctx.method.stepped else "f8"))
@@ -223,13 +205,13 @@ class Individuals:
 
     def _action(self, action: ir.Action) -> Action:
         ctx = self.ctx
-        if isinstance(action, SetParameter):
+        if isinstance(action, ir.SetParameter):
             return set_parameter(ctx, action, PERSON)
         test = ctx.blocks.test(action.when, PERSON)
-        if isinstance(action, SetVariable):
+        if isinstance(action, ir.SetVariable):
             block = self._assign(action.name, action.value, action.at, "who", PERSON)
             return Action("set", cite(action.at, f"set {action.name}"), test, block)
-        if isinstance(action, Become):
+        if isinstance(action, ir.Become):
             title, targets = f"the new {action.machine}", _targets(action.to)
             block = self._choice("becomes", action.machine, targets, title, action.at, PERSON)
             return Action("become", cite(action.at, "become"), test, block, action.machine)
@@ -237,11 +219,11 @@ class Individuals:
         return Action("produce", cite(action.at, "produce"), test, newcomers=newcomers)
 
     def _assign(self, name: str, value: Expr, at: Position, person: str, scope: Scope) -> Block:
-        field = f"{person}.{self.ctx.symbols.trait(Carried(name), name)}"
+        field = f"{person}.{self.ctx.symbols.trait(sy.Carried(name), name)}"
         value = self.ctx.checked(value, "BAD_VALUE", f"the new {name}", at)
         return self.ctx.blocks.block({field: value}, scope)
 
-    def _variables(self, newcomer: Newcomer, at: Position, scope: Scope) -> Block:
+    def _variables(self, newcomer: ir.Newcomer, at: Position, scope: Scope) -> Block:
         given = dict(newcomer.variables)
         block: Block = ()
         for variable in self.ctx.model.variables:
@@ -271,11 +253,11 @@ class Individuals:
         if states:
             values["pick"] = call("uniform", "stream")
         for n in reversed(range(len(states))):
-            chosen = If(Less(Local("pick"), total_of(names[: n + 1])), states[n], chosen)
+            chosen = sy.If(sy.Less(Local("pick"), total_of(names[: n + 1])), states[n], chosen)
         return ctx.blocks.block({**values, target: chosen}, scope)
 
 
-def _targets(branches: Sequence[Branch]) -> list[tuple[Expr, Expr]]:
+def _targets(branches: Sequence[ir.Branch]) -> list[tuple[Expr, Expr]]:
     return [(sp.Integer(branch.state), branch.share) for branch in branches]
 
 

@@ -6,7 +6,7 @@ from functools import partial, reduce
 
 import sympy as sp
 
-from modelc.compiler.ir import symbols as s
+from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.functions import BY_NODE, Function, Greatest, Least, Trend
 from modelc.compiler.ir.reads import Reader
 from modelc.compiler.ir.symbols import Expr
@@ -17,11 +17,11 @@ Ranges = Mapping[Expr, tuple[Expr, Expr]]
 
 _OPERATORS = {
     sp.Pow: "power",
-    s.Less: "less",
-    s.AtMost: "at_most",
-    s.Equal: "equal",
-    s.Not: "negate",
-    s.If: "choose",
+    sy.Less: "less",
+    sy.AtMost: "at_most",
+    sy.Equal: "equal",
+    sy.Not: "negate",
+    sy.If: "choose",
 }
 
 
@@ -32,9 +32,9 @@ def interval_of(expr: Expr, ranges: Ranges, reader: Reader) -> Expr:
     def enclose(part: Expr) -> Expr:
         if part in ranges:
             return _call("between", *ranges[part])
-        if isinstance(part, s.Lookup) and part.args[0] in ranges:
+        if isinstance(part, sy.Lookup) and part.args[0] in ranges:
             table, *index = part.args
-            return _call("between", *(s.Lookup(end, *index) for end in ranges[table]))
+            return _call("between", *(sy.Lookup(end, *index) for end in ranges[table]))
         if not part.has(*ranges):
             return _call("point", part)
         above, below = fraction(part)
@@ -45,18 +45,18 @@ def interval_of(expr: Expr, ranges: Ranges, reader: Reader) -> Expr:
             moving = [enclose(each) for each in part.args if each.has(*ranges)]
             moving += [enclose(steady)] if steady != part.func() else []
             return reduce(partial(_call, "add" if part.is_Add else "multiply"), moving)
-        if isinstance(part, s.And | s.Or):
+        if isinstance(part, sy.And | sy.Or):
             truths = [_call("truth", enclose(each)) for each in part.args]
             return reduce(
-                partial(_call, "least" if isinstance(part, s.And) else "greatest"), truths
+                partial(_call, "least" if isinstance(part, sy.And) else "greatest"), truths
             )
-        if isinstance(part, s.SumOver) and part.args[1].name not in levels:
+        if isinstance(part, sy.SumOver) and part.args[1].name not in levels:
             term, other = part.args
             states = sp.Range(len(reader.model.machine(other.name).states))
             return enclose(sp.Add(*(term.xreplace({other: state}) for state in states)))
-        if isinstance(part, s.SumOver):
+        if isinstance(part, sy.SumOver):
             ends = _ends(enclose(part.args[0]))
-            return _call("between", *(s.SumOver(end, part.args[1]) for end in ends))
+            return _call("between", *(sy.SumOver(end, part.args[1]) for end in ends))
         if isinstance(part, Row):
             return _call("between", *(Row(part.args[0], end) for end in ranges[part.args[1]]))
         if type(part) in _OPERATORS:

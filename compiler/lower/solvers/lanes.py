@@ -10,23 +10,11 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.flows import Target
 from modelc.compiler.ir.model import alive
 from modelc.compiler.ir.switches import dynamics
-from modelc.compiler.ir.symbols import (
-    FALSE,
-    And,
-    AtMost,
-    Expr,
-    If,
-    In,
-    Less,
-    Lookup,
-    Measured,
-    Own,
-    SumOver,
-    Total,
-)
+from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.terms import Local, call
 from modelc.compiler.ir.transitions import transitions_of
 from modelc.compiler.lower.aggregates import cell_count, cells, holds_in
@@ -82,11 +70,11 @@ def lower_lanes(base: Continuous, intervals: Intervals) -> Lanes | None:
     events = list(itertools.islice(_events(base, counts), _MOST_CHANNELS + 1))
     if not 0 < len(events) <= _MOST_CHANNELS:
         return None
-    fixed = {Total(name): Local(f"lanes.total[{ctx.tally(name)}, lane]") for name in ctx.tallies}
+    fixed = {sy.Total(name): Local(f"lanes.total[{ctx.tally(name)}, lane]") for name in ctx.tallies}
     for name in ctx.reader.measures(dynamics(model)):
-        fixed[Measured(name)] = sp.Add(
+        fixed[sy.Measured(name)] = sp.Add(
             *(
-                If(
+                sy.If(
                     holds_in(ctx, model.measures[name], cell),
                     Local(counts[ctx.symbols.cell(cell)]),
                     0,
@@ -103,13 +91,13 @@ def lower_lanes(base: Continuous, intervals: Intervals) -> Lanes | None:
         )
         for n, event in enumerate(events)
     ]
-    sound = And(*(AtMost(0, each) for each in flow), Less(upto[-1], sp.oo))
+    sound = sy.And(*(sy.AtMost(0, each) for each in flow), sy.Less(upto[-1], sp.oo))
     if any(machine.productions for machine in model.machines):
         living = (cell for cell in cells(model) if alive(model).xreplace(cell))
         everyone = sp.Add(*(Local(counts[ctx.symbols.cell(cell)]) for cell in living))
-        sound = And(sound, AtMost(everyone, Local("p.limit")))
+        sound = sy.And(sound, sy.AtMost(everyone, Local("p.limit")))
     watched = updates(ctx, "lanes.{}[lane]".format, Local("clock"))
-    watched["stopped"] = If(model.stop.value, 1, 0) if model.stop else FALSE
+    watched["stopped"] = sy.If(model.stop.value, 1, 0) if model.stop else sy.FALSE
     blocks = [
         *rates,
         block({"total": upto[-1], "sound": sound}),
@@ -142,9 +130,9 @@ def _is_plain(ctx: LoweringContext) -> bool:
     measures = [model.measures[name] for name in reader.measures(dynamics(model))]
     return (
         all(each.kind != "after" for machine in model.machines for each in machine.transitions)
-        and reader.reads_only(Own, *shares, *(measure.condition for measure in measures))
+        and reader.reads_only(sy.Own, *shares, *(measure.condition for measure in measures))
         and not any(measure.by for measure in measures)
-        and not any(reader.expand(each).has(SumOver) for each in dynamics(model))
+        and not any(reader.expand(each).has(sy.SumOver) for each in dynamics(model))
     )
 
 
@@ -171,14 +159,14 @@ def _events(base: Continuous, counts: dict[str, str]) -> Iterator[_Event]:
             if ctx.tally(name):
                 changes[f"total {ctx.tally(name)}"] = size or 1
             if each != 0 and size != 0:
-                whole = each if present is None else If(Less(0, present), each * present, 0)
+                whole = each if present is None else sy.If(sy.Less(0, present), each * present, 0)
                 yield _Event(cite, whole, changes)
 
     for machine in ctx.model.machines:
-        own = Own(machine.name)
+        own = sy.Own(machine.name)
         for transition in transitions_of(machine):
             cite = base.backend.exit(transition, Scope()).cite
-            for cell in (each for each in living if In(each[own], *transition.sources)):
+            for cell in (each for each in living if sy.In(each[own], *transition.sources)):
                 yield from events(
                     cite,
                     cell,
@@ -190,7 +178,7 @@ def _events(base: Continuous, counts: dict[str, str]) -> Iterator[_Event]:
         for each in machine.productions:
             cite, rate = flows.production_cite(each), flows.production_rate(ctx, each)
             targets = newcomer_targets(ctx, each.newcomer, each.at)
-            parents = [cell for cell in living if In(cell[own], *each.sources)]
+            parents = [cell for cell in living if sy.In(cell[own], *each.sources)]
             for cell in parents if each.sources else [{}]:
                 yield from events(cite, cell, rate, targets, each.count, each.name)
 
@@ -198,7 +186,7 @@ def _events(base: Continuous, counts: dict[str, str]) -> Iterator[_Event]:
 def _inline(ctx: LoweringContext, rate: Expr, cell: dict[Expr, Expr]) -> Expr:
     """The rate in one cell. A faulty one shows as an unsound flow, and is then looked into."""
     rate = unchecked(rate)
-    return (ctx.reader.expand(rate) if ctx.reader.reads(Own, rate) else rate).xreplace(cell)
+    return (ctx.reader.expand(rate) if ctx.reader.reads(sy.Own, rate) else rate).xreplace(cell)
 
 
 def _changes(events: list[_Event], upto: list[Expr], counts: dict[str, str]) -> dict[str, Expr]:
@@ -226,7 +214,7 @@ def _without_loads(ctx: LoweringContext, blocks: list[Block]) -> tuple[Block, li
     loads: dict[Expr, Expr] = {}
 
     def local(value: Expr) -> Expr:
-        found = [each for each in value.atoms(Lookup) if each.args[0].name.startswith("p.")]
+        found = [each for each in value.atoms(sy.Lookup) if each.args[0].name.startswith("p.")]
         tables = {each.args[0] for each in found}
         found += (each for each in value.atoms(Local) - tables if each.name.startswith("p."))
         for load in sorted(found, key=str):

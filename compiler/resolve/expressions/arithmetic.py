@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import sympy as sp
 
+from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.functions import (
     ALIASES,
     BY_NAME,
@@ -15,17 +16,7 @@ from modelc.compiler.ir.functions import (
     Modulo,
     implementation,
 )
-from modelc.compiler.ir.symbols import (
-    AtMost,
-    Carried,
-    Crossed,
-    Equal,
-    Expr,
-    Less,
-    Measured,
-    Not,
-    Total,
-)
+from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.resolve.common.values import BARE, FREE, PURE, Certainty, Dimension, Value
 from modelc.spec.diagnostics import Position, SpecError, mistake
 
@@ -41,12 +32,12 @@ ARITIES = {
 }
 
 COMPARE: dict[str, Callable[[Expr, Expr], Expr]] = {
-    "<": Less,
-    "<=": AtMost,
-    ">": lambda a, b: Less(b, a),
-    ">=": lambda a, b: AtMost(b, a),
-    "==": Equal,
-    "!=": lambda a, b: Not(Equal(a, b)),
+    "<": sy.Less,
+    "<=": sy.AtMost,
+    ">": lambda a, b: sy.Less(b, a),
+    ">=": lambda a, b: sy.AtMost(b, a),
+    "==": sy.Equal,
+    "!=": lambda a, b: sy.Not(sy.Equal(a, b)),
 }
 
 
@@ -130,7 +121,7 @@ def _divide(above: Expr, below: Expr) -> Expr:
     shared = {factor.as_base_exp()[0] for factor in sp.Mul.make_args(above)}
     for factor in sp.Mul.make_args(below):
         base, exponent = factor.as_base_exp()
-        cancels = base in shared and base.has(Measured, Carried, Crossed, Total)
+        cancels = base in shared and base.has(sy.Measured, sy.Carried, sy.Crossed, sy.Total)
         above /= Greatest(base, base) ** exponent if cancels else factor
     return above
 

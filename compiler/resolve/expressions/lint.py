@@ -9,19 +9,8 @@ from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.expressions import clock
 from modelc.compiler.resolve.expressions.laws import FORMS
 from modelc.spec.diagnostics import Diagnostic, Position, mistake
-from modelc.spec.language.syntax import (
-    Call,
-    Chain,
-    Date,
-    Formula,
-    Name,
-    Node,
-    Number,
-    Span,
-    names_in,
-    show,
-    walk,
-)
+from modelc.spec.language import syntax
+from modelc.spec.language.syntax import Node
 from modelc.spec.language.units import ABBREVIATIONS, DAY, SECONDS, time_unit
 
 _CYCLE_OF = {word: cycle for cycle, words in clock.CYCLES.items() for word in words}
@@ -33,8 +22,8 @@ _WRITE_DATE = "write the year, the month and the day, like 2024-03-01"
 
 def _built_in(context: Context, node: Node) -> str:
     """The node's text if it may be a built-in name, and "" if the spec defines it."""
-    own = not isinstance(node, Name) or node.text in context.definitions
-    return "" if own or context.names.defines(show(node)) else show(node)
+    own = not isinstance(node, syntax.Name) or node.text in context.definitions
+    return "" if own or context.names.defines(syntax.show(node)) else syntax.show(node)
 
 
 def check_moment(context: Context, node: Node) -> None:
@@ -46,8 +35,8 @@ def check_moment(context: Context, node: Node) -> None:
 
 def check_date(node: Node) -> None:
     """Refuses `15/11/24` as a time, which would be a division."""
-    if isinstance(node, Chain) and node.operators in (("/", "/"), ("-", "-")):
-        texts = [each.text if isinstance(each, Number) else "" for each in node.operands]
+    if isinstance(node, syntax.Chain) and node.operators in (("/", "/"), ("-", "-")):
+        texts = [each.text if isinstance(each, syntax.Number) else "" for each in node.operands]
         if all(text.isdecimal() and len(text) <= 2 for text in texts):
             day_and_month = sorted(map(int, texts[:2]))
             if day_and_month[0] <= 12 and day_and_month[1] <= 31 and len(texts[2]) == 2:
@@ -60,11 +49,13 @@ def check_comparison(context: Context, operator: str, sides: Sequence[Node]) -> 
         field, word = _built_in(context, one), _built_in(context, other)
         if field == "date":
             check_date(other)
-        if field in _RANGES and operator in ("==", "!=") and isinstance(other, Number):
+        if field in _RANGES and operator in ("==", "!=") and isinstance(other, syntax.Number):
             low, high = _RANGES[field]
             if not low <= other.value <= high:
                 hint = f"it runs from {low} to {high}"
-                context.report.warn("W117", f"`{field}` is never {show(other)}", other.at, hint)
+                context.report.warn(
+                    "W117", f"`{field}` is never {syntax.show(other)}", other.at, hint
+                )
         temporal = field in ("time", "time_in_state", *clock.FIELDS)
         if temporal and _CYCLE_OF.get(word, field) != field:
             message = f"`{word}` is a {_CYCLE_OF[word]}, and cannot be compared with `{field}`"
@@ -74,8 +65,10 @@ def check_comparison(context: Context, operator: str, sides: Sequence[Node]) -> 
 def check_alternative(context: Context, node: Node) -> None:
     """Warns of an operand of `or` or `and` that always holds, as in `month == june or july`."""
     cycle = _CYCLE_OF.get(_built_in(context, node))
-    if cycle or (isinstance(node, Number) and node.value > 1 and not context.spec.translated):
-        name, word = cycle or "x", show(node)
+    if cycle or (
+        isinstance(node, syntax.Number) and node.value > 1 and not context.spec.translated
+    ):
+        name, word = cycle or "x", syntax.show(node)
         hint = f"write each test in full, as in `{name} == … or {name} == {word}`"
         context.report.warn("W117", f"`{word}` by itself always holds", node.at, hint)
 
@@ -89,11 +82,11 @@ def check_range(context: Context, tests: Iterable[Expr], at: Position) -> None:
         context.report.warn("W117", "this never holds: it ends before it starts", at, hint)
 
 
-def check_rate(context: Context, rate: Formula, sources: Sequence[str]) -> None:
+def check_rate(context: Context, rate: syntax.Formula, sources: Sequence[str]) -> None:
     """Warns of a rate written as a textbook's whole flow, such as `beta * S * I / N` out of `S`."""
     for factor in () if context.spec.translated else _factors(context, rate.tree, set()):
-        if isinstance(factor, Name) and [factor.text] == list(sources):
-            state = show(factor)
+        if isinstance(factor, syntax.Name) and [factor.text] == list(sources):
+            state = syntax.show(factor)
             message = f"`{state}` multiplies a rate that is already for each one in `{state}`"
             hint = f"take `{state}` out or, if crowding raises the rate, write `count({state})`"
             context.report.warn("W118", message, factor.at, hint)
@@ -101,10 +94,10 @@ def check_rate(context: Context, rate: Formula, sources: Sequence[str]) -> None:
 
 def _factors(context: Context, node: Node, seen: set[str]) -> Iterator[Node]:
     """The factors of a product, found through parameters too."""
-    if (given := context.parameter_spec(node)) and given.value and show(node) not in seen:
-        seen.add(show(node))
+    if (given := context.parameter_spec(node)) and given.value and syntax.show(node) not in seen:
+        seen.add(syntax.show(node))
         yield from _factors(context, given.value.tree, seen) if len(seen) < _FOLLOWED else ()
-    elif isinstance(node, Chain) and {*node.operators} <= {"*", "/"}:
+    elif isinstance(node, syntax.Chain) and {*node.operators} <= {"*", "/"}:
         for sign, operand in zip(("*", *node.operators), node.operands, strict=True):
             yield from _factors(context, operand, seen) if sign == "*" else ()
     else:
@@ -113,10 +106,10 @@ def _factors(context: Context, node: Node, seen: set[str]) -> Iterator[Node]:
 
 def check_constant(context: Context, condition: Node) -> None:
     """Warns of a number or a time as a condition: `stop: 50` would stop the run at once."""
-    if isinstance(condition, Date | Span) or (
-        isinstance(condition, Number) and condition.value > 1
+    if isinstance(condition, syntax.Date | syntax.Span) or (
+        isinstance(condition, syntax.Number) and condition.value > 1
     ):
-        word = show(condition)
+        word = syntax.show(condition)
         hint = f"for a time, write `time >= {word}`"
         context.report.warn("W117", f"`{word}` by itself always holds", condition.at, hint)
 
@@ -126,18 +119,20 @@ def check_shared_draw(context: Context, node: Node) -> None:
     given = context.parameter_spec(node)
     if given and given.value and not given.each_use and not context.spec.translated:
         law = given.value.tree
-        if isinstance(law, Call) and law.function.text in FORMS.keys() - {"fixed"}:
-            message = f"`{show(node)}` is drawn once a run, so everyone has the same value"
+        if isinstance(law, syntax.Call) and law.function.text in FORMS.keys() - {"fixed"}:
+            message = f"`{syntax.show(node)}` is drawn once a run, so everyone has the same value"
             hint = "for a draw for each individual, give the parameter `each_use: true`"
             context.report.add(Diagnostic("N301", message, node.at, hint, "note"))
 
 
-def check_period(context: Context, times: Sequence[Formula], every: Formula | None) -> None:
+def check_period(
+    context: Context, times: Sequence[syntax.Formula], every: syntax.Formula | None
+) -> None:
     """Warns that `every: 1 month` from a date is a fixed span, and drifts off the calendar."""
-    if not (every and isinstance(every.tree, Span)):
+    if not (every and isinstance(every.tree, syntax.Span)):
         return
     unit = time_unit(every.tree.unit)
-    if unit in ("month", "year") and any(isinstance(each.tree, Date) for each in times):
+    if unit in ("month", "year") and any(isinstance(each.tree, syntax.Date) for each in times):
         message = f"a {unit} is {float(SECONDS[unit] / DAY):g} days, so this drifts off its date"
         context.report.warn("W121", message, every.at, "list each date under `at`")
 
@@ -156,16 +151,18 @@ def check_stay(context: Context, way: Transition, states: Sequence[State]) -> No
                 context.report.warn("W120", message, way.at, hint)
 
 
-def has_own_unit(context: Context, formula: Formula) -> bool:
+def has_own_unit(context: Context, formula: syntax.Formula) -> bool:
     """Whether it is a literal in a unit of time other than the model's, such as `2 weeks`."""
-    words = [name.text for name in names_in(formula.tree)]
-    chains = (node for node in walk(formula.tree) if isinstance(node, Chain))
+    words = [name.text for name in syntax.names_in(formula.tree)]
+    chains = (node for node in syntax.walk(formula.tree) if isinstance(node, syntax.Chain))
     pairs = (pair for c in chains for pair in zip(c.operators, c.operands[1:], strict=True))
     below = [operand for sign, operand in pairs if sign == "/"]
-    if any(name not in below for name in names_in(formula.tree)):  # only there is `month` a unit
+    if any(
+        name not in below for name in syntax.names_in(formula.tree)
+    ):  # only there is `month` a unit
         return False
     if any(word in ABBREVIATIONS or context.names.defines(word) for word in words):
         return False
-    words += [node.unit for node in walk(formula.tree) if isinstance(node, Span)]
+    words += [node.unit for node in syntax.walk(formula.tree) if isinstance(node, syntax.Span)]
     units = set(map(time_unit, words))
     return None not in units and bool(units - {context.time.unit})

@@ -8,18 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelc.compiler.ir import model
-from modelc.compiler.ir.symbols import (
-    TIME,
-    Across,
-    Expr,
-    Lookup,
-    Measured,
-    Named,
-    Other,
-    Place,
-    PlaceSum,
-    Series,
-)
+from modelc.compiler.ir import symbols as sy
+from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import PENDING
@@ -38,7 +28,7 @@ def lookup(
         if axis not in places.levels:
             indices.append(next(remaining))
         elif axis in by[number + 1 :] or (other is None and axis not in by[:number]):
-            indices.append(Place(axis))
+            indices.append(sy.Place(axis))
         elif other is None:
             if scope.pending:
                 return PENDING.expr
@@ -48,12 +38,12 @@ def lookup(
             message = f"`{parameter.name}` has no one value for a whole `{other}`"
             raise mistake("E321", message, at, f"write `{other}.places({parameter.name})`")
         else:
-            indices.append(Other(other))
+            indices.append(sy.Other(other))
             if axis != other:
                 parameter = _spread(context, parameter, number, other)
     if parameter.times:
-        return Series(Named(parameter.name), TIME, *indices)
-    return Lookup(Named(parameter.name), *indices)
+        return sy.Series(sy.Named(parameter.name), sy.TIME, *indices)
+    return sy.Lookup(sy.Named(parameter.name), *indices)
 
 
 def _spread(context: Context, parameter: model.Parameter, axis: int, level: str) -> model.Parameter:
@@ -95,12 +85,12 @@ def count_once(context: Context, level: str, at: Position) -> Expr:
 def place_variable(context: Context, name: str, scope: Scope, at: Position) -> Expr:
     """A variable of a place, or the state of one of its machines."""
     if scope.other is None:
-        return Named(name)
+        return sy.Named(name)
     places = context.places
     if places.depth_of(name) > places.depth(scope.other):
         message = f"`{name}` has no one value for a whole `{scope.other}`"
         raise mistake("E321", message, at, f"write `{scope.other}.places(…)`")
-    return PlaceSum(Named(name) * count_once(context, scope.other, at), Other(scope.other))
+    return sy.PlaceSum(sy.Named(name) * count_once(context, scope.other, at), sy.Other(scope.other))
 
 
 def varying_depth(
@@ -120,15 +110,15 @@ def varying_depth(
         return seen[expr, counts]
 
     def find(expr: Expr, counts: int) -> int:
-        if isinstance(expr, Place):
+        if isinstance(expr, sy.Place):
             return places.depth(expr.name)
-        if isinstance(expr, Measured):
+        if isinstance(expr, sy.Measured):
             return counts
-        if isinstance(expr, PlaceSum):
+        if isinstance(expr, sy.PlaceSum):
             return depth(expr.args[1], counts)
-        if isinstance(expr, Across):
+        if isinstance(expr, sy.Across):
             return depth(expr.args[0], depth(expr.args[1], counts))
-        if not isinstance(expr, Named):
+        if not isinstance(expr, sy.Named):
             return max((depth(part, counts) for part in expr.args), default=-1)
         parameter = context.parameters.get(expr.name)
         if parameter is None:  # its mistake is already reported

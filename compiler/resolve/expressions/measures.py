@@ -4,22 +4,9 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Literal
 
+from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.model import Measure
-from modelc.compiler.ir.symbols import (
-    TRUE,
-    Across,
-    And,
-    Carried,
-    Expr,
-    In,
-    Lookup,
-    Measured,
-    Not,
-    Or,
-    Other,
-    Own,
-    TimeInState,
-)
+from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.resolve.common.context import Build, Context
 from modelc.compiler.resolve.common.names import States
 from modelc.compiler.resolve.common.scope import Reads, Scope
@@ -39,7 +26,7 @@ _OF_COUNTED = Reads.CHANGING | Reads.TIME | Reads.INDIVIDUAL
 
 
 def in_state(context: Context, states: States, index: int, scope: Scope, at: Position) -> Value:
-    label, condition = context.names.label(states, index), In(Own(states.machine), index)
+    label, condition = context.names.label(states, index), sy.In(sy.Own(states.machine), index)
     return count(context, label, condition, [(states.machine, index)], scope, at)
 
 
@@ -57,21 +44,23 @@ def count(
         return Value(_there(_register(context, measure), scope))
     machine, index = scope.group
     symbol = _register(context, replace(measure, name=f"{words} by {machine}", by=machine))
-    return Value(_there(Lookup(symbol, index), scope) if isinstance(symbol, Measured) else symbol)
+    return Value(
+        _there(sy.Lookup(symbol, index), scope) if isinstance(symbol, sy.Measured) else symbol
+    )
 
 
 def _there(expr: Expr, scope: Scope) -> Expr:
-    return Across(expr, Other(scope.other)) if scope.other else expr
+    return sy.Across(expr, sy.Other(scope.other)) if scope.other else expr
 
 
 def count_call(build: Build, context: Context, call: Call, scope: Scope) -> Value:
     context.permit(Reads.COUNTS, scope, show(call), call.at)
     if not call.arguments:
-        return count(context, "N", TRUE, (), scope, call.at)
+        return count(context, "N", sy.TRUE, (), scope, call.at)
     (test,) = call.arguments
     named = states_named(context, test)
     condition = build(context, test, _on_counted(scope, "what is counted", named)).expr
-    if any(isinstance(each, Carried | TimeInState) for each in context.inputs(condition)):
+    if any(isinstance(each, sy.Carried | sy.TimeInState) for each in context.inputs(condition)):
         _refuse_removed(context, named, call)
     return count(context, show(test), condition, named, scope, call.at)
 
@@ -91,7 +80,9 @@ def statistic(build: Build, context: Context, call: Call, scope: Scope) -> Value
     _refuse_removed(context, named, call)
     inner = _on_counted(scope, f"the inside of `{function}`", named)
     value = build(context, subject, inner)
-    condition = alive_and(context, And(*(build(context, test, inner).expr for test in tests)), ())
+    condition = alive_and(
+        context, sy.And(*(build(context, test, inner).expr for test in tests)), ()
+    )
     words = f"{function} {show(subject)}" + "".join(f" of {show(test)}" for test in tests)
     measure = Measure(words, condition, call.at, STATISTICS[function], value.expr, share)
     return Value(_there(_register(context, measure), scope), value.dimension)
@@ -134,25 +125,25 @@ def _refuse_removed(context: Context, named: Collection[tuple[str, int]], call: 
 
 def alive_and(context: Context, condition: Expr, named: Collection[tuple[str, int]]) -> Expr:
     """Restricts a condition to the living, in a canonical form so that equal counts are shared."""
-    parts = list(condition.args if isinstance(condition, And) else [condition])
+    parts = list(condition.args if isinstance(condition, sy.And) else [condition])
     tests = []
     for machine, states in context.names.machines.items():
         every = set(range(len(states.names)))
         allowed = {*states.living, *(index for owner, index in named if owner == machine)}
         for part in list(parts):
-            if (passing := _passing(part, Own(machine), every)) is not None:
+            if (passing := _passing(part, sy.Own(machine), every)) is not None:
                 allowed &= passing
                 parts.remove(part)
         if allowed != every:
-            tests.append(In(Own(machine), *sorted(allowed)))
-    return And(*tests, *parts)
+            tests.append(sy.In(sy.Own(machine), *sorted(allowed)))
+    return sy.And(*tests, *parts)
 
 
 def _passing(test: Expr, own: Expr, every: set[int]) -> set[int] | None:
     """The states that pass a test, if it reads this machine and nothing else."""
-    if test.free_symbols != {own} or not isinstance(test, In | Not | Or | And):
+    if test.free_symbols != {own} or not isinstance(test, sy.In | sy.Not | sy.Or | sy.And):
         return None
-    if isinstance(test, In):
+    if isinstance(test, sy.In):
         return {int(index) for index in test.args[1:]}
     outcomes = {index: test.subs(own, index) for index in every}
     if not all(outcome.is_Rational for outcome in outcomes.values()):
@@ -168,7 +159,7 @@ def _register(context: Context, measure: Measure) -> Expr:
     for known in context.measures.values():
         same = known.condition == measure.condition  # the quick test first
         if same and replace(measure, name=known.name, at=known.at) == known:
-            return Measured(known.name)
+            return sy.Measured(known.name)
     name = unused(measure.name, context.measures)
     context.measures[name] = replace(measure, name=name)
-    return Measured(name)
+    return sy.Measured(name)

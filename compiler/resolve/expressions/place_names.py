@@ -6,19 +6,9 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
+from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.functions import Greatest
-from modelc.compiler.ir.symbols import (
-    Across,
-    Equal,
-    Expr,
-    Measured,
-    Named,
-    Not,
-    Other,
-    Place,
-    PlaceSum,
-    SumOver,
-)
+from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.resolve.common.context import Build, Context
 from modelc.compiler.resolve.common.hierarchy import COORDINATES
 from modelc.compiler.resolve.common.scope import Reads, Scope
@@ -47,8 +37,8 @@ def across(context: Context, name: Name, inner: Callable[[Scope], Value], scope:
     value = inner(replace(scope, other=None))
     reads = context.reads(value.expr)
     if reads & (Reads.TOTALS | Reads.CROSSINGS):
-        if isinstance(value.expr, sp.Symbol) and not isinstance(value.expr, Named):
-            return Value(PlaceSum(value.expr, _where(level, scope, name)))
+        if isinstance(value.expr, sp.Symbol) and not isinstance(value.expr, sy.Named):
+            return Value(sy.PlaceSum(value.expr, _where(level, scope, name)))
         hint = f"put `{level}.` before each count and each `total` in it"
         raise mistake("E321", f"`{name.text}` mixes counts and crossings", name.at, hint)
     if Reads.COUNTS not in reads:
@@ -58,19 +48,19 @@ def across(context: Context, name: Name, inner: Callable[[Scope], Value], scope:
             raise mistake("E321", message, name.at, f"for its sum, write `{level}.places({word})`")
         return inner(scope) if scope.other else value
     for symbol in context.inputs(value.expr):
-        if isinstance(symbol, Measured) and context.measures[symbol.name].kind == "quantile":
+        if isinstance(symbol, sy.Measured) and context.measures[symbol.name].kind == "quantile":
             message = "a quantile cannot be taken over several places"
             raise mistake("E321", message, name.at, "use `mean`, `lowest` or `highest`")
-    return replace(value, expr=Across(value.expr, _where(level, scope, name)))
+    return replace(value, expr=sy.Across(value.expr, _where(level, scope, name)))
 
 
 def _where(level: str, scope: Scope, name: Name) -> Expr:
     if scope.other is None or level == "all":
-        return Place(level)
+        return sy.Place(level)
     if level != scope.other:
         message = f"`{name.text}` cannot be read for each other `{scope.other}`"
         raise mistake("E321", message, name.at, f"take it outside, or sum over `{level}`")
-    return Other(level)
+    return sy.Other(level)
 
 
 def place_sum(build: Build, context: Context, call: Call, scope: Scope) -> Value:
@@ -84,7 +74,7 @@ def place_sum(build: Build, context: Context, call: Call, scope: Scope) -> Value
     if not context.places.levels:
         return value
     where = _where(call.function.parts[0], scope, call.function)
-    total = PlaceSum(value.expr, where)
+    total = sy.PlaceSum(value.expr, where)
     context.permit_sum(total, scope, show(call), call.at)
     return replace(value, expr=total)
 
@@ -96,7 +86,7 @@ def sum_over(build: Build, context: Context, level: str, call: Call, scope: Scop
     term = build(context, call.arguments[1], replace(scope, other=level))
     if term.expr.has(UNKNOWN.expr):
         return UNKNOWN
-    return replace(term, expr=SumOver(term.expr, Other(level)))
+    return replace(term, expr=sy.SumOver(term.expr, sy.Other(level)))
 
 
 def built_in(context: Context, name: Name, scope: Scope) -> Value | None:
@@ -111,7 +101,9 @@ def built_in(context: Context, name: Name, scope: Scope) -> Value | None:
     if word == "place_number":
         if not places.levels:
             return Value(sp.S.One)
-        return Value((Other if scope.other == places.levels[-1] else Place)(places.levels[-1]) + 1)
+        return Value(
+            (sy.Other if scope.other == places.levels[-1] else sy.Place)(places.levels[-1]) + 1
+        )
     if word in ("distance", "other") and places.levels:
         if scope.other is None:
             if scope.pending:
@@ -119,7 +111,7 @@ def built_in(context: Context, name: Name, scope: Scope) -> Value | None:
             hint = f"use it in `sum_over({places.levels[-1]}, …)`, or in a movement's `weight`"
             raise mistake("E321", f"`{word}` needs a second place", name.at, hint)
         if word == "other":
-            return Value(Not(Equal(Place(scope.other), Other(scope.other))))
+            return Value(sy.Not(sy.Equal(sy.Place(scope.other), sy.Other(scope.other))))
         return _distance(context, name.at, scope)
     return None
 
@@ -197,7 +189,7 @@ def where_condition(context: Context, labels: Sequence[Text]) -> Expr:
     marks = np.zeros(len(finest.labels), bool)
     for level, index in chosen:
         marks |= finest.inside[level.name] == index
-    return Equal(locality.indicator(context, "where", finest.name, marks, labels[0].at), 1)
+    return sy.Equal(locality.indicator(context, "where", finest.name, marks, labels[0].at), 1)
 
 
 def _state_of_place(context: Context, name: Name) -> tuple[str, int] | None:
@@ -217,4 +209,4 @@ def _state_of_place(context: Context, name: Name) -> tuple[str, int] | None:
 def count_places(context: Context, machine: str, state: int, where: Expr, at: Position) -> Expr:
     """The number of places in this state of their machine."""
     once = locality.count_once(context, context.places.level_of[machine], at)
-    return PlaceSum(Equal(Named(machine), state) * once, where)
+    return sy.PlaceSum(sy.Equal(sy.Named(machine), state) * once, where)

@@ -5,27 +5,10 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.functions import Greatest
 from modelc.compiler.ir.model import Branch, Event, Law, Output, Parameter, SetParameter
-from modelc.compiler.ir.symbols import (
-    FALSE,
-    STEP,
-    TIME,
-    TRUE,
-    Across,
-    And,
-    AtMost,
-    Draw,
-    Equal,
-    Expr,
-    If,
-    Keyword,
-    Less,
-    Named,
-    Other,
-    Place,
-    PlaceSum,
-)
+from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.walk import rebuilt, with_expressions
 from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.names import States
@@ -63,7 +46,7 @@ def _declare(context: Context, name: str, level: str, first: Expr, at: Position)
 def declare_place_machines(context: Context) -> None:
     """Declares each machine's state. This precedes the parameters, which may test it."""
     for level, name, given in _machines(context):
-        _declare(context, str(name), level, FALSE, name.at)
+        _declare(context, str(name), level, sy.FALSE, name.at)
         if not given.states and not given.flawed:
             context.report.error("E206", f"`{name}` has no state", name.at, "list its states")
 
@@ -75,7 +58,7 @@ def place_columns(context: Context) -> Iterator[Output]:
         for index, state in enumerate(given.states):
             shared = states.count(state) > 1 or context.names.defines(state) or state in taken
             with context.report.catching():
-                count = count_places(context, str(name), index, Place(level), state.at)
+                count = count_places(context, str(name), index, sy.Place(level), state.at)
                 yield Output(f"{name}.{state}" if shared else str(state), count, state.at)
 
 
@@ -99,7 +82,7 @@ def _check_first(context: Context, level: str, name: Text, at: Position) -> None
         if varying_depth(context, parameter.value) > context.places.depth(level):
             message = f"this has no one value for a whole `{level}`"
             context.report.error("E321", message, at, f"add it up with `{level}.places(…)`")
-    steady = inputs is not None and all(isinstance(each, Place | Other) for each in inputs)
+    steady = inputs is not None and all(isinstance(each, sy.Place | sy.Other) for each in inputs)
     if not steady and (parameter or not context.report.of("error")):
         message = "the first value of a place's variable must be a constant"
         context.report.error("E308", message, at, "set it in an event with `at: 0`")
@@ -123,7 +106,7 @@ class _Machine:
     def __init__(self, context: Context, level: str, name: Text, given: schema.Machine) -> None:
         self.context, self.level, self.name, self.at = context, level, str(name), name.at
         self.outer = None if level == context.places.levels[-1] else level
-        self.state = Named(self.name)
+        self.state = sy.Named(self.name)
         names = tuple(map(str, given.states))
         self.states = States(self.name, names, tuple(range(len(names))))
         self._refuse(given, "productions")
@@ -136,11 +119,11 @@ class _Machine:
             with context.report.catching():
                 self.ways.append(self._transition(transition))
         polled = any(way.hazard is not None for way in self.ways)
-        self.since = self._hidden("since", FALSE) if polled else None
+        self.since = self._hidden("since", sy.FALSE) if polled else None
 
     def events(self) -> Iterator[Event]:
-        if first := self._entering(0, TRUE):
-            yield self._event(Event(tuple(first), self.at, times=(FALSE,)))
+        if first := self._entering(0, sy.TRUE):
+            yield self._event(Event(tuple(first), self.at, times=(sy.FALSE,)))
         for way in self.ways:
             for source in way.sources:
                 with self.context.report.catching():
@@ -158,7 +141,7 @@ class _Machine:
 
     def _draw(self, law: str, *arguments: Expr) -> Expr:
         draws = self.context.draws
-        return Draw(Keyword(law), draws.setdefault(object(), len(draws)), *arguments)
+        return sy.Draw(sy.Keyword(law), draws.setdefault(object(), len(draws)), *arguments)
 
     def _actions(self, actions: Sequence[schema.Action]) -> tuple[SetParameter, ...]:
         for action in actions:
@@ -191,17 +174,17 @@ class _Machine:
             return way
         else:
             hazard = value if kinds == ["rate"] else -sp.log(Greatest(1 - value, _TINY))
-            if context.reads(hazard) or when != TRUE:
+            if context.reads(hazard) or when != sy.TRUE:
                 return replace(way, hazard=hazard)
-            unit = self._draw("exponential", TRUE)
-            wait = If(Less(0, hazard), unit / Greatest(hazard, _TINY), _NEVER)
+            unit = self._draw("exponential", sy.TRUE)
+            wait = sy.If(sy.Less(0, hazard), unit / Greatest(hazard, _TINY), _NEVER)
         return replace(way, wait=wait, due=self._hidden("due", _NEVER))
 
     def _entering(self, state: int, when: Expr) -> list[SetParameter]:
-        effects = [replace(each, when=And(when, each.when)) for each in self.on_enter[state]]
+        effects = [replace(each, when=sy.And(when, each.when)) for each in self.on_enter[state]]
         for way in self.ways:
             if way.due is not None and state in way.sources:
-                due = TIME + way.wait
+                due = sy.TIME + way.wait
                 effects.append(SetParameter(way.due.name, due, way.given.position, when))
         return effects
 
@@ -212,25 +195,27 @@ class _Machine:
         effects = [*self.on_exit[source], *way.on_cross]
         target = sp.Integer(to[-1].state)
         if len(to) > 1:
-            pick = self._hidden("pick", FALSE)
-            effects.append(SetParameter(pick.name, self._draw("uniform", FALSE, TRUE), at))
+            pick = self._hidden("pick", sy.FALSE)
+            effects.append(SetParameter(pick.name, self._draw("uniform", sy.FALSE, sy.TRUE), at))
             for count in range(len(to) - 1, 0, -1):
                 below = sp.Add(*(branch.share for branch in to[:count]))
-                target = If(Less(pick, below), to[count - 1].state, target)
+                target = sy.If(sy.Less(pick, below), to[count - 1].state, target)
         effects.append(SetParameter(self.name, target, at))
         if self.since is not None:
-            effects.append(SetParameter(self.since.name, TIME, at))
+            effects.append(SetParameter(self.since.name, sy.TIME, at))
         for branch in to:
-            there = Equal(self.state, branch.state) if len(to) > 1 else TRUE
+            there = sy.Equal(self.state, branch.state) if len(to) > 1 else sy.TRUE
             effects += self._entering(branch.state, there)
-        event = Event(tuple(effects), at, when=And(Equal(self.state, source), way.when))
+        event = Event(tuple(effects), at, when=sy.And(sy.Equal(self.state, source), way.when))
         if way.hazard is not None:
-            chance = Less(self._draw("uniform", FALSE, TRUE), 1 - sp.exp(-way.hazard * STEP))
+            chance = sy.Less(
+                self._draw("uniform", sy.FALSE, sy.TRUE), 1 - sp.exp(-way.hazard * sy.STEP)
+            )
             # A state that was entered just now has not yet had a step of this hazard.
-            when = And(event.when, Less(self.since, TIME), chance)
-            return replace(event, times=(STEP,), every=STEP, when=when, polled=True)
+            when = sy.And(event.when, sy.Less(self.since, sy.TIME), chance)
+            return replace(event, times=(sy.STEP,), every=sy.STEP, when=when, polled=True)
         if way.due is not None:
-            return replace(event, when=And(event.when, *self._is_due(way, source)), repeats=True)
+            return replace(event, when=sy.And(event.when, *self._is_due(way, source)), repeats=True)
         if source in (branch.state for branch in to):
             message = f"this would go from `{self.states.names[source]}` to itself without end"
             raise mistake("E304", message, at, "give it `after` or a `rate`")
@@ -238,10 +223,10 @@ class _Machine:
 
     def _is_due(self, way: _Transition, source: int) -> Iterator[Expr]:
         """Of the timers that run out within one step, the earliest wins."""
-        yield AtMost(way.due - GUARD, TIME)
+        yield sy.AtMost(way.due - GUARD, sy.TIME)
         for rival in self.ways:
             if rival is not way and rival.due is not None and source in rival.sources:
-                yield If(rival.when, AtMost(way.due, rival.due), TRUE)
+                yield sy.If(rival.when, sy.AtMost(way.due, rival.due), sy.TRUE)
 
     def _event(self, event: Event) -> Event:
         if self.outer is None:
@@ -250,8 +235,10 @@ class _Machine:
 
     def _over_level(self, expr: Expr) -> Expr:
         """Takes counts over the machine's level: in a county's machine, `I` is the county's."""
-        if isinstance(expr, Across | PlaceSum) or Reads.COUNTS not in self.context.reads(expr):
+        if isinstance(expr, sy.Across | sy.PlaceSum) or Reads.COUNTS not in self.context.reads(
+            expr
+        ):
             return expr
-        if expr.has(Draw, TIME, Across, PlaceSum) or isinstance(expr, And):
+        if expr.has(sy.Draw, sy.TIME, sy.Across, sy.PlaceSum) or isinstance(expr, sy.And):
             return rebuilt(expr, self._over_level)
-        return Across(expr, Place(self.level))
+        return sy.Across(expr, sy.Place(self.level))

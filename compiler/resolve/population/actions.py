@@ -3,20 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from modelc.compiler.ir import model
+from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.model import Become, Produce, SetParameter, SetVariable
-from modelc.compiler.ir.symbols import (
-    TRUE,
-    And,
-    Carried,
-    Draw,
-    Expr,
-    In,
-    Named,
-    Other,
-    Own,
-    Place,
-    TimeInState,
-)
+from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import PURE, UNKNOWN
@@ -65,14 +54,14 @@ def _changes_condition(context: Context, step: model.Action, when: Expr) -> bool
     """Whether a step may change its action's condition, which each later step tests again."""
     changed = set()
     if isinstance(step, Become):
-        changed = {Own(step.machine), TimeInState(step.machine)}
+        changed = {sy.Own(step.machine), sy.TimeInState(step.machine)}
     elif not isinstance(step, Produce):
-        changed = {Carried(step.name), Named(step.name)}
-    return bool(when.has(Draw) or changed & context.inputs(when))
+        changed = {sy.Carried(step.name), sy.Named(step.name)}
+    return bool(when.has(sy.Draw) or changed & context.inputs(when))
 
 
 def read_settings(
-    context: Context, settings: Mapping[Text, Formula], scope: Scope, when: Expr = TRUE
+    context: Context, settings: Mapping[Text, Formula], scope: Scope, when: Expr = sy.TRUE
 ) -> Iterator[SetVariable | SetParameter]:
     for name, formula in settings.items():
         value = build(context, formula.tree, scope)
@@ -101,7 +90,7 @@ def _check_settable(context: Context, name: Text) -> None:
     inputs = None if value is None else context.inputs(value)
     if (inputs and UNKNOWN.expr in inputs) or (parameter is None and context.report.of("error")):
         raise SpecError(())
-    if inputs is None or not all(isinstance(each, Place | Other) for each in inputs):
+    if inputs is None or not all(isinstance(each, sy.Place | sy.Other) for each in inputs):
         message = f"`{name}` cannot be set, since it is not one constant to begin with"
         hint = f"multiply `{name}` by a new parameter, and set that one"
         raise mistake("E315", message, name.at, hint)
@@ -116,12 +105,12 @@ def _become(
         raise mistake("E315", message, name.at, "write a transition, with `proba: 1` for at once")
     branches = newcomers.read_branches(context, states, choice, scope)
     if len(branches) == 1 and newcomers.has_next(branches):
-        when = And(In(Own(states.machine), *states.living[:-1]), when)
+        when = sy.And(sy.In(sy.Own(states.machine), *states.living[:-1]), when)
     return Become(states.machine, newcomers.follow_own(states, branches), name.at, when)
 
 
 def _produce(context: Context, given: schema.Offspring, when: Expr, scope: Scope) -> Produce:
-    count = TRUE
+    count = sy.TRUE
     if given.count is not None:
         count = quantity(context, given.count, scope.narrowed("`count`"), PURE)
     to = None
@@ -156,7 +145,7 @@ def check_chains(context: Context, machines: Sequence[model.Machine]) -> None:
         for index, state in enumerate(machine.states):
             follow(state.on_enter + state.on_stay + state.on_exit, (machine.name,))
             for action in state.on_enter:
-                if not isinstance(action, Produce) or action.when != TRUE:
+                if not isinstance(action, Produce) or action.when != sy.TRUE:
                     continue
                 sure = action.count.is_Rational and action.count >= 1
                 if sure and action.newcomer.states[place] == (model.Branch(index),):

@@ -10,17 +10,8 @@ from itertools import pairwise
 from typing import Any
 
 from modelc.spec.emulsion.context import Context
-from modelc.spec.language.syntax import (
-    COMPARISONS,
-    Broken,
-    Call,
-    Chain,
-    Conditional,
-    Name,
-    Node,
-    Number,
-    Unary,
-)
+from modelc.spec.language import syntax
+from modelc.spec.language.syntax import Node
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv},
@@ -39,25 +30,25 @@ def known_value(
 
     def value(node: Node) -> float:
         match node:
-            case Number():
+            case syntax.Number():
                 return float(node.value)
-            case Name() if node.text in values:
+            case syntax.Name() if node.text in values:
                 return values[node.text]
-            case Name() if node.text not in context.changing and (
+            case syntax.Name() if node.text not in context.changing and (
                 found := context.definition(node)
             ):
                 values[node.text] = value(found)
                 return values[node.text]
-            case Unary():
+            case syntax.Unary():
                 return -value(node.operand) if node.operator == "-" else not value(node.operand)
-            case Conditional():
+            case syntax.Conditional():
                 return value(node.then if value(node.condition) else node.otherwise)
-            case Call():
+            case syntax.Call():
                 return float(_OPERATIONS[node.function.text](*map(value, node.arguments)))
-            case Chain() if node.operators[0] in COMPARISONS:
+            case syntax.Chain() if node.operators[0] in syntax.COMPARISONS:
                 pairs = zip(node.operators, pairwise(map(value, node.operands)), strict=True)
                 return all(_OPERATIONS[sign](*sides) for sign, sides in pairs)
-            case Chain():
+            case syntax.Chain():
                 result, *others = map(value, node.operands)
                 for sign, other in zip(node.operators, others, strict=True):
                     result = _OPERATIONS[sign](result, other)
@@ -75,7 +66,7 @@ def required_value(
     context: Context, tree: Node, what: str, known: Mapping[str, float] | None = None
 ) -> float | None:
     found = known_value(context, tree, known)
-    if found is None and not any(isinstance(each, Broken) for each in context.reach(tree)):
+    if found is None and not any(isinstance(each, syntax.Broken) for each in context.reach(tree)):
         hint = "use numbers, and parameters that are constants"
         context.report.error("E308", f"{what} must be known before the model runs", tree.at, hint)
     return found

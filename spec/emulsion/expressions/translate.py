@@ -12,18 +12,9 @@ from modelc.spec.emulsion.expressions import aggregates, functions
 from modelc.spec.emulsion.reading.blocks import refuse, unknown
 from modelc.spec.emulsion.reading.states import States
 from modelc.spec.emulsion.syntax import all_of, call, fill, join, name, number
+from modelc.spec.language import syntax
 from modelc.spec.language.parser import formula
-from modelc.spec.language.syntax import (
-    Broken,
-    Call,
-    Chain,
-    Formula,
-    Name,
-    Node,
-    Number,
-    Unary,
-    show,
-)
+from modelc.spec.language.syntax import Node
 from modelc.spec.text.document import FLAGS, Text
 
 _SIGNS = {"&": " and ", "|": " or ", "~": " not "}
@@ -37,7 +28,7 @@ EXIT = "_time_to_exit_"
 _MOST_GROUPED = 8  # states in a name
 
 
-def expression(context: Context, text: Text, level: str | None = None) -> Formula:
+def expression(context: Context, text: Text, level: str | None = None) -> syntax.Formula:
     """Parses and translates. The formula keeps the original text, for messages to quote."""
     if any(sign in text for sign in _SIGNS):
         text = Text(text.translate(str.maketrans(_SIGNS)), text.at)
@@ -60,11 +51,11 @@ def is_in(context: Context, states: States, state: Text, at: Position) -> Node:
 
 def time_in_state(context: Context, machine: str, at: Position) -> Node:
     if context.is_individual(machine):
-        return Name((str(machine), "time_in_state"), at)
+        return syntax.Name((str(machine), "time_in_state"), at)
     return fill("time - t", at, t=name(context.internal(f"{machine}_since", at), at))
 
 
-def duration_of(context: Context, machine: str, at: Position) -> Name:
+def duration_of(context: Context, machine: str, at: Position) -> syntax.Name:
     """The variable for the duration that was drawn on entry."""
     word = context.internal(f"{machine}_duration", at)
     if context.is_individual(machine):
@@ -84,41 +75,41 @@ class _Translator:
 
     def tree(self, node: Node) -> Node:
         match node:
-            case Number() | Broken():
+            case syntax.Number() | syntax.Broken():
                 return node
-            case Name():
+            case syntax.Name():
                 return self._name(node)
-            case Unary():
+            case syntax.Unary():
                 return replace(node, operand=self.tree(node.operand))
-            case Chain():
+            case syntax.Chain():
                 if odd := [each for each in node.operators if each in _FORMAL]:
                     hint = f"EMULSION does not compare values with it; write {_FORMAL[odd[0]]}"
                     refuse(self.context.report, f"the operator `{odd[0]}`", node.at, hint)
-                    return Broken(node.at)
+                    return syntax.Broken(node.at)
                 return replace(node, operands=tuple(map(self.tree, node.operands)))
-            case Call(keywords=()):
+            case syntax.Call(keywords=()):
                 if test := self._state_test(node):
                     return test
                 arguments = [self.tree(each) for each in node.arguments]
                 return functions.apply(node.function, arguments, self.context.report)
-        refuse(self.context.report, f"`{show(node)}`", node.at)
-        return Broken(node.at)
+        refuse(self.context.report, f"`{syntax.show(node)}`", node.at)
+        return syntax.Broken(node.at)
 
-    def _state_test(self, node: Call) -> Node | None:
+    def _state_test(self, node: syntax.Call) -> Node | None:
         """Translates `Eq(health_state, S)` or its `Ne`. None for any other call."""
         if node.function.text not in ("Eq", "Ne") or len(node.arguments) != 2:
             return None
-        machine, state = (Text(show(each), each.at) for each in node.arguments)
+        machine, state = (Text(syntax.show(each), each.at) for each in node.arguments)
         states = self.context.machines.get(machine)
         if states is None or state not in states.states:
             return None
         test = is_in(self.context, states, state, node.at)
-        return test if node.function.text == "Eq" else Unary("not", test, node.at)
+        return test if node.function.text == "Eq" else syntax.Unary("not", test, node.at)
 
-    def _name(self, node: Name) -> Node:
+    def _name(self, node: syntax.Name) -> Node:
         context, word, at = self.context, node.text, node.at
         if word in context.given:
-            return Name((context.everywhere, word), at) if self.outer else node
+            return syntax.Name((context.everywhere, word), at) if self.outer else node
         if word in context.level_of and word not in context.machines:
             return node
         if word in context.calendar:
@@ -148,11 +139,13 @@ class _Translator:
         test, owners = self._test(states, at), [context.owners(each)[0] for each in states]
         if not all(context.is_individual(each.machine) for each in owners):
             return call(f"{context.everywhere}.places", at, test)
-        if isinstance(test, Chain) and len(states) == 1:
+        if isinstance(test, syntax.Chain) and len(states) == 1:
             machine = (str(owners[0].machine),) if states == ["N"] else ()
-            return Name((*filter(None, [wide[:-1]]), *machine, states[0]), at)
-        if not isinstance(test, Chain) or any(isinstance(x, Number) for x in test.operands):
-            return test if isinstance(test, Broken) else number(0, at)
+            return syntax.Name((*filter(None, [wide[:-1]]), *machine, states[0]), at)
+        if not isinstance(test, syntax.Chain) or any(
+            isinstance(x, syntax.Number) for x in test.operands
+        ):
+            return test if isinstance(test, syntax.Broken) else number(0, at)
         bare = join("and", *(name(each, at) for each in states))
         return call(f"{wide}count", at, test if "N" in states else bare)
 
@@ -171,7 +164,7 @@ class _Translator:
             if others:
                 message = f"several machines have a state `{state}`"
                 self.context.report.error("E303", message, at, "rename one of them")
-                return Broken(at)
+                return syntax.Broken(at)
             tests.append(is_in(self.context, owner, Text(state, at), at))
         return all_of(*tests) or tests[0]
 
@@ -192,7 +185,7 @@ class _Translator:
                 continue
             if stem in self.within:
                 context.report.error("E304", f"`{stem}` depends on itself", at, "collect another")
-                return Broken(at)
+                return syntax.Broken(at)
             inner = _Translator(context, None, (*self.within, stem))
             collected = formula(given.collect, context.report).tree
             value = inner.tree(collected)
@@ -203,14 +196,14 @@ class _Translator:
                 value = fill("x if test else 0", at, x=value, test=among)
             elif (
                 given.operator == "sum"
-                and isinstance(collected, Name)
+                and isinstance(collected, syntax.Name)
                 and _is_count(value, context)
             ):
                 return _Translator(context, given.level).tree(collected)
             return aggregates.over_populations(context, given.operator, value)
         return None
 
-    def _unknown(self, word: str, at: Position) -> Broken:
+    def _unknown(self, word: str, at: Position) -> syntax.Broken:
         context = self.context
         if word in ("simu_id", "agent_id", *context.machines):
             refuse(context.report, f"`{word}` as a number", at)
@@ -222,10 +215,10 @@ class _Translator:
             known = [*sorted(context.given), *context.level_of, *context.calendar, *totals]
             known += [f"total_{context.levels.population}", *context.levels.aggregates]
             unknown(context.report, "name", Text(word, at), known)
-        return Broken(at)
+        return syntax.Broken(at)
 
 
 def _is_count(node: Node, context: Context) -> bool:
-    if isinstance(node, Call):
+    if isinstance(node, syntax.Call):
         return node.function.text == "count"
-    return isinstance(node, Name) and is_count(context, node.parts[-1])
+    return isinstance(node, syntax.Name) and is_count(context, node.parts[-1])
