@@ -106,9 +106,11 @@ class CachedSpec:
         self._resolve = lru_cache(maxsize=4)(self._resolve_afresh)
         self._first: Resolved | None = None
 
-        outline = _outline(_recall("specs", self._key))
-        tables = read_tables(path, outline.files) if outline else None
-        if outline is None or tables is None:
+        record = _recall("specs", self._key)
+        tables = read_tables(path, record["files"]) if record else None
+        if tables is not None:
+            outline = Outline(**record | {"warnings": _diagnostics(record["warnings"])})
+        else:
             from modelc.compiler.passes.contagion import infected_states
             from modelc.compiler.pipeline import load_model
 
@@ -175,10 +177,9 @@ class CachedSpec:
         if generated.tables:
             arrays: dict[str, Any] = dict(generated.tables)
             np.savez(tables, **arrays)
-        stem = _stem(self.outline.name, method)
-        source = resolved.restore(generated.source).encode()
+        source = generated.source.replace(resolved.copy, "").encode()  # name the modeller's files
         warnings = self.snapshot.quote(resolved.model.warnings, resolved.copy)
-        return Build(stem, source, tables.getvalue(), warnings, options)
+        return Build(_stem(self.outline.name, method), source, tables.getvalue(), warnings, options)
 
 
 def _stem(name: str, method: Method) -> str:
@@ -213,13 +214,6 @@ def _remember(kind: str, key: str, record: object) -> None:
 def _recall(kind: str, key: str) -> Any:
     digest, _, body = (read(cache_folder() / kind / key) or b"").partition(b"\n")
     return json.loads(body) if sha256(body).hexdigest().encode() == digest else None
-
-
-def _outline(record: dict[str, Any] | None) -> Outline | None:
-    if record is None:
-        return None
-    record["warnings"] = _diagnostics(record["warnings"])
-    return Outline(**record)
 
 
 def _diagnostics(records: list[dict[str, Any]]) -> tuple[Diagnostic, ...]:

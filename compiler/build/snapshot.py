@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from modelc.compiler.build import atomic
-from modelc.spec.diagnostics import Diagnostic, SpecError
+from modelc.spec.diagnostics import Diagnostic, SpecError, mistake
 from modelc.spec.encoding import decode
 
 if TYPE_CHECKING:
@@ -41,10 +41,6 @@ class Resolved:
     model: "Model"
     copy: str = ""  # the folder of copies that it was read from, if the files had changed
 
-    def restore(self, text: str) -> str:
-        """Make text name the modeller's files instead of the copies."""
-        return text.replace(self.copy, "") if self.copy else text
-
 
 @dataclass(frozen=True)
 class Snapshot:
@@ -68,7 +64,10 @@ class Snapshot:
                 model = load_model(under(folder, self.path), overrides, data)
             except SpecError as error:
                 raise SpecError(self.quote(error.diagnostics, str(folder))) from None
-        self._check_tables(model.files.values())
+        # A table that the spec names by an absolute path is read from there, and not the copy.
+        kept = {sha256(content).hexdigest() for content in self.contents.values()}
+        if not kept.issuperset(model.files.values()):
+            raise changed(self.path)
         return Resolved(model, str(folder))
 
     def spec(self) -> "Spec":
@@ -101,15 +100,10 @@ class Snapshot:
             quoted.append(each)
         return tuple(quoted)
 
-    def _check_tables(self, hashes: Iterable[str]) -> None:
-        """A table that the spec names by an absolute path is read from there, and not the copy."""
-        if not set(hashes) <= {sha256(content).hexdigest() for content in self.contents.values()}:
-            raise changed(self.path)
-
 
 def changed(path: Path) -> SpecError:
     message = f"{path.name} or one of its tables changed while it was in use"
-    return SpecError([Diagnostic("E709", message, hint="load the model again")])
+    return mistake("E709", message, None, "load the model again")
 
 
 def copy_into(folder: Path, contents: Mapping[Path, bytes]) -> None:

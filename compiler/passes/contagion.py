@@ -15,23 +15,15 @@ def infected_states(model: Model) -> dict[str, list[int]]:
 
 
 def _infected(model: Model, machine: Machine) -> set[int]:
-    transitions = [
-        (transition, _contagious(model, machine, transition)) for transition in machine.transitions
-    ]
-    candidates = {state for _, states in transitions for state in states}
+    read = [(each, _contagious(model, machine, each)) for each in machine.transitions]
     # A rate of death may count others too, but it makes nobody contagious.
-    onward = _leading_to(machine, candidates, set())
-    transitions = [
-        (transition, states)
-        for transition, states in transitions
-        if states and _targets(transition) & onward
-    ]
-    contagious = {state for _, states in transitions for state in states}
-    return _leading_to(
-        machine,
-        contagious,
-        {state for transition, _ in transitions for state in transition.sources},
-    )
+    onward = _leading_to(machine, {state for _, states in read for state in states}, set())
+    contagious, susceptible = set[int](), set[int]()
+    for transition, states in read:
+        if states and _targets(transition) & onward:
+            contagious |= states
+            susceptible.update(transition.sources)
+    return _leading_to(machine, contagious, susceptible)
 
 
 def _contagious(model: Model, machine: Machine, transition: Transition) -> set[int]:
@@ -63,12 +55,8 @@ def _counted(model: Model, expr: Expr) -> Iterator[Measure]:
 def _leading_to(machine: Machine, states: set[int], avoided: set[int]) -> set[int]:
     found = set(states)
     while True:
-        transitions = (
-            transition for transition in machine.transitions if _targets(transition) & found
-        )
-        earlier = (
-            {state for transition in transitions for state in transition.sources} - avoided - found
-        )
+        entering = (each for each in machine.transitions if _targets(each) & found)
+        earlier = {state for each in entering for state in each.sources} - avoided - found
         if not earlier:
             return found
         found |= earlier

@@ -11,7 +11,7 @@ from modelc.compiler.ir.reads import Reader
 from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.terms import Table
 from modelc.compiler.ir.walk import each, rebuilt, with_expressions
-from modelc.spec.diagnostics import Diagnostic, Position, SpecError
+from modelc.spec.diagnostics import Position, mistake
 
 T = TypeVar("T", Output, Tracker)
 
@@ -63,14 +63,12 @@ class _Pools:
     def check(self, value: Expr, where: Expr, at: Position) -> None:
         """Refuse what differs among the places that are seen together."""
         value = self.reader.expand(value)
-        local = {
-            each for each in value.atoms(sy.Place) if self.depth[each.name] > self.depth[where.name]
-        }
+        local = not all(self._holds(each, where) for each in value.atoms(sy.Place))
         if local or any(not self._is_even(each.name, where) for each in value.atoms(sy.Named)):
             seen = "all places" if where == sy.EVERYWHERE else f"each {where.name}"
             message = f"this is worked out for {seen}, but reads a value that differs within it"
             hint = "add that value up over the places, as in `all.places(animals)`"
-            raise SpecError([Diagnostic("E504", message, at, hint)])
+            raise mistake("E504", message, at, hint)
 
     def _is_even(self, name: str, where: Expr, seen: frozenset[str] = frozenset()) -> bool:
         """Whether a parameter has one value throughout each such place."""
@@ -109,12 +107,9 @@ class _Pools:
         if isinstance(expr, sy.SumOver) and expr.args[1].name in self.depth:
             # Most places have no case, and a kernel of distance is dear.
             term, other = expr.args
-            counts = [
-                x
-                for x in term.args
-                if term.is_Mul and isinstance(x, sy.Lookup) and x.has(sy.Measured)
-            ]
-            return sy.SumOver(sy.If(counts[0], term, 0), other) if counts else expr
+            for factor in term.args if term.is_Mul else ():
+                if isinstance(factor, sy.Lookup) and factor.has(sy.Measured):
+                    return sy.SumOver(sy.If(factor, term, 0), other)
         return expr
 
     def _across(self, expr: Expr, where: Expr) -> Expr:
@@ -139,7 +134,7 @@ class _Pools:
         if measure.kind == "quantile":
             message = "a quantile cannot be taken over several places"
             hint = "take it in each place, as an output, or use `mean`, `lowest` or `highest`"
-            raise SpecError([Diagnostic("E504", message, measure.at, hint)])
+            raise mistake("E504", message, measure.at, hint)
         if measure.kind == "mean":
             above = self._add(replace(measure, name=f"{measure.name} sum", kind="sum"))
             below = self._add(Measure(f"{measure.name} count", measure.condition, measure.at))

@@ -24,17 +24,14 @@ def prune(model: Model) -> Model:
 
 
 def _keeping(model: Model, names: set[str]) -> Model:
+    def is_needed(part: Any) -> bool:
+        return not isinstance(part, SetVariable | Variable) or part.name in names
+
     def keep(part: Any) -> Any:
         if isinstance(part, Newcomer):
-            return replace(
-                part, variables=tuple(each for each in part.variables if each[0] in names)
-            )
+            return replace(part, variables=tuple(x for x in part.variables if x[0] in names))
         if isinstance(part, tuple):
-            return tuple(
-                each
-                for each in part
-                if not isinstance(each, SetVariable | Variable) or each.name in names
-            )
+            return tuple(filter(is_needed, part))
         return part
 
     return rewritten(model, keep)
