@@ -20,7 +20,7 @@ from modelc.compiler.resolve.contacts.section import read_contacts, read_listed_
 from modelc.compiler.resolve.overrides import quote_override, read_overrides, read_scenarios
 from modelc.compiler.resolve.parameters import read_parameters, read_units
 from modelc.compiler.resolve.places.declarations import declare_levels
-from modelc.compiler.resolve.places.event_levels import assign_levels, with_levels
+from modelc.compiler.resolve.places.event_levels import with_levels
 from modelc.compiler.resolve.places.levels import model_levels
 from modelc.compiler.resolve.places.movements import read_movements
 from modelc.compiler.resolve.places.place_machines import (
@@ -76,9 +76,7 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
     machines = tuple(read_machines(context))
     check_chains(context, machines)
     initial = tuple(read_initial(context))
-    events = (*place_events(context), *read_events(context))
-    events = tuple(with_levels(context, events, machines))
-    assign_levels(context, events, machines)
+    events = with_levels(context, (*place_events(context), *read_events(context)), machines)
     movements = tuple(read_movements(context))
     outputs = tuple(read_outputs(context, states))
     stop = read_stop(context)

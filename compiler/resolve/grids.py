@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 import numpy as np
+import sympy as sp
 
 from modelc.compiler.ir import model
 from modelc.compiler.ir.symbols import TIME, Expr, If, In, Less
@@ -14,7 +15,7 @@ from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.names import States
 from modelc.compiler.resolve.common.readers import OPTIONS, pick
 from modelc.compiler.resolve.common.scope import Reads, Scope
-from modelc.compiler.resolve.common.units import rational, require
+from modelc.compiler.resolve.common.units import require
 from modelc.compiler.resolve.common.values import DURATION, PENDING, UNKNOWN
 from modelc.compiler.resolve.expressions import clock
 from modelc.compiler.resolve.expressions.build import build
@@ -77,7 +78,24 @@ def read_grid(
         table = table_values.read_data(context, parameter, given).table
         cells = _cells(context.tables.pop(str(table)), given.file.at)
     assert cells is not None
-    return axes, _Reader(context, overrides, given.position).read(cells, axes, parameter.name)
+    at = given.position
+
+    def read(cells: Cells, axes: Sequence[Text], path: str) -> Grid:
+        if not axes:
+            if isinstance(cells, Formula):
+                return overrides.get(path, cells)
+            hint = "`values` nests once for each name in `by`"
+            raise mistake("E312", f"`{path}` must be one value", at, hint)
+        states = machines.get(axes[0])
+        if states is None:
+            starts = schedule(context, cells, axes[0], path, at)
+            return tuple((start, read(part, axes[1:], path)) for start, part in starts)
+        return tuple(
+            (index, read(part, axes[1:], f"{path}.{states.names[index]}"))
+            for index, part in enumerate(_by_state(context, cells, states, path, at))
+        )
+
+    return axes, read(cells, axes, parameter.name)
 
 
 def _cells(array: np.ndarray, at: Position) -> Cells:
@@ -90,52 +108,35 @@ def _number(value: Fraction, at: Position) -> Formula:
     return Formula(Number(value, at), str(value))
 
 
-class _Reader:
-    def __init__(self, context: Context, overrides: Mapping[str, Formula], at: Position) -> None:
-        self.context, self.overrides, self.at = context, overrides, at
-
-    def read(self, cells: Cells, axes: Sequence[Text], path: str) -> Grid:
-        if not axes:
-            if isinstance(cells, Formula):
-                return self.overrides.get(path, cells)
-            message = f"`{path}` must be one value"
-            raise mistake("E312", message, self.at, "`values` nests once for each name in `by`")
-        states = self.context.names.machines.get(axes[0])
-        if states is None:
-            starts = schedule(self.context, cells, axes[0], path, self.at)
-            return tuple((start, self.read(part, axes[1:], path)) for start, part in starts)
-        return tuple(
-            (index, self.read(part, axes[1:], f"{path}.{states.names[index]}"))
-            for index, part in enumerate(self._by_state(cells, states, path))
-        )
-
-    def _by_state(self, cells: Cells, states: States, path: str) -> list[Cells]:
-        every, zero = range(len(states.names)), _number(Fraction(0), self.at)
-        if isinstance(cells, Formula):
-            return [cells for _ in every]
-        if isinstance(cells, tuple):
-            if len(cells) not in (len(every), len(states.living)):
-                message = f"`{path}` has {len(cells)} values for {len(states.living)} states"
-                hint = suggest("", states.names, f"states of `{states.machine}`")
-                raise mistake("E312", message, self.at, hint)
-            listed = every if len(cells) == len(every) else states.living
-            return [cells[listed.index(index)] if index in listed else zero for index in every]
-        found: dict[int, Cells] = {}
-        rest: Cells | None = None
-        for key, part in cells.items():
-            if key == "rest" and key not in states.names:
-                rest = part
-                continue
-            with self.context.report.catching():
-                found[self.context.names.index(states, key, key.at)] = part
-                continue
-            rest = Formula(Broken(key.at), "")  # the misspelt state is not missing as well
-        missing = [f"`{states.names[index]}`" for index in states.living if index not in found]
-        if missing and rest is None:
-            message = f"`{path}` has no value for {', '.join(missing)}"
-            at = next(iter(cells)).at if cells else self.at
-            raise mistake("E312", message, at, "give each state one, or add `rest: …`")
-        return [found.get(index, zero if rest is None else rest) for index in every]
+def _by_state(
+    context: Context, cells: Cells, states: States, path: str, at: Position
+) -> list[Cells]:
+    every, zero = range(len(states.names)), _number(Fraction(0), at)
+    if isinstance(cells, Formula):
+        return [cells for _ in every]
+    if isinstance(cells, tuple):
+        if len(cells) not in (len(every), len(states.living)):
+            message = f"`{path}` has {len(cells)} values for {len(states.living)} states"
+            hint = suggest("", states.names, f"states of `{states.machine}`")
+            raise mistake("E312", message, at, hint)
+        listed = every if len(cells) == len(every) else states.living
+        return [cells[listed.index(index)] if index in listed else zero for index in every]
+    found: dict[int, Cells] = {}
+    rest: Cells | None = None
+    for key, part in cells.items():
+        if key == "rest" and key not in states.names:
+            rest = part
+            continue
+        with context.report.catching():
+            found[context.names.index(states, key, key.at)] = part
+            continue
+        rest = Formula(Broken(key.at), "")  # the misspelt state is not missing as well
+    missing = [f"`{states.names[index]}`" for index in states.living if index not in found]
+    if missing and rest is None:
+        message = f"`{path}` has no value for {', '.join(missing)}"
+        at = next(iter(cells)).at if cells else at
+        raise mistake("E312", message, at, "give each state one, or add `rest: …`")
+    return [found.get(index, zero if rest is None else rest) for index in every]
 
 
 def schedule(
@@ -143,7 +144,7 @@ def schedule(
 ) -> list[tuple[Expr, Cells]]:
     """The values along a time or calendar axis, sorted, each with the time at which it starts."""
     if isinstance(cells, Formula):
-        return [(rational(Fraction(0)), cells)]
+        return [(sp.S.Zero, cells)]
     if isinstance(cells, tuple):
         size = 24 if axis == "hour" else len(clock.CYCLES.get(axis, ()))
         if len(cells) != size or not size:
@@ -179,12 +180,12 @@ def _in_cycle(key: Text, axis: Text) -> Expr:
         if match is None:
             hint = "write an hour from 0 to 23, or a time like 8:30"
             raise mistake("E312", f"`{key}` is not a time of day", key.at, hint)
-        return rational(int(match[1]) + Fraction(int(match[2] or 0), 60))
+        return int(match[1]) + sp.Rational(int(match[2] or 0), 60)
     names = clock.CYCLES[axis]
     word = "autumn" if key.lower() == "fall" else key.lower()
     for number, name in enumerate(names, 1):
         if word in (name, name[:3], str(number), f"{number:02}"):
-            return rational(Fraction(number))
+            return sp.Integer(number)
     raise mistake("E312", f"`{key}` is not a {axis}", key.at, suggest(key, names, f"{axis}s"))
 
 

@@ -194,22 +194,21 @@ class _Parameter:
         context, parameter = self.context, self.parameter
         placed = any(axis in context.places.levels for axis in parameter.by)
         if placed and len(name.parts) > 1 and not parameter.times:
-            expr = self._in_place(name, scope)
-            return Value(expr * self.unit.factor, self.dimension)
+            return Value(self._in_place(name, scope) * self.unit.factor, self.dimension)
         entry = self._entry(name)
-        if not entry and not scope.pending and PENDING.expr in self._indices(scope):
+        indices = entry or self._indices(scope)
+        if not scope.pending and PENDING.expr in indices:
             machine = next(axis for axis in self.axes if self.axes.count(axis) > 1)
             hint = f"use it as in `sum_over({machine}, {self.name} * I / N)`"
             raise mistake("E310", f"the matrix `{self.name}` has no one value here", name.at, hint)
         if placed:
-            states = list(entry or self._indices(scope))
-            expr = locality.lookup(context, parameter, states, scope, name.at)
+            expr = locality.lookup(context, parameter, indices, scope, name.at)
         elif self.name in context.places.level_of:
             expr = locality.place_variable(context, self.name, scope, name.at)
         elif parameter.times:
-            expr = Series(Named(self.name), TIME, *(entry or self._indices(scope)))
+            expr = Series(Named(self.name), TIME, *indices)
         elif parameter.value is None:
-            expr = Lookup(Named(self.name), *(entry or self._indices(scope)))
+            expr = Lookup(Named(self.name), *indices)
         elif entry or self._depends_on(scope):
             inner = replace(self.scope, machine=scope.machine, group=scope.group)
             inner = replace(inner, other=scope.other, pending=scope.pending)
@@ -224,7 +223,7 @@ class _Parameter:
         """An entry of a table by place: `animals.alder`, or `residents.child` in this place."""
         context, parameter = self.context, self.parameter
         if len(name.parts) - 1 == len(self._machines()):
-            return locality.lookup(context, parameter, list(self._entry(name)), scope, name.at)
+            return locality.lookup(context, parameter, self._entry(name), scope, name.at)
         axes = [place_data.axis_of(context, axis) for axis in parameter.by]
         value = context.tables[self.name][place_data.entry(axes, name.text, name.at)]
         return context.hide(f"{self.name}_entry", sp.Rational(repr(float(value))), name.at)

@@ -6,11 +6,11 @@ from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
 
-from modelc.compiler.ir import model
+from modelc.compiler.ir import model, symbols
 from modelc.compiler.ir.symbols import STEP, Expr, Keyword, Named, PlaceSum
 from modelc.compiler.resolve.common.hierarchy import Places
 from modelc.compiler.resolve.common.names import Names
-from modelc.compiler.resolve.common.scope import Reads, Scope, kind_of
+from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.sizes import Sizes
 from modelc.compiler.resolve.common.units import Unit, Units
 from modelc.compiler.resolve.common.values import Value
@@ -24,6 +24,19 @@ Build: TypeAlias = Callable[["Context", Node, Scope], Value]
 # Gives a parameter's value where a name uses it.
 Definition: TypeAlias = Callable[[Name, Scope], Value]
 
+# What each kind of symbol from `Context.inputs` reads.
+_KINDS = {
+    symbols.Named: Reads.CHANGING,
+    symbols.Builtin: Reads.TIME,
+    symbols.Measured: Reads.COUNTS,
+    symbols.Own: Reads.INDIVIDUAL,
+    symbols.Carried: Reads.INDIVIDUAL,
+    symbols.Nearby: Reads.INDIVIDUAL,
+    symbols.TimeInState: Reads.INDIVIDUAL,
+    symbols.Total: Reads.TOTALS,
+    symbols.Crossed: Reads.CROSSINGS,
+    symbols.Tracked: Reads.TRACKERS,
+}
 _REFUSALS = {
     Reads.INDIVIDUAL: ("an individual", "use `count(…)`, `mean(…)` or `sum(…)` over individuals"),
     Reads.COUNTS: ("a count", "use numbers and parameters that do not depend on the population"),
@@ -82,7 +95,7 @@ class Context:
     def reads(self, expr: Expr) -> Reads:
         found = Reads.CONSTANTS
         for symbol in self.inputs(expr):
-            found |= kind_of(symbol)
+            found |= _KINDS.get(type(symbol), Reads.CONSTANTS)
         return found
 
     def add(self, parameter: model.Parameter) -> Expr:

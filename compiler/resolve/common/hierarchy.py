@@ -89,6 +89,10 @@ class Places:
     expected: list[str] = field(default_factory=list)  # likely headings of their tables
     _tables: dict[Path, Table] = field(default_factory=dict)
 
+    @property
+    def deepest(self) -> int:
+        return len(self.levels) - 1
+
     def depth(self, level: str) -> int:
         """0 for the outermost level, and -1 for `all`."""
         return self.levels.index(level) if level in self.levels else -1

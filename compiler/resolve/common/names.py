@@ -74,9 +74,13 @@ class Names:
             hint = f"it is a state of `{self.owners[name][0].machine}`, not of `{states.machine}`"
         raise self.unknown("state", name, at, hint) if states.names else SpecError(())
 
+    def having(self, name: str) -> list[States]:
+        """The machines in which `S` or `health.S` names a state."""
+        return [each for each in self.machines.values() if each.find(name) is not None]
+
     def state(self, name: str, at: Position, prefer: str | None = None) -> tuple[States, int]:
         """Finds `S` or `health.S` in whichever machine has it."""
-        owners = [each for each in self.machines.values() if each.find(name) is not None]
+        owners = self.having(name)
         owners = [each for each in owners if each.machine == prefer] or owners
         if not owners:
             error = self.unknown("state", name, at, suggest(name, self.owners, "states"))
@@ -120,8 +124,7 @@ class Names:
         for kind, names in kinds.items():
             for name in names:
                 other, first = seen.setdefault(name, (kind, name))
-                clash = first is not name and (kind != "state" or other == "level")
-                if clash:
+                if first is not name and (kind != "state" or other == "level"):
                     message = f"`{name}` is both a {kind} and, on line {first.at.line}, a {other}"
                     self.report.error("E303", message, name.at, "rename one of them")
                 elif kind != "state" and (name in KEYWORDS or not name.isidentifier()):

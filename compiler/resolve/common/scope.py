@@ -23,25 +23,6 @@ class Reads(Flag):
     ANY_INPUT = MEMBER | DRAWS  # everything but the results of the run
 
 
-_KINDS = {
-    symbols.Named: Reads.CHANGING,
-    symbols.Builtin: Reads.TIME,
-    symbols.Measured: Reads.COUNTS,
-    symbols.Own: Reads.INDIVIDUAL,
-    symbols.Carried: Reads.INDIVIDUAL,
-    symbols.Nearby: Reads.INDIVIDUAL,
-    symbols.TimeInState: Reads.INDIVIDUAL,
-    symbols.Total: Reads.TOTALS,
-    symbols.Crossed: Reads.CROSSINGS,
-    symbols.Tracked: Reads.TRACKERS,
-}
-
-
-def kind_of(symbol: Expr) -> Reads:
-    """The kind of a symbol that `Context.inputs` returns."""
-    return _KINDS.get(type(symbol), Reads.CONSTANTS)
-
-
 @dataclass(frozen=True)
 class Scope:
     what: str  # for messages: "an output"

@@ -17,10 +17,6 @@ from modelc.spec.text.document import Text
 _MAX_POWER = 9
 
 
-def rational(number: Fraction) -> Expr:
-    return sp.Rational(number.numerator, number.denominator)
-
-
 def require(value: Value, wanted: Dimension, what: str, at: Position) -> None:
     if not value.dimension.fits(wanted):
         hint = "check the `unit` of each parameter in it"
@@ -56,7 +52,7 @@ class Units:
     """The model's unit of time is `time.unit`. That of mass or length is the first one declared."""
 
     def __init__(self, seconds: Fraction) -> None:
-        self._bases = {"time": rational(seconds)}
+        self._bases = {"time": sp.Rational(seconds)}
 
     def declared(self, text: Text | None) -> Unit:
         if not text or text == "-":
@@ -77,16 +73,16 @@ class Units:
         if unit is None:
             hint = suggest(word, [*SECONDS, "kg", "km", "individual"], "usual units")
             raise mistake("E307", f"unknown unit `{word}`", at, hint)
-        factor = rational(unit.size)
+        factor = sp.Rational(unit.size)
         for base, power in unit.powers:
-            own = factor ** (1 / rational(power)) if len(unit.powers) == 1 else sp.S.One
-            factor /= self._bases.setdefault(base, own) ** rational(power)
+            own = factor ** (1 / sp.Rational(power)) if len(unit.powers) == 1 else sp.S.One
+            factor /= self._bases.setdefault(base, own) ** sp.Rational(power)
         return Value(factor, Dimension(unit.powers))
 
     def _read(self, node: syntax.Node, text: Text) -> Value:
         match node:
             case syntax.Number(value=number) if number:
-                return Value(rational(number), PURE)
+                return Value(sp.Rational(number), PURE)
             case syntax.Name():
                 return self.named(node.text, text.at)
             case syntax.Span():
@@ -94,12 +90,12 @@ class Units:
                 return Value(amount.expr * unit.expr, amount.dimension.times(unit.dimension))
             case syntax.Chain(operators=("^",), operands=(syntax.Name() as base, exponent)):
                 unit, power = self._read(base, text), _power(exponent, text)
-                return Value(unit.expr ** rational(power), PURE.times(unit.dimension, power))
+                return Value(unit.expr ** sp.Rational(power), PURE.times(unit.dimension, power))
             case syntax.Chain() if {*node.operators} <= {"*", "/"}:
                 factor, dimension = sp.S.One, PURE
                 for operator, operand in zip(("*", *node.operators), node.operands, strict=True):
                     unit, power = self._read(operand, text), Fraction(1 if operator == "*" else -1)
-                    factor *= unit.expr ** rational(power)
+                    factor *= unit.expr ** sp.Rational(power)
                     dimension = dimension.times(unit.dimension, power)
                 return Value(factor, dimension)
         raise _not_a_unit(text)

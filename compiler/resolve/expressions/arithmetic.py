@@ -153,7 +153,7 @@ def _power(base: Expr, exponent: Expr) -> Expr:
 
 
 def _exact(value: float) -> Expr:
-    return sp.Rational(*Fraction(repr(value)).as_integer_ratio())
+    return sp.Rational(Fraction(repr(value)))
 
 
 def apply(name: str, values: Sequence[Value], at: Position) -> Value:

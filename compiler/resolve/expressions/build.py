@@ -8,7 +8,7 @@ import sympy as sp
 from modelc.compiler.ir.symbols import TRUE, And, Expr, If, Not, Or
 from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.scope import Reads, Scope
-from modelc.compiler.resolve.common.units import rational, require
+from modelc.compiler.resolve.common.units import require
 from modelc.compiler.resolve.common.values import DURATION, FREE, UNKNOWN, Dimension, Value
 from modelc.compiler.resolve.expressions import arithmetic, calls, clock, lint, references
 from modelc.compiler.resolve.expressions.laws import hide_draws
@@ -82,9 +82,9 @@ def _without_huge_powers(context: Context, expr: Expr, node: Node) -> Expr:
 def _build(context: Context, node: Node, scope: Scope) -> Value:
     match node:
         case Number():
-            return Value(rational(node.value))
+            return Value(sp.Rational(node.value))
         case syntax.Date():
-            return Value(rational(clock.time_of(node.value, context.time, node.at)), DURATION)
+            return Value(sp.Rational(clock.time_of(node.value, context.time, node.at)), DURATION)
         case syntax.Span():
             return _span(context, node, scope)
         case Name():

@@ -12,7 +12,6 @@ from modelc.compiler.resolve.common.names import States
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import CLOCK, UNKNOWN, Value
 from modelc.compiler.resolve.expressions import arithmetic, laws, measures, place_names
-from modelc.compiler.resolve.expressions.neighbours import neighbours
 from modelc.spec.diagnostics import SpecError, closest, mistake
 from modelc.spec.language.syntax import Call, Name, Node, show, unused
 
@@ -28,9 +27,8 @@ def call(build: Build, context: Context, node: Call, scope: Scope) -> Value:
         if node.function.parts[1:] == ("places",):
             return place_names.place_sum(build, context, node, scope)
         inner = replace(node, function=Name(node.function.parts[1:], node.function.at))
-        return place_names.across(
-            context, node.function, partial(call, build, context, inner), scope
-        )
+        build_inner = partial(call, build, context, inner)
+        return place_names.across(context, node.function, build_inner, scope)
     if name in laws.FORMS:
         return laws.draw(build, context, node, scope)
     if name not in _CALLS:
@@ -43,7 +41,7 @@ def call(build: Build, context: Context, node: Call, scope: Scope) -> Value:
     if not fewest <= len(node.arguments) <= most:
         wanted = str(fewest) if fewest == most else f"{fewest} to {most}"
         message = f"`{name}` takes {wanted} argument{'s' * (most > 1)}, not {len(node.arguments)}"
-        tests = handler in (measures.count_call, neighbours)
+        tests = handler in (measures.count_call, measures.neighbours)
         hint = "join conditions with `and`" if tests else "a comma separates arguments"
         raise mistake("E310", message, node.at, hint)
     return handler(build, context, node, scope)
@@ -123,8 +121,7 @@ def _within(build: Build, context: Context, node: Call, scope: Scope) -> Value:
 def _grouping(context: Context, node: Call, scope: Scope) -> States:
     states = context.names.machine(_word(node.arguments[0]), node.arguments[0].at)
     # The individual's own group may be read inside a sum over the same groups.
-    inside = scope.group and (scope.group[0], node.function.text) != (states.machine, "within")
-    if scope.group and inside:
+    if scope.group and (scope.group[0], node.function.text) != (states.machine, "within"):
         message = f"counts are already split by `{scope.group[0]}` here"
         hint = "name the second group in the count, as in `count(I and female)`"
         raise mistake("E310", message, node.function.at, hint)
@@ -143,7 +140,7 @@ _CALLS: dict[str, tuple[Handler, int, int]] = {
     "quantile": (measures.statistic, 2, 3),
     **dict.fromkeys(("min", "max"), (_extreme, 1, arithmetic.ANY_NUMBER)),
     "count": (measures.count_call, 0, 1),
-    **dict.fromkeys(("neighbours", "neighbors"), (neighbours, 0, 1)),
+    **dict.fromkeys(("neighbours", "neighbors"), (measures.neighbours, 0, 1)),
     "total": (_total, 1, 1),
     "sum_over": (_sum_over, 2, 2),
     "within": (_within, 2, 2),

@@ -8,7 +8,6 @@ import sympy as sp
 from modelc.compiler.ir.functions import Floor, Modulo
 from modelc.compiler.ir.model import Time
 from modelc.compiler.ir.symbols import TIME, Calendar, Expr, Keyword
-from modelc.compiler.resolve.common.units import rational
 from modelc.spec.diagnostics import Position, mistake
 from modelc.spec.language.units import DAY
 from modelc.spec.tables.literals import MONTH_NAMES
@@ -30,7 +29,7 @@ def field(name: str, time: Time, at: Position) -> Expr:
         return Floor(TIME * days_in_unit(time) + GUARD)
     start = time.start or datetime.min
     midnight = start.replace(hour=0, minute=0, second=0)
-    late = rational(Fraction((start - midnight).seconds, DAY))
+    late = sp.Rational((start - midnight).seconds, DAY)
     days = TIME * days_in_unit(time) + late
     if name in ("hour", "minute"):
         in_day = 24 if name == "hour" else 24 * 60
@@ -48,7 +47,7 @@ def field(name: str, time: Time, at: Position) -> Expr:
 
 
 def days_in_unit(time: Time) -> Expr:
-    return rational(time.seconds / DAY)
+    return sp.Rational(time.seconds / DAY)
 
 
 def time_of(date: datetime, time: Time, at: Position) -> Fraction:

@@ -52,10 +52,8 @@ def check_comparison(context: Context, operator: str, sides: Sequence[Node]) -> 
         if field in _RANGES and operator in ("==", "!=") and isinstance(other, syntax.Number):
             low, high = _RANGES[field]
             if not low <= other.value <= high:
-                hint = f"it runs from {low} to {high}"
-                context.report.warn(
-                    "W117", f"`{field}` is never {syntax.show(other)}", other.at, hint
-                )
+                message = f"`{field}` is never {syntax.show(other)}"
+                context.report.warn("W117", message, other.at, f"it runs from {low} to {high}")
         temporal = field in ("time", "time_in_state", *clock.FIELDS)
         if temporal and _CYCLE_OF.get(word, field) != field:
             message = f"`{word}` is a {_CYCLE_OF[word]}, and cannot be compared with `{field}`"
@@ -65,9 +63,8 @@ def check_comparison(context: Context, operator: str, sides: Sequence[Node]) -> 
 def check_alternative(context: Context, node: Node) -> None:
     """Warns of an operand of `or` or `and` that always holds, as in `month == june or july`."""
     cycle = _CYCLE_OF.get(_built_in(context, node))
-    if cycle or (
-        isinstance(node, syntax.Number) and node.value > 1 and not context.spec.translated
-    ):
+    number = isinstance(node, syntax.Number) and node.value > 1
+    if cycle or (number and not context.spec.translated):
         name, word = cycle or "x", syntax.show(node)
         hint = f"write each test in full, as in `{name} == … or {name} == {word}`"
         context.report.warn("W117", f"`{word}` by itself always holds", node.at, hint)
@@ -106,9 +103,8 @@ def _factors(context: Context, node: Node, seen: set[str]) -> Iterator[Node]:
 
 def check_constant(context: Context, condition: Node) -> None:
     """Warns of a number or a time as a condition: `stop: 50` would stop the run at once."""
-    if isinstance(condition, syntax.Date | syntax.Span) or (
-        isinstance(condition, syntax.Number) and condition.value > 1
-    ):
+    number = isinstance(condition, syntax.Number) and condition.value > 1
+    if number or isinstance(condition, syntax.Date | syntax.Span):
         word = syntax.show(condition)
         hint = f"for a time, write `time >= {word}`"
         context.report.warn("W117", f"`{word}` by itself always holds", condition.at, hint)
@@ -153,16 +149,14 @@ def check_stay(context: Context, way: Transition, states: Sequence[State]) -> No
 
 def has_own_unit(context: Context, formula: syntax.Formula) -> bool:
     """Whether it is a literal in a unit of time other than the model's, such as `2 weeks`."""
-    words = [name.text for name in syntax.names_in(formula.tree)]
-    chains = (node for node in syntax.walk(formula.tree) if isinstance(node, syntax.Chain))
+    nodes = list(syntax.walk(formula.tree))
+    chains = (node for node in nodes if isinstance(node, syntax.Chain))
     pairs = (pair for c in chains for pair in zip(c.operators, c.operands[1:], strict=True))
-    below = [operand for sign, operand in pairs if sign == "/"]
-    if any(
-        name not in below for name in syntax.names_in(formula.tree)
-    ):  # only there is `month` a unit
-        return False
-    if any(word in ABBREVIATIONS or context.names.defines(word) for word in words):
-        return False
-    words += [node.unit for node in syntax.walk(formula.tree) if isinstance(node, syntax.Span)]
+    below = [operand for sign, operand in pairs if sign == "/"]  # only there is `month` a unit
+    words = [node.unit for node in nodes if isinstance(node, syntax.Span)]
+    for name in syntax.names_in(formula.tree):
+        if name not in below or name.text in ABBREVIATIONS or context.names.defines(name.text):
+            return False
+        words.append(name.text)
     units = set(map(time_unit, words))
     return None not in units and bool(units - {context.time.unit})

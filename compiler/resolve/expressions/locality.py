@@ -1,7 +1,8 @@
 """Values that differ by place: which place is read, and at which level a value varies."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ _HERE = Scope("a place", Reads.PLACE)
 
 
 def lookup(
-    context: Context, parameter: model.Parameter, states: list[Expr], scope: Scope, at: Position
+    context: Context, parameter: model.Parameter, states: Sequence[Expr], scope: Scope, at: Position
 ) -> Expr:
     """An entry of a table by place. `states` has an index for each machine among its axes."""
     places, by, other = context.places, parameter.by, scope.other
@@ -102,14 +103,9 @@ def varying_depth(
     parameter that is set during a run, the depth at which it may come to differ.
     """
     places = context.places
-    seen: dict[tuple[Expr, int], int] = {}
 
+    @cache
     def depth(expr: Expr, counts: int) -> int:
-        if (expr, counts) not in seen:
-            seen[expr, counts] = find(expr, counts)
-        return seen[expr, counts]
-
-    def find(expr: Expr, counts: int) -> int:
         if isinstance(expr, sy.Place):
             return places.depth(expr.name)
         if isinstance(expr, sy.Measured):

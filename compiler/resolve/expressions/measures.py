@@ -1,4 +1,4 @@
-"""Counts of individuals, and statistics over them."""
+"""Counts of individuals, in a place or among contacts, and statistics over them."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -39,14 +39,14 @@ def count(
     at: Position,
 ) -> Value:
     """Counts the living who meet the condition, and those in the removed states that are named."""
-    measure = Measure(words, alive_and(context, condition, named), at)
+    measure = Measure(words, _alive_and(context, condition, named), at)
     if scope.group is None:
         return Value(_there(_register(context, measure), scope))
     machine, index = scope.group
     symbol = _register(context, replace(measure, name=f"{words} by {machine}", by=machine))
-    return Value(
-        _there(sy.Lookup(symbol, index), scope) if isinstance(symbol, sy.Measured) else symbol
-    )
+    if not isinstance(symbol, sy.Measured):  # a placeholder
+        return Value(symbol)
+    return Value(_there(sy.Lookup(symbol, index), scope))
 
 
 def _there(expr: Expr, scope: Scope) -> Expr:
@@ -58,7 +58,7 @@ def count_call(build: Build, context: Context, call: Call, scope: Scope) -> Valu
     if not call.arguments:
         return count(context, "N", sy.TRUE, (), scope, call.at)
     (test,) = call.arguments
-    named = states_named(context, test)
+    named = _states_named(context, test)
     condition = build(context, test, _on_counted(scope, "what is counted", named)).expr
     if any(isinstance(each, sy.Carried | sy.TimeInState) for each in context.inputs(condition)):
         _refuse_removed(context, named, call)
@@ -76,13 +76,12 @@ def statistic(build: Build, context: Context, call: Call, scope: Scope) -> Value
         hint = "use `mean`, `lowest` or `highest`"
         raise mistake("E321", "a quantile cannot be taken in another place", call.at, hint)
     share = _quantile(build, context, tests.pop(0), scope) if function == "quantile" else 0.5
-    named = [state for test in tests for state in states_named(context, test)]
+    named = [state for test in tests for state in _states_named(context, test)]
     _refuse_removed(context, named, call)
     inner = _on_counted(scope, f"the inside of `{function}`", named)
     value = build(context, subject, inner)
-    condition = alive_and(
-        context, sy.And(*(build(context, test, inner).expr for test in tests)), ()
-    )
+    conditions = [build(context, test, inner).expr for test in tests]
+    condition = _alive_and(context, sy.And(*conditions), ())
     words = f"{function} {show(subject)}" + "".join(f" of {show(test)}" for test in tests)
     measure = Measure(words, condition, call.at, STATISTICS[function], value.expr, share)
     return Value(_there(_register(context, measure), scope), value.dimension)
@@ -98,14 +97,60 @@ def _quantile(build: Build, context: Context, node: Node, scope: Scope) -> float
     return float(share)
 
 
+def neighbours(build: Build, context: Context, call: Call, scope: Scope) -> Value:
+    context.permit(Reads.INDIVIDUAL, scope, show(call), call.at)
+    if scope.group:
+        hint = f"write its group as a condition: `neighbours(I and {scope.group[0]} == …)`"
+        raise mistake("E310", "`neighbours` cannot be split into groups", call.at, hint)
+    test = _contact_test(build, context, call.arguments[0], scope) if call.arguments else sy.TRUE
+    if test.has(UNKNOWN.expr):
+        return UNKNOWN
+    words = " ".join(map(show, call.arguments))
+    if context.spec.contacts is None:  # everyone else is a contact
+        context.permit(Reads.COUNTS, scope, show(call), call.at)
+        return Value(count(context, words or "N", test, (), scope, call.at).expr - test)
+    condition = _alive_and(context, test, ())
+    same = (each.name for each in context.nearby.values() if each.condition == condition)
+    name = next(same, None) or unused(f"neighbours {words}".strip(), context.nearby)
+    context.nearby.setdefault(name, Measure(name, condition, call.at))
+    return Value(sy.Nearby(name))
+
+
+def _contact_test(build: Build, context: Context, node: Node, scope: Scope) -> Expr:
+    for machine, index in _states_named(context, node):
+        states = context.names.machines[machine]
+        if index in states.removed:
+            message = f"those in `{states.names[index]}` have left, and are nobody's contacts"
+            raise mistake("E310", message, node.at, "use a state with no `remove: true`")
+    inner = replace(scope.narrowed("what `neighbours` tests", Reads.INDIVIDUAL), counting=True)
+    test = _inline_state_tests(context, build(context, node, inner).expr)
+    if test.has(UNKNOWN.expr):
+        return test
+    if not all(isinstance(symbol, sy.Own) for symbol in test.free_symbols):
+        hint = "write it like `neighbours(I and adult)`; make a state of anything else"
+        raise mistake("E308", "`neighbours` tests only the states of a contact", node.at, hint)
+    return sy.And(test)
+
+
+def _inline_state_tests(context: Context, test: Expr) -> Expr:
+    """Replaces each parameter that stands for a test on states by that test."""
+    named = (symbol for symbol in test.free_symbols if isinstance(symbol, sy.Named))
+    values = {
+        symbol: _inline_state_tests(context, context.parameters[symbol.name].value)
+        for symbol in named
+        if Reads.INDIVIDUAL in context.reads(symbol)
+    }
+    return test.xreplace(values)
+
+
 def _on_counted(scope: Scope, what: str, named: Collection[tuple[str, int]]) -> Scope:
     machines = {machine for machine, _ in named}
     machine = scope.machine or (machines.pop() if len(machines) == 1 else None)
-    scope = replace(scope, other=None)
-    return replace(scope.narrowed(what, _OF_COUNTED), counting=True, group=None, machine=machine)
+    inner = scope.narrowed(what, _OF_COUNTED)
+    return replace(inner, counting=True, group=None, machine=machine, other=None)
 
 
-def states_named(context: Context, node: Node) -> list[tuple[str, int]]:
+def _states_named(context: Context, node: Node) -> list[tuple[str, int]]:
     words = {name.text for name in names_in(node)}
     words = words.union(*(context.mentions.get(word, ()) for word in words))
     machines = context.names.machines.values()
@@ -123,7 +168,7 @@ def _refuse_removed(context: Context, named: Collection[tuple[str, int]], call: 
             raise mistake("E310", message, call.at, hint)
 
 
-def alive_and(context: Context, condition: Expr, named: Collection[tuple[str, int]]) -> Expr:
+def _alive_and(context: Context, condition: Expr, named: Collection[tuple[str, int]]) -> Expr:
     """Restricts a condition to the living, in a canonical form so that equal counts are shared."""
     parts = list(condition.args if isinstance(condition, sy.And) else [condition])
     tests = []

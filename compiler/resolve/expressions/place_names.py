@@ -101,9 +101,8 @@ def built_in(context: Context, name: Name, scope: Scope) -> Value | None:
     if word == "place_number":
         if not places.levels:
             return Value(sp.S.One)
-        return Value(
-            (sy.Other if scope.other == places.levels[-1] else sy.Place)(places.levels[-1]) + 1
-        )
+        level = places.levels[-1]
+        return Value((sy.Other(level) if scope.other == level else sy.Place(level)) + 1)
     if word in ("distance", "other") and places.levels:
         if scope.other is None:
             if scope.pending:
@@ -114,12 +113,6 @@ def built_in(context: Context, name: Name, scope: Scope) -> Value | None:
             return Value(sy.Not(sy.Equal(sy.Place(scope.other), sy.Other(scope.other))))
         return _distance(context, name.at, scope)
     return None
-
-
-def refuse_text(context: Context, name: Name) -> None:
-    if (cell := context.places.texts.get(name.text)) is not None:
-        message = f"the column `{name.text}` holds no numbers: row {cell.at.line} has `{cell}`"
-        raise mistake("E403", message, name.at, "an expression reads only columns of numbers")
 
 
 def _distance(context: Context, at: Position, scope: Scope) -> Value:

@@ -33,13 +33,13 @@ def reference(context: Context, name: Name, scope: Scope) -> Value:
 
 
 def _defined(context: Context, name: Name, scope: Scope) -> Value | None:
-    names, head = context.names, name.parts[0]
+    head = name.parts[0]
     if head in context.definitions:
         return context.definitions[head](name, scope)
     if name.text in context.spec.variables:
         unit = context.declared[head]
         return Value(Carried(head) * unit.factor, unit.dimension or FREE)
-    if any(states.find(name.text) is not None for states in names.machines.values()):
+    if context.names.having(name.text):
         return _state(context, name, scope)
     return context.results.get(name.text)
 
@@ -76,7 +76,6 @@ def _built_in(context: Context, name: Name, scope: Scope) -> Value:
         return Value(clock.field(head, context.time, name.at), CLOCK if head == "date" else FREE)
     if name.text in _FIXED:
         return _FIXED[head]
-    place_names.refuse_text(context, name)
     raise _unknown(context, name)
 
 
@@ -93,6 +92,9 @@ def _time_in_state(context: Context, name: Name, scope: Scope) -> Value:
 
 def _unknown(context: Context, name: Name) -> SpecError:
     names, spec, word = context.names, context.spec, name.text
+    if (cell := context.places.texts.get(word)) is not None:
+        message = f"the column `{word}` holds no numbers: row {cell.at.line} has `{cell}`"
+        return mistake("E403", message, name.at, "an expression reads only columns of numbers")
     if word in names.machines:
         example = next(iter(names.machines[word].names), "…")
         hint = f"compare it with one of its states: `{word} == {example}`"

@@ -72,9 +72,8 @@ def _counted(context: Context, name: Text, count: Formula) -> None:
     depth = places.depth(name)
     outer = places.loaded[places.levels[depth - 1]] if depth else None
     expr = quantity(context, count, Scope("a level's `count`", Reads.CONSTANTS), PURE)
-    counts = known_value(context, expr, count.at, outer) * np.ones(
-        len(outer.labels) if outer else 1
-    )
+    value = known_value(context, expr, count.at, outer)
+    counts = np.full(len(outer.labels) if outer else 1, value)
     whole = np.round(np.nan_to_num(counts, posinf=0, neginf=0))
     if (bad := ~((whole >= 1) & (abs(counts - whole) < 1e-9))).any():
         message = f"the `count` of `{name}` must be a whole number above 0"
@@ -126,21 +125,26 @@ def _listed(context: Context, name: Text, table: Table) -> None:
             message = f"`{cell}` is already on row {line}"
             report.error("E411", message, cell.at, "give each place an id of its own")
     raise_some(report)
+
+    def agree(level: Text, inner: str, found: Indices, expected: Indices) -> None:
+        for row in np.flatnonzero((found != expected) & (found >= 0))[:MOST_ERRORS]:
+            cell = table.cell(row, columns[level])
+            other = places.loaded[level].labels[expected[row]]
+            message = f"this row's `{inner}` is in `{cell}` here, but in `{other}` elsewhere"
+            report.error("E411", message, cell.at, f"each `{inner}` is in one `{level}`")
+
     parent = rows[known[-1]] if known else np.zeros(len(table.lines), np.int64)
     for level in known[:-1]:
         if level in columns:
             expected = places.loaded[known[-1]].inside[level][parent]
             found = places.loaded[level].read(table, columns[level], report)
-            _agree(table, columns[level], found, expected, places.loaded[level], known[-1], report)
+            agree(level, known[-1], found, expected)
     if known:
         _refuse_empty(places.loaded[known[-1]], parent, name, report)
     for level, (labels, codes) in new.items():
         first = parent[np.unique(codes, return_index=True)[1]]
         if places.depth(level):
-            around = outer[places.depth(level) - 1]
-            _agree(
-                table, columns[around], parent, first[codes], places.loaded[around], level, report
-            )
+            agree(outer[places.depth(level) - 1], level, parent, first[codes])
         _add(context, level, labels, first, (table, columns[name]) if level == name else None)
         parent = codes
     context.report.diagnostics += report.of("error")[:MOST_ERRORS]
@@ -154,21 +158,6 @@ def _labels(table: Table, column: int, report: Report) -> tuple[list[str], Indic
     for cell in filter(SHEET_ERROR.fullmatch, cells):
         report.error("E403", f"`{cell}` is a spreadsheet's error", cell.at, "name a place")
     return list(map(str, cells)), codes
-
-
-def _agree(
-    table: Table,
-    column: int,
-    found: Indices,
-    expected: Indices,
-    outer: LevelPlaces,
-    inner: str,
-    report: Report,
-) -> None:
-    for row in np.flatnonzero((found != expected) & (found >= 0))[:MOST_ERRORS]:
-        cell, other = table.cell(row, column), outer.labels[expected[row]]
-        message = f"this row's `{inner}` is in `{cell}` here, but in `{other}` elsewhere"
-        report.error("E411", message, cell.at, f"each `{inner}` is in one `{outer.name}`")
 
 
 def _refuse_empty(outer: LevelPlaces, parent: Indices, name: Text, report: Report) -> None:

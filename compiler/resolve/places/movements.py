@@ -9,11 +9,10 @@ from modelc.compiler.ir.symbols import TRUE, Equal, Expr, If, Other, Place, SumO
 from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import FREE, PURE, RATE
-from modelc.compiler.resolve.expressions import lint
 from modelc.compiler.resolve.expressions.build import condition, quantity
 from modelc.compiler.resolve.expressions.constants import refuse_negative
 from modelc.compiler.resolve.places.dated_moves import read_dated_moves
-from modelc.compiler.resolve.population.events import read_time
+from modelc.compiler.resolve.population.events import read_schedule, read_span
 from modelc.runtimes.base import limits
 from modelc.spec.diagnostics import SpecError, mistake, suggest, too_large
 from modelc.spec.language import movements as schema
@@ -83,7 +82,7 @@ def _movement(context: Context, given: schema.Movement, mode: str) -> Movement:
         f"{mode}: {formula.text}",
         condition(context, given.when, Scope("a movement's condition", reads)),
         weight,
-        trip=_span(context, given.trip, "`trip`"),
+        trip=read_span(context, given.trip, "`trip`"),
         name=str(given.name) if given.name else None,
     )
     if mode == "share":
@@ -104,18 +103,8 @@ def _check_pairs(context: Context, movement: Movement) -> None:
         raise too_large(message, movement.at, limits.PLACE_ENTRIES, remedy)
 
 
-def _span(context: Context, formula: Formula | None, what: str) -> Expr | None:
-    span = None if formula is None else read_time(context, formula, what, span=True)
-    if formula and span == 0:
-        context.report.error("E311", f"{what} must be above 0", formula.at, "it is 0")
-    return span
-
-
 def _timed(context: Context, given: schema.Movement, movement: Movement) -> Movement:
-    times = tuple(read_time(context, time, "a movement's time") for time in given.times)
-    every = _span(context, given.every, "`every`")
-    lint.check_period(context, given.times, given.every)
-    until = read_time(context, given.until, "`until`") if given.until else None
+    times, every, until = read_schedule(context, given, "a movement's time")
     if every is None and not times:
         every = TRUE
     if every is None and until is not None:

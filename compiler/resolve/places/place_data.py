@@ -100,9 +100,8 @@ def _missing(context: Context, array: Floats, axes: Sequence[Labels]) -> tuple[i
 
 def _number(context: Context, name: str, formula: Formula) -> float:
     value = build(context, formula.tree, Scope("a value by place", Reads.CONSTANTS))
-    number = known_value(
-        context, context.declared[name].stored(value, name, formula.at), formula.at
-    )
+    stored = context.declared[name].stored(value, name, formula.at)
+    number = known_value(context, stored, formula.at)
     if not np.isfinite(number):
         raise mistake("E305", "this is not a real number", formula.at, "check its parameters")
     return float(number)

@@ -66,23 +66,22 @@ def place_events(context: Context) -> Iterator[Event]:
     for level, given in context.spec.levels.items():
         for name, variable in given.variables.items():
             _check_first(context, str(level), name, variable.first.at)
-    for each in _machines(context):
-        if each[2].states:
-            yield from _Machine(context, *each).events()
+    for owner, name, machine in _machines(context):
+        if machine.states:
+            yield from _Machine(context, owner, name, machine).events()
 
 
 def _check_first(context: Context, level: str, name: Text, at: Position) -> None:
     parameter = context.parameters.get(name)
-    if parameter is None or parameter.value is None:
-        inputs = None
-    else:
+    steady = False
+    if parameter is not None and parameter.value is not None:
         inputs = context.inputs(parameter.value)
         if UNKNOWN.expr in inputs:
             return
         if varying_depth(context, parameter.value) > context.places.depth(level):
             message = f"this has no one value for a whole `{level}`"
             context.report.error("E321", message, at, f"add it up with `{level}.places(…)`")
-    steady = inputs is not None and all(isinstance(each, sy.Place | sy.Other) for each in inputs)
+        steady = all(isinstance(each, sy.Place | sy.Other) for each in inputs)
     if not steady and (parameter or not context.report.of("error")):
         message = "the first value of a place's variable must be a constant"
         context.report.error("E308", message, at, "set it in an event with `at: 0`")
@@ -92,7 +91,7 @@ def _check_first(context: Context, level: str, name: Text, at: Position) -> None
 class _Transition:
     """It fires after a `wait` that is drawn on entry, by a `hazard`, or as soon as `when` holds."""
 
-    given: schema.Transition
+    at: Position
     sources: tuple[int, ...]
     to: tuple[Branch, ...]
     when: Expr
@@ -105,7 +104,6 @@ class _Transition:
 class _Machine:
     def __init__(self, context: Context, level: str, name: Text, given: schema.Machine) -> None:
         self.context, self.level, self.name, self.at = context, level, str(name), name.at
-        self.outer = None if level == context.places.levels[-1] else level
         self.state = sy.Named(self.name)
         names = tuple(map(str, given.states))
         self.states = States(self.name, names, tuple(range(len(names))))
@@ -114,24 +112,24 @@ class _Machine:
             self._refuse(state, "remove", "on_stay")
         self.on_enter = [self._actions(state.on_enter) for state in given.states.values()]
         self.on_exit = [self._actions(state.on_exit) for state in given.states.values()]
-        self.ways: list[_Transition] = []
+        self.transitions: list[_Transition] = []
         for transition in given.transitions:
             with context.report.catching():
-                self.ways.append(self._transition(transition))
-        polled = any(way.hazard is not None for way in self.ways)
+                self.transitions.append(self._transition(transition))
+        polled = any(way.hazard is not None for way in self.transitions)
         self.since = self._hidden("since", sy.FALSE) if polled else None
 
     def events(self) -> Iterator[Event]:
         if first := self._entering(0, sy.TRUE):
             yield self._event(Event(tuple(first), self.at, times=(sy.FALSE,)))
-        for way in self.ways:
+        for way in self.transitions:
             for source in way.sources:
                 with self.context.report.catching():
                     yield self._event(self._crossing(way, source))
 
     def _refuse(self, given: Section, *keys: str) -> None:
         for key in (key for key in keys if getattr(given, key)):
-            hint = "remove it; an event with `when: " + f"{self.name} == …` can act on individuals"
+            hint = f"remove it; an event with `when: {self.name} == …` can act on individuals"
             message = f"the machine of a place has no `{key}`"
             self.context.report.error("E206", message, given.key_at(key), hint)
 
@@ -157,7 +155,7 @@ class _Machine:
         to = newcomers.read_branches(context, self.states, given.to, _SCOPE)
         sources = newcomers.read_sources(context, self.states, given.sources, to)
         when = condition(context, given.when, _SCOPE)
-        way = _Transition(given, sources, to, when, self._actions(given.on_cross))
+        way = _Transition(given.position, sources, to, when, self._actions(given.on_cross))
         kinds = [kind for kind in KINDS if getattr(given, kind) is not None]
         if len(kinds) > 1 or not (kinds or given.when) or not given.sources:
             raise incomplete(given, kinds)
@@ -182,14 +180,14 @@ class _Machine:
 
     def _entering(self, state: int, when: Expr) -> list[SetParameter]:
         effects = [replace(each, when=sy.And(when, each.when)) for each in self.on_enter[state]]
-        for way in self.ways:
+        for way in self.transitions:
             if way.due is not None and state in way.sources:
                 due = sy.TIME + way.wait
-                effects.append(SetParameter(way.due.name, due, way.given.position, when))
+                effects.append(SetParameter(way.due.name, due, way.at, when))
         return effects
 
     def _crossing(self, way: _Transition, source: int) -> Event:
-        at, to = way.given.position, newcomers.follow(self.states, way.to, source)
+        at, to = way.at, newcomers.follow(self.states, way.to, source)
         if not to:
             raise SpecError(())
         effects = [*self.on_exit[source], *way.on_cross]
@@ -208,9 +206,8 @@ class _Machine:
             effects += self._entering(branch.state, there)
         event = Event(tuple(effects), at, when=sy.And(sy.Equal(self.state, source), way.when))
         if way.hazard is not None:
-            chance = sy.Less(
-                self._draw("uniform", sy.FALSE, sy.TRUE), 1 - sp.exp(-way.hazard * sy.STEP)
-            )
+            proba = 1 - sp.exp(-way.hazard * sy.STEP)
+            chance = sy.Less(self._draw("uniform", sy.FALSE, sy.TRUE), proba)
             # A state that was entered just now has not yet had a step of this hazard.
             when = sy.And(event.when, sy.Less(self.since, sy.TIME), chance)
             return replace(event, times=(sy.STEP,), every=sy.STEP, when=when, polled=True)
@@ -224,20 +221,19 @@ class _Machine:
     def _is_due(self, way: _Transition, source: int) -> Iterator[Expr]:
         """Of the timers that run out within one step, the earliest wins."""
         yield sy.AtMost(way.due - GUARD, sy.TIME)
-        for rival in self.ways:
+        for rival in self.transitions:
             if rival is not way and rival.due is not None and source in rival.sources:
                 yield sy.If(rival.when, sy.AtMost(way.due, rival.due), sy.TRUE)
 
     def _event(self, event: Event) -> Event:
-        if self.outer is None:
+        if self.level == self.context.places.levels[-1]:
             return event
-        return replace(with_expressions(event, self._over_level), level=self.outer)
+        return replace(with_expressions(event, self._over_level), level=self.level)
 
     def _over_level(self, expr: Expr) -> Expr:
         """Takes counts over the machine's level: in a county's machine, `I` is the county's."""
-        if isinstance(expr, sy.Across | sy.PlaceSum) or Reads.COUNTS not in self.context.reads(
-            expr
-        ):
+        placed = isinstance(expr, sy.Across | sy.PlaceSum)
+        if placed or Reads.COUNTS not in self.context.reads(expr):
             return expr
         if expr.has(sy.Draw, sy.TIME, sy.Across, sy.PlaceSum) or isinstance(expr, sy.And):
             return rebuilt(expr, self._over_level)

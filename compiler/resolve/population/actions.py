@@ -13,6 +13,7 @@ from modelc.compiler.resolve.expressions.build import build, condition, quantity
 from modelc.compiler.resolve.population import newcomers
 from modelc.spec.diagnostics import SpecError, mistake, suggest
 from modelc.spec.language import schema
+from modelc.spec.language.fields import Choice
 from modelc.spec.language.syntax import Formula
 from modelc.spec.text.document import Text
 
@@ -96,9 +97,7 @@ def _check_settable(context: Context, name: Text) -> None:
         raise mistake("E315", message, name.at, hint)
 
 
-def _become(
-    context: Context, name: Text, choice: newcomers.Choice, when: Expr, scope: Scope
-) -> Become:
+def _become(context: Context, name: Text, choice: Choice, when: Expr, scope: Scope) -> Become:
     states = context.names.machine(name, name.at)
     if name == scope.machine:
         message = f"an action of `{name}` cannot change the state of `{name}` itself"

@@ -14,6 +14,7 @@ from modelc.compiler.resolve.population import newcomers
 from modelc.compiler.resolve.population.actions import read_settings
 from modelc.spec.diagnostics import mistake
 from modelc.spec.language import schema
+from modelc.spec.language.movements import Movement
 from modelc.spec.language.syntax import Formula
 
 _EFFECT = Scope("an event", Reads.PLACE | Reads.DRAWS)
@@ -22,14 +23,10 @@ _COUNT = Scope("an event's `count`", Reads.PLACE | Reads.DRAWS)
 
 def read_events(context: Context) -> Iterator[Event]:
     for given in context.spec.events:
-        times = tuple(read_time(context, time, "an event's time") for time in given.times)
-        every, until = (
-            None if span is None else read_time(context, span, f"`{key}`", key == "every")
-            for key, span in (("every", given.every), ("until", given.until))
-        )
-        with context.report.catching():
-            _check_keys(given, every)
-        lint.check_period(context, given.times, given.every)
+        times, every, until = read_schedule(context, given, "an event's time")
+        if every != 0:  # which is already reported
+            with context.report.catching():
+                _check_keys(given)
         where = TRUE
         with context.report.catching():
             where = place_names.where_condition(context, given.where) if given.where else TRUE
@@ -45,7 +42,24 @@ def read_events(context: Context) -> Iterator[Event]:
         )
 
 
-def read_time(context: Context, formula: Formula, what: str, span: bool = False) -> Expr:
+def read_schedule(
+    context: Context, given: schema.Event | Movement, what: str
+) -> tuple[tuple[Expr, ...], Expr | None, Expr | None]:
+    """The values of `at`, `every` and `until`."""
+    times = tuple(_time(context, time, what) for time in given.times)
+    every = read_span(context, given.every, "`every`")
+    lint.check_period(context, given.times, given.every)
+    return times, every, _time(context, given.until, "`until`") if given.until else None
+
+
+def read_span(context: Context, formula: Formula | None, what: str) -> Expr | None:
+    span = None if formula is None else _time(context, formula, what, span=True)
+    if formula and span == 0:
+        context.report.error("E311", f"{what} must be above 0", formula.at, "it is 0")
+    return span
+
+
+def _time(context: Context, formula: Formula, what: str, span: bool = False) -> Expr:
     with context.report.catching():
         lint.check_moment(context, formula.tree)
         if not span:  # which may well be `1/24/60`
@@ -55,9 +69,7 @@ def read_time(context: Context, formula: Formula, what: str, span: bool = False)
     return locality.same_everywhere(context, time, what, formula.at, hint)
 
 
-def _check_keys(given: schema.Event, every: Expr | None) -> None:
-    if given.every and every == 0:
-        raise mistake("E311", "`every` must be above 0", given.every.at, "it is 0")
+def _check_keys(given: schema.Event) -> None:
     if given.flawed:
         return
     if not (given.times or given.every or given.when):
@@ -121,7 +133,7 @@ def _machines(context: Context, given: schema.Removal) -> tuple[States | None, S
     named = [name for name in given.sources if name != "any" or name in names.owners]
     target = None
     if isinstance(given, schema.Move):
-        owners = [s for s in names.machines.values() if named and s.find(named[0]) is not None]
+        owners = names.having(named[0]) if named else []
         prefer = owners[0].machine if len(owners) == 1 else None
         with context.report.catching():
             target = newcomers.machine_of(context, given.to, prefer)

@@ -12,11 +12,10 @@ from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import PURE
 from modelc.compiler.resolve.expressions.build import build, quantity
 from modelc.spec.diagnostics import SpecError, mistake, suggest
+from modelc.spec.language.fields import Choice
 from modelc.spec.language.parser import formula
 from modelc.spec.language.syntax import Formula
 from modelc.spec.text.document import Text
-
-Choice = Text | dict[Text, Formula]
 
 NEXT = -1  # `to: next` in a `Branch`, until the source state is known
 _TOLERANCE = 1e-9
