@@ -26,7 +26,7 @@ ROUNDING, QSS = "compartment:rounding", ("ode:qss1", "ode:qss2", "ode:qss3")
 # The builds that `make test` leaves to `make test-thorough`. It runs each of these specs under a
 # kindred method, and each of these methods on other specs.
 FURTHER = {
-    "convoys": (MEAN, BINOMIAL),
+    "cohort_transfer": (MEAN, BINOMIAL),
     "events": (IBM,),
     "extremes": (HYBRID,),
     "herds": (*QSS, "ode:rk4", "ode:stiff", TAU, ROUNDING, MEAN, HYBRID, EVENT),

@@ -28,10 +28,10 @@ COUNTS = [
     ("sir", "compartment:gillespie", {"runs": 70}),  # several runs side by side, in vector lanes
     ("sir", "compartment:tau", {"parameters": {"size": 100_000}}),
     ("seir_ages", "compartment:mean", {"duration": 20}),  # two machines, and timers
-    (SPECS / "apart.yaml", "compartment:gillespie", {}),  # independent places
+    (SPECS / "independent_places.yaml", "compartment:gillespie", {}),
     (SPECS / "linked.yaml", "ode", {}),  # places that are linked in every way, and stages
     (SPECS / "travel.yaml", "compartment:gillespie", {}),  # movements and events
-    (SPECS / "convoys.yaml", "compartment", {}),  # cohorts that travel
+    (SPECS / "cohort_transfer.yaml", "compartment", {}),
 ]
 INDIVIDUALS = [
     # The population grows some twentyfold, so its arrays are outgrown twice.

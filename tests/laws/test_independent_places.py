@@ -5,9 +5,12 @@ from real_runs import GILLESPIE, load, under
 from sampling import LIMIT, distance_from
 
 
-@under("apart", GILLESPIE)
+@under("independent_places", GILLESPIE)
 def test_each_place_has_the_exact_law_and_its_own_draws(run, tmp_path):
-    assert "event to event alone" in load("apart").build(GILLESPIE, tmp_path / "m.py").read_text()
+    assert (
+        "event to event alone"
+        in load("independent_places").build(GILLESPIE, tmp_path / "m.py").read_text()
+    )
     result = run(20_000)
     for state, mean, sd in (("S", 17.744, 7.679), ("I", 48.456, 6.642)):  # by the master equation
         assert distance_from(result[state][:, 10], np.full(3, mean), np.full(3, sd)) < LIMIT
@@ -16,7 +19,7 @@ def test_each_place_has_the_exact_law_and_its_own_draws(run, tmp_path):
     np.testing.assert_array_equal(result.summary["recovered"], result["R"][:, -1].sum(axis=1))
 
 
-@under("apart", GILLESPIE)
+@under("independent_places", GILLESPIE)
 def test_rows_change_no_draw(run):
     often, seldom = run(40, options={"every": 0.25}), run(30, threads=2, options={"every": 5})
     np.testing.assert_array_equal(often["I"][:30, ::20], seldom["I"])
