@@ -4,14 +4,13 @@ from dataclasses import replace
 
 from modelc.compiler.ir import model as ir
 from modelc.compiler.ir.functions import Greatest
-from modelc.compiler.ir.model import Model
 from modelc.compiler.ir.symbols import FALSE, TRUE, Measured, Named, Nearby
 from modelc.compiler.ir.walk import with_expressions
 
 _DEGREE = "mean degree"  # a graph that the user gives sets it
 
 
-def mean_field(model: Model) -> Model:
+def mean_field(model: ir.Model) -> ir.Model:
     contacts = model.contacts
     if contacts is None:
         return model

@@ -11,10 +11,9 @@ import sympy as sp
 from modelc.compiler.ir import model
 from modelc.compiler.ir.symbols import TIME, Expr, If, In, Less
 from modelc.compiler.resolve import table_values
-from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.names import States
 from modelc.compiler.resolve.common.readers import OPTIONS, pick
-from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.units import require
 from modelc.compiler.resolve.common.values import DURATION, PENDING, UNKNOWN
 from modelc.compiler.resolve.expressions import clock

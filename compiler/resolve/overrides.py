@@ -5,8 +5,7 @@ from dataclasses import replace
 from itertools import product
 
 from modelc.compiler.overrides import in_model_units
-from modelc.compiler.resolve.common.context import Context
-from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.values import UNKNOWN
 from modelc.compiler.resolve.expressions.build import build
 from modelc.compiler.resolve.places import place_data

@@ -11,9 +11,8 @@ import sympy as sp
 from modelc.compiler.ir import model
 from modelc.compiler.ir.symbols import TIME, Expr, Lookup, Measured, Named, Own, Place, Series
 from modelc.compiler.resolve import grids, table_values
-from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.hierarchy import COORDINATES
-from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.units import Unit
 from modelc.compiler.resolve.common.values import FREE, PENDING, UNKNOWN, Dimension, Value
 from modelc.compiler.resolve.expressions import lint, locality
@@ -29,13 +28,11 @@ from modelc.spec.text.document import Text
 
 
 def read_units(context: Context) -> None:
-    spec = context.spec
-    declarations: list[tuple[Text, schema.Variable | schema.Parameter]]
-    declarations = [*spec.variables.items(), *spec.parameters.items()]
-    for name, given in declarations:
-        context.declared[name] = Unit()
-        with context.report.catching():
-            context.declared[name] = context.units.declared(given.unit)
+    for section in (context.spec.variables, context.spec.parameters):
+        for name, given in section.items():
+            context.declared[name] = Unit()
+            with context.report.catching():
+                context.declared[name] = context.units.declared(given.unit)
 
 
 def read_parameters(context: Context, overrides: Mapping[str, Formula]) -> None:
@@ -233,13 +230,12 @@ class _Parameter:
         if self.name not in self.context.parameters:
             return True
         inputs = self.context.inputs(Named(self.name))
-        local = any(isinstance(each, Measured | Place) for each in inputs)
+        counts = any(isinstance(each, Measured) for each in inputs)
+        local = counts or any(isinstance(each, Place) for each in inputs)
         held = any(isinstance(x, Named) and x.name in self.context.places.level_of for x in inputs)
         if scope.other and (local or held) and self.name not in self.context.names.changing:
             return True
-        return scope.group is not None and (
-            Own(scope.group[0]) in inputs or any(isinstance(each, Measured) for each in inputs)
-        )
+        return scope.group is not None and (counts or Own(scope.group[0]) in inputs)
 
     def _machines(self) -> list[str]:
         return [str(axis) for axis in self.axes if axis in self.context.names.machines]

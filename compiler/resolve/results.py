@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from modelc.compiler.ir.model import Output
 from modelc.compiler.ir.symbols import Crossed, Total
-from modelc.compiler.resolve.common.context import Context
-from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.values import UNKNOWN, Value
 from modelc.compiler.resolve.expressions import measures
 from modelc.compiler.resolve.expressions.build import build, condition

@@ -5,8 +5,7 @@ from datetime import datetime
 from fractions import Fraction
 
 from modelc.compiler.ir.model import Time
-from modelc.compiler.resolve.common.context import Context
-from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.values import DURATION, UNKNOWN
 from modelc.compiler.resolve.expressions.build import quantity
 from modelc.spec.diagnostics import Report, suggest

@@ -1,7 +1,8 @@
-"""What the passes share: the spec, and the parts of the model that are built so far."""
+"""What an expression is built in: the model so far, and a scope that says what it may read."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from enum import Flag, auto
 from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
@@ -10,7 +11,6 @@ from modelc.compiler.ir import model, symbols
 from modelc.compiler.ir.symbols import STEP, Expr, Keyword, Named, PlaceSum
 from modelc.compiler.resolve.common.hierarchy import Places
 from modelc.compiler.resolve.common.names import Names
-from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.sizes import Sizes
 from modelc.compiler.resolve.common.units import Unit, Units
 from modelc.compiler.resolve.common.values import Value
@@ -19,10 +19,22 @@ from modelc.spec.language.schema import Parameter, Spec
 from modelc.spec.language.syntax import Name, Node, unused
 from modelc.spec.text.document import Text
 
-# The type of `expressions.build.build`, which passes itself to its helpers to avoid import cycles.
-Build: TypeAlias = Callable[["Context", Node, Scope], Value]
-# Gives a parameter's value where a name uses it.
-Definition: TypeAlias = Callable[[Name, Scope], Value]
+
+class Reads(Flag):
+    CONSTANTS = 0
+    CHANGING = auto()  # parameters that are set during a run
+    TIME = auto()
+    COUNTS = auto()
+    INDIVIDUAL = auto()
+    DRAWS = auto()
+    TOTALS = auto()
+    CROSSINGS = auto()
+    TRACKERS = auto()
+
+    PLACE = CHANGING | TIME | COUNTS
+    MEMBER = PLACE | INDIVIDUAL
+    ANY_INPUT = MEMBER | DRAWS  # everything but the results of the run
+
 
 # What each kind of symbol from `Context.inputs` reads.
 _KINDS = {
@@ -49,8 +61,41 @@ _REFUSALS = {
 }
 
 
+@dataclass(frozen=True)
+class Scope:
+    """What an expression may read, which depends on where in the spec it is written."""
+
+    what: str  # for messages: "an output"
+    reads: Reads
+    machine: str | None = None  # whose `time_in_state` is meant
+    counting: bool = False  # a bare state tests the individual
+    # Inside `sum_over` or `within`: the machine that counts are split by, and the group's index.
+    group: tuple[str, Expr] | None = None
+    parameter: str | None = None  # the parameter being built, whose draws are made once a run
+    other: str | None = None  # the level of a second place: one summed over, or moved to
+    pending: bool = False  # a parameter is being built by itself, outside any use
+    afresh: bool = False  # in an `each_use` parameter, whose draws no two places share
+    guarded: bool = False  # in a branch that may never be taken
+
+    def narrowed(self, what: str, reads: Reads | None = None) -> "Scope":
+        """The scope of one part. With no `reads`, it may read as much as the whole."""
+        return replace(self, what=what, reads=self.reads if reads is None else reads)
+
+    def state_of(self, machine: str) -> Expr:
+        """The state that is read of a machine: the individual's, or the group being summed."""
+        return self.group[1] if self.group and self.group[0] == machine else symbols.Own(machine)
+
+
+# The type of `expressions.build.build`, which passes itself to its helpers to avoid import cycles.
+Build: TypeAlias = Callable[["Context", Node, Scope], Value]
+# Gives a parameter's value where a name uses it.
+Definition: TypeAlias = Callable[[Name, Scope], Value]
+
+
 @dataclass
 class Context:
+    """What the passes share: the spec, and the parts of the model that are built so far."""
+
     spec: Spec
     report: Report
     names: Names

@@ -105,6 +105,10 @@ class Places:
             raise SpecError(())  # its mistake is already reported
         return self.loaded[level]
 
+    def around(self, level: str) -> LevelPlaces | None:
+        depth = self.depth(level)
+        return self.loaded[self.levels[depth - 1]] if depth else None
+
     def table(self, file: Text, report: Report, limit: Limit = TABLE_MB) -> Table:
         """Reads each file once, however many parameters it holds."""
         if not file:

@@ -7,9 +7,8 @@ import sympy as sp
 
 from modelc.compiler.ir.model import Network, Parameter
 from modelc.compiler.ir.symbols import TRUE, Expr
-from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.readers import open_table, pick, read_value_list
-from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import PURE, UNKNOWN, Value
 from modelc.compiler.resolve.contacts import degrees
 from modelc.compiler.resolve.expressions import arithmetic, measures

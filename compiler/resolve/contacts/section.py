@@ -7,9 +7,8 @@ import sympy as sp
 
 from modelc.compiler.ir.model import Lattice, Network
 from modelc.compiler.ir.symbols import TRUE, Expr
-from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.readers import pick, read_value_list
-from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import PURE, UNKNOWN
 from modelc.compiler.resolve.contacts import networks
 from modelc.compiler.resolve.expressions import arithmetic

@@ -6,8 +6,7 @@ from functools import cache
 import sympy as sp
 
 from modelc.compiler.ir.symbols import TRUE, And, Expr, If, Not, Or
-from modelc.compiler.resolve.common.context import Context
-from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.units import require
 from modelc.compiler.resolve.common.values import DURATION, FREE, UNKNOWN, Dimension, Value
 from modelc.compiler.resolve.expressions import arithmetic, calls, clock, lint, references

@@ -7,9 +7,8 @@ from typing import Literal, TypeAlias, cast, get_args
 
 from modelc.compiler.ir.model import Tracker
 from modelc.compiler.ir.symbols import If, In, Other, Own, SumOver, Total, Tracked
-from modelc.compiler.resolve.common.context import Build, Context
+from modelc.compiler.resolve.common.context import Build, Context, Reads, Scope
 from modelc.compiler.resolve.common.names import States
-from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import CLOCK, UNKNOWN, Value
 from modelc.compiler.resolve.expressions import arithmetic, laws, measures, place_names
 from modelc.spec.diagnostics import SpecError, closest, mistake

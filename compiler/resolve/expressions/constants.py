@@ -57,9 +57,6 @@ def refuse_negative(context: Context, expr: Expr, what: str, at: Position) -> No
 def _value(
     context: Context, expr: Expr, level: LevelPlaces | None, read: set[str]
 ) -> NDArray[np.float64]:
-    def value(expr: Expr) -> Any:
-        return evaluate(expr, leaf)
-
     def leaf(expr: Expr) -> Any:
         if expr == symbols.STEP:
             return np.float64(context.time.step)
@@ -67,7 +64,7 @@ def _value(
             return level.inside[expr.name]
         if isinstance(expr, Named) and context.parameters[expr.name].value is not None:
             read.add(expr.name)
-            return value(context.parameters[expr.name].value)
+            return evaluate(context.parameters[expr.name].value, leaf)
         if isinstance(expr, Lookup) and isinstance(expr.args[0], Named):
             parameter = context.parameters[expr.args[0].name]
             read.add(parameter.name)
@@ -75,9 +72,11 @@ def _value(
                 array = context.tables[parameter.table]
             else:
                 shape = [len(context.names.machines[each].names) for each in parameter.by]
-                array = np.reshape([value(entry) for entry in parameter.entries], shape)
-            return array[tuple(np.asarray(value(each), np.int64) for each in expr.args[1:])]
+                array = np.reshape([evaluate(entry, leaf) for entry in parameter.entries], shape)
+            return array[
+                tuple(np.asarray(evaluate(each, leaf), np.int64) for each in expr.args[1:])
+            ]
         raise _NotKnown
 
     with np.errstate(all="ignore"):
-        return np.asarray(value(expr), np.float64)
+        return np.asarray(evaluate(expr, leaf), np.float64)

@@ -9,8 +9,7 @@ import sympy as sp
 from modelc.compiler.ir.functions import GammaFunction
 from modelc.compiler.ir.model import Law
 from modelc.compiler.ir.symbols import LAWS, Draw, Expr, Keyword, Less, Other, Place
-from modelc.compiler.resolve.common.context import Build, Context
-from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.context import Build, Context, Reads, Scope
 from modelc.compiler.resolve.common.values import BARE, FREE, PURE, UNKNOWN, Dimension, Value
 from modelc.compiler.resolve.expressions.arithmetic import common, number
 from modelc.spec.diagnostics import SpecError, closest, mistake

@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 from modelc.compiler.ir import model
 from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.symbols import Expr
-from modelc.compiler.resolve.common.context import Context
-from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.values import PENDING
 from modelc.spec.diagnostics import Position, mistake
 

@@ -7,9 +7,8 @@ from typing import Literal
 from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.model import Measure
 from modelc.compiler.ir.symbols import Expr
-from modelc.compiler.resolve.common.context import Build, Context
+from modelc.compiler.resolve.common.context import Build, Context, Reads, Scope
 from modelc.compiler.resolve.common.names import States
-from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import PENDING, UNKNOWN, Value
 from modelc.spec.diagnostics import Position, mistake
 from modelc.spec.language.syntax import Call, Node, names_in, show, unused

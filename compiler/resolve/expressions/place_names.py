@@ -9,9 +9,8 @@ import sympy as sp
 from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.functions import Greatest
 from modelc.compiler.ir.symbols import Expr
-from modelc.compiler.resolve.common.context import Build, Context
+from modelc.compiler.resolve.common.context import Build, Context, Reads, Scope
 from modelc.compiler.resolve.common.hierarchy import COORDINATES
-from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import FREE, PENDING, UNKNOWN, Value
 from modelc.compiler.resolve.expressions import locality
 from modelc.compiler.resolve.expressions.arithmetic import COMPARE

@@ -5,9 +5,8 @@ from functools import partial
 import sympy as sp
 
 from modelc.compiler.ir.symbols import FALSE, STEP, TIME, TRUE, Carried, Expr, In, TimeInState
-from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.names import States
-from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import CLOCK, FREE, PENDING, Value
 from modelc.compiler.resolve.expressions import clock, measures, place_names
 from modelc.compiler.resolve.expressions.arithmetic import COMPARE

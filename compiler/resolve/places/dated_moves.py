@@ -7,10 +7,9 @@ from numpy.typing import NDArray
 
 from modelc.compiler.ir.model import DatedMoves
 from modelc.compiler.ir.symbols import Expr, Own
-from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.hierarchy import Indices
 from modelc.compiler.resolve.common.readers import pick
-from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import UNKNOWN
 from modelc.compiler.resolve.expressions.build import condition
 from modelc.compiler.resolve.places.place_data import axis_of, numbers_in

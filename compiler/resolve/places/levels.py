@@ -5,10 +5,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from modelc.compiler.ir import model
-from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.hierarchy import Indices, LevelPlaces
 from modelc.compiler.resolve.common.readers import pick
-from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import PURE
 from modelc.compiler.resolve.expressions.build import quantity
 from modelc.compiler.resolve.expressions.constants import known_value
@@ -68,9 +67,7 @@ def _require_outer(context: Context, depth: int) -> None:
 
 
 def _counted(context: Context, name: Text, count: Formula) -> None:
-    places = context.places
-    depth = places.depth(name)
-    outer = places.loaded[places.levels[depth - 1]] if depth else None
+    outer = context.places.around(name)
     expr = quantity(context, count, Scope("a level's `count`", Reads.CONSTANTS), PURE)
     value = known_value(context, expr, count.at, outer)
     counts = np.full(len(outer.labels) if outer else 1, value)
@@ -91,12 +88,10 @@ def _add(
     parent: Indices,
     source: tuple[Table, int] | None = None,
 ) -> None:
-    places = context.places
-    depth = places.depth(name)
-    outer = places.loaded[places.levels[depth - 1]].inside if depth else {}
-    inside = {level: of[parent] for level, of in outer.items()}
+    outer = context.places.around(name)
+    inside = {level: of[parent] for level, of in outer.inside.items()} if outer else {}
     inside[str(name)] = np.arange(len(labels))
-    places.loaded[str(name)] = LevelPlaces(str(name), labels, inside=inside, source=source)
+    context.places.loaded[str(name)] = LevelPlaces(str(name), labels, inside=inside, source=source)
 
 
 def _listed(context: Context, name: Text, table: Table) -> None:

@@ -6,8 +6,7 @@ from typing import Literal
 
 from modelc.compiler.ir.model import DatedMoves, Movement
 from modelc.compiler.ir.symbols import TRUE, Equal, Expr, If, Other, Place, SumOver
-from modelc.compiler.resolve.common.context import Context
-from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.values import FREE, PURE, RATE
 from modelc.compiler.resolve.expressions.build import condition, quantity
 from modelc.compiler.resolve.expressions.constants import refuse_negative

@@ -8,9 +8,8 @@ import numpy as np
 
 from modelc.compiler.ir import model
 from modelc.compiler.resolve import grids, table_values
-from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.hierarchy import Labels
-from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.expressions.build import build
 from modelc.compiler.resolve.expressions.constants import known_value
 from modelc.runtimes.base import limits

@@ -10,9 +10,8 @@ from modelc.compiler.ir.functions import Greatest
 from modelc.compiler.ir.model import Branch, Event, Law, Output, Parameter, SetParameter
 from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.walk import rebuilt, with_expressions
-from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.names import States
-from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import UNKNOWN
 from modelc.compiler.resolve.expressions.build import condition
 from modelc.compiler.resolve.expressions.clock import GUARD
@@ -145,7 +144,7 @@ class _Machine:
         for action in actions:
             self._refuse(action, "become", "produce")
         settings = [action for action in actions if not (action.become or action.produce)]
-        scope = _SCOPE.narrowed(_SCOPE.what, Reads.PLACE | Reads.DRAWS)
+        scope = replace(_SCOPE, reads=Reads.PLACE | Reads.DRAWS)
         found = read_actions(self.context, settings, self.name, scope)
         return tuple(each for each in found if isinstance(each, SetParameter))
 
@@ -212,18 +211,15 @@ class _Machine:
             when = sy.And(event.when, sy.Less(self.since, sy.TIME), chance)
             return replace(event, times=(sy.STEP,), every=sy.STEP, when=when, polled=True)
         if way.due is not None:
-            return replace(event, when=sy.And(event.when, *self._is_due(way, source)), repeats=True)
+            tests = [event.when, sy.AtMost(way.due - GUARD, sy.TIME)]
+            for rival in self.transitions:  # of the timers that run out in one step, the first wins
+                if rival is not way and rival.due is not None and source in rival.sources:
+                    tests.append(sy.If(rival.when, sy.AtMost(way.due, rival.due), sy.TRUE))
+            return replace(event, when=sy.And(*tests), repeats=True)
         if source in (branch.state for branch in to):
             message = f"this would go from `{self.states.names[source]}` to itself without end"
             raise mistake("E304", message, at, "give it `after` or a `rate`")
         return replace(event, repeats=True)
-
-    def _is_due(self, way: _Transition, source: int) -> Iterator[Expr]:
-        """Of the timers that run out within one step, the earliest wins."""
-        yield sy.AtMost(way.due - GUARD, sy.TIME)
-        for rival in self.transitions:
-            if rival is not way and rival.due is not None and source in rival.sources:
-                yield sy.If(rival.when, sy.AtMost(way.due, rival.due), sy.TRUE)
 
     def _event(self, event: Event) -> Event:
         if self.level == self.context.places.levels[-1]:

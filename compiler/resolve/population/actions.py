@@ -6,8 +6,7 @@ from modelc.compiler.ir import model
 from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.model import Become, Produce, SetParameter, SetVariable
 from modelc.compiler.ir.symbols import Expr
-from modelc.compiler.resolve.common.context import Context
-from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.values import PURE, UNKNOWN
 from modelc.compiler.resolve.expressions.build import build, condition, quantity
 from modelc.compiler.resolve.population import newcomers

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 from modelc.compiler.ir.model import Branch, Effect, Event, Move, Produce, SetParameter
 from modelc.compiler.ir.symbols import TRUE, And, Expr, In, Own
-from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.names import States
-from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import DURATION, PURE
 from modelc.compiler.resolve.expressions import lint, locality, place_names
 from modelc.compiler.resolve.expressions.build import condition, constant, quantity

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from modelc.compiler.ir.model import Initial, Variable
 from modelc.compiler.ir.symbols import Carried, Expr, Nearby
-from modelc.compiler.resolve.common.context import Context
-from modelc.compiler.resolve.common.scope import Reads, Scope
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.values import PURE, UNKNOWN
 from modelc.compiler.resolve.contacts.section import read_nodes
 from modelc.compiler.resolve.expressions import lint

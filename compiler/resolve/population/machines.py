@@ -8,9 +8,8 @@ import sympy as sp
 
 from modelc.compiler.ir.model import Law, Machine, Production, State, Transition
 from modelc.compiler.ir.symbols import TRUE, Draw, Expr
-from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.names import States
-from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.units import require
 from modelc.compiler.resolve.common.values import DURATION, PURE, RATE, UNKNOWN, Value
 from modelc.compiler.resolve.expressions import laws, lint

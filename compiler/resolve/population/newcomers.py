@@ -6,9 +6,8 @@ import sympy as sp
 
 from modelc.compiler.ir.model import Branch, Newcomer
 from modelc.compiler.ir.symbols import TRUE, Expr, In, Own
-from modelc.compiler.resolve.common.context import Context
+from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.names import States
-from modelc.compiler.resolve.common.scope import Reads, Scope
 from modelc.compiler.resolve.common.values import PURE
 from modelc.compiler.resolve.expressions.build import build, quantity
 from modelc.spec.diagnostics import SpecError, mistake, suggest
