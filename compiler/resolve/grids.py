@@ -33,7 +33,6 @@ CLOCKS = ("time", "hour", *clock.CYCLES)
 
 
 def check_keys(context: Context, name: str, given: schema.Parameter) -> None:
-    """Refuses keys that do not go together."""
     ways = [key for key in ("value", "values", "file") if getattr(given, key) is not None]
     if len(ways) != 1 or (ways == ["value"]) == bool(given.by):
         hint = "give a `value`, or `by` with `values`, or `by` with a `file`"

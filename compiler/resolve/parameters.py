@@ -41,10 +41,7 @@ def read_parameters(context: Context, overrides: Mapping[str, Formula]) -> None:
         context.definitions[name] = lambda *_: UNKNOWN  # until it is built
         own = {key: value for key, value in overrides.items() if key.partition(".")[0] == name}
         parameters[str(name)] = _Parameter(context, name, given, own)
-    uses = {
-        name: {head: used for used in parameter.names() for head in _heads(context, used)}
-        for name, parameter in parameters.items()
-    }
+    uses = {name: _uses(context, parameter.names()) for name, parameter in parameters.items()}
     waiting = _in_order(context, uses)
 
     def define(names: Iterable[str]) -> None:
@@ -55,10 +52,7 @@ def read_parameters(context: Context, overrides: Mapping[str, Formula]) -> None:
                 with context.report.catching():
                     parameters[key].define()
 
-    def define_for(count: Formula) -> None:
-        define(head for used in names_in(count.tree) for head in _heads(context, used))
-
-    read_places(context, define_for)
+    read_places(context, lambda count: define(_uses(context, names_in(count.tree))))
     if len(context.places.loaded) < len(context.places.levels) and not context.report.of("error"):
         message = "the number of places depends on the places themselves"
         hint = "a `count` may read only constants, and the columns of enclosing levels"
@@ -66,12 +60,15 @@ def read_parameters(context: Context, overrides: Mapping[str, Formula]) -> None:
     define(waiting)
 
 
-def _heads(context: Context, used: Name) -> list[str]:
-    """The parameters that a name may read."""
-    words = list(used.parts[: 2 if is_prefixed(context, used) else 1])
-    if words == ["distance"] and not context.names.defines("distance"):
-        words = [word for pair in COORDINATES for word in pair]
-    return [word for word in words if word in context.spec.parameters]
+def _uses(context: Context, names: Iterable[Name]) -> dict[str, Name]:
+    """The parameters that these names may read, each with a name that does."""
+    found: dict[str, Name] = {}
+    for used in names:
+        words = list(used.parts[: 2 if is_prefixed(context, used) else 1])
+        if words == ["distance"] and not context.names.defines("distance"):
+            words = [word for pair in COORDINATES for word in pair]
+        found |= {word: used for word in words if word in context.spec.parameters}
+    return found
 
 
 def _in_order(context: Context, uses: dict[str, dict[str, Name]]) -> dict[str, None]:

@@ -81,12 +81,11 @@ def time_names(time: model.Time) -> list[str]:
 
 
 def time_column(table: Table, time: model.Time) -> int:
-    found = map(table.find, time_names(time))
-    column = next((index for index in found if index is not None), None)
-    if column is None:
-        hint = f"call it `time`, `date` or `{time.unit}`"
-        raise mistake("E402", "the table has no column of times", table.header[0].at, hint)
-    return column
+    for name in time_names(time):
+        if (column := table.find(name)) is not None:
+            return column
+    hint = f"call it `time`, `date` or `{time.unit}`"
+    raise mistake("E402", "the table has no column of times", table.header[0].at, hint)
 
 
 def times_in(

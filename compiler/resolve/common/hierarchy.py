@@ -71,8 +71,6 @@ class Labels:
 
 @dataclass(frozen=True)
 class LevelPlaces(Labels):
-    """The places of one level."""
-
     # For each enclosing level, and for itself: the index of the place that each of its own is in.
     inside: dict[str, Indices] = field(default_factory=dict)
     source: tuple[Table, int] | None = None  # the table with a row for each, and its column of ids

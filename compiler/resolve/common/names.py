@@ -11,8 +11,6 @@ from modelc.spec.text.document import Text
 
 @dataclass(frozen=True)
 class States:
-    """A machine's states."""
-
     machine: str
     names: tuple[str, ...]
     living: tuple[int, ...]
@@ -145,9 +143,6 @@ def _set_names(spec: schema.Spec) -> Iterator[Text]:
         yield from event.set
     owners: list[schema.Spec | schema.Level] = [spec, *spec.levels.values()]
     for machine in (each for owner in owners for each in owner.state_machines.values()):
-        for state in machine.states.values():
-            for action in (*state.on_enter, *state.on_stay, *state.on_exit):
-                yield from action.set
-        for transition in machine.transitions:
-            for action in transition.on_cross:
-                yield from action.set
+        lists = [transition.on_cross for transition in machine.transitions]
+        lists += (each.on_enter + each.on_stay + each.on_exit for each in machine.states.values())
+        yield from (name for actions in lists for action in actions for name in action.set)

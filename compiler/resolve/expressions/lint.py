@@ -121,30 +121,26 @@ def check_shared_draw(context: Context, node: Node) -> None:
             context.report.add(Diagnostic("N301", message, node.at, hint, "note"))
 
 
-def check_period(
-    context: Context, times: Sequence[syntax.Formula], every: syntax.Formula | None
-) -> None:
+def check_period(context: Context, times: Sequence[syntax.Formula], every: syntax.Formula) -> None:
     """Warns that `every: 1 month` from a date is a fixed span, and drifts off the calendar."""
-    if not (every and isinstance(every.tree, syntax.Span)):
-        return
-    unit = time_unit(every.tree.unit)
+    unit = time_unit(every.tree.unit) if isinstance(every.tree, syntax.Span) else None
     if unit in ("month", "year") and any(isinstance(each.tree, syntax.Date) for each in times):
         message = f"a {unit} is {float(SECONDS[unit] / DAY):g} days, so this drifts off its date"
         context.report.warn("W121", message, every.at, "list each date under `at`")
 
 
-def check_stay(context: Context, way: Transition, states: Sequence[State]) -> None:
+def check_stay(context: Context, transition: Transition, states: Sequence[State]) -> None:
     """Warns of an `after` that reads what `on_enter` changes, since it is drawn before that."""
-    if not isinstance(way.value, Law) or context.spec.translated:
+    if not isinstance(transition.value, Law) or context.spec.translated:
         return
-    read = frozenset().union(*map(context.inputs, way.value.arguments))
-    for action in (each for source in way.sources for each in states[source].on_enter):
+    read = frozenset().union(*map(context.inputs, transition.value.arguments))
+    for action in (each for source in transition.sources for each in states[source].on_enter):
         if isinstance(action, Become | SetVariable):
             changed = Own(action.machine) if isinstance(action, Become) else Carried(action.name)
             if changed in read:
                 message = f"this time reads `{changed.name}` before `on_enter` changes it"
                 hint = "to read the new value, make the change in `on_cross` of the way in"
-                context.report.warn("W120", message, way.at, hint)
+                context.report.warn("W120", message, transition.at, hint)
 
 
 def has_own_unit(context: Context, formula: syntax.Formula) -> bool:

@@ -41,7 +41,6 @@ def read_by_place(
     if given.file is not None:
         knots, array = _from_file(context, name, given, axes, bool(clocks))
     else:
-        assert given.values is not None
         knots, array = _from_values(context, name, given, axes, bool(clocks))
     for key, formula in overrides.items():
         index: Any = (slice(None), *entry(axes, key, formula.at))
@@ -111,7 +110,7 @@ def _from_values(
 ) -> tuple[Floats, Floats]:
     report, at = Report(), given.key_at("values")
 
-    def fill(array: Any, index: Any, cells: Cells, axes: Sequence[Labels]) -> None:
+    def fill(index: Any, cells: Cells, axes: Sequence[Labels]) -> None:
         if isinstance(cells, Formula):
             array[index] = _number(context, name, cells)
         elif not axes:
@@ -122,7 +121,7 @@ def _from_values(
                 message = f"`{name}` has {len(cells)} values for {len(axes[0].labels)}"
                 raise mistake("E312", message, at, f"give one for each `{axes[0].name}`")
             for number, part in enumerate(cells):
-                fill(array, (*index, number), part, axes[1:])
+                fill((*index, number), part, axes[1:])
         else:
             rest = {key for key in cells if key == "rest" and key not in axes[0].labels}
             named = {}
@@ -130,11 +129,11 @@ def _from_values(
                 with report.catching():
                     named[axes[0].index(key, key.at)] = cells[key]
             for key in rest:
-                fill(array, (*index, slice(None)), cells[key], axes[1:])
+                fill((*index, slice(None)), cells[key], axes[1:])
             for number, part in named.items():
                 array[(*index, number)] = np.nan
                 with report.catching():
-                    fill(array, (*index, number), part, axes[1:])
+                    fill((*index, number), part, axes[1:])
 
     assert given.values is not None
     parts = [(0, given.values)]
@@ -142,7 +141,7 @@ def _from_values(
         parts = grids.schedule(context, given.values, given.by[0], name, at)
     array = _blank(name, len(parts), axes, at)
     for moment, (_, cells) in enumerate(parts):
-        fill(array, (moment,), cells, axes)
+        fill((moment,), cells, axes)
     raise_some(report)
     if gap := _missing(context, array, axes):
         raise mistake("E312", f"`{name}` has no value for {gap[1]}", at, "add it, or `rest: …`")

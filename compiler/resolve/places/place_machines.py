@@ -19,7 +19,7 @@ from modelc.compiler.resolve.expressions.locality import varying_depth
 from modelc.compiler.resolve.expressions.place_names import count_places
 from modelc.compiler.resolve.population import newcomers
 from modelc.compiler.resolve.population.actions import read_actions
-from modelc.compiler.resolve.population.machines import KINDS, incomplete, read_timing
+from modelc.compiler.resolve.population.machines import incomplete, read_timing, timing_keys
 from modelc.spec.diagnostics import Position, SpecError, mistake
 from modelc.spec.language import schema
 from modelc.spec.language.fields import Section
@@ -155,7 +155,7 @@ class _Machine:
         sources = newcomers.read_sources(context, self.states, given.sources, to)
         when = condition(context, given.when, _SCOPE)
         way = _Transition(given.position, sources, to, when, self._actions(given.on_cross))
-        kinds = [kind for kind in KINDS if getattr(given, kind) is not None]
+        kinds = timing_keys(given)
         if len(kinds) > 1 or not (kinds or given.when) or not given.sources:
             raise incomplete(given, kinds)
         if not kinds:

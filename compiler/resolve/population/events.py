@@ -47,7 +47,8 @@ def read_schedule(
     """The values of `at`, `every` and `until`."""
     times = tuple(_time(context, time, what) for time in given.times)
     every = read_span(context, given.every, "`every`")
-    lint.check_period(context, given.times, given.every)
+    if given.every:
+        lint.check_period(context, given.times, given.every)
     return times, every, _time(context, given.until, "`until`") if given.until else None
 
 

@@ -24,8 +24,6 @@ from modelc.spec.text.document import Text
 
 Kind = Literal["rate", "proba", "after", "amount"]
 
-KINDS: tuple[Kind, ...] = get_args(Kind)
-
 
 def read_machines(context: Context) -> Iterator[Machine]:
     for name, given in context.spec.state_machines.items():
@@ -36,8 +34,8 @@ def read_machines(context: Context) -> Iterator[Machine]:
                 transitions += _transitions(context, states, transition)
         _warn_of_probas(context, states, transitions)
         own = tuple(_state(context, states, *each) for each in given.states.items())
-        for way in transitions:
-            lint.check_stay(context, way, own)
+        for built in transitions:
+            lint.check_stay(context, built, own)
         yield Machine(
             states.machine,
             own,
@@ -68,14 +66,11 @@ def _transitions(context: Context, states: States, given: schema.Transition) -> 
     sources = newcomers.read_sources(context, states, given.sources, to)
     when = condition(context, given.when, scope)
     on_cross = read_actions(context, given.on_cross, states.machine)
-    ways = {
-        kind: (formula, read_timing(context, kind, formula, scope))
-        for kind in KINDS
-        if (formula := getattr(given, kind)) is not None
-    }
-    if len(ways) != 1 or not given.sources:
-        raise incomplete(given, list(ways))
-    ((kind, (formula, value)),) = ways.items()
+    kinds = timing_keys(given)
+    values = [read_timing(context, kind, getattr(given, kind), scope) for kind in kinds]
+    if len(kinds) != 1 or not given.sources:
+        raise incomplete(given, kinds)
+    kind, formula, value = kinds[0], getattr(given, kinds[0]), values[0]
     if kind == "rate":
         lint.check_rate(context, formula, [states.names[source] for source in sources])
     text, name = f"{kind}: {formula.text}", str(given.name) if given.name else None
@@ -86,6 +81,10 @@ def _transitions(context: Context, states: States, given: schema.Transition) -> 
     if not newcomers.has_next(to):
         return [transition] if sources else []
     return [replace(transition, sources=(s,), to=newcomers.follow(states, to, s)) for s in sources]
+
+
+def timing_keys(given: schema.Transition) -> list[Kind]:
+    return [kind for kind in get_args(Kind) if getattr(given, kind) is not None]
 
 
 def incomplete(given: schema.Transition, kinds: Sequence[str]) -> SpecError:
