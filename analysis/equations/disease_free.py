@@ -1,6 +1,6 @@
 """Which states are infected, and the population in which none of them is."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -82,20 +82,15 @@ def disease_free(ode: NumericOde, states: Collection[int], infected: Array) -> D
     initial = "The initial population, made susceptible"
     if not system.of_kind("birth") and not any(map(system.exits, system.machines[1:])):
         why = f"{initial}: there are no births and no ageing."
-        return DiseaseFree(x, x, "initial", why, _eventual_equilibrium(ode, x, infected))
+        # One place may still settle elsewhere. For many, the search would be slow.
+        changes = len(ode.cells) == 1 and _without_infection(ode, x, infected).change(x).any()
+        later = _equilibrium(ode, x, infected) if changes else None
+        return DiseaseFree(x, x, "initial", why, None if isinstance(later, str) else later)
     settled = _equilibrium(ode, x, infected)
     if isinstance(settled, str):
         return DiseaseFree(x, x, "initial", f"{initial}: without infection {settled}.")
     why = "The equilibrium that the initial population reaches without infection."
     return DiseaseFree(settled, x, "equilibrium", why)
-
-
-def _eventual_equilibrium(ode: NumericOde, x: Array, infected: Array) -> Array | None:
-    """Where one place settles, if it changes at all. For many, the search would be slow."""
-    if len(ode.cells) > 1 or not _without_infection(ode, x, infected).change(x).any():
-        return None
-    settled = _equilibrium(ode, x, infected)
-    return None if isinstance(settled, str) else settled
 
 
 def _without_infection(ode: NumericOde, x: Array, infected: Array) -> CellFlows:
@@ -110,18 +105,12 @@ def _susceptible_origins(system: OdeSystem, infected: set[int]) -> dict[int, int
     origins: dict[int, int] = {}
     for origin in sorted({a for a, b in steps if a not in infected and b in infected}):
         if origin not in origins:
-            entered = {b for a, b in steps if a == origin and b in infected}
             barred = {origin, *origins.values()}
-            onward = {(a, b) for a, b in steps if b not in barred}
-            origins = dict.fromkeys(_reached(entered, onward), origin) | origins
+            reached = {b for a, b in steps if a == origin and b in infected}
+            while more := {b for a, b in steps if a in reached} - barred - reached:
+                reached |= more
+            origins = dict.fromkeys(reached, origin) | origins
     return {state: origin for state, origin in origins.items() if state in system.main.living}
-
-
-def _reached(start: set[int], steps: Iterable[tuple[int, int]]) -> set[int]:
-    found = set(start)
-    while more := {b for a, b in steps if a in found} - found:
-        found |= more
-    return found
 
 
 def _equilibrium(ode: NumericOde, start: Array, infected: Array) -> Array | str:

@@ -66,11 +66,8 @@ class Equations:
             if section.lines:
                 body = " \\\\\n".join(row for line in section.lines for row in _latex(line))
                 rows += [r"\begin{align*}", body, r"\end{align*}"]
-            remarks = (
-                f"${x.left.latex}$: {ts.latex_text(x.remark)}."
-                for x in section.lines
-                if _is_long(x)
-            )
+            long = filter(_is_long, section.lines)
+            remarks = (f"${x.left.latex}$: {ts.latex_text(x.remark)}." for x in long)
             blocks.append("\n".join([*rows, *remarks, *map(ts.latex_text, section.notes)]))
         return "\n\n".join(blocks) + "\n"
 
@@ -95,13 +92,9 @@ class Equations:
         """What `--format json` writes."""
 
         def line(each: Line) -> dict[str, str]:
-            latex = f"{each.left.latex} = {each.right.latex}"
-            return {
-                "left": each.left.text,
-                "right": each.right.text,
-                "latex": latex,
-                "remark": each.remark,
-            }
+            left, right = each.left, each.right
+            latex = f"{left.latex} = {right.latex}"
+            return {"left": left.text, "right": right.text, "latex": latex, "remark": each.remark}
 
         found, formula = self.reproduction, self.reproduction.formula
         return {
@@ -150,9 +143,7 @@ def _text(line: Line) -> Iterator[str]:
     remark = f"({printable(line.remark)})" * bool(line.remark)
     if remark and len(last) + len(remark) + 5 > _WIDTH:
         yield last
-        yield from textwrap.wrap(
-            remark, _WIDTH - 2, initial_indent="    ", subsequent_indent="    "
-        )
+        yield from (f"    {row}" for row in textwrap.wrap(remark, _WIDTH - 6))
     else:
         yield f"{last}   {remark}".rstrip()
 

@@ -32,10 +32,6 @@ def refusal(message: str, at: Position | None = None, hint: str = "") -> SpecErr
     return SpecError([Diagnostic("E740", message, at, hint)])
 
 
-def place_count(model: Model) -> int:
-    return len(model.tables[model.levels[-1].labels]) if model.levels else 1
-
-
 @dataclass(frozen=True)
 class Environment:
     """The places and states for which an expression is evaluated, as arrays that broadcast."""
@@ -160,10 +156,9 @@ class Evaluator:
 class SymbolicEvaluator(Evaluator):
     """Leaves constants as symbols. `numbers` decides each test, and so each branch."""
 
-    numbers: Evaluator | None = None
+    numbers: Evaluator = field(kw_only=True)
 
     def _value(self, expr: Expr, env: Environment) -> Array:
-        assert self.numbers is not None
         function = BY_NODE.get(type(expr))
         whole = isinstance(expr, sy.Condition | sy.Calendar | sy.Own | sy.Other | sy.Place)
         if whole or (function and function.whole):

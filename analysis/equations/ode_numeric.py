@@ -8,14 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modelc.analysis.equations.evaluation import (
-    Array,
-    Evaluator,
-    place_count,
-    refusal,
-    zero_safe_product,
-)
-from modelc.analysis.equations.ode_system import MAX_CELLS, Chain, OdeSystem, check_size
+from modelc.analysis.equations.evaluation import Array, Evaluator, refusal, zero_safe_product
+from modelc.analysis.equations.ode_system import MAX_CELLS, Chain, OdeSystem, checked_shape
 from modelc.compiler.ir.flows import Flow, newcomer_choices
 from modelc.compiler.ir.model import Movement
 from modelc.compiler.ir.symbols import Expr, Other
@@ -68,8 +62,7 @@ class NumericOde:
             [prod(chain.size for chain in system.timers(m, s)) for s in range(len(m.states))]
             for m in system.machines
         ]
-        shape = (place_count(system.model), *map(sum, sizes))
-        check_size(shape)
+        shape = checked_shape(system.model, map(sum, sizes))
         self.cells = np.arange(prod(shape)).reshape(shape)
         self.first = [np.cumsum([0, *each]) for each in sizes]  # of each state, along its axis
         self.place, *self._slots = (each.ravel() for each in np.indices(shape))
@@ -145,12 +138,8 @@ class NumericOde:
             source, via, rate, born = flows.only(np.isin(flows.target, cells))
             for state, share in chain.flow.branches(chain.source):
                 part = read(chain.flow.rate * share, via) / np.maximum(exits[via], 1)
-                yield CellFlows(
-                    source,
-                    self._entering(chain.flow, via, state),
-                    zero_safe_product(rate, part),
-                    born,
-                )
+                target = self._entering(chain.flow, via, state)
+                yield CellFlows(source, target, zero_safe_product(rate, part), born)
 
     def _reader(self, values: Evaluator) -> Callable[[Expr, Array], Array]:
         """A function that gives an expression's value in some cells."""

@@ -20,10 +20,6 @@ _ANY = sp.Symbol("any")  # stands in for an index, to find out whether an expres
 _NONE: Mapping[Expr, Expr] = MappingProxyType({})
 
 
-def _most_timers(system: OdeSystem, machine: Machine) -> int:
-    return max([1, *(len(system.timers(machine, state)) for state in machine.living)])
-
-
 class Symbols:
     def __init__(self, system: OdeSystem) -> None:
         self.system, model = system, system.model
@@ -32,10 +28,10 @@ class Symbols:
         self._place = [Place(level.name) for level in model.levels[-1:]]
         groups: list[Expr] = [Own(m.name) for m in system.machines[1:]]
         # For each machine, the index of the stage of a state's first timer, of its second, ...
-        self.stages = {
-            m.name: [Own(f"{m.name} stage {n}") for n in range(_most_timers(system, m))]
-            for m in system.machines
-        }
+        self.stages: dict[str, list[Expr]] = {}
+        for machine in system.machines:
+            most = max([1, *(len(system.timers(machine, state)) for state in machine.living)])
+            self.stages[machine.name] = [Own(f"{machine.name} stage {n}") for n in range(most)]
         staged = [k for m in system.machines[1:] for k in self.stage_indices(m)]
         self.indices: list[Expr] = [*staged, *groups, *self._place]
         self.letters = {each.name: self._letter(each.name) for each in (*groups, *self._place)}

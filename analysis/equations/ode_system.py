@@ -4,14 +4,14 @@ The printed equations and R0 are both made from this. The states of one machine,
 name the compartments. The other machines are indices.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
 import sympy as sp
 
-from modelc.analysis.equations.evaluation import Array, Evaluator, place_count, refusal
+from modelc.analysis.equations.evaluation import Array, Evaluator, refusal
 from modelc.compiler.ir import model as ir
 from modelc.compiler.ir.flows import Choice, Flow, flows_of, targets_of
 from modelc.compiler.ir.functions import GammaFunction
@@ -103,8 +103,7 @@ def continuous_part(model: Model) -> Model:
 def system_of(whole: Model, model: Model, main: str, most_stages: int) -> OdeSystem:
     """`model` is the continuous part of `whole`."""
     machines = tuple(sorted(model.machines, key=lambda machine: machine.name != main))
-    shape = (place_count(model), *(len(machine.states) for machine in machines))
-    check_size(shape)
+    shape = checked_shape(model, [len(machine.states) for machine in machines])
     values = Evaluator(model, machines, np.zeros(shape))
     flows = sorted(flows_of(model), key=lambda flow: machines.index(flow.machine))
     chains = {}
@@ -120,13 +119,17 @@ def system_of(whole: Model, model: Model, main: str, most_stages: int) -> OdeSys
             speed = length / _mean(flow.timer)
             chains[flow, source] = Chain(flow, source, length, int(lengths.max()), speed)
             notes += _chain_note(f"{state} ({flow.origin.text})", lengths, exact)
-    notes += [*_approximated(whole), *_left_out(whole, model)]
+    notes += _caveats(whole, model)
     return OdeSystem(model, machines, tuple(flows), chains, tuple(notes))
 
 
-def check_size(shape: tuple[int, ...]) -> None:
+def checked_shape(model: Model, sizes: Iterable[int]) -> tuple[int, ...]:
+    """An axis for the place, then these. Raises SpecError where that is too many compartments."""
+    places = len(model.tables[model.levels[-1].labels]) if model.levels else 1
+    shape = (places, *sizes)
     if (size := float(np.prod(shape, dtype=float))) > MAX_CELLS:
         raise refusal(f"the ODE has {size:,.0f} compartments, past the limit of {MAX_CELLS:,}")
+    return shape
 
 
 def _refuse_certainty(values: Evaluator, flow: Flow) -> None:
@@ -215,7 +218,11 @@ def _chain_note(timer: str, lengths: Array, exact: bool) -> Iterator[str]:
         yield f"The time in {timer} is exactly {stages}."
 
 
-def _approximated(whole: Model) -> Iterator[str]:
+def _caveats(whole: Model, model: Model) -> Iterator[str]:
+    def lines(places: list[Position]) -> str:
+        numbers = sorted({at.line for at in places})
+        return f"line{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+
     if whole.nearby:
         yield (
             "neighbours(...) takes its mean-field value, as if contacts were drawn anew at every "
@@ -223,13 +230,6 @@ def _approximated(whole: Model) -> Iterator[str]:
         )
     if any(one.kind == "amount" for one in each(ir.Transition, whole.machines)):
         yield "An amount is shared among those eligible, and stops when there are none."
-
-
-def _left_out(whole: Model, model: Model) -> Iterator[str]:
-    def lines(places: list[Position]) -> str:
-        numbers = sorted({at.line for at in places})
-        return f"line{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
-
     if whole.events:
         at = lines([event.at for event in whole.events])
         yield f"Events are left out ({at}): the equations hold between them."

@@ -8,7 +8,6 @@ from itertools import count, product
 import sympy as sp
 
 from modelc.analysis.display import typeset as ts
-from modelc.analysis.display.formula import Notation
 from modelc.analysis.display.typeset import Formula
 from modelc.analysis.equations.ode_symbols import Symbols
 from modelc.analysis.equations.ode_system import Chain, OdeSystem
@@ -25,6 +24,10 @@ class Line:
     left: Formula
     terms: tuple[tuple[bool, Formula], ...]  # each with whether it is added
     remark: str = ""
+
+    @classmethod
+    def of(cls, left: Formula, right: Formula, remark: str = "") -> "Line":
+        return cls(left, ((True, right),), remark)
 
     @property
     def right(self) -> Formula:
@@ -43,7 +46,7 @@ class EquationWriter:
 
     def _line(self, left: Formula, terms: Sequence[Expr], remark: str = "") -> Line:
         signed = ((term.as_coeff_Mul()[0] > 0, term) for term in terms if term != 0)
-        note: Notation = self.symbols.notation
+        note = self.symbols.notation
         return Line(left, tuple((bool(up), note(t if up else -t)) for up, t in signed), remark)
 
     def _state(self, state: int) -> Iterator[Line]:
@@ -132,7 +135,7 @@ class EquationWriter:
             remark = "those whose time has run out wait in a last stage, and leave it as soon as "
             remark += "the `when` holds. To solve the equations, take a very large number"
             left = ts.name(self._name("at_once", "at_once"))
-            self._defined.append(Line(left, ((True, ts.words("infinity")),), remark))
+            self._defined.append(Line.of(left, ts.words("infinity"), remark))
         return Named(self._tables["at_once"]) * self._in_source(chain, chain.flow.rate, state)
 
     def _timed_exit(self, chain: Chain, share: Expr, state: int, at: IndexValues) -> Expr:
@@ -250,9 +253,8 @@ class EquationWriter:
             remark += f" of another {move.outside}" * bool(move.outside)
             remark += "; total makes them add up to 1. Nobody leaves if there is nowhere to go"
             left = symbols.notation(symbols.entry(name, [here, there]))
-            self._defined.append(
-                self._line(left, [weight / symbols.entry("total", [here])], remark)
-            )
+            right = weight / symbols.entry("total", [here])
+            self._defined.append(self._line(left, [right], remark))
         origin = Other(level + "'" * leaving.has(Other))
         share = symbols.entry(self._tables[move], [origin, here])
         present = symbols.cell(state, {**at, here: origin})

@@ -60,9 +60,8 @@ def closed_form(
     values, counts = ode.values(x), {symbol: x[cell] for symbol, cell in cells.items()}
 
     def agrees(expr: Expr, number: float) -> bool:
-        if sp.count_ops(expr) > _MOST_OPERATIONS or expr.has(
-            sp.nan, sp.zoo, sp.Subs, sp.Derivative
-        ):
+        unresolved = expr.has(sp.nan, sp.zoo, sp.Subs, sp.Derivative)
+        if unresolved or sp.count_ops(expr) > _MOST_OPERATIONS:
             return False
         return bool(np.allclose(values(expr.xreplace(counts)), number, rtol=1e-5, atol=1e-9))
 
