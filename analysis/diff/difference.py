@@ -76,7 +76,9 @@ def _wrap(text: str, width: int, indent: str = "") -> list[str]:
 
 def _table(difference: Difference, width: int, full: bool) -> Iterator[str]:
     def is_shown(row: Row) -> bool:
-        return full or row.status == "differs" or (row.status == "aside" and not _is_extra(row))
+        # An aside on one side only is an output, or a parameter that no difference comes from.
+        on_both_sides = None not in (row.a, row.b)
+        return full or row.status == "differs" or (row.status == "aside" and on_both_sides)
 
     labels = (len(row.label) for row in difference.rows if is_shown(row))
     margin = min(max(labels, default=0), _WIDEST_LABEL, width // 6) + 4
@@ -99,35 +101,25 @@ def _table(difference: Difference, width: int, full: bool) -> Iterator[str]:
 
 
 def _heading(difference: Difference, margin: int, column: int) -> Iterator[str]:
-    a, b = ([click.style(x, bold=True) for x in _wrap(y, column)] for y in _names(difference))
+    names = [difference.a, difference.b]
+    if difference.kind == "specs" and len({*difference.methods}) > 1:
+        names = [f"{name} ({how})" for name, how in zip(names, difference.methods, strict=True)]
+    a, b = ([click.style(line, bold=True) for line in _wrap(name, column)] for name in names)
     yield from _beside([], a, b, " ", margin, column)
     yield click.style("─" * (margin + 2 * column + 3), dim=True)
 
 
-def _names(difference: Difference) -> tuple[str, str]:
-    if difference.kind == "paradigms" or len({*difference.methods}) == 1:
-        return difference.a, difference.b
-    return f"{difference.a} ({difference.methods[0]})", f"{difference.b} ({difference.methods[1]})"
-
-
-def _is_extra(row: Row) -> bool:
-    """An output, or a parameter that no difference comes from, which only one side has."""
-    return None in (row.a, row.b)
-
-
-def _folded(rows: list[Row]) -> list[str]:
+def _folded(rows: list[Row]) -> Iterator[str]:
     groups = {
         "same": [row for row in rows if row.status == "same"],
         "only on the left": [row for row in rows if row.b is None],
         "only on the right": [row for row in rows if row.a is None],
     }
-    said = []
     for words, own in groups.items():
-        names = [row.label for row in own]
-        more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-        joint = "; " if any(", " in name for name in names) else ", "
-        said += [f"{words}: {joint.join(names[:_MOST_NAMES])}{more}"] if own else []
-    return said
+        if names := [row.label for row in own]:
+            more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
+            joint = "; " if any(", " in name for name in names) else ", "
+            yield f"{words}: {joint.join(names[:_MOST_NAMES])}{more}"
 
 
 def _row(row: Row, margin: int, column: int) -> Iterator[str]:

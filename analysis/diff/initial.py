@@ -8,7 +8,6 @@ import numpy as np
 import sympy as sp
 
 from modelc.analysis.diff.model_view import Item, MachineName, ModelView
-from modelc.analysis.diff.transitions import state_label
 from modelc.compiler.ir.model import Initial
 from modelc.compiler.ir.symbols import Expr
 
@@ -18,7 +17,7 @@ Cell = tuple[int, ...]
 
 def initial_items(view: ModelView) -> Iterator[Item]:
     values, entries = view.values, view.model.initial
-    cells = [dict(_cells(each)) if _is_only_counts(view, each) else None for each in entries]
+    cells = [_cells(each) if _is_only_counts(view, each) else None for each in entries]
     amounts = [
         values.inline(amount)
         for entry, own in zip(entries, cells, strict=True)
@@ -45,12 +44,12 @@ def _is_only_counts(view: ModelView, entry: Initial) -> bool:
     return not more and (certain or not entry.random)
 
 
-def _cells(entry: Initial) -> Iterator[tuple[Cell, Expr]]:
+def _cells(entry: Initial) -> dict[Cell, Expr]:
     found: dict[Cell, Expr] = {}
     for branches in product(*entry.newcomer.states):
         cell = tuple(each.state for each in branches)
         found[cell] = found.get(cell, 0) + sp.Mul(entry.count, *(each.share for each in branches))
-    yield from found.items()
+    return found
 
 
 def _by_cell(view: ModelView, cells: list[dict[Cell, Expr] | None], rounded: Any) -> Iterator[Item]:
@@ -69,7 +68,7 @@ def _named(view: ModelView, states: list[list[int]]) -> tuple[str, Any]:
     """A label and a key, from the states that each machine may start in."""
     machines = zip(view.model.machines, states, strict=True)
     certain = [(machine, own[0]) for machine, own in machines if len(own) == 1]
-    label = " and ".join(state_label(view.model, *each) for each in certain)
+    label = " and ".join(view.state_label(*each) for each in certain)
     key = sorted((view.fingerprints.alias(each.name), each.states[at].name) for each, at in certain)
     return label or "individuals", key
 
@@ -104,13 +103,9 @@ def _as_listed(view: ModelView, entry: Initial, follows: list[Item]) -> Item:
         pools = dict.fromkeys(each.pool for each in view.model.initial if each.pool)
         content["share of the drawn group"] = list(pools).index(entry.pool) + 1
     split = [x for x, own in zip(view.model.machines, states, strict=True) if len(own) > 1]
-    if split and not entry.random and not _splits_evenly(view, entry):
+    amounts = map(view.values.inline, _cells(entry).values())
+    if split and not entry.random and not all(map(view.values.is_whole, amounts)):
         content["rounded in the order"] = [
             {MachineName(each.name): view.values.states[each.name]} for each in split
         ]
     return Item(_SECTION, *_named(view, states), content, follows=follows)
-
-
-def _splits_evenly(view: ModelView, entry: Initial) -> bool:
-    amounts = (amount for _, amount in _cells(entry))
-    return all(view.values.is_whole(view.values.inline(each)) for each in amounts)

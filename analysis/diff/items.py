@@ -1,22 +1,15 @@
 """All that a model says, as a list of items."""
 
 from collections.abc import Iterator
-from dataclasses import fields
 from itertools import combinations, product
 from typing import Any
 
 import numpy as np
 
 from modelc.analysis.diff.initial import initial_items
-from modelc.analysis.diff.model_view import IGNORED_FIELDS, Item, ModelView
+from modelc.analysis.diff.model_view import Item, ModelView
 from modelc.analysis.diff.stays import format_span
-from modelc.analysis.diff.transitions import (
-    added_up,
-    flow_items,
-    has_actions,
-    machine_items,
-    state_label,
-)
+from modelc.analysis.diff.transitions import added_up, flow_items, has_actions, machine_items
 from modelc.compiler.ir import model as ir
 from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.walk import each, expressions
@@ -30,7 +23,7 @@ SECTIONS = (
 _LISTED = {"time", "parameters", "machines", "initial", "columns", "variables", "events", "levels"}
 _LISTED |= {"movements", "contacts", "stop", "summaries", "scenarios", "tables"}
 _READ_WHERE_USED = {"measures", "nearby", "trackers"}
-_NO_MEANING = {"name", "paradigm", "files", "inlined", "warnings", *IGNORED_FIELDS}
+_NO_MEANING = {"name", "paradigm", "files", "inlined", "warnings"}
 _NO_MEANING |= {"own_units", "in_percent", "cycles"}  # these only serve messages
 
 
@@ -57,7 +50,7 @@ def items_of(view: ModelView) -> list[Item]:
 def _leftovers(view: ModelView) -> Iterator[Item]:
     model = view.model
     known = _LISTED | _READ_WHERE_USED | _NO_MEANING
-    for name, content in view.fields(model, *{x.name for x in fields(model)} & known).items():
+    for name, content in view.fields(model, *known).items():
         yield Item("Other", name, name, {"": content})
     for key in sorted(model.tables.keys() - view.tables_seen):
         yield Item("Tables", key, key, {"values": model.tables[key]})
@@ -67,17 +60,16 @@ def _time(view: ModelView) -> Iterator[Item]:
     model, time = view.model, view.model.time
     content = view.fields(time, "seconds", "every", "clocks_first", "nearest", "births_last")
     for name, value in content.items():
-        if name == "unit":
-            yield Item("Time", name, name, {"": value}, hidden={"seconds": time.seconds})
-        else:
-            yield Item("Time", name, name, {"": value})
+        hidden = {"seconds": time.seconds} if name == "unit" else {}
+        yield Item("Time", name, name, {"": value}, hidden=hidden)
     rows = f"every {format_span(model, time.every or time.step)}"
     if time.every not in (None, time.step):
         yield Item("Outputs", "rows", ("rows",), {"": rows}, matters=False)
 
     # These are EMULSION's conventions, which mean nothing to a model without their subject.
     reader = view.values.reader
-    read = reader.with_measures(expressions((_dynamics(model), model.columns)))
+    dynamics = model.machines, model.events, model.movements, model.contacts, model.variables
+    read = reader.with_measures(expressions((dynamics, model.initial, model.stop, model.columns)))
     timers = any(each(ir.Law, model.machines))
     clocks = sy.TIME in reader.leaves(*read) or reader.reads(sy.TimeInState, *read)
     actions = any(map(has_actions, model.machines))
@@ -91,11 +83,6 @@ def _time(view: ModelView) -> Iterator[Item]:
         yield Item("Time", "births", "births", {"": "they join after the last machine's turn"})
 
 
-def _dynamics(model: ir.Model) -> tuple[Any, ...]:
-    parts = model.machines, model.events, model.movements, model.contacts, model.variables
-    return *parts, model.initial, model.stop
-
-
 def _states(view: ModelView) -> Iterator[Item]:
     for machine in view.model.machines:
         earlier: list[Item] = []
@@ -103,8 +90,8 @@ def _states(view: ModelView) -> Iterator[Item]:
             content = {"": "removed" if state.remove else "living"}
             content |= view.fields(state, "name", "remove")
             key = view.fingerprints.alias(machine.name), state.name
-            item = Item("States", state_label(view.model, machine, index), key, content)
-            if getattr(view.model.contacts, "in_turn", False):
+            item = Item("States", view.state_label(machine, index), key, content)
+            if view.in_turn:
                 item.follows = [*earlier]
             earlier.append(item)
             yield item
@@ -162,9 +149,8 @@ def _movements(view: ModelView) -> Iterator[tuple[Item, str | None]]:
     earlier: list[tuple[Item, bool]] = []
     for number, movement in enumerate(view.model.movements, 1):
         if isinstance(movement, ir.Movement):
-            content = {movement.kind: movement.value} | view.fields(
-                movement, "kind", "value", "name"
-            )
+            content: dict[str, Any] = {movement.kind: movement.value}
+            content |= view.fields(movement, "kind", "value", "name")
             item = Item("Movements", movement.name or f"movement {number}", "route", content)
         else:
             view.tables_seen.add(movement.rows)
@@ -188,9 +174,8 @@ def _contacts(view: ModelView) -> Iterator[Item]:
     for name, value in getattr(contacts, "arguments", ()):
         is_table = isinstance(value, str) and value in view.model.tables
         content[name] = view.table(value) if is_table else value
-    yield Item(
-        "Contacts", "who meets whom", "", content, hidden={"mean degree": contacts.mean_degree}
-    )
+    hidden = {"mean degree": contacts.mean_degree}
+    yield Item("Contacts", "who meets whom", "", content, hidden=hidden)
 
 
 def _levels(view: ModelView) -> Iterator[Item]:

@@ -50,11 +50,9 @@ class Item:
 
 class ModelView:
     def __init__(self, fingerprints: Fingerprints) -> None:
-        self.fingerprints, self.values, self.model = (
-            fingerprints,
-            fingerprints.values,
-            fingerprints.model,
-        )
+        self.fingerprints = fingerprints
+        self.values, self.model = fingerprints.values, fingerprints.model
+        self.in_turn = isinstance(self.model.contacts, ir.Lattice) and self.model.contacts.in_turn
         self.tables_seen: set[str] = set()
 
     def __call__(self, part: Any, machine: str | None = None) -> Any:
@@ -91,12 +89,10 @@ class ModelView:
         content: dict[str, Any] = {}
         for each in fields(part):
             name, value = each.name, getattr(part, each.name)
-            if (
-                name in IGNORED_FIELDS
-                or name in without
-                or value is None
-                or self._usual(value, each)
-            ):
+            if name in IGNORED_FIELDS or name in without or value is None:
+                continue
+            plain = self.values.inline(value) if isinstance(value, sp.Basic) else value
+            if each.default is not MISSING and plain == each.default:
                 continue
             if name in _TABLES.get(type(part), ()):
                 content[name] = self.table(value)
@@ -106,10 +102,11 @@ class ModelView:
                 content[name] = self(value, getattr(part, "machine", machine))
         return content
 
-    def _usual(self, value: Any, declared: Any) -> bool:
-        if isinstance(value, sp.Basic):
-            value = self.values.inline(value)
-        return declared.default is not MISSING and bool(value == declared.default)
+    def state_label(self, machine: ir.Machine, state: int) -> str:
+        """With its machine, if another has a state of that name."""
+        name = machine.states[state].name
+        shared = sum(names.count(name) for names in self.values.states.values()) > 1
+        return f"{machine.name}.{name}" if shared else name
 
     def table(self, key: str) -> Any:
         self.tables_seen.add(key)
@@ -118,9 +115,8 @@ class ModelView:
     def meaning(self, item: Item) -> dict[str, Any]:
         """Equal for two items only if they say the same."""
         content = item.content | item.hidden
-        draws = {
-            d for expr in expressions(content) for d in self.values.inline(expr).atoms(sy.Draw)
-        }
+        inlined = map(self.values.inline, expressions(content))
+        draws = {draw for expr in inlined for draw in expr.atoms(sy.Draw)}
         # A draw's number only tells it from the others, and depends on its place in the file.
         serials = sorted({draw.args[1] for draw in draws})
 
@@ -139,11 +135,9 @@ class ModelView:
                 return self.fingerprints(renumbered(self.values.inline(part)) if draws else part)
             if isinstance(part, np.ndarray):
                 return of_array(part)
-            return (
-                f"machine {self.fingerprints.alias(part)}"
-                if isinstance(part, MachineName)
-                else part
-            )
+            if isinstance(part, MachineName):
+                return f"machine {self.fingerprints.alias(part)}"
+            return part
 
         return dict(of(content))
 
@@ -165,10 +159,10 @@ class ModelView:
             yield from (f"{key} {state}: {self._both(share)}" for state, share in part.items())
         elif isinstance(part, sp.Basic):
             yield lead + self._both(part)
+        elif key == "after":
+            yield lead + self.words(with_expressions(part, self.values.inline))
         else:
-            yield lead + self.words(
-                with_expressions(part, self.values.inline) if key == "after" else part
-            )
+            yield lead + self.words(part)
 
     def words(self, part: Any) -> str:
         if isinstance(part, dict):

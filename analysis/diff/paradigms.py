@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from modelc.analysis.diff.difference import Lines, Row
-from modelc.analysis.diff.stays import format_span, mean_stays, number
+from modelc.analysis.diff.difference import Lines, Row, Status
+from modelc.analysis.diff.stays import duration, format_span, mean_stays, number
 from modelc.analysis.diff.values import Values
-from modelc.analysis.display.text import readable, units
-from modelc.compiler.ir.model import Law, Machine, Model, Production
+from modelc.analysis.display.text import readable
+from modelc.compiler.ir.model import Law, Model, Production
 from modelc.compiler.ir.transitions import TransitionGroup, movement_transitions, transitions_of
 from modelc.compiler.methods.registry import Method
 from modelc.spec.diagnostics import Diagnostic, Position
@@ -40,7 +40,8 @@ def paradigm_rows(model: Model, a: MethodNotes, b: MethodNotes) -> list[Row]:
     values, methods = Values(model), (a.method, b.method)
     clock = a.method.stepped == b.method.stepped
     chance = a.method.draws == b.method.draws
-    time = [("continuous" if not x.stepped else f"steps of {_step(model)}",) for x in methods]
+    steps = f"steps of {format_span(model, model.time.step)}"
+    time = [(steps if x.stepped else "continuous",) for x in methods]
     how = [
         (x.how or f"{'individuals' if x.individuals else 'counts'}: {x.summary}",) for x in methods
     ]
@@ -56,24 +57,16 @@ def paradigm_rows(model: Model, a: MethodNotes, b: MethodNotes) -> list[Row]:
     flow_of = {remark: _flow_of(remark, places) for remark in remarks}
     for flow in flows:
         own = [[x for x in side.remarks if flow_of[x] == flow.at] for side in (a, b)]
-        left, right = (
-            (*lines, *map(_remark_text, remarks_here))
-            for lines, remarks_here in zip(flow.lines, own, strict=True)
-        )
-        alike = clock and chance and _alike(a, b, *own)
-        rows.append(
-            Row(flow.section, flow.label, left, right, "same" if alike else "differs", flow.note)
-        )
+        left, right = (x + _remark_lines(y) for x, y in zip(flow.lines, own, strict=True))
+        status: Status = "same" if clock and chance and _alike(a, b, *own) else "differs"
+        rows.append(Row(flow.section, flow.label, left, right, status, flow.note))
     loose = [remark for remark in remarks if flow_of[remark] is None]
     for code, at in dict.fromkeys((each.code, each.at) for each in loose):
         own = [[x for x in side.remarks if (x.code, x.at) == (code, at)] for side in (a, b)]
-        left, right = (
-            tuple(map(_remark_text, remarks_here)) or ("as the spec says",) for remarks_here in own
-        )
+        left, right = (_remark_lines(each) or ("as the spec says",) for each in own)
         label = f"line {at.line}" if at and code != "A507" else "every rate"
-        rows.append(
-            Row("Approximations", label, left, right, "same" if _alike(a, b, *own) else "differs")
-        )
+        status = "same" if _alike(a, b, *own) else "differs"
+        rows.append(Row("Approximations", label, left, right, status))
     return rows
 
 
@@ -112,17 +105,8 @@ def _flow_of(remark: Diagnostic, places: list[Position]) -> Position | None:
     return there[0] if len(there) == 1 else None
 
 
-def _remark_text(remark: Diagnostic) -> str:
-    return f"≈ {remark.message} ({remark.code})"
-
-
-def _step(model: Model) -> str:
-    return format_span(model, model.time.step)
-
-
-def _span(model: Model, time: float) -> str:
-    unit = model.time.unit
-    return f"{readable(time)} {unit if time == 1 else units(unit)}"
+def _remark_lines(remarks: list[Diagnostic]) -> Lines:
+    return tuple(f"≈ {remark.message} ({remark.code})" for remark in remarks)
 
 
 @dataclass(frozen=True)
@@ -138,20 +122,20 @@ def _flows(values: Values, methods: Sequence[Method]) -> Iterator[_FlowRow]:
     model = values.model
     for machine in model.machines:
         for group in transitions_of(machine):
-            stays = _stays(values, group)
+            stays = mean_stays(values, group)
             lines = [
                 (group.text, _treatment(values, group, x), *_stay_line(model, stays, x))
                 for x in methods
             ]
-            differ = methods[0].stepped != methods[1].stepped
+            note = _step_effect(model, stays) if methods[0].stepped != methods[1].stepped else ""
             label = f"{group.arrow} ({group.name})" if group.name else group.arrow
-            yield _FlowRow(
-                "Transitions", label, group.at, lines, _step_effect(model, stays) * differ
-            )
+            yield _FlowRow("Transitions", label, group.at, lines, note)
     for machine in model.machines:
         for production in machine.productions:
             lines = [(production.text, _births(production, x)) for x in methods]
-            yield _FlowRow("Productions", _parents(machine, production), production.at, lines)
+            parents = ", ".join(machine.states[each].name for each in production.sources)
+            label = production.name or (f"births from {parents}" if parents else "arrivals")
+            yield _FlowRow("Productions", label, production.at, lines)
     for group in movement_transitions(model):
         lines = [(group.text, _treatment(values, group, x)) for x in methods]
         yield _FlowRow("Movements", group.name or "movement", group.at, lines)
@@ -211,23 +195,12 @@ def _births(production: Production, method: Method) -> str:
     return f"in a step, {how}, from the counts as the turn begins"
 
 
-def _parents(machine: Machine, production: Production) -> str:
-    parents = ", ".join(machine.states[each].name for each in production.sources)
-    return production.name or (f"births from {parents}" if parents else "arrivals")
-
-
-def _stays(values: Values, group: TransitionGroup) -> list[tuple[float, float]]:
-    step = float(values.model.time.step)
-    found = [mean_stays(values, group.machine, source, step) for source in group.sources]
-    return sorted({pair for each in found for pair in each}) if all(found) else []
-
-
 def _stay_line(model: Model, stays: list[tuple[float, float]], method: Method) -> Lines:
     if not stays:
         return ()
     means = sorted(pair[method.stepped] for pair in stays)
     shortest = f"{readable(means[0])} to " if means[0] != means[-1] else ""
-    return (f"mean stay: {shortest}{_span(model, means[-1])}",)
+    return (f"mean stay: {shortest}{duration(means[-1], model.time.unit)}",)
 
 
 def _step_effect(model: Model, stays: list[tuple[float, float]]) -> str:
@@ -237,5 +210,6 @@ def _step_effect(model: Model, stays: list[tuple[float, float]]) -> str:
     exact, stepped = stays[0]
     verb = "stretches" if stepped > exact else "shortens"
     share = f" ({100 * (stepped / exact - 1):+.2g}%)" if exact and stepped < 2 * exact else ""
-    stay = f"a mean stay of {_span(model, exact)}"
-    return f"a step of {_step(model)} {verb} {stay} to {readable(stepped)}{share}"
+    stay = f"a mean stay of {duration(exact, model.time.unit)}"
+    step = format_span(model, model.time.step)
+    return f"a step of {step} {verb} {stay} to {readable(stepped)}{share}"

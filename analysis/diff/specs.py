@@ -1,7 +1,7 @@
 """Two models, item against item."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from itertools import product
 from typing import Any
 
 from modelc.analysis.diff.difference import Lines, Row, Status
@@ -17,10 +17,10 @@ _MOST_LINES = 8
 ItemPair = tuple[Item | None, Item | None]
 
 
-@dataclass
 class _Side:
-    view: ModelView
-    meanings: dict[Item, dict[str, Any]]
+    def __init__(self, model: Model, aliases: dict[str, str], loose: bool) -> None:
+        self.view = ModelView(Fingerprints(Values(prune(model)), aliases, loose))
+        self.meanings = {item: self.view.meaning(item) for item in items_of(self.view)}
 
     def reads(self, item: Item | None) -> set[str]:
         return self.view.values.parameters(expressions(item.content)) if item else set()
@@ -30,7 +30,7 @@ def spec_rows(a: Model, b: Model) -> list[Row]:
     """No row `differs` if, and only if, the two are found to be one model."""
     aliases = _aliases(a, b)
     loose = _states(a, {}) != _states(b, aliases)
-    left, right = _side(a, {}, loose), _side(b, aliases, loose)
+    left, right = _Side(a, {}, loose), _Side(b, aliases, loose)
     pairs = list(_pairs(left, right))
     unequal = {(x, y) for x, y in pairs if not x or not y or left.meanings[x] != right.meanings[y]}
     mattering = {(x, y) for x, y in unequal if (x and x.matters) or (y and y.matters)}
@@ -57,15 +57,9 @@ def spec_rows(a: Model, b: Model) -> list[Row]:
             if through and shown[0] and len(shown[0]) > 2:
                 shown = (shown[0][0], "…"), (shown[0][0], "…")
         rows.append(Row(item.section, item.label, *shown, status, note))
-    rows += _out_of_order(
-        [(x, y) for x, y in pairs if x and y], [*left.meanings], [*right.meanings]
-    )
+    matched = [(x, y) for x, y in pairs if x and y]
+    rows += _out_of_order(matched, [*left.meanings], [*right.meanings])
     return sorted(rows, key=lambda row: SECTIONS.index(row.section))
-
-
-def _side(model: Model, aliases: dict[str, str], loose: bool) -> _Side:
-    view = ModelView(Fingerprints(Values(prune(model)), aliases, loose))
-    return _Side(view, {item: view.meaning(item) for item in items_of(view)})
 
 
 def _states(model: Model, aliases: dict[str, str]) -> set[tuple[str, str, bool]]:
@@ -96,17 +90,16 @@ def _pairs(left: _Side, right: _Side) -> Iterator[ItemPair]:
     for item in right.meanings:
         waiting.setdefault(repr((item.section, item.key)), []).append(item)
     partners: dict[Item, Item] = {}
-    for by in ("meaning", "label", "order"):
-        for x in (each for each in left.meanings if each not in partners):
-            others = waiting.get(repr((x.section, x.key)), [])
-            for y in others:
-                alike = (
-                    left.meanings[x] == right.meanings[y] if by == "meaning" else x.label == y.label
-                )
-                if alike or by == "order":
-                    partners[x] = y
-                    others.remove(y)
-                    break
+    tests: list[Callable[[Item, Item], bool]] = [
+        lambda x, y: left.meanings[x] == right.meanings[y],
+        lambda x, y: x.label == y.label,
+        lambda x, y: True,
+    ]
+    for alike, x in product(tests, left.meanings):
+        others = waiting.get(repr((x.section, x.key)), [])
+        if x not in partners and (partner := next((y for y in others if alike(x, y)), None)):
+            partners[x] = partner
+            others.remove(partner)
     yield from ((x, partners.get(x)) for x in left.meanings)
     yield from ((None, y) for others in waiting.values() for y in others)
 
@@ -132,18 +125,15 @@ def _lines(
     """Of a long item, the first lines that the other side lacks."""
     a = left.view.lines(x.content) if x else None
     b = right.view.lines(y.content) if y else None
-    if x and y and whole and _hides(left, right, x, y):
-        a, b = left.view.lines(x.content, whole), right.view.lines(y.content, whole)
+    if x and y and whole:
+        # Only the start of a table is shown, which may hide the difference.
+        tables = (key for key, part in x.content.items() if getattr(part, "ndim", 0))
+        if any(left.meanings[x][key] != right.meanings[y].get(key) for key in tables):
+            a, b = left.view.lines(x.content, whole), right.view.lines(y.content, whole)
     if a and b and {*a} != {*b} and max(len(a), len(b)) > _MOST_LINES:
         common = {*a} & {*b}
         a, b = (tuple(line for line in side if line not in common) for side in (a, b))
     return _cut(a), _cut(b)
-
-
-def _hides(left: _Side, right: _Side, x: Item, y: Item) -> bool:
-    """Whether the difference is in a table, of which only the start is shown."""
-    tables = (key for key, part in x.content.items() if getattr(part, "ndim", 0))
-    return any(left.meanings[x][key] != right.meanings[y].get(key) for key in tables)
 
 
 def _cut(lines: Lines | None) -> Lines | None:

@@ -1,7 +1,6 @@
 """The mean time in a state, in continuous time and under steps, where it is a plain number."""
 
 import math
-from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
 
@@ -10,7 +9,8 @@ import numpy as np
 from modelc.analysis.diff.values import Values
 from modelc.analysis.display.text import readable, units
 from modelc.compiler.ir import symbols as sy
-from modelc.compiler.ir.model import Law, Machine, Model, Transition
+from modelc.compiler.ir.model import Law, Model, Transition
+from modelc.compiler.ir.transitions import TransitionGroup
 from modelc.compiler.ir.walk import expressions
 from modelc.runtimes.numerics import laws
 
@@ -22,30 +22,30 @@ def format_span(model: Model, span: Fraction) -> str:
     unit, hours = model.time.unit, span * model.time.seconds / 3600
     if unit == "day" and hours.denominator == 1 and 100 % span.denominator:
         unit, span = "hour", hours
-    return f"{readable(float(span))} {unit if span == 1 else units(unit)}"
+    return duration(span, unit)
 
 
-def mean_stays(
-    values: Values, machine: Machine, state: int, step: float
-) -> list[tuple[float, float]]:
-    """Each pair of means that the other machines' states give, or none if one is not known.
+def duration(time: float | Fraction, unit: str) -> str:
+    return f"{readable(float(time))} {unit if time == 1 else units(unit)}"
 
-    They allow for every way out of the state in its own machine.
+
+def mean_stays(values: Values, group: TransitionGroup) -> list[tuple[float, float]]:
+    """Each pair of means that its sources and the other machines' states give, if all are known.
+
+    They allow for every way out of a source in its own machine.
     """
-    exits = [each for each in machine.transitions if state in each.sources]
-    if any(to.state == state for each in exits for to in each.to):
-        return []
-    found = [_means(values, exits, own, step) for own in _cases(values, machine, state, exits)]
+    machine, step = group.machine, float(values.model.time.step)
+    found = []
+    for state in group.sources:
+        exits = [each for each in machine.transitions if state in each.sources]
+        if any(to.state == state for each in exits for to in each.to):
+            return []
+        read = values.reader.leaves(*expressions([(each.value, each.when) for each in exits]))
+        others = [x for x in values.model.machines if x is not machine and sy.Own(x.name) in read]
+        for states in product(*(other.living for other in others)):
+            own = {x.name: at for x, at in zip(others, states, strict=True)}
+            found.append(_means(values, exits, {machine.name: state} | own, step))
     return sorted({each for each in found if each}) if all(found) else []
-
-
-def _cases(
-    values: Values, machine: Machine, state: int, exits: list[Transition]
-) -> Iterator[dict[str, int]]:
-    leaves = values.reader.leaves(*expressions([(each.value, each.when) for each in exits]))
-    others = [x for x in values.model.machines if x is not machine and sy.Own(x.name) in leaves]
-    for states in product(*(other.living for other in others)):
-        yield {machine.name: state} | {x.name: at for x, at in zip(others, states, strict=True)}
 
 
 def number(values: Values, expr: sy.Expr, own: dict[str, int]) -> float | None:

@@ -13,19 +13,12 @@ from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.walk import expressions, with_expressions
 
 
-def state_label(model: ir.Model, machine: ir.Machine, state: int) -> str:
-    """With its machine, if another has a state of that name."""
-    name = machine.states[state].name
-    shared = sum(each.name == name for other in model.machines for each in other.states) > 1
-    return f"{machine.name}.{name}" if shared else name
-
-
 def flow_items(view: ModelView, machine: ir.Machine) -> Iterator[tuple[Item, str | None]]:
     """Each with the name under which its crossings are counted."""
-    model, alias, names = view.model, view.fingerprints.alias, view.values.states[machine.name]
+    alias, names = view.fingerprints.alias, view.values.states[machine.name]
     amounts: list[tuple[Item, ir.Transition]] = []
     for flow in (piece for each in machine.transitions for piece in _arrows(view, machine, each)):
-        sources = sorted(state_label(model, machine, each) for each in flow.sources)
+        sources = sorted(view.state_label(machine, each) for each in flow.sources)
         targets = sorted(names[each.state] for each in flow.to)
         content: dict[str, Any] = {flow.kind: view(flow.value)}
         content |= view.fields(flow, "sources", "kind", "value", "name", machine=machine.name)
@@ -44,11 +37,10 @@ def flow_items(view: ModelView, machine: ir.Machine) -> Iterator[tuple[Item, str
         del content["newcomer"]
         content["into"] = view(production.newcomer)
         # A rounded mean is not the sum of the rounded means of its parts.
-        separate: list[tuple[int, ...]] = (
-            [(each,) for each in production.sources] if not production.steady else []
-        )
+        separate: list[tuple[int, ...]]
+        separate = [] if production.steady else [(each,) for each in production.sources]
         for parents in separate or [production.sources]:
-            by = ", ".join(sorted(state_label(model, machine, each) for each in parents))
+            by = ", ".join(sorted(view.state_label(machine, each) for each in parents))
             label = f"births from {by}" if parents else "arrivals"
             key = alias(machine.name), sorted(names[each] for each in parents), []
             yield Item("Productions", label, key, content), production.name
@@ -58,14 +50,13 @@ def _arrows(view: ModelView, machine: ir.Machine, flow: ir.Transition) -> Iterat
     if flow.kind == "amount":  # its sources share it
         yield flow
         return
-    values, contacts = view.values, view.model.contacts
-    in_turn = isinstance(contacts, ir.Lattice) and contacts.in_turn
+    values = view.values
     for source in flow.sources:
         own = {machine.name: source}
         one = replace(flow, sources=(source,), on_cross=())
         one = with_expressions(one, lambda expr: values.within(expr, own))  # noqa: B023
         one = replace(one, on_cross=flow.on_cross)
-        if one.kind != "rate" or in_turn or values.reader.reads(sy.Draw, *expressions(one)):
+        if one.kind != "rate" or view.in_turn or values.reader.reads(sy.Draw, *expressions(one)):
             yield one
             continue
         for branch in one.to:
@@ -104,17 +95,10 @@ def machine_items(view: ModelView) -> list[Item]:
 
 def _affects(view: ModelView, actor: ir.Machine, other: ir.Machine) -> bool:
     model, reader = view.model, view.values.reader
-    if not (has_actions(actor) or actor.transitions or actor.productions):
-        return False
-    if not (has_actions(other) or other.transitions or other.productions):
+    if not all(has_actions(x) or x.transitions or x.productions for x in (actor, other)):
         return False
     removes = any(to.state not in actor.living for each in actor.transitions for to in each.to)
-    if (
-        has_actions(actor)
-        or removes
-        or actor.productions
-        or getattr(model.contacts, "in_turn", False)
-    ):
+    if has_actions(actor) or removes or actor.productions or view.in_turn:
         return True
     read = reader.with_measures(expressions(other))
     nearby = [each.name for each in reader.leaves(*read) if isinstance(each, sy.Nearby)]
@@ -125,6 +109,5 @@ def _affects(view: ModelView, actor: ir.Machine, other: ir.Machine) -> bool:
 
 
 def has_actions(machine: ir.Machine) -> bool:
-    """Whether it has actions."""
     on_states = any(each.on_enter or each.on_stay or each.on_exit for each in machine.states)
     return on_states or any(each.on_cross for each in machine.transitions)
