@@ -3,6 +3,7 @@
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import Literal
 
 from modelc.analysis.display.colours import legible, tint
@@ -48,19 +49,17 @@ def _dot_machine(graph: MachineGraph, ids: dict[str, str]) -> Iterator[str]:
         start, end = _start(arrow, ids, number), ids[arrow.target]
         if arrow.source is None:
             yield f'{start} [shape=point, width=0.06, color="{PALE}"];'
+        # How many states further on it leads, in the file's order.
+        ahead = 0 if arrow.source is None else order.index(arrow.target) - order.index(arrow.source)
         looks = {
-            "transition": "weight=4" if _follows(order, arrow) else "weight=1",
+            "transition": "weight=4" if ahead == 1 else "weight=1",
             "production": "style=dashed",
             "effect": f'color="{PALE}", arrowhead=empty',
         }[arrow.kind]
-        if arrow.source is not None and order.index(arrow.source) > order.index(arrow.target):
+        if ahead < 0:
             start, end, looks = end, start, f"{looks}, dir=back"  # states keep the file's order
             looks = looks.replace("arrowhead", "arrowtail")
         yield f"{start} -> {end} [label={_quoted(f' {x} ' for x in _wrapped(arrow))}, {looks}];"
-
-
-def _follows(order: list[str], arrow: Arrow) -> bool:
-    return arrow.source is not None and order.index(arrow.source) + 1 == order.index(arrow.target)
 
 
 def _dot_label(node: Node) -> str:
@@ -151,15 +150,5 @@ def _caption(node: Node) -> str:
 
 
 def _wrapped(arrow: Arrow) -> list[str]:
-    return [
-        line
-        for part in arrow.label
-        for line in textwrap.wrap(
-            part,
-            WIDTH,
-            max_lines=LINES,
-            placeholder=" …",
-            break_long_words=len(part) > 1000,
-            break_on_hyphens=False,
-        )
-    ]
+    wrap = partial(textwrap.wrap, max_lines=LINES, placeholder=" …", break_on_hyphens=False)
+    return [x for part in arrow.label for x in wrap(part, WIDTH, break_long_words=len(part) > 1000)]

@@ -7,9 +7,8 @@ from modelc.analysis.display.text import readable, table
 from modelc.analysis.statistics.verdict import Discrepancy
 
 REFINEMENT = 16  # times, for the step, the quantum, the stages and the population
-REMOVED_BELOW = (
-    0.15  # of a difference. What goes as the step or as 1 / population leaves a sixteenth
-)
+# A share of a difference. What goes as the step or as 1 / population leaves a sixteenth.
+REMOVED_BELOW = 0.15
 CAUSE_BELOW = 0.6  # with more than this left by every change, none is called a cause
 
 Changes = tuple[str, ...]
@@ -87,9 +86,9 @@ class Pair:
             return [each for each in self.experiments if each.removes]
         shrunk = [each for each in self.experiments if each.shrank]
         least = min((each.left for each in shrunk), default=1.0)
-        near = [
-            each for each in shrunk if least <= CAUSE_BELOW and each.left <= least + REMOVED_BELOW
-        ]
+        if least > CAUSE_BELOW:
+            return []
+        near = [each for each in shrunk if each.left <= least + REMOVED_BELOW]
         return sorted(near, key=lambda each: (len(each.changes), each.left))[:1]
 
     @property
@@ -135,9 +134,8 @@ class Pair:
             lines.append("They do not start from the same counts.")
         for each in self.experiments:
             if each.extinct and each.changes == ("extinction",):
-                lines.append(
-                    "Runs that die out early: {:.1%} against {:.1%}.".format(*each.extinct)
-                )
+                in_a, in_b = each.extinct
+                lines.append(f"Runs that die out early: {in_a:.1%} against {in_b:.1%}.")
             changed = _joined_with_and([CAUSES[name][1] for name in each.changes])
             lines.append(f"With {changed}: {each.outcome()}.")
         return lines
@@ -150,7 +148,6 @@ def triangle(labels: Sequence[str], pairs: Sequence[Pair]) -> str:
     rows = [["", "", *(f"{number} " for number in range(1, len(labels)))]]
     for row, label in enumerate(labels):
         rows.append([str(row + 1), label, *(cells[other, label] for other in labels[:row])])
-    rows = [row + [""] * (len(labels) + 1 - len(row)) for row in rows]
     return table(rows, "><" + ">" * (len(labels) - 1))
 
 

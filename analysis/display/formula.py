@@ -16,8 +16,6 @@ from modelc.compiler.ir.functions import BY_NODE, Modulo
 from modelc.compiler.ir.model import Law, Model
 from modelc.compiler.ir.symbols import Expr
 
-__all__ = ["Formula", "Notation", "formula"]
-
 _OF_A_NAME = {sy.Crossed: "crossings", sy.Total: "total", sy.TimeInState: "time_in_state"}
 _TURNED = {"<": ">", "<=": ">="}
 
@@ -109,9 +107,7 @@ class Notation:
                 bottom.append(self(factor.base**-factor.exp))
             else:
                 top.append(self(factor))
-        above = ts.product([*map(ts.inner_factor, top[:-1]), *top[-1:]])
-        below = ts.product([*map(ts.inner_factor, bottom[:-1]), *bottom[-1:]])
-        return ts.fraction(above, below) if bottom else above
+        return ts.fraction(ts.product(top), ts.product(bottom)) if bottom else ts.product(top)
 
     def _rank(self, factor: Expr) -> tuple[int, int, str]:
         """Parameters in the file's order, then what is made of them, then counts, then sums."""

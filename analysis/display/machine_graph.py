@@ -33,8 +33,6 @@ class Arrow:
 
 @dataclass(frozen=True)
 class MachineGraph:
-    """One state machine."""
-
     name: str
     level: str  # for the machine of a place
     nodes: tuple[Node, ...]
@@ -128,12 +126,8 @@ def _add_flows(graph: MachineGraph, machine: schema.Machine) -> None:
             written(transition.after, "after"),
             written(transition.amount, "amount"),
         )
-        graph.connect(
-            transition.sources,
-            transition.to,
-            "transition",
-            (*timing, written(transition.when, "when")),
-        )
+        when = written(transition.when, "when")
+        graph.connect(transition.sources, transition.to, "transition", (*timing, when))
     for births in machine.productions:
         label = (written(births.rate), _count_label(births.count), written(births.when, "when"))
         to = births.to or _start(graph, births.traits)

@@ -2,7 +2,6 @@
 
 import base64
 import operator
-from functools import cache
 from typing import Any
 from xml.etree import ElementTree
 
@@ -10,10 +9,6 @@ import jinja2
 
 from modelc.analysis.display.findings import format_similarity
 from modelc.analysis.display.text import readable, units
-
-
-def render(template: str, **values: Any) -> str:
-    return _environment().get_template(f"{template}.html.jinja").render(values)
 
 
 def _embedded(svg: bytes) -> str:
@@ -26,21 +21,18 @@ def _points(svg: bytes) -> float:
     return float(ElementTree.fromstring(svg).attrib["width"].removesuffix("pt"))
 
 
-@cache
-def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("modelc.analysis.display"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {
-        "embedded": _embedded,
-        "index": format_similarity,
-        "points": _points,
-        "readable": readable,
-        "units": units,
-    }
-    environment.tests["has"] = operator.contains
-    return environment
+_ENVIRONMENT = jinja2.Environment(
+    loader=jinja2.PackageLoader("modelc.analysis.display"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_ENVIRONMENT.filters.update(
+    embedded=_embedded, index=format_similarity, points=_points, readable=readable, units=units
+)
+_ENVIRONMENT.tests["has"] = operator.contains
+
+
+def render(template: str, **values: Any) -> str:
+    return _ENVIRONMENT.get_template(f"{template}.html.jinja").render(values)

@@ -35,10 +35,8 @@ def rows(
         if len(values) > MAX_LINES:
             values[MAX_LINES:] = [f"and {len(values) - MAX_LINES:,} more"]
         values += (f"{key.partition('.')[2]}: {value}" for key, value in changes.items())
-        by, unit = ", ".join(parameter.by), parameter.unit or ""
-        found.append(
-            ParameterRow(name, by, values, changed, unit, parameter.desc, parameter.source)
-        )
+        about = parameter.unit or "", parameter.desc, parameter.source
+        found.append(ParameterRow(name, ", ".join(parameter.by), values, changed, *about))
     return found
 
 
@@ -57,9 +55,8 @@ def _values(
     elif parameter.values is not None:
         yield _cells(name, parameter.values, changes)
     elif parameter.file:
-        yield f"from {parameter.file}" + (
-            f", column {parameter.column}" if parameter.column else ""
-        )
+        column = f", column {parameter.column}" if parameter.column else ""
+        yield f"from {parameter.file}{column}"
 
 
 def _cells(path: str, cells: Cells, changes: dict[str, str]) -> str:

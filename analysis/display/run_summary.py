@@ -64,16 +64,11 @@ class RunSummary:
         kept = np.concatenate(self._kept)
         spread = "90% of runs" if self._runs >= 20 else "range"
         heads = ["mean", "median", spread, ""] if self._runs > 1 else [""]
-        return [
-            [
-                [title, *heads],
-                *(
-                    [f"  {printable(name)}", *self._cells(i, kept[:, i])]
-                    for i, name in names.items()
-                ),
-            ]
-            for title, names in self._sections().items()
-        ]
+        tables = []
+        for title, names in self._sections().items():
+            rows = [[f"  {printable(x)}", *self._cells(i, kept[:, i])] for i, x in names.items()]
+            tables.append([[title, *heads], *rows])
+        return tables
 
     def remarks(self) -> list[str]:
         sampled = f"Medians and ranges are those of the first {KEPT_RUNS:,} runs."

@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from modelc.analysis.display.run_summary import Table
 from modelc.analysis.display.text import plural, printable, readable, table
 from modelc.analysis.statistics.outcomes import KEPT_RUNS, Estimate, Outcomes
 from modelc.analysis.statistics.sensitivity import Indices, partial_rank_correlations
 from modelc.analysis.statistics.sweep_layout import SweepLayout
-from modelc.runtimes.base.program import Program
+from modelc.runtimes.base.program import Floats, Program
 
 LISTED = 40  # sets, one to a line
 MATRIX = 10  # values of a parameter, side by side
@@ -41,15 +40,17 @@ def summarise(outcomes: Outcomes, indices: Sequence[Indices], program: Program) 
     elif layout.sets <= LISTED:
         tables = list(_listing(outcomes))
         if runs > 1:
-            remarks.append(f"Each is the mean, and in brackets the {_spread_name(runs)}.")
+            spread = "middle 90% of runs" if runs >= 20 else "range of the runs"
+            remarks.append(f"Each is the mean, and in brackets the {spread}.")
     else:
-        tables = list(_matrices(outcomes)) or list(_overview(outcomes))
+        tables = list(_matrices(outcomes)) or [_overview(outcomes)]
         if layout.kind != "grid":
             tables += _correlations(outcomes)
             remarks.append(
                 "PRCC is the partial rank correlation: from -1 to 1, and 0 for no trend."
             )
-        remarks.append("A set's value is the mean of its runs. " * (runs > 1) + _WHOLE_TABLE)
+        averaged = "A set's value is the mean of its runs. " * (runs > 1)
+        remarks.append(f"{averaged}`--table FILE.csv` or `.table()` gives every set.")
     if random and runs == 1:
         remarks.append("With one run a set, chance is part of every figure: add `--runs 200`.")
     if not program.summaries:
@@ -61,13 +62,6 @@ def summarise(outcomes: Outcomes, indices: Sequence[Indices], program: Program) 
             remarks.append(f"`{name}` has no value in {missing:,} of the runs, which are left out.")
     cleaned = [[[printable(cell) for cell in row] for row in rows] for rows in tables]
     return SweepTables(cleaned, [*map(printable, remarks)])
-
-
-_WHOLE_TABLE = "`--table FILE.csv` or `.table()` gives every set."
-
-
-def _spread_name(runs: int) -> str:
-    return "middle 90% of runs" if runs >= 20 else "range of the runs"
 
 
 def _ends(estimate: Estimate, at: Any) -> str:
@@ -129,53 +123,45 @@ def _matrices(outcomes: Outcomes) -> Iterator[Table]:
     if len(rows) > LISTED or len(columns) > MATRIX or len(rows) * len(columns) != layout.points:
         return
     order = np.lexsort((layout.values[across], layout.values[down])).reshape(len(rows), -1)
-    for measure, name in enumerate(outcomes.measures):
-        for scenario, label in enumerate(_labels(outcomes)):
-            values = (outcomes.difference if scenario else outcomes.mean).value[
-                :, scenario, measure
-            ]
-            show = _signed if scenario else readable
-            heads = [f"{across}={readable(columns[0])}", *map(readable, columns[1:])]
-            yield [[", ".join(filter(None, (name, label))), *heads]] + [
-                [f"  {down}={readable(key)}", *map(show, values[points])]
-                for key, points in zip(rows, order, strict=True)
-            ]
+    heads = [f"{across}={readable(columns[0])}", *map(readable, columns[1:])]
+    for label, values, is_difference in _series(outcomes):
+        show = _signed if is_difference else readable
+        yield [[label, *heads]] + [
+            [f"  {down}={readable(key)}", *map(show, values[points])]
+            for key, points in zip(rows, order, strict=True)
+        ]
 
 
-def _labels(outcomes: Outcomes) -> list[str]:
+def _series(outcomes: Outcomes) -> Iterator[tuple[str, Floats, bool]]:
+    """For each measure and scenario: a label, the values, and whether they are differences."""
     first, *others = outcomes.layout.scenarios
-    return [first * bool(others), *(f"{name} minus {first}" for name in others)]
-
-
-def _series(outcomes: Outcomes) -> Iterator[tuple[str, NDArray[Any]]]:
+    labels = [first * bool(others), *(f"{name} minus {first}" for name in others)]
     for measure, name in enumerate(outcomes.measures):
-        for scenario, label in enumerate(_labels(outcomes)):
-            values = (outcomes.difference if scenario else outcomes.mean).value[
-                :, scenario, measure
-            ]
-            yield "  " + ", ".join(filter(None, (name, label))), values
+        for scenario, label in enumerate(labels):
+            values = (outcomes.difference if scenario else outcomes.mean).value
+            yield ", ".join(filter(None, (name, label))), values[:, scenario, measure], scenario > 0
 
 
-def _overview(outcomes: Outcomes) -> Iterator[Table]:
-    rows = [[f"Over {outcomes.layout.points:,} points", "mean", "lowest", "5%", "median", "95%"]]
-    rows[0].append("highest")
-    for label, values in _series(outcomes):
+def _overview(outcomes: Outcomes) -> Table:
+    heads = ["mean", "lowest", "5%", "median", "95%", "highest"]
+    rows = [[f"Over {outcomes.layout.points:,} points", *heads]]
+    for label, values, _ in _series(outcomes):
         present = values[np.isfinite(values)]
         figures = [np.nan] * 6
         if len(present):
             figures = [present.mean(), *np.quantile(present, (0, 0.05, 0.5, 0.95, 1))]
-        rows.append([label, *map(readable, figures)])
-    yield rows
+        rows.append([f"  {label}", *map(readable, figures)])
+    return rows
 
 
 def _correlations(outcomes: Outcomes) -> Iterator[Table]:
     names = list(outcomes.layout.values)
     points = np.column_stack(list(outcomes.layout.values.values()))
-    found = {label: partial_rank_correlations(points, each) for label, each in _series(outcomes)}
+    found = {label: partial_rank_correlations(points, each) for label, each, _ in _series(outcomes)}
     for start in range(0, len(names), 6):
         some = slice(start, start + 6)
         yield [["PRCC", *names[some]]] + [
-            [label, *("-" if np.isnan(x) else f"{x:+.2f}" for x in values[some])]
+            [f"  {label}", *("-" if np.isnan(x) else f"{x:+.2f}" for x in values[some])]
             for label, values in found.items()
         ]
 

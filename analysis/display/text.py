@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from modelc.spec.encoding import printable as printable
 
@@ -16,15 +17,10 @@ def readable(value: float) -> str:
 
 
 def table(rows: Sequence[Sequence[str]], align: str) -> str:
-    """`align` has `<` or `>` for each column. An empty row is a blank line."""
-    widths = [max(len(row[index]) for row in rows if row) for index in range(len(align))]
-    lines = (
-        "   ".join(
-            f"{cell:{side}{width}}" for cell, side, width in zip(row, align, widths, strict=False)
-        )
-        for row in rows
-    )
-    return "\n".join(line.rstrip() for line in lines)
+    """`align` has `<` or `>` for each column. A row may end early, or be empty."""
+    widths = [max(map(len, column)) for column in zip_longest(*rows, fillvalue="")]
+    formats = [f"{side}{width}" for side, width in zip(align, widths, strict=False)]
+    return "\n".join("   ".join(map(format, row, formats)).rstrip() for row in rows)
 
 
 def plural(count: int, noun: str) -> str:

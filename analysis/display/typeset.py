@@ -158,9 +158,8 @@ def operand(inner: Formula, binding: Binding) -> Formula:
 
 
 def negated(inner: Formula) -> Formula:
-    return row(
-        Formula("-", "-", "<mo>−</mo>"), operand(inner, Binding.PRODUCT), binding=Binding.SUM
-    )
+    minus = Formula("-", "-", "<mo>−</mo>")
+    return row(minus, operand(inner, Binding.PRODUCT), binding=Binding.SUM)
 
 
 def total(terms: Sequence[tuple[bool, Formula]]) -> Formula:
@@ -179,6 +178,7 @@ def total(terms: Sequence[tuple[bool, Formula]]) -> Formula:
 def product(factors: Sequence[Formula]) -> Formula:
     if len(factors) < 2:
         return factors[0] if factors else number("1")
+    factors = [*map(_inner_factor, factors[:-1]), factors[-1]]
     pieces = [operand(factors[0], Binding.PRODUCT)]
     for before, factor in pairwise(factors):
         # Words and digits that only stand side by side would run together.
@@ -241,7 +241,7 @@ def summed(index: Formula, term: Formula) -> Formula:
     )
 
 
-def inner_factor(factor: Formula) -> Formula:
+def _inner_factor(factor: Formula) -> Formula:
     """A factor that others can follow: a sum's sign would take them in."""
     opens = r"\sum" in factor.latex and factor.binding == Binding.PRODUCT
     return replace(bracketed(factor), text=factor.text, binding=factor.binding) if opens else factor

@@ -33,12 +33,9 @@ class Measures:
         self, asked: Sequence[str], summaries: Sequence[str], columns: Sequence[Column]
     ) -> None:
         self._summaries, self._columns = summaries, {each.name: each for each in columns}
-        names = (
-            [re.sub(r"\s*([()])\s*", r"\1", str(each).strip()) for each in asked]
-            or summaries
-            or self._usual()
-        )
-        self.names = tuple(dict.fromkeys(names))
+        tidied = [re.sub(r"\s*([()])\s*", r"\1", str(each).strip()) for each in asked]
+        usual = [f"{'final' if each.machine else 'max'}({each.name})" for each in columns]
+        self.names = tuple(dict.fromkeys(tidied or summaries or usual))
         self._calls = {name: self._call(name) for name in self.names if name not in summaries}
 
     @property
@@ -59,9 +56,6 @@ class Measures:
             rows = over_places(self._columns[column], read).astype(float)
             found[name] = _OF_ROWS[function](rows, times)
         return np.column_stack([found[name] for name in self.names])
-
-    def _usual(self) -> list[str]:
-        return [f"{'final' if c.machine else 'max'}({c.name})" for c in self._columns.values()]
 
     def _call(self, name: str) -> tuple[str, str]:
         if match := _CALL.fullmatch(name):

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from modelc.analysis.statistics import significance
 from modelc.analysis.statistics.sample import Sample, align
-from modelc.analysis.statistics.similarity import similarity, time_average
 from modelc.runtimes.base.program import Floats
 
 FALSE_ALARMS = 0.01  # the most that is promised, for all the pairs of a comparison together
@@ -48,7 +47,7 @@ class DifferenceCurves:
     def size(self) -> float:
         """The time average of all that stands out from the noise."""
         excess = np.maximum(np.abs(self.values) - self.errors, 0)
-        return time_average(self.time, excess.sum(axis=0))
+        return _time_average(self.time, excess.sum(axis=0))
 
     def at(self, name: str, time: float) -> tuple[float, float]:
         cell = self.names.index(name), np.abs(self.time - time).argmin()
@@ -94,12 +93,10 @@ def judge(
         differs = np.zeros(mean_a.shape, bool)
         if a.deterministic or b.deterministic:
             fixed, drawn = (a, b) if a.deterministic else (b, a)
-            differs[:, rows] = _test_against_curve(drawn, fixed, rows, level).reshape(
-                len(names), -1
-            )
+            found = _test_against_curve(drawn, fixed, rows, level)
         else:
             kind, found = _test_between_runs(_cells(a, rows), _cells(b, rows), level, seed)
-            differs[:, rows] = found.reshape(len(names), -1)
+        differs[:, rows] = found.reshape(len(names), -1)
 
     difference = None
     if differs.any():
@@ -113,6 +110,34 @@ def judge(
             kind, names[series], at, of_a, of_b, standard_error, first, last, states
         )
     return Verdict(similarity(a, b), difference, curves)
+
+
+def similarity(a: Sample, b: Sample) -> float:
+    """1 for identical results, and 0 for disjoint ones.
+
+    It is 1 minus the time average of the total-variation distance between the two mean
+    distributions over states. With several machines, it is the mean of their indices.
+    """
+    a, b = align(a, b)
+    indices = []
+    for states in a.machines:
+        distance = np.abs(_shares(a, states) - _shares(b, states)).sum(axis=0) / 2
+        indices.append(np.clip(1 - _time_average(a.time, distance), 0, 1))
+    return float(np.mean(indices))
+
+
+def _time_average(time: Floats, values: Floats) -> float:
+    """By the trapezoid rule, since the rows need not be evenly spaced."""
+    if len(time) == 1:
+        return float(values[0])
+    return float(np.trapezoid(values, time) / (time[-1] - time[0]))
+
+
+def _shares(sample: Sample, states: tuple[str, ...]) -> Floats:
+    """An empty population is a state of its own: like another, and disjoint from any people."""
+    counts = np.array([sample.counts[name].mean(axis=0) for name in states])
+    total = counts.sum(axis=0)
+    return np.vstack([counts / np.where(total > 0, total, 1), total <= 0])
 
 
 def _moments(sample: Sample) -> Floats:

@@ -132,9 +132,8 @@ class ContactPlot:
         ends = np.column_stack([first, graph.others])[first < graph.others]
         ends = ends[:: math.ceil(len(ends) / MAX_EDGES) or 1]
         width = min(1.0, 20 / math.sqrt(len(ends) + 1))
-        axes.add_collection(
-            LineCollection(list(positions[ends]), colors="#C4C4C4", linewidths=width)
-        )
+        edges = LineCollection(list(positions[ends]), colors="#C4C4C4", linewidths=width)
+        axes.add_collection(edges)
         size = min(160, max(0.5, 25_000 / max(count, 1)))
         dots = axes.scatter(positions[:, 0], positions[:, 1], s=size, linewidths=0, zorder=2)
         self._changing.append(dots)

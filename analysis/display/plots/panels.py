@@ -105,7 +105,7 @@ class Panels:
                 if index + across < count:
                     axes.set_xlabel("")
             keys = [
-                Line2D([], [], color=self.colours[state.name], ls=_style(state), lw=1.8)
+                Line2D([], [], color=self.colours[state.name], ls=plot.line_style(state), lw=1.8)
                 for state in self.states
             ]
             labels = [*map(self.label, self.states)]
@@ -118,7 +118,8 @@ class Panels:
     def _draw(self, axes: Axes, method: str) -> None:
         for state in self.states:
             clock, values = self._thinned(self.shown[method], state)
-            plot.curve(axes, clock, values, self.colours[state.name], _style(state), mean=True)
+            colour, style = self.colours[state.name], plot.line_style(state)
+            plot.curve(axes, clock, values, colour, style, mean=True)
             if self.ode:
                 clock, values = self._thinned(self.ode, state)
                 axes.plot(clock, values[0], zorder=3, **ODE_STYLE)
@@ -128,10 +129,6 @@ class Panels:
     def _thinned(self, runs: Sample, state: Column) -> tuple[Floats, NDArray[Any]]:
         rows = np.linspace(0, self._rows - 1, min(self._rows, MAX_POINTS)).round().astype(int)
         return plot.time_axis(self._program, runs.time[rows]), runs.counts[state.name][:, rows]
-
-
-def _style(state: Column) -> str:
-    return ":" if state.removed else "-"
 
 
 def _rows_to_draw(means: Floats, height: float) -> int:

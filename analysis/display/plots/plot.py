@@ -131,6 +131,10 @@ def state_colours(program: Program, machine: str) -> dict[str, str]:
     return dict(zip(states, map(legible, machine_colours(states.values())), strict=True))
 
 
+def line_style(column: Column) -> str:
+    return ":" if column.removed else "-"
+
+
 def _machine(
     axes: Axes,
     clock: Floats,
@@ -139,10 +143,7 @@ def _machine(
     series: Mapping[str, NDArray[Any]],
     colours: Mapping[str, str],
 ) -> None:
-    lines = [
-        curve(axes, clock, series[state.name], colours[state.name], ":" if state.removed else "-")
-        for state in states
-    ]
+    lines = [curve(axes, clock, series[x.name], colours[x.name], line_style(x)) for x in states]
     labels = [state.name.removeprefix(f"{machine}.") for state in states]
     columns = math.ceil(len(states) / 12)
     axes.legend(lines, labels, loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)
@@ -163,8 +164,8 @@ def _places(
         axes = part.add_subplot(math.ceil(len(names) / side), side, place + 1)
         axes.set_title(name if len(name) <= 28 else f"{name[:27]}…", fontsize=9)
         for column in columns:
-            colour, style = colours.get(column.name, OUTPUT_COLOUR), ":" if column.removed else "-"
-            curve(axes, clock, series[column.name][:, :, place], colour, style)
+            colour = colours.get(column.name, OUTPUT_COLOUR)
+            curve(axes, clock, series[column.name][:, :, place], colour, line_style(column))
         label_axes(axes, program, ticks=4)
         axes.tick_params(labelsize=8)
         axes.xaxis.get_offset_text().set_visible(False)

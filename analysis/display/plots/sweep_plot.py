@@ -37,14 +37,12 @@ def draw(
     """`against` names up to two parameters. With none, the design decides."""
     rows: list[list[Panel]] = []
     measures, caption = outcomes.measures, ""
-    for name in measures[:MOST_MEASURES]:
+    for measure, name in enumerate(measures[:MOST_MEASURES]):
         if indices and not against:
-            rows.append(
-                [partial(_bars, each, outcomes) for each in indices if each.measure == name]
-            )
+            rows.append([partial(_bars, x, outcomes) for x in indices if x.measure == name])
             caption = "Shares of the variance, with 95% intervals."
         else:
-            panels, caption = _panels(outcomes, outcomes.measures.index(name), against)
+            panels, caption = _panels(outcomes, measure, against)
             rows.append(panels)
     if len(measures) > MOST_MEASURES:
         caption += f" The first {MOST_MEASURES} measures are shown."
@@ -191,11 +189,10 @@ def _heat_map(
 
 def _bars(indices: Indices, outcomes: Outcomes, axes: Axes) -> None:
     places = np.arange(len(indices.parameters))
-    for index, (label, (value, low, high)) in enumerate(
-        {"first order": indices.first_order, "total": indices.total}.items()
-    ):
-        y = places + (index - 0.5) * 0.38
-        axes.barh(y, value, 0.36, color=PALETTE[(5, 0)[index]], label=label)
+    bars = (("first order", indices.first_order, -0.19, 5), ("total", indices.total, 0.19, 0))
+    for label, (value, low, high), offset, colour in bars:
+        y = places + offset
+        axes.barh(y, value, 0.36, color=PALETTE[colour], label=label)
         axes.hlines(y, low, high, "black", lw=1.2)
     if indices.problem:
         axes.text(0.5, 0.5, indices.problem, ha="center", transform=axes.transAxes)
@@ -221,9 +218,7 @@ def _mean_by(groups: Any, values: Floats, size: int = 0) -> Floats:
 def _edges(centres: Floats, log: bool) -> Floats:
     at = np.log(centres) if log else centres
     gaps = np.diff(at) if len(at) > 1 else np.ones(1)
-    edges = np.concatenate(
-        [at[:1] - gaps[0] / 2, at[:-1] + np.diff(at) / 2, at[-1:] + gaps[-1] / 2]
-    )
+    edges: Floats = np.r_[at[0] - gaps[0] / 2, at[:-1] + np.diff(at) / 2, at[-1] + gaps[-1] / 2]
     return np.exp(edges) if log else edges
 
 

@@ -5,8 +5,7 @@ import pytest
 
 from modelc.analysis.display.findings import Experiment, Pair
 from modelc.analysis.statistics.sample import Sample, died_out_early
-from modelc.analysis.statistics.similarity import similarity
-from modelc.analysis.statistics.verdict import judge
+from modelc.analysis.statistics.verdict import judge, similarity
 
 
 def sample(time=None, machines=None, deterministic=False, **counts):
