@@ -12,14 +12,14 @@ PROGRAM = SimpleNamespace(unit="day", columns=(Column("I", True),), summaries=("
 
 def lines(*batches):
     summary = run_summary.RunSummary(PROGRAM, np.array([0.0, 30.0]))
-    for last, summary in batches:
+    for last, ends in batches:
         counts = np.zeros((len(last), 2, 1, 1), np.int64)
         counts[:, 1, 0, 0] = last
         summary.add(
             Rows(
                 counts,
                 np.zeros((len(last), 2, 1, 0)),
-                np.array(summary, float)[:, None],
+                np.array(ends, float)[:, None],
                 np.empty(len(last), object),
             )
         )
