@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from modelc.spec.language.fields import ByName, Expression, Many, Section, Word, also
+from modelc.spec.language.fields import OR_ARRAY, ByName, Expression, Many, Section, Word
 
 
 class ValueList(Section):
@@ -20,7 +20,7 @@ class ValueList(Section):
     column: Word | None = None
 
 
-ValueListField = Annotated[ValueList, also({"type": "array"})]
+ValueListField = Annotated[ValueList, OR_ARRAY]
 
 
 class Network(Section):

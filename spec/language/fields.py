@@ -8,31 +8,16 @@ Values that already have their type pass as they are, which lets a front end cal
 from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, TypeAlias, TypeVar
 
-from pydantic import (
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    GetJsonSchemaHandler,
-    GetPydanticSchema,
-    ValidationInfo,
-    model_validator,
-)
+import pydantic
+from pydantic import ConfigDict, GetJsonSchemaHandler, GetPydanticSchema, ValidationInfo
 from pydantic.json_schema import SkipJsonSchema
 from pydantic_core import core_schema
 
 from modelc.spec.diagnostics import Position, Report, closest, suggest
 from modelc.spec.language.parser import formula
 from modelc.spec.language.syntax import Formula
-from modelc.spec.text.document import (
-    FLAGS,
-    Entries,
-    Items,
-    Refused,
-    Text,
-    is_blank,
-    report_repeat,
-    words,
-)
+from modelc.spec.text import document
+from modelc.spec.text.document import Entries, Items, Refused, Text
 
 T = TypeVar("T")
 Json: TypeAlias = dict[str, Any]
@@ -60,8 +45,8 @@ def _leaf(read: Reader, json: Json) -> GetPydanticSchema:
     return GetPydanticSchema(lambda *_: dict(schema), lambda *_: dict(json))
 
 
-def before(read: Reader) -> BeforeValidator:
-    return BeforeValidator(_reporting(read))
+def before(read: Reader) -> pydantic.BeforeValidator:
+    return pydantic.BeforeValidator(_reporting(read))
 
 
 def also(*shapes: Json) -> GetPydanticSchema:
@@ -75,7 +60,7 @@ def _refuse(given: Any, wanted: str, hint: str, report: Report) -> Refused:
         if isinstance(given, str):
             found = f"`{given}`" if given else "nothing"
         report.error("E203", f"expected {wanted}, but found {found}", given.at, hint)
-        report.unread.update(words(given))
+        report.unread.update(document.words(given))
     return Refused(given.at)
 
 
@@ -94,8 +79,8 @@ def _prose(given: Any, report: Report) -> str:
 def _flag(given: Any, report: Report) -> bool:
     if isinstance(given, bool):
         return given
-    if isinstance(given, str) and given.lower() in FLAGS:
-        return FLAGS[given.lower()]
+    if isinstance(given, str) and given.lower() in document.FLAGS:
+        return document.FLAGS[given.lower()]
     return bool(_refuse(given, "`true` or `false`", "write one of the two", report))
 
 
@@ -136,14 +121,14 @@ def _many(given: Any, _: Report) -> Any:
 def _by_name(given: Any, report: Report) -> Any:
     if isinstance(given, dict):
         return given
-    if not is_blank(given):
+    if not document.is_blank(given):
         _refuse(given, "a mapping", "write `name: value` on each line, with no `-`", report)
     return {}
 
 
-def listed_names(given: Any, report: Report) -> Any:
+def _listed_names(given: Any, report: Report) -> Any:
     """Reads `[S, I, {D: {remove: true}}]` as the mapping that it stands for."""
-    if isinstance(given, Text) and not is_blank(given):
+    if isinstance(given, Text) and not document.is_blank(given):
         _refuse(given, "a list", "write it in square brackets, like `[S, I, R]`", report)
         return {}
     if not isinstance(given, Items):
@@ -153,7 +138,7 @@ def listed_names(given: Any, report: Report) -> Any:
         pairs = item if isinstance(item, Entries) else {_word(item, report): Text("", item.at)}
         for name, value in pairs.items():
             if name in entries:
-                report_repeat(name, entries, report)
+                document.report_repeat(name, entries, report)
             elif name:
                 entries[name] = value
     return entries
@@ -177,11 +162,13 @@ Trait = Annotated[Text | Formula | dict[Text, Formula], _leaf(_trait, _SHARES)]
 GRID = _leaf(_grid, {"type": ["object", "array"]})  # reads `Cells`
 Many = Annotated[tuple[T, ...], before(_many), GetPydanticSchema(None, _one_or_many)]
 ByName = Annotated[dict[Word, T], before(_by_name), also({"type": "null"})]
+LISTED_NAMES = before(_listed_names)
+OR_ARRAY = also({"type": "array"})
 # Not a key of the file.
 Internal = Annotated[T, _leaf(lambda given, _: given, {}), SkipJsonSchema()]
 
 
-class Section(BaseModel):
+class Section(pydantic.BaseModel):
     """A mapping with known keys."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True, defer_build=True)
@@ -211,7 +198,7 @@ class Section(BaseModel):
             and not any(type(note).__name__ == "SkipJsonSchema" for note in field.metadata)
         }
 
-    @model_validator(mode="before")
+    @pydantic.model_validator(mode="before")
     @classmethod
     def _validate(cls, given: Any, info: ValidationInfo) -> Any:
         if isinstance(given, cls) or type(given) is dict:
@@ -226,7 +213,7 @@ class Section(BaseModel):
             cls._read_keys(given, fields, report)
         elif cls.shorthand:
             fields[cls.shorthand] = given
-        elif isinstance(given, Refused) or not is_blank(given):
+        elif isinstance(given, Refused) or not document.is_blank(given):
             _refuse(given, "a mapping", suggest("", keys, "keys here"), report)
             fields["flawed"] = True
         for key in (key for key, required in keys.items() if required and key not in fields):
@@ -250,7 +237,7 @@ class Section(BaseModel):
                 hint = f"did you mean `{meant}`?" if meant else suggest(key, keys, "keys here")
                 report.error("E201", f"unknown key `{key}`", key.at, hint)
                 if not meant or (value == "" and not isinstance(value, Refused)):
-                    report.unread.update(words((key, value)))
+                    report.unread.update(document.words((key, value)))
                     fields["flawed"] = True
                     continue
                 key = Text(meant, key.at)  # go on as if it were spelt right

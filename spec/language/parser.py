@@ -198,12 +198,9 @@ class _Parser:
             return base
         exponent, at = self.nested(level), self.since(first)
         if isinstance(base, syntax.Span) and ends_in_unit and not syntax.is_number(base.amount, 1):
-            unit = replace(
-                base, amount=syntax.Number(Fraction(1), base.at)
-            )  # `0.1 day^-1` is 0.1 a day
-            return syntax.Chain(
-                ("*",), (base.amount, syntax.Chain(("^",), (unit, exponent), at)), at
-            )
+            unit = replace(base, amount=syntax.Number(Fraction(1), base.at))
+            power = syntax.Chain(("^",), (unit, exponent), at)
+            return syntax.Chain(("*",), (base.amount, power), at)  # `0.1 day^-1` is 0.1 a day
         return syntax.Chain(("^",), (base, exponent), at)
 
     def atom(self) -> Node:

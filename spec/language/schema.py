@@ -12,25 +12,9 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import Field
 
 from modelc.spec.diagnostics import Diagnostic, Report
+from modelc.spec.language import fields
 from modelc.spec.language.contacts import Contacts, ValueListField
-from modelc.spec.language.fields import (
-    GRID,
-    SCALAR,
-    ByName,
-    Cells,
-    Choice,
-    Expression,
-    Flag,
-    Internal,
-    Many,
-    Prose,
-    Section,
-    Trait,
-    Word,
-    also,
-    before,
-    listed_names,
-)
+from modelc.spec.language.fields import ByName, Cells, Expression, Flag, Many, Prose, Section, Word
 from modelc.spec.language.movements import Movement
 from modelc.spec.text.document import Entries, Part, Text
 
@@ -55,7 +39,7 @@ class Parameter(Section):
 
     value: Expression | None = None
     by: Many[Word] = ()
-    values: Annotated[Cells, GRID] | None = None
+    values: Annotated[Cells, fields.GRID] | None = None
     file: Word | None = None
     column: Word | None = None
     interpolate: Word | None = None
@@ -80,8 +64,8 @@ class Variable(Section):
 class Offspring(Section):
     """New individuals, made by an action."""
 
-    to: Choice | None = None
-    traits: ByName[Trait] = Field(default={}, validation_alias="with")
+    to: fields.Choice | None = None
+    traits: ByName[fields.Trait] = Field(default={}, validation_alias="with")
     count: Expression | None = None
 
 
@@ -89,7 +73,7 @@ class Action(Section):
     """What happens to an individual: `set`, `become` or `produce`."""
 
     set: ByName[Expression] = {}
-    become: ByName[Choice] = {}
+    become: ByName[fields.Choice] = {}
     produce: Many[Offspring] = ()
     when: Expression | None = None
 
@@ -110,7 +94,7 @@ class Transition(Section):
 
     name: Word | None = None
     sources: Many[Word] = Field(validation_alias="from")
-    to: Choice
+    to: fields.Choice
     rate: Expression | None = None
     proba: Expression | None = None
     after: Expression | None = None
@@ -125,11 +109,11 @@ class Production(Section):
 
     name: Word | None = None
     sources: Many[Word] = Field(default=(), validation_alias="from")
-    to: Choice | None = None
+    to: fields.Choice | None = None
     rate: Expression
     steady: Flag = False
     count: Expression | None = None
-    traits: ByName[Trait] = Field(default={}, validation_alias="with")
+    traits: ByName[fields.Trait] = Field(default={}, validation_alias="with")
     when: Expression | None = None
     desc: Prose = ""
 
@@ -137,7 +121,7 @@ class Production(Section):
 class Machine(Section):
     """States, of which each individual is in one, and the ways between them."""
 
-    states: Annotated[ByName[State], before(listed_names), also({"type": "array"})]
+    states: Annotated[ByName[State], fields.LISTED_NAMES, fields.OR_ARRAY]
     transitions: Many[Transition] = ()
     productions: Many[Production] = ()
     desc: Prose = ""
@@ -150,7 +134,7 @@ class Addition(Section):
 
     count: Expression
     random: Flag = False
-    traits: ByName[Trait] = {}
+    traits: ByName[fields.Trait] = {}
 
 
 class Kind(Section):
@@ -159,7 +143,7 @@ class Kind(Section):
     others: ClassVar = "traits"
 
     share: Expression
-    traits: ByName[Trait] = {}
+    traits: ByName[fields.Trait] = {}
 
 
 class Group(Section):
@@ -171,9 +155,9 @@ class Group(Section):
     count: Expression | None = None
     nodes: ValueListField | None = None
     random: Flag = False
-    traits: ByName[Trait] = {}
+    traits: ByName[fields.Trait] = {}
     one_of: Many[Kind] = ()
-    state: Internal[Text | None] = None  # of whichever machine has it, as in `initial: {S: 90}`
+    state: fields.Internal[Text | None] = None  # of any machine, as in `initial: {S: 90}`
 
 
 class Removal(Section):
@@ -188,7 +172,7 @@ class Removal(Section):
 class Move(Removal):
     """Moves a `share` or a `count` of those in `from` who meet `when`; with neither, all."""
 
-    to: Choice
+    to: fields.Choice
 
 
 class Event(Section):
@@ -254,8 +238,8 @@ class Spec(Section):
     state_machines: ByName[Machine]
     initial: Annotated[
         Many[Group],
-        before(_counts_by_state),
-        also({"type": "object", "additionalProperties": SCALAR}),
+        fields.before(_counts_by_state),
+        fields.also({"type": "object", "additionalProperties": fields.SCALAR}),
     ]
     movements: Many[Movement] = ()
     events: Many[Event] = ()
@@ -265,10 +249,10 @@ class Spec(Section):
     scenarios: ByName[ByName[Expression]] = {}
 
     # What was found while reading. `resolve` raises the errors, together with its own.
-    diagnostics: Internal[tuple[Diagnostic, ...]] = ()
-    unread: Internal[frozenset[str]] = frozenset()  # see `Report.unread`
-    files: Internal[tuple[tuple[str, str], ...]] = ()  # what a front end read, with its sha256
-    translated: Internal[bool] = False  # from another format, so style warnings are off
+    diagnostics: fields.Internal[tuple[Diagnostic, ...]] = ()
+    unread: fields.Internal[frozenset[str]] = frozenset()  # see `Report.unread`
+    files: fields.Internal[tuple[tuple[str, str], ...]] = ()  # read by a front end, with sha256
+    translated: fields.Internal[bool] = False  # from another format, so style warnings are off
 
     @classmethod
     def from_document(cls, document: Part, report: Report) -> Self:
