@@ -6,13 +6,6 @@ from pathlib import Path
 from modelc.runtimes.base.limits import Limit
 from modelc.spec.diagnostics import Position, Report, closest, mistake, too_large
 from modelc.spec.encoding import decode
-from modelc.spec.text.typography import straighten
-
-
-def read_file(path: Path, limit: Limit, report: Report) -> str:
-    """Reads a spec of at most `limit` megabytes."""
-    data = read_bytes(path, limit, None)
-    return straighten(text_of(data, path, report, None, "save it as UTF-8 text"))
 
 
 def read_bytes(path: Path, limit: Limit, named_at: Position | None) -> bytes:

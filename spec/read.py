@@ -5,9 +5,10 @@ from pathlib import Path
 
 from modelc.runtimes.base import limits
 from modelc.spec.diagnostics import Position, SpecReport, mistake
-from modelc.spec.files import read_file
+from modelc.spec.files import read_bytes, text_of
 from modelc.spec.language.schema import Spec
 from modelc.spec.text.document import Entries, Text, is_emulsion, words
+from modelc.spec.text.typography import straighten
 from modelc.spec.text.yaml_reader import read_document
 
 _PADDED = re.compile(r"0\.\d\d0")  # beside `0.250`, `1.000` is plainly one
@@ -21,7 +22,9 @@ def read_spec(path: Path, data: Path | None = None, delta_t: str | None = None) 
     `delta_t` replaces its own, which many of its translated expressions depend on.
     """
     report = SpecReport()
-    document = read_document(read_file(path, limits.SPEC_MB, report), str(path), report)
+    content = read_bytes(path, limits.SPEC_MB, None)
+    text = text_of(content, path, report, None, "save it as UTF-8 text")
+    document = read_document(straighten(text), str(path), report)
     if isinstance(document, Entries) and is_emulsion(document):
         if delta_t and isinstance(clock := document.get(Text("time_info", document.at)), Entries):
             clock[Text("delta_t", clock.at)] = Text(delta_t, clock.at)

@@ -45,9 +45,7 @@ class _Writer:
             elif key in own and (field.is_required() or value != field.default):
                 found[key] = self._field(key, value, get_origin(field.annotation) is tuple)
         if isinstance(section, schema.Spec):
-            return {
-                k: Rows(v) if k in _LISTED and isinstance(v, dict) else v for k, v in found.items()
-            }
+            return found
         typed = iter(section.in_order(*(key for key in found if key in own)))
         order = [next(typed) if key in own else key for key in found]
         if "state_machines" in found or "states" in found:  # it would be lost under a long block
@@ -62,6 +60,8 @@ class _Writer:
         if key == "initial" and value and all(group.state for group in value):
             return {str(group.state): self._value(group.count) for group in value}
         plain = self._value(value)
+        if key in _LISTED and isinstance(plain, dict):
+            return Rows(plain)
         if key == "states" and isinstance(plain, dict) and not any(plain.values()):
             return list(plain)
         alone = many and len(value) == 1 and isinstance(value[0], _UNBRACKETED)

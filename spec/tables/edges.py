@@ -58,11 +58,9 @@ def read_edges(table: Table, given: Network, nodes: Sequence[Text] | None, repor
         if len(named) == 2:
             links.append(row)
     errors.raise_errors()
-    weights = [1.0] * len(links)
-    if weight is not None:
-        weights = _weights([row[weight] for row in links], table, given.decimal)
+    weights = None if weight is None else _weights([row[weight] for row in links], table, given)
     pairs = [(row[ends[0]], row[ends[1]]) for row in links]
-    merged = _merge(pairs, weights, index, weight is not None, report)
+    merged = _merge(pairs, weights, index, report)
     labels = (row[end] for row in rows for end in ends if row[end])
     if nodes is None and (pair := near_duplicate(labels)):
         message = f"`{pair[1]}` is another node than `{pair[0]}`, on row {pair[0].at.line}"
@@ -135,9 +133,9 @@ def _warn_of_unread(table: Table, ends: tuple[int, int], report: Report) -> None
             return
 
 
-def _weights(cells: Sequence[Text], table: Table, decimal: str | None) -> list[float]:
+def _weights(cells: Sequence[Text], table: Table, given: Network) -> list[float]:
     errors = Report()
-    weights = read_numbers(cells, table, decimal, errors)
+    weights = read_numbers(cells, table, given.decimal, errors)
     for cell, weight in zip(cells, weights, strict=True):
         if weight < 0:
             errors.error("E407", f"the weight `{cell}` is negative", cell.at, "make it 0 or more")
@@ -146,28 +144,24 @@ def _weights(cells: Sequence[Text], table: Table, decimal: str | None) -> list[f
 
 
 def _merge(
-    pairs: Sequence[tuple[Text, Text]],
-    weights: Sequence[float],
-    index: dict[str, int],
-    weighted: bool,
-    report: Report,
+    pairs: Sequence[Row], weights: list[float] | None, index: dict[str, int], report: Report
 ) -> dict[tuple[int, int], float]:
     merged: dict[tuple[int, int], float] = {}
     loops, repeats = [], []
-    for (first, second), weight in zip(pairs, weights, strict=True):
+    for (first, second), weight in zip(pairs, weights or [1.0] * len(pairs), strict=True):
         low, high = sorted((index[first], index[second]))
         if low == high:
             loops.append(first)
         elif (low, high) in merged:
             repeats.append(first)
-            merged[low, high] += weight * weighted
+            merged[low, high] += weight if weights else 0
         else:
             merged[low, high] = weight
     if loops:
         message = f"{_rows(loops)} a node to itself: the node is kept, and the edge is dropped"
         report.warn("W107", message, loops[0].at, "nobody is their own contact")
     if repeats:
-        rule = "the weights are added" if weighted else "the edge counts once"
+        rule = "the weights are added" if weights else "the edge counts once"
         message = f"{_rows(repeats)} two nodes that are already joined: {rule}"
         report.warn("W108", message, repeats[0].at, "edges have no direction: list each once")
     return merged
