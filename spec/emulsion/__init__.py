@@ -15,7 +15,7 @@ from modelc.spec.emulsion.reading.blocks import Block
 from modelc.spec.emulsion.reading.legacy import upgrade
 from modelc.spec.emulsion.reading.levels import read_levels
 from modelc.spec.emulsion.reading.states import read_states
-from modelc.spec.emulsion.sections import input_data, parameters, populations, timing
+from modelc.spec.emulsion.sections import input_data, parameters, populations, timing, variables
 from modelc.spec.emulsion.sections.counters import Counters
 from modelc.spec.emulsion.sections.machines import paradigm, read_machines
 from modelc.spec.emulsion.sections.newcomers import Newcomers, read_initial
@@ -23,13 +23,6 @@ from modelc.spec.emulsion.sections.outputs import for_output, read_outputs
 from modelc.spec.emulsion.sections.place_machines import read_place_machines
 from modelc.spec.emulsion.sections.processes import check_groupings, read_processes
 from modelc.spec.emulsion.sections.prototypes import apply_filters, read_prototypes
-from modelc.spec.emulsion.sections.variables import (
-    find_keys,
-    infer_levels,
-    plain_words,
-    read_statevars,
-    warn_of_idle_keys,
-)
 from modelc.spec.emulsion.syntax import fill, maybe, number, written
 from modelc.spec.language.schema import Spec
 from modelc.spec.text.document import Entries, Text, words
@@ -55,11 +48,11 @@ def translate(document: Entries, report: Report, data: Path) -> Spec:
     tables = input_data.read_input_data(context, sections["input_data"])
     processes = read_processes(context, sections["processes"], sections["grouping"])
     prototypes = read_prototypes(context, sections["prototypes"])
-    infer_levels(context, prototypes, processes.order)
+    variables.infer_levels(context, prototypes, processes.order)
     used = (part for key, part in document.items() if key not in ("statevars", "model_info"))
-    mentions = Counter(word for part in used for word in plain_words(part))
-    descs = read_statevars(context, sections["statevars"], mentions)
-    warn_of_idle_keys(context, descs, mentions)
+    mentions = Counter(word for part in used for word in variables.plain_words(part))
+    descs = variables.read_statevars(context, sections["statevars"], mentions)
+    variables.warn_of_idle_keys(context, descs, mentions)
     check_groupings(context, processes)
     for key in [key for key in context.level_of if key not in context.machines]:
         if context.is_individual(key):
@@ -87,13 +80,14 @@ def translate(document: Entries, report: Report, data: Path) -> Spec:
     sections["time_info"].finish()
     values = parameters.finished(context)
     levels = populations.as_levels(context, values)
-    desc, source = _credits(sections["model_info"])
+    info = sections["model_info"]
+    credits = (f"{key}: {info.prose(key)}" for key in info.entries if key != "abstract")
     return Spec(
         position=at,
         modelc=Text("1", at),
         name=name,
-        desc=desc,
-        source=source,
+        desc=info.prose("abstract"),
+        source="; ".join(credits),
         paradigm=paradigm(context, machines),
         time=time,
         levels=levels,
@@ -121,16 +115,10 @@ def _context(model: Block, sections: dict[str, Block], data: Path) -> Context:
         raise SpecError(model.report.of("error"))
     context = Context(model.report, levels, states, data, Counter(words(model.entries)))
     context.given.update(sections["parameters"].entries)
-    called = {word for _, word in find_keys(sections["state_machines"].entries, "action")}
+    called = {word for _, word in variables.find_keys(sections["state_machines"].entries, "action")}
     for action, given in sections["actions"].blocks():
         given.finish("desc")
         if action in called or any(each.code == "E802" for each in model.report.diagnostics):
             refuse_add_on(model.report, "action", action, action.at)
             context.add_ons.add(action)
     return context
-
-
-def _credits(info: Block) -> tuple[str, str]:
-    """The `desc` and the `source`: the abstract of `model_info`, and all the rest of it."""
-    others = (f"{key}: {info.prose(key)}" for key in info.entries if key != "abstract")
-    return info.prose("abstract"), "; ".join(others)

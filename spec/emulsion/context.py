@@ -9,9 +9,9 @@ from modelc.spec.diagnostics import Position, Report
 from modelc.spec.emulsion.reading.blocks import Block, refuse, unknown
 from modelc.spec.emulsion.reading.levels import Levels
 from modelc.spec.emulsion.reading.states import States
-from modelc.spec.emulsion.syntax import name, parameter, written
+from modelc.spec.emulsion.syntax import fill, name, parameter, written
 from modelc.spec.language import schema
-from modelc.spec.language.syntax import Call, Name, Node, walk
+from modelc.spec.language.syntax import Call, Name, Node, is_number, walk
 from modelc.spec.tables.table import Table, read_table
 from modelc.spec.text.document import Text
 
@@ -114,6 +114,15 @@ class Context:
 
     def names(self, tree: Node) -> set[str]:
         return {part for each in self.reach(tree) if isinstance(each, Name) for part in each.parts}
+
+    def over_a_step(self, proba: Node) -> Node:
+        """Converts a `proba`, which is per unit of time, to the probability per step."""
+        plain = self.step == 1 or is_number(proba, 1)
+        return proba if plain else fill("1 - (1 - p) ^ step", proba.at, p=proba)
+
+    def per_unit(self, amount: Node) -> Node:
+        """Converts an `amount`, which is per step, to the amount per unit of time."""
+        return amount if self.step == 1 else fill("n / step", amount.at, n=amount)
 
     def is_hidden(self, variable: Text) -> bool:
         """Whether a parameter of the same name shadows this variable. If so, it warns."""

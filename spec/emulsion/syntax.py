@@ -14,9 +14,8 @@ from modelc.spec.text.document import Text
 
 def number(value: float | Fraction, at: Position) -> Node:
     exact = Fraction(repr(value)) if isinstance(value, float) else Fraction(value)
-    return (
-        syntax.Number(exact, at) if exact >= 0 else syntax.Unary("-", syntax.Number(-exact, at), at)
-    )
+    size = syntax.Number(abs(exact), at)
+    return size if exact >= 0 else syntax.Unary("-", size, at)
 
 
 def name(word: str, at: Position) -> syntax.Name:
@@ -60,10 +59,6 @@ def maybe(tree: Node | None) -> syntax.Formula | None:
 
 def parameter(value: Node, at: Position, desc: str = "") -> schema.Parameter:
     return schema.Parameter(position=at, value=written(value), desc=desc)
-
-
-def set_action(key: Text, value: Node, when: Node | None = None) -> schema.Action:
-    return schema.Action(position=key.at, set={key: written(value)}, when=maybe(when))
 
 
 def fill(template: str, at: Position, /, **parts: Node) -> Node:

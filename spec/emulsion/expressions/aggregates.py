@@ -36,7 +36,7 @@ def over_populations(context: Context, operator: Text, value: Node) -> Node:
     if operator in ("sum", "mean"):
         return gather(operator, value)
     if operator in ("min", "max"):
-        return _extreme(context, operator, lambda x: gather("sum", x), value)
+        return _extreme(context, operator, places, value)
     if operator == "median" or operator.startswith("percentile"):
         refuse(context.report, f"`{operator}` over populations", at)
         return Broken(at)
@@ -66,12 +66,11 @@ def _from_sums(
     return Broken(at)
 
 
-def _extreme(context: Context, operator: Text, summed: Callable[[Node], Node], value: Node) -> Node:
+def _extreme(context: Context, operator: Text, places: str, value: Node) -> Node:
     """`min` or `max` with an argument for each population, which fixes their number."""
     at, word = operator.at, context.internal("population_rank", operator.at)
-    size = int(
-        required_value(context, context.size or Broken(at), "the number of populations") or 0
-    )
+    known = required_value(context, context.size or Broken(at), "the number of populations")
+    size = int(known or 0)
     if size > _MOST_COMPARED:
         refuse(context.report, f"`{operator}` over more than {_MOST_COMPARED} populations", at)
     if not 0 < size <= _MOST_COMPARED:
@@ -79,5 +78,6 @@ def _extreme(context: Context, operator: Text, summed: Callable[[Node], Node], v
     ranks = [number(rank, at) for rank in range(size)]
     by, values = (context.levels.population,), tuple(map(written, ranks))
     context.parameters[word] = schema.Parameter(position=at, by=by, values=values)
-    each = [summed(fill("x if a == b else 0", at, x=value, a=name(word, at), b=r)) for r in ranks]
+    own = (fill("x if a == b else 0", at, x=value, a=name(word, at), b=rank) for rank in ranks)
+    each = [call(places, at, term) for term in own]
     return call(operator, at, *each) if size > 1 else each[0]

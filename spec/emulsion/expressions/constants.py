@@ -70,3 +70,13 @@ def required_value(
         hint = "use numbers, and parameters that are constants"
         context.report.error("E308", f"{what} must be known before the model runs", tree.at, hint)
     return found
+
+
+def is_steady(context: Context, node: Node) -> bool:
+    """Whether it is constant over a run, and the same for all in a population."""
+    held = {
+        str(key): 1.0
+        for key, level in context.level_of.items()
+        if level != context.levels.individuals and key not in context.changing
+    }
+    return known_value(context, node, held) is not None

@@ -142,10 +142,10 @@ class _Translator:
         if isinstance(test, syntax.Chain) and len(states) == 1:
             machine = (str(owners[0].machine),) if states == ["N"] else ()
             return syntax.Name((*filter(None, [wide[:-1]]), *machine, states[0]), at)
-        if not isinstance(test, syntax.Chain) or any(
-            isinstance(x, syntax.Number) for x in test.operands
-        ):
+        if not isinstance(test, syntax.Chain):
             return test if isinstance(test, syntax.Broken) else number(0, at)
+        if any(isinstance(each, syntax.Number) for each in test.operands):
+            return number(0, at)
         bare = join("and", *(name(each, at) for each in states))
         return call(f"{wide}count", at, test if "N" in states else bare)
 
@@ -194,11 +194,7 @@ class _Translator:
                 return aggregates.over_individuals(context, given.operator, value, among)
             if among:
                 value = fill("x if test else 0", at, x=value, test=among)
-            elif (
-                given.operator == "sum"
-                and isinstance(collected, syntax.Name)
-                and _is_count(value, context)
-            ):
+            elif given.operator == "sum" and _names_count(context, collected, value):
                 return _Translator(context, given.level).tree(collected)
             return aggregates.over_populations(context, given.operator, value)
         return None
@@ -218,7 +214,9 @@ class _Translator:
         return syntax.Broken(at)
 
 
-def _is_count(node: Node, context: Context) -> bool:
-    if isinstance(node, syntax.Call):
-        return node.function.text == "count"
-    return isinstance(node, syntax.Name) and is_count(context, node.parts[-1])
+def _names_count(context: Context, given: Node, translated: Node) -> bool:
+    if not isinstance(given, syntax.Name):
+        return False
+    if isinstance(translated, syntax.Call):
+        return translated.function.text == "count"
+    return isinstance(translated, syntax.Name) and is_count(context, translated.parts[-1])

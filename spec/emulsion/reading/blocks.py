@@ -3,17 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from modelc.spec.diagnostics import Position, Report, closest, suggest
-from modelc.spec.text.document import (
-    FLAGS,
-    Entries,
-    Items,
-    Part,
-    Refused,
-    Text,
-    is_blank,
-    report_repeat,
-    words,
-)
+from modelc.spec.text import document
+from modelc.spec.text.document import Entries, Items, Part, Refused, Text, is_blank
 
 _SCOPE = "`modelc explain E801` lists what is left out"
 
@@ -53,7 +44,7 @@ def _prose(part: Part) -> str:
 def _wrong_shape(part: Part, wanted: str, hint: str, report: Report) -> None:
     if not isinstance(part, Refused):
         report.error("E203", f"expected {wanted} here", part.at, hint)
-        report.unread.update(words(part))
+        report.unread.update(document.words(part))
 
 
 class Block:
@@ -88,9 +79,9 @@ class Block:
 
     def flag(self, key: str) -> bool:
         text = self.text(key)
-        if text and text.lower() not in FLAGS:
+        if text and text.lower() not in document.FLAGS:
             _wrong_shape(text, "`yes` or `no`", "write one of the two", self.report)
-        return FLAGS.get((text or "").lower(), False)
+        return document.FLAGS.get((text or "").lower(), False)
 
     def items(self, key: str) -> list[Part]:
         part = self.take(key)
@@ -127,7 +118,7 @@ class Block:
         for item in self.each(key):
             for name, block in item.blocks():
                 if name in found:
-                    report_repeat(name, found, self.report)
+                    document.report_repeat(name, found, self.report)
                 found.setdefault(name, block)
         return found
 
@@ -145,7 +136,7 @@ class Block:
         self._asked.update(ignored)
         left = [key for key in self.entries if key not in self._asked]
         for key in left:
-            self.report.unread.update(words(self.entries[key]))
+            self.report.unread.update(document.words(self.entries[key]))
             meant = closest(key, sorted(self._asked - {*self.entries}))
             hint = f"did you mean `{meant}`? If not, {_SCOPE}" if meant else _SCOPE
             refuse(self.report, f"`{key}`", key.at, hint)

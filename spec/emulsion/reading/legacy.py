@@ -14,6 +14,8 @@ from modelc.spec.emulsion.reading.levels import PARADIGMS
 from modelc.spec.language.syntax import unused
 from modelc.spec.text.document import FLAGS, Entries, Items, Part, Text, words
 
+_Group = tuple[Entries, Text]  # a state of each machine, and an amount
+
 
 def upgrade(document: Entries, report: Report) -> None:
     _keep_last(document, report)
@@ -118,14 +120,12 @@ def _name_prototypes(
         conditions[index : index + 1] = newer
 
 
-def _groups(document: Entries, lines: list[Part], report: Report) -> Iterator[tuple[Entries, Text]]:
+def _groups(document: Entries, lines: list[Part], report: Report) -> Iterator[_Group]:
     """The states and the amount of each `vars`, then of what is left of the `total`."""
-    machines = {
-        name: _states(machine) for name, machine in _mapping(document, "state_machines").items()
-    }
-    owners = {state: name for name, states in machines.items() for state in states}
+    machines = _mapping(document, "state_machines")
+    owners = {state: name for name, machine in machines.items() for state in _states(machine)}
     total: Text | None = None
-    groups: list[tuple[Entries, Text]] = []
+    groups: list[_Group] = []
     for line in (Block(each, report) for each in lines):
         if "total" in line.entries and total is None:
             total = line.needed("total")
@@ -146,23 +146,18 @@ def _groups(document: Entries, lines: list[Part], report: Report) -> Iterator[tu
         line.finish()
     yield from groups
     if total and all(amount for _, amount in groups):
-        yield from _rest(document, total, groups, machines, report)
+        yield from _rest(document, total, groups, report)
 
 
-def _rest(
-    document: Entries,
-    total: Text,
-    groups: list[tuple[Entries, Text]],
-    machines: dict[Text, dict[Text, Entries]],
-    report: Report,
-) -> Iterator[tuple[Entries, Text]]:
+def _rest(document: Entries, total: Text, groups: list[_Group], report: Report) -> Iterator[_Group]:
     """The rest of a `total` goes to a state with no amount: the default, or else any."""
     states = _entries(total.at)
     for machine in groups[0][0] if groups else ():
         listed = [each.get(machine) for each, _ in groups]
-        living = [name for name, s in machines[machine].items() if not _is(s, "autoremove")]
+        given = _states(_mapping(document, "state_machines")[machine])
+        living = [name for name, state in given.items() if not _is(state, "autoremove")]
         free = [name for name in living if name not in listed]
-        free = [name for name in free if _is(machines[machine][name], "default")] or free
+        free = [name for name in free if _is(given[name], "default")] or free
         if not free:
             hint = "as in EMULSION, the amounts alone set the size of the population"
             message = f"`total` has no effect, since each state of `{machine}` has an amount"

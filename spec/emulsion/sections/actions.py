@@ -8,24 +8,20 @@ from modelc.spec.emulsion.expressions.translate import tree
 from modelc.spec.emulsion.reading.add_ons import refuse_add_on
 from modelc.spec.emulsion.reading.blocks import Block, refuse
 from modelc.spec.emulsion.reading.states import States
+from modelc.spec.emulsion.sections.counters import Counters
 from modelc.spec.emulsion.sections.newcomers import Newcomers, choice, setting
 from modelc.spec.emulsion.sections.prototypes import Row, read_mixture
-from modelc.spec.emulsion.syntax import (
-    all_of,
-    fill,
-    floored,
-    maybe,
-    name,
-    number,
-    set_action,
-    total,
-)
+from modelc.spec.emulsion.syntax import all_of, fill, floored, maybe, name, number, total, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Node, is_number
 from modelc.spec.text.document import Part, Text
 
 SETTERS = ("set_var", "set_upper_var", "record_change")
 KINDS = (*SETTERS, "become", "clone", "produce_offspring", "message", "log_vars", "action")
+
+
+def set_action(key: Text, value: Node, when: Node | None = None) -> schema.Action:
+    return schema.Action(position=key.at, set={key: written(value)}, when=maybe(when))
 
 
 def each_action(context: Context, items: Sequence[Part]) -> Iterator[tuple[str, Block]]:
@@ -61,10 +57,9 @@ def assignment(context: Context, kind: str, given: Block, level: str) -> tuple[T
 
 
 class Actions:
-    def __init__(self, newcomers: Newcomers, states: States, counted: set[str]) -> None:
-        """`counted` has the variables of `record_change` that `Counters` computes instead."""
-        self.newcomers, self.context, self.states = newcomers, newcomers.context, states
-        self.counted = counted
+    def __init__(self, newcomers: Newcomers, counters: Counters, states: States) -> None:
+        self.newcomers, self.counters, self.states = newcomers, counters, states
+        self.context = newcomers.context
 
     def read(
         self, items: Sequence[Part], state: Text, when: Node | None = None
@@ -80,7 +75,7 @@ class Actions:
                 yield from self._adopt(((given.needed(kind), given.needed("value")),), state, when)
             else:
                 key, value = assignment(context, kind, given, context.levels.individuals)
-                if key and key not in self.counted:
+                if key and key not in self.counters.terms:  # which are computed instead
                     yield set_action(key, value, when)
 
     def _scratch(self, stem: str, at: Position) -> Text:

@@ -11,7 +11,7 @@ from modelc.spec.emulsion.sections.variables import find_keys, plain_words
 from modelc.spec.emulsion.syntax import call, name, number, total, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Node, is_number
-from modelc.spec.text.document import Part, Text, words
+from modelc.spec.text.document import Items, Part, Text, words
 
 
 def _recorded(actions: Sequence[Part]) -> list[Text]:
@@ -28,13 +28,12 @@ class Counters:
     def __init__(self, context: Context, prototypes: Prototypes) -> None:
         self.context = context
         self.machines = context.machines_of(context.levels.individuals)
-        self.terms: dict[Text, list[Node]] = {}
         forced = self._forced(prototypes)
         read = self._read(prototypes)
-        for states in self.machines:
-            for _, word in find_keys(states.block.entries, "record_change"):
-                if word not in read and word in context.level_of:
-                    self.terms[word] = []
+        recorded = _recorded([each.block.entries for each in self.machines])
+        self.terms: dict[Text, list[Node]] = {
+            word: [] for word in recorded if word not in read and word in context.level_of
+        }
         for states in self.machines:
             for state in states.states.values():
                 moments = ("on_stay", "on_enter", "on_exit")[: 3 if states.machine in forced else 1]
@@ -59,16 +58,12 @@ class Counters:
         return found
 
     def _read(self, prototypes: Prototypes) -> set[str]:
-        context = self.context
-        found = {
-            word
-            for each in context.machines.values()
-            for word in plain_words(each.block.entries, "record_change")
-        }
+        context, at = self.context, self.context.levels.population.at
+        machines = Items((each.block.entries for each in context.machines.values()), at)
+        found = set(plain_words(machines, "record_change"))
         every = (each for known in prototypes.values() for each in known.values())
         found.update(words([value for each in every for row in each.rows for _, value in row]))
         found.update(words([each.collect for each in context.levels.aggregates.values()]))
-        at = context.levels.population.at
         return found.union(*(context.names(name(w, at)) for w in found if w in context.given))
 
     def changed_by(self, states: States, link: Link) -> list[Text]:
@@ -80,13 +75,11 @@ class Counters:
         return self._named(f"{link.source}_to_{link.target}", link, self.changed_by(states, link))
 
     def name_births(self, link: Link, traits: Mapping[Text, object]) -> Text | None:
-        entered = [
-            states.states[state].actions["on_enter"]
-            for states in self.machines
-            for state in states.states
-            if traits.get(states.machine) == state
-        ]
-        counters = [word for each in entered for word in _recorded(each) if word in self.terms]
+        entered: list[Part] = []
+        for states in self.machines:
+            if isinstance(state := traits.get(states.machine), Text) and state in states.states:
+                entered += states.states[state].actions["on_enter"]
+        counters = [word for word in _recorded(entered) if word in self.terms]
         return self._named(f"births_from_{link.source}", link, counters)
 
     def _named(self, stem: str, link: Link, counters: Sequence[Text]) -> Text | None:

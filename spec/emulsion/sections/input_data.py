@@ -14,7 +14,7 @@ from modelc.spec.tables.cells import read_numbers
 from modelc.spec.tables.table import Table
 from modelc.spec.text.document import Text
 
-KnownValues = Sequence[Mapping[str, float]]  # what is known of each population before a run
+KnownValues = Sequence[Mapping[str, float]] | None  # what is known of each population before a run
 
 _CLOCKS = ("step", "time")
 _MOST_TESTED = 300  # rows of a table that becomes one expression
@@ -32,7 +32,7 @@ def read_input_data(context: Context, section: Block) -> list[Block]:
     return tables
 
 
-def read_table_parameters(context: Context, given: Block, known: KnownValues | None) -> None:
+def read_table_parameters(context: Context, given: Block, known: KnownValues) -> None:
     """Reads one table's parameters. A parameter of the same name under `parameters` wins."""
     level, file, keys = given.needed("level"), given.needed("file"), given.texts("key_variables")
     if level not in context.levels.names:
@@ -64,12 +64,7 @@ def _numbers(context: Context, table: Table, column: Text) -> list[float]:
 
 
 def _from_table(
-    context: Context,
-    table: Table,
-    column: Text,
-    keys: list[Text],
-    known: KnownValues | None,
-    lag: float,
+    context: Context, table: Table, column: Text, keys: list[Text], known: KnownValues, lag: float
 ) -> schema.Parameter:
     at, values = column.at, _numbers(context, table, column)
     clocks, others = [k for k in keys if k in _CLOCKS], [k for k in keys if k not in _CLOCKS]

@@ -68,17 +68,6 @@ def read_exits(context: Context, states: States) -> dict[Text, list[Link]]:
     return exits
 
 
-def over_a_step(context: Context, proba: Node) -> Node:
-    """Converts a `proba`, which is per unit of time, to the probability per step."""
-    plain = context.step == 1 or is_number(proba, 1)
-    return proba if plain else fill("1 - (1 - p) ^ step", proba.at, p=proba)
-
-
-def per_unit(context: Context, amount: Node) -> Node:
-    """Converts an `amount`, which is per step, to the amount per unit of time."""
-    return amount if context.step == 1 else fill("n / step", amount.at, n=amount)
-
-
 def zero_unless(when: Node | None, value: Node) -> Node:
     return fill("x if test else 0", value.at, x=value, test=when) if when else value
 

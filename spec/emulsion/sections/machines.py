@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping
 
 from modelc.spec.emulsion.context import LAWS, Context
+from modelc.spec.emulsion.expressions.constants import is_steady
 from modelc.spec.emulsion.expressions.translate import is_in
 from modelc.spec.emulsion.reading.blocks import Block
 from modelc.spec.emulsion.reading.states import States
 from modelc.spec.emulsion.sections.actions import Actions
 from modelc.spec.emulsion.sections.counters import Counters
-from modelc.spec.emulsion.sections.links import Link, over_a_step, per_unit, read_exits, read_link
+from modelc.spec.emulsion.sections.links import Link, read_exits, read_link
 from modelc.spec.emulsion.sections.newcomers import Newcomers
-from modelc.spec.emulsion.sections.parameters import is_steady
 from modelc.spec.emulsion.sections.processes import Processes
 from modelc.spec.emulsion.sections.prototypes import read_mixture
 from modelc.spec.emulsion.sections.transitions import Exits
@@ -24,7 +24,7 @@ def read_machines(
     newcomers: Newcomers, counters: Counters, processes: Processes
 ) -> dict[Text, schema.Machine]:
     machines = {
-        states.machine: _machine(newcomers, counters, states, processes)
+        states.machine: _machine(Actions(newcomers, counters, states), processes)
         for states in processes.in_order(newcomers.machines)
     }
     for last in list(machines.values())[-1:]:
@@ -46,25 +46,22 @@ def acts(context: Context, states: States, processes: Processes) -> bool:
     return states.machine in processes.order
 
 
-def _machine(
-    newcomers: Newcomers, counters: Counters, states: States, processes: Processes
-) -> schema.Machine:
-    context, actions = newcomers.context, Actions(newcomers, states, {*counters.terms})
+def _machine(actions: Actions, processes: Processes) -> schema.Machine:
+    context, newcomers, states = actions.context, actions.newcomers, actions.states
     active, links = acts(context, states, processes), read_exits(context, states)
     grouped = processes.keys.get(states.machine, [])
     if context.levels.paradigm == "compartment":
         grouped = [each.machine for each in newcomers.machines]
     found, transitions = {}, list[schema.Transition]()
     for name, state in states.states.items():
-        exits = Exits(actions, counters, name, grouped)
+        exits = Exits(actions, name, grouped)
         if active and not state.remove:
             transitions += exits.read(links.get(name, []))
         quiet = newcomers.clones and state.actions["on_enter"]
         no_clone = newcomers.marked(">=", 0) if quiet else None
         on_enter = actions.read(state.actions["on_enter"], name, no_clone)
-        on_stay, on_exit = (
-            tuple(actions.read(state.actions[m], name)) for m in ("on_stay", "on_exit")
-        )
+        on_stay = tuple(actions.read(state.actions["on_stay"], name))
+        on_exit = tuple(actions.read(state.actions["on_exit"], name))
         found[states.spec_name(name)] = schema.State(
             position=name.at,
             desc=state.desc,
@@ -75,9 +72,7 @@ def _machine(
             on_exit=() if state.remove else on_exit,
         )
     blocks = states.block.each("productions")
-    productions = [
-        p for each in blocks if active for p in _productions(newcomers, counters, states, each)
-    ]
+    productions = [birth for each in blocks if active for birth in _productions(actions, each)]
     desc = states.block.prose("desc")
     states.block.finish()
     return schema.Machine(
@@ -89,11 +84,9 @@ def _machine(
     )
 
 
-def _productions(
-    newcomers: Newcomers, counters: Counters, states: States, given: Block
-) -> Iterator[schema.Production]:
+def _productions(actions: Actions, given: Block) -> Iterator[schema.Production]:
     """Yields a production for each prototype of the newborns, with its share of the rate."""
-    context, at = newcomers.context, given.at
+    context, newcomers, states, at = actions.context, actions.newcomers, actions.states, given.at
     named = Block(given.only("prototype"), context.report)
     mixture = read_mixture(context, newcomers.known, named, "prototype") if named.entries else None
     if (link := read_link(context, states, given, production=True)) is None:
@@ -104,7 +97,7 @@ def _productions(
         rate, count, sources, when = _births(context, states, link, share)
         yield schema.Production(
             position=at,
-            name=counters.name_births(link, traits),
+            name=actions.counters.name_births(link, traits),
             sources=sources,
             to=link.target,
             rate=written(rate),
@@ -128,11 +121,11 @@ def _births(
     if link.kind == "rate":
         return part(link.value), None, (link.source,), link.when
     if link.kind == "proba":
-        chance = part(over_a_step(context, link.value))
+        chance = part(context.over_a_step(link.value))
         return fill("1 / step", at), chance, (link.source,), link.when
     able = all_of(is_in(context, states, link.source, at), link.when) or link.value
     when = fill("n > 0", at, n=call("count", at, able))
-    return part(per_unit(context, floored(link.value))), None, (), when
+    return part(context.per_unit(floored(link.value))), None, (), when
 
 
 def paradigm(context: Context, machines: Mapping[Text, schema.Machine]) -> Text:
@@ -150,21 +143,17 @@ def paradigm(context: Context, machines: Mapping[Text, schema.Machine]) -> Text:
     return Text("hybrid", given.at) if personal and given == "compartment" else given
 
 
-def _reads_only_states(context: Context, duration: Node) -> bool:
-    read = context.names(duration)
-    return not read & {"time", "N", *context.changing} and bool(read & {*context.machines})
-
-
 def _is_law(context: Context, duration: Node) -> bool:
     """Whether compartments can run it: a constant, a law, or a uniform law plus a constant."""
     while inner := context.definition(duration):
         duration = inner
     draws = context.calls(duration, *LAWS)
     if not draws:
-        return is_steady(context, duration) or _reads_only_states(context, duration)
+        read = context.names(duration)
+        only_states = not read & {"time", "N", *context.changing} and read & {*context.machines}
+        return is_steady(context, duration) or bool(only_states)
     if len(draws) > 1 or isinstance(duration, Call):
         return draws == [duration] and draws[0].function.text in LAWS[:1] + LAWS[2:6]
-    signs = {
-        s for each in context.reach(duration) if isinstance(each, Chain) for s in each.operators
-    }
+    chains = (each for each in context.reach(duration) if isinstance(each, Chain))
+    signs = {sign for each in chains for sign in each.operators}
     return draws[0].function.text == "uniform" and signs <= {"+", "-"}

@@ -1,31 +1,16 @@
 """The states and variables of new individuals, and `initial_conditions`."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from modelc.spec.diagnostics import Position
 from modelc.spec.emulsion.context import Context
-from modelc.spec.emulsion.expressions.translate import (
-    EXIT,
-    duration_of,
-    is_count,
-    is_in,
-    time_in_state,
-    tree,
-)
+from modelc.spec.emulsion.expressions import translate
+from modelc.spec.emulsion.expressions.translate import is_count, is_in, tree
 from modelc.spec.emulsion.reading.blocks import Block, refuse
 from modelc.spec.emulsion.reading.states import States
-from modelc.spec.emulsion.sections.prototypes import (
-    Prototype,
-    Prototypes,
-    Row,
-    Shares,
-    default_row,
-    ranks,
-    read_mixture,
-    state_shares,
-)
+from modelc.spec.emulsion.sections import prototypes
+from modelc.spec.emulsion.sections.prototypes import Prototype, Prototypes, Row
 from modelc.spec.emulsion.sections.variables import find_keys
 from modelc.spec.emulsion.syntax import fill, floored, name, number, total, written
 from modelc.spec.language import schema
@@ -40,10 +25,11 @@ SIDES = {"next_state": "next", "previous_state": "previous"}
 
 def setting(context: Context, key: Text, value: Node) -> tuple[Text, Node]:
     """Rewrites an assignment to `_time_to_exit_…`, a step number, as one to the duration."""
-    machine = key.removeprefix(EXIT)
+    machine = key.removeprefix(translate.EXIT)
     if machine == key or machine not in context.machines:
         return key, value
-    spent, due = time_in_state(context, machine, key.at), duration_of(context, machine, key.at)
+    spent = translate.time_in_state(context, machine, key.at)
+    due = translate.duration_of(context, machine, key.at)
     return Text(due.text, key.at), fill("x * step - time + spent", key.at, x=value, spent=spent)
 
 
@@ -51,8 +37,10 @@ def choice(context: Context, states: States, value: Text) -> Choice:
     """A prototype's value for a machine, as a state or as shares of states."""
     if value in SIDES and value not in states.states:
         return _following(context, states, SIDES[value])
-    found = state_shares(context, states, value)
-    return states.spec_name(found) if isinstance(found, Text) else _written(found)
+    found = prototypes.state_shares(context, states, value)
+    if isinstance(found, Text):
+        return states.spec_name(found)
+    return {state: written(share) for state, share in found.items()}
 
 
 def _following(context: Context, states: States, side: str | None) -> Choice:
@@ -61,14 +49,9 @@ def _following(context: Context, states: States, side: str | None) -> Choice:
     for source in states.living:
         target = states.spec_name(states.neighbour(source, side) if side else source)
         tests.setdefault(target, []).append(is_in(context, states, source, source.at))
-    return _written({target: total(each, target.at) for target, each in tests.items()})
+    return {target: written(total(each, target.at)) for target, each in tests.items()}
 
 
-def _written(shares: Shares) -> dict[Text, Formula]:
-    return {state: written(share) for state, share in shares.items()}
-
-
-@dataclass
 class Newcomers:
     """Turns prototypes into the traits of new individuals.
 
@@ -77,14 +60,11 @@ class Newcomers:
     A clone's mark is negative, which keeps `on_enter` from running.
     """
 
-    context: Context
-    prototypes: Prototypes
-    late: dict[tuple[tuple[str, str], ...], list[tuple[Text, Node]]] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        context, level = self.context, self.context.levels.individuals
-        self.known = self.prototypes[level]
-        self.default = default_row(context, self.prototypes, level)
+    def __init__(self, context: Context, by_level: Prototypes) -> None:
+        level = context.levels.individuals
+        self.context, self.known = context, by_level[level]
+        self.default = prototypes.default_row(context, by_level, level)
+        self.late: dict[tuple[tuple[str, str], ...], list[tuple[Text, Node]]] = {}
         self.machines = context.machines_of(level)
         self.mark = context.internal("born_as", level.at)
         entries = (each.block.entries for each in self.machines)
@@ -115,7 +95,7 @@ class Newcomers:
         for states in self.machines:
             chosen = self._first_state(states, given.get(states.machine, Text("default", at)))
             traits[states.machine] = chosen
-            for state in (each for each in states.living if each in _states_of(chosen)):
+            for state in (each for each in states.living if _allows(chosen, each)):
                 actions = Items(states.states[state].actions["on_enter"], at)
                 overwritten |= {variable for _, variable in find_keys(actions, "set_var")}
         last_state = max((i for i, (key, _) in enumerate(row) if key in given), default=-1)
@@ -174,17 +154,13 @@ class Newcomers:
         return traits
 
 
-def _states_of(chosen: Choice | Formula) -> list[Text]:
-    return (
-        list(chosen) if isinstance(chosen, dict) else [chosen] if isinstance(chosen, Text) else []
-    )
+def _allows(chosen: Choice | Formula | None, state: Text) -> bool:
+    return state in chosen if isinstance(chosen, dict) else state == chosen
 
 
 def may_start_in(groups: Sequence[schema.Group], machine: Text, state: Text) -> bool:
     parts: list[schema.Group | schema.Kind] = [*groups, *(k for g in groups for k in g.one_of)]
-    return any(
-        state in _states_of(each.traits[machine]) for each in parts if machine in each.traits
-    )
+    return any(_allows(each.traits.get(machine), state) for each in parts)
 
 
 def read_initial(newcomers: Newcomers, section: Block) -> Iterator[schema.Group]:
@@ -195,13 +171,13 @@ def read_initial(newcomers: Newcomers, section: Block) -> Iterator[schema.Group]
         count, at = floored(tree(context, given.needed("amount"))), given.at
         if (listed := in_turn(newcomers.known, given)) is not None:
             yield from _in_turn(newcomers, listed, count, at)
-        elif mixture := read_mixture(context, newcomers.known, given, "prototype"):
+        elif mixture := prototypes.read_mixture(context, newcomers.known, given, "prototype"):
             kinds = [(newcomers.born(row, at), chance) for row, chance in mixture]
             yield _mixed(kinds, count, at)
         given.finish("desc")
 
 
-def in_turn(known: Mapping[Text, Prototype], given: Block) -> Prototype | None:
+def in_turn(known: prototypes.Named, given: Block) -> Prototype | None:
     """The collection that an initial condition names, if its rows take turns."""
     names = given.texts("prototype")
     found = known.get(names[0]) if len(names) == 1 else None
@@ -227,15 +203,11 @@ def _mixed(kinds: Sequence[tuple[Traits, Node]], count: Node, at: Position) -> s
         for key, trait in kinds[0][0].items()
         if all(text(traits.get(key)) == text(trait) for traits, _ in kinds)
     }
-    one_of = tuple(
-        schema.Kind(
-            position=at,
-            share=written(chance),
-            traits={key: trait for key, trait in traits.items() if key not in common},
-        )
-        for traits, chance in kinds
-    )
-    return schema.Group(position=at, count=written(count), traits=common, one_of=one_of)
+    one_of = []
+    for traits, chance in kinds:
+        own = {key: trait for key, trait in traits.items() if key not in common}
+        one_of.append(schema.Kind(position=at, share=written(chance), traits=own))
+    return schema.Group(position=at, count=written(count), traits=common, one_of=tuple(one_of))
 
 
 def _in_turn(
@@ -247,5 +219,5 @@ def _in_turn(
     if context.levels.metapopulation:
         until = "floor(({} * n - 1 - turn) / rows)"
         template = f"{until.format('place_number')} - {until.format('(place_number - 1)')}"
-    for row, turn in zip(listed.rows, ranks(context, listed), strict=True):
+    for row, turn in zip(listed.rows, prototypes.ranks(context, listed), strict=True):
         yield _group(fill(template, at, n=count, turn=turn, rows=rows), newcomers.born(row, at), at)

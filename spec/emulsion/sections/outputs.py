@@ -21,7 +21,7 @@ def read_outputs(
         refuse(context.report, f"`type: {kind}`", kind.at, "write `type: csv`")
     machines = context.machines_of(context.levels.individuals)
     values = {
-        key: number(0, key.at)  # see `States.ours`
+        key: number(0, key.at)  # see `States.spec_name`
         for states in machines
         for key in states.states
         if key not in states.living
@@ -34,9 +34,8 @@ def read_outputs(
         for key in filter(None, given.texts("extra_vars")):
             worded = key in context.given and not key.isidentifier()
             value = context.definition(name(key, key.at)) if worded else tree(context, key, level)
-            column = (
-                context.internal(f"{level}_{key}", key.at) if key in values and key != ids else key
-            )
+            taken = key in values and key != ids
+            column = context.internal(f"{level}_{key}", key.at) if taken else key
             if value is not None and key != "time":  # which every row has
                 values[column] = for_output(context, value, shown)
         periods += [_period(context, text)] if (text := given.text("period")) else []

@@ -1,13 +1,11 @@
 """The `parameters` section."""
 
 from modelc.spec.emulsion.context import LAWS, Context
-from modelc.spec.emulsion.expressions.constants import known_value
 from modelc.spec.emulsion.expressions.translate import expression, tree
 from modelc.spec.emulsion.reading.blocks import Block
 from modelc.spec.emulsion.sections.variables import plain_words
 from modelc.spec.emulsion.syntax import floored, name, total
 from modelc.spec.language import schema
-from modelc.spec.language.syntax import Node
 from modelc.spec.text.document import Text
 
 
@@ -37,23 +35,10 @@ def read_parameters(context: Context, section: Block, initial: Block) -> None:
 
 def finished(context: Context) -> dict[Text, schema.Parameter]:
     """Marks random parameters `each_use`, and drops those whose names only label an output."""
-
-    def anew(key: Text, given: schema.Parameter) -> bool:
-        fixed = key in context.once or given.value is None
-        return not fixed and bool(context.calls(name(key, key.at), *LAWS, "total"))
-
-    return {
-        key: given.model_copy(update={"each_use": anew(key, given)})
-        for key, given in context.parameters.items()
-        if key.isidentifier()
-    }
-
-
-def is_steady(context: Context, node: Node) -> bool:
-    """Whether it is constant over a run, and the same for all in a population."""
-    held = {
-        str(key): 1.0
-        for key, level in context.level_of.items()
-        if level != context.levels.individuals and key not in context.changing
-    }
-    return known_value(context, node, held) is not None
+    found = {}
+    for key, given in context.parameters.items():
+        if key.isidentifier():
+            fixed = key in context.once or given.value is None
+            anew = not fixed and bool(context.calls(name(key, key.at), *LAWS, "total"))
+            found[key] = given.model_copy(update={"each_use": anew})
+    return found

@@ -13,14 +13,7 @@ from modelc.spec.emulsion.expressions.translate import duration_of, is_in, time_
 from modelc.spec.emulsion.reading.blocks import refuse
 from modelc.spec.emulsion.reading.states import States
 from modelc.spec.emulsion.sections.actions import SETTERS, assignment, each_action
-from modelc.spec.emulsion.sections.links import (
-    ALL_BUT,
-    Link,
-    over_a_step,
-    read_exits,
-    whole_steps,
-    zero_unless,
-)
+from modelc.spec.emulsion.sections.links import ALL_BUT, Link, read_exits, whole_steps, zero_unless
 from modelc.spec.emulsion.sections.machines import acts
 from modelc.spec.emulsion.sections.newcomers import SIDES
 from modelc.spec.emulsion.sections.outputs import for_output
@@ -136,26 +129,21 @@ class _Machine:
             yield from _events([*settings, *self._entering(link.target)], taken, link.at)
 
     def _with_timer(self, link: Link) -> Link:
-        machine, at = self.states.machine, link.at
-        spent, due = (
-            time_in_state(self.context, machine, at),
-            duration_of(self.context, machine, at),
-        )
+        context, machine, at = self.context, self.states.machine, link.at
+        spent, due = time_in_state(context, machine, at), duration_of(context, machine, at)
         gate = fill("spent < due" if link.escape else "spent >= due", at, spent=spent, due=due)
         timed = self.states.states[link.source].duration
         return replace(link, when=all_of(gate, link.escape, link.when)) if timed else link
 
     def _chances(self, exits: Sequence[Link]) -> Iterator[Node]:
-        at = self.at
-        rates = total(
-            (zero_unless(each.when, each.value) for each in exits if each.kind == "rate"), at
-        )
+        at, by_rate = self.at, (each for each in exits if each.kind == "rate")
+        rates = total((zero_unless(each.when, each.value) for each in by_rate), at)
         for link in exits:
             if link.kind == "rate":
                 template = "(1 - exp(-all * step)) * mine / max(all, 1e-300)"
                 chance = fill(template, at, all=rates, mine=link.value)
             elif link.kind == "proba":
-                chance = over_a_step(self.context, link.value)
+                chance = self.context.over_a_step(link.value)
             else:  # a population is a group of one
                 chance = fill("n < 1" if link.kind == ALL_BUT else "n >= 1", at, n=link.value)
             yield zero_unless(link.when, chance)
@@ -165,10 +153,8 @@ class _Machine:
         due = duration_of(self.context, self.states.machine, at)
         word, settings = Text(due.text, at), [(self.since, fill("time", at))]
         if given.duration:
-            settings += [
-                (word, tree(self.context, given.duration, self.level)),
-                (word, whole_steps(due)),
-            ]
+            settings.append((word, tree(self.context, given.duration, self.level)))
+            settings.append((word, whole_steps(due)))
         elif any(each.duration for each in self.states.states.values()):
             settings.append((word, number(0, at)))
         return settings + self._actions(given.actions["on_enter"])

@@ -9,18 +9,11 @@ from modelc.spec.emulsion.context import LAWS, Context
 from modelc.spec.emulsion.expressions.constants import known_value
 from modelc.spec.emulsion.expressions.translate import EXIT, tree
 from modelc.spec.emulsion.reading.blocks import Block
+from modelc.spec.emulsion.sections import prototypes
 from modelc.spec.emulsion.sections.input_data import KnownValues
 from modelc.spec.emulsion.sections.links import zero_unless
 from modelc.spec.emulsion.sections.newcomers import in_turn
-from modelc.spec.emulsion.sections.prototypes import (
-    Prototype,
-    Prototypes,
-    Row,
-    default_row,
-    ranks,
-    read_mixture,
-    state_shares,
-)
+from modelc.spec.emulsion.sections.prototypes import Prototype, Prototypes, Row
 from modelc.spec.emulsion.syntax import all_of, fill, floored, number, parameter, total, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Node, show
@@ -36,24 +29,23 @@ class _Batch:
 
     amount: Node
     listed: Prototype | None  # a collection whose rows take turns
-    mixture: Sequence[tuple[Row, Node]]
+    mixture: prototypes.Mixture
 
 
 def read_populations(
-    context: Context, section: Block, prototypes: Prototypes, descs: Mapping[str, str]
-) -> KnownValues | None:
+    context: Context, section: Block, by_level: Prototypes, descs: Mapping[str, str]
+) -> KnownValues:
     """Makes a parameter of each variable of a population, or of the metapopulation."""
     levels = context.levels
-    batches = list(_batches(context, section, prototypes[levels.population]))
+    batches = list(_batches(context, section, by_level[levels.population]))
     for level in levels.names[1:]:
-        default = dict(default_row(context, prototypes, level))
+        default = dict(prototypes.default_row(context, by_level, level))
         own = batches if level == levels.population else []
         kinds = [(default | dict(row), test) for row, test in _kinds(context, own)]
+        kinds = kinds or [(default, None)]
         rows = _in_order(context, own) if len(kinds) > _MOST_TESTED else None
         for word in [key for key, holder in context.level_of.items() if holder == level]:
-            values = [
-                (_first(context, word, row), test) for row, test in kinds or [(default, None)]
-            ]
+            values = [(_first(context, word, row), test) for row, test in kinds]
             found = parameter(_either(values, word.at), word.at)
             each = [_first(context, word, default | dict(row)) for row in rows or ()]
             if each and all(known_value(context, value) is not None for value in each):
@@ -61,15 +53,15 @@ def read_populations(
                 found = schema.Parameter(position=word.at, by=(level,), values=listed)
             context.parameters[word] = found.model_copy(update={"desc": descs.get(word, "")})
             context.once.add(word)
-    default = dict(default_row(context, prototypes, levels.population))
+    default = dict(prototypes.default_row(context, by_level, levels.population))
     return _known_values(context, batches, default)
 
 
-def _batches(context: Context, section: Block, known: Mapping[Text, Prototype]) -> Iterator[_Batch]:
+def _batches(context: Context, section: Block, known: prototypes.Named) -> Iterator[_Batch]:
     outer = context.levels.metapopulation
     for given in section.each(outer) if outer else ():
         amount, listed = floored(tree(context, given.needed("amount"))), in_turn(known, given)
-        mixture = [] if listed else read_mixture(context, known, given, "prototype")
+        mixture = [] if listed else prototypes.read_mixture(context, known, given, "prototype")
         wanted = known_value(context, amount) or 0
         if listed and listed.select != "ordered_cycle" and wanted > len(listed.rows):
             message = f"`{listed.name}` has {len(listed.rows)} rows for {wanted:g} populations"
@@ -83,19 +75,17 @@ def _kinds(context: Context, batches: Sequence[_Batch]) -> Iterator[tuple[Row, N
     for index, batch in enumerate(batches):
         at = batch.amount.at
         before = total((each.amount for each in batches[:index]), at)
-        within = all_of(
-            fill("place_number > n", at, n=before) if index else None,
-            fill("place_number <= n", at, n=total((before, batch.amount), at))
-            if index + 1 < len(batches)
-            else None,
-        )
+        last = total((before, batch.amount), at)
+        above = fill("place_number > n", at, n=before) if index else None
+        below = fill("place_number <= n", at, n=last) if index + 1 < len(batches) else None
+        within = all_of(above, below)
         if batch.listed:
             template = "(place_number - 1 - before) % n" if index else "(place_number - 1) % n"
             mine = fill(template, at, before=before, n=number(len(batch.listed.rows), at))
-            mine = context.define(
-                context.fresh("table_row", at), mine, "its row of the table, from 0"
-            )
-            for row, turn in zip(batch.listed.rows, ranks(context, batch.listed), strict=True):
+            word = context.fresh("table_row", at)
+            mine = context.define(word, mine, "its row of the table, from 0")
+            turns = prototypes.ranks(context, batch.listed)
+            for row, turn in zip(batch.listed.rows, turns, strict=True):
                 yield row, all_of(within, fill("mine == turn", at, mine=mine, turn=turn))
         else:
             tests = _random_choice(context, [chance for _, chance in batch.mixture], at)
@@ -121,7 +111,7 @@ def _random_choice(context: Context, chances: Sequence[Node], at: Position) -> l
 def _first(context: Context, key: Text, row: Mapping[Text, Text]) -> Node:
     at = key.at
     if (states := context.machines.get(key)) is not None:
-        found = state_shares(context, states, row.get(key, Text("default", at)))
+        found = prototypes.state_shares(context, states, row.get(key, Text("default", at)))
         if isinstance(found, Text):
             known = states.check(found, context.report)
             return number(states.living.index(found) if known else 0, at)
@@ -161,7 +151,7 @@ def _in_order(context: Context, batches: Sequence[_Batch]) -> list[Row] | None:
 
 def _known_values(
     context: Context, batches: Sequence[_Batch], default: dict[Text, Text]
-) -> KnownValues | None:
+) -> KnownValues:
     rows = _in_order(context, batches) if batches else [()]
     size = known_value(context, context.size) if context.size else 1
     if size is None or not 1 <= size <= _MOST_LISTED:
@@ -200,5 +190,5 @@ def as_levels(
         desc=levels.descs[levels.population],
     )
     one = written(number(1, at))
-    whole_of_it = schema.Level(position=at, count=one, variables=held, desc=levels.descs[outer])
-    return {**({outer: whole_of_it} if held else {}), levels.population: inner}
+    enclosing = schema.Level(position=at, count=one, variables=held, desc=levels.descs[outer])
+    return {**({outer: enclosing} if held else {}), levels.population: inner}

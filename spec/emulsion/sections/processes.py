@@ -54,10 +54,9 @@ def _listed(section: Block, level: str) -> Iterator[tuple[Text, Text | None]]:
 
 def _groupings(context: Context, section: Block) -> dict[Text, list[Text]]:
     """Only an `amount` needs them: the compiler groups individuals by what their rates read."""
-    report = context.report
     context.check_levels(section, "grouping", *context.levels.names[1:])
     return {
-        name: [as_text(each, report) for each in as_list(keys, report)]
+        name: [as_text(each, section.report) for each in as_list(keys, section.report)]
         for level in context.levels.names[1:]
         for name, keys in section.block(level).entries.items()
     }

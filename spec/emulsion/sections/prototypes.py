@@ -1,7 +1,7 @@
 """`prototypes`, as the file and its tables give them, and the ways to choose among several."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -19,6 +19,7 @@ from modelc.spec.text.document import Items, Text
 Assignment: TypeAlias = tuple[Text, Text]  # a machine or a variable, and its value
 Row: TypeAlias = tuple[Assignment, ...]  # in the order in which EMULSION applies them
 Shares: TypeAlias = dict[Text, Node]
+Mixture: TypeAlias = list[tuple[Row, Node]]  # rows with their chances
 
 _METHODS = ("ordered", "ordered_cycle", "random_replace", "random_noreplace")
 _LABELS = ("desc", "prototype_name")
@@ -44,7 +45,8 @@ class Prototype:
         return [fill("a / b", at, a=each, b=summed) for each in self.weights]
 
 
-Prototypes: TypeAlias = Mapping[str, dict[Text, Prototype]]  # by level
+Named: TypeAlias = dict[Text, Prototype]
+Prototypes: TypeAlias = Mapping[str, Named]  # by level
 
 
 def read_prototypes(context: Context, section: Block) -> Prototypes:
@@ -59,10 +61,7 @@ def read_prototypes(context: Context, section: Block) -> Prototypes:
 
 def _prototype(context: Context, name: Text, given: Block) -> Prototype:
     given.prose("desc")
-    first, last = (
-        [each for each in _listed(given, key) if not context.is_hidden(each[0])]
-        for key in ("begin_with", "end_with")
-    )
+    first, last = _listed(context, given, "begin_with"), _listed(context, given, "end_with")
     if "file" not in given.entries:
         plain = [key for key in given.entries if key not in ("desc", "begin_with", "end_with")]
         row = _states_first(context, [(key, _value(given, key)) for key in plain])
@@ -78,15 +77,13 @@ def _prototype(context: Context, name: Text, given: Block) -> Prototype:
     if table is None:
         context.report.unread.update(context.words.keys())  # any of them may be one of its columns
         return Prototype(name, ((),))
-    rows = [
-        row for row in table.rows if (not kept or _holds(row, kept)) and not _holds(row, dropped)
-    ]
+    rows = [row for row in table.rows if not kept or _holds(row, kept)]
+    rows = [row for row in rows if not _holds(row, dropped)]
     weights: list[float] = []
     with context.report.catching():
         cells = [row[table.column(Text(column, select.at))] for row in rows] if column else []
-        weights = [
-            required_value(context, tree(context, cell), f"`{column}`") or 0 for cell in cells
-        ]
+        what = f"`{column}`"
+        weights = [required_value(context, tree(context, cell), what) or 0 for cell in cells]
     if weights and method.startswith("ordered"):
         rows, weights = [rows[i] for i in sorted(range(len(rows)), key=weights.__getitem__)], []
     used = [
@@ -100,9 +97,9 @@ def _prototype(context: Context, name: Text, given: Block) -> Prototype:
     return Prototype(name, tuple((*first, *row, *last) for row in found), method, numbers, test)
 
 
-def _listed(given: Block, key: str) -> Iterator[Assignment]:
-    for item in given.each(key):
-        yield from ((name, _value(item, name)) for name in item.entries)
+def _listed(context: Context, given: Block, key: str) -> list[Assignment]:
+    found = ((name, _value(item, name)) for item in given.each(key) for name in item.entries)
+    return [each for each in found if not context.is_hidden(each[0])]
 
 
 def _value(given: Block, key: Text) -> Text:
@@ -151,7 +148,7 @@ def _passes(context: Context, test: Node, row: Row) -> bool:
     return required_value(context, test, "a `filter`", known) != 0
 
 
-def find_prototype(context: Context, known: Mapping[Text, Prototype], name: Text) -> Prototype:
+def find_prototype(context: Context, known: Named, name: Text) -> Prototype:
     if name not in known:
         unknown(context.report, "prototype", name, known)
     return known.get(name, Prototype(name, ((),)))
@@ -166,9 +163,7 @@ def default_row(context: Context, prototypes: Prototypes, level: str) -> Row:
     return first
 
 
-def read_mixture(
-    context: Context, known: Mapping[Text, Prototype], given: Block, key: str
-) -> list[tuple[Row, Node]]:
+def read_mixture(context: Context, known: Named, given: Block, key: str) -> Mixture:
     """The rows that `key` and `proba` choose among, with their chances, which may sum below 1."""
     chosen = [find_prototype(context, known, name) for name in given.texts(key)]
     chances = [tree(context, each) for each in given.texts("proba") or given.texts("proportion")]
@@ -206,21 +201,15 @@ def ranks(context: Context, prototype: Prototype) -> list[Node]:
         refuse(context.report, what, at, "write `select: random_replace`, or shuffle the table")
     if prototype.select != "random_noreplace" or size > _MOST_SHUFFLED:
         return [number(index, at) for index in range(size)]
-    lots = [
-        context.define(
-            context.internal(f"{prototype.name}_lot_{index}", at),
-            fill("exponential(rate=w)", at, w=weight),
-            once=True,
-        )
-        for index, weight in enumerate(prototype.weights or [number(1, at)] * size, 1)
-    ]
-    return [
-        context.define(
-            context.internal(f"{prototype.name}_turn_{index}", at),
-            total((fill("a < b", at, a=other, b=lot) for other in lots if other is not lot), at),
-        )
-        for index, lot in enumerate(lots, 1)
-    ]
+    lots, turns = [], list[Node]()
+    for index, weight in enumerate(prototype.weights or [number(1, at)] * size, 1):
+        word = context.internal(f"{prototype.name}_lot_{index}", at)
+        lots.append(context.define(word, fill("exponential(rate=w)", at, w=weight), once=True))
+    for index, lot in enumerate(lots, 1):
+        word = context.internal(f"{prototype.name}_turn_{index}", at)
+        earlier = (fill("a < b", at, a=other, b=lot) for other in lots if other is not lot)
+        turns.append(context.define(word, total(earlier, at)))
+    return turns
 
 
 def state_shares(context: Context, states: States, value: Text) -> Text | Shares:

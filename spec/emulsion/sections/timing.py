@@ -7,6 +7,7 @@ from math import ceil
 
 from dateutil import parser as dates
 
+from modelc.spec.diagnostics import Position
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.constants import required_value
 from modelc.spec.emulsion.expressions.translate import tree
@@ -36,7 +37,7 @@ def read_clock(context: Context, section: Block) -> Clock:
     origin = _date(context, text, _PLAIN_YEAR) if text else plain
     dated = text and origin and origin == _date(context, text, _OTHER_YEAR)
     for _, given in section.block("calendars").blocks():
-        _Calendar(context, given, origin or plain, SECONDS[time_unit(unit) or "day"]).read()
+        _read_calendar(context, given, origin or plain, SECONDS[time_unit(unit) or "day"])
     return Clock(unit, Date(origin, text.at) if dated and origin and text else None, section)
 
 
@@ -89,46 +90,39 @@ def _date(context: Context, text: Text, year: int) -> datetime | None:
         return None
 
 
-class _Calendar:
+def _read_calendar(context: Context, calendar: Block, origin: datetime, unit: Fraction) -> None:
+    def time_of(text: Text) -> Fraction:
+        date = _date(context, text, origin.year) or origin
+        return Fraction(round((date - origin).total_seconds())) / unit
+
+    period, spans = Fraction(0), calendar.block("period")
+    for key in spans.entries:
+        count = required_value(context, tree(context, spans.needed(key)), "`period`")
+        if (name := time_unit(key)) is None:
+            unknown(context.report, "unit of time", key, [f"{each}s" for each in SECONDS])
+        elif count:
+            period += Fraction(repr(count)) * SECONDS[name] / unit
+    for event, given in calendar.block("events").blocks():
+        keys = ("date", "date") if "date" in given.entries else ("begin", "end")
+        begin, end = (time_of(given.needed(key)) for key in keys)
+        given.finish("desc")
+        context.calendar[event] = _during(begin, end, period, event.at)
+        context.calendar[f"begin_{event}"] = _during(begin, begin, period, event.at)
+        context.calendar[f"end_{event}"] = _during(end, end, period, event.at)
+        length = (end - begin) % period if period else end - begin
+        context.calendar[f"duration_of_{event}"] = number(length + SECONDS["day"] / unit, event.at)
+    calendar.finish("desc", "name")
+
+
+def _during(begin: Fraction, end: Fraction, period: Fraction, at: Position) -> Node:
     """An event lasts from the step that holds its `begin` to the one that holds its `end`."""
 
-    def __init__(self, context: Context, given: Block, origin: datetime, unit: Fraction) -> None:
-        self.context, self.given, self.origin, self.unit = context, given, origin, unit
-        self.period = Fraction(0)
+    def steps(time: Fraction) -> Node:
+        return fill("floor(t / step + 1e-9)", at, t=number(time, at))
 
-    def read(self) -> None:
-        context, period = self.context, self.given.block("period")
-        for key in period.entries:
-            count = required_value(context, tree(context, period.needed(key)), "`period`")
-            if (unit := time_unit(key)) is None:
-                unknown(context.report, "unit of time", key, [f"{each}s" for each in SECONDS])
-            elif count:
-                self.period += Fraction(repr(count)) * SECONDS[unit] / self.unit
-        for event, given in self.given.block("events").blocks():
-            keys = ("date", "date") if "date" in given.entries else ("begin", "end")
-            begin, end = (self._time(given.needed(key)) for key in keys)
-            given.finish("desc")
-            context.calendar[event] = self._during(event, begin, end)
-            context.calendar[f"begin_{event}"] = self._during(event, begin, begin)
-            context.calendar[f"end_{event}"] = self._during(event, end, end)
-            length = (end - begin) % self.period if self.period else end - begin
-            whole_days = number(length + SECONDS["day"] / self.unit, event.at)
-            context.calendar[f"duration_of_{event}"] = whole_days
-        self.given.finish("desc", "name")
-
-    def _time(self, text: Text) -> Fraction:
-        date = _date(self.context, text, self.origin.year) or self.origin
-        return Fraction(round((date - self.origin).total_seconds())) / self.unit
-
-    def _during(self, event: Text, begin: Fraction, end: Fraction) -> Node:
-        at = event.at
-
-        def steps(time: Fraction) -> Node:
-            return fill("floor(t / step + 1e-9)", at, t=number(time, at))
-
-        now, test = fill("floor(time / step + 1e-9)", at), "a <= now and now <= b"
-        if self.period:
-            begin, end = begin % self.period, end % self.period
-            now = fill("now % max(n, 1)", at, now=now, n=steps(self.period))
-            test = test if begin <= end else "a <= now or now <= b"
-        return fill(test, at, now=now, a=steps(begin), b=steps(end))
+    now, test = fill("floor(time / step + 1e-9)", at), "a <= now and now <= b"
+    if period:
+        begin, end = begin % period, end % period
+        now = fill("now % max(n, 1)", at, now=now, n=steps(period))
+        test = test if begin <= end else "a <= now or now <= b"
+    return fill(test, at, now=now, a=steps(begin), b=steps(end))

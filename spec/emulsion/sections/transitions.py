@@ -6,31 +6,12 @@ from itertools import product
 from typing import Any
 
 from modelc.spec.emulsion.context import LAWS
-from modelc.spec.emulsion.expressions.constants import known_value
+from modelc.spec.emulsion.expressions.constants import is_steady, known_value
 from modelc.spec.emulsion.expressions.translate import EXIT, duration_of, is_in, time_in_state, tree
 from modelc.spec.emulsion.reading.blocks import refuse
-from modelc.spec.emulsion.sections.actions import Actions
-from modelc.spec.emulsion.sections.counters import Counters
-from modelc.spec.emulsion.sections.links import (
-    ALL_BUT,
-    Link,
-    over_a_step,
-    per_unit,
-    whole_steps,
-    zero_unless,
-)
-from modelc.spec.emulsion.sections.parameters import is_steady
-from modelc.spec.emulsion.syntax import (
-    all_of,
-    call,
-    fill,
-    floored,
-    maybe,
-    number,
-    set_action,
-    total,
-    written,
-)
+from modelc.spec.emulsion.sections.actions import Actions, set_action
+from modelc.spec.emulsion.sections.links import ALL_BUT, Link, whole_steps, zero_unless
+from modelc.spec.emulsion.syntax import all_of, call, fill, floored, maybe, number, total, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Call, Chain, Name, Node, names_in, rewrite, show
 from modelc.spec.text.document import Text
@@ -41,11 +22,9 @@ _MOST_GROUPS = 64  # among which an `amount` is repeated
 class Exits:
     """While a `duration` runs, only the exits with `escape` are open. After it, only the others."""
 
-    def __init__(
-        self, actions: Actions, counters: Counters, source: Text, grouped: Sequence[Text]
-    ) -> None:
-        self.actions, self.counters, self.source, self.grouped = actions, counters, source, grouped
-        self.context, self.states = actions.context, actions.states
+    def __init__(self, actions: Actions, source: Text, grouped: Sequence[Text]) -> None:
+        self.actions, self.source, self.grouped = actions, source, grouped
+        self.context, self.states, self.counters = actions.context, actions.states, actions.counters
         self.on_enter: list[schema.Action] = []  # what `read` needs the state to do
 
     def read(self, links: Sequence[Link]) -> Iterator[schema.Transition]:
@@ -56,10 +35,8 @@ class Exits:
             yield from self._competing(links)
             return
         duration = tree(context, text)
-        early = [
-            replace(each, when=all_of(each.when, each.escape)) for each in links if each.escape
-        ]
-        late = [each for each in links if not each.escape]
+        early = [replace(way, when=all_of(way.when, way.escape)) for way in links if way.escape]
+        late = [way for way in links if not way.escape]
         if not exposed and (timed := self._timed(late, duration, waits=not early)):
             yield from timed
             yield from self._competing(early)
@@ -106,9 +83,8 @@ class Exits:
             return False
         words = sorted({each.text for each in names_in(summed)})
         trials = ({word: 1 / (base + i) for i, word in enumerate(words)} for base in (7, 19))
-        return all(
-            abs((known_value(self.context, summed, each) or 0) - 1) < 1e-12 for each in trials
-        )
+        sums = (known_value(self.context, summed, each) or 0 for each in trials)
+        return all(abs(each - 1) < 1e-12 for each in sums)
 
     def _plain(self, links: Sequence[Link]) -> bool:
         return not any(
@@ -135,7 +111,7 @@ class Exits:
                 yield from self._amounts(link)
 
     def _chances(self, links: Sequence[Link]) -> list[Node]:
-        return [zero_unless(each.when, over_a_step(self.context, each.value)) for each in links]
+        return [zero_unless(each.when, self.context.over_a_step(each.value)) for each in links]
 
     def _adding_up(self, links: Sequence[Link], gate: Node | None) -> Iterator[schema.Transition]:
         """Several `proba` exits add up per step in EMULSION, but ours would compete as hazards."""
@@ -160,13 +136,11 @@ class Exits:
         known = {"all": total(chances, at), "n": number(len(parts), at)}
         exact = "after" in how and self.context.step == 1
         template = "p" if exact else "p / all if all > 0 else 1 / n"
+        shares = {to: fill(template, at, p=total(each, at), **known) for to, each in parts.items()}
         return schema.Transition(
             position=at,
             sources=(self.source,),
-            to={
-                to: written(fill(template, at, p=total(ps, at), **known))
-                for to, ps in parts.items()
-            },
+            to={to: written(share) for to, share in shares.items()},
             when=maybe(when),
             desc="; ".join(each.desc for each in links if each.desc),
             **how,
@@ -187,7 +161,7 @@ class Exits:
             if link.kind == ALL_BUT:
                 inside = all_of(is_in(context, self.states, self.source, at), when) or amount
                 amount = fill("max(n - kept, 0)", at, n=call("count", at, inside), kept=amount)
-            rate = written(per_unit(context, amount))
+            rate = written(context.per_unit(amount))
             yield self._transition(replace(link, when=when), amount=rate)
 
     def _among(self, amount: Node, group: Sequence[Text]) -> Node:
