@@ -23,12 +23,15 @@ def build(output: Path | None, **flags: Any) -> None:
     Values given with -p or --scenario become the module's own. `modelc run` builds for itself, and
     does not need this command.
     """
-    from modelc.ensemble.files import write_module
+    from modelc.ensemble.files import open_spec, write_module
+    from modelc.ensemble.simulation import Simulation, choose_method
 
     with working(f"Building {flags['spec']}"):
-        simulation = options.simulation(flags)
+        loaded = open_spec(flags["spec"], flags["input_dir"])
+        method = choose_method(loaded, flags["paradigm"])
+        simulation = Simulation(loaded, method, options.request(flags), embed=True)
     terminal.show(simulation.notes)
-    path = write_module(simulation.build, simulation.spec, output)
-    if simulation.build.tables or simulation.spec.outline.files:
+    path = write_module(simulation.build, loaded, output)
+    if simulation.build.tables or loaded.outline.files:
         terminal.say(f"The module reads its tables from {path.with_suffix('.npz')}.")
     click.echo(path)

@@ -1,5 +1,6 @@
 """`modelc check`."""
 
+import json
 import sys
 from dataclasses import replace
 from itertools import groupby
@@ -26,9 +27,7 @@ _WORDS = {
 @options.paradigm
 @options.values
 @options.spans
-@options.tuning
-@options.strict
-@options.input_dir
+@options.building
 @options.text_or_json
 def check(spec: str, paradigm: str | None, style: str, input_dir: str | None, **flags: Any) -> None:
     """Report every mistake in SPEC, and which methods run it exactly, approximately or not at all.
@@ -36,8 +35,6 @@ def check(spec: str, paradigm: str | None, style: str, input_dir: str | None, **
     SPEC is a YAML file or the name of a library model. Nothing is simulated. The exit status is 2
     if no method can run it or, with --paradigm, if that one cannot.
     """
-    import json
-
     from modelc.compiler.methods.registry import METHODS, find_method
     from modelc.ensemble.files import open_spec
     from modelc.results.check import Check, check_methods

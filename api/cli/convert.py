@@ -14,12 +14,14 @@ def convert(file: str, output: str, input_dir: str | None) -> None:
 
     Descriptions and sources are kept, and comments are not.
     """
-    from modelc.ensemble.files import expand_home
-    from modelc.results.conversion import Conversion
+    from modelc.ensemble.files import expand_home, open_spec, write_file
+    from modelc.results.conversion import converted
 
-    conversion = Conversion(file, input_dir, None if output == "-" else expand_home(output))
-    terminal.show(conversion.warnings)
-    if output == "-":
-        click.echo(conversion.text.encode(), nl=False)  # UTF-8, whatever the console's encoding
+    loaded, path = open_spec(file, input_dir), None if output == "-" else expand_home(output)
+    content = converted(loaded, path).encode()  # UTF-8, whatever the console's encoding
+    terminal.show(loaded.outline.warnings)
+    if path is None:
+        click.echo(content, nl=False)
     else:
-        terminal.say(f"Wrote {conversion.save()}")
+        write_file(path, content, loaded)
+        terminal.say(f"Wrote {path}")

@@ -1,5 +1,7 @@
 """`modelc diff`."""
 
+import json
+import os
 import shutil
 import sys
 from typing import Any
@@ -30,9 +32,6 @@ def diff(spec: str, other: str | None, full: bool, style: str, **flags: Any) -> 
       modelc diff sir sir_demography
       modelc diff sir --paradigm compartment --paradigm compartment:gillespie
     """
-    import json
-    import os
-
     from modelc.analysis.diff.difference import show
     from modelc.runtimes.base.inputs import assignments
     from modelc.studies.diff import diff as differences

@@ -1,5 +1,9 @@
 """`modelc models` and `modelc new`."""
 
+import json
+import shlex
+import shutil
+import textwrap
 from pathlib import Path
 
 import click
@@ -12,9 +16,6 @@ STARTER = Path(__file__).with_name("starter.yaml")
 @click.command()
 def models() -> None:
     """List the models in the library."""
-    import shutil
-    import textwrap
-
     import yaml
 
     from modelc.models import library
@@ -36,9 +37,6 @@ def new(file: str, origin: str | None) -> None:
 
     No existing file is ever replaced.
     """
-    import json
-    import shlex
-
     from modelc.ensemble.files import writing
     from modelc.ensemble.messages import refusal
 

@@ -8,8 +8,6 @@ import click
 
 if TYPE_CHECKING:
     from modelc.ensemble.request import Request
-    from modelc.ensemble.simulation import Simulation
-    from modelc.results.stored.store import Storage
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -58,12 +56,16 @@ spans = _together(
     click.option("--every", metavar="SPAN", help="The time between rows of results."),
 )
 
-tuning = _together(
+strict = click.option("--strict", is_flag=True, help="Refuse any approximation.")
+
+building = _together(
     click.option("--rtol", metavar="X", help="The ODE solver's relative tolerance (1e-8)."),
     click.option("--atol", metavar="X", help="The ODE solver's absolute tolerance."),
     click.option("--quantum", metavar="X", help="The QSS solvers' quantum, in individuals."),
     click.option("--stages", metavar="N", help="Stages that stand in for a time in a state (20)."),
     click.option("--max-individuals", metavar="N", help="Fail past this population (2e8)."),
+    strict,
+    input_dir,
 )
 
 only = click.option(
@@ -82,7 +84,6 @@ scheduler = click.option(
     "--scheduler", metavar="ADDRESS", help="Make the runs on this Dask cluster, and not on threads."
 )
 
-strict = click.option("--strict", is_flag=True, help="Refuse any approximation.")
 threads = click.option("--threads", metavar="N", help="By default, one for each core.")
 quiet = click.option("--quiet", is_flag=True, help="Show no progress.")
 start_id = click.option(
@@ -132,15 +133,3 @@ def request(flags: Mapping[str, Any]) -> "Request":
     from modelc.runtimes.base.inputs import assignments
 
     return Request(**fields_of(Request, {**flags, "parameters": assignments(flags["parameters"])}))
-
-
-def simulation(flags: Mapping[str, Any], storage: "Storage | None" = None) -> "Simulation":
-    """Open the spec and build it. With no `storage`, it is for `modelc build` and needs no seed."""
-    from modelc.ensemble.files import open_spec
-    from modelc.ensemble.simulation import Simulation, choose_method
-
-    loaded = open_spec(flags["spec"], flags["input_dir"])
-    method = choose_method(loaded, flags["paradigm"])
-    if storage is None:
-        return Simulation(loaded, method, request(flags), embed=True)
-    return Simulation(loaded, method, request(flags), storage.seed(flags["seed"]))

@@ -4,7 +4,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 QUIET_SECONDS = 1.5  # a quick command shows nothing, and does not pay for importing rich
 _BEGAN = time.monotonic()
@@ -31,22 +31,15 @@ def working(label: str, runs: int | None = None, shown: bool = True) -> Iterator
     thread = threading.Thread(target=_display, args=(activity,), daemon=True)
     thread.start()
     try:
-        with _watch_compiler(activity):
+        with ExitStack() as stack:
+            if "numba" in sys.modules:
+                from modelc.runtimes.jit.decorators import count_compilations
+
+                stack.enter_context(count_compilations(activity))
             yield activity
     finally:
         activity.over.set()
         thread.join()
-
-
-@contextmanager
-def _watch_compiler(activity: Activity) -> Iterator[None]:
-    if "numba" not in sys.modules:
-        yield
-        return
-    from modelc.runtimes.jit.decorators import count_compilations
-
-    with count_compilations(activity):
-        yield
 
 
 def _display(activity: Activity) -> None:

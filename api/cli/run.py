@@ -32,9 +32,7 @@ from modelc.results.stored.signals import stop_on_signal
 @click.option("--animate", metavar="FILE", help="Show the first run's lattice or network as .gif.")
 @options.threads
 @options.scheduler
-@options.tuning
-@options.strict
-@options.input_dir
+@options.building
 @options.quiet
 @click.option(
     "--silent", is_flag=True, expose_value=False, help="Show progress by whole runs, as by default."
@@ -51,29 +49,31 @@ def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **fl
     """
     from modelc.analysis.display.run_summary import RunSummary
     from modelc.cli import run_and_sweep
-    from modelc.ensemble.messages import plural
-    from modelc.ensemble.request import Execution, fields_of
+    from modelc.ensemble.messages import plural, refusal
+    from modelc.ensemble.request import Execution
     from modelc.ensemble.study import UNVARIED, SetBatch, Study
-    from modelc.results.exports import ExportOptions, RunExports
+    from modelc.results.exports import RunExports
     from modelc.results.stored.store import Storage, Store
     from modelc.runtimes.base import inputs
 
-    storage = Storage(**fields_of(Storage, flags))
-    exported = ExportOptions(**fields_of(ExportOptions, flags))
-    piped = run_and_sweep.is_piped(flags["output"], exported.summary, exported.events)
-    if storage.resume:
-        rows_lost = exported.output_dir is not None and storage.keep != "rows"
-        _check_resumable(exported.events, rows_lost)
+    storage, events = Storage(flags["output"], flags["keep"], flags["resume"]), flags["events"]
+    piped = run_and_sweep.is_piped(flags["output"], flags["summary"], events)
+    rows_lost = flags["output_dir"] is not None and storage.keep != "rows"
+    if storage.resume and (events is not None or rows_lost):
+        option = "--output-dir" if events is None else "--events"
+        message = f"`{option}` cannot be resumed: what it needs of the finished runs is not kept"
+        raise refusal("E760", message, "leave it out, or start afresh")
     count, thread_count = inputs.whole("the number of runs", runs), inputs.threads(threads)
     with working(f"Building {flags['spec']}", shown=not quiet):
-        simulation = options.simulation({**flags, "events": exported.events is not None}, storage)
+        simulation = run_and_sweep.build({**flags, "events": events is not None}, storage)
     terminal.show(simulation.notes)
 
     study = Study(simulation, UNVARIED, count)
     store = Store(study, storage)
     run_summary = RunSummary(simulation.program, simulation.job.times, simulation.job.levels)
     with stop_on_signal() as stop, closing(RunExports(simulation, store.names)) as exports:
-        exports.open(exported)
+        exports.open_scenes(flags["picture"], flags["at"], flags["animate"])
+        exports.open(flags["summary"], flags["plot"], events, flags["output_dir"])
         drawn = flags["seed"] is None and not simulation.program.deterministic
         run_and_sweep.announce(study, count, drawn, storage.resume)
 
@@ -97,12 +97,3 @@ def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **fl
         for line in store.recovery_advice()[1:]:
             terminal.say(line)
         sys.exit(terminal.INTERRUPTED)
-
-
-def _check_resumable(events: str | None, rows_lost: bool) -> None:
-    from modelc.ensemble.messages import refusal
-
-    if events is not None or rows_lost:
-        option = "--output-dir" if events is None else "--events"
-        message = f"`{option}` cannot be resumed: what it needs of the finished runs is not kept"
-        raise refusal("E760", message, "leave it out, or start afresh")

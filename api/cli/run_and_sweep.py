@@ -1,17 +1,20 @@
 """What `modelc run` and `modelc sweep` share: making the runs, and the messages around that."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import click
 
-from modelc.cli import terminal
+from modelc.cli import options, terminal
 from modelc.cli.progress import working
+from modelc.ensemble.files import open_spec
 from modelc.ensemble.messages import plural, refusal
 from modelc.ensemble.request import Execution
+from modelc.ensemble.simulation import Simulation, choose_method
 from modelc.ensemble.study import SetBatch, Study
-from modelc.results.stored.store import Store
+from modelc.results.stored.store import Storage, Store
 from modelc.spec.diagnostics import Diagnostic
 
 
@@ -20,6 +23,12 @@ def is_piped(*tables: str | None) -> bool:
     if tables.count("-") > 1:
         raise refusal("E707", "two tables cannot both go to standard output", "name a file")
     return "-" in tables
+
+
+def build(flags: Mapping[str, Any], storage: Storage) -> Simulation:
+    loaded = open_spec(flags["spec"], flags["input_dir"])
+    method = choose_method(loaded, flags["paradigm"])
+    return Simulation(loaded, method, options.request(flags), storage.seed(flags["seed"]))
 
 
 def announce(study: Study, asked: int, seed_drawn: bool, resume: bool) -> None:

@@ -57,9 +57,7 @@ from modelc.results.stored.signals import stop_on_signal
 @click.option("--against", multiple=True, metavar="NAME", help="Plot against it. Once or twice.")
 @options.threads
 @options.scheduler
-@options.tuning
-@options.strict
-@options.input_dir
+@options.building
 @options.quiet
 def sweep(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **flags: Any) -> None:
     """Run SPEC with many parameter sets. With no design, these are its scenarios.
@@ -86,10 +84,10 @@ def sweep(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **
     piped = run_and_sweep.is_piped(flags["output"], flags["table"], flags["summary"])
     flags["vary"] = read_options(flags["vary"])
     flags["scenarios"] = flags["all_scenarios"] or flags["scenarios"]
-    storage = Storage(**fields_of(Storage, flags))
+    storage = Storage(flags["output"], flags["keep"], flags["resume"])
     chosen = DesignOptions(**fields_of(DesignOptions, flags))
     with working(f"Building {flags['spec']}", shown=not quiet):
-        simulation = options.simulation(flags, storage)
+        simulation = run_and_sweep.build(flags, storage)
         plan = SweepPlan(simulation, chosen, count, flags["measures"])
     terminal.show([*simulation.notes, *plan.design.warnings])
 

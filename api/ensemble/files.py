@@ -132,14 +132,6 @@ def write_file(path: Path, content: bytes, spec: CachedSpec) -> None:
         atomic.write(path, content)
 
 
-@contextmanager
-def saving(name: str | os.PathLike[str]) -> Iterator[Path]:
-    """As `writing`, and yields the path with `~` expanded."""
-    path = expand_home(name)
-    with writing(path):
-        yield path
-
-
 def refuse_to_overwrite(path: Path, spec: CachedSpec) -> None:
     """Refuse to write to the spec or to one of its tables."""
     if any(path.resolve() == each.resolve() for each in spec.snapshot.contents):

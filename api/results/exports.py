@@ -3,16 +3,15 @@
 import json
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from modelc.compiler.build.atomic import PendingFile
 from modelc.ensemble.events import EventWriter
 from modelc.ensemble.extras import require
-from modelc.ensemble.files import expand_home, refuse_to_overwrite, saving, writing
+from modelc.ensemble.files import expand_home, refuse_to_overwrite, writing
 from modelc.ensemble.messages import refusal
 from modelc.ensemble.simulation import Simulation
 from modelc.results.emulsion_counts import CountsWriter
@@ -25,24 +24,14 @@ from modelc.runtimes.base.program import Rows
 from modelc.runtimes.engine import driver
 from modelc.runtimes.engine.csv_writer import SummaryWriter
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 Writer: TypeAlias = SummaryWriter | EventWriter | CountsWriter
 
 # Runs are independent, so the first of very many show the same bands as all of them.
 PLOT_RUNS = 10_000
 PLOT_BYTES = 250_000_000
-
-
-@dataclass(frozen=True)
-class ExportOptions:
-    """The flags of `modelc run` that name these files. For a CSV, `-` is standard output."""
-
-    summary: str | None
-    plot: str | None
-    events: str | None
-    output_dir: str | None  # gets counts.csv
-    picture: str | None
-    at: str | None  # the time of the picture
-    animate: str | None
 
 
 class Exports:
@@ -79,6 +68,12 @@ class Exports:
             self._files.append(PendingFile(path))
         return self._files[-1]
 
+    def _save(self, figure: "Figure", file: PendingFile) -> None:
+        from modelc.analysis.display.plots import plot
+
+        with writing(file.path):
+            plot.save(figure, file.file, extension(file.path))
+
     def _flush(self, provenance: Callable[[], dict[str, Any]]) -> None:
         """Fill the sidecars and close every file, so that a full disk shows before `commit`."""
         for file in self._files:
@@ -101,23 +96,25 @@ class RunExports(Exports):
         self._sampled = 0  # runs that the plot may show
         self._lost = False  # runs were resumed whose rows had not been kept
 
-    def open(self, options: ExportOptions) -> None:
-        self._open_scenes(options.picture, options.at, options.animate)
+    def open(
+        self, summary: str | None, plot: str | None, events: str | None, output_dir: str | None
+    ) -> None:
+        """For a CSV, `-` is standard output. `output_dir` gets counts.csv."""
         program, job = self._simulation.program, self._simulation.job
-        if options.summary is not None:
+        if summary is not None:
             require_summaries(program)
-        if options.plot is not None:
+        if plot is not None:
             require("matplotlib")
-            _check_picture(options.plot)
-            self._plot = self._begin(Path(options.plot))
+            _check_picture(plot)
+            self._plot = self._begin(Path(plot))
             self._sampled = max(1, min(PLOT_RUNS, PLOT_BYTES // driver.bytes_per_run(job)))
         makers: list[tuple[str | None, Callable[[IO[bytes]], Writer]]] = [
-            (options.summary, lambda file: SummaryWriter(file, program.summaries)),
+            (summary, lambda file: SummaryWriter(file, program.summaries)),
         ]
         if (reader := self._simulation.reader) is not None:
-            makers.append((options.events, lambda file: EventWriter(file, reader)))
-        if options.output_dir is not None:
-            path = expand_home(options.output_dir)
+            makers.append((events, lambda file: EventWriter(file, reader)))
+        if output_dir is not None:
+            path = expand_home(output_dir)
             with writing(path):
                 if path.is_file():
                     raise refusal("E707", f"`{path}` is a file", "name a folder for counts.csv")
@@ -130,8 +127,8 @@ class RunExports(Exports):
             with writing(name):
                 self._writers[name] = make(file)
 
-    def _open_scenes(self, picture: str | None, at: str | None, animation: str | None) -> None:
-        """Both show the first run."""
+    def open_scenes(self, picture: str | None, at: str | None, animation: str | None) -> None:
+        """Both show the first run. `at` is the time of the picture."""
         if picture is not None:
             _check_picture(picture)
             self._scenes[self._begin(Path(picture))] = Replay.until(self._simulation, at)
@@ -159,7 +156,12 @@ class RunExports(Exports):
         if self._plot:
             self._draw(self._plot, runs)
         for file, replay in self._scenes.items():
-            _draw_scene(file, replay, self._simulation.first)
+            scene = replay.scene(self._simulation.first)
+            if extension(file.path) == "gif":
+                with writing(file.path):
+                    scene.animate(file.file)
+            else:
+                self._save(scene.figure, file)
         self._flush(lambda: self._simulation.provenance(runs, complete))
 
     def _csv(self, name: str) -> IO[bytes]:
@@ -179,7 +181,8 @@ class RunExports(Exports):
         return pending.file
 
     def _begin(self, path: Path) -> PendingFile:
-        with saving(path) as path:
+        path = expand_home(path)
+        with writing(path):
             refuse_to_overwrite(path, self._simulation.spec)
         return self._add(path)
 
@@ -197,19 +200,7 @@ class RunExports(Exports):
         caption = f"The first {self._sampled:,} runs are shown." if runs > self._sampled else ""
         title = simulation.title(runs)
         figure = plot.draw(program, job.times, series, title, caption, levels=job.levels)
-        with writing(file.path):
-            plot.save(figure, file.file, extension(file.path))
-
-
-def _draw_scene(file: PendingFile, replay: Replay, run: int) -> None:
-    from modelc.analysis.display.plots import plot
-
-    scene = replay.scene(run)
-    with writing(file.path):
-        if extension(file.path) == "gif":
-            scene.animate(file.file)
-        else:
-            plot.save(scene.figure, file.file, extension(file.path))
+        self._save(figure, file)
 
 
 def _check_picture(name: str) -> None:

@@ -14,7 +14,7 @@ from modelc.analysis.display.run_summary import RunSummary
 from modelc.analysis.statistics.place_totals import innermost
 from modelc.ensemble.events import Events
 from modelc.ensemble.extras import require
-from modelc.ensemble.files import saving
+from modelc.ensemble.files import expand_home, writing
 from modelc.ensemble.messages import plural, refusal
 from modelc.ensemble.request import Span
 from modelc.ensemble.simulation import Simulation
@@ -235,7 +235,7 @@ class Result:
         """Save one run's lattice or network over time, as a GIF."""
         check_animation(Path(path))
         scene = Replay.throughout(self._simulation).scene(self._number(run))
-        with saving(path) as target:
+        with writing(target := expand_home(path)):
             scene.animate(target)
 
     def _number(self, run: int | None) -> int:
@@ -283,7 +283,7 @@ def save_figure(figure: "Figure", path: str | os.PathLike[str] | None) -> "Figur
     from modelc.analysis.display.plots import plot
 
     if path is not None:
-        with saving(path) as target:
+        with writing(target := expand_home(path)):
             plot.save(figure, target)
     return figure
 

@@ -77,11 +77,9 @@ class SweepExports(Exports):
                 sweep_columns.by_parameter(indices) if indices else sweep_columns.by_set(outcomes)
             )
         if self._plot:
-            from modelc.analysis.display.plots import plot, sweep_plot
+            from modelc.analysis.display.plots import sweep_plot
 
-            figure = sweep_plot.draw(outcomes, self._against, indices, self.title)
-            with writing(self._plot.path):
-                plot.save(figure, self._plot.file, self._plot.path.suffix.lower()[1:])
+            self._save(sweep_plot.draw(outcomes, self._against, indices, self.title), self._plot)
         self._flush(self._plan.provenance)
 
     def close(self) -> None:
