@@ -143,12 +143,12 @@ class Sweep:
         if self._layout.kind != "sensitivity":
             hint = "sweep with `sensitivity=1024`, and a range for each parameter"
             raise refusal("E750", "Sobol indices need a whole design of their own", hint)
-        return self._indices([measure])[0 if scenario is None else self._scenario(scenario)]
+        found = all_indices(self._outcomes_of([measure]))
+        return found[0 if scenario is None else self._scenario(scenario)]
 
     def table(self) -> "pandas.DataFrame":
         """The statistics of each set and measure or, for `sensitivity`, the indices."""
-        indices = self._indices(self.measures)
-        if indices:
+        if indices := all_indices(self._outcomes):
             return self._frame(sweep_columns.by_parameter(indices))
         return self._frame(sweep_columns.by_set(self._outcomes))
 
@@ -182,9 +182,9 @@ class Sweep:
         from modelc.analysis.display.plots import sweep_plot
 
         shown, axes = listed(measures) or self.measures, check_against(against, self._layout)
-        indices = [] if axes else self._indices(shown)
-        figure = sweep_plot.draw(self._outcomes_of(shown), axes, indices, self._title(), not path)
-        return save_figure(figure, path)
+        outcomes = self._outcomes_of(shown)
+        indices = [] if axes else all_indices(outcomes)
+        return save_figure(sweep_plot.draw(outcomes, axes, indices, self._title(), not path), path)
 
     def __repr__(self) -> str:
         return f"{self._title()}\n\n{self._tables()}".strip()
@@ -210,15 +210,10 @@ class Sweep:
         values = np.stack([self.summary[name] for name in measures], axis=-1)
         return _accumulate(self._layout, tuple(measures), values)
 
-    def _indices(self, measures: Sequence[str]) -> list[Indices]:
-        return (
-            all_indices(self._outcomes_of(measures)) if self._layout.kind == "sensitivity" else []
-        )
-
     def _tables(self) -> sweep_tables.SweepTables:
         if not (len(self) and self.measures):
             return sweep_tables.SweepTables([], [])
-        return sweep_tables.summarise(self._outcomes, self._indices(self.measures), self._program)
+        return sweep_tables.summarise(self._outcomes, all_indices(self._outcomes), self._program)
 
     def _title(self) -> str:
         return sweep_tables.title(self._program, self._layout, self.runs, self.seed)

@@ -78,14 +78,49 @@ def sweep_in_memory(plan: SweepPlan, keep: str, execution: Execution) -> Sweep:
     if keep not in ("rows", "summaries"):
         hint = "keep `rows` or `summaries`, or name an `output` file for `statistics`"
         raise refusal("E704", f"a sweep in memory cannot keep `{keep}`", hint)
-    collector = Collector(plan, keep == "rows")
+    study, program, job = plan.study, plan.simulation.program, plan.simulation.job
+    names = (*program.summaries, *plan.measures.names)
     try:
-        with closing(plan.study.batches(execution)) as batches:
+        rows = driver.allocate(job, study.total) if keep == "rows" else None
+        driver.check_size(study.total, 8 * len(names))
+    except RunError as error:
+        hint = "make fewer runs, or write them to a file with `output=`"
+        hint = "keep less with `keep='summaries'`, " * (keep == "rows") + hint
+        raise RunError(error.note.code, error.note.message, hint=hint) from None
+    values, finished = np.empty((study.total, len(names))), 0
+    try:
+        with closing(study.batches(execution)) as batches:
             for batch in batches:
-                collector.add(batch.rows)
+                new, part = batch.rows, slice(finished, batch.runs.stop)
+                values[part] = np.hstack([new.summaries, plan.measure(new)])
+                if rows is not None:
+                    rows.counts[part], rows.values[part] = new.counts, new.values
+                finished = part.stop
     except KeyboardInterrupt:
-        raise SweepInterrupted(collector.sweep()) from None
-    return collector.sweep()
+        raise SweepInterrupted(_sweep(plan, finished, values, rows)) from None
+    return _sweep(plan, finished, values, rows)
+
+
+def _sweep(plan: SweepPlan, finished: int, values: Floats, rows: Rows | None) -> Sweep:
+    """The `Sweep` of those points of the design at which every scenario is finished."""
+    study, program, job = plan.study, plan.simulation.program, plan.simulation.job
+    layout = plan.layout.finished(finished // study.runs)
+
+    def by_set(array: Any) -> Any:
+        return array.reshape(-1, study.runs, *array.shape[1:])[: layout.sets]
+
+    columns = {} if rows is None else driver.arrays(program.columns, job, rows)
+    return Sweep(
+        program,
+        plan.provenance(complete=finished == study.total),
+        layout,
+        study.runs,
+        dict(zip((*program.summaries, *plan.measures.names), map(by_set, values.T), strict=True)),
+        plan.measures.names,
+        job.times.copy(),
+        job.levels,
+        (lambda name: by_set(columns[name])) if columns else None,
+    )
 
 
 class SweepInterrupted(Interrupted):
@@ -94,51 +129,3 @@ class SweepInterrupted(Interrupted):
     def __init__(self, sweep: Any) -> None:
         super().__init__(sweep)
         self.args = (f"this exception's `result` holds {plural(len(sweep), 'finished set')}",)
-
-
-class Collector:
-    """Keeps the runs of a sweep in memory."""
-
-    def __init__(self, plan: SweepPlan, rows: bool) -> None:
-        self._plan, study = plan, plan.study
-        self._names = (*study.simulation.program.summaries, *plan.measures.names)
-        job = study.simulation.job
-        try:
-            self._rows = driver.allocate(job, study.total) if rows else None
-            driver.check_size(study.total, 8 * len(self._names))
-        except RunError as error:
-            hint = "make fewer runs, or write them to a file with `output=`"
-            hint = "keep less with `keep='summaries'`, " * rows + hint
-            raise RunError(error.note.code, error.note.message, hint=hint) from None
-        self._values = np.empty((study.total, len(self._names)))
-        self._finished = 0
-
-    def add(self, rows: Rows) -> None:
-        start = self._finished
-        stop = start + len(rows.summaries)
-        self._values[start:stop] = np.hstack([rows.summaries, self._plan.measure(rows)])
-        if self._rows is not None:
-            self._rows.counts[start:stop], self._rows.values[start:stop] = rows.counts, rows.values
-        self._finished = stop
-
-    def sweep(self) -> Sweep:
-        """The `Sweep` of those points of the design at which every scenario is finished."""
-        plan, study = self._plan, self._plan.study
-        program, job = study.simulation.program, study.simulation.job
-        layout = plan.layout.finished(self._finished // study.runs)
-
-        def by_set(array: Any) -> Any:
-            return array.reshape(-1, study.runs, *array.shape[1:])[: layout.sets]
-
-        columns = {} if self._rows is None else driver.arrays(program.columns, job, self._rows)
-        return Sweep(
-            program,
-            plan.provenance(complete=self._finished == study.total),
-            layout,
-            study.runs,
-            dict(zip(self._names, map(by_set, self._values.T), strict=True)),
-            plan.measures.names,
-            job.times.copy(),
-            job.levels,
-            (lambda name: by_set(columns[name])) if columns else None,
-        )
