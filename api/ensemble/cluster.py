@@ -6,7 +6,7 @@ import threading
 import warnings
 from collections import deque
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from time import monotonic
 from typing import Any
 
@@ -121,10 +121,8 @@ def _connected(client: Any) -> Iterator[Any]:
         own = Client(client.strip(), timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, AssertionError):
         raise RunError("E771", f"no Dask scheduler answers at `{client}`", hint=hint) from None
-    try:
+    with closing(own):
         yield own
-    finally:
-        own.close()
 
 
 @contextmanager

@@ -44,7 +44,8 @@ class FileSource:
         self.times, self.levels = header.times, header.levels
         self.keep, self.statistics = header.keep, header.statistics
         self.summaries = contents.summaries[contents.entries(set)]
-        self.run_ids = range(header.first, header.first + contents.runs(set))
+        runs = max(0, min(header.runs, header.finished - set * header.runs))
+        self.run_ids = range(header.first, header.first + runs)
         self.title = printable(header.title) + f", set {set}" * (header.sweep is not None)
         self.provenance = record = header.provenance
         self.paradigm: str = record["paradigm"]

@@ -1,10 +1,10 @@
 """A CSV file, and its sidecar `FILE.json`, which holds its header and each run's summaries."""
 
+import csv
 import json
 import math
 import zlib
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import IO, Any
@@ -20,8 +20,8 @@ from modelc.runtimes.engine import csv_writer
 CHUNK_BYTES = 1 << 20
 
 
-def sidecar(csv: Path) -> Path:
-    return csv.with_name(f"{csv.name}.json")
+def sidecar(path: Path) -> Path:
+    return path.with_name(f"{path.name}.json")
 
 
 class Writer:
@@ -88,9 +88,7 @@ class Reader:
             record = json.loads(sidecar(path).read_bytes())
         except ValueError:
             raise damaged(sidecar(path), "it is not JSON") from None
-        self._summaries = None
-        with suppress(AttributeError, TypeError):
-            self._summaries = record.pop("summary_values", None)
+        self._summaries = record.pop("summary_values", None) if isinstance(record, dict) else None
         self.header = Header.from_json(record, path)
         crc = 0
         with path.open("rb") as file:
@@ -128,8 +126,6 @@ class Reader:
         return found
 
     def _chunks(self, start: int, stop: int) -> Iterator[list[list[str]]]:
-        import csv
-
         with self._path.open(encoding="utf-8", newline="") as file:
             rows = islice(csv.reader(file), 1 + start, 1 + stop)
             while chunk := list(islice(rows, 10_000)):

@@ -16,8 +16,8 @@ BLOCK_BYTES = {"csv": 1_000_000, "parquet": 16_000_000, "nc": 16_000_000}
 BLOCK_PARTS = 10_000  # small arrays weigh more than their values
 
 
-def names(path: Path, kind: str) -> list[Path]:
-    return [path, sidecar(path)] if kind == "csv" else [path]
+def names(path: Path) -> list[Path]:
+    return [path, sidecar(path)] if formats.kind_of(path) == "csv" else [path]
 
 
 def partial(path: Path) -> Path:
@@ -36,9 +36,7 @@ class Draft:
 
     def open(self, header: Header) -> None:
         if self._path and self._journal:
-            for name, scratch in zip(
-                names(self._path, self._kind), ("draft", "draft.json"), strict=False
-            ):
+            for name, scratch in zip(names(self._path), ("draft", "draft.json"), strict=False):
                 self._files.append(PendingFile(name, self._journal.scratch(scratch)))
         elif self._path:
             self._files.append(PendingFile(self._path))
@@ -63,7 +61,7 @@ class Draft:
     def commit(self, complete: bool) -> list[Path]:
         """An unfinished file gets a name that says so."""
         if self._path and self._journal and not complete:
-            for file, name in zip(self._files, names(partial(self._path), self._kind), strict=True):
+            for file, name in zip(self._files, names(partial(self._path)), strict=True):
                 file.path = name
         for file in self._files:
             file.commit()

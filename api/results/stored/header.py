@@ -44,7 +44,8 @@ class Sets:
                 if key not in found.values:
                     found.values[key] = [None] * len(found)
             for key, column in found.values.items():
-                column.append(_plain(values.get(key)))
+                value = values.get(key)
+                column.append(value if isinstance(value, str | None) else float(value))
             found.names.append(name)
         return found
 
@@ -54,10 +55,6 @@ class Sets:
     def __getitem__(self, index: int) -> tuple[str | None, dict[str, Any]]:
         values = {key: each[index] for key, each in self.values.items() if each[index] is not None}
         return self.names[index], values
-
-
-def _plain(value: Any) -> float | str | None:
-    return value if value is None or isinstance(value, str) else float(value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +139,9 @@ class Header:
         if not isinstance(record, dict) or "stored" not in record:
             raise not_a_results_file(path)
         stored = record["stored"]
-        check_format(stored["format"], path)
+        if (found := stored["format"]) > FORMAT:
+            message = f"`{path}` is in format {found}, and this modelc reads up to format {FORMAT}"
+            raise refusal("E762", message, "a newer modelc wrote it: upgrade this one")
         if stored["keep"] not in KEEPS or stored["runs"] < 1:
             raise damaged(path, "its description makes no sense")
         program = Program(
@@ -177,12 +176,6 @@ def unique_name(name: str, taken: Iterable[str]) -> str:
     while name in names:
         name += "_"
     return name
-
-
-def check_format(version: int, path: Path) -> None:
-    if version > FORMAT:
-        message = f"`{path}` is in format {version}, and this modelc reads up to format {FORMAT}"
-        raise refusal("E762", message, "a newer modelc wrote it: upgrade this one")
 
 
 def not_a_results_file(path: Path, hint: str = "") -> SpecError:

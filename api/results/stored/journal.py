@@ -22,6 +22,7 @@ from modelc.ensemble.messages import refusal
 
 _FRAME = struct.Struct("<QQI")  # the sizes of a record's text and arrays, and their checksum
 _SCRATCH = ("draft", "draft.json", "state.new")
+_BINARY = getattr(os, "O_BINARY", 0)
 
 
 class Record(NamedTuple):
@@ -42,7 +43,7 @@ class Journal:
         self.folder = folder_of(path)
         self._at = self.folder.absolute()
         self._log = self._claim(path)
-        self._remove(*_SCRATCH)
+        self.remove(*_SCRATCH)
 
     def scratch(self, name: str) -> Path:
         return self._at / name
@@ -56,7 +57,7 @@ class Journal:
         self._log.truncate(end)
         self._log.seek(end)
         if not end:
-            self._remove("state", "partial")
+            self.remove("state", "partial")
 
     def add(self, metadata: dict[str, Any], arrays: Sequence[NDArray[Any]] = ()) -> None:
         _write(self._log, metadata, arrays)
@@ -67,9 +68,6 @@ class Journal:
             _write(file, {"end": self._log.tell()}, arrays)
         (self._at / "state.new").replace(self._at / "state")
 
-    def drop_state(self) -> None:
-        self._remove("state")
-
     def state(self) -> Record | None:
         with suppress(FileNotFoundError), (self._at / "state").open("rb") as file:
             for metadata, arrays, _ in _records(file):
@@ -77,15 +75,15 @@ class Journal:
         return None
 
     def close(self, keep: bool) -> None:
-        self._remove(*_SCRATCH, *(() if keep else ("state", "partial", "log")))
+        self.remove(*_SCRATCH, *(() if keep else ("state", "partial", "log")))
         self._log.close()
         if not keep:
             if sys.platform == "win32":  # where an open file cannot be removed
-                self._remove("log")
+                self.remove("log")
             with suppress(OSError):
                 self._at.rmdir()
 
-    def _remove(self, *names: str) -> None:
+    def remove(self, *names: str) -> None:
         for name in names:
             with suppress(OSError):
                 (self._at / name).unlink()
@@ -106,9 +104,6 @@ class Journal:
                 if os.path.samestat(os.fstat(log.fileno()), name.stat()):
                     return log
             log.close()
-
-
-_BINARY = getattr(os, "O_BINARY", 0)
 
 
 def _lock(file: IO[bytes]) -> bool:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import IO, Any
 
 import h5netcdf
+import h5py
 import numpy as np
 from numpy.typing import NDArray
 
@@ -102,8 +103,6 @@ class Writer:
 
     def _label(self, name: str, axis: str, values: NDArray[Any]) -> None:
         if values.dtype.kind in "OU":
-            import h5py
-
             values = np.array([each or "" for each in values.tolist()], h5py.string_dtype())
         self._file.create_variable(name, (axis,), values.dtype)[:] = values
         if name != axis:

@@ -1,6 +1,7 @@
 """Reduces each batch to what `keep` asks for, and writes it to the journal and the file."""
 
 from collections.abc import Generator
+from dataclasses import replace
 from time import monotonic
 from typing import Any
 
@@ -58,11 +59,11 @@ class Recorder:
                 self._write_statistics(arrays[0])
         journal.cut(end)
 
-    def finish(self, header: Header) -> None:
+    def finish(self, runs: int, title: str, provenance: dict[str, Any]) -> None:
         if self._running:
             self._save(self._running)
             self._write_statistics(self._running.result())
-        self.draft.finish(header)
+        self.draft.finish(replace(self.header, finished=runs, title=title, provenance=provenance))
 
     def notes(self, runs: int) -> list[Diagnostic]:
         size = buffer_size(self._cells, self.header.runs)
@@ -115,7 +116,7 @@ class Recorder:
             self._running.restore(state.arrays)
             safe = state.end
         else:
-            journal.drop_state()
+            journal.remove("state")
         journal.cut(safe)
 
 

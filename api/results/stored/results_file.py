@@ -36,16 +36,11 @@ class ResultsFile:
             self._stamp = self._stat()
             self._reader = formats.reader(kind, self.path)
             self.header = header = self._reader.header
-            self.finished: int = header.finished
             self.summaries: Floats = self._reader.summaries()
         self._each = 8 * len(header.columns) * len(header.times) * header.places
         self.in_memory = header.entries * self._each <= AT_ONCE_BYTES
         if self.in_memory:
             self._all = self._read(0, header.entries)
-
-    def runs(self, set: int = 0) -> int:
-        """How many of this set's runs were finished."""
-        return max(0, min(self.header.runs, self.finished - set * self.header.runs))
 
     def entries(self, set: int = 0) -> slice:
         header = self.header

@@ -61,9 +61,9 @@ def note_partial(journal: Journal, files: list[Path]) -> None:
         journal.scratch("partial").write_text(_stamp(files))
 
 
-def drop_partial(journal: Journal, path: Path, kind: str) -> None:
+def drop_partial(journal: Journal, path: Path) -> None:
     """Delete `FILE.partial` now that the file is complete, unless someone has edited it."""
-    files = draft.names(draft.partial(path), kind)
+    files = draft.names(draft.partial(path))
     with suppress(OSError):
         if journal.scratch("partial").read_text() == _stamp(files):
             for file in files:

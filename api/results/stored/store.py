@@ -138,8 +138,7 @@ class Store:
             self._kind = formats.kind_of(path)
             with writing(path):
                 if path.is_file() or not path.exists():
-                    for name in (path, draft.partial(path)):
-                        self.names += draft.names(name, self._kind)
+                    self.names = draft.names(path) + draft.names(draft.partial(path))
                 elif path.is_dir():
                     raise refusal("E707", f"cannot write `{path}`: it is a directory")
                 elif self._kind != "csv":
@@ -189,10 +188,13 @@ class Store:
                 on_batch(part)
 
     def _commit(self, recorder: Recorder | None, before_commit: Callable[[], None] | None) -> None:
-        complete = self.finished == self.total
+        study, complete = self.study, self.finished == self.total
         if recorder:
+            runs = min(self.finished, study.runs)
+            self.notes, record = recorder.notes(runs), study.provenance(runs, complete)
+            record["approximations"] += map(as_json, self.notes)
             with writing(self.path or "-"):
-                recorder.finish(self._final(recorder, complete))
+                recorder.finish(self.finished, study.simulation.title(runs), record)
         if before_commit:
             before_commit()
         if recorder:
@@ -201,14 +203,6 @@ class Store:
         if recorder and recorder.journal and self.path:
             self._resumable = not complete
             if complete:
-                resuming.drop_partial(recorder.journal, self.path, self._kind)
+                resuming.drop_partial(recorder.journal, self.path)
             else:
                 resuming.note_partial(recorder.journal, self.written)
-
-    def _final(self, recorder: Recorder, complete: bool) -> Header:
-        study = self.study
-        runs = min(self.finished, study.runs)
-        self.notes, provenance = recorder.notes(runs), study.provenance(runs, complete)
-        provenance["approximations"] += map(as_json, self.notes)
-        title = study.simulation.title(runs)
-        return replace(recorder.header, finished=self.finished, title=title, provenance=provenance)

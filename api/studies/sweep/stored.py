@@ -23,7 +23,7 @@ class StoredSweep:
         header, program = self.header, contents.header.program
         assert header.sweep is not None
         whole = SweepLayout.from_record(header.sweep, header.sets.values, len(header.sets))
-        self.layout = whole.finished(contents.finished // header.runs)
+        self.layout = whole.finished(header.finished // header.runs)
         self._measures = Measures(measures, program.summaries, program.columns)
         lost = () if header.keep == "rows" else self._measures.from_rows
         self.measures = tuple(name for name in self._measures.names if name not in lost)
