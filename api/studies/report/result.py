@@ -15,7 +15,7 @@ from modelc.analysis.display.findings import Pair
 from modelc.analysis.display.machine_graph import machine_graphs
 from modelc.analysis.display.run_summary import mean_and_range
 from modelc.analysis.display.text import printable, readable
-from modelc.analysis.statistics.verdict import FALSE_ALARMS
+from modelc.analysis.statistics.verdict import FALSE_ALARMS, TOLERANCE
 from modelc.compiler.build.cache import CachedSpec
 from modelc.ensemble import reproduce
 from modelc.ensemble.extras import missing, require
@@ -29,6 +29,7 @@ from modelc.results.stored import formats
 from modelc.runtimes.base import inputs
 from modelc.spec.diagnostics import SpecError
 from modelc.spec.encoding import decode
+from modelc.studies.compare.causes import PairComparer
 from modelc.studies.compare.sides import SideRunner, Watcher
 from modelc.studies.report.run import reason, run_paradigms
 
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from modelc.analysis.display.plots.panels import Panels
 
 PAGES, PICTURES = (".html", ".htm"), tuple(f".{kind}" for kind in formats.PICTURES)
+BUDGET = 5.0  # seconds for one side of an experiment
 
 
 class Report:
@@ -61,14 +63,15 @@ class Report:
         self._written = spec.snapshot.spec()
         self._graphs = machine_graphs(self._written)
         runner = SideRunner(self.seed, threads, watch)
-        self._runs = run_paradigms(spec, paradigms, request, count, runner, causes)
-        self._first = self._runs.simulations[0]
-        self.runs: int = self._runs.runs
-        self.results: dict[str, Result] = {
-            each.label: each.result for each in self._runs.sides if each.result
-        }
-        self.pairs: list[Pair] = self._runs.pairs
-        self.absent: dict[str, str] = self._runs.absent  # why each other method was not run
+        self._sides, absent, count = run_paradigms(spec, paradigms, request, count, runner)
+        self._simulations = [each.simulation for each in self._sides if each.simulation]
+        self._first = self._simulations[0]
+        self.runs: int = count
+        self.results: dict[str, Result] = {x.label: x.result for x in self._sides if x.result}
+        program = self._first.program
+        comparer = PairComparer(runner, program.unit_seconds, TOLERANCE, BUDGET)
+        self.pairs: list[Pair] = list(comparer.pairs(self._sides, program.unit, causes))
+        self.absent: dict[str, str] = absent  # why each other method was not run
         self._missing = {name: missing(name) for name in ("pygraphviz", "matplotlib")}
 
     @cached_property
@@ -88,7 +91,7 @@ class Report:
             removes=any(node.removed for graph in drawn for node in graph.nodes),
             equations=list(self._equations()),
             parameters=parameters.rows(self._written, record["parameters"], record["given"]),
-            methods=[each.method for each in self._runs.simulations],
+            methods=[each.method for each in self._simulations],
             runs=max(each.runs for each in self.results.values()),
             pairs=self.pairs,
             false_alarms=FALSE_ALARMS,
@@ -189,7 +192,7 @@ class Report:
     def _panels(self, machine: str) -> "Panels":
         from modelc.analysis.display.plots.panels import Panels
 
-        samples = {each.label: each.sample for each in self._runs.sides}
+        samples = {each.label: each.sample for each in self._sides}
         return Panels(self._first.program, machine, samples)
 
     def _figures(self) -> Iterator[tuple[str, list[tuple[str, str]]]]:
@@ -199,7 +202,7 @@ class Report:
             yield name, [mean_and_range(each.summary[name]) for each in results]
         end = f"{program.unit} {readable(results[0].time[-1])}"
         for column in (each for each in program.columns if each.machine):
-            last = (each.sample.counts[column.name][:, -1] for each in self._runs.sides)
+            last = (each.sample.counts[column.name][:, -1] for each in self._sides)
             yield f"{column.name} at {end}", [*map(mean_and_range, last)]
 
     def _notes(self) -> list[dict[str, Any]]:

@@ -2,12 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from modelc.analysis.display.findings import Pair
-from modelc.analysis.statistics.verdict import TOLERANCE
 from modelc.analysis.statistics.workload import FEWEST, RunSize
 from modelc.compiler.build.cache import CachedSpec
 from modelc.compiler.methods.registry import USUAL, Method, find_method
@@ -15,20 +12,9 @@ from modelc.ensemble.request import Request
 from modelc.ensemble.simulation import Simulation
 from modelc.runtimes.base.program import RunError
 from modelc.spec.diagnostics import SpecError
-from modelc.studies.compare.causes import PairComparer
 from modelc.studies.compare.sides import Side, SideRunner
 
 TOO_LONG = "would take long on a model of this size. To run it anyway, name it with --paradigm"
-BUDGET = 5.0  # seconds for one side of an experiment
-
-
-@dataclass(frozen=True)
-class ParadigmRuns:
-    simulations: list[Simulation]
-    sides: list[Side]  # one for each simulation, labelled with its method
-    pairs: list[Pair]
-    absent: dict[str, str]  # why each other method was not run
-    runs: int
 
 
 def run_paradigms(
@@ -37,9 +23,11 @@ def run_paradigms(
     request: Request,
     runs: int | None,
     runner: SideRunner,
-    causes: bool,
-) -> ParadigmRuns:
-    """By default, run the spec's own paradigm and the usual ones, except any that would be slow."""
+) -> tuple[list[Side], dict[str, str], int]:
+    """By default, run the spec's own paradigm and the usual ones, except any that would be slow.
+
+    Returns a side for each method that ran, why each other did not, and the number of runs.
+    """
     own = find_method(spec.outline.paradigm)
     usual = sorted(USUAL, key=lambda name: ":" in name)  # the four paradigms come first
     methods = list(dict.fromkeys(map(find_method, paradigms or (*usual, own.name))))
@@ -75,15 +63,8 @@ def run_paradigms(
             errors[method], absent[method] = error, f"failed: {reason(error)}"
     if not done:
         raise errors[pilot]
-    sides = list(done.values())
-    comparer = PairComparer(runner, program.unit_seconds, TOLERANCE, BUDGET)
-    return ParadigmRuns(
-        [ready[method] for method in done],
-        sides,
-        list(comparer.pairs(sides, program.unit, causes)),
-        {method.name: absent[method] for method in methods if method in absent},
-        runs,
-    )
+    why = {method.name: absent[method] for method in methods if method in absent}
+    return list(done.values()), why, runs
 
 
 def _size(simulation: Simulation, one: Side) -> RunSize:
