@@ -27,7 +27,7 @@ _WORDS = {
 @options.paradigm
 @options.values
 @options.spans
-@options.building
+@options.run_settings
 @options.text_or_json
 def check(spec: str, paradigm: str | None, style: str, input_dir: str | None, **flags: Any) -> None:
     """Report every mistake in SPEC, and which methods run it exactly, approximately or not at all.

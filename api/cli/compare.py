@@ -31,7 +31,7 @@ from modelc.cli.progress import working
 )
 @click.option("--format", "form", type=click.Choice(["text", "json"]), default="text")
 @options.threads
-@options.building
+@options.run_settings
 @options.quiet
 def compare(
     sources: tuple[str, ...], parameters: tuple[str, ...], form: str, quiet: bool, **flags: Any

@@ -58,7 +58,7 @@ spans = _together(
 
 strict = click.option("--strict", is_flag=True, help="Refuse any approximation.")
 
-building = _together(
+run_settings = _together(
     click.option("--rtol", metavar="X", help="The ODE solver's relative tolerance (1e-8)."),
     click.option("--atol", metavar="X", help="The ODE solver's absolute tolerance."),
     click.option("--quantum", metavar="X", help="The QSS solvers' quantum, in individuals."),

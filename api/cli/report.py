@@ -21,7 +21,7 @@ from modelc.cli.progress import working
 @click.option("--plot", metavar="FILE", help="Also save the panels as .png, .svg or .pdf.")
 @options.causes
 @options.threads
-@options.building
+@options.run_settings
 def report(spec: str, output: str | None, plot: str | None, seed: str | None, **flags: Any) -> None:
     """Run SPEC in each paradigm, write one HTML page that needs no network, and print its path.
 

@@ -32,7 +32,7 @@ from modelc.results.stored.signals import stop_on_signal
 @click.option("--animate", metavar="FILE", help="Show the first run's lattice or network as .gif.")
 @options.threads
 @options.scheduler
-@options.building
+@options.run_settings
 @options.quiet
 @click.option(
     "--silent", is_flag=True, expose_value=False, help="Show progress by whole runs, as by default."
@@ -87,13 +87,12 @@ def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **fl
         shown = not (quiet or (piped and sys.stdout.isatty()))
         execution = Execution(thread_count, scheduler, stop=stop)
         run_and_sweep.fill_store(store, execution, take, finish, shown)
-        finished = store.finished
-        written = store.written + exports.commit(complete=finished == study.runs)
+        written = store.written + exports.commit(complete=store.finished == study.runs)
 
     text = None if piped else str(run_summary)
-    run_and_sweep.show_outcome(store, (), simulation.title(finished), text, written)
-    if finished < study.runs:
-        terminal.say(f"Interrupted after {finished:,} of {plural(study.runs, 'run')}.")
+    run_and_sweep.show_outcome(store, (), simulation.title(store.finished), text, written)
+    if store.finished < study.runs:
+        terminal.say(f"Interrupted after {store.finished:,} of {plural(study.runs, 'run')}.")
         for line in store.recovery_advice()[1:]:
             terminal.say(line)
         sys.exit(terminal.INTERRUPTED)

@@ -57,7 +57,7 @@ from modelc.results.stored.signals import stop_on_signal
 @click.option("--against", multiple=True, metavar="NAME", help="Plot against it. Once or twice.")
 @options.threads
 @options.scheduler
-@options.building
+@options.run_settings
 @options.quiet
 def sweep(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **flags: Any) -> None:
     """Run SPEC with many parameter sets. With no design, these are its scenarios.

@@ -146,25 +146,24 @@ class Request:
         asked = inputs.flatten({} if self.parameters is None else self.parameters)
         if "delta_t" in asked and as_emulsion(spec):
             values[DELTA_T] = repr(inputs.positive("`delta_t`", asked.pop("delta_t")))
-        if program:
-            _check_names(asked, program)
+        if program and (unknown := [name for name in asked if not is_parameter(name, program)]):
+            hints = {name: parameter_hint(name, program) for name in unknown}
+            raise SpecError(
+                Diagnostic("E702", f"there is no parameter `{name}` to set", hint=hint)
+                for name, hint in hints.items()
+            )
         for name, value in (given | asked).items():
             number = inputs.number(f"`{name}`", value)
             values[name] = str(value).strip() if number is None else number
         return values
 
 
-def _check_names(names: Iterable[str], program: Program) -> None:
-    known = (*program.settable, *program.computed)
-    if unknown := [name for name in names if name not in known and not program.sets(name)]:
-        raise SpecError(
-            Diagnostic(
-                "E702",
-                f"there is no parameter `{name}` to set",
-                hint=inputs.suggest(name, known, "parameters"),
-            )
-            for name in unknown
-        )
+def is_parameter(name: str, program: Program) -> bool:
+    return program.sets(name) or name in program.computed
+
+
+def parameter_hint(name: str, program: Program) -> str:
+    return inputs.suggest(name, (*program.settable, *program.computed), "parameters")
 
 
 def span(name: str, value: Span, unit_seconds: float) -> float:

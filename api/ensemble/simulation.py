@@ -79,7 +79,6 @@ class Simulation:
         threads: int | None = None,
         into: Rows | None = None,
         progress: driver.Progress | None = None,
-        stop: threading.Event | None = None,
         first: int | None = None,
     ) -> Generator[driver.Batch, None, None]:
         """As `driver.batches`, but switches build if a run meets a `proba` of exactly 1.
@@ -97,7 +96,6 @@ class Simulation:
                 threads=threads,
                 into=None if start else into,  # the driver puts run r in row r
                 progress=progress and (lambda reached: progress(reached - start)),
-                stop=stop,
             )
             try:
                 with closing(stream):

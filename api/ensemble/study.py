@@ -126,7 +126,7 @@ class Study:
         return record
 
     def identity(self) -> dict[str, Any]:
-        """All that the results depend on, as JSON values. Resuming needs it to be unchanged."""
+        """All that the results depend on, as JSON can hold it. Resuming needs it unchanged."""
         simulation = self.simulation
         record = simulation.provenance(self.runs)
         kept = (
@@ -139,8 +139,7 @@ class Study:
         identity["sets"] = {"count": len(self.sets), "sha256": self._digest}
         identity["events"] = simulation.request.events
         identity["versions"] = record["versions"]
-        as_stored: dict[str, Any] = json.loads(json.dumps(identity))
-        return as_stored
+        return identity
 
     def _in_set(self, error: RunError, index: int, run: int | None = None) -> RunError:
         note, failed = error.note, self.sets[index]

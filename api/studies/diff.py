@@ -61,7 +61,7 @@ def diff(
         hint = "write `modelc diff A B`, or `modelc diff SPEC --paradigm ode --paradigm ibm`"
         raise refusal("E704", "diff compares two specs, or one spec under two paradigms", hint)
     given = [a] if b is None else [a, b]
-    specs = _open(given, input_dir)
+    specs = [_open(each, input_dir, of_two=b is not None) for each in given]
     request = Request(parameters, scenario, step)
     if b is None:
         own = [find_method(specs[0].outline.paradigm)] if len(methods) == 1 else []
@@ -73,16 +73,12 @@ def diff(
     return _of_specs(specs, names, methods, request, code)
 
 
-def _open(given: list[Source], input_dir: str | os.PathLike[str] | None) -> list[CachedSpec]:
-    specs = []
-    for each in given:
-        if isinstance(each, LoadedModel):
-            specs.append(each._spec)
-        else:
-            shared = input_dir is not None and len(given) > 1  # it is for the EMULSION file alone
-            native = shared and emulsion_document(*find_spec(each)) is None
-            specs.append(open_spec(each, None if native else input_dir))
-    return specs
+def _open(source: Source, input_dir: str | os.PathLike[str] | None, of_two: bool) -> CachedSpec:
+    """Of two files, the `input_dir` is for the EMULSION one alone."""
+    if isinstance(source, LoadedModel):
+        return source._spec
+    native = input_dir is not None and of_two and emulsion_document(*find_spec(source)) is None
+    return open_spec(source, None if native else input_dir)
 
 
 def _of_paradigms(

@@ -41,7 +41,7 @@ class Draft:
         elif self._path:
             self._files.append(PendingFile(self._path))
         files = [each.file for each in self._files] or [sys.stdout.buffer]
-        self._writer = formats.writer(self._kind, header, *files)
+        self._writer = formats.module(self._kind).Writer(header, *files)
 
     def add(self, rows: Rows) -> None:
         self._waiting.append(rows)

@@ -2,7 +2,8 @@
 
 from importlib import import_module
 from pathlib import Path
-from typing import IO, Any, Protocol, cast
+from types import ModuleType
+from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
@@ -63,10 +64,6 @@ def kind_of(path: Path) -> str:
     return "csv"
 
 
-def writer(kind: str, header: Header, *files: IO[bytes]) -> Writer:
-    """`files` are the file itself and, for a CSV, its JSON sidecar."""
-    return cast(Writer, import_module(_MODULES[kind], __package__).Writer(header, *files))
-
-
-def reader(kind: str, path: Path) -> Reader:
-    return cast(Reader, import_module(_MODULES[kind], __package__).Reader(path))
+def module(kind: str) -> ModuleType:
+    """It has a `Writer(header, *files)` and a `Reader(path)`. A CSV's second file is its JSON."""
+    return import_module(_MODULES[kind], __package__)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from modelc.ensemble.files import expand_home
 from modelc.ensemble.messages import refusal
 from modelc.results.stored import formats, journal
-from modelc.results.stored.header import damaged, not_a_results_file
+from modelc.results.stored.header import Header, damaged, not_a_results_file
 from modelc.runtimes.base.program import Floats, Rows, RunError
 from modelc.runtimes.engine import driver
 from modelc.spec.diagnostics import SpecError
@@ -34,9 +34,10 @@ class ResultsFile:
         self._all: Rows | None = None
         with self._reading():
             self._stamp = self._stat()
-            self._reader = formats.reader(kind, self.path)
-            self.header = header = self._reader.header
+            self._reader: formats.Reader = formats.module(kind).Reader(self.path)
+            self.header: Header = self._reader.header
             self.summaries: Floats = self._reader.summaries()
+        header = self.header
         self._each = 8 * len(header.columns) * len(header.times) * header.places
         self.in_memory = header.entries * self._each <= AT_ONCE_BYTES
         if self.in_memory:

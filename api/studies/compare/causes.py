@@ -161,10 +161,8 @@ class PairComparer:
             finer = step * self._unit_seconds / simulation.program.unit_seconds
             request, work = replace(request, step=finer), work * self._step(side) / step
         if "quantum" in changes:
-            request, work = (
-                replace(request, quantum=simulation.job.quantum / REFINEMENT),
-                work * REFINEMENT,
-            )
+            request = replace(request, quantum=simulation.job.quantum / REFINEMENT)
+            work *= REFINEMENT
         if "stages" in changes:
             request = replace(request, stages=simulation.settings.stages * REFINEMENT)
             work *= REFINEMENT

@@ -13,12 +13,13 @@ from modelc.analysis.statistics.sweep_layout import Kind, SweepLayout
 from modelc.ensemble.files import expand_home
 from modelc.ensemble.messages import check_name, refusal
 from modelc.ensemble.parameter_sets import ParameterSet
+from modelc.ensemble.request import is_parameter, parameter_hint
 from modelc.ensemble.simulation import Simulation
 from modelc.runtimes.base import inputs, limits
 from modelc.runtimes.base.program import Program
 from modelc.spec.diagnostics import Diagnostic, Report
 from modelc.studies.sweep.ranges import grid_values, sampled_range
-from modelc.studies.sweep.set_tables import is_parameter, parameter_hint, read_sets
+from modelc.studies.sweep.set_tables import read_sets
 
 BASELINE = "baseline"
 FEWEST_BLOCKS = 16  # for Sobol indices: fewer leave nothing to resample

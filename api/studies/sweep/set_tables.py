@@ -10,6 +10,7 @@ import numpy as np
 
 from modelc.ensemble.files import expand_home
 from modelc.ensemble.messages import refusal
+from modelc.ensemble.request import is_parameter, parameter_hint
 from modelc.runtimes.base import inputs
 from modelc.runtimes.base.program import Floats, Program
 from modelc.spec.diagnostics import Diagnostic, Position, Report, SpecError
@@ -22,14 +23,6 @@ class SetTable(NamedTuple):
     values: dict[str, Floats]
     labels: tuple[str, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()
-
-
-def is_parameter(name: str, program: Program) -> bool:
-    return program.sets(name) or name in program.computed
-
-
-def parameter_hint(name: str, program: Program) -> str:
-    return inputs.suggest(name, (*program.settable, *program.computed), "parameters")
 
 
 def read_sets(
