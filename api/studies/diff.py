@@ -11,6 +11,7 @@ from modelc.analysis.diff.difference import Difference, Row
 from modelc.analysis.diff.paradigms import MethodNotes, causes, paradigm_rows
 from modelc.analysis.diff.specs import spec_rows
 from modelc.compiler.build.cache import CachedSpec
+from modelc.compiler.build.standalone import standalone
 from modelc.compiler.ir import model as ir
 from modelc.compiler.methods.registry import Method, find_method
 from modelc.compiler.passes.prune import prune
@@ -140,7 +141,8 @@ def _in(rows: list[Row]) -> str:
 
 
 def _sources(built: list[Simulation]) -> tuple[str, str]:
-    return built[0].build.source.decode(), built[1].build.source.decode()
+    one, other = (standalone(each.build, each.spec.snapshot).source.decode() for each in built)
+    return one, other
 
 
 def _request_for_each(specs: list[CachedSpec], request: Request) -> list[Request]:

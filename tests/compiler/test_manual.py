@@ -32,7 +32,7 @@ def test_the_written_tables_are_current(name, row):
 
 def test_every_code_is_explained():
     explained = yaml.safe_load((ROOT / "compiler/codes.yaml").read_text("utf-8"))
-    sources = [*ROOT.glob("compiler/**/*.py"), *ROOT.glob("runtimes/*.py")]
+    sources = [*ROOT.glob("compiler/**/*.py"), *ROOT.glob("runtimes/**/*.py")]
     text = "".join(path.read_text("utf-8") for path in sources)
     assert set(re.findall(r'"([AENW][56]\d\d)"', text)) == set(explained)
     assert all(set(entry) == {"title", "text"} for entry in explained.values())

@@ -156,7 +156,7 @@ def test_keyed_bits_are_independent_across_indices_and_keys():
 ASSEMBLY = """
 import numpy as np
 from modelc.runtimes.jit.decorators import helper
-from modelc.runtimes.population.thinning import sift
+from modelc.runtimes.population.thinning import thin_block
 from modelc.runtimes.numerics.streams import advance, to_exponential
 
 @helper
@@ -167,7 +167,7 @@ def lanes(a, b, c, d, out):
 
 @helper
 def agents(marks, key):
-    return sift(marks, key, 0)
+    return thin_block(marks, key, 0)
 
 from numba import float64, uint8, uint64
 for function, types in (
