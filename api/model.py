@@ -212,9 +212,8 @@ class Model(LoadedModel):
         The parameters and the scenario become the module's own values.
         """
         request = Request(parameters, scenario, strict=strict, level=level)
-        simulation = Simulation(
-            self._spec, choose_method(self._spec, paradigm), request, embed=True
-        )
+        method = choose_method(self._spec, paradigm)
+        simulation = Simulation(self._spec, method, request, embed=True)
         warn(simulation.notes)
         path = None if output is None else expand_home(output)
         return write_module(simulation.build, self._spec, path)

@@ -46,14 +46,12 @@ class SideRunner:
     threads: int | None = None
     watch: Watcher = lambda _label, _runs: nullcontext()
 
-    def seed_for(self, label: str) -> int:
-        """A seed for each side. With a shared one, two methods could agree more than by chance."""
-        entropy = [self.seed, zlib.crc32(label.encode(errors="replace"))]
-        return int(np.random.SeedSequence(entropy).generate_state(1)[0])
-
     def prepare(self, label: str, spec: CachedSpec, method: Method, request: Request) -> Simulation:
+        """Each side has its own seed. With one for all, two could agree more than by chance."""
+        entropy = [self.seed, zlib.crc32(label.encode(errors="replace"))]
+        seed = int(np.random.SeedSequence(entropy).generate_state(1)[0])
         with self.watch(f"Building {label}", None):
-            return Simulation(spec, method, request, self.seed_for(label))
+            return Simulation(spec, method, request, seed)
 
     def run(self, label: str, simulation: Simulation, runs: int, unit_seconds: float) -> Side:
         """The sample's times are in a unit of `unit_seconds`."""

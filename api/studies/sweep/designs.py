@@ -50,7 +50,6 @@ class Design(Sequence[ParameterSet]):
         scenarios = _scenarios(program, chosen)
         self.layout = self._points(simulation, chosen, scenarios)
         self.warnings += simulation.spec.outline.doubts(self.layout.values)
-        self._indices = range(self.layout.sets)
         for name in fixed.keys() & self.layout.values.keys():
             raise refusal("E750", f"`{name}` is both fixed and varied", f"leave out `-p {name}=…`")
         self._scenarios = [
@@ -63,7 +62,7 @@ class Design(Sequence[ParameterSet]):
 
     def __getitem__(self, index: int) -> ParameterSet:  # type: ignore[override]  # no slices
         layout = self.layout
-        point, scenario = divmod(self._indices[index], len(layout.scenarios))
+        point, scenario = divmod(range(layout.sets)[index], len(layout.scenarios))
         values = {name: float(each[point]) for name, each in layout.values.items()}
         names = [*layout.labels[point : point + 1]]
         if layout.scenarios != (BASELINE,):

@@ -26,7 +26,7 @@ class SweepPlan:
     """A sweep's design, measures and study. Raises SpecError or RunError if it cannot run."""
 
     def __init__(
-        self, simulation: Simulation, chosen: DesignOptions, runs: int, measures: Sequence[str] = ()
+        self, simulation: Simulation, chosen: DesignOptions, runs: int, measures: Sequence[str]
     ) -> None:
         self.simulation, program = simulation, simulation.program
         if simulation.request.events:
