@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from modelc.compiler.methods.registry import METHODS, find_method
 from modelc.ensemble.files import LoadedModel, check_target, expand_home, open_spec, write_module
 from modelc.ensemble.messages import refusal, warn
-from modelc.ensemble.request import Execution, Places, Request, Span, fields_of
+from modelc.ensemble.request import Codes, Execution, Places, Request, Span, fields_of
 from modelc.ensemble.simulation import Simulation, choose_method
 from modelc.ensemble.study import UNVARIED, Study
 from modelc.results.check import Check, check_methods
@@ -86,6 +86,7 @@ class Model(LoadedModel):
         keep: str = "rows",
         resume: bool = False,
         client: Any = None,
+        ignore: Codes = (),
     ) -> Result:
         """Simulate the model.
 
@@ -117,6 +118,7 @@ class Model(LoadedModel):
             keep: What that file holds: "rows", "summaries" or "statistics".
             resume: Go on from the runs that an earlier call finished for this `output`.
             client: A Dask client, or a scheduler's address, whose workers make the runs.
+            ignore: The codes of warnings not to give, such as "W118". The result still lists them.
 
         Raises:
             SpecError: A name is unknown, or the method cannot run this spec.
@@ -128,13 +130,13 @@ class Model(LoadedModel):
         request, storage = Request(**fields_of(Request, locals())), Storage(output, keep, resume)
         seed = storage.seed(seed)
         simulation = Simulation(self._spec, choose_method(self._spec, paradigm), request, seed)
-        warn(simulation.notes)
+        warn(simulation.shown(simulation.notes))
         if output is None and keep == "rows" and not resume:
             return run_in_memory(simulation, count, execution)
         store = Store(Study(simulation, UNVARIED, count), storage)
         read_back = partial(Result.from_contents, simulation=simulation)
         result = run_to_file(store, execution, read_back, Interrupted)
-        warn(store.notes)
+        warn(simulation.shown(store.notes))
         return result
 
     def sweep(
@@ -186,15 +188,15 @@ class Model(LoadedModel):
         simulation = Simulation(self._spec, method, request, storage.seed(seed))
         chosen = DesignOptions(**fields_of(DesignOptions, locals()))
         plan = SweepPlan(simulation, chosen, count, listed(measures))
-        warn([*simulation.notes, *plan.design.warnings])
+        warn(simulation.shown([*simulation.notes, *plan.design.warnings]))
         if output is None and not resume:
             sweep = sweep_in_memory(plan, keep, execution)
         else:
             store = plan.store(storage)
             read_back = partial(Sweep.from_contents, measures=plan.measures.names)
             sweep = run_to_file(store, execution, read_back, SweepInterrupted)
-            warn(store.notes)
-        warn(plan.study.notes)
+            warn(simulation.shown(store.notes))
+        warn(simulation.shown(plan.study.notes))
         return sweep
 
     def build(
@@ -206,15 +208,16 @@ class Model(LoadedModel):
         scenario: str | None = None,
         level: str | None = None,
         strict: bool = False,
+        ignore: Codes = (),
     ) -> Path:
         """Write the generated module, by default in the working folder, and return its path.
 
         The parameters and the scenario become the module's own values.
         """
-        request = Request(parameters, scenario, strict=strict, level=level)
+        request = Request(parameters, scenario, strict=strict, level=level, ignore=ignore)
         method = choose_method(self._spec, paradigm)
         simulation = Simulation(self._spec, method, request, embed=True)
-        warn(simulation.notes)
+        warn(simulation.shown(simulation.notes))
         path = None if output is None else expand_home(output)
         return write_module(simulation.build, self._spec, path)
 
@@ -289,13 +292,14 @@ class Model(LoadedModel):
         infected: str | Iterable[str] | None = None,
         at: Span | None = None,
         stages: int = 20,
+        ignore: Codes = (),
     ) -> "Equations":
         """The ODE system, the disease-free state and R0: see `.text`, `.latex`, `.html` and `.r0`.
 
         `infected` names the infected states, in place of those found from the rates. R0 reads the
         rates at the time `at`, by default 0. Raises SpecError where the model has no ODE.
         """
-        request = Request(parameters, scenario, stages=stages)
+        request = Request(parameters, scenario, stages=stages, ignore=ignore)
         found = equations_of(self._spec, request, infected, at)
-        warn(request.doubts(self._spec))
+        warn(request.shown(self._spec, request.doubts(self._spec)))
         return found

@@ -23,7 +23,7 @@ SECTIONS = (
 _LISTED = {"time", "parameters", "machines", "initial", "columns", "variables", "events", "levels"}
 _LISTED |= {"movements", "contacts", "stop", "summaries", "scenarios", "tables"}
 _READ_WHERE_USED = {"measures", "nearby", "trackers"}
-_NO_MEANING = {"name", "paradigm", "files", "inlined", "warnings"}
+_NO_MEANING = {"name", "paradigm", "files", "inlined", "warnings", "ignored"}
 _NO_MEANING |= {"own_units", "in_percent", "cycles"}  # these only serve messages
 
 

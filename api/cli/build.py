@@ -15,6 +15,7 @@ from modelc.cli.progress import working
 @options.values
 @options.level
 @options.strict
+@options.ignore
 @options.input_dir
 @options.output_path("FILE.py", "By default NAME_METHOD.py, in the working folder.")
 def build(output: Path | None, **flags: Any) -> None:
@@ -30,7 +31,7 @@ def build(output: Path | None, **flags: Any) -> None:
         loaded = open_spec(flags["spec"], flags["input_dir"])
         method = choose_method(loaded, flags["paradigm"])
         simulation = Simulation(loaded, method, options.request(flags), embed=True)
-    terminal.show(simulation.notes)
+    terminal.show(simulation.shown(simulation.notes))
     path = write_module(simulation.build, loaded, output)
     if simulation.build.tables or loaded.outline.files:
         terminal.say(f"The module reads its tables from {path.with_suffix('.npz')}.")

@@ -2,7 +2,9 @@
 
 import json
 import sys
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
@@ -42,8 +44,8 @@ def check(spec: str, paradigm: str | None, style: str, input_dir: str | None, **
     try:
         methods = METHODS.values() if paradigm is None else [find_method(paradigm)]
         with working(f"Checking {spec}"):
-            loaded = open_spec(spec, input_dir)
-            report = check_methods(loaded, methods, options.request(flags))
+            loaded, request = open_spec(spec, input_dir), options.request(flags)
+            report = check_methods(loaded, methods, request)
     except Exception as error:
         if style == "text" or not (diagnostics := terminal.diagnose(error)):
             raise
@@ -51,6 +53,8 @@ def check(spec: str, paradigm: str | None, style: str, input_dir: str | None, **
     if style == "json":
         click.echo(json.dumps(report.as_json(), indent=2))
     else:
+        terminal.show(report.diagnostics)
+        _show_by_method(report, partial(request.shown, loaded))
         _describe(report, spec, find_method(loaded.outline.paradigm).name)
     if not report.ok:
         sys.exit(terminal.REFUSED)
@@ -60,8 +64,6 @@ def _describe(report: "Check", spec: str, default: str) -> None:
     from modelc.analysis.display.text import table
     from modelc.compiler.methods.registry import METHODS
 
-    terminal.show(report.diagnostics)
-    _show_by_method(report)
     if any(each.severity == "error" for each in report.diagnostics):
         return
     rows = []
@@ -75,11 +77,13 @@ def _describe(report: "Check", spec: str, default: str) -> None:
     click.echo(table(rows, "<<<"))
 
 
-def _show_by_method(report: "Check") -> None:
+def _show_by_method(
+    report: "Check", shown: Callable[[Iterable["Diagnostic"]], list["Diagnostic"]]
+) -> None:
     """Show each diagnostic once, under the names of all the methods that gave it."""
     concerned: dict[Diagnostic, list[str]] = {}
     for name, verdict in report.methods.items():
-        for each in verdict.diagnostics:
+        for each in shown(verdict.diagnostics):
             if each.message.startswith(f"{name} "):
                 each = replace(each, message=each.message.replace(name, "this method", 1))
             concerned.setdefault(each, []).append(name)

@@ -2,7 +2,6 @@
 
 import json
 import sys
-import warnings
 from functools import partial
 from typing import Any
 
@@ -49,18 +48,15 @@ def compare(
       modelc compare flu.yaml@ibm counts.csv --format json
     """
     from modelc.runtimes.base.inputs import assignments
-    from modelc.runtimes.engine.script import ModelWarning
     from modelc.studies.compare import run
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ModelWarning)  # they are shown in full below
-        comparison = run.compare(
-            *sources,
-            parameters=assignments(parameters),
-            watch=partial(working, shown=not quiet),
-            **{name: value for name, value in flags.items() if value is not None},
-        )
-    terminal.show(comparison.notes)
+    comparison = run.compare(
+        *sources,
+        parameters=assignments(parameters),
+        watch=partial(working, shown=not quiet),
+        show=terminal.show,
+        **{name: value for name, value in flags.items() if value is not None},
+    )
     if form == "json":
         click.echo(json.dumps(comparison.to_json(), indent=2))
     else:

@@ -18,6 +18,7 @@ _FORMATS = {".tex": "latex", ".json": "json"}
 @click.option("--infected", metavar="E,I", help="The infected states. By default, from the rates.")
 @click.option("--at", metavar="SPAN", help="The time at which R0 reads the rates (0).")
 @click.option("--stages", metavar="N", default="20", help="Stages for a time in a state (20).")
+@options.ignore
 @options.input_dir
 @click.option(
     "--format",
@@ -37,7 +38,7 @@ def equations(spec: str, form: str | None, output: Path | None, **flags: Any) ->
     with working(f"Reading {spec}"):
         loaded, request = open_spec(spec, flags["input_dir"]), options.request(flags)
         found = equations_of(loaded, request, flags["infected"], flags["at"])
-    terminal.show([*loaded.outline.warnings, *request.doubts(loaded)])
+    terminal.show(request.shown(loaded, [*loaded.outline.warnings, *request.doubts(loaded)]))
     form = form or _FORMATS.get(output.suffix.lower() if output else "", "text")
     if form == "json":
         content = json.dumps(found.to_dict(), indent=2, ensure_ascii=False) + "\n"

@@ -58,6 +58,13 @@ spans = _together(
 
 strict = click.option("--strict", is_flag=True, help="Refuse any approximation.")
 
+ignore = click.option(
+    "--ignore",
+    multiple=True,
+    metavar="CODE",
+    help="Do not show the warnings or notes with this code, such as W118. May be repeated.",
+)
+
 run_settings = _together(
     click.option("--rtol", metavar="X", help="The ODE solver's relative tolerance (1e-8)."),
     click.option("--atol", metavar="X", help="The ODE solver's absolute tolerance."),
@@ -65,6 +72,7 @@ run_settings = _together(
     click.option("--stages", metavar="N", help="Stages that stand in for a time in a state (20)."),
     click.option("--max-individuals", metavar="N", help="Fail past this population (2e8)."),
     strict,
+    ignore,
     input_dir,
 )
 

@@ -2,6 +2,7 @@
 
 import click
 
+from modelc.cli import terminal
 from modelc.compiler.explanations import codes
 
 
@@ -26,6 +27,8 @@ def explain(code: str | None) -> None:
     click.secho(f"{code}: {known[code]['title']}\n", bold=True)
     for line in known[code]["text"].rstrip().splitlines():
         click.echo(line if len(line) <= 100 else click.wrap_text(line, 96))
+    if not code.startswith("E"):
+        click.echo(f"\n{terminal.how_to_hide(code)}")
 
 
 @click.command(short_help="Print the JSON Schema of specs, for completion in an editor.")

@@ -66,7 +66,7 @@ def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **fl
     count, thread_count = inputs.whole("the number of runs", runs), inputs.threads(threads)
     with working(f"Building {flags['spec']}", shown=not quiet):
         simulation = run_and_sweep.build({**flags, "events": events is not None}, storage)
-    terminal.show(simulation.notes)
+    terminal.show(simulation.shown(simulation.notes))
 
     study = Study(simulation, UNVARIED, count)
     store = Store(study, storage)

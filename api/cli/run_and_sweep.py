@@ -71,7 +71,7 @@ def show_outcome(
     """Print the notes, the `text` (None if results are piped) and the files that were written."""
     if store.recovered:
         terminal.say(f"Resumed after {plural(store.recovered, 'finished run')}.")
-    terminal.show([*notes, *store.notes])
+    terminal.show(store.study.simulation.shown([*notes, *store.notes]))
     if text:
         click.echo(f"{click.style(title, bold=True)}\n\n{text}")
     if files:

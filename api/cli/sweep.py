@@ -89,7 +89,7 @@ def sweep(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **
     with working(f"Building {flags['spec']}", shown=not quiet):
         simulation = run_and_sweep.build(flags, storage)
         plan = SweepPlan(simulation, chosen, count, flags["measures"])
-    terminal.show([*simulation.notes, *plan.design.warnings])
+    terminal.show(simulation.shown([*simulation.notes, *plan.design.warnings]))
 
     study, store = plan.study, plan.store(storage)
     if storage.resume and storage.keep != "rows" and (lost := plan.measures.from_every_row):

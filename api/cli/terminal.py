@@ -29,6 +29,20 @@ def show(diagnostics: Iterable["Diagnostic"]) -> None:
     for each in diagnostics:
         head, _, rest = render(shorten(each)).rstrip("\n").partition("\n")
         say(f"{click.style(head, fg=_COLOURS[each.severity], bold=True)}\n{rest}".rstrip() + "\n")
+        if each.severity in ("warning", "note") and _is_first_warning():
+            say(f"{how_to_hide(each.code)}\n")
+
+
+def how_to_hide(code: str) -> str:
+    return f"To hide this message, add `--ignore {code}`, or put `ignore: [{code}]` in the spec."
+
+
+def _is_first_warning() -> bool:
+    context = click.get_current_context(silent=True)
+    if context is None or context.meta.get("modelc.warned"):
+        return False
+    context.meta["modelc.warned"] = True
+    return True
 
 
 @contextmanager

@@ -30,7 +30,9 @@ class LoadedModel:
         self.name: str = spec.outline.name
         self.desc: str = spec.outline.desc
         self.paradigm: str = spec.outline.paradigm  # the default
-        self.warnings: tuple[Diagnostic, ...] = spec.outline.warnings
+        self.warnings: tuple[Diagnostic, ...] = tuple(
+            each for each in spec.outline.warnings if each.code not in spec.outline.ignored
+        )
 
 
 Source: TypeAlias = LoadedModel | str | os.PathLike[str]

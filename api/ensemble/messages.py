@@ -28,7 +28,9 @@ def warn(notes: Iterable[Diagnostic]) -> None:
     """Issue a `ModelWarning` for each, at the line that called the public function."""
     for note in notes:
         if note.severity != "note":
-            warnings.warn(one_line(note), ModelWarning, stacklevel=3)
+            hint = f"\nhint: {note.hint}" * bool(note.hint)
+            text = f"{one_line(note)}{hint}\nTo hide this, pass ignore={note.code!r}."
+            warnings.warn(text, ModelWarning, stacklevel=3)
 
 
 def from_note(note: Note) -> Diagnostic:

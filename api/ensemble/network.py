@@ -1,7 +1,6 @@
 """Converts a networkx graph into the contact network of a run."""
 
 import math
-import warnings
 from collections import Counter
 from numbers import Real
 from typing import Any
@@ -10,10 +9,10 @@ import numpy as np
 
 from modelc.ensemble.extras import require
 from modelc.runtimes.base.program import Graph, RunError
-from modelc.runtimes.engine.script import ModelWarning
+from modelc.spec.diagnostics import Report
 
 
-def from_networkx(given: Any) -> Graph:
+def from_networkx(given: Any, report: Report | None = None) -> Graph:
     """Follows the rules for a file of edges. If only some edges have a `weight`, the rest get 1."""
     require("networkx")
     import networkx
@@ -44,11 +43,13 @@ def from_networkx(given: Any) -> Graph:
             continue
         weighted |= weight is not None
         edges[low, high] = edges.get((low, high), 0.0) + (1.0 if weight is None else float(weight))
+    report = report or Report()
     if loops:
-        _warn(f"W107: edges that join a node to itself are dropped, and the graph has {loops:,}")
+        message = f"edges that join a node to itself are dropped, and the graph has {loops:,}"
+        report.warn("W107", message, None)
     if repeats := given.number_of_edges() - loops - len(edges):
         rule = "have their weights added" if weighted else "count once"
-        _warn(f"W108: repeated edges {rule}, and the graph has {repeats:,}")
+        report.warn("W108", f"repeated edges {rule}, and the graph has {repeats:,}", None)
     ends = np.array(list(edges), np.int32).ravel()
     weights = np.array(list(edges.values()) if weighted else [], np.float64)
     return from_edges(len(labels), ends, weights)._replace(labels=np.array(labels))
@@ -56,7 +57,3 @@ def from_networkx(given: Any) -> Graph:
 
 def _refusal(message: str, hint: str) -> RunError:
     return RunError("E720", message, hint=hint)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, ModelWarning, stacklevel=6)

@@ -16,11 +16,12 @@ from modelc.ensemble.network import from_networkx
 from modelc.runtimes.base import inputs
 from modelc.runtimes.base.program import Graph, Program, RunError, Settings
 from modelc.runtimes.engine.driver import Progress
-from modelc.spec.diagnostics import Diagnostic, SpecError
+from modelc.spec.diagnostics import Diagnostic, Report, SpecError
 from modelc.spec.language.units import SECONDS, time_unit
 
 Span: TypeAlias = float | str | timedelta
 Places: TypeAlias = str | int | Iterable[str | int]
+Codes: TypeAlias = str | Iterable[str]
 
 # The fields of a `Request` that become `Settings` of the same name, by how they are parsed.
 SPANS = ("step", "duration", "every")
@@ -65,11 +66,23 @@ class Request:
     steps: int | str | None = None  # in place of `duration`
     start_id: int | str = 0
     quantum: float | str | None = None
+    ignore: Codes = ()  # of the messages not to show, beside those that the spec names
+    network_warnings: tuple[Diagnostic, ...] = ()  # from reading `network`
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "events", bool(self.events))
+        object.__setattr__(self, "ignore", inputs.ignored(self.ignore))
         if self.network is not None and not isinstance(self.network, Graph):
-            object.__setattr__(self, "network", from_networkx(self.network))
+            report = Report()
+            object.__setattr__(self, "network", from_networkx(self.network, report))
+            object.__setattr__(self, "network_warnings", report.of("warning"))
+
+    def ignores(self, spec: CachedSpec, code: str) -> bool:
+        return code in (*self.ignore, *spec.outline.ignored)
+
+    def shown(self, spec: CachedSpec, notes: Iterable[Diagnostic]) -> list[Diagnostic]:
+        """Those that are not switched off. Under `strict`, an error may have such a code."""
+        return [x for x in notes if x.severity == "error" or not self.ignores(spec, x.code)]
 
     def split_values(
         self, spec: CachedSpec, method: Method, embed: bool = False

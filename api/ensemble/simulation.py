@@ -3,7 +3,7 @@
 import platform
 import sys
 import threading
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from hashlib import sha256
@@ -53,11 +53,21 @@ class Simulation:
     def notes(self) -> tuple[Diagnostic, ...]:
         """The spec's warnings, then the method's notes and approximations for these values."""
         notes = [*self.build.warnings, *self.request.doubts(self.spec)]
+        notes += self.request.network_warnings
         notes += [*map(from_note, self.job.notes), *self._cycle_warnings()]
         unique: dict[object, Diagnostic] = {}
         for note in notes:
             unique.setdefault((note.code, note.message, note.at and note.at.line), note)
         return tuple(unique.values())
+
+    def shown(self, notes: Iterable[Diagnostic]) -> list[Diagnostic]:
+        """Those that neither the spec nor the request switches off."""
+        return self.request.shown(self.spec, notes)
+
+    @property
+    def listed(self) -> tuple[Diagnostic, ...]:
+        """For a verdict or a report: the notes that are shown, and every approximation."""
+        return tuple(x for x in self.notes if x.severity == "approximation" or self.shown([x]))
 
     def _cycle_warnings(self) -> Iterator[Diagnostic]:
         """Warn if the step is too long for a calendar variable, as a day is for `hour`."""

@@ -52,7 +52,7 @@ class Check:
 
 def check_methods(spec: CachedSpec, methods: Iterable[Method], request: Request) -> Check:
     verdicts = {method.name: _verdict(spec, method, request) for method in methods}
-    general = spec.outline.warnings
+    general = tuple(request.shown(spec, spec.outline.warnings))
     if len(verdicts) > 1:
         first, *others = (verdict.diagnostics for verdict in verdicts.values())
         general += tuple(
@@ -78,4 +78,4 @@ def _verdict(spec: CachedSpec, method: Method, request: Request) -> Verdict:
         return Verdict("refused", error.diagnostics)
     except RunError as error:
         return Verdict("refused", (from_note(error.note),))
-    return Verdict("approximate" if simulation.approximations else "exact", simulation.notes)
+    return Verdict("approximate" if simulation.approximations else "exact", simulation.listed)

@@ -61,6 +61,7 @@ class Outline:
     own_units: Mapping[str, str]  # these two are as in `Model`
     in_percent: Sequence[str]
     cycles: Mapping[str, list[int]]  # the line, column and length at which each clock is first read
+    ignored: Sequence[str]  # as in `Model`
 
     def doubts(self, given: Iterable[str]) -> list[Diagnostic]:
         """About the parameters that are given as bare numbers."""
@@ -129,6 +130,7 @@ class CachedSpec:
                 dict(model.own_units),
                 list(model.in_percent),
                 {name: [at.line, at.column, at.length] for name, at in model.cycles.items()},
+                list(model.ignored),
             )
             tables = read_tables(path, outline.files)
             if tables is None or read(path) != text:

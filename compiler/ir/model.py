@@ -397,6 +397,7 @@ class Model:
     cycles: Mapping[str, Position] = field(default_factory=dict)  # where each clock is first read
     in_percent: tuple[str, ...] = ()  # those whose `unit` holds a %
     warnings: tuple[Diagnostic, ...] = ()
+    ignored: tuple[str, ...] = ()  # the codes of the messages that are not to be shown
     desc: str = ""
     source: str = ""
 

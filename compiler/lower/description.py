@@ -80,6 +80,7 @@ def describe_program(ctx: LoweringContext, lanes: int) -> dict[str, Any]:
             if is_settable(ctx, each) and any(map(symbols.is_level, each.by))
         ),
         "scenarios": {name: dict(values) for name, values in model.scenarios.items()},
+        **({"ignored": model.ignored} if model.ignored else {}),
     }
 
 

@@ -5,7 +5,7 @@ a file's mistakes are all found at once. `common/` has what the steps share, and
 turns syntax trees into sympy. The other modules and folders each read a part of the spec.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from types import MappingProxyType
@@ -35,6 +35,7 @@ from modelc.compiler.resolve.population.machines import read_machines
 from modelc.compiler.resolve.results import read_outputs, read_stop, read_summaries, state_columns
 from modelc.compiler.resolve.timing import read_calendar, read_spans
 from modelc.runtimes.base import limits
+from modelc.runtimes.base.ignoring import objection, split_codes
 from modelc.spec.diagnostics import SpecError, SpecReport, TooLargeError
 from modelc.spec.language.schema import Spec
 
@@ -111,9 +112,18 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
         cycles=context.cycles,
         in_percent=tuple(str(name) for name, unit in context.declared.items() if unit.percent),
         warnings=tuple(quote_override(each, overrides) for each in remarks),
+        ignored=tuple(_ignored(context)),
         desc=spec.desc,
         source=spec.source,
     )
+
+
+def _ignored(context: Context) -> Iterator[str]:
+    for word in context.spec.ignore:
+        for code in split_codes(word):
+            if refused := objection(code):
+                context.report.error("E203", refused[0], word.at, refused[1])
+            yield code
 
 
 def _paradigm(context: Context) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from modelc.runtimes.base.ignoring import objection, split_codes
 from modelc.runtimes.base.numerals import GROUPED, THOUSAND_OR_ONE, ungrouped, without_comma
 from modelc.runtimes.base.program import RunError
 from modelc.runtimes.base.spelling import closest
@@ -94,6 +95,14 @@ def places(only: object) -> tuple[str, ...]:
     if not labels:
         raise RunError("E704", "`only` names no place", hint="leave it out to run them all")
     return labels
+
+
+def ignored(given: object) -> tuple[str, ...]:
+    """The codes that `ignore` names: none for None, one, or several."""
+    codes = split_codes(given)
+    for message, hint in filter(None, map(objection, codes)):
+        raise RunError("E702", message, hint=hint)
+    return codes
 
 
 def assignments(texts: Iterable[str]) -> dict[str, str]:

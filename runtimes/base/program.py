@@ -202,6 +202,7 @@ class Program:
     prepare: Callable[[Settings], Job]  # raises RunError for a value that cannot run
     states: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # of each machine
     by_place: tuple[str, ...] = ()  # settable parameters whose entries are too many to list
+    ignored: tuple[str, ...] = ()  # the codes that the spec switches off
 
     def sets(self, name: str) -> bool:
         """Whether a run can set this. The labels in `risk.alder` are checked as it is prepared."""

@@ -27,13 +27,15 @@ def run(
     """Columns as (runs, times) arrays, summaries as (runs,) and "time" as (times,), by name.
 
     With levels, columns are (runs, times, places), and each level's name gives its labels. `only`
-    chooses places, unless a parameter has that name.
+    chooses places and `ignore` switches messages off, unless a parameter has that name.
     """
     count, values = _count(program, runs), dict(parameters)
-    only = None if "only" in (*program.settable, *program.computed) else values.pop("only", None)
+    own = (*program.settable, *program.computed)
+    only, ignore = (None if name in own else values.pop(name, None) for name in ("only", "ignore"))
+    ignored = (*program.ignored, *inputs.ignored(ignore))
     job = _prepare(program, inputs.seed(seed), values, only)
     for note in job.notes:
-        if note.severity != "note":
+        if note.severity != "note" and note.code not in ignored:
             warnings.warn(_line(note), ModelWarning, stacklevel=3)
     rows = driver.collect(job, count, lanes=program.lanes)
     return {
@@ -49,9 +51,11 @@ def main(program: Program, arguments: Sequence[str] | None = None) -> None:
     options = _parser(program).parse_args(arguments)
     try:
         runs, seed = _count(program, options.runs), inputs.seed(options.seed)
+        ignored = (*program.ignored, *inputs.ignored(options.ignore))
         job = _prepare(program, seed, inputs.assignments(options.parameter), options.only)
         for note in job.notes:
-            print(_line(note), file=sys.stderr)
+            if note.code not in ignored:
+                print(_line(note), file=sys.stderr)
         if options.seed is None and not program.deterministic:
             print(f"seed: {seed}", file=sys.stderr)
         writer = RowWriter(sys.stdout.buffer, program.columns, job.times, job.levels)
@@ -91,6 +95,7 @@ def _parser(program: Program) -> argparse.ArgumentParser:
         help="one of: " + ", ".join(program.settable).replace("%", "%%"),
     )
     parser.add_argument("--only", action="append", metavar="PLACE", help="run just this place")
+    parser.add_argument("--ignore", action="append", metavar="CODE", help="hide this warning")
     return parser
 
 

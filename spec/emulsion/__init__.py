@@ -40,6 +40,7 @@ def translate(document: Entries, report: Report, data: Path) -> Spec:
     model.require("time_info", "levels", "processes", "state_machines", "initial_conditions")
     sections = {key: model.block(key) for key in _MAPPINGS}
     name = model.prose("model_name")
+    ignore = tuple(model.texts("ignore"))  # the one key of ours that such a file may have
     model.finish()
     context = _context(model, sections, data)
 
@@ -89,6 +90,7 @@ def translate(document: Entries, report: Report, data: Path) -> Spec:
         desc=info.prose("abstract"),
         source="; ".join(credits),
         paradigm=paradigm(context, machines),
+        ignore=ignore,
         time=time,
         levels=levels,
         parameters=values,

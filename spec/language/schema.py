@@ -230,6 +230,7 @@ class Spec(Section):
     desc: Prose = ""
     source: Prose = ""
     paradigm: Word | None = None
+    ignore: Many[Word] = ()
     time: Time
     levels: ByName[Level] = {}
     parameters: ByName[Parameter] = {}

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
@@ -41,6 +41,7 @@ def compare(
     states: Sequence[str] = (),
     input_dir: str | os.PathLike[str] | None = None,
     watch: Watcher | None = None,
+    show: Callable[[Sequence[Diagnostic]], None] | None = None,
     **options: Any,
 ) -> Comparison:
     """Run each spec under each paradigm, and say which results differ, where and why.
@@ -55,6 +56,7 @@ def compare(
         budget: An experiment that would take more seconds than this is not made.
         states: The columns to compare, where all the sources are CSV files.
         watch: Shows progress. See `modelc.studies.compare.sides.Watcher`.
+        show: Takes the warnings and notes, in place of Python's `warnings`.
         options: As for `Model.run`: `scenario`, `step`, `duration`, `every`, `quantum` and so on.
 
     Raises:
@@ -68,7 +70,8 @@ def compare(
     asked = [paradigms] if isinstance(paradigms, str) else list(paradigms)
     report = Report()
 
-    chosen = _choose(sources, asked, Request(parameters, **options), input_dir, runner, report)
+    request = Request(parameters, **options)
+    chosen = _choose(sources, asked, request, input_dir, runner, report)
     built = [each for each in chosen.values() if isinstance(each, Simulation)]
     unit = built[0].program.unit if built else "time"
     unit_seconds = built[0].program.unit_seconds if built else 1.0
@@ -86,9 +89,12 @@ def compare(
 
     pairs = list(PairComparer(runner, unit_seconds, within, seconds).pairs(sides, unit, causes))
 
-    found = [*(note for each in built for note in each.notes), *report.diagnostics]
+    ignored = {*request.ignore, *(code for each in built for code in each.spec.outline.ignored)}
+    found = [note for each in built for note in each.listed]
+    found += (note for note in report.diagnostics if note.code not in ignored)
     notes = list({(note.code, note.message, note.at): note for note in found}.values())
-    warn(notes)
+    loud = [note for note in notes if note.severity != "approximation" or note.code not in ignored]
+    (show or warn)(loud)
     return Comparison(_title(built, runner.seed), sides, pairs, runner.seed, within, notes)
 
 

@@ -208,11 +208,11 @@ class Report:
     def _notes(self) -> list[dict[str, Any]]:
         """Each distinct note, with the lines and methods that it is about, approximations first."""
         found: dict[tuple[str, str], dict[str, Any]] = {}
-        for result in self.results.values():
-            for note in result.notes:
+        for simulation in self._simulations:
+            for note in simulation.listed:
                 blank = {**vars(note), "lines": {}, "methods": {}}
                 entry = found.setdefault((note.code, note.message), blank)
-                entry["methods"][result.paradigm] = None
+                entry["methods"][simulation.method.name] = None
                 if note.at and note.at.file == str(self._spec.path):
                     entry["lines"][note.at.line] = None
         order = ("approximation", "warning", "note")
