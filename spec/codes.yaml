@@ -291,6 +291,7 @@ W116:
 W117:
   title: A condition always holds, or never does
   text: >-
+    Nobody is in two states of one machine, so `count(S and I)` is 0: write `count(S or I)`.
     In `month == june or july`, `july` stands alone, and is true. `november <= month <= march` asks for
     a month from 11 up to 3. Write `month == june or month == july`, and
     `month >= november or month <= march`.
@@ -325,6 +326,40 @@ W123:
   text: >-
     A step reads its rates once, at its start. With a step of a day, `hour` is always the same, and the
     rest of a daily schedule is never used. Shorten the step, or use a method in continuous time.
+W301:
+  title: A condition is not a capacity
+  text: >-
+    Everyone who moves at one moment, or in one step, reads the same counts. With `when: ICU < beds`,
+    one free bed lets in all who wait. To fill just the free beds, write `amount: max(0, beds - ICU) / step`
+    in place of the `proba` and the `when` or, in an event, `count: max(0, beds - ICU)`.
+W302:
+  title: A number is for each place
+  text: >-
+    An `amount`, an event's `count` and the rate of a production with no `from` apply in each place, so
+    `amount: 20` with 100 places moves 2,000. To share out 20, write `amount: 20 * S / all.S`. If 20 in
+    each place is what you mean, switch this warning off.
+W303:
+  title: Noise is drawn only once a run
+  text: >-
+    A law in a parameter is drawn at the start and then stays, so a run has no noise, and even `ode` differs
+    from run to run. For a new value at each step, write `dw: 1` and the event
+    `{at: 0, every: step, set: {dw: "gamma(mean=1, sd=0.1 / sqrt(step))"}}`.
+W304:
+  title: Each place makes its own draw
+  text: >-
+    An event happens in each place, so a parameter that it draws differs from place to place. For one value,
+    such as a year's weather, put the places `in` a level with `count: 1`, and make it a variable of that
+    level. For a value in each place, make it a variable of the places' own level, which gets no warning.
+W305:
+  title: "`exp` is not the exponential law"
+  text: >-
+    `after: exp(5)` is a fixed stay of e to the power 5, which is 148. A random stay with a mean of 5 is
+    `after: exponential(mean=5)`.
+W306:
+  title: The calendar is taken for the time since the start
+  text: >-
+    `year` is a year such as 2024, so `year >= 2` always holds and `2 * year` is 4048. `time` counts from 0,
+    so `time >= 2025` is not that year. Write `time >= 2 years`, or `year >= 2025`.
 N301:
   title: Everyone shares one draw
   text: >-

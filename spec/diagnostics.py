@@ -1,6 +1,6 @@
 """Errors, warnings and notes about a spec, each with its position in the file."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,6 +36,32 @@ class Diagnostic:
     excerpt: str = ""  # the line that `at` points into, where it is not in a file
 
 
+@dataclass(frozen=True)
+class Guess:
+    """An unknown key, which is read as the one that it is nearest to."""
+
+    meant: str
+    entry: tuple[Position, Position]  # of the key and of its value
+    section: tuple[Position, Position]  # the first and last words of the mapping that holds it
+
+    def explains(self, error: Diagnostic) -> bool:
+        """Whether the error may be there only because the guess is wrong."""
+        if error.at is None or (error.code == "E201" and error.at == self.entry[0]):
+            return False
+        if error.code == "E302" and error.hint.startswith("did you mean"):
+            return False  # a misspelt name is one under any key
+        first, last = self.section if f"`{self.meant}`" in error.message else self.entry
+        start = (error.at.file, error.at.line, error.at.column)
+        end = (last.file, last.line, last.column + last.length)
+        return (first.file, first.line, first.column) <= start <= end
+
+
+def without_guesswork(
+    errors: Iterable[Diagnostic], guesses: Collection[Guess]
+) -> tuple[Diagnostic, ...]:
+    return tuple(each for each in errors if not any(guess.explains(each) for guess in guesses))
+
+
 class SpecError(Exception):
     """Carries every mistake found. One with no diagnostics abandons a part already reported."""
 
@@ -66,6 +92,7 @@ class Report:
         self.diagnostics = list(diagnostics)
         # The words in refused parts of the file. They may be definitions, so uses are not reported.
         self.unread = set(unread)
+        self.guesses: list[Guess] = []
 
     def add(self, *diagnostics: Diagnostic) -> None:
         self.diagnostics += diagnostics

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -14,7 +13,7 @@ from modelc.compiler.build.standalone import standalone
 from modelc.ensemble.messages import refusal
 from modelc.models import library
 from modelc.runtimes.base import limits
-from modelc.spec.diagnostics import Diagnostic, SpecReport, too_large
+from modelc.spec.diagnostics import Diagnostic, SpecReport, closest, too_large
 from modelc.spec.encoding import decode
 
 if TYPE_CHECKING:
@@ -165,8 +164,8 @@ def _suggest(path: Path) -> str:
     with suppress(OSError):
         folder = path if path.is_dir() else path.parent
         nearby = {each.stem: str(each) for each in sorted(folder.glob("*.y*ml"))}
-    if close := get_close_matches(path.stem, nearby, n=1, cutoff=0 if path.is_dir() else 0.6):
-        return f"did you mean `{nearby[close[0]]}`?"
-    if close := get_close_matches(path.stem.lower(), library(), n=1):
-        return f"did you mean the library model `{close[0]}`?"
+    if close := closest(path.stem, nearby) or (next(iter(nearby), None) if path.is_dir() else None):
+        return f"did you mean `{nearby[close]}`?"
+    if close := closest(path.stem, library()):
+        return f"did you mean the library model `{close}`?"
     return "give the path of a YAML file, or a name from `modelc models`"

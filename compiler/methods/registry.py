@@ -115,6 +115,6 @@ def find_method(text: str) -> Method:
             return method
     known = {name.partition(":")[0]: name.partition(":")[0] for name in METHODS}
     known |= {name: name for name in METHODS} | {name.split(":")[-1]: name for name in METHODS}
-    close = closest(wanted, known, 0.6)
+    close = closest(wanted, known)
     hint = f"did you mean `{known[close]}`?" if close else f"choose from {', '.join(METHODS)}"
     raise SpecError([Diagnostic("E501", f"there is no paradigm `{text}`", hint=hint)])

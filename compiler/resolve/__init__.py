@@ -17,6 +17,7 @@ from modelc.compiler.resolve.common.names import Names
 from modelc.compiler.resolve.common.sizes import check_counts
 from modelc.compiler.resolve.common.units import Units
 from modelc.compiler.resolve.contacts.section import read_contacts, read_listed_network
+from modelc.compiler.resolve.expressions import lint_draws, lint_limits
 from modelc.compiler.resolve.overrides import quote_override, read_overrides, read_scenarios
 from modelc.compiler.resolve.parameters import read_parameters, read_units
 from modelc.compiler.resolve.places.declarations import declare_levels
@@ -36,7 +37,7 @@ from modelc.compiler.resolve.results import read_outputs, read_stop, read_summar
 from modelc.compiler.resolve.timing import read_calendar, read_spans
 from modelc.runtimes.base import limits
 from modelc.runtimes.base.ignoring import objection, split_codes
-from modelc.spec.diagnostics import SpecError, SpecReport, TooLargeError
+from modelc.spec.diagnostics import SpecError, SpecReport, TooLargeError, without_guesswork
 from modelc.spec.language.schema import Spec
 
 
@@ -57,6 +58,7 @@ def resolve(spec: Spec, overrides: Mapping[str, str] = MappingProxyType({})) -> 
     except TooLargeError as error:
         found = (*report.of("error")[: limits.ERRORS.most], *error.diagnostics)
         errors = tuple(dict.fromkeys(found))
+    errors = without_guesswork(errors, spec.guesses)
     if errors:
         raise SpecError(quote_override(error, overrides) for error in errors)
     return model
@@ -85,6 +87,11 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
     if contacts and not context.nearby:
         message, hint = "nothing reads the contacts", "write a rate like `beta * neighbours(I)`"
         context.report.warn("W122", message, spec.key_at("contacts"), hint)
+    if not spec.translated and not context.report.of("error"):
+        written = events[len(events) - len(spec.events) :]  # the others are the places' machines
+        lint_limits.check_capacities(context, machines, written)
+        lint_limits.check_places(context, machines, written)
+        lint_draws.check_noise(context, machines)
     remarks = context.report.of("warning") + context.report.of("note")
     return Model(
         name=spec.name or Path(spec.position.file).stem,

@@ -156,6 +156,6 @@ def suggest(name: str, known: Iterable[str], plural: str) -> str:
         return f"there are no {plural}"
     if entries := [each for each in names if each.startswith(f"{name}.")]:
         return f"it has one value for each state: set them one by one, as in `{entries[0]}`"
-    if close := closest(name, names, 0.6):
+    if close := closest(name, names):
         return f"did you mean `{close}`?"
     return f"the {plural} are " + ", ".join(names[:20]) + (", …" if len(names) > 20 else "")

@@ -13,7 +13,7 @@ from pydantic import ConfigDict, GetJsonSchemaHandler, GetPydanticSchema, Valida
 from pydantic.json_schema import SkipJsonSchema
 from pydantic_core import core_schema
 
-from modelc.spec.diagnostics import Position, Report, closest, suggest
+from modelc.spec.diagnostics import Guess, Position, Report, closest, suggest
 from modelc.spec.language.parser import formula
 from modelc.spec.language.syntax import Formula
 from modelc.spec.text import document
@@ -240,6 +240,8 @@ class Section(pydantic.BaseModel):
                     report.unread.update(document.words((key, value)))
                     fields["flawed"] = True
                     continue
+                section = given.at, document.last_position(given)
+                report.guesses.append(Guess(meant, (key.at, value.at), section))
                 key = Text(meant, key.at)  # go on as if it were spelt right
             fields[str(key)] = value
             written.append(key)

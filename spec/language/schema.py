@@ -11,7 +11,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field
 
-from modelc.spec.diagnostics import Diagnostic, Report
+from modelc.spec.diagnostics import Diagnostic, Guess, Report
 from modelc.spec.language import fields
 from modelc.spec.language.contacts import Contacts, ValueListField
 from modelc.spec.language.fields import ByName, Cells, Expression, Flag, Many, Prose, Section, Word
@@ -252,6 +252,7 @@ class Spec(Section):
     # What was found while reading. `resolve` raises the errors, together with its own.
     diagnostics: fields.Internal[tuple[Diagnostic, ...]] = ()
     unread: fields.Internal[frozenset[str]] = frozenset()  # see `Report.unread`
+    guesses: fields.Internal[tuple[Guess, ...]] = ()
     files: fields.Internal[tuple[tuple[str, str], ...]] = ()  # read by a front end, with sha256
     translated: fields.Internal[bool] = False  # from another format, so style warnings are off
 
@@ -262,7 +263,7 @@ class Spec(Section):
             message = f"the format `{spec.modelc}` is unknown"
             report.error("E204", message, spec.modelc.at, "this version reads `modelc: 1`")
         found = {"diagnostics": tuple(report.diagnostics), "unread": frozenset(report.unread)}
-        return spec.model_copy(update=found)
+        return spec.model_copy(update={**found, "guesses": tuple(report.guesses)})
 
 
 def json_schema() -> dict[str, Any]:

@@ -71,6 +71,12 @@ def words(part: object) -> Iterator[str]:
             yield from words(each)
 
 
+def last_position(part: Part) -> Position:
+    """That of the last word in a part of a document."""
+    inside = part.values() if isinstance(part, Entries) else part if isinstance(part, Items) else ()
+    return max([part.at, *map(last_position, inside)])
+
+
 def is_emulsion(document: Entries) -> bool:
     return "modelc" not in document and ("model_name" in document or "time_info" in document)
 

@@ -54,11 +54,16 @@ _REFUSALS = {
     Reads.COUNTS: ("a count", "use numbers and parameters that do not depend on the population"),
     Reads.TIME: ("the time", "use numbers and parameters that hold for the whole run"),
     Reads.CHANGING: ("a parameter that is set during the run", "use another parameter here"),
-    Reads.DRAWS: ("a random draw", "make the draw in a parameter or in a variable"),
+    Reads.DRAWS: ("a random draw", "write a number here"),
     Reads.TOTALS: ("a total of crossings", "totals belong in outputs, summaries and `stop`"),
-    Reads.CROSSINGS: ("the crossings between two rows", "use `total(…)`"),
+    Reads.CROSSINGS: (
+        "the crossings between two rows",
+        "only an output can; `total(…)` counts since the start of the run",
+    ),
     Reads.TRACKERS: ("a summary of the run", "it belongs at the top of a summary's expression"),
 }
+ONCE_A_RUN = "a draw that is made once a run"
+_BY_EVENT = 'let the event `{at: 0, every: 1, set: {x: "…"}}` draw a parameter, and read that'
 
 
 @dataclass(frozen=True)
@@ -84,6 +89,18 @@ class Scope:
     def state_of(self, machine: str) -> Expr:
         """The state that is read of a machine: the individual's, or the group being summed."""
         return self.group[1] if self.group and self.group[0] == machine else symbols.Own(machine)
+
+
+def _where_to_draw(scope: Scope) -> str:
+    """A draw that is moved to a parameter is made once a run, which is seldom what was meant."""
+    if scope.reads & (Reads.TOTALS | Reads.TRACKERS):
+        return (
+            "draw from the results after the run. To count each case with a chance `p`, split its "
+            "transition into two named ones, with `p` and `1 - p` times the rate"
+        )
+    if Reads.INDIVIDUAL in scope.reads:
+        return "keep each individual's draw in a variable, and read that"
+    return _BY_EVENT if Reads.CHANGING in scope.reads else ""
 
 
 # The type of `expressions.build.build`, which passes itself to its helpers to avoid import cycles.
@@ -179,5 +196,11 @@ class Context:
             if kind in reads and kind not in scope.reads:
                 if Reads.TRACKERS in scope.reads and kind in Reads.PLACE:
                     hint = f"say at which time: `final({words})`, `max({words})`, …"
+                elif kind == Reads.DRAWS:
+                    hint = _where_to_draw(scope) or hint
+                elif scope.what == ONCE_A_RUN:
+                    hint = "to draw at each use, give the parameter `each_use: true`"
+                    if kind != Reads.INDIVIDUAL:
+                        hint += f". For one draw that all share, {_BY_EVENT}"
                 message = f"{scope.what} cannot depend on {thing}, as `{words}` does"
                 raise mistake("E308", message, at, hint)

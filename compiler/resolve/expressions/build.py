@@ -9,12 +9,20 @@ from modelc.compiler.ir.symbols import TRUE, And, Expr, If, Not, Or
 from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.units import require
 from modelc.compiler.resolve.common.values import DURATION, FREE, UNKNOWN, Dimension, Value
-from modelc.compiler.resolve.expressions import arithmetic, calls, clock, lint, references
+from modelc.compiler.resolve.expressions import (
+    arithmetic,
+    calls,
+    clock,
+    lint,
+    lint_calendar,
+    references,
+)
 from modelc.compiler.resolve.expressions.laws import hide_draws
 from modelc.spec.diagnostics import mistake
 from modelc.spec.language import syntax
 from modelc.spec.language.syntax import COMPARISONS, Chain, Formula, Name, Node, Number, show
 from modelc.spec.language.units import ABBREVIATIONS, time_unit
+from modelc.spec.text.document import Text
 
 _HUGE = 100_000  # as an exponent
 
@@ -108,6 +116,7 @@ def _chain(context: Context, node: Chain, scope: Scope) -> Value:
         tests = [_truth(context, operand, scope) for operand in node.operands]
         for operand in node.operands:
             lint.check_alternative(context, operand)
+        lint.check_exclusive(context, node, tests)
         if operator == "and":
             lint.check_range(context, tests, node.at)
         return Value((And if operator == "and" else Or)(*tests))
@@ -151,7 +160,7 @@ def _comparison(context: Context, node: Chain, scope: Scope) -> Value:
         sides = node.operands[index], node.operands[index + 1]
         test = references.state_test(context, operator, *sides, scope)
         if test is None:
-            lint.check_comparison(context, operator, sides)
+            lint_calendar.check_comparison(context, operator, sides)
             a, b = operand(index), operand(index + 1)
             arithmetic.common((a, b), node.at)
             # Dates are compared in whole days, which floating point holds exactly.
@@ -211,7 +220,11 @@ def _warn_of_bare_number(context: Context, node: Chain) -> None:
         if bare and unit and unit.factor != 1 and unit.dimension and unit.dimension.powers:
             number = show(bare[0])
             message = f"`{name}` is converted to the model's units, but `{number}` is not"
-            hint = f"give the number a unit, as in `{number} weeks`, or make it a parameter"
+            key, spec = Text(name, node.at), context.spec
+            given = (spec.parameters.get(key) or spec.variables[key]).unit
+            hint = f"make the number a parameter with `unit: {given}`"
+            if time_unit(str(given)):
+                hint = f"give the number its unit, as in `{number} {given}`"
             if isinstance(bare[0], Name):
                 hint = f"give `{number}` a `unit`"
             context.report.warn("W105", message, bare[0].at, hint)

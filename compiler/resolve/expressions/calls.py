@@ -19,6 +19,8 @@ Kind: TypeAlias = Literal[
 ]
 Handler: TypeAlias = Callable[[Build, Context, Call, Scope], Value]
 
+_EXPONENTIAL = "For the law, write `exponential(mean=…)` or `exponential(rate=…)`"
+
 
 def call(build: Build, context: Context, node: Call, scope: Scope) -> Value:
     name = node.function.text
@@ -36,6 +38,8 @@ def call(build: Build, context: Context, node: Call, scope: Scope) -> Value:
     if node.keywords:
         keyword = node.keywords[0][0]
         hint = "give them in order; to compare, write `==`"
+        if name == "exp":
+            hint = f"`exp(x)` is e to the power x. {_EXPONENTIAL}"
         raise mistake("E310", f"`{name}` takes no named arguments", keyword.at, hint)
     if not fewest <= len(node.arguments) <= most:
         wanted = str(fewest) if fewest == most else f"{fewest} to {most}"
@@ -54,7 +58,7 @@ def _unknown(context: Context, function: Name) -> SpecError:
     elif context.names.defines(name):
         hint = f"to multiply, write `{name} * (…)`"
     elif match := closest(name, [*_CALLS, *laws.FORMS]):
-        hint = f"did you mean `{match}`?"
+        hint = f"did you mean `{match}`?" + f" {_EXPONENTIAL}" * (match == "exp")
     return mistake("E310", f"unknown function `{name}`", function.at, hint)
 
 

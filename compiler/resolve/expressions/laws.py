@@ -9,7 +9,7 @@ import sympy as sp
 from modelc.compiler.ir.functions import GammaFunction
 from modelc.compiler.ir.model import Law
 from modelc.compiler.ir.symbols import LAWS, Draw, Expr, Keyword, Less, Other, Place
-from modelc.compiler.resolve.common.context import Build, Context, Reads, Scope
+from modelc.compiler.resolve.common.context import ONCE_A_RUN, Build, Context, Reads, Scope
 from modelc.compiler.resolve.common.values import BARE, FREE, PURE, UNKNOWN, Dimension, Value
 from modelc.compiler.resolve.expressions.arithmetic import common, number
 from modelc.spec.diagnostics import SpecError, closest, mistake
@@ -77,8 +77,7 @@ def law(build: Build, context: Context, call: Call, scope: Scope) -> tuple[Law, 
 def draw(build: Build, context: Context, call: Call, scope: Scope) -> Value:
     context.permit(Reads.DRAWS, scope, show(call), call.at)
     if scope.parameter:
-        what = "a draw that is made once a run"
-        scope = replace(scope, what=what, reads=Reads.DRAWS, group=None)
+        scope = replace(scope, what=ONCE_A_RUN, reads=Reads.DRAWS, group=None)
     drawn, dimension = law(build, context, call, scope)
     if drawn.name == "fixed":
         return Value(drawn.arguments[0], dimension)

@@ -1,68 +1,39 @@
-"""Checks for expressions that are valid, but almost surely not what the modeller meant."""
+"""Checks for expressions that are valid, but almost surely not what the modeller meant.
+
+The `lint_` modules beside this one have those on the calendar, on draws and on limits.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import permutations
+
+import sympy as sp
 
 from modelc.compiler.ir.model import Become, Law, SetVariable, State, Transition
-from modelc.compiler.ir.symbols import AtMost, Carried, Expr, Less, Own
+from modelc.compiler.ir.symbols import (
+    And,
+    AtMost,
+    Carried,
+    Condition,
+    Equal,
+    Expr,
+    In,
+    Less,
+    Not,
+    Own,
+)
+from modelc.compiler.ir.walk import rebuilt
 from modelc.compiler.resolve.common.context import Context
-from modelc.compiler.resolve.expressions import clock
-from modelc.compiler.resolve.expressions.laws import FORMS
-from modelc.spec.diagnostics import Diagnostic, Position, mistake
+from modelc.compiler.resolve.expressions.lint_calendar import cycle_of
+from modelc.spec.diagnostics import Position
 from modelc.spec.language import syntax
 from modelc.spec.language.syntax import Node
-from modelc.spec.language.units import ABBREVIATIONS, DAY, SECONDS, time_unit
+from modelc.spec.language.units import ABBREVIATIONS, time_unit
 
-_CYCLE_OF = {word: cycle for cycle, words in clock.CYCLES.items() for word in words}
-_CYCLE_OF["fall"] = "season"
-_RANGES = {"hour": (0, 23), "weekday": (1, 7), "month": (1, 12), "day_of_month": (1, 31)}
-_FOLLOWED = 10  # the most parameters that `_factors` looks into
-_WRITE_DATE = "write the year, the month and the day, like 2024-03-01"
-
-
-def _built_in(context: Context, node: Node) -> str:
-    """The node's text if it may be a built-in name, and "" if the spec defines it."""
-    own = not isinstance(node, syntax.Name) or node.text in context.definitions
-    return "" if own or context.names.defines(syntax.show(node)) else syntax.show(node)
-
-
-def check_moment(context: Context, node: Node) -> None:
-    """Refuses a month, a weekday or a season as a time: `march` would be the time 3."""
-    if cycle := _CYCLE_OF.get(word := _built_in(context, node)):
-        hint = f"{_WRITE_DATE}, or test `{cycle} == {word}`"
-        raise mistake("E306", f"`{word}` is a {cycle}, and not a time", node.at, hint)
-
-
-def check_date(node: Node) -> None:
-    """Refuses `15/11/24` as a time, which would be a division."""
-    if isinstance(node, syntax.Chain) and node.operators in (("/", "/"), ("-", "-")):
-        texts = [each.text if isinstance(each, syntax.Number) else "" for each in node.operands]
-        if all(text.isdecimal() and len(text) <= 2 for text in texts):
-            day_and_month = sorted(map(int, texts[:2]))
-            if day_and_month[0] <= 12 and day_and_month[1] <= 31 and len(texts[2]) == 2:
-                message = f"`{node.operators[0].join(texts)}` looks like a date, but is arithmetic"
-                raise mistake("E301", message, node.at, f"{_WRITE_DATE}, or write the result")
-
-
-def check_comparison(context: Context, operator: str, sides: Sequence[Node]) -> None:
-    for one, other in permutations(sides):
-        field, word = _built_in(context, one), _built_in(context, other)
-        if field == "date":
-            check_date(other)
-        if field in _RANGES and operator in ("==", "!=") and isinstance(other, syntax.Number):
-            low, high = _RANGES[field]
-            if not low <= other.value <= high:
-                message = f"`{field}` is never {syntax.show(other)}"
-                context.report.warn("W117", message, other.at, f"it runs from {low} to {high}")
-        temporal = field in ("time", "time_in_state", *clock.FIELDS)
-        if temporal and _CYCLE_OF.get(word, field) != field:
-            message = f"`{word}` is a {_CYCLE_OF[word]}, and cannot be compared with `{field}`"
-            raise mistake("E306", message, other.at, f"compare it with `{_CYCLE_OF[word]}`")
+_FOLLOWED = 10  # the most parameters that `factors` looks into
 
 
 def check_alternative(context: Context, node: Node) -> None:
     """Warns of an operand of `or` or `and` that always holds, as in `month == june or july`."""
-    cycle = _CYCLE_OF.get(_built_in(context, node))
+    cycle = cycle_of(context, node)
     number = isinstance(node, syntax.Number) and node.value > 1
     if cycle or (number and not context.spec.translated):
         name, word = cycle or "x", syntax.show(node)
@@ -79,9 +50,80 @@ def check_range(context: Context, tests: Iterable[Expr], at: Position) -> None:
         context.report.warn("W117", "this never holds: it ends before it starts", at, hint)
 
 
+def passing(context: Context, test: Expr, machine: str) -> list[int]:
+    """The states of a machine in which a test may hold."""
+    own, every = Own(machine), range(len(context.names.machines[machine].names))
+    if own not in test.free_symbols:
+        return [] if test == 0 else list(every)
+    if isinstance(test, In) and test.args[0] == own:
+        return [int(index) for index in test.args[1:]]
+
+    def given(part: Expr, index: Expr) -> Expr:
+        if isinstance(part, Condition):  # arithmetic is left alone, since it may divide by 0
+            return rebuilt(part, lambda inner: given(inner, index))
+        return index if part == own else part
+
+    return [index for index in every if given(test, sp.Integer(index)) != 0]
+
+
+def check_exclusive(context: Context, node: syntax.Chain, tests: Sequence[Expr]) -> None:
+    """Warns of `S and I` as one individual's states, and of `month != 6 or month != 7`."""
+    joins = node.operators[0] == "and"
+    if not joins:  # `not a or not b` always holds where `a and b` never does
+        tests = [_denied(context, test) for test in tests]
+    tests = [test for test in tests if not test.is_Rational]
+    if len(tests) < 2 or context.spec.translated:
+        return
+    both = And(*tests)
+    owns = sorted(each.name for each in both.atoms(Own))
+    clash = next((f"state of `{x}`" for x in owns if not passing(context, both, x)), "")
+    values: dict[Expr, Expr] = {}
+    for test in (each for each in both.args if isinstance(each, Equal)):
+        value, subject = sorted(test.args, key=lambda side: not side.is_Rational)
+        if value.is_Rational and values.setdefault(subject, value) != value:
+            clash = "value"
+    if clash:
+        message = f"this {'never' if joins else 'always'} holds: there is one {clash} at a time"
+        hint = "for either of them, write `or`" if joins else "for neither of them, write `and`"
+        context.report.warn("W117", message, node.at, hint)
+
+
+def _denied(context: Context, test: Expr) -> Expr:
+    """What a test such as `not S` or `age != child` rules out, and 0 for any other test."""
+    if isinstance(test, Not):
+        return test.args[0]
+    if isinstance(test, In) and isinstance(own := test.args[0], Own):
+        states = len(context.names.machines[own.name].names)
+        if len(test.args[1:]) == states - 1 > 1:
+            return Not(test)
+    return sp.S.Zero
+
+
+def check_counted(context: Context, node: Node, test: Expr) -> None:
+    """Warns of `count(I > 5)`, in which `I` is one individual's state, and so 1 or 0."""
+    compares = isinstance(node, syntax.Chain) and node.operators[0] in syntax.COMPARISONS
+    if compares and any(not passing(context, test, own.name) for own in test.atoms(Own)):
+        message = "this never holds: here a state tests one individual, and is 1 or 0"
+        hint = f"to compare the count, write `{syntax.show(node)}` by itself"
+        if context.places.levels:
+            hint += f", or `all.places({syntax.show(node)})` for a number of places"
+        context.report.warn("W117", message, node.at, hint)
+
+
+def check_sources(
+    context: Context, machine: str, sources: Sequence[int], when: Expr, at: Position
+) -> None:
+    """Warns of `{from: S, when: health == I}`, which nobody takes."""
+    possible = passing(context, when, machine)
+    if sources and possible and not {*possible} & {*sources} and not context.spec.translated:
+        message = f"this never holds: it tests the individual's own `{machine}`, which is in `from`"
+        name = context.names.machines[machine].names[possible[0]]
+        context.report.warn("W117", message, at, f"to test for others, write `{name} > 0`")
+
+
 def check_rate(context: Context, rate: syntax.Formula, sources: Sequence[str]) -> None:
     """Warns of a rate written as a textbook's whole flow, such as `beta * S * I / N` out of `S`."""
-    for factor in () if context.spec.translated else _factors(context, rate.tree, set()):
+    for factor in () if context.spec.translated else factors(context, rate.tree):
         if isinstance(factor, syntax.Name) and [factor.text] == list(sources):
             state = syntax.show(factor)
             message = f"`{state}` multiplies a rate that is already for each one in `{state}`"
@@ -89,14 +131,15 @@ def check_rate(context: Context, rate: syntax.Formula, sources: Sequence[str]) -
             context.report.warn("W118", message, factor.at, hint)
 
 
-def _factors(context: Context, node: Node, seen: set[str]) -> Iterator[Node]:
+def factors(context: Context, node: Node, seen: set[str] | None = None) -> Iterator[Node]:
     """The factors of a product, found through parameters too."""
+    seen = set() if seen is None else seen
     if (given := context.parameter_spec(node)) and given.value and syntax.show(node) not in seen:
         seen.add(syntax.show(node))
-        yield from _factors(context, given.value.tree, seen) if len(seen) < _FOLLOWED else ()
+        yield from factors(context, given.value.tree, seen) if len(seen) < _FOLLOWED else ()
     elif isinstance(node, syntax.Chain) and {*node.operators} <= {"*", "/"}:
         for sign, operand in zip(("*", *node.operators), node.operands, strict=True):
-            yield from _factors(context, operand, seen) if sign == "*" else ()
+            yield from factors(context, operand, seen) if sign == "*" else ()
     else:
         yield node
 
@@ -108,25 +151,6 @@ def check_constant(context: Context, condition: Node) -> None:
         word = syntax.show(condition)
         hint = f"for a time, write `time >= {word}`"
         context.report.warn("W117", f"`{word}` by itself always holds", condition.at, hint)
-
-
-def check_shared_draw(context: Context, node: Node) -> None:
-    """Notes a parameter that is drawn once a run, where a draw per individual is likely meant."""
-    given = context.parameter_spec(node)
-    if given and given.value and not given.each_use and not context.spec.translated:
-        law = given.value.tree
-        if isinstance(law, syntax.Call) and law.function.text in FORMS.keys() - {"fixed"}:
-            message = f"`{syntax.show(node)}` is drawn once a run, so everyone has the same value"
-            hint = "for a draw for each individual, give the parameter `each_use: true`"
-            context.report.add(Diagnostic("N301", message, node.at, hint, "note"))
-
-
-def check_period(context: Context, times: Sequence[syntax.Formula], every: syntax.Formula) -> None:
-    """Warns that `every: 1 month` from a date is a fixed span, and drifts off the calendar."""
-    unit = time_unit(every.tree.unit) if isinstance(every.tree, syntax.Span) else None
-    if unit in ("month", "year") and any(isinstance(each.tree, syntax.Date) for each in times):
-        message = f"a {unit} is {float(SECONDS[unit] / DAY):g} days, so this drifts off its date"
-        context.report.warn("W121", message, every.at, "list each date under `at`")
 
 
 def check_stay(context: Context, transition: Transition, states: Sequence[State]) -> None:

@@ -10,6 +10,7 @@ from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.resolve.common.context import Build, Context, Reads, Scope
 from modelc.compiler.resolve.common.names import States
 from modelc.compiler.resolve.common.values import PENDING, UNKNOWN, Value
+from modelc.compiler.resolve.expressions import lint
 from modelc.spec.diagnostics import Position, mistake
 from modelc.spec.language.syntax import Call, Node, names_in, show, unused
 
@@ -59,6 +60,7 @@ def count_call(build: Build, context: Context, call: Call, scope: Scope) -> Valu
     (test,) = call.arguments
     named = _states_named(context, test)
     condition = build(context, test, _on_counted(scope, "what is counted", named)).expr
+    lint.check_counted(context, test, condition)
     if any(isinstance(each, sy.Carried | sy.TimeInState) for each in context.inputs(condition)):
         _refuse_removed(context, named, call)
     return count(context, show(test), condition, named, scope, call.at)

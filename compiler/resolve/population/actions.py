@@ -8,6 +8,7 @@ from modelc.compiler.ir.model import Become, Produce, SetParameter, SetVariable
 from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.values import PURE, UNKNOWN
+from modelc.compiler.resolve.expressions import lint_draws
 from modelc.compiler.resolve.expressions.build import build, condition, quantity
 from modelc.compiler.resolve.population import newcomers
 from modelc.spec.diagnostics import SpecError, mistake, suggest
@@ -27,6 +28,8 @@ def read_actions(
             hint = "give it `set`, `become` or `produce`"
             context.report.error("E206", "this action does nothing", action.position, hint)
         when = condition(context, action.when, scope)
+        if action.when:
+            lint_draws.check_shared_draw(context, action.when.tree, ["bernoulli"])
         steps = list(_steps(context, action, when, scope))
         if action.when and any(_changes_condition(context, step, when) for step in steps[:-1]):
             message = "this condition may change between the parts of its action"
@@ -72,6 +75,8 @@ def read_settings(
             elif Reads.INDIVIDUAL not in scope.reads:
                 hint = "set it in an action of a state that the event moves individuals to"
                 raise mistake("E315", f"an event cannot set the variable `{name}`", name.at, hint)
+            else:
+                lint_draws.check_shared_draw(context, formula.tree)
             stored = context.declared[name].stored(value, name, formula.at)
             yield (SetVariable if variable else SetParameter)(str(name), stored, formula.at, when)
 

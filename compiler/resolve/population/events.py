@@ -7,7 +7,7 @@ from modelc.compiler.ir.symbols import TRUE, And, Expr, In, Own
 from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.names import States
 from modelc.compiler.resolve.common.values import DURATION, PURE
-from modelc.compiler.resolve.expressions import lint, locality, place_names
+from modelc.compiler.resolve.expressions import lint_calendar, locality, place_names
 from modelc.compiler.resolve.expressions.build import condition, constant, quantity
 from modelc.compiler.resolve.population import newcomers
 from modelc.compiler.resolve.population.actions import read_settings
@@ -48,7 +48,7 @@ def read_schedule(
     times = tuple(_time(context, time, what) for time in given.times)
     every = read_span(context, given.every, "`every`")
     if given.every:
-        lint.check_period(context, given.times, given.every)
+        lint_calendar.check_period(context, given.times, given.every)
     return times, every, _time(context, given.until, "`until`") if given.until else None
 
 
@@ -61,9 +61,9 @@ def read_span(context: Context, formula: Formula | None, what: str) -> Expr | No
 
 def _time(context: Context, formula: Formula, what: str, span: bool = False) -> Expr:
     with context.report.catching():
-        lint.check_moment(context, formula.tree)
+        lint_calendar.check_moment(context, formula.tree)
         if not span:  # which may well be `1/24/60`
-            lint.check_date(formula.tree)
+            lint_calendar.check_date(formula.tree)
     time = constant(context, formula, what, DURATION)
     hint = "for a time of each place's own, write an event with `when: time >= …`"
     return locality.same_everywhere(context, time, what, formula.at, hint)

@@ -7,7 +7,7 @@ from modelc.compiler.ir.symbols import Carried, Expr, Nearby
 from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.values import PURE, UNKNOWN
 from modelc.compiler.resolve.contacts.section import read_nodes
-from modelc.compiler.resolve.expressions import lint
+from modelc.compiler.resolve.expressions import lint_draws
 from modelc.compiler.resolve.expressions.build import build, constant
 from modelc.compiler.resolve.expressions.constants import refuse_negative
 from modelc.compiler.resolve.population.newcomers import read_newcomer
@@ -23,7 +23,7 @@ def read_variables(context: Context) -> Iterator[Variable]:
     names = list(context.spec.variables)
     for index, (name, given) in enumerate(context.spec.variables.items()):
         with context.report.catching():
-            lint.check_shared_draw(context, given.first.tree)
+            lint_draws.check_shared_draw(context, given.first.tree)
             value = build(context, given.first.tree, _FIRST_VALUE)
             for later in names[index:]:
                 if Carried(str(later)) in context.inputs(value.expr):

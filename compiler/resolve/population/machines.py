@@ -12,7 +12,7 @@ from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.names import States
 from modelc.compiler.resolve.common.units import require
 from modelc.compiler.resolve.common.values import DURATION, PURE, RATE, UNKNOWN, Value
-from modelc.compiler.resolve.expressions import laws, lint
+from modelc.compiler.resolve.expressions import laws, lint, lint_calendar, lint_draws
 from modelc.compiler.resolve.expressions.arithmetic import number, out_of_range, real
 from modelc.compiler.resolve.expressions.build import build, condition, quantity
 from modelc.compiler.resolve.population import newcomers
@@ -65,6 +65,9 @@ def _transitions(context: Context, states: States, given: schema.Transition) -> 
     to = newcomers.read_branches(context, states, given.to, scope)
     sources = newcomers.read_sources(context, states, given.sources, to)
     when = condition(context, given.when, scope)
+    if given.when:
+        lint.check_sources(context, states.machine, sources, when, given.when.at)
+        lint_draws.check_shared_draw(context, given.when.tree, ["bernoulli"])
     on_cross = read_actions(context, given.on_cross, states.machine)
     kinds = timing_keys(given)
     values = [read_timing(context, kind, getattr(given, kind), scope) for kind in kinds]
@@ -117,7 +120,9 @@ def read_timing(
 def _duration(context: Context, formula: Formula, scope: Scope) -> Law:
     """The law of an `after`. What is not a law is a `fixed` time, evaluated once on entry."""
     tree = formula.tree
-    lint.check_shared_draw(context, tree)
+    lint_draws.check_shared_draw(context, tree)
+    lint_draws.check_exp(context, tree)
+    lint_calendar.check_span(context, tree)
     if isinstance(tree, Call) and tree.function.text in laws.DURATIONS:
         law, dimension = laws.law(build, context, tree, scope)
         require(Value(TRUE, dimension), DURATION, "`after`", formula.at)

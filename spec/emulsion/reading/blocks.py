@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from modelc.spec.diagnostics import Position, Report, closest, suggest
+from modelc.spec.diagnostics import Diagnostic, Position, Report, closest, suggest
 from modelc.spec.text import document
 from modelc.spec.text.document import Entries, Items, Part, Refused, Text, is_blank
 
@@ -138,6 +138,9 @@ class Block:
         for key in left:
             self.report.unread.update(document.words(self.entries[key]))
             meant = closest(key, sorted(self._asked - {*self.entries}))
+            absent = Diagnostic("E202", f"`{meant}` is missing", self.at, f"add `{meant}: …`")
+            if absent in self.report.diagnostics:  # one slip is one error
+                self.report.diagnostics.remove(absent)
             hint = f"did you mean `{meant}`? If not, {_SCOPE}" if meant else _SCOPE
             refuse(self.report, f"`{key}`", key.at, hint)
         return not left
