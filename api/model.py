@@ -130,6 +130,7 @@ class Model(LoadedModel):
         request, storage = Request(**fields_of(Request, locals())), Storage(output, keep, resume)
         seed = storage.seed(seed)
         simulation = Simulation(self._spec, choose_method(self._spec, paradigm), request, seed)
+        simulation.advise()
         warn(simulation.shown(simulation.notes))
         if output is None and keep == "rows" and not resume:
             return run_in_memory(simulation, count, execution)
@@ -186,6 +187,7 @@ class Model(LoadedModel):
         request, storage = Request(parameters, **options), Storage(output, keep, resume)
         method = choose_method(self._spec, paradigm)
         simulation = Simulation(self._spec, method, request, storage.seed(seed))
+        simulation.advise()
         chosen = DesignOptions(**fields_of(DesignOptions, locals()))
         plan = SweepPlan(simulation, chosen, count, listed(measures))
         warn(simulation.shown([*simulation.notes, *plan.design.warnings]))

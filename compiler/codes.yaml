@@ -187,6 +187,20 @@ A509:
     A count does not say who is a visitor. When a trip ends, as many go home as came, picked at
     random among those there who could travel and share the states that never change, such as an
     age group. Places keep their sizes, but mix more than they would. hybrid and ibm:step are exact.
+N506:
+  title: The step biases the results
+  text: >-
+    A step holds its rates, and moves an individual at most once in each machine. Where a rate times the step
+    is not small, stays are longer and outbreaks slower than in continuous time. The message compares the two
+    mean courses or, for a model with events, timers or contacts, says what the step does to its fastest rate.
+    Use the --step of the hint, with --every to keep the rows, or a method in continuous time. If the model was
+    made or fitted for this step, switch the note off.
+N601:
+  title: This will take very long
+  text: >-
+    At the pace of the last few seconds, more than two minutes are left. The run goes on until you stop it with
+    Ctrl-C. The usual causes are a tiny --step, a huge rate in a method that follows every event, a large
+    population of individuals, and many runs. An outbreak runs faster once it wanes, so it may end sooner.
 W502:
   title: Dated moves may be capped
   text: >-

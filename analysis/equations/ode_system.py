@@ -116,7 +116,7 @@ def system_of(whole: Model, model: Model, main: str, most_stages: int) -> OdeSys
             lengths, exact = _chain_lengths(values, flow, flow.timer, source, most_stages)
             state = flow.machine.states[source].name
             model, length = _with_table(model, machines, f"{state}_stages", lengths, flow.origin.at)
-            speed = length / _mean(flow.timer)
+            speed = length / mean_time(flow.timer)
             chains[flow, source] = Chain(flow, source, length, int(lengths.max()), speed)
             notes += _chain_note(f"{state} ({flow.origin.text})", lengths, exact)
     notes += _caveats(whole, model)
@@ -195,7 +195,7 @@ def _with_table(
     return model, Lookup(Named(name), *indices)
 
 
-def _mean(law: ir.Law) -> Expr:
+def mean_time(law: ir.Law) -> Expr:
     a, b = law.arguments[0], law.arguments[-1]
     match law.name:
         case "gamma":

@@ -28,7 +28,9 @@ def is_piped(*tables: str | None) -> bool:
 def build(flags: Mapping[str, Any], storage: Storage) -> Simulation:
     loaded = open_spec(flags["spec"], flags["input_dir"])
     method = choose_method(loaded, flags["paradigm"])
-    return Simulation(loaded, method, options.request(flags), storage.seed(flags["seed"]))
+    simulation = Simulation(loaded, method, options.request(flags), storage.seed(flags["seed"]))
+    simulation.advise()
+    return simulation
 
 
 def announce(study: Study, asked: int, seed_drawn: bool, resume: bool) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 from modelc.analysis.display.text import plural as plural
 from modelc.runtimes.base.inputs import suggest
 from modelc.runtimes.base.program import Note
+from modelc.runtimes.base.timing import STEP_BIAS
 from modelc.runtimes.engine.script import ModelWarning
 from modelc.spec.diagnostics import Diagnostic, Position, SpecError
 
@@ -25,9 +26,12 @@ def check_name(kind: str, name: object, known: Collection[str]) -> None:
 
 
 def warn(notes: Iterable[Diagnostic]) -> None:
-    """Issue a `ModelWarning` for each, at the line that called the public function."""
+    """Issue a `ModelWarning` for each, at the line that called the public function.
+
+    Of the notes, only that on the step is issued, since it is about the results.
+    """
     for note in notes:
-        if note.severity != "note":
+        if note.severity != "note" or note.code == STEP_BIAS:
             hint = f"\nhint: {note.hint}" * bool(note.hint)
             text = f"{one_line(note)}{hint}\nTo hide this, pass ignore={note.code!r}."
             warnings.warn(text, ModelWarning, stacklevel=3)

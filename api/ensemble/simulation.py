@@ -3,7 +3,7 @@
 import platform
 import sys
 import threading
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
 from hashlib import sha256
@@ -12,13 +12,15 @@ from typing import Any
 from modelc.analysis.display.text import printable
 from modelc.compiler.build.cache import Build, CachedSpec
 from modelc.compiler.methods.registry import Method, find_method
+from modelc.ensemble import advice
 from modelc.ensemble.events import TraceReader
-from modelc.ensemble.messages import as_json, from_note, plural, refusal
+from modelc.ensemble.messages import as_json, from_note, plural, refusal, shorten
 from modelc.ensemble.request import TOLERANCES, Request
 from modelc.runtimes.base import inputs
 from modelc.runtimes.base.program import CertaintyError, Graph, Program, Rows
-from modelc.runtimes.engine import driver
-from modelc.spec.diagnostics import Diagnostic, Position, SpecError
+from modelc.runtimes.base.timing import STEP_BIAS
+from modelc.runtimes.engine import driver, pace
+from modelc.spec.diagnostics import Diagnostic, Position, SpecError, render
 from modelc.spec.language.units import SECONDS
 
 PROVENANCE_FORMAT = 1
@@ -41,6 +43,7 @@ class Simulation:
         self._level = request.rows_level(spec)
         self.first = inputs.whole("the first run's number", request.start_id, 0, MAX_START_ID)
         numbers, self.overrides = request.split_values(spec, method, embed)
+        self._advice: list[Diagnostic] = []
         self._load(certain=False)
         self.settings = request.settings(self.program, numbers, seed)
         if request.steps is not None:
@@ -54,11 +57,27 @@ class Simulation:
         """The spec's warnings, then the method's notes and approximations for these values."""
         notes = [*self.build.warnings, *self.request.doubts(self.spec)]
         notes += self.request.network_warnings
-        notes += [*map(from_note, self.job.notes), *self._cycle_warnings()]
+        notes += [*map(from_note, self.job.notes), *self._cycle_warnings(), *self._advice]
         unique: dict[object, Diagnostic] = {}
         for note in notes:
             unique.setdefault((note.code, note.message, note.at and note.at.line), note)
         return tuple(unique.values())
+
+    def advise(self) -> None:
+        """Add the note on the step's bias. It can take a second, so only what shows it asks."""
+        if self.method.stepped and not self.request.ignores(self.spec, STEP_BIAS):
+            values = self.overrides, self.settings.parameters
+            note = advice.step_bias(self.spec, *values, self.job.spans)
+            self._advice = [note] if note else []
+
+    def tell_slow(
+        self, forecast: pace.Forecast, numbers: Mapping[str, float] | None = None
+    ) -> None:
+        """Say how long the runs will take. `numbers` are those of the set that is running."""
+        if not self.request.ignores(self.spec, pace.CODE):
+            values = self.overrides, self.settings.parameters if numbers is None else numbers
+            note = advice.slow_run(self.spec, self.method, *values, self.job, forecast)
+            pace.say(render(shorten(note)))
 
     def shown(self, notes: Iterable[Diagnostic]) -> list[Diagnostic]:
         """Those that neither the spec nor the request switches off."""
@@ -106,6 +125,7 @@ class Simulation:
                 threads=threads,
                 into=None if start else into,  # the driver puts run r in row r
                 progress=progress and (lambda reached: progress(reached - start)),
+                slow=self.tell_slow,
             )
             try:
                 with closing(stream):

@@ -15,6 +15,7 @@ from modelc.ensemble.simulation import Simulation
 from modelc.ensemble.study_job import StudyJob
 from modelc.runtimes.base.program import RunError
 from modelc.runtimes.engine import driver
+from modelc.runtimes.engine.pace import Forecast
 from modelc.spec.diagnostics import Diagnostic, SpecError
 
 UNVARIED = (ParameterSet(None, {}),)  # the one set of an ordinary run
@@ -86,7 +87,13 @@ class Study:
         if execution.client is None:
             threads, progress, stop = execution.threads, execution.progress, execution.stop
             stream = driver.batches(
-                self._job, left, lanes=lanes, threads=threads, progress=progress, stop=stop
+                self._job,
+                left,
+                lanes=lanes,
+                threads=threads,
+                progress=progress,
+                stop=stop,
+                slow=self._tell_slow,
             )
         else:
             from modelc.ensemble import cluster
@@ -140,6 +147,11 @@ class Study:
         identity["events"] = simulation.request.events
         identity["versions"] = record["versions"]
         return identity
+
+    def _tell_slow(self, forecast: Forecast) -> None:
+        values = self.sets[forecast.reached.run // self.runs].values
+        simulation, numbers = self._job.variants.find(values)
+        simulation.tell_slow(forecast, numbers)
 
     def _in_set(self, error: RunError, index: int, run: int | None = None) -> RunError:
         note, failed = error.note, self.sets[index]

@@ -9,7 +9,14 @@ from numpy.typing import NDArray
 
 from modelc.ensemble.parameter_sets import BuildVariants, ParameterSet, check_same_shape
 from modelc.ensemble.simulation import Simulation
-from modelc.runtimes.base.program import CertaintyError, Note, Rows, RunError, TunableWorker
+from modelc.runtimes.base.program import (
+    CertaintyError,
+    Note,
+    Reached,
+    Rows,
+    RunError,
+    TunableWorker,
+)
 
 
 class StudyJob:
@@ -40,12 +47,14 @@ class StudyWorker:
         self._index = -1  # of the set that `_worker` is ready for
         self._worker: TunableWorker | None = None
         self._simulation: Simulation | None = None  # whose module that worker runs
+        self._at = (0, 0)  # the first position that `fill` was given, and how many are done
 
     def fill(self, first: int, rows: Rows, halt: NDArray[np.uint8]) -> bool:
         runs, start_id = self._job.runs, self._job.variants.base.first
         done, size, certain = 0, len(rows.summaries), False
         while done < size:
             index, nth = divmod(first + done, runs)
+            self._at = first, done
             end = min(size, done + runs - nth)
             try:
                 if index != self._index or certain:
@@ -62,6 +71,11 @@ class StudyWorker:
             else:
                 done, certain = end, False
         return True
+
+    def reached(self) -> Reached | None:
+        (first, done), worker = self._at, self._worker
+        inner = worker.reached() if worker else None
+        return inner and inner._replace(run=first + done, done=done + inner.done)
 
     def _switch_set(self, index: int, certain: bool) -> None:
         base = self._job.variants.base

@@ -74,6 +74,7 @@ def check_methods(spec: CachedSpec, methods: Iterable[Method], request: Request)
 def _verdict(spec: CachedSpec, method: Method, request: Request) -> Verdict:
     try:
         simulation = Simulation(spec, method, request)
+        simulation.advise()
     except SpecError as error:
         return Verdict("refused", error.diagnostics)
     except RunError as error:

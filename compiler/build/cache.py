@@ -19,14 +19,14 @@ import shutil
 import sys
 import tempfile
 import threading
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cache, lru_cache
 from hashlib import sha256
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import modelc.compiler
 import modelc.runtimes
@@ -39,6 +39,9 @@ from modelc.runtimes.base import limits
 from modelc.runtimes.base.cache_folder import cache_folder
 from modelc.runtimes.base.program import Program
 from modelc.spec.diagnostics import Diagnostic, Position, SpecError
+
+if TYPE_CHECKING:
+    from modelc.compiler.ir.model import Model
 
 Overrides = tuple[tuple[str, str], ...]
 Options = tuple[str, Overrides, bool, str | None, bool]  # the arguments of `CachedSpec.build`
@@ -158,6 +161,16 @@ class CachedSpec:
                 _remember("builds", key, [build.digest, build.stem, [*map(asdict, build.warnings)]])
             self._built[options] = build, import_build(build).PROGRAM
         return self._built[options]
+
+    def resolved(self, overrides: Mapping[str, str]) -> "Model":
+        return self._resolve(tuple(sorted(overrides.items()))).model
+
+    def remembered(self, what: object, make: Callable[[], Any]) -> Any:
+        """What `make` gives for this spec and its tables, kept as JSON for later processes."""
+        key = _key(self._key, self.outline.files, what)
+        if (record := _recall("specs", key)) is None:
+            _remember("specs", key, record := make())
+        return record
 
     def _resolve_afresh(self, overrides: Overrides) -> Resolved:
         if self._first and not overrides:

@@ -146,6 +146,16 @@ class Rows(NamedTuple):
             kept[...] = made
 
 
+class Reached(NamedTuple):
+    """How far a worker has come in the runs that it is making."""
+
+    run: int
+    done: float  # runs, with the parts of those that are under way
+    time: float
+    stepped: bool  # it stops at every step
+    population: float  # at the start
+
+
 class Worker(Protocol):
     """Owns the memory that runs work in, so each thread has its own."""
 
@@ -155,6 +165,10 @@ class Worker(Protocol):
         Returns False, promptly and with `rows` unfinished, once `halt[0]` is set. Raises the
         `RunError` of the first of these runs that fails; the runs before it are then whole.
         """
+        ...
+
+    def reached(self) -> Reached | None:
+        """For another thread to call during `fill`. It is None before a run is under way."""
         ...
 
 

@@ -10,6 +10,8 @@ import numpy as np
 from modelc.runtimes.base import limits
 from modelc.runtimes.base.program import Floats, Note, RunError
 
+STEP_BIAS = "N506"  # the code of the note on a step that is long for the rates
+
 
 @lru_cache(maxsize=256)
 def _exactly(span: float) -> tuple[float, float]:
@@ -36,6 +38,8 @@ class Timing:
                 raise RunError("E620", f"{name} is {span:g}", hint="give a positive span of time")
         if self.duration / self.every > (most := limits.ROWS.most):
             message = f"a run would have more than {most:,} rows"
+            if self.every == self.step:
+                message += f", one for each of its {self.duration / self.step:.2g} steps"
             raise RunError("E620", message, hint=limits.ROWS.hint())
         if self.duration / self.step > 2**52:
             hint = "lengthen --step; a float cannot tell more steps apart"

@@ -17,8 +17,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelc.runtimes.base import limits
-from modelc.runtimes.base.program import Column, Job, Rows, RunError, Worker
+from modelc.runtimes.base.program import Column, Job, Reached, Rows, RunError, Worker
 from modelc.runtimes.engine import background
+from modelc.runtimes.engine.pace import Pace, Slow
 
 BATCH_SECONDS = 0.05  # long enough to hide a call's cost, short enough to lose little to Ctrl-C
 BATCH_BYTES = 2_000_000  # for batches that are passed on and not kept
@@ -80,10 +81,13 @@ def allocate(job: Job, runs: int) -> Rows:
     return job.new_rows(runs)
 
 
-def collect(job: Job, runs: int, *, lanes: int = 1, threads: int | None = None) -> Rows:
+def collect(
+    job: Job, runs: int, *, lanes: int = 1, threads: int | None = None, slow: Slow | None = None
+) -> Rows:
     """Make the runs, and keep them all."""
     rows = allocate(job, runs)
-    with closing(batches(job, range(runs), lanes=lanes, threads=threads, into=rows)) as stream:
+    stream = batches(job, range(runs), lanes=lanes, threads=threads, into=rows, slow=slow)
+    with closing(stream):
         for _ in stream:
             pass
     return rows
@@ -98,18 +102,21 @@ def batches(
     into: Rows | None = None,
     progress: Progress | None = None,
     stop: threading.Event | None = None,
+    slow: Slow | None = None,
 ) -> Generator[Batch, None, None]:
     """Yield the runs in order. Close the generator to abandon them.
 
     Run r goes to row r of `into`. Without `into`, the threads keep only a few batches ahead of
     the consumer, so memory does not grow with the number of runs.
 
+    `slow` is told, within seconds, if the runs will take very long.
+
     A failure is raised after every run before it has been yielded, so it is always that of the
     lowest run that fails. Ctrl-C, or `stop`, likewise yields the runs that are finished up to the
     first gap, and then raises KeyboardInterrupt.
     """
     pool = _ThreadPool(job, runs, lanes, min(threads or usable_cores(), len(runs)), into)
-    wanted = runs.start
+    wanted, pace, looked = runs.start, Pace(len(runs)), perf_counter()
     interrupted = False
     try:
         while wanted < runs.stop:
@@ -118,6 +125,10 @@ def batches(
                     pool.wait(for_run=wanted)
                     if progress:
                         progress(runs.start + pool.finished)
+                    if slow and perf_counter() - looked > TICK_SECONDS:
+                        looked = perf_counter()
+                        if forecast := pace.forecast(looked, *pool.under_way()):
+                            slow(forecast)
                     interrupted = stop is not None and stop.is_set()
                 except KeyboardInterrupt:
                     interrupted = True
@@ -158,6 +169,7 @@ class _ThreadPool:
         self.finished = 0
         self._job, self._into, self._lanes, self._size = job, into, lanes, threads
         self._left = runs
+        self._busy: dict[int, Worker] = {}  # by the first run of its batch
         self._pace = math.inf  # seconds a run, in the latest batch
         self._largest = math.ceil(len(runs) / max(threads, 1))
         self._lock = threading.Lock()
@@ -183,6 +195,11 @@ class _ThreadPool:
         if for_run not in self.outcomes:
             with suppress(Empty):
                 self._news.get(timeout=ALONE_SECONDS if alone and self._size > 1 else TICK_SECONDS)
+
+    def under_way(self) -> tuple[int, list[Reached]]:
+        """How many runs are finished, and how far each busy thread has come since."""
+        with self._lock:
+            return self.finished, [x for each in self._busy.values() if (x := each.reached())]
 
     def halt(self, wait: bool) -> None:
         self._flag[0] = 1
@@ -212,6 +229,8 @@ class _ThreadPool:
                     rows = self._job.new_rows(len(runs))
                 else:
                     rows = self._into.part(runs.start, runs.stop)
+                with self._lock:
+                    self._busy[runs.start] = worker
                 began = perf_counter()
                 if not worker.fill(runs.start, rows, self._flag):
                     return
@@ -221,6 +240,7 @@ class _ThreadPool:
             with self._lock:
                 self._pace = max(perf_counter() - began, 1e-9) / len(runs)
                 self.finished += len(runs)
+                del self._busy[runs.start]
             self.outcomes[runs.start] = _Outcome(Batch(runs.start, rows))
             if self._into is None:  # otherwise nobody is waiting to use it
                 self._news.put(None)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelc.runtimes.base import faults
-from modelc.runtimes.base.program import Graph, Rows, RunError, Settings, Trace
+from modelc.runtimes.base.program import Graph, Reached, Rows, RunError, Settings, Trace
 from modelc.runtimes.base.timing import Timing
 from modelc.runtimes.engine.blueprint import Blueprint
 from modelc.runtimes.engine.prepared import Prepared
@@ -64,8 +64,11 @@ class KernelWorker:
         self._room = job.prepared.room()
         self._workspace: Bundle | None = None
         self._graph: Graph | None = None
+        self._running = False
+        self._first = 0  # of the runs that `fill` was last given
 
     def fill(self, first: int, rows: Rows, halt: NDArray[np.uint8]) -> bool:
+        self._first = first
         blueprint, contacts = self._prepared.blueprint, self._prepared.contacts
         traced, new_graphs = "log" in blueprint.parts, contacts and contacts.each_run
         if not (blueprint.random_parameters or traced or (new_graphs and blueprint.person)):
@@ -78,6 +81,21 @@ class KernelWorker:
             if traced:
                 rows.traces[nth] = self._trace()
         return True
+
+    def reached(self) -> Reached | None:
+        prepared, workspace = self._prepared, self._workspace
+        if workspace is None or not self._running:
+            return None
+        now, duration = workspace.now, prepared.timing.duration or 1.0
+        nth, times = int(now.nth), [float(now.time)]
+        if prepared.blueprint.lanes is not None:
+            busy = workspace.lanes.limit >= 0
+            times = workspace.lanes.time[busy].tolist() or times
+            nth = max(0, int(workspace.lanes.nth[busy].max(initial=0)) + 1 - len(times))
+        run = int(workspace.batch.first) + nth
+        done = run - self._first + sum(times) / duration
+        stepped = prepared.blueprint.stepped or now.step > 1000
+        return Reached(run, done, min(times), bool(stepped), prepared.population)
 
     def retune(self, parameters: Mapping[str, float]) -> bool:
         if not self._prepared.can_take(parameters):
@@ -124,7 +142,10 @@ class KernelWorker:
                 attach_edges(workspace.graph, self._graph)
             workspace.attach(halt=halt, **filled(rows))
             workspace.batch.first, workspace.now.fault = first, 0
+            workspace.now.nth = workspace.now.time = 0
+            self._running = True
             prepared.blueprint.simulate(workspace)
+            self._running = False
             fault = workspace.now.fault
             if fault in (0, faults.HALTED):
                 return bool(fault == 0)

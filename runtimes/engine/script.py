@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from modelc.runtimes.base import inputs
 from modelc.runtimes.base.program import CertaintyError, Job, Note, Program, RunError, Settings
-from modelc.runtimes.engine import driver
+from modelc.runtimes.engine import driver, pace
 from modelc.runtimes.engine.csv_writer import RowWriter
 
 
@@ -37,7 +37,7 @@ def run(
     for note in job.notes:
         if note.severity != "note" and note.code not in ignored:
             warnings.warn(_line(note), ModelWarning, stacklevel=3)
-    rows = driver.collect(job, count, lanes=program.lanes)
+    rows = driver.collect(job, count, lanes=program.lanes, slow=_slow(program, job, ignored))
     return {
         "time": job.times.copy(),
         **{level: labels.copy() for level, labels in job.levels.items()},
@@ -59,7 +59,8 @@ def main(program: Program, arguments: Sequence[str] | None = None) -> None:
         if options.seed is None and not program.deterministic:
             print(f"seed: {seed}", file=sys.stderr)
         writer = RowWriter(sys.stdout.buffer, program.columns, job.times, job.levels)
-        with closing(driver.batches(job, range(runs), lanes=program.lanes)) as batches:
+        slow = _slow(program, job, ignored)
+        with closing(driver.batches(job, range(runs), lanes=program.lanes, slow=slow)) as batches:
             for batch in batches:
                 writer.write(batch)
         sys.stdout.flush()
@@ -74,6 +75,15 @@ def main(program: Program, arguments: Sequence[str] | None = None) -> None:
             sys.exit(141)
         print(f"error: cannot write the results: {error.strerror}", file=sys.stderr)
         sys.exit(2)
+
+
+def _slow(program: Program, job: Job, ignored: Sequence[str]) -> pace.Slow | None:
+    def tell(forecast: pace.Forecast) -> None:
+        stepped = forecast.reached.stepped or program.paradigm == "ode:rk4"
+        steps = stepped * job.spans["duration"] / job.spans["step"]
+        pace.say(_line(pace.slow_note(forecast, steps)))
+
+    return None if pace.CODE in ignored else tell
 
 
 def drop_output() -> None:
