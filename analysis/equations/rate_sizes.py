@@ -47,6 +47,8 @@ def rate_sizes(model: Model, time: float | None = None) -> list[RateSize]:
         return []
     for flow in flows_of(model):
         rate = flow.rate if flow.timer is None else 1 / mean_time(flow.timer)
+        if any(model.measures[name].kind != "count" for name in reader.measures([rate])):
+            continue
         times = [time or 0.0]
         if time is None and TIME in reader.leaves(rate):
             times = list(np.linspace(0, float(model.time.duration), _TIMES + 1))
