@@ -20,6 +20,7 @@ from modelc.ensemble.request import Span
 from modelc.ensemble.simulation import Simulation
 from modelc.results.replay import Replay, check_animation
 from modelc.results.sources import FileSource, MemorySource
+from modelc.results.stored import cf_time
 from modelc.results.stored.header import unique_name
 from modelc.results.stored.results_file import ResultsFile
 from modelc.runtimes.base import inputs
@@ -184,6 +185,7 @@ class Result:
         """Columns over (run, time) and summaries over (run,), with the provenance as JSON.
 
         The places are a third dimension, named after their level. Outer levels are its coordinates.
+        If the spec has a `start`, `time` holds dates, and `elapsed` the model's own times.
         """
         require("xarray")
         import xarray
@@ -194,11 +196,12 @@ class Result:
         variables: dict[str, Any] = {name: (axes, values) for name, values in self._arrays.items()}
         coords: dict[str, Any] = {axis: entries}
         if self.keep != "summaries":
-            coords["time"] = ("time", self.time, {"unit": self._program.unit})
+            taken = [*variables, *self.levels, *self._program.summaries]
+            coords |= cf_time.coordinates(self._program, self.time, taken)
             coords |= {name: (level, labels) for name, labels in self.levels.items()}
         for name, values in self._summaries_beside([*variables, *coords]).items():
             variables[name] = (axis, values)
-        return xarray.Dataset(variables, coords, {"provenance": json.dumps(self.provenance)})
+        return xarray.Dataset(variables, coords, dataset_attributes(self.provenance))
 
     def plot(
         self,
@@ -277,6 +280,10 @@ class Result:
         run_summary = RunSummary(self._program, self.time, self.levels)
         run_summary.add(self._source.rows)
         return run_summary
+
+
+def dataset_attributes(provenance: dict[str, Any]) -> dict[str, str]:
+    return {"Conventions": cf_time.CONVENTIONS, "provenance": json.dumps(provenance)}
 
 
 def save_figure(figure: "Figure", path: str | os.PathLike[str] | None) -> "Figure":

@@ -13,6 +13,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
+from modelc.results.stored import cf_time
 from modelc.results.stored.header import Block, Header, not_a_results_file, unique_name
 from modelc.runtimes.base.program import Floats
 from modelc.runtimes.engine.driver import by_column
@@ -33,7 +34,7 @@ class Writer:
         self._runs = self._name("statistic" if header.statistics else "run")
         for name in (*self._sets, self._runs):
             self._file.dimensions[name] = None  # an unfinished file has fewer
-        inner = self._axes() if header.columns else ()
+        self._inner = inner = self._axes() if header.columns else ()
         self._summaries = [
             self._name(f"summary.{name}" if name in self._names else name)
             for name in header.program.summaries
@@ -64,6 +65,8 @@ class Writer:
             self._label(axis, axis, np.arange(sets))
             for name, values in header.varied.items():
                 self._label(self._name(name), axis, values[:sets])
+        if self._inner:
+            self._label_times(self._inner[0])
         for name in (*self._columns, *self._summaries):
             variable = self._file[name]
             if variable.dtype == np.int64 and runs * sets == header.entries:
@@ -73,6 +76,7 @@ class Writer:
                 variable.attrs["coordinates"] = " ".join(labels)
         record = header.as_json()
         record["stored"]["variables"] = {"columns": self._columns, "summaries": self._summaries}
+        self._file.attrs["Conventions"] = cf_time.CONVENTIONS
         self._file.attrs["modelc"] = json.dumps(record.pop("stored"))
         self._file.attrs["provenance"] = json.dumps(record)
         self._file.close()
@@ -84,27 +88,33 @@ class Writer:
 
     def _axes(self) -> tuple[str, ...]:
         header = self._header
-        axes: dict[str, NDArray[Any]] = {self._name("time"): header.times}
+        time = self._name("time")
+        self._file.dimensions[time] = len(header.times)
         levels = {self._name(name): labels for name, labels in header.levels.items()}
-        if levels:
-            place, labels = levels.popitem()
-            axes[place] = labels
-        for name, values in axes.items():
-            self._file.dimensions[name] = len(values)
-            self._label(name, name, values)
-        for name, labels in levels.items():
-            self._label(name, place, labels)
-        self._file[next(iter(axes))].attrs["unit"] = header.program.unit
-        return tuple(axes)
+        if not levels:
+            return (time,)
+        place, labels = levels.popitem()
+        self._file.dimensions[place] = len(labels)
+        for name, each in {place: labels, **levels}.items():
+            self._label(name, place, each)
+        return time, place
+
+    def _label_times(self, axis: str) -> None:
+        program, times, spans = self._header.program, self._header.times, axis
+        if dates := cf_time.dates(program, times):
+            self._label(axis, axis, dates.numbers, **dates.encoding, **dates.attributes)
+            spans = self._name(cf_time.ELAPSED)
+        self._label(spans, axis, times, **cf_time.span_attributes(program))
 
     def _name(self, wanted: str) -> str:
         self._names.append(unique_name(wanted.replace("/", "_"), self._names))  # `/` starts a group
         return self._names[-1]
 
-    def _label(self, name: str, axis: str, values: NDArray[Any]) -> None:
+    def _label(self, name: str, axis: str, values: NDArray[Any], /, **attributes: str) -> None:
         if values.dtype.kind in "OU":
             values = np.array([each or "" for each in values.tolist()], h5py.string_dtype())
         self._file.create_variable(name, (axis,), values.dtype)[:] = values
+        self._file[name].attrs.update(attributes)
         if name != axis:
             self._labels.append(name)
 

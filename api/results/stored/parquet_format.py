@@ -57,20 +57,21 @@ class Writer:
         columns.update(zip(table.value_names(header), values, strict=True))
         if header.keep != "summaries":
             each = table.rows_per_entry(header)
-            last = np.zeros(len(block.entries) * each, bool)
-            last[each - 1 :: each] = True
-            present = pa.py_buffer(np.packbits(last, bitorder="little"))
             for name, summary in zip(header.program.summaries, block.rows.summaries.T, strict=True):
-                buffers = [present, pa.py_buffer(np.repeat(summary, each))]
-                column = pa.Array.from_buffers(pa.float64(), len(last), buffers)
-                columns[unique_name(f"summary.{name}", columns)] = column
+                column = np.full(len(summary) * each, np.nan)
+                column[each - 1 :: each] = summary
+                columns[unique_name(f"summary.{name}", columns)] = _array(column)
         return pa.Table.from_arrays(list(columns.values()), list(columns))
 
 
 def _array(values: NDArray[Any]) -> Any:
+    """A missing value becomes a null, which Arrow's sums and means leave out."""
     if values.dtype.kind in "OU":
         return pa.array(values.tolist(), pa.string())
-    buffers = [None, pa.py_buffer(np.ascontiguousarray(values))]  # `pa.array` imports pandas
+    present = None
+    if values.dtype.kind == "f" and (missing := np.isnan(values)).any():
+        present = pa.py_buffer(np.packbits(~missing, bitorder="little"))
+    buffers = [present, pa.py_buffer(np.ascontiguousarray(values))]  # `pa.array` imports pandas
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
 
 
@@ -90,14 +91,16 @@ class Reader:
     def summaries(self) -> Floats:
         header, names = self.header, self._names[self._split :]
         found, at = np.empty((header.entries, len(names))), 0
+        each, before = table.rows_per_entry(header), 0
         with self._open() as file:
             for group in range(file.num_row_groups if names else 0):
-                columns = file.read_row_group(group, names).drop_null().columns
-                part = np.column_stack([column.to_numpy() for column in columns])
+                rows, last = (
+                    file.read_row_group(group, names),
+                    slice((-before - 1) % each, None, each),
+                )
+                part = np.column_stack([column.to_numpy()[last] for column in rows.columns])
                 found[at : at + len(part)] = part
-                at += len(part)
-        if names and at != len(found):
-            raise damaged(self._path, "summaries are missing")
+                at, before = at + len(part), before + len(rows)
         return found
 
     def columns(self, start: int, stop: int, which: slice) -> list[NDArray[Any]]:

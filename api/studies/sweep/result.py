@@ -1,6 +1,5 @@
 """What `Model.sweep` returns."""
 
-import json
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
@@ -17,7 +16,8 @@ from modelc.analysis.statistics.sensitivity import Indices, all_indices
 from modelc.analysis.statistics.sweep_layout import SweepLayout
 from modelc.ensemble.extras import require
 from modelc.ensemble.messages import refusal
-from modelc.results.result import Named, save_figure
+from modelc.results.result import Named, dataset_attributes, save_figure
+from modelc.results.stored import cf_time
 from modelc.results.stored.results_file import ResultsFile
 from modelc.runtimes.base import inputs
 from modelc.runtimes.base.program import Floats, Program
@@ -157,7 +157,7 @@ class Sweep:
         self._need_runs()
         if rows and not self._column:
             raise refusal("E750", "this sweep kept only summaries", "sweep with `keep='rows'`")
-        data = self.to_xarray() if rows else self._dataset({})
+        data = self._dataset(self.columns if rows else (), {"time": self.time})
         shown = data[[*map(_variable, self.columns)]] if rows else data
         axes = next(iter(shown.data_vars.values())).dims
         frame = shown.to_dataframe(axes).reset_index()
@@ -165,8 +165,12 @@ class Sweep:
         return self._frame(frame[[*dict.fromkeys([*keys, *axes, *shown.coords, *shown.data_vars])]])
 
     def to_xarray(self) -> "xarray.Dataset":
-        """Summaries over (set, run) and columns over (set, run, time), with the sets' values."""
-        return self._dataset({name: self[name] for name in self.columns})
+        """Summaries over (set, run) and columns over (set, run, time), with the sets' values.
+
+        If the spec has a `start`, `time` holds dates, and `elapsed` the model's own times.
+        """
+        taken = [*self.columns, *self.levels, *self.parameters, *self.summary]
+        return self._dataset(self.columns, cf_time.coordinates(self._program, self.time, taken))
 
     def plot(
         self,
@@ -237,7 +241,7 @@ class Sweep:
         frame.attrs = dict(self.provenance)
         return frame
 
-    def _dataset(self, columns: Mapping[str, NDArray[Any]]) -> "xarray.Dataset":
+    def _dataset(self, columns: Sequence[str], times: Mapping[str, Any]) -> "xarray.Dataset":
         self._need_runs()
         require("xarray")
         import xarray
@@ -246,9 +250,9 @@ class Sweep:
         axes = ("set", "run", "time", level) if level else ("set", "run", "time")
         coords: dict[str, Any] = {"set": np.arange(len(self)), "run": np.array(self.run_ids, int)}
         if columns:
-            coords["time"] = ("time", self.time, {"unit": self._program.unit})
+            coords |= times
             coords |= {name: (level, labels) for name, labels in self.levels.items()}
-        variables: dict[str, Any] = {_variable(name): (axes, x) for name, x in columns.items()}
+        variables: dict[str, Any] = {_variable(name): (axes, self[name]) for name in columns}
 
         def free(name: str, kind: str) -> str:
             return f"{kind}.{name}" if name in coords or name in variables else name
@@ -260,7 +264,7 @@ class Sweep:
             coords[free(name, "parameter")] = ("set", values)
         for name, values in self.summary.items():
             variables[free(name, "summary")] = (axes[:2], values)
-        return xarray.Dataset(variables, coords, {"provenance": json.dumps(self.provenance)})
+        return xarray.Dataset(variables, coords, dataset_attributes(self.provenance))
 
 
 def _variable(column: str) -> str:
