@@ -110,7 +110,7 @@ E607:
   title: The population has passed its limit
   text: >-
     Usually births outrun deaths. Under hybrid, ibm and compartment:gillespie, --max-individuals
-    sets the limit. The other methods stop at 2^53, beyond which counts are no longer exact.
+    sets the limit, and hybrid and ibm stop sooner if the memory is full. The other methods stop at 2^53, beyond which counts are no longer exact.
 E608:
   title: Individuals keep moving while no time passes
   text: >-

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from modelc.runtimes.base import faults
 from modelc.runtimes.base.program import Graph, Reached, Rows, RunError, Settings, Trace
 from modelc.runtimes.base.timing import Timing
+from modelc.runtimes.engine import growth
 from modelc.runtimes.engine.blueprint import Blueprint
 from modelc.runtimes.engine.prepared import Prepared
 from modelc.runtimes.engine.workspace import filled, new_workspace
@@ -66,9 +68,18 @@ class KernelWorker:
         self._graph: Graph | None = None
         self._running = False
         self._first = 0  # of the runs that `fill` was last given
+        self._large = False  # it has its turn among `growth.large_runs`
 
     def fill(self, first: int, rows: Rows, halt: NDArray[np.uint8]) -> bool:
         self._first = first
+        try:
+            return self._fill_each(first, rows, halt)
+        finally:
+            if self._large:
+                self._workspace, self._room, self._large = None, self._prepared.room(), False
+                growth.large_runs.end()
+
+    def _fill_each(self, first: int, rows: Rows, halt: NDArray[np.uint8]) -> bool:
         blueprint, contacts = self._prepared.blueprint, self._prepared.contacts
         traced, new_graphs = "log" in blueprint.parts, contacts and contacts.each_run
         if not (blueprint.random_parameters or traced or (new_graphs and blueprint.person)):
@@ -131,32 +142,48 @@ class KernelWorker:
         return Trace(events, self._graph, contacts.lattice if contacts else None, frames)
 
     def _fill(self, first: int, rows: Rows, halt: NDArray[np.uint8]) -> bool:
-        prepared, contacts = self._prepared, self._prepared.contacts
-        while True:
-            fresh = self._workspace is None
-            workspace = self._workspace = self._workspace or new_workspace(
-                prepared, rows, self._job.times, self._room
-            )
-            if contacts and prepared.blueprint.person and (fresh or contacts.each_run):
-                self._graph = contacts.make(first)
-                attach_edges(workspace.graph, self._graph)
-            workspace.attach(halt=halt, **filled(rows))
-            workspace.batch.first, workspace.now.fault = first, 0
-            workspace.now.nth = workspace.now.time = 0
-            self._running = True
-            prepared.blueprint.simulate(workspace)
-            self._running = False
-            fault = workspace.now.fault
-            if fault in (0, faults.HALTED):
-                return bool(fault == 0)
-            if fault != faults.NO_ROOM or self._room >= prepared.setup.p.limit:
-                raise prepared.explain(workspace)
-            done = int(workspace.now.fault_run) - first
-            first, rows = first + done, rows.part(done)
-            self._workspace, self._room = (
-                None,
-                int(min(4 * self._room + 64, prepared.setup.p.limit)),
-            )
+        prepared, times = self._prepared, self._job.times
+        fresh = self._workspace is None
+        self._workspace = self._workspace or new_workspace(prepared, rows, times, self._room)
+        while stopped := self._simulate(first, rows, halt, fresh):
+            fault, run, time = stopped
+            if fault == faults.HALTED:
+                return False
+            first, rows, fresh, self._workspace = run, rows.part(run - first), True, None
+            room = growth.next_room(prepared, self._room)
+            if room > self._room and not self._large and growth.is_large(prepared, room):
+                self._large = growth.large_runs.begin(run, halt)
+                if not self._large:
+                    return False
+            with suppress(MemoryError):
+                if room > self._room:
+                    self._workspace, self._room = new_workspace(prepared, rows, times, room), room
+            if self._workspace is None:
+                raise growth.outgrown(prepared, self._room, run, time)
+        return True
+
+    def _simulate(
+        self, first: int, rows: Rows, halt: NDArray[np.uint8], fresh: bool
+    ) -> tuple[int, int, float] | None:
+        """Returns the fault, its run and its time, if it was halted or needs more room."""
+        prepared, contacts, workspace = self._prepared, self._prepared.contacts, self._workspace
+        assert workspace is not None
+        if contacts and prepared.blueprint.person and (fresh or contacts.each_run):
+            self._graph = contacts.make(first)
+            attach_edges(workspace.graph, self._graph)
+        workspace.attach(halt=halt, **filled(rows))
+        now = workspace.now
+        workspace.batch.first, now.fault = first, 0
+        now.nth = now.time = 0
+        self._running = True
+        prepared.blueprint.simulate(workspace)
+        self._running = False
+        if not now.fault:
+            return None
+        may_grow = now.fault == faults.NO_ROOM and self._room < prepared.setup.p.limit
+        if not (may_grow or now.fault == faults.HALTED):
+            raise prepared.explain(workspace)
+        return int(now.fault), int(now.fault_run), float(now.fault_time)
 
 
 def _check_settings(settings: Settings) -> None:

@@ -18,6 +18,7 @@ from real_runs import (
 )
 
 from modelc import RunError
+from modelc.runtimes.engine import growth, job
 
 each_family = under("extremes", ODE, "ode:stiff", BINOMIAL, GILLESPIE, TAU, HYBRID, IBM, EVENT)
 
@@ -88,6 +89,34 @@ def test_an_explosion_stops_at_a_stated_limit(run):
     note = failure(run, g=10, birth=100, options={"max_individuals": 50_000})
     assert note.code == "E607"
     assert ("9,007,199,254,740,992" if run.method in (BINOMIAL, TAU) else "50,000") in note.message
+
+
+@under("extremes", HYBRID, IBM, EVENT)
+@pytest.mark.parametrize("refused", [False, True], ids=["foreseen", "refused"])
+def test_an_explosion_stops_before_the_memory_is_full(run, monkeypatch, refused):
+    rooms = []
+
+    def new_workspace(prepared, rows, times, room, real=job.new_workspace):
+        if room > 100_000:
+            assert refused
+            raise MemoryError
+        rooms.append(room)
+        return real(prepared, rows, times, room)
+
+    monkeypatch.setattr(job, "new_workspace", new_workspace)
+    if not refused:
+        monkeypatch.setattr(growth, "memory_bytes", lambda: 500_000)
+    note = failure(run, g=10, birth=100)
+    assert (note.code, "births" in note.hint) == ("E607", True)
+    assert f"{max(rooms):,} individuals" in note.message and "memory" in note.message
+
+
+@under("extremes", HYBRID, IBM, EVENT)
+def test_large_runs_take_turns_and_give_the_same(run, monkeypatch):
+    usual = run(20, n=0, g=500, birth=0.3)
+    monkeypatch.setattr(growth, "is_large", lambda *_: True)
+    large = run(20, n=0, g=500, birth=0.3)
+    np.testing.assert_array_equal(large["G"], usual["G"])
 
 
 @under("extremes", ODE, "ode:stiff")
