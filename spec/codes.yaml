@@ -78,11 +78,11 @@ E302:
     The spec defines no parameter, variable, state, machine or transition of this name. Letter case
     matters. A transition can be counted only if it has a `name`.
 E303:
-  title: A name is ambiguous
+  title: A name is ambiguous, or cannot be used
   text: >-
     Parameters, variables, machines and states need different names, and so do columns. Two machines
     may share the name of a state, which is then written `machine.STATE`. Outside any machine, write
-    `machine.time_in_state`.
+    `machine.time_in_state`. No name holds a line break, a tab or another control character.
 E304:
   title: Something depends on itself
   text: >-

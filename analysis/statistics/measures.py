@@ -33,7 +33,11 @@ class Measures:
         self, asked: Sequence[str], summaries: Sequence[str], columns: Sequence[Column]
     ) -> None:
         self._summaries, self._columns = summaries, {each.name: each for each in columns}
-        tidied = [re.sub(r"\s*([()])\s*", r"\1", str(each).strip()) for each in asked]
+        exact = {*summaries, *(f"{how}({name})" for how in _OF_ROWS for name in self._columns)}
+        tidied = [
+            each if each in exact else re.sub(r"\s*([()])\s*", r"\1", each.strip())
+            for each in map(str, asked)
+        ]
         usual = [f"{'final' if each.machine else 'max'}({each.name})" for each in columns]
         self.names = tuple(dict.fromkeys(tidied or summaries or usual))
         self._calls = {name: self._call(name) for name in self.names if name not in summaries}

@@ -1,5 +1,6 @@
 """The symbol table of a spec: its machines, states and named transitions."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -7,6 +8,9 @@ from modelc.spec.diagnostics import Position, Report, SpecError, mistake, sugges
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import KEYWORDS
 from modelc.spec.text.document import Text
+
+# Control characters, Unicode's line breaks, and halves of characters, which no file can hold.
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,7 @@ class Names:
         self.changing = {str(name) for name in _set_names(spec) if name in spec.parameters}
         self.changing.update(str(name) for each in spec.levels.values() for name in each.variables)
         self._check_clashes()
+        _check_characters(spec, report)
         if not self.machines and not report.of("error"):
             at, hint = spec.key_at("state_machines"), "add one, like `health: {states: [S, I, R]}`"
             report.error("E202", "there is no state machine", at, hint)
@@ -128,6 +133,22 @@ class Names:
                 elif kind != "state" and (name in KEYWORDS or not name.isidentifier()):
                     hint = "use letters, digits and `_`, and none of " + ", ".join(KEYWORDS)
                     self.report.error("E303", f"a {kind} cannot be called `{name}`", name.at, hint)
+
+
+def _check_characters(spec: schema.Spec, report: Report) -> None:
+    """For the names that need not be plain words. They head columns and are typed in commands."""
+    owners: list[schema.Spec | schema.Level] = [spec, *spec.levels.values()]
+    machines = [each for owner in owners for each in owner.state_machines.values()]
+    names = [state for machine in machines for state in machine.states]
+    names += [each.name for machine in machines for each in machine.transitions if each.name]
+    names += [*filter(None, _crossings(spec)), *spec.outputs, *spec.summaries, *spec.scenarios]
+    for name in dict.fromkeys(names):
+        if found := _CONTROL.search(name):
+            known = {"\n": "a line break", "\r": "a line break", "\t": "a tab"}
+            what = known.get(found[0], f"the control character U+{ord(found[0]):04X}")
+            shown = _CONTROL.sub(lambda each: repr(each[0])[1:-1], name)
+            hint = "write the name on one line, and put any longer text under `desc`"
+            report.error("E303", f"the name `{shown}` holds {what}", name.at, hint)
 
 
 def _crossings(spec: schema.Spec) -> Iterator[Text | None]:
