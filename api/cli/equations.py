@@ -41,10 +41,10 @@ def equations(spec: str, form: str | None, output: Path | None, **flags: Any) ->
     terminal.show(request.shown(loaded, [*loaded.outline.warnings, *request.doubts(loaded)]))
     form = form or _FORMATS.get(output.suffix.lower() if output else "", "text")
     if form == "json":
-        content = json.dumps(found.to_dict(), indent=2, ensure_ascii=False) + "\n"
+        content = json.dumps(found.to_dict(), indent=2) + "\n"
     else:
         content = found.latex if form == "latex" else found.text
     if output is None or str(output) == "-":
-        click.echo(content, nl=False)
+        click.echo(content.encode() if form == "latex" else content, nl=False)  # LaTeX reads UTF-8
     else:
         write_file(expand_home(output), content.encode(), loaded)

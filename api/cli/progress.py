@@ -48,13 +48,14 @@ def _display(activity: Activity) -> None:
     from rich import progress
     from rich.console import Console
 
+    console = Console(stderr=True)
     display = progress.Progress(
-        progress.SpinnerColumn(),
+        progress.SpinnerColumn("line" if console.options.ascii_only else "dots"),
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(bar_width=20),
         progress.TextColumn("{task.fields[count]}"),
         progress.TimeElapsedColumn(),
-        console=Console(stderr=True),
+        console=console,
         transient=True,
         auto_refresh=False,
         redirect_stdout=False,

@@ -12,6 +12,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from modelc.runtimes.base import inputs
+from modelc.runtimes.base.narrow_text import make_output_readable
 from modelc.runtimes.base.program import CertaintyError, Job, Note, Program, RunError, Settings
 from modelc.runtimes.engine import driver, pace
 from modelc.runtimes.engine.csv_writer import RowWriter
@@ -48,6 +49,7 @@ def run(
 
 def main(program: Program, arguments: Sequence[str] | None = None) -> None:
     """Write CSV to standard output."""
+    make_output_readable()
     options = _parser(program).parse_args(arguments)
     try:
         runs, seed = _count(program, options.runs), inputs.seed(options.seed)
