@@ -120,6 +120,7 @@ def test_the_page_gives_the_limits_that_have_no_variable():
     stated = {
         "Individuals under": Settings.max_individuals,
         "Individuals in counts": prepared._EXACTLY_COUNTED,
+        "Megabytes of .the cache": limits.CACHE_MB.default,
         "Threads": inputs.MAX_THREADS,
     }
     for start, value in stated.items():

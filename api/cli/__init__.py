@@ -4,7 +4,6 @@ Commands import what they need when they run, so that `--help` is quick.
 """
 
 import gc
-import io
 import os
 import sys
 from contextlib import suppress
@@ -14,6 +13,7 @@ from typing import Any
 import click
 
 from modelc.cli import terminal
+from modelc.runtimes.base.narrow_text import make_output_readable
 
 # Each as MODULE:FUNCTION, in the order in which a newcomer needs them.
 _COMMANDS = (
@@ -29,6 +29,7 @@ _COMMANDS = (
     "report:report",
     "build:build",
     "convert:convert",
+    "cache:cache",
     "reference:explain",
     "reference:schema",
 )
@@ -61,9 +62,7 @@ def cli() -> None:
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # not every console can show `→`
+    make_output_readable()
     # Importing numba makes many objects that live for ever. Searching them for garbage, as they
     # come and again at exit, is a good part of a short command's time.
     gc.set_threshold(200_000)

@@ -1,11 +1,6 @@
 """The first level of the build cache: from a spec to its generated modules.
 
-A hit imports no part of the compiler. Under `cache_folder()`:
-
-    specs/KEY      the outline of a spec, keyed by its path, its bytes and modelc's own source
-    builds/KEY     which module a spec, its tables, a method and overrides give
-    modules/HASH/  that module and its tables, named after their contents
-    sent/HASH/     a spec and its tables, sent to a cluster's worker or carried by a module
+A hit imports no part of the compiler. `runtimes/base/cache_folder.py` describes the entries.
 
 Every file is checked against a hash when it is read, and whatever is missing or damaged is made
 again. Writes are atomic and two writers write the same bytes, so nothing needs a lock.
@@ -14,6 +9,7 @@ again. Writes are atomic and two writers write the same bytes, so nothing needs 
 import atexit
 import io
 import json
+import os
 import re
 import shutil
 import sys
@@ -32,11 +28,27 @@ import modelc.compiler
 import modelc.runtimes
 import modelc.spec
 from modelc.compiler.build import atomic
-from modelc.compiler.build.snapshot import Resolved, Snapshot, changed, copy_into, read, read_tables
+from modelc.compiler.build.snapshot import (
+    Resolved,
+    Snapshot,
+    changed,
+    copy_into,
+    read,
+    read_tables,
+    under,
+)
 from modelc.compiler.methods.registry import Method
 from modelc.compiler.overrides import in_model_units
-from modelc.runtimes.base import limits
-from modelc.runtimes.base.cache_folder import cache_folder
+from modelc.runtimes.base import cache_size, limits
+from modelc.runtimes.base.cache_folder import (
+    cache_folder,
+    copies_key,
+    key_of,
+    mark_used,
+    module_key,
+    pack_record,
+    unpack_record,
+)
 from modelc.runtimes.base.program import Program
 from modelc.spec.diagnostics import Diagnostic, Position, SpecError
 
@@ -45,6 +57,8 @@ if TYPE_CHECKING:
 
 Overrides = tuple[tuple[str, str], ...]
 Options = tuple[str, Overrides, bool, str | None, bool]  # the arguments of `CachedSpec.build`
+
+_SOURCE = (".py", ".jinja", ".yaml")  # and not what Python, an editor or the system leaves there
 
 
 @dataclass(frozen=True)
@@ -86,13 +100,16 @@ class Build:
 
     @property
     def digest(self) -> str:
-        return _key(self.stem, sha256(self.source).hexdigest(), sha256(self.tables).hexdigest())
+        return module_key(self.stem, self.source, self.tables)
 
-    def write(self, path: Path) -> None:
-        # A file that is already right keeps its date, on which other caches may depend.
+    def write(self, path: Path) -> int:
+        """Returns the bytes written. A file that is right keeps its date, for other caches."""
+        written = 0
         for target, content in ((path.with_suffix(".npz"), self.tables), (path, self.source)):
             if content and read(target) != content:
                 atomic.write(target, content)
+                written += len(content)
+        return written
 
 
 class CachedSpec:
@@ -105,7 +122,7 @@ class CachedSpec:
         """
         self.path = path
         self.sha256 = sha256(text).hexdigest()
-        self._key = _key(own_source(), str(path), self.sha256, str(data), limits.chosen())
+        self._key = key_of(own_source(), str(path), self.sha256, str(data), limits.chosen())
         self._built: dict[Options, tuple[Build, Program]] = {}
         self._resolve = lru_cache(maxsize=4)(self._resolve_afresh)
         self._first: Resolved | None = None
@@ -154,7 +171,7 @@ class CachedSpec:
         """The module, and its program. Raises SpecError where the method refuses the spec."""
         options = method.name, tuple(sorted(overrides.items())), certain, level, trace
         if options not in self._built:
-            key = _key(self._key, self.outline.files, options)
+            key = key_of(self._key, self.outline.files, options)
             build = _stored(_recall("builds", key), options)
             if build is None:
                 build = self._generate(method, options)
@@ -205,30 +222,37 @@ def _stem(name: str, method: Method) -> str:
 
 @cache
 def own_source() -> str:
+    return source_hash(modelc.spec, modelc.compiler, modelc.runtimes)
+
+
+def source_hash(*packages: ModuleType) -> str:
+    """A hash that is the same on every system, whose separators, order and line ends differ."""
     digest = sha256()
-    for package in (modelc.spec, modelc.compiler, modelc.runtimes):
+    for package in packages:
         folder = Path(package.__path__[0])
-        for path in sorted(folder.rglob("[!.]*.*")):
-            if path.suffix != ".pyc" and (content := read(path)) is not None:
-                digest.update(f"{path.relative_to(folder)} {len(content)}\n".encode() + content)
+        files = (each for each in folder.rglob("[!.]*.*") if each.suffix in _SOURCE)
+        for name, path in sorted((each.relative_to(folder).as_posix(), each) for each in files):
+            if (content := read(path)) is not None:
+                content = content.replace(b"\r\n", b"\n") if b"\r" in content else content
+                digest.update(f"{name} {len(content)}\n".encode() + content)
     return digest.hexdigest()
 
 
-def _key(*parts: object) -> str:
-    return sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
-
-
 def _remember(kind: str, key: str, record: object) -> None:
-    body = json.dumps(record).encode()
+    stored = pack_record(json.dumps(record).encode())
     with suppress(OSError):
         folder = cache_folder() / kind
         folder.mkdir(parents=True, exist_ok=True)
-        atomic.write(folder / key, sha256(body).hexdigest().encode() + b"\n" + body)
+        atomic.write(folder / key, stored)
+        cache_size.added(len(stored))
 
 
 def _recall(kind: str, key: str) -> Any:
-    digest, _, body = (read(cache_folder() / kind / key) or b"").partition(b"\n")
-    return json.loads(body) if sha256(body).hexdigest().encode() == digest else None
+    path = cache_folder() / kind / key
+    if (body := unpack_record(read(path) or b"")) is None:
+        return None
+    mark_used(path)
+    return json.loads(body)
 
 
 def _diagnostics(records: list[dict[str, Any]]) -> tuple[Diagnostic, ...]:
@@ -247,29 +271,31 @@ def _stored(record: list[Any] | None, options: Options) -> Build | None:
     return build if build.digest == digest else None
 
 
-def _store(build: Build, root: Path) -> Path:
-    path = root / "modules" / build.digest / f"{build.stem}.py"
-    path.parent.mkdir(parents=True, exist_ok=True)
-    build.write(path)
-    return path
+def copied_spec(contents: Mapping[Path, bytes], path: Path, data: Path | None = None) -> CachedSpec:
+    """The spec at `path`, read from copies of these files, each at `under(folder, path)`.
 
-
-def cached_copy(contents: Mapping[Path, bytes]) -> Path:
-    """A folder that holds these files, each at `under(folder, path)`.
-
-    It is named after them, so that the next use of the same files finds their builds.
+    The folder is named after them, so that the next use of the same files finds their builds.
     """
-    name = _key(sorted((str(path), sha256(data).hexdigest()) for path, data in contents.items()))
+    name = copies_key({under(Path(), each): content for each, content in contents.items()})
+
+    def load(root: Path) -> CachedSpec:
+        copy_into(folder := (root / "sent" / name).resolve(), contents)
+        mark_used(folder)
+        return CachedSpec(under(folder, path), contents[path], data and under(folder, data))
+
+    is_new = not os.path.exists(cache_folder() / "sent" / name)  # noqa: PTH110 (Path's may raise)
     try:
-        copy_into(folder := (cache_folder() / "sent" / name).resolve(), contents)
-    except OSError:
-        copy_into(folder := (_spare_folder() / name).resolve(), contents)
-    return folder
+        spec = load(cache_folder())
+    except (OSError, SpecError):  # the cache is read-only, or the copies were deleted meanwhile
+        return load(_spare_folder())
+    if is_new:
+        cache_size.added(sum(map(len, contents.values())))
+    return spec
 
 
 @cache
 def _spare_folder() -> Path:
-    """Stands in for a cache that cannot be written, until this process ends."""
+    """Stands in for a cache that cannot be used, until this process ends."""
     folder = tempfile.mkdtemp(prefix="modelc-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder)
@@ -279,21 +305,32 @@ _importing = threading.Lock()
 
 
 def import_build(build: Build) -> ModuleType:
-    # numba finds a cached function's globals by the module's name, so that depends on the
-    # contents alone.
-    name = f"modelc_build_{build.digest}"
+    """A module reads its files only as it is imported, so the cache may then drop them."""
     with _importing:
         try:
-            path = _store(build, cache_folder())
-        except OSError:
-            path = _store(build, _spare_folder())
-        if name not in sys.modules:
-            module = sys.modules[name] = ModuleType(name)
-            module.__file__ = str(path)
-            try:
-                # The bytes that were checked, and not a `.pyc` that might be damaged.
-                exec(compile(build.source, path, "exec", dont_inherit=True), vars(module))
-            except BaseException:
-                del sys.modules[name]
-                raise
+            return _import(build, cache_folder())
+        except OSError:  # the cache is read-only, or the files were deleted meanwhile
+            return _import(build, _spare_folder())
+
+
+def _import(build: Build, root: Path) -> ModuleType:
+    digest = build.digest
+    path = root / "modules" / digest / f"{build.stem}.py"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    written = build.write(path)
+    mark_used(path.parent)
+    # numba finds a cached function's globals by the module's name, so that depends on the
+    # contents alone.
+    name = f"modelc_build_{digest}"
+    if name not in sys.modules:
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = str(path)
+        try:
+            # The bytes that were checked, and not a `.pyc` that might be damaged.
+            exec(compile(build.source, path, "exec", dont_inherit=True), vars(module))
+        except BaseException:
+            del sys.modules[name]
+            raise
+    if written:
+        cache_size.added(written)
     return sys.modules[name]

@@ -55,9 +55,14 @@ class Snapshot:
         from modelc.compiler.pipeline import load_model
 
         if self.is_current():
-            model = load_model(self.path, overrides, self.data)
-            if self.is_current():
-                return Resolved(model)
+            try:
+                model = load_model(self.path, overrides, self.data)
+            except SpecError:
+                if self.is_current():
+                    raise
+            else:
+                if self.is_current():
+                    return Resolved(model)
         with self._copied() as folder:
             try:
                 data = self.data and under(folder, self.data)

@@ -13,8 +13,8 @@ from pathlib import Path, PurePosixPath
 from types import ModuleType
 from typing import Any
 
-from modelc.compiler.build.cache import Build, CachedSpec, cached_copy, import_build
-from modelc.compiler.build.snapshot import Snapshot, under
+from modelc.compiler.build.cache import Build, copied_spec, import_build
+from modelc.compiler.build.snapshot import Snapshot
 from modelc.compiler.methods.registry import find_method
 from modelc.runtimes.base.program import TABLE_FILES
 from modelc.spec.encoding import decode
@@ -99,7 +99,7 @@ def rebuild(module_file: Path, origin: dict[str, Any]) -> ModuleType:
     for number, name in enumerate(names[1:]):
         with zipfile.ZipFile(module_file.with_suffix(".npz")) as archive:
             files[home / name] = archive.read(_entry(number, name))
-    spec = CachedSpec(under(cached_copy(files), home / names[0]), origin["text"].encode())
+    spec = copied_spec(files, home / names[0])
     options = origin["parameters"], origin["certain"], origin["level"]
     build, _ = spec.build(find_method(origin["paradigm"]), *options)
     return import_build(standalone(build, spec.snapshot))

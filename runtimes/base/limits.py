@@ -222,3 +222,6 @@ RESULTS_GB = Limit(
 SETS = Limit("Parameter sets of a sweep", 1_000_000, "MODELC_MAX_SETS", "take fewer values", "E752")
 
 ALL = tuple(each for each in tuple(globals().values()) if isinstance(each, Limit))
+
+# It is not among those, since nothing is refused for it.
+CACHE_MB = Limit("Megabytes of the cache", 1_000, "MODELC_MAX_CACHE_MB", remedy="", code="")

@@ -1,22 +1,21 @@
 """Compiled code on disk. A file that is missing, damaged or unreadable is a cache miss."""
 
 import contextlib
-import hashlib
 import uuid
 from pathlib import Path
 
-from modelc.runtimes.base.cache_folder import cache_folder
-
-_CHECKSUM_BYTES = hashlib.sha256().digest_size
+from modelc.runtimes.base import cache_size
+from modelc.runtimes.base.cache_folder import cache_folder, mark_used, pack_code, unpack_code
 
 
 def read(key: str) -> bytes | None:
+    path = _path(key)
     try:
-        stored = _path(key).read_bytes()
+        stored = path.read_bytes()
     except OSError:
         return None
-    content = stored[_CHECKSUM_BYTES:]
-    return content if stored[:_CHECKSUM_BYTES] == _checksum(key, content) else None
+    mark_used(path)
+    return unpack_code(key, stored)
 
 
 def write(key: str, content: bytes) -> None:
@@ -26,16 +25,12 @@ def write(key: str, content: bytes) -> None:
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            temporary.write_bytes(_checksum(key, content) + content)
+            size = temporary.write_bytes(pack_code(key, content))
             temporary.replace(path)
         finally:
             temporary.unlink(missing_ok=True)
+        cache_size.added(size)
 
 
 def _path(key: str) -> Path:
     return cache_folder() / "machine" / f"{key}.bin"
-
-
-def _checksum(key: str, content: bytes) -> bytes:
-    # LLVM crashes on damaged code where Python would raise, so damage must be found first.
-    return hashlib.sha256(key.encode() + content).digest()
