@@ -74,9 +74,10 @@ E770:
 E771:
   title: The cluster cannot do the work
   text: |
-    The scheduler did not answer or was lost, or its workers do not have the modelc that this
-    computer has. `dask scheduler` prints its address when it starts. Each worker needs the same
-    version of modelc, numba and numpy, since results depend on them. See docs/clusters.md.
+    The scheduler did not answer or was lost, or its workers lack memory or do not have the modelc
+    that this computer has. `dask scheduler` prints its address when it starts. Each worker needs the
+    same version of modelc, numba and numpy, since results depend on them, and memory for one run on
+    each of its threads. See docs/clusters.md.
 E760:
   title: Unfinished work is in the way, or cannot be resumed
   text: |

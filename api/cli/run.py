@@ -85,7 +85,8 @@ def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **fl
             exports.finish(store.finished, complete=store.finished == study.runs)
 
         shown = not (quiet or (piped and sys.stdout.isatty()))
-        execution = Execution(thread_count, scheduler, stop=stop)
+        measures = None if store.needs_rows or exports.needs_rows else ()
+        execution = Execution(thread_count, scheduler, stop=stop, measures=measures)
         run_and_sweep.fill_store(store, execution, take, finish, shown)
         written = store.written + exports.commit(complete=store.finished == study.runs)
 

@@ -100,7 +100,8 @@ def sweep(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **
         random = plan.layout.sampled or not simulation.program.deterministic
         run_and_sweep.announce(study, count, flags["seed"] is None and random, storage.resume)
         shown = not (quiet or (piped and sys.stdout.isatty()))
-        execution = Execution(thread_count, scheduler, stop=stop)
+        measures = None if store.needs_rows else plan.measures.names
+        execution = Execution(thread_count, scheduler, stop=stop, measures=measures)
         run_and_sweep.fill_store(store, execution, exports.add, exports.finish, shown)
         complete = store.finished == study.total
         written = store.written + exports.commit() if complete else []

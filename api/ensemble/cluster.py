@@ -1,20 +1,20 @@
 """Shares a study's runs among the workers of a Dask cluster, and hands them back in order."""
 
 import math
-import pickle
 import threading
-import warnings
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import Future, wait
 from contextlib import closing, contextmanager, suppress
 from time import monotonic
 from typing import Any
 
-from modelc.ensemble import cluster_worker, extras
+from modelc.ensemble import cluster_faults, cluster_worker, extras
+from modelc.ensemble.reduced_rows import widen
 from modelc.ensemble.request import Execution
 from modelc.ensemble.study_job import StudyJob
 from modelc.runtimes.base.program import RunError
-from modelc.runtimes.engine import driver
+from modelc.runtimes.engine import background, driver
 
 CONNECT_SECONDS = 5
 TASK_SECONDS = 0.25  # far above a task's cost to the scheduler: see docs/clusters.md
@@ -28,14 +28,15 @@ def batches(
 ) -> Generator[driver.Batch, None, None]:
     """Yield the job's runs in order, as `driver.batches` does for threads."""
     with _connected(execution.client) as connected:
-        tasks = _Tasks(job, positions, connected)
+        tasks = _Tasks(job, positions, connected, execution.measures)
         try:
             while tasks.unfinished:
-                with _cluster_errors():
+                with cluster_faults.explained(connected):
                     runs, outcome = tasks.next(execution.stop)
                 for index, note in outcome.notes:
                     job.note(runs.start // job.runs + index, [note])
-                batch = driver.Batch(runs.start, outcome.rows)
+                rows = outcome.rows._replace(counts=widen(outcome.rows.counts))
+                batch = driver.Batch(runs.start, rows)
                 if execution.progress:
                     execution.progress(batch.runs.stop)
                 if batch.runs:
@@ -50,8 +51,11 @@ def batches(
 class _Tasks:
     """Submits tasks only a little ahead of the results, so memory does not grow with the runs."""
 
-    def __init__(self, job: StudyJob, positions: range, client: Any) -> None:
+    def __init__(
+        self, job: StudyJob, positions: range, client: Any, measures: Sequence[str] | None
+    ) -> None:
         self._job, self._left, self._client = job, positions, client
+        self._measures, self._watch = measures, cluster_faults.WorkerWatch(client)
         self._sent: deque[tuple[range, Any]] = deque()
         self._lanes = job.variants.base.program.lanes
         self._largest = max(1, TASK_BYTES // driver.bytes_per_run(job))
@@ -64,16 +68,15 @@ class _Tasks:
         return bool(self._left or self._sent)
 
     def next(self, stop: threading.Event | None) -> tuple[range, cluster_worker.TaskResult]:
+        download = None
         while stop is None or not stop.is_set():
             self._send()
-            runs, future = self._sent[0]
-            try:
-                outcome: cluster_worker.TaskResult = future.result(timeout=driver.TICK_SECONDS * 5)
-            except TimeoutError:
+            download = download or _download(self._sent[0][1])
+            if not wait([download], driver.TICK_SECONDS).done:
                 if self._client.status != "running":
-                    raise ConnectionError("the scheduler was lost") from None
+                    raise ConnectionError("the scheduler was lost")
                 continue
-            self._sent.popleft()
+            outcome, (runs, _) = download.result(), self._sent.popleft()
             pace = max(outcome.seconds, 1e-9) / len(runs)
             self._size = min(TASK_SECONDS / pace, driver.GROWTH * len(runs))
             self._send()  # before the caller spends time on these rows
@@ -88,10 +91,8 @@ class _Tasks:
     def _send(self) -> None:
         client, job = self._client, self._job
         if monotonic() - self._counted > RECOUNT_SECONDS:
-            self._threads, self._counted = sum(client.nthreads().values()), monotonic()
+            self._threads, self._counted = self._watch.threads(), monotonic()
         if self._inputs is None:
-            if not self._threads:
-                warnings.warn("the cluster has no workers yet, so the runs wait", stacklevel=1)
             # A task, unlike scattered data, is made again if the workers that held it die.
             self._inputs = client.submit(bytes, cluster_worker.pack(job.variants.base), pure=False)
         threads = max(1, self._threads)
@@ -101,8 +102,25 @@ class _Tasks:
             self._left = self._left[len(runs) :]
             low, first = divmod(runs.start, job.runs)
             sets = [job.sets[index] for index in range(low, runs[-1] // job.runs + 1)]
-            task = (self._inputs, pickle.dumps(sets), job.runs, first, len(runs))
-            self._sent.append((runs, client.submit(cluster_worker.make_runs, *task, pure=False)))
+            task = cluster_worker.Task(sets, job.runs, first, len(runs), self._measures)
+            arguments = self._inputs, cluster_worker.pack_task(task)
+            self._sent.append(
+                (runs, client.submit(cluster_worker.make_runs, *arguments, pure=False))
+            )
+
+
+def _download(future: Any) -> Future[cluster_worker.TaskResult]:
+    """Fetch a result on another thread. A timeout of Dask's own would abandon a slow download."""
+    download: Future[cluster_worker.TaskResult] = Future()
+
+    def fetch() -> None:
+        try:
+            download.set_result(future.result())
+        except BaseException as error:
+            download.set_exception(error)
+
+    background.start(fetch)
+    return download
 
 
 @contextmanager
@@ -123,18 +141,3 @@ def _connected(client: Any) -> Iterator[Any]:
         raise RunError("E771", f"no Dask scheduler answers at `{client}`", hint=hint) from None
     with closing(own):
         yield own
-
-
-@contextmanager
-def _cluster_errors() -> Iterator[None]:
-    """Turn any exception into E771. A model's own failures come back as values instead."""
-    from distributed.client import FutureCancelledError
-
-    try:
-        yield
-    except (FutureCancelledError, OSError) as error:
-        hint = "see the logs of the scheduler and the workers"
-        raise RunError("E771", f"the cluster stopped working: {error}", hint=hint) from error
-    except Exception as error:
-        hint = "the scheduler and every worker need this computer's modelc, numba and numpy"
-        raise RunError("E771", f"a worker cannot make the runs: {error}", hint=hint) from error

@@ -2,7 +2,7 @@
 
 import re
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import timedelta
 from typing import Any, TypeAlias
@@ -42,6 +42,8 @@ class Execution:
     client: Any = None  # a Dask client, or a scheduler's address
     progress: Progress | None = None
     stop: threading.Event | None = None  # setting it has the effect of Ctrl-C
+    # Unless it is None, the caller needs no rows, and a cluster sends them `reduced` to these.
+    measures: Sequence[str] | None = None
 
 
 @dataclass(frozen=True)

@@ -138,6 +138,10 @@ class RunExports(Exports):
             check_animation(Path(animation))
             self._scenes[self._begin(Path(animation))] = Replay.throughout(self._simulation)
 
+    @property
+    def needs_rows(self) -> bool:
+        return bool(self._plot) or any(isinstance(x, CountsWriter) for x in self._writers.values())
+
     def write(self, batch: driver.Batch) -> None:
         for name, writer in self._writers.items():
             with writing(name):
@@ -145,8 +149,8 @@ class RunExports(Exports):
         self._keep_for_plot(batch)
 
     def _keep_for_plot(self, batch: driver.Batch) -> None:
-        before = batch.first - self._simulation.first
-        if batch.rows.counts.shape[1] < len(self._simulation.job.times):
+        job, before = self._simulation.job, batch.first - self._simulation.first
+        if batch.rows.counts.shape[1:3] != (len(job.times), job.places):
             self._lost = True
         elif before < self._sampled:
             rows = batch.rows.part(0, self._sampled - before)

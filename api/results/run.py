@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from typing import TypeVar
 
 from modelc.ensemble.events import drop_edges
@@ -53,7 +54,7 @@ def run_to_file(
         hint = "leave out `output` or `events`, or use `modelc run --events FILE`"
         raise refusal("E721", "a file of results holds no events", hint)
     try:
-        store.run(execution)
+        store.run(replace(execution, measures=None if store.needs_rows else ()))
     except BaseException as error:
         if isinstance(error, KeyboardInterrupt) and store.written:
             raise interrupted(read(ResultsFile(store.written[0]))) from None

@@ -6,8 +6,8 @@ from time import monotonic
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from modelc.ensemble.reduced_rows import narrow, widen
 from modelc.ensemble.study import SetBatch
 from modelc.results.stored.draft import Draft
 from modelc.results.stored.header import Header
@@ -30,10 +30,11 @@ class Recorder:
         self._due = monotonic() + SAVE_SECONDS
 
     def add(self, part: SetBatch) -> None:
-        rows = part.batch.rows
+        rows = part.batch.rows  # a cluster puts a sweep's measures after the summaries
+        rows = rows._replace(summaries=rows.summaries[:, : len(self.header.program.summaries)])
         if self.journal:
             times = slice(None) if self.header.keep == "rows" else slice(-1, None)
-            arrays = [_narrow(rows.counts[:, times]), rows.values[:, times], rows.summaries]
+            arrays = [narrow(rows.counts[:, times]), rows.values[:, times], rows.summaries]
             self.journal.add({"set": part.set, "first": part.batch.first}, arrays)
         if self.header.statistics:
             self._accumulate(rows)
@@ -51,7 +52,7 @@ class Recorder:
             if "set" in metadata:
                 counts, values, summaries = arrays
                 traces = np.empty(len(counts), object)
-                rows = Rows(counts.astype(np.int64), values.copy(), summaries.copy(), traces)
+                rows = Rows(widen(counts), values.copy(), summaries.copy(), traces)
                 if not self.header.statistics:
                     self._write(rows)
                 yield SetBatch(metadata["set"], driver.Batch(metadata["first"], rows))
@@ -118,9 +119,3 @@ class Recorder:
         else:
             journal.remove("state")
         journal.cut(safe)
-
-
-def _narrow(counts: NDArray[Any]) -> NDArray[Any]:
-    """Convert counts to the smallest integer type that holds them, unless one is negative."""
-    bits = int(np.bitwise_or.reduce(counts, axis=None))
-    return counts if bits < 0 else counts.astype(np.min_scalar_type(bits))

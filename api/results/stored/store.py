@@ -74,6 +74,10 @@ class Store:
         self._begun = False  # until then, a refusal gives its own advice
         self._check()
 
+    @property
+    def needs_rows(self) -> bool:
+        return self._has_output and self._keep != "summaries"
+
     def run(
         self,
         execution: Execution,

@@ -40,6 +40,8 @@ class SweepPlan:
     def measure(self, rows: Rows) -> Floats:
         """Compute the measures of these runs, as (runs, measures)."""
         program = self.simulation.program
+        if rows.summaries.shape[1] > len(program.summaries):  # a cluster has computed them
+            return rows.summaries[:, len(program.summaries) :]
         summaries = dict(zip(program.summaries, rows.summaries.T, strict=True))
         columns = driver.by_column(program.columns, rows) if self.measures.from_rows else {}
         return self.measures.of(summaries, columns, self.simulation.job.times)
@@ -88,11 +90,14 @@ def sweep_in_memory(plan: SweepPlan, keep: str, execution: Execution) -> Sweep:
         hint = "keep less with `keep='summaries'`, " * (keep == "rows") + hint
         raise RunError(error.note.code, error.note.message, hint=hint) from None
     values, finished = np.empty((study.total, len(names))), 0
+    execution = replace(execution, measures=plan.measures.names if rows is None else None)
     try:
         with closing(study.batches(execution)) as batches:
             for batch in batches:
                 new, part = batch.rows, slice(finished, batch.runs.stop)
-                values[part] = np.hstack([new.summaries, plan.measure(new)])
+                values[part] = np.hstack(
+                    [new.summaries[:, : len(program.summaries)], plan.measure(new)]
+                )
                 if rows is not None:
                     rows.counts[part], rows.values[part] = new.counts, new.values
                 finished = part.stop

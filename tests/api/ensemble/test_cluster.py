@@ -1,20 +1,27 @@
 """A Dask cluster of separate processes gives what threads give, whatever is killed on the way."""
 
+import io
 import os
 import pickle
 import signal
 import socket
 import subprocess
 import sys
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
+from types import SimpleNamespace
 
+import pandas
 import pytest
 import xarray
-from distributed import Client, LocalCluster
+from distributed import Client, KilledWorker, LocalCluster
 from numpy.testing import assert_array_equal
+from slow_link import SlowLink
 
 import modelc
-from modelc.ensemble import cluster, cluster_worker
+from modelc.compiler.build.cache import source_hash
+from modelc.compiler.build.snapshot import Snapshot
+from modelc.ensemble import cluster, cluster_faults, cluster_worker
+from modelc.ensemble.parameter_sets import ParameterSet
 
 pytestmark = [
     pytest.mark.xdist_group("cluster"),
@@ -139,13 +146,118 @@ def test_a_failed_run_is_named_as_on_threads(command, client, sir_with):
 
 
 def test_a_worker_with_another_numba_is_refused(client, monkeypatch):
-    def pack(simulation, real=cluster_worker.pack):
-        order = pickle.loads(real(simulation))
-        return pickle.dumps(order._replace(versions={**order.versions, "numba": "0.1"}))
-
-    monkeypatch.setattr(cluster_worker, "pack", pack)
+    ours = {**cluster_worker.versions(), "numba": "0.1"}
+    monkeypatch.setattr(cluster_worker, "versions", lambda: ours)
     with pytest.raises(modelc.RunError, match=r"it has numba .*, and this computer 0\.1"):
         modelc.load("sir").run(runs=5, client=client)
+
+
+def test_a_slow_link_carries_each_result_once(client):
+    model, asked = modelc.load("sir"), {"runs": 1, "seed": 1, "every": 0.01}
+    here = model.run(**asked)
+    size = sum(here[name].nbytes for name in here)
+    with SlowLink(client.scheduler.address, bytes_a_second=size / 2) as link:
+        same(model.run(client=link.address, **asked), here)
+    assert size / 4 < link.received < 1.5 * size
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        ("run", "--keep", "summaries"),
+        ("sweep", "--vary", "gamma=0.1,0.2", "--measure", "max(I)", "--keep", "summaries"),
+    ],
+)
+def test_only_summaries_travel(command, client, asked):
+    Path("farms.yaml").write_bytes((HERE.parent / "results/stored/farms.yaml").read_bytes())
+    herds, runs = 2000, 100
+    rows = (f"{number},A,{number % 50}\n" for number in range(herds))
+    Path("farms.csv").write_text("herd,county,animals\n" + "".join(rows))
+    asked = (*asked, "farms.yaml", "-r", str(runs), "--seed", "1")
+    here = command(*asked, "-o", "here.csv").stdout
+    with SlowLink(client.scheduler.address) as link:
+        assert command(*asked, "-o", "there.csv", "--scheduler", link.address).stdout == here
+    assert Path("there.csv").read_bytes() == Path("here.csv").read_bytes()
+    assert link.received < runs * herds  # less than a byte for each place
+
+
+def test_what_needs_rows_still_gets_them(command, client):
+    asked = {**GRID, "keep": "summaries", "measures": ["peak", "time_of_max(I)"]}
+    same(modelc.load("sir").sweep(client=client, **asked), modelc.load("sir").sweep(**asked))
+    flags = ("run", "sir", "-r", "9", "--seed", "1", "--keep", "summaries", "-o", "a.csv")
+    command(*flags, "--output-dir", "here")
+    command(*flags, "--output-dir", "there", "--scheduler", client.scheduler.address)
+    assert Path("there/counts.csv").read_bytes() == Path("here/counts.csv").read_bytes()
+
+
+def test_a_windows_client_sends_nothing_of_its_system(monkeypatch):
+    stored = HERE.parent / "results/stored"
+    values = {"gamma": pandas.Series([0.25])[0]}
+    here = modelc.load(stored / "farms.yaml").run(
+        runs=3, seed=1, parameters=values, duration=pandas.Timedelta(days=2)
+    )
+    simulation, home = here._simulation, PureWindowsPath(r"C:\Users\Zoë\a\..\study")
+    contents = {home / x.name: data for x, data in simulation.spec.snapshot.contents.items()}
+    monkeypatch.setattr(simulation.spec, "snapshot", Snapshot(home / "farms.yaml", contents))
+    packed = cluster_worker.pack(simulation)
+
+    class OnlyOurs(pickle.Unpickler):
+        def find_class(self, module, name):
+            assert module.startswith("modelc.")
+            return super().find_class(module, name)
+
+    OnlyOurs(io.BytesIO(pickle.loads(packed)[1])).load()
+    sets = [ParameterSet(None, {}), ParameterSet(None, {"gamma": -1.0})]
+    task = cluster_worker.pack_task(cluster_worker.Task(sets, 3, 0, 6, None))
+    made = cluster_worker.make_runs(packed, task)
+    assert_array_equal(made.rows.counts[..., 0], here["I"])
+    assert made.failure.site.file == str(home / "farms.yaml")
+
+
+def test_a_checkout_on_windows_has_the_same_source():
+    def hashed(folder, text, *strays):
+        Path(folder, "inner").mkdir(parents=True)
+        for name in ("inner/a.py", "B.yaml", *strays):
+            Path(folder, name).write_bytes(text)
+        return source_hash(SimpleNamespace(__path__=[folder]))
+
+    assert hashed("a", b"x\n") == hashed("b", b"x\r\n", "Thumbs.db") != hashed("c", b"y\n")
+
+
+@pytest.mark.thorough
+def test_workers_that_dask_kills_for_their_memory(monkeypatch):
+    def greedy(*_):
+        import time
+
+        held = b"x" * 700_000_000
+        time.sleep(60)
+        return held
+
+    monkeypatch.setattr(cluster_worker, "make_runs", greedy)
+    with LocalCluster(n_workers=1, memory_limit="600MB", **LOOPBACK) as small:
+        small.scheduler.allowed_failures = 0
+        with pytest.raises(modelc.RunError, match=r"were killed for lack of memory\n.*-limit"):
+            modelc.load("sir").run(client=small.scheduler_address)
+
+
+def test_workers_that_the_system_kills(client):
+    died = KilledWorker("task", SimpleNamespace(address="tcp://127.0.0.1:1"), 3)
+    match = "died\nhint: most often they are killed for lack of memory"
+    with pytest.raises(modelc.RunError, match=match), cluster_faults.explained(client):
+        raise died
+
+
+def test_workers_that_are_paused_or_gone(monkeypatch):
+    monkeypatch.setattr(cluster_faults, "PAUSED_SECONDS", -1)
+    worker = {"nthreads": 2, "status": "paused", "metrics": {"task_counts": {"executing": 1}}}
+    states = [{"a": worker}, {}, {"a": {**worker, "metrics": {}}}]
+    fake = SimpleNamespace(scheduler_info=lambda n_workers: {"workers": states.pop(0)})
+    watch = cluster_faults.WorkerWatch(fake)
+    assert watch.threads() == 2
+    with pytest.warns(UserWarning, match="lost its workers"):
+        assert watch.threads() == 0
+    with pytest.raises(modelc.RunError, match="paused every worker for lack of memory"):
+        watch.threads()
 
 
 @pytest.mark.parametrize("address", ["tcp://127.0.0.1:{}", "nonsense://127.0.0.1:{}", " "])
