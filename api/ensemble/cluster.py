@@ -1,13 +1,16 @@
 """Shares a study's runs among the workers of a Dask cluster, and hands them back in order."""
 
 import math
+import operator
 import threading
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import Future, wait
 from contextlib import closing, contextmanager, suppress
+from pkgutil import resolve_name
 from time import monotonic
 from typing import Any
+from uuid import uuid4
 
 from modelc.ensemble import cluster_faults, cluster_worker, extras
 from modelc.ensemble.reduced_rows import widen
@@ -16,6 +19,7 @@ from modelc.ensemble.study_job import StudyJob
 from modelc.runtimes.base.program import RunError
 from modelc.runtimes.engine import background, driver
 
+MAKE_RUNS = f"{cluster_worker.__name__}:make_runs"
 CONNECT_SECONDS = 5
 TASK_SECONDS = 0.25  # far above a task's cost to the scheduler: see docs/clusters.md
 TASK_BYTES = 16_000_000
@@ -103,10 +107,15 @@ class _Tasks:
             low, first = divmod(runs.start, job.runs)
             sets = [job.sets[index] for index in range(low, runs[-1] // job.runs + 1)]
             task = cluster_worker.Task(sets, job.runs, first, len(runs), self._measures)
-            arguments = self._inputs, cluster_worker.pack_task(task)
-            self._sent.append(
-                (runs, client.submit(cluster_worker.make_runs, *arguments, pure=False))
-            )
+            self._sent.append((runs, self._submit(task)))
+
+    def _submit(self, task: cluster_worker.Task) -> Any:
+        """The worker looks the function up by name. If it failed to unpickle it, it would die."""
+        from dask.task_spec import Task
+
+        function, packed = Task(None, resolve_name, MAKE_RUNS), cluster_worker.pack_task(task)
+        key = f"modelc-{uuid4().hex}"
+        return self._client.submit(operator.call, function, self._inputs, packed, key=key)
 
 
 def _download(future: Any) -> Future[cluster_worker.TaskResult]:

@@ -28,20 +28,24 @@ class WorkerWatch:
         self._able = monotonic()  # when a worker was last seen that could go on
 
     def threads(self) -> int:
-        workers = self._client.scheduler_info(n_workers=-1)["workers"].values()
-        if not workers and self._threads is None:
+        threads = sum(self._client.nthreads().values())
+        if not threads and self._threads is None:
             warnings.warn("the cluster has no workers yet, so the runs wait", stacklevel=1)
-        elif not workers and self._threads:
+        elif not threads and self._threads:
             message = (
                 "the cluster has lost its workers, perhaps for lack of memory, so the runs wait"
             )
             warnings.warn(message, stacklevel=1)
-        if not (workers and all(map(_is_stuck, workers))):
+        # The first worker mostly settles it, and a report on all of them may be large.
+        if not (threads and self._are_stuck(1) and self._are_stuck(-1)):
             self._able = monotonic()
         elif monotonic() - self._able > PAUSED_SECONDS:
             raise _out_of_memory("Dask has paused every worker for lack of memory")
-        self._threads = sum(each["nthreads"] for each in workers)
-        return self._threads
+        self._threads = threads
+        return int(threads)
+
+    def _are_stuck(self, first: int) -> bool:
+        return all(map(_is_stuck, self._client.scheduler_info(n_workers=first)["workers"].values()))
 
 
 def _is_stuck(worker: dict[str, Any]) -> bool:

@@ -36,8 +36,8 @@ def respelt(text: str, encoding: str) -> str:
 
     def spell(match: re.Match[str]) -> str:
         nonlocal excess
-        old: str = match[0]
-        new = old
+        old = match.group()
+        new: str = old
         if match["end"]:
             excess = 0
         elif match["gap"]:

@@ -152,6 +152,14 @@ def test_a_worker_with_another_numba_is_refused(client, monkeypatch):
         modelc.load("sir").run(runs=5, client=client)
 
 
+def test_a_worker_without_modelc_says_so_and_lives(client, monkeypatch):
+    workers = client.nthreads()
+    monkeypatch.setattr(cluster, "MAKE_RUNS", "absent_modelc:make_runs")
+    with pytest.raises(modelc.RunError, match="No module named 'absent_modelc'"):
+        modelc.load("sir").run(client=client)
+    assert set(workers) <= set(client.nthreads())
+
+
 def test_a_slow_link_carries_each_result_once(client):
     model, asked = modelc.load("sir"), {"runs": 1, "seed": 1, "every": 0.01}
     here = model.run(**asked)
@@ -233,7 +241,7 @@ def test_workers_that_dask_kills_for_their_memory(monkeypatch):
         time.sleep(60)
         return held
 
-    monkeypatch.setattr(cluster_worker, "make_runs", greedy)
+    monkeypatch.setattr(cluster, "resolve_name", lambda _: greedy)
     with LocalCluster(n_workers=1, memory_limit="600MB", **LOOPBACK) as small:
         small.scheduler.allowed_failures = 0
         with pytest.raises(modelc.RunError, match=r"were killed for lack of memory\n.*-limit"):
@@ -249,13 +257,17 @@ def test_workers_that_the_system_kills(client):
 
 def test_workers_that_are_paused_or_gone(monkeypatch):
     monkeypatch.setattr(cluster_faults, "PAUSED_SECONDS", -1)
-    worker = {"nthreads": 2, "status": "paused", "metrics": {"task_counts": {"executing": 1}}}
-    states = [{"a": worker}, {}, {"a": {**worker, "metrics": {}}}]
-    fake = SimpleNamespace(scheduler_info=lambda n_workers: {"workers": states.pop(0)})
+    workers = {"a": {"status": "paused", "metrics": {"task_counts": {"executing": 1}}}}
+    fake = SimpleNamespace(
+        nthreads=lambda: dict.fromkeys(workers, 2),
+        scheduler_info=lambda n_workers: {"workers": workers},
+    )
     watch = cluster_faults.WorkerWatch(fake)
     assert watch.threads() == 2
+    workers.clear()
     with pytest.warns(UserWarning, match="lost its workers"):
         assert watch.threads() == 0
+    workers["b"] = {"status": "paused", "metrics": {"task_counts": {}}}
     with pytest.raises(modelc.RunError, match="paused every worker for lack of memory"):
         watch.threads()
 
