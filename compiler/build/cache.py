@@ -184,7 +184,7 @@ class CachedSpec:
 
     def remembered(self, what: object, make: Callable[[], Any]) -> Any:
         """What `make` gives for this spec and its tables, kept as JSON for later processes."""
-        key = _key(self._key, self.outline.files, what)
+        key = key_of(self._key, self.outline.files, what)
         if (record := _recall("specs", key)) is None:
             _remember("specs", key, record := make())
         return record

@@ -7,7 +7,7 @@ import unicodedata
 
 from modelc.runtimes.base.numerals import RAISED
 
-_PLAIN = {
+_PLAIN: dict[str, str] = {
     **{"→": "->", "⇢": "~>", "≠": "!=", "≤": "<=", "≥": ">=", "≈": "~", "±": "+/-", "′": "'"},
     **{"×": "*", "·": "*", "⋅": "*", "∗": "*", "÷": "/", "Σ": "sum", "∑": "sum", "│": "|"},
     **dict.fromkeys("─−–—‐‑‒", "-"),
@@ -36,8 +36,7 @@ def respelt(text: str, encoding: str) -> str:
 
     def spell(match: re.Match[str]) -> str:
         nonlocal excess
-        old = match.group()
-        new: str = old
+        old = new = match[0]
         if match["end"]:
             excess = 0
         elif match["gap"]:
