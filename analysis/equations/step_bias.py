@@ -100,33 +100,38 @@ def _gaps(whole: Model) -> Iterator[_Gap]:
     times = step * np.arange(min(int(model.time.duration / model.time.step), _MOST_STEPS) + 1)
     if len(times) < 2:
         return
+    # A long step would pass over the true peak.
+    moments = np.linspace(0, times[-1], (len(times) - 1) * min(math.ceil(step), 10) + 1)
     with np.errstate(all="ignore"):
-        courses = [_in_continuous_time(ode, times), _in_steps(ode, times)]
-    if not np.isfinite(courses).all():
+        courses = [_in_continuous_time(ode, moments), _in_steps(ode, times)]
+    if not all(np.isfinite(course).all() for course in courses):
         raise refusal("it has no finite course")
     for states, machine in zip(ode.states, system.machines, strict=True):
         for index, state in enumerate(machine.states):
             cells = (states == index) & (ode.living | state.remove)
             smooth, stepped = (course[:, cells].sum(axis=1) for course in courses)
-            yield from _gaps_in(f"`{state.name}`", smooth, stepped, times, unit)
+            yield from _gaps_in(f"`{state.name}`", smooth, stepped, step, times[-1], unit)
 
 
-def _gaps_in(name: str, smooth: Array, stepped: Array, times: Array, unit: str) -> Iterator[_Gap]:
+def _gaps_in(
+    name: str, smooth: Array, stepped: Array, step: float, end: float, unit: str
+) -> Iterator[_Gap]:
     a, b, top = int(smooth.argmax()), int(stepped.argmax()), max(smooth.max(), stepped.max())
     if top < 5:  # chance matters more
         return
     if a > 0 and smooth[a] > 1.2 * max(smooth[0], smooth[-1]):
-        height, delay = abs(stepped[b] - smooth[a]) / max(smooth[a], 1), abs(b - a) / a
+        due, comes = end * a / (len(smooth) - 1), step * b
+        height, delay = abs(stepped[b] - smooth[a]) / max(smooth[a], 1), abs(comes - due) / due
         words = (
-            f"the peak of {name} is {stepped[b]:,.0f} at {unit} {times[b]:g}, where continuous "
-            f"time gives {smooth[a]:,.0f} at {unit} {times[a]:g}"
+            f"the peak of {name} is {stepped[b]:,.0f} at {unit} {comes:g}, where continuous "
+            f"time gives {smooth[a]:,.0f} at {unit} {due:.4g}"
         )
-        weight = max(height / _NOTED_HEIGHT, delay / _NOTED_DELAY * (abs(b - a) > 1))
+        weight = max(height / _NOTED_HEIGHT, delay / _NOTED_DELAY * (abs(comes - due) > 1.5 * step))
         yield _Gap(weight, max(height, delay), words)
     else:
         height = abs(stepped[-1] - smooth[-1]) / max(smooth.max(), 1)
         words = (
-            f"{name} is {stepped[-1]:,.0f} at {unit} {times[-1]:g}, where continuous time "
+            f"{name} is {stepped[-1]:,.0f} at {unit} {end:g}, where continuous time "
             f"gives {smooth[-1]:,.0f}"
         )
         yield _Gap(height / _NOTED_HEIGHT, height, words)

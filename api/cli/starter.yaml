@@ -5,7 +5,8 @@ name: starter
 desc: An outbreak in a closed population, with a latent period.
 
 # Every time and rate below is in this unit, unless it names its own.
-time: {unit: day, step: 1, duration: 150}
+# A run advances by `step`, which should be well below the shortest stay, and reports `every` so long.
+time: {unit: day, step: 0.2, every: 1, duration: 150}
 
 # Numbers, or expressions of other parameters. Change one for a single run with `-p beta=0.3`.
 parameters:

@@ -198,7 +198,7 @@ class Context:
                     hint = f"say at which time: `final({words})`, `max({words})`, …"
                 elif kind == Reads.DRAWS:
                     hint = _where_to_draw(scope) or hint
-                elif scope.what == ONCE_A_RUN:
+                elif scope.what == ONCE_A_RUN and scope.parameter in self.spec.parameters:
                     hint = "to draw at each use, give the parameter `each_use: true`"
                     if kind != Reads.INDIVIDUAL:
                         hint += f". For one draw that all share, {_BY_EVENT}"

@@ -99,6 +99,10 @@ def test_a_model_with_events_is_told_what_the_step_does_to_one_rate(flu):
     assert bias(flu(more="events: [{at: 3, set: {beta: 4}}]"), parameters=SLOW)
 
 
+def test_the_peak_in_continuous_time_may_fall_between_two_steps(flu):
+    assert "gives 269 at day 6" in bias(flu(), step=5).message
+
+
 def test_small_rates_are_not_looked_at(flu, monkeypatch):
     monkeypatch.setattr(step_bias, "step_bias", lambda _: pytest.fail("it looked"))
     assert bias(flu(), parameters={**SLOW, "size": 1000}) is None
@@ -176,13 +180,18 @@ EXPECTED = {
     "herd_parity": {"N501", "N502"},
     "seir_ages": {"N502"},
     "seir_vaccination": {"N502"},
+    # These run in continuous time, unless steps are asked for.
+    "seirs": {"N506"},
+    "sir_mixed": {"N506"},
+    "sir_network": {"N506"},
 }
 
 
 def warned(model):
-    report = model.check(model.paradigm)
-    found = (*report.diagnostics, *next(iter(report.methods.values())).diagnostics)
-    return {each.code for each in found if each.severity != "approximation"}
+    found = []
+    for report in map(model.check, {model.paradigm, "compartment"}):
+        found += (*report.diagnostics, *next(iter(report.methods.values())).diagnostics)
+    return {each.code for each in found if each.severity in ("warning", "note")}
 
 
 @pytest.mark.parametrize("name", library())
