@@ -45,14 +45,17 @@ class Pace:
         while len(seen) > 1 and now - seen[1][0] >= WATCHED_SECONDS:
             seen.popleft()
         span, gained = now - seen[0][0], done - seen[0][1]
-        if span < WATCHED_SECONDS or not running or gained < 0 or not (gained or paused):
+        if span < WATCHED_SECONDS or gained < 0 or not (gained or paused):
             return None
-        if paused and (gained or any(each.stepped or not each.time for each in running)):
+        stalled = running and all(each.time and not each.stepped for each in running)
+        if paused and (gained or not stalled):
             return None  # a long step, or the making of a network, and no sign of a standstill
         left = (self._runs - done) * span / gained if gained else math.inf
         if left <= self._long:
             return None
         self._long = _WORSE * left
+        # The threads are idle most of the time where writing the results takes longest.
+        running = running or [Reached(0, 0.0, 0.0, False, 0.0)]
         each = len(running) * span / gained if gained else math.inf
         return Forecast(left, self._runs, each, min(running))
 

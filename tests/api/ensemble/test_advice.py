@@ -180,6 +180,7 @@ EXPECTED = {
     "herd_parity": {"N501", "N502"},
     "seir_ages": {"N502"},
     "seir_vaccination": {"N502"},
+    "sirs_seasonal": {"N501"},
     # These run in continuous time, unless steps are asked for.
     "seirs": {"N506"},
     "sir_mixed": {"N506"},

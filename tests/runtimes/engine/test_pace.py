@@ -37,6 +37,12 @@ def test_many_quick_runs_are_the_cause():
     )
 
 
+def test_threads_that_wait_for_the_writing_of_results_count_too():
+    pace = Pace(1_000_000)
+    (forecast,) = filter(None, (pace.forecast(second, 100 * second, []) for second in range(9)))
+    assert forecast.seconds == pytest.approx(10_000, abs=5)
+
+
 def test_a_run_that_slows_down_is_told_again():
     first, *_, last = forecasts(lambda t: min(t, 30) / 600 + max(0, t - 30) / 1e9)
     assert first[1].seconds < 600 and last[1].seconds > 1e8
