@@ -17,7 +17,7 @@ from modelc.spec.diagnostics import Guess, Position, Report, closest, suggest
 from modelc.spec.language.parser import formula
 from modelc.spec.language.syntax import Formula
 from modelc.spec.text import document
-from modelc.spec.text.document import Entries, Items, Refused, Text
+from modelc.spec.text.document import Entries, Items, Null, Refused, Text
 
 T = TypeVar("T")
 Json: TypeAlias = dict[str, Any]
@@ -243,6 +243,10 @@ class Section(pydantic.BaseModel):
                 section = given.at, document.last_position(given)
                 report.guesses.append(Guess(meant, (key.at, value.at), section))
                 key = Text(meant, key.at)  # go on as if it were spelt right
+            # Any other key that is left empty is more likely unfinished than meant to be absent.
+            unset = isinstance(value, Null) or (key == "unit" and document.is_blank(value))
+            if unset and not keys[key]:
+                continue
             fields[str(key)] = value
             written.append(key)
         fields["written"] = tuple(written)

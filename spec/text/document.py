@@ -37,6 +37,10 @@ class Text(str):
         return Position(self.at.file, line, column, last - column + 1)
 
 
+class Null(Text):
+    """`null` or `~` with no quotes, which programs write for a key that has no value."""
+
+
 class Items(list["Part"]):
     """A list. `at` is the key that it stands under, or else its start."""
 
@@ -58,7 +62,7 @@ Part: TypeAlias = Text | Items | Entries
 
 
 def is_blank(part: object) -> bool:
-    return isinstance(part, Text) and part in ("", "~", "null")
+    return isinstance(part, Null) or (isinstance(part, Text) and part in ("", "~", "null"))
 
 
 def words(part: object) -> Iterator[str]:

@@ -6,6 +6,7 @@ from contextlib import suppress
 import yaml
 
 from modelc.runtimes.base.limits import NESTING
+from modelc.spec.text.scanner import Scanner
 
 _BULLET = re.compile(r"^( *)[–—−‐‑](?= )", re.MULTILINE)
 _FENCE = re.compile(r"\A(\s*)`(?=``)|^`(?=``\s*\Z)", re.MULTILINE)  # of Markdown, made a comment
@@ -32,7 +33,7 @@ def straighten(source: str) -> str:
 def _plain_scalars(source: str) -> set[tuple[int, int]]:
     spans, depth = set(), 0
     with suppress(yaml.YAMLError):  # it is reported when the spec is read
-        for token in yaml.scan(source, Loader=yaml.BaseLoader):
+        for token in yaml.scan(source, Loader=Scanner):
             depth += isinstance(token, yaml.FlowSequenceStartToken | yaml.FlowMappingStartToken)
             depth -= isinstance(token, yaml.FlowSequenceEndToken | yaml.FlowMappingEndToken)
             if depth > NESTING.ceiling:  # the scanner slows, and the spec is refused anyway

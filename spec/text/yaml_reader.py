@@ -11,26 +11,38 @@ import yaml
 from modelc.runtimes.base import limits
 from modelc.spec.diagnostics import Position, Report, SpecError, mistake, too_large
 from modelc.spec.text.commas import doubtful_commas
-from modelc.spec.text.document import Entries, Items, Part, Refused, Text, report_repeat, words
+from modelc.spec.text.document import (
+    Entries,
+    Items,
+    Null,
+    Part,
+    Refused,
+    Text,
+    report_repeat,
+    words,
+)
+from modelc.spec.text.scanner import Scanner
 
 _LONGEST_MARK = 1_000  # characters; far less of a line is ever shown
 _UNSPACED = re.compile(r"[^\W\d]\w*:.+")
+_NULLS = frozenset(("null", "Null", "NULL", "~"))
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "seq", "map", "int", "float", "bool")}
 
 
 def read_document(source: str, file: str, report: Report) -> Part:
     """Raises `SpecError` if the text is not YAML. Lesser mistakes go to the report."""
     try:
-        root = _Loader(source, file).get_single_node()
+        loader = _Loader(source, file)
+        root = loader.get_single_node()
     except yaml.YAMLError as error:
         raise _not_yaml(error, source, file) from None
     if root is None:
         hint = "start it with `modelc: 1`, or delete it and let `modelc new` write one"
         raise mistake("E103", "the file is empty", Position(file, 1), hint)
-    return _Reader(source, file, report).part(root, None)
+    return _Reader(source, file, report, loader.nulls).part(root, None)
 
 
-class _Loader(yaml.BaseLoader):
+class _Loader(Scanner):
     """Enforces the size limits while parsing. An alias counts as all that it expands to."""
 
     def __init__(self, source: str, file: str) -> None:
@@ -39,13 +51,19 @@ class _Loader(yaml.BaseLoader):
         self._most = limits.VALUES.most, limits.SPEC_MB.amount, limits.NESTING.most
         self._values = self._characters = self._depth = self._deepest = 0
         self._sizes: dict[object, tuple[int, int, int]] = {}  # by anchor: values, text, depth
+        self.nulls = set(_NULLS)  # less those that are names here, as of a state called `null`
 
-    def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
+    def compose_node(self, parent: yaml.Node | None, index: Any) -> yaml.Node | None:
         event = self.peek_event()  # type: ignore[no-untyped-call]
         if isinstance(event, yaml.AliasEvent):
             if event.anchor in self.anchors:  # one that is still open holds itself, without end
                 self._count(event, *self._sizes.get(event.anchor, (0, 0, limits.NESTING.most + 1)))
             return super().compose_node(parent, index)
+        if event.anchor:  # an alias means the latest anchor of its name
+            self.anchors.pop(event.anchor, None)
+            self._sizes.pop(event.anchor, None)
+        if isinstance(event, yaml.ScalarEvent) and not isinstance(index, yaml.Node):
+            self.nulls.discard(event.value)  # a key, or an item of a list
         values, characters, deepest = self._values, self._characters, self._deepest
         self._deepest = 0
         self._count(event, 1, len(getattr(event, "value", "")), 0)
@@ -83,7 +101,7 @@ def _not_yaml(error: yaml.YAMLError, source: str, file: str) -> SpecError:
     mark, problem, context = error.problem_mark, error.problem or "", error.context or ""
     hint = "items of one list or mapping must line up, and a key needs `: ` after it"
     if "'\\t'" in problem:
-        problem, hint = "there is a tab", "use spaces"
+        problem, hint = "a tab indents this line", "indent with spaces"
     elif "'%'" in problem:
         hint = 'put it in quotes: "%"'
     elif "mapping values" in problem:
@@ -100,8 +118,8 @@ def _not_yaml(error: yaml.YAMLError, source: str, file: str) -> SpecError:
 
 
 class _Reader:
-    def __init__(self, source: str, file: str, report: Report) -> None:
-        self.source, self.file, self.report = source, file, report
+    def __init__(self, source: str, file: str, report: Report, nulls: set[str]) -> None:
+        self.source, self.file, self.report, self.nulls = source, file, report, nulls
 
     def place(self, node: yaml.Node) -> Position:
         start = node.start_mark
@@ -218,7 +236,7 @@ class _Reader:
         raw = self.source[node.start_mark.index : node.end_mark.index]
         at = self.place(node)
         if raw == node.value and "\n" not in raw:
-            return Text(raw, at)
+            return (Null if raw in self.nulls else Text)(raw, at)
         # Quotes, escapes and folded lines: find each character of the value in the source.
         places, line, column = [], at.line, at.column
         for character in raw:

@@ -89,6 +89,44 @@ def test_a_missing_file_gets_a_suggestion(read, tmp_path):
         read_spec(tmp_path / "a.yml")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "parameters:\n  a:\t{value:\t2}\t# tabs\n\t\n\t# more\n \t \n",
+        "parameters:\t\n  a: 2\t\n",
+        "parameters: {\n\ta: 2\n}\n",
+        "parameters:\n  b: &x 1\n  c: &x 2\n  a: *x\n",
+        "parameters:\n  a: {value: 2, unit: null, desc: ~, by: NULL, file: null}\nevents: null\n",
+        "parameters:\n  a:\n    value: 2\n    unit:\n",
+    ],
+)
+def test_yaml_that_other_readers_accept(read, text):
+    spec = read(SPEC + text)
+    found = spec.parameters["a"]
+    assert (found.value.text, found.unit, found.desc, found.by) == ("2", None, "", ())
+    assert not spec.diagnostics
+
+
+@pytest.mark.parametrize(
+    ("written", "text"),
+    [
+        ("https://example.org/a?b=1&c=2#d", "https://example.org/a?b=1&c=2#d"),
+        ("is it so? or ? not", "is it so? or ? not"),
+        ("a\tb", "a\tb"),
+        ("'null'", "null"),
+        ("\t“why?”", "why?"),
+    ],
+)
+def test_text_inside_braces_stays_as_typed(read, written, text):
+    spec = read(f"{SPEC}parameters: {{a: {{source: {written}, value: 1}}}}")
+    assert (spec.parameters["a"].source, spec.diagnostics) == (text, ())
+
+
+def test_a_state_may_be_called_null(read):
+    spec = read(SPEC.replace("[S, I]", "[S, null]") + "events: [{at: 1, remove: {from: null}}]")
+    assert spec.events[0].remove[0].sources == ("null",)
+
+
 def test_merge_keys_are_followed(read):
     spec = read(SPEC + "parameters:\n  a: &a {value: 1, unit: day}\n  b: {<<: *a, value: 2}\n")
     assert (spec.parameters["b"].value.text, spec.parameters["b"].unit) == ("2", "day")
