@@ -133,11 +133,13 @@ class Model(LoadedModel):
         simulation.advise()
         warn(simulation.shown(simulation.notes))
         if output is None and keep == "rows" and not resume:
-            return run_in_memory(simulation, count, execution)
+            result = run_in_memory(simulation, count, execution)
+            warn(simulation.shown(simulation.run_notes))
+            return result
         store = Store(Study(simulation, UNVARIED, count), storage)
         read_back = partial(Result.from_contents, simulation=simulation)
         result = run_to_file(store, execution, read_back, Interrupted)
-        warn(simulation.shown(store.notes))
+        warn(simulation.shown([*store.study.notes, *store.notes]))
         return result
 
     def sweep(

@@ -202,10 +202,12 @@ N601:
     Ctrl-C. The usual causes are a tiny --step, a huge rate in a method that follows every event, a large
     population of individuals, and many runs. An outbreak runs faster once it wanes, so it may end sooner.
 W502:
-  title: Dated moves may be capped
+  title: Dated moves were capped
   text: >-
     With `shortfall: cap`, a row that moves more individuals than are present moves those that there
-    are, and the run goes on. Without it, such a row is an error.
+    are, and the run goes on. After the runs, this warning names the rows that fell short in any of
+    them; in a sweep or on a cluster, in the first runs in which one did. Without `cap`, such a row
+    is an error.
 E640:
   title: The place to run is not known
   text: >-

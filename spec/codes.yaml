@@ -11,7 +11,7 @@ E102:
 E103:
   title: The file is not YAML
   text: >-
-    Nothing more can be checked until this is mended. The usual causes are a tab in place of spaces,
+    Nothing more can be checked until this is mended. The usual causes are a line indented by a tab,
     items that do not line up, a bracket or a quote left open, and `: ` inside text with no quotes.
 E104:
   title: Something is given twice
@@ -180,7 +180,8 @@ E402:
   title: A column is missing
   text: >-
     A table needs a column for each name in `by`, and one of values, which `column` names. The times
-    are in a column called `time`, `date` or after the model's unit. Letter case does not matter.
+    are in a column called `time`, `date`, `year` or after the model's unit. Letter case does not
+    matter, and a key that names a column may give its number, from 1.
 E403:
   title: A cell cannot be read
   text: >-
@@ -227,13 +228,7 @@ E411:
 E412:
   title: A move goes nowhere
   text: >-
-    A row of moves has two different places, an empty `from` for an entry, or an empty `to` for an
-    exit.
-E413:
-  title: A table holds a total
-  text: >-
-    A row has a word such as `total` or `Summe`, and is the sum of the others, or of those just above
-    or below it. As a place or a node, it would count them twice.
+    A row of moves has two places, an empty `from` for an entry, or an empty `to` for an exit.
 E414:
   title: Workbooks need the excel extra
   text: >-
@@ -266,11 +261,11 @@ W105:
     A bare number in an expression is in the model's units. In a model in days, `age > 5` means five
     days, even if `age` is declared in years. Write `age > 5 years`.
 W113:
-  title: A point was taken as the decimal mark
+  title: A mark may be a decimal one or set off thousands
   text: >-
-    `1.200` may be a decimal or, from a continental spreadsheet, 1200, and no other cell of the table
-    says which. Give `decimal: point` or `decimal: comma`. In a spec, a point is always a decimal mark,
-    and `10.000` gets this warning.
+    `1.200` may be a decimal or, from a continental spreadsheet, 1200, and the message says how it
+    was read. Give `decimal: point` or `decimal: comma`. In a spec, a point is always a decimal
+    mark, and `10.000` gets this warning.
 W114:
   title: A row that may hold values is not read
   text: >-
@@ -302,10 +297,11 @@ W118:
     `rate: beta * I / N`. Where the number in the state does raise each one's rate, as with crowding,
     write `count(S)` for it, which gets no warning.
 W119:
-  title: A time series lies outside the run
+  title: A table's times miss the run
   text: >-
-    The first and last values hold beyond a series' ends, so this one is a constant. Its dates may be
-    of another year than `start`.
+    A series or a table of moves lies wholly or almost wholly outside the run, or a series
+    covers almost none of it. The first and last values hold beyond a series' ends, so it is all but
+    a constant. Its times may be in another unit than the model's, or of another year than `start`.
 W120:
   title: A time in a state is worked out before `on_enter`
   text: >-
@@ -324,8 +320,9 @@ W122:
 W123:
   title: The step is too long for a schedule
   text: >-
-    A step reads its rates once, at its start. With a step of a day, `hour` is always the same, and the
-    rest of a daily schedule is never used. Shorten the step, or use a method in continuous time.
+    A step reads its rates once, at its start. With a step of a day, `hour` is always the same. With
+    a step of a week, a value that holds from day 1 to day 6 is never used. Shorten the step, or use
+    a method in continuous time.
 W301:
   title: A condition is not a capacity
   text: >-
@@ -368,8 +365,10 @@ N301:
 W106:
   title: The columns of a list of edges were guessed
   text: >-
-    Its first row does not say `from` and `to`, so the first two columns are taken as the ends. That
-    row is read as an edge if it holds whole numbers or a node of a later row, and otherwise as names.
+    Its first row does not say `from` and `to`, so the message says which columns were taken as the
+    ends: the first two, or those after a column of times. That row is read as an edge if it holds
+    numbers or a node of a later row, and otherwise as names. `from: 2, to: 3` beside `file` settles
+    the columns.
 W107:
   title: An edge joins a node to itself
   text: >-
@@ -394,6 +393,57 @@ W112:
   title: Two places have nearly the same label
   text: >-
     Labels are kept as typed, so `north`, `NORTH` and `north.` are three places.
+W402:
+  title: A total is dropped
+  text: >-
+    A row has a word such as `total` or `Summe`, and is the sum of the others, or of those just
+    above or below it. As a place or a node, it would count them twice. A column `Total` beside a
+    matrix is dropped too.
+W403:
+  title: A row that is called a total is kept
+  text: >-
+    It is not the sum of other rows, so it is read as a place, a node or a state like them. If it is
+    a total, remove it.
+W404:
+  title: The header does not settle which column is which
+  text: >-
+    The message says how the table was read. Head each column of labels with its machine or its
+    level, and those of a pair `from` and `to`. `from` is a matrix's row, and `to` its column.
+W405:
+  title: A list of edges is an adjacency matrix
+  text: >-
+    The table is square, and has the same labels across and down, or the shape of such a matrix.
+    Each cell that is not 0 is read as an edge, and as its weight unless all are 1. With no labels,
+    the nodes are those of `nodes`, or else numbered from 0.
+W406:
+  title: A workbook's formulas may not have been worked out
+  text: >-
+    Each formula of the sheet stores 0, and the file asks to be recalculated. Programs that write
+    workbooks without calculating leave them so. Open it in a spreadsheet, and save it.
+W407:
+  title: A column of times is read as calendar years
+  text: >-
+    It is headed `time`, and holds numbers such as 1950 and 1951 that are years of the run. Head it
+    `year` if they are years, or with the model's unit, such as `day`, if they count from the start.
+W408:
+  title: A move from a place to itself is dropped
+  text: >-
+    It would change nothing, and is not counted among the moves. One of its two places may be
+    mistyped.
+N401:
+  title: A matrix has no labels
+  text: >-
+    Its rows and columns are taken in the order in which the spec lists the states or the places, or
+    in that of a header which names them. Check that the source uses that order, and that its rows
+    are the groups who make the contacts.
+N402:
+  title: A column is left aside
+  text: >-
+    It holds notes, and its heading is no state, place or parameter.
+N403:
+  title: The run ends before a value is used
+  text: >-
+    A time in `values` lies after the spec's `duration`. It matters only to a longer run.
 E710:
   title: The model cannot be written in our language
   text: |

@@ -103,6 +103,9 @@ class Report:
     def warn(self, code: str, message: str, at: Position | None, hint: str = "") -> None:
         self.diagnostics.append(Diagnostic(code, message, at, hint, "warning"))
 
+    def note(self, code: str, message: str, at: Position | None, hint: str = "") -> None:
+        self.diagnostics.append(Diagnostic(code, message, at, hint, "note"))
+
     @contextmanager
     def catching(self) -> Iterator[None]:
         """Notes a `SpecError` raised in the block, and goes on after the block."""

@@ -24,7 +24,7 @@ _LISTED = {"time", "parameters", "machines", "initial", "columns", "variables", 
 _LISTED |= {"movements", "contacts", "stop", "summaries", "scenarios", "tables"}
 _READ_WHERE_USED = {"measures", "nearby", "trackers"}
 _NO_MEANING = {"name", "paradigm", "files", "inlined", "warnings", "ignored"}
-_NO_MEANING |= {"own_units", "in_percent", "cycles"}  # these only serve messages
+_NO_MEANING |= {"own_units", "in_percent", "cycles", "schedules"}  # these only serve messages
 
 
 def items_of(view: ModelView) -> list[Item]:

@@ -91,7 +91,7 @@ def run(runs: str, threads: str | None, scheduler: str | None, quiet: bool, **fl
         written = store.written + exports.commit(complete=store.finished == study.runs)
 
     text = None if piped else str(run_summary)
-    run_and_sweep.show_outcome(store, (), simulation.title(store.finished), text, written)
+    run_and_sweep.show_outcome(store, study.notes, simulation.title(store.finished), text, written)
     if store.finished < study.runs:
         terminal.say(f"Interrupted after {store.finished:,} of {plural(study.runs, 'run')}.")
         for line in store.recovery_advice()[1:]:

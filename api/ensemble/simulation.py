@@ -16,17 +16,16 @@ from modelc.ensemble import advice
 from modelc.ensemble.events import TraceReader
 from modelc.ensemble.messages import as_json, from_note, plural, refusal, shorten
 from modelc.ensemble.request import TOLERANCES, Request
+from modelc.ensemble.schedules import unread_entries
 from modelc.runtimes.base import inputs
 from modelc.runtimes.base.program import CertaintyError, Graph, Program, Rows
 from modelc.runtimes.base.timing import STEP_BIAS
 from modelc.runtimes.engine import driver, pace
-from modelc.spec.diagnostics import Diagnostic, Position, SpecError, render
-from modelc.spec.language.units import SECONDS
+from modelc.spec.diagnostics import Diagnostic, SpecError, render
 
 PROVENANCE_FORMAT = 1
 MAX_START_ID = 10**14  # a spreadsheet still tells the runs apart
 
-_CYCLES = {"hour": "day", "weekday": "week", "month": "year", "season": "year"}
 _building = threading.Lock()
 
 
@@ -40,6 +39,7 @@ class Simulation:
         self, spec: CachedSpec, method: Method, request: Request, seed: int = 0, embed: bool = False
     ) -> None:
         self.spec, self.method, self.request = spec, method, request
+        self.run_notes: tuple[Diagnostic, ...] = ()  # that runs made in memory gave rise to
         self._level = request.rows_level(spec)
         self.first = inputs.whole("the first run's number", request.start_id, 0, MAX_START_ID)
         numbers, self.overrides = request.split_values(spec, method, embed)
@@ -57,7 +57,8 @@ class Simulation:
         """The spec's warnings, then the method's notes and approximations for these values."""
         notes = [*self.build.warnings, *self.request.doubts(self.spec)]
         notes += self.request.network_warnings
-        notes += [*map(from_note, self.job.notes), *self._cycle_warnings(), *self._advice]
+        notes += [*map(from_note, self.job.notes), *self._step_warnings(), *self._advice]
+        notes += self.run_notes
         unique: dict[object, Diagnostic] = {}
         for note in notes:
             unique.setdefault((note.code, note.message, note.at and note.at.line), note)
@@ -88,15 +89,10 @@ class Simulation:
         """For a verdict or a report: the notes that are shown, and every approximation."""
         return tuple(x for x in self.notes if x.severity == "approximation" or self.shown([x]))
 
-    def _cycle_warnings(self) -> Iterator[Diagnostic]:
-        """Warn if the step is too long for a calendar variable, as a day is for `hour`."""
-        seconds = self.job.spans["step"] * self.program.unit_seconds
-        for clock, (line, column, length) in self.spec.outline.cycles.items():
-            if self.method.stepped and clock in _CYCLES and seconds >= SECONDS[_CYCLES[clock]]:
-                message = f"a step of a {_CYCLES[clock]} or more cannot follow `{clock}`"
-                at = Position(str(self.spec.path), line, column, length)
-                hint = "a step reads it once: shorten --step, or use continuous time"
-                yield Diagnostic("W123", message, at, hint, "warning")
+    def _step_warnings(self) -> Iterator[Diagnostic]:
+        if self.method.stepped:
+            replaced = {*self.settings.parameters, *self.overrides}
+            yield from unread_entries(self.spec, self.program, self.job.spans, replaced)
 
     @property
     def approximations(self) -> tuple[Diagnostic, ...]:

@@ -67,12 +67,14 @@ class Study:
     @property
     def notes(self) -> tuple[Diagnostic, ...]:
         """The notes of the sets that have run, apart from those that the simulation has too."""
-        known = {(note.code, note.site) for note in self.simulation.job.notes}
-        return tuple(
-            from_note(note._replace(message=f"{self.sets[index].describe(index)}: {note.message}"))
-            for index, note in sorted(self._job.notes.values(), key=lambda x: (x[0], x[1].message))
-            if (note.code, note.site) not in known
-        )
+        job = self.simulation.job
+        found = job.run_notes() if self.unvaried else ()  # of all its runs, and not of one batch
+        known = {(note.code, note.site) for note in (*job.notes, *found)}
+        for index, note in sorted(self._job.notes.values(), key=lambda x: (x[0], x[1].message)):
+            if (note.code, note.site) not in known:
+                where = f"{self.sets[index].describe(index)}: " * (not self.unvaried)
+                found += (note._replace(message=where + note.message),)
+        return tuple(map(from_note, found))
 
     def batches(self, execution: Execution, skip: int = 0) -> Generator[driver.Batch, None, None]:
         """Yield all sets' runs end to end, but for the first `skip`. Close it to abandon them.

@@ -62,6 +62,7 @@ class StudyWorker:
                 assert self._worker is not None
                 if halt[0] or not self._worker.fill(start_id + nth, rows.part(done, end), halt):
                     return False
+                self._job.note(index, self._worker.run_notes())
             except RunError as error:
                 done += 0 if error.run is None else max(0, error.run - start_id - nth)
                 if certain or not isinstance(error, CertaintyError):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from modelc.ensemble.events import drop_edges
-from modelc.ensemble.messages import refusal
+from modelc.ensemble.messages import from_note, refusal
 from modelc.ensemble.request import Execution
 from modelc.ensemble.simulation import Simulation
 from modelc.ensemble.study import UNVARIED, Study
@@ -21,10 +21,12 @@ T = TypeVar("T")
 def run_in_memory(simulation: Simulation, runs: int, execution: Execution) -> Result:
     runs = 1 if simulation.program.deterministic else runs
     rows, finished = driver.allocate(simulation.job, runs), 0
+    study = None
     if in_place := execution.client is None:  # threads write straight into `rows`
         batches = simulation.batches(runs, execution.threads, rows, execution.progress)
     else:
-        batches = Study(simulation, UNVARIED, runs).batches(execution)
+        study = Study(simulation, UNVARIED, runs)
+        batches = study.batches(execution)
     try:
         with closing(batches):
             for batch in batches:
@@ -36,6 +38,8 @@ def run_in_memory(simulation: Simulation, runs: int, execution: Execution) -> Re
                     drop_edges(part.traces)
     except KeyboardInterrupt:
         raise Interrupted(Result(simulation, rows.part(0, finished), complete=False)) from None
+    found = tuple(map(from_note, simulation.job.run_notes()))
+    simulation.run_notes = study.notes if study else found
     return Result(simulation, rows)
 
 

@@ -79,6 +79,8 @@ class Outline:
     in_percent: Sequence[str]
     cycles: Mapping[str, list[int]]  # the line, column and length at which each clock is first read
     ignored: Sequence[str]  # as in `Model`
+    schedules: Sequence[Mapping[str, Any]]  # the fields of each `Schedule`
+    clocks_first: bool
 
     def doubts(self, given: Iterable[str]) -> list[Diagnostic]:
         """About the parameters that are given as bare numbers."""
@@ -151,6 +153,8 @@ class CachedSpec:
                 list(model.in_percent),
                 {name: [at.line, at.column, at.length] for name, at in model.cycles.items()},
                 list(model.ignored),
+                [vars(each) for each in model.schedules],
+                model.time.clocks_first,
             )
             tables = read_tables(path, outline.files)
             if tables is None or read(path) != text:

@@ -34,6 +34,17 @@ class Time:
 
 
 @dataclass(frozen=True)
+class Schedule:
+    """When a parameter's value changes, kept to warn of a step that passes over an entry."""
+
+    name: str
+    axis: str  # "time", or a cycle such as "hour"
+    starts: tuple[float, ...]  # in order: times, hours, or numbers from 1 in the cycle
+    linear: bool
+    at: tuple[int, int, int]  # the parameter's line, column and length
+
+
+@dataclass(frozen=True)
 class Parameter:
     """A named value. Exactly one of `value`, `entries` and `table` is given.
 
@@ -395,6 +406,7 @@ class Model:
     # The parameters with no `unit` whose value, such as `2 weeks`, has one that is not the model's.
     own_units: Mapping[str, str] = field(default_factory=dict)
     cycles: Mapping[str, Position] = field(default_factory=dict)  # where each clock is first read
+    schedules: tuple[Schedule, ...] = ()
     in_percent: tuple[str, ...] = ()  # those whose `unit` holds a %
     warnings: tuple[Diagnostic, ...] = ()
     ignored: tuple[str, ...] = ()  # the codes of the messages that are not to be shown

@@ -117,6 +117,7 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
         inlined=tuple(str(name) for name, each in spec.parameters.items() if each.each_use),
         own_units=context.own_units,
         cycles=context.cycles,
+        schedules=tuple(context.schedules),
         in_percent=tuple(str(name) for name, unit in context.declared.items() if unit.percent),
         warnings=tuple(quote_override(each, overrides) for each in remarks),
         ignored=tuple(_ignored(context)),

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -10,7 +11,6 @@ import sympy as sp
 
 from modelc.compiler.ir import model
 from modelc.compiler.ir.symbols import TIME, Expr, If, In, Less
-from modelc.compiler.resolve import table_values
 from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.names import States
 from modelc.compiler.resolve.common.readers import OPTIONS, pick
@@ -18,6 +18,8 @@ from modelc.compiler.resolve.common.units import require
 from modelc.compiler.resolve.common.values import DURATION, PENDING, UNKNOWN
 from modelc.compiler.resolve.expressions import clock
 from modelc.compiler.resolve.expressions.build import build
+from modelc.compiler.resolve.tables import coverage
+from modelc.compiler.resolve.tables.values import read_data
 from modelc.runtimes.base import limits
 from modelc.spec.diagnostics import Position, SpecError, mistake, suggest, too_large
 from modelc.spec.language import schema
@@ -73,7 +75,7 @@ def read_grid(
     if parameter.name in overrides:
         cells, axes = overrides[parameter.name], tuple(axis for axis in axes if axis in machines)
     elif given.file is not None:
-        table = table_values.read_data(context, parameter, given).table
+        table = read_data(context, parameter, given).table
         cells = _cells(context.tables.pop(str(table)), given.file.at)
     assert cells is not None
     at = given.position
@@ -86,7 +88,7 @@ def read_grid(
             raise mistake("E312", f"`{path}` must be one value", at, hint)
         states = machines.get(axes[0])
         if states is None:
-            starts = schedule(context, cells, axes[0], path, at)
+            starts = schedule(context, cells, axes[0], path, given)
             return tuple((start, read(part, axes[1:], path)) for start, part in starts)
         return tuple(
             (index, read(part, axes[1:], f"{path}.{states.names[index]}"))
@@ -138,11 +140,12 @@ def _by_state(
 
 
 def schedule(
-    context: Context, cells: Cells, axis: Text, path: str, at: Position
+    context: Context, cells: Cells, axis: Text, path: str, given: schema.Parameter
 ) -> list[tuple[Expr, Cells]]:
     """The values along a time or calendar axis, sorted, each with the time at which it starts."""
     if isinstance(cells, Formula):
         return [(sp.S.Zero, cells)]
+    at = given.position
     if isinstance(cells, tuple):
         size = 24 if axis == "hour" else len(clock.CYCLES.get(axis, ()))
         if len(cells) != size or not size:
@@ -158,7 +161,23 @@ def schedule(
         starts[start] = part
     if not starts:
         raise mistake("E312", f"`{path}` has no values", at, "give at least one")
-    return sorted(starts.items(), key=lambda pair: pair[0])
+    entries = sorted(starts.items(), key=lambda pair: pair[0])
+    times, texts = [float(start) for start, _ in entries], [_text(part) for _, part in entries]
+    coverage.list_entries(
+        context, path, given, str(axis), times, [a != b for a, b in pairwise(texts)]
+    )
+    if axis == "time":
+        coverage.check_series(context, path, given, np.array(times))
+    return entries
+
+
+def _text(cells: Cells) -> object:
+    """The cells with no positions, to compare them."""
+    if isinstance(cells, Formula):
+        return cells.text
+    if isinstance(cells, tuple):
+        return [*map(_text, cells)]
+    return {key: _text(part) for key, part in cells.items()}
 
 
 def _time(context: Context, key: Text) -> Expr:

@@ -9,6 +9,7 @@ from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.values import UNKNOWN
 from modelc.compiler.resolve.expressions.build import build
 from modelc.compiler.resolve.places import place_data
+from modelc.compiler.resolve.tables.values import axis_of
 from modelc.spec.diagnostics import Diagnostic, Position, mistake, suggest
 from modelc.spec.encoding import plain
 from modelc.spec.language import syntax
@@ -81,7 +82,7 @@ def _check_name(context: Context, name: str, at: Position) -> None:
         if any(axis in context.places.levels for axis in by):
             if context.places.loaded:  # until then, it is checked as the parameter is read
                 axes = [axis for axis in by if axis in machines or axis in context.places.levels]
-                place_data.entry([place_data.axis_of(context, axis) for axis in axes], name, at)
+                place_data.entry([axis_of(context, axis) for axis in axes], name, at)
             return
         if by and all(axis in machines for axis in by):
             entries = product(*(machines[axis].names for axis in by))

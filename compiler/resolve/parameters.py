@@ -10,7 +10,7 @@ import sympy as sp
 
 from modelc.compiler.ir import model
 from modelc.compiler.ir.symbols import TIME, Expr, Lookup, Measured, Named, Own, Place, Series
-from modelc.compiler.resolve import grids, table_values
+from modelc.compiler.resolve import grids
 from modelc.compiler.resolve.common.context import Context, Reads, Scope
 from modelc.compiler.resolve.common.hierarchy import COORDINATES
 from modelc.compiler.resolve.common.units import Unit
@@ -21,6 +21,7 @@ from modelc.compiler.resolve.expressions.laws import hide_draws
 from modelc.compiler.resolve.expressions.place_names import is_prefixed
 from modelc.compiler.resolve.places import place_data
 from modelc.compiler.resolve.places.levels import read_places
+from modelc.compiler.resolve.tables.values import axis_of, read_data
 from modelc.spec.diagnostics import mistake
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Formula, Name, names_in
@@ -119,7 +120,7 @@ class _Parameter:
         if any(axis in levels for axis in given.by) and self.name not in self.overrides:
             self.parameter = self._by_place()
         elif given.file is not None and not self.overrides:
-            self.parameter = table_values.read_data(context, self.parameter, given)
+            self.parameter = read_data(context, self.parameter, given)
         else:
             self.axes, self.grid = grids.read_grid(context, self.parameter, given, self.overrides)
             self.parameter = self._built()
@@ -218,7 +219,7 @@ class _Parameter:
         context, parameter = self.context, self.parameter
         if len(name.parts) - 1 == len(self._machines()):
             return locality.lookup(context, parameter, self._entry(name), scope, name.at)
-        axes = [place_data.axis_of(context, axis) for axis in parameter.by]
+        axes = [axis_of(context, axis) for axis in parameter.by]
         value = context.tables[self.name][place_data.entry(axes, name.text, name.at)]
         return context.hide(f"{self.name}_entry", sp.Rational(repr(float(value))), name.at)
 

@@ -180,6 +180,10 @@ class TunableWorker(Worker, Protocol):
         """
         ...
 
+    def run_notes(self) -> tuple[Note, ...]:
+        """The warnings that the runs of its last `fill` gave rise to."""
+        ...
+
 
 class Job(Protocol):
     """A program with its settings checked. Making one compiles nothing."""
@@ -195,6 +199,10 @@ class Job(Protocol):
     def new_rows(self, runs: int) -> Rows: ...
 
     def worker(self) -> TunableWorker: ...
+
+    def run_notes(self) -> tuple[Note, ...]:
+        """The warnings that all its runs so far gave rise to."""
+        ...
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelc.runtimes.base import faults
-from modelc.runtimes.base.program import Graph, Reached, Rows, RunError, Settings, Trace
+from modelc.runtimes.base.program import Graph, Note, Reached, Rows, RunError, Settings, Trace
 from modelc.runtimes.base.timing import Timing
 from modelc.runtimes.engine import growth
 from modelc.runtimes.engine.blueprint import Blueprint
@@ -17,6 +17,7 @@ from modelc.runtimes.engine.prepared import Prepared
 from modelc.runtimes.engine.workspace import filled, new_workspace
 from modelc.runtimes.jit.bundle import Bundle
 from modelc.runtimes.space.contacts import attach_edges
+from modelc.runtimes.space.dated_moves import CappedMoves
 
 
 class KernelJob:
@@ -36,6 +37,7 @@ class KernelJob:
         self.places = int(setup.places["row"].max()) + 1
         self.levels = self.prepared.levels
         self.notes = tuple(dict.fromkeys(self.prepared.notes))
+        self.capped = CappedMoves(self.prepared.moves)
         self.spans = dict(vars(timing))
         self.quantum = self.prepared.quantum
         self.parameters = {
@@ -59,6 +61,9 @@ class KernelJob:
     def worker(self) -> "KernelWorker":
         return KernelWorker(self)
 
+    def run_notes(self) -> tuple[Note, ...]:
+        return self.capped.notes()
+
 
 class KernelWorker:
     def __init__(self, job: KernelJob) -> None:
@@ -69,6 +74,7 @@ class KernelWorker:
         self._running = False
         self._first = 0  # of the runs that `fill` was last given
         self._large = False  # it has its turn among `growth.large_runs`
+        self._capped = CappedMoves(None)
 
     def fill(self, first: int, rows: Rows, halt: NDArray[np.uint8]) -> bool:
         self._first = first
@@ -81,6 +87,7 @@ class KernelWorker:
 
     def _fill_each(self, first: int, rows: Rows, halt: NDArray[np.uint8]) -> bool:
         blueprint, contacts = self._prepared.blueprint, self._prepared.contacts
+        self._capped = CappedMoves(self._prepared.moves)
         traced, new_graphs = "log" in blueprint.parts, contacts and contacts.each_run
         if not (blueprint.random_parameters or traced or (new_graphs and blueprint.person)):
             return self._fill(first, rows, halt)
@@ -117,6 +124,9 @@ class KernelWorker:
                 self._workspace.attach(p=self._prepared.setup.p)
         self._prepared.setup.retune(parameters)
         return True
+
+    def run_notes(self) -> tuple[Note, ...]:
+        return self._capped.notes()
 
     @property
     def steps(self) -> int:
@@ -178,6 +188,10 @@ class KernelWorker:
         self._running = True
         prepared.blueprint.simulate(workspace)
         self._running = False
+        if prepared.moves:
+            self._capped.add(workspace.dated.fewest)
+            self._job.capped.add(workspace.dated.fewest)
+            workspace.dated.fewest[:] = np.inf
         if not now.fault:
             return None
         may_grow = now.fault == faults.NO_ROOM and self._room < prepared.setup.p.limit

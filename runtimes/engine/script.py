@@ -35,16 +35,27 @@ def run(
     only, ignore = (None if name in own else values.pop(name, None) for name in ("only", "ignore"))
     ignored = (*program.ignored, *inputs.ignored(ignore))
     job = _prepare(program, inputs.seed(seed), values, only)
-    for note in job.notes:
-        if note.severity != "note" and note.code not in ignored:
-            warnings.warn(_line(note), ModelWarning, stacklevel=3)
+    _warn(job.notes, ignored)
     rows = driver.collect(job, count, lanes=program.lanes, slow=_slow(program, job, ignored))
+    _warn(job.run_notes(), ignored)
     return {
         "time": job.times.copy(),
         **{level: labels.copy() for level, labels in job.levels.items()},
         **dict(zip(program.summaries, rows.summaries.T, strict=True)),
         **driver.arrays(program.columns, job, rows),
     }
+
+
+def _warn(notes: Sequence[Note], ignored: Sequence[str]) -> None:
+    for note in notes:
+        if note.severity != "note" and note.code not in ignored:
+            warnings.warn(_line(note), ModelWarning, stacklevel=4)
+
+
+def _print(notes: Sequence[Note], ignored: Sequence[str]) -> None:
+    for note in notes:
+        if note.code not in ignored:
+            print(_line(note), file=sys.stderr)
 
 
 def main(program: Program, arguments: Sequence[str] | None = None) -> None:
@@ -55,9 +66,7 @@ def main(program: Program, arguments: Sequence[str] | None = None) -> None:
         runs, seed = _count(program, options.runs), inputs.seed(options.seed)
         ignored = (*program.ignored, *inputs.ignored(options.ignore))
         job = _prepare(program, seed, inputs.assignments(options.parameter), options.only)
-        for note in job.notes:
-            if note.code not in ignored:
-                print(_line(note), file=sys.stderr)
+        _print(job.notes, ignored)
         if options.seed is None and not program.deterministic:
             print(f"seed: {seed}", file=sys.stderr)
         writer = RowWriter(sys.stdout.buffer, program.columns, job.times, job.levels)
@@ -66,6 +75,7 @@ def main(program: Program, arguments: Sequence[str] | None = None) -> None:
             for batch in batches:
                 writer.write(batch)
         sys.stdout.flush()
+        _print(job.run_notes(), ignored)
     except RunError as error:
         print(_line(error.note), file=sys.stderr)
         sys.exit(2)

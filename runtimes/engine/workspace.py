@@ -103,9 +103,8 @@ def _for_places(prepared: Prepared) -> dict[str, Any]:
     if setup.movements:
         parts["routes"] = setup.movements.new_routes(blueprint.traveller_classes)
     if prepared.moves:
-        parts["dated"] = Bundle(
-            **prepared.moves.columns, next=prepared.moves.columns["first"].copy()
-        )
+        columns, fewest = prepared.moves.columns, prepared.moves.new_fewest()
+        parts["dated"] = Bundle(**columns, next=columns["first"].copy(), fewest=fewest)
     return parts
 
 

@@ -60,10 +60,15 @@ def _sure_mark(reading: _Reading) -> str | None:
 
 
 def _decimal_marks(cells: Sequence[Text], readings: Sequence[_Reading], table: Table) -> list[str]:
-    if mark := next(filter(None, map(_sure_mark, readings)), None):
-        return [mark]
-    # Only `1,234` and `1.234` are left in doubt.
-    doubts = [cell for cell, each in zip(cells, readings, strict=True) if each["."] != each[","]]
+    sure, doubts = dict[Text, str](), list[Text]()  # only `1,234` and `1.234` are in doubt
+    for cell, reading in zip(cells, readings, strict=True):
+        if mark := _sure_mark(reading):
+            sure[cell] = mark
+        elif reading["."] != reading[","]:
+            doubts.append(cell)
+    if sure:
+        _warn_of_thousands(doubts, sure, table)
+        return [next(iter(sure.values()))]
     if not doubts:
         return ["."]
     if any("," in cell.replace("，", ",") for cell in doubts) or table.delimiter in (";", ""):
@@ -79,6 +84,19 @@ def _decimal_marks(cells: Sequence[Text], readings: Sequence[_Reading], table: T
         message = f"the point in `{doubts[0]}` is read as a decimal mark, and not as thousands"
         table.report.warn("W113", message, doubts[0].at, _SAY_MARK)
     return ["."]
+
+
+def _warn_of_thousands(doubts: Sequence[Text], sure: dict[Text, str], table: Table) -> None:
+    """Beside `0,5`, `1.200` is 1200, unless it was typed by someone who writes decimal points."""
+    witness, mark = next(iter(sure.items()))
+    other, name = (",", "point") if mark == "." else (".", "comma")
+    cell = next((cell for cell in doubts if other in cell), None)
+    if cell and not any(other in each for each in sure):
+        message = f"`{cell}` is read as {literals.number(cell, mark):g}, since `{witness}` has a"
+        hint = (
+            f"if that is right, add `decimal: {name}`; if not, write `{cell.replace(other, mark)}`"
+        )
+        table.report.warn("W113", f"{message} decimal {name}", cell.at, hint)
 
 
 def read_dates(cells: Sequence[Text], order: str | None, report: Report) -> list[datetime]:

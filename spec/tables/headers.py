@@ -1,6 +1,7 @@
 """Finds a table's header row, below any rows of titles."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import dropwhile
@@ -14,10 +15,26 @@ Headings: TypeAlias = Collection[str | tuple[str, ...]]
 
 TITLES = 30  # rows above the header, at most
 _WIDTHS = 1_000  # rows that settle the usual width
+# The heading of row numbers as pandas and R write it, and as they write it after reading it back.
+UNNAMED = re.compile(r"|Unnamed: \d+|\.\.\.\d+")
+_NOTES = re.compile(
+    r"(note|comment|remark|source|ref|reference|citation|desc|description"
+    r"|commentaire|remarque|nota|comentario|kommentar)s?|(bemerkung|anmerkung)(en)?"
+)
 
 
 def folded(name: str) -> str:
     return re.sub(r"[\s_-]+", "_", name.casefold())
+
+
+def words_in(heading: str) -> list[str]:
+    """`fromHerd`, `From herd` and `from.herd` all give `from` and `herd`. Accents are dropped."""
+    bare = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFD", heading))
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
+
+
+def is_for_notes(heading: str) -> bool:
+    return bool(_NOTES.fullmatch(folded(heading)))
 
 
 def count_expected(row: Sequence[str], expected: Headings) -> int:

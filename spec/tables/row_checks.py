@@ -1,29 +1,28 @@
-"""Finds rows that would be silently misread: too wide, a total, a false title or comment."""
+"""Finds rows that would be silently misread: too wide, or a false title or comment."""
 
-import math
 import re
 from itertools import islice
 
-from modelc.spec.diagnostics import Position, Report, mistake
+from modelc.spec.diagnostics import Position, Report
 from modelc.spec.tables.headers import filled
-from modelc.spec.tables.literals import is_number, number
+from modelc.spec.tables.literals import is_number
 from modelc.spec.tables.records import Records, row_width
 
 _SHOWN = 5
 _SAMPLE = 200  # rows that stand for a table
-_SEARCHED = 20_000  # rows in which a total is sought anywhere, and not just at the ends
-_TOTAL = re.compile(
-    r"\b(?:(?:sub|sous|eind)?(?:totals?|totale|totaux|totaal)|sum|suma|ensemble|insgesamt"
-    r"|gesamt\w*|\w*ergebnis|\w*summe)\b",
-    re.IGNORECASE,
-)
+_WORDS = re.compile(r"(?!(?:na|nan|n/a|null|none|inf)$)\(?[^\W\d]", re.IGNORECASE)
 
 
 def check_rows(records: Records, header: int, report: Report) -> None:
     """Raises `SpecError`; warnings go to the report."""
-    width = row_width(records.rows[header])
-    _refuse_wide(records, header, width)
-    _refuse_total(records, header)
+    rows, width = records.rows, row_width(records.rows[header])
+    if max(map(len, rows)) > width:  # spares a loop over millions of rows
+        if _notes_beyond(records, header, width):
+            wide = next(n for n, row in enumerate(rows) if n > header and row_width(row) > width)
+            at = records.places(rows[wide], records.lines[wide], width)[0]
+            report.note("N402", "the text beyond the last column is left aside", at)
+        else:
+            _refuse_wide(records, header, width)
     for row, line in zip(records.rows[:header], records.lines, strict=False):
         if filled(row) >= width > 1:
             message = f"this row is a title, since the header is on row {records.lines[header]}"
@@ -42,8 +41,6 @@ def check_rows(records: Records, header: int, report: Report) -> None:
 
 def _refuse_wide(records: Records, header: int, width: int) -> None:
     rows, commas = records.rows, records.delimiter == ","
-    if max(map(len, rows)) <= width:  # spares a loop over millions of rows
-        return
     longer = [i for i, row in enumerate(rows) if len(row) > width and i > header]
     # A number that a comma split may also spill into a last column of notes, left empty.
     length = len(rows[header])
@@ -65,35 +62,16 @@ def _refuse_wide(records: Records, header: int, width: int) -> None:
     report.raise_errors()
 
 
-def _refuse_total(records: Records, header: int) -> None:
-    """Refuses a row of totals. Read as one more place, it would double the population."""
-    rows, end = records.rows, len(records.rows)
-    sought = range(header + 1, end) if end <= _SEARCHED else (header + 1, end - 1)
-    # A last row that opens with just such a word needs less proof. Elsewhere, Somme is a place.
-    opening = next(cell for cell in rows[-1] if cell.strip()).strip(" .:")
-    likely = end - 1 if _TOTAL.fullmatch(opening) or opening.lower() == "somme" else None
-    named = [n for n in sought if n == likely or _TOTAL.search(" ".join(rows[n][:3]))]
-    totals = set(named)
-    plain = [rows[n] for n in range(header + 1, end) if n not in totals] if named else []
-    edges = [header, *named, end]
-    suspects = list(zip(edges, named, edges[2:], strict=False))
-    for before, index, after in dict.fromkeys(suspects[:_SHOWN] + suspects[-1:]):
-        groups = plain, rows[before + 1 : index], rows[index + 1 : after]
-        if any(_sums(rows[index], group, likely=index == likely) for group in groups):
-            label = next((n for n, cell in enumerate(rows[index]) if _TOTAL.search(cell)), 0)
-            at = records.places(rows[index], records.lines[index], label)[0]
-            hint = "remove the row or, if it is one like the others, rename it"
-            raise mistake("E413", "this row is a sum of others", at, hint)
-
-
-def _sums(row: list[str], others: list[list[str]], likely: bool) -> bool:
-    """Whether the row's largest number sums two or more others. If `likely`, any sum will do."""
-    for mark in ".,":
-        totals = [number(cell.strip(), mark) or 0.0 for cell in row]
-        for column, total in enumerate(totals):
-            if total and (likely or total == max(totals)):
-                cells = (each[column].strip() for each in others if column < len(each))
-                parts = [part for cell in cells if (part := number(cell, mark))]
-                if len(parts) >= 2 - likely and math.isclose(total, sum(parts), rel_tol=1e-3):
-                    return True
-    return False
+def _notes_beyond(records: Records, header: int, width: int) -> bool:
+    """Whether words stand beside a last column of numbers, which no stray comma would explain."""
+    rows = [row for row in records.rows[header + 1 :] if row_width(row) > width]
+    last = (
+        row[width - 1] for row in records.rows[header + 1 : header + _SAMPLE] if row[width - 1 :]
+    )
+    firsts = (next(filter(None, map(str.strip, row[width:]))) for row in rows)
+    return (
+        bool(rows)
+        and width > 1
+        and all(is_number(cell.strip()) for cell in (*last, *(row[width - 1] for row in rows)))
+        and all(_WORDS.match(cell) for cell in firsts)
+    )

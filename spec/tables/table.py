@@ -16,11 +16,12 @@ from modelc.spec.diagnostics import Position, Report, SpecError, mistake, sugges
 from modelc.spec.files import read_bytes, text_of
 from modelc.spec.tables import workbook
 from modelc.spec.tables.delimited import read_delimited
-from modelc.spec.tables.headers import Headings, find_header
+from modelc.spec.tables.headers import UNNAMED, Headings, find_header, is_for_notes
 from modelc.spec.tables.headers import folded as folded
 from modelc.spec.tables.literals import is_number
 from modelc.spec.tables.records import Numeric, Records, row_width
 from modelc.spec.tables.row_checks import check_rows
+from modelc.spec.tables.totals import without_totals
 from modelc.spec.text.document import Text
 
 SUFFIXES = (".csv", ".tsv", ".txt", *workbook.SUFFIXES)
@@ -67,11 +68,31 @@ class Table:
         records = (_cells(self._body, row) for row in range(len(self.lines)))
         return tuple(tuple(cells[index] for index in self._used) for cells in records)
 
-    def resplit(self, header: Row, rows: list[Row]) -> "Table":
-        """The same lines, split into other cells."""
-        records = [[str(cell) for cell in row] for row in rows]
+    def split_at_spaces(self) -> "Table":
+        """A table of one column, split as graph tools and numpy write it."""
+        if len(self.header) > 1:
+            return self
+        header, *rows = (
+            tuple(Text(word[0], cell.within(*word.span())) for word in re.finditer(r"\S+", cell))
+            for (cell,) in (self.header, *self.rows)
+        )
+        for row in rows:
+            if len(row) > len(header) > 1:
+                message = f"this row has {len(row)} cells, but the first has {len(header)}"
+                hint = "where labels hold spaces, separate the columns with commas"
+                raise mistake("E401", message, row[len(header)].at, hint)
+        records = [[*map(str, row), *[""] * (len(header) - len(row))] for row in rows]
         body = replace(self._body, rows=records, delimiter=" ")
         return replace(self, header=header, _body=body, _used=list(range(len(header))))
+
+    def without_header(self) -> "Table":
+        """The same table where its first row holds values. The columns are called 1, 2, 3…"""
+        first = [""] * (self._used[-1] + 1)
+        for index, head in zip(self._used, self.header, strict=True):
+            first[index] = Numeric(head) if isinstance(head, StoredNumber) else str(head)
+        rows, lines = [first, *self._body.rows], [self.header[0].at.line, *self.lines]
+        header = tuple(Text(str(n), head.at) for n, head in enumerate(self.header, 1))
+        return replace(self, header=header, _body=replace(self._body, rows=rows, lines=lines))
 
     def renamed(self, names: Mapping[Text, Text]) -> "Table":
         """Each key becomes the name of the column that its value names."""
@@ -80,7 +101,10 @@ class Table:
             if (other := new.setdefault(self.column(old), name)) != name:
                 message = f"`{other}` and `{name}` name the same column"
                 raise mistake("E402", message, old.at, "give each its own")
-        freed = set(map(folded, names))
+        return self.with_names(new)
+
+    def with_names(self, new: Mapping[int, str]) -> "Table":
+        freed = set(map(folded, new.values()))
         header = (
             Text(new.get(index, f"{head} (unread)" if folded(head) in freed else head), head.at)
             for index, head in enumerate(self.header)
@@ -119,25 +143,43 @@ class Table:
 
     def find(self, name: str) -> int | None:
         """The column with this name: an exact match, or else one that ignores case and spacing."""
-        for spelling in (str, folded):
-            found = [i for i, head in enumerate(self.header) if spelling(head) == spelling(name)]
-            if len(found) > 1:
-                at = self.header[found[1]].at
-                raise mistake("E402", f"two columns are called `{name}`", at, "rename one")
-            if found:
-                return found[0]
-        return None
+        found = self.find_all(name)
+        if len(found) > 1:
+            at = self.header[found[1]].at
+            raise mistake("E402", f"two columns are called `{name}`", at, "rename one")
+        return found[0] if found else None
+
+    def find_all(self, name: str) -> list[int]:
+        exact = [i for i, head in enumerate(self.header) if head == name]
+        return exact or [i for i, head in enumerate(self.header) if folded(head) == folded(name)]
 
     def column(self, name: Text) -> int:
-        index = self.find(name)
+        """The column with this name or, where no heading is a number, this number from 1."""
+        index, numbers = self.find(name), [str(n + 1) for n in range(len(self.header))]
+        if index is None and name in numbers and not any(map(str.isdecimal, self.header)):
+            index = numbers.index(name)
         if index is None:
             message = f"`{Path(self.header[0].at.file).name}` has no column `{name}`"
             raise mistake("E402", message, name.at, suggest(name, self.header, "columns"))
         return index
 
+    def is_unnamed(self, column: int) -> bool:
+        return bool(UNNAMED.fullmatch(self.header[column]))
+
+    def leave_aside(self, column: int) -> None:
+        """Says that a column is not read. The row numbers of pandas and R need no mention."""
+        head = self.header[column]
+        if column or not self.is_unnamed(column):
+            which = f"the column `{head}`" if head else "this column"
+            self.report.note("N402", f"{which} is left aside", head.at)
+
+    def holds_notes(self, column: int) -> bool:
+        """Whether it is mostly text, or has a heading such as `comment`."""
+        cells = self.first_cells(column)
+        return is_for_notes(self.header[column]) or 2 * sum(map(is_number, cells)) <= len(cells)
+
     def holds_dates(self, column: int) -> bool:
-        cell = self.cell(0, column)
-        return bool(_DATE.search(cell)) and (cell.isdecimal() or not is_number(cell))
+        return is_date(self.cell(0, column))
 
     def holds_amounts(self, column: int) -> bool:
         """Numbers that are not ids, tags, years or the rows' own numbers."""
@@ -151,6 +193,10 @@ class Table:
 
     def holds_numbers(self, column: int) -> bool:
         return any(map(is_number, self.first_cells(column)))
+
+
+def is_date(cell: str) -> bool:
+    return bool(_DATE.search(cell)) and (cell.isdecimal() or not is_number(cell))
 
 
 def raise_some(report: Report) -> None:
@@ -181,7 +227,7 @@ def read_table(
     data = read_bytes(path, limit, named_at)
     with uncollected():
         if workbook.is_workbook(data):
-            records = workbook.read_sheet(data, path, sheet, named_at, limit)
+            records = workbook.read_sheet(data, path, sheet, named_at, limit, report)
         else:
             text = text_of(data, path, report, named_at, workbook.SAVE_AS)
             records = read_delimited(text, str(path), expected)
@@ -190,6 +236,7 @@ def read_table(
         hint = "a table has a row of column names, and then its values"
         raise mistake("E401", f"`{path.name}` has no rows of values", named_at, hint)
     check_rows(records, first, report)
+    records = without_totals(records, first, report)
     header = _cells(records, first, 0, row_width(records.rows[first]))
     rows, width = records.rows[first + 1 :], len(header)
     if min(map(len, rows)) < width:

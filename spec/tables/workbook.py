@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from importlib.util import find_spec
@@ -12,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from modelc.runtimes.base.limits import Limit
-from modelc.spec.diagnostics import Position, SpecError, mistake, suggest, too_large
+from modelc.spec.diagnostics import Position, Report, SpecError, mistake, suggest, too_large
 from modelc.spec.encoding import plain
 from modelc.spec.tables.records import Numeric, Records
 
@@ -23,13 +24,19 @@ _LAST_ROW = 2**20  # of any sheet
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 _STALE = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+# The built-in formats that openpyxl does not know: East Asian dates and times, and Thai ones.
+_DATE_FORMATS = frozenset((*range(27, 37), *range(50, 59), *range(71, 82)))
+_PERCENT_FORMATS = (67, 68)
+_STRICT = re.compile(rb"""(?<=["'])http://purl\.oclc\.org/ooxml/(\w+)/""")
 
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def read_sheet(data: bytes, path: Path, sheet: str, named_at: Position, limit: Limit) -> Records:
+def read_sheet(
+    data: bytes, path: Path, sheet: str, named_at: Position, limit: Limit, report: Report
+) -> Records:
     """With no `sheet` named, the workbook must have just one that holds anything."""
     if find_spec("openpyxl") is None:
         message = f"`{path.name}` needs openpyxl, which comes with modelc's `excel` extra"
@@ -41,7 +48,7 @@ def read_sheet(data: bytes, path: Path, sheet: str, named_at: Position, limit: L
             if sum(part.file_size for part in archive.infolist()) > limit.amount * 2**20:
                 message = f"`{path}` is larger than {limit.amount:g} MB when unpacked"
                 raise too_large(message, named_at, limit, "save it as CSV")
-            return _read(data, archive, path, sheet, named_at)
+            return _read(_transitional(data, archive), path, sheet, named_at, report)
     except (SpecError, MemoryError):
         raise
     except Exception:  # openpyxl lets through whatever a damaged part happens to raise
@@ -49,15 +56,27 @@ def read_sheet(data: bytes, path: Path, sheet: str, named_at: Position, limit: L
         raise mistake("E102", message, named_at, SAVE_AS) from None
 
 
-def _read(data: bytes, archive: zipfile.ZipFile, path: Path, name: str, at: Position) -> Records:
+def _transitional(data: bytes, archive: zipfile.ZipFile) -> bytes:
+    """Strict Open XML holds the same cells under other namespaces, which openpyxl does not know."""
+    links = (name for name in archive.namelist() if name.endswith(".rels"))
+    if not any(_STRICT.search(archive.read(name)) for name in links):
+        return data
+    with zipfile.ZipFile(copy := io.BytesIO(), "w") as usual:
+        for name in archive.namelist():
+            part = _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", archive.read(name))
+            usual.writestr(name, part)
+    return copy.getvalue()
+
+
+def _read(data: bytes, path: Path, name: str, at: Position, report: Report) -> Records:
+    archive = zipfile.ZipFile(io.BytesIO(data))
     sheet = _choose(_sheets(data, values=True), path, name, at)
     file = f"{path}#{sheet.title}"
     xml = archive.read(sheet._worksheet_path)  # a sheet that is streamed tells nothing of merges
     if _FORMULA.search(xml):
-        # Programs that work out no formula store nothing, or 0 and a request to work them all out.
         main = "xl/workbook.xml"
         stale = main in archive.namelist() and bool(_STALE.search(archive.read(main)))
-        _refuse_uncalculated(_sheets(data, values=False)[sheet.title], sheet, stale, file)
+        _check_formulas(_sheets(data, values=False)[sheet.title], sheet, stale, file, report)
     rows = {line: list(map(_text, cells)) for line, cells in _rows(sheet) if cells}
     for span in _MERGED.findall(xml):
         _fill_down(rows, span.decode())
@@ -90,26 +109,40 @@ def _choose(sheets: dict[str, Any], path: Path, name: str, at: Position) -> Any:
         for title, sheet in sheets.items()
         if any(_text(cell) for _, cells in _rows(sheet) for cell in cells)
     ]
+    # Add-ins keep their settings in very hidden sheets, which no menu shows.
+    filled = [title for title in filled if sheets[title].sheet_state != "veryHidden"] or filled
     if len(filled) > 1:
         hint = f"name one, as in `{path.name}#{filled[0]}`: {suggest('', filled, 'sheets')}"
         raise mistake("E409", f"`{path.name}` has {len(filled)} sheets that are filled", at, hint)
     return sheets[(filled or list(sheets))[0]]
 
 
-def _refuse_uncalculated(formulas: Any, values: Any, stale: bool, file: str) -> None:
+def _check_formulas(formulas: Any, values: Any, stale: bool, file: str, report: Report) -> None:
+    """A program that works out no formula stores nothing, or 0 for each and marks it `stale`."""
+    hint, first = "open the workbook in a spreadsheet, recalculate it and save it", None
     for (line, written), (_, stored) in zip(_rows(formulas), _rows(values), strict=True):
         for formula, cell in zip(written, stored, strict=True):
-            absent = cell.value is None and cell.data_type != "str"  # "str" is an empty text
-            if formula.data_type == "f" and (absent or (stale and cell.value == 0)):
+            if formula.data_type != "f":
+                continue
+            at = Position(file, line, formula.column)
+            if cell.value is None and cell.data_type != "str":  # "str" is an empty text
                 message = f"the formula in {formula.coordinate} has no stored value"
-                hint = "open the workbook in a spreadsheet, recalculate it and save it"
-                raise mistake("E403", message, Position(file, line, formula.column), hint)
+                raise mistake("E403", message, at, hint)
+            first, stale = first or at, stale and cell.value == 0
+    if stale and first:
+        message = "every formula of this sheet is read as 0, and may never have been worked out"
+        report.warn("W406", message, first, hint)
 
 
 def _text(cell: Any) -> str:
     value = cell.value
     if value is None:
         return ""
+    if cell.data_type == "n" and cell.style_array.numFmtId in _DATE_FORMATS:
+        from openpyxl.utils.datetime import from_excel
+
+        with suppress(OverflowError, ValueError):
+            value = from_excel(value, cell.parent.parent.epoch)
     if isinstance(value, datetime):  # it is stored as a fraction of days, and so a little off
         moment = (value + timedelta(milliseconds=500)).replace(microsecond=0)
         return str(moment.date() if moment.time() == time() else moment)
@@ -117,7 +150,10 @@ def _text(cell: Any) -> str:
         return str(value).upper()
     if not isinstance(value, int | float):
         return plain(str(value)).strip()
-    if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):  # 0.1 is shown as 10%
+    if isinstance(value, float):  # a spreadsheet has 15 digits, and the rest is rounding error
+        value = float(f"{value:.15g}")
+    percent = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format)
+    if percent or cell.style_array.numFmtId in _PERCENT_FORMATS:  # 0.1 is shown as 10%
         return Numeric(f"{Decimal(repr(value)).scaleb(2):f}%")
     if value % 1 or not abs(value) < 2**63:
         return Numeric(repr(value))

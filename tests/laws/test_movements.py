@@ -2,6 +2,7 @@
 
 import functools
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -89,7 +90,10 @@ def test_a_move_of_too_many_names_its_row(method):
 def test_a_capped_move_takes_those_present_and_warns(method):
     result = run(method)
     assert_rows(result["spare"][:, 1:3], [[12] * 6, [12, 12, 12, 0, 24, 12]])
-    assert "W502" in [note.code for note in result.notes if note.severity == "warning"]
+    [capped] = (note for note in result.notes if note.code == "W502")
+    assert re.match(
+        r"row 2 of `spare.csv` moves 1,000 from herd `d`.* as few as 12,", capped.message
+    )
 
 
 @everywhere

@@ -1,7 +1,7 @@
 """Parameter sets that someone has listed: in a file, a data frame, or a list of mappings."""
 
 import os
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from modelc.ensemble.messages import refusal
 from modelc.ensemble.request import is_parameter, parameter_hint
 from modelc.runtimes.base import inputs
 from modelc.runtimes.base.program import Floats, Program
-from modelc.spec.diagnostics import Diagnostic, Position, Report, SpecError
+from modelc.spec.diagnostics import Diagnostic, Position, Report, SpecError, closest
 
 LABEL_COLUMNS = ("set", "name")
 _SHOWN = 10  # mistakes: a column of words would give one for each row
@@ -50,6 +50,9 @@ def _from_file(
     table = read_table(path, Position(str(path), 1), report, expected=known)
     columns: dict[str, int] = {}
     labels: dict[str, None] = {}
+    named = [n for n, head in enumerate(table.header) if folded(head) in LABEL_COLUMNS]
+    named = [n for n in named if not any(folded(table.header[n]) == folded(x) for x in known)]
+    label = next(iter(named), 0 if table.is_unnamed(0) else None)  # as R and pandas write them
     for index, head in enumerate(table.header):
         alike = [name for name in known if folded(name) == folded(head)]
         name = alike[0] if len(alike) == 1 else str(head)
@@ -57,8 +60,8 @@ def _from_file(
             report.error("E402", f"two columns are called `{name}`", head.at, "remove one")
         elif is_parameter(name, program):
             columns[name] = index
-        elif (folded(head) in LABEL_COLUMNS or not (head or index)) and not labels:
-            for cell in (row[index] for row in table.rows):  # R and pandas leave its name empty
+        elif index == label:
+            for cell in (row[index] for row in table.rows):
                 if not cell or cell in labels:
                     problem = f"two sets are called `{cell}`" if cell else "this set has no name"
                     report.error("E751", problem, cell.at, "give each set a name of its own")
@@ -66,6 +69,10 @@ def _from_file(
             if folded(cell) in ("total", "totals", "sum"):
                 hint = "remove the row or, if it is a set, give it another name"
                 report.error("E751", "the last row looks like a sum of the others", cell.at, hint)
+        elif (index == 0 and table.is_unnamed(0)) or _is_notes(
+            name, table.first_cells(index), known
+        ):
+            table.leave_aside(index)
         else:
             hint = f"the sets' names go in a column `name`; {parameter_hint(name, program)}"
             report.error("E702", f"there is no parameter `{head}` to set", head.at, hint)
@@ -82,14 +89,23 @@ def _from_file(
     numbers = read_numbers(cells, table, decimal, report)
     report.raise_errors()
     values = np.reshape(numbers, (-1, len(columns))).T
-    warnings = tuple(map(_reworded, report.of("warning")))
+    warnings = tuple(map(_reworded, report.of("warning") + report.of("note")))
     return SetTable(dict(zip(columns, values, strict=True)), tuple(labels), warnings)
+
+
+def _is_notes(name: str, cells: Sequence[object], known: Sequence[str]) -> bool:
+    """Whether a column that names no parameter is for people, and not a misspelt one."""
+    from modelc.spec.tables.headers import is_for_notes
+    from modelc.spec.tables.literals import is_number
+
+    if is_for_notes(name):
+        return True
+    worded = 2 * sum(is_number(str(cell)) for cell in cells) < max(len(cells), 1)
+    return worded and not closest(name, (*known, "scenario"))
 
 
 def _reworded(mistake: Diagnostic) -> Diagnostic:
     """Reword a table reader's message, whose hint is for a table that a spec names."""
-    if mistake.code == "E413":
-        return replace(mistake, code="E751")  # as for any other last row that is called `total`
     if mistake.code in ("E406", "W113"):
         return replace(mistake, hint="add `--decimal point` or `--decimal comma`")
     if mistake.code == "E101":
@@ -99,6 +115,8 @@ def _reworded(mistake: Diagnostic) -> Diagnostic:
 
 
 def _from_python(given: Any, program: Program) -> SetTable:
+    from modelc.spec.tables.headers import UNNAMED
+
     rows = given.to_dict("records") if hasattr(given, "to_dict") else given
     if not (isinstance(rows, list | tuple) and rows and all(isinstance(r, Mapping) for r in rows)):
         hint = "give a file, a data frame, or a list such as `[{'beta': 0.2}, {'beta': 0.4}]`"
@@ -106,6 +124,7 @@ def _from_python(given: Any, program: Program) -> SetTable:
     rows = [inputs.flatten(row) for row in rows]
     values: dict[str, Floats] = {}
     labels: tuple[str, ...] = ()
+    known, notes = (*program.settable, *program.computed), []
     for name in dict.fromkeys(name for row in rows for name in row):
         column = [row.get(name, "") for row in rows]
         if is_parameter(name, program):
@@ -114,12 +133,14 @@ def _from_python(given: Any, program: Program) -> SetTable:
             labels = tuple(map(str, column))
             if len(set(labels) - {""}) < len(labels):
                 raise refusal("E751", "the sets' names must all differ", "name each set")
+        elif UNNAMED.fullmatch(name) or _is_notes(name, [x for x in column if x != ""], known):
+            notes.append(Diagnostic("N402", f"the column `{name}` is left aside", severity="note"))
         else:
             hint = parameter_hint(name, program)
             raise refusal("E702", f"there is no parameter `{name}` to set", hint)
     if not values:
         raise refusal("E751", "`sets` sets no parameter", "give each set a parameter's value")
-    return SetTable(values, labels)
+    return SetTable(values, labels, tuple(notes))
 
 
 def _number(name: str, index: int, value: object) -> float:

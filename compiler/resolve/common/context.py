@@ -129,6 +129,7 @@ class Context:
     mentions: dict[str, set[str]] = field(default_factory=dict)  # all that a parameter reads
     declared: dict[str, Unit] = field(default_factory=dict)  # of parameters and variables
     cycles: dict[str, Position] = field(default_factory=dict)  # see `Model`
+    schedules: dict[model.Schedule, None] = field(default_factory=dict)  # see `Model`
     own_units: dict[str, str] = field(default_factory=dict)  # see `Model`
     results: dict[str, Value] = field(default_factory=dict)  # the outputs and summaries so far
     draws: dict[object, int] = field(default_factory=dict)  # each draw's serial number

@@ -43,7 +43,17 @@ class Labels:
     def find(self, label: str) -> int | None:
         """An exact match, or else the only one that differs just in case or typography."""
         index = self._exact.get(label)
+        if index is None and self.kind == "state":
+            index = self._exact.get(label.removeprefix(f"{self.name}."))
         return self._folded.get(alike(label)) if index is None else index
+
+    def has(self, label: str) -> bool:
+        return self.find(label) is not None
+
+    def fits(self, table: Table, column: int) -> bool:
+        """Whether a column holds these labels, allowing for a few misspelt ones."""
+        cells = table.first_cells(column)
+        return 2 * sum(map(self.has, cells)) > len(cells)
 
     def index(self, label: str, at: Position) -> int:
         index = self.find(label)

@@ -39,13 +39,14 @@ def read_value_list(context: Context, given: ValueList, usual: str) -> Sequence[
         return values
     table = open_table(context, file, [given.column or usual])
     column = table.column(given.column) if given.column else table.find(usual)
-    if column is None and (len(table.header) > 1 or table.header[0].isdecimal()):
+    last = len(table.header) - 1
+    if column is None and (last > table.is_unnamed(0) or table.header[last].isdecimal()):
         hint = f"head it `{usual}`, or add `column`: " + suggest("", table.header, "columns")
         raise mistake("E402", f"which column holds each {usual}?", file.at, hint)
     if column is None:
-        head, hint = table.header[0], f"head it `{usual}`, or add `column`"
+        column, head, hint = last, table.header[last], f"head it `{usual}`, or add `column`"
         context.report.warn("W114", f"`{head}` is taken as the column's name", head.at, hint)
-    cells = [row[column or 0] for row in table.rows]
+    cells = [row[column] for row in table.rows]
     for cell in cells:
         if not cell:
             raise mistake("E403", "this cell is empty", cell.at, f"give it a {usual}")

@@ -92,8 +92,10 @@ def _shares_in_file(
     pick(decimal := named.get("decimal"), "decimal")
     table, at = open_table(context, named["file"], ["degree"]), named["file"].at
     degree = table.column(Text("degree", at))
-    lone = len(table.header) == 2 and "column" not in named
-    share = 1 - degree if lone else table.column(named.get("column", Text("share", at)))
+    others = [n for n in range(len(table.header)) if n != degree]
+    others = [n for n in others if n or not table.is_unnamed(0)] or others
+    lone = len(others) == 1 and "column" not in named
+    share = others[0] if lone else table.column(named.get("column", Text("share", at)))
     errors = Report()
     shares = read_numbers([row[share] for row in table.rows], table, decimal, errors)
     errors.raise_errors()

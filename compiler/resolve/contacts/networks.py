@@ -17,7 +17,8 @@ from modelc.spec.diagnostics import Position, SpecError, mistake, suggest
 from modelc.spec.language import contacts as schema
 from modelc.spec.language.parser import formula
 from modelc.spec.language.syntax import Formula
-from modelc.spec.tables.edges import edge_columns, read_edges
+from modelc.spec.tables.edge_layout import edge_columns
+from modelc.spec.tables.edges import read_edges
 from modelc.spec.text.document import Text
 
 LABELS = "network.labels"  # the table of an edge list's labels

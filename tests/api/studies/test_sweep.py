@@ -307,7 +307,7 @@ def test_plots_show_the_means(model, folder):
 def test_bad_input_is_refused_before_any_work(command, model, folder, monkeypatch, flags, words):
     monkeypatch.delattr("modelc.ensemble.study.Study.batches_by_set")
     tables = {"good": "beta\n1\n", "empty": "beta,gamma\n1,2\n0.3,\n", "typo": "beta,gama\n1,2\n"}
-    tables |= {"doubt": "beta;size\n1;1.000\n", "total": "name,beta\na,1\nb,2\nTotal,3\n"}
+    tables |= {"doubt": "beta;size\n1;1.000\n", "total": "name,beta\na,1\nb,2\nTotal,4\n"}
     for name, text in tables.items():
         Path(f"{name}.csv").write_text(text)
     before = set(folder.iterdir())

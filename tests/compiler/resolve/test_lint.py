@@ -144,8 +144,9 @@ def test_a_total_is_not_a_place(model, write, rows, line):
     if line is None:
         assert len(model(**sections).tables["size"]) == rows.count("|") + 1
     else:
-        with pytest.raises(SpecError, match=rf"t\.csv:{line}:1: error E413"):
-            model(**sections)
+        found = model(**sections)
+        assert found.tables["size"].tolist() == [100, 120] + [5, 6] * ("Sud" in rows)
+        assert [(each.code, each.at.line) for each in found.warnings] == [("W402", line)]
 
 
 @pytest.mark.parametrize(

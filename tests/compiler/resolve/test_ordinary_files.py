@@ -164,7 +164,11 @@ MOVES = {"levels": HERDS, "movements": "[{file: t.csv}]"}
         ("herd,size,note\na,1,x; y\nb,2,y; z\n", PLACES, [1, 2], []),
         ("herd,size\na,1\n#2,2\n", PLACES, ["a"], ["W114"]),
         ('herd,size\na,1\n# b,3\n"#2",2\n', PLACES, ["a", "#2"], []),
-        ("herd,size\na,1\nTotal,5\n", PLACES, ["a", "Total"], []),
+        ("herd,size\na,1\nTotal,5\n", PLACES, ["a", "Total"], ["W403"]),
+        ("herd,size\na,1\nb,2\nTotal,3\nc,4\nSubtotal,4\n", PLACES, [1, 2, 4], ["W402"]),
+        ("herd;size\na;1.200\nb;0,5\n", PLACES, [1200, 0.5], ["W113"]),
+        ("herd;size\na;1,200\nb;0.5\n", PLACES, [1200, 0.5], ["W113"]),
+        ("herd;size\na;1.200\nb;2.000,5\n", PLACES, [1200, 2000.5], []),
         ("herd\tsize\na\t1.200\n", PLACES, [1.2], ["W113"]),
         ("herd,size\na,1.200\nb,850\n", PLACES, [1.2, 850], ["W113"]),
         ("herd,size\na,1.125\nb,2.375\n", PLACES, [1.125, 2.375], []),
@@ -184,7 +188,7 @@ def test_awkward_tables(with_table, content, sections, expected, warnings):
 @pytest.mark.parametrize(
     ("content", "sections", "error"),
     [
-        ("herd,size\na,1\nb,2\nTotal,3\n", PLACES, r"t\.csv:4:1: error E413"),
+        ("herd,size\na,1,200,wet\nb,2\n", PLACES, r"t\.csv:2:\d+: error E401"),
         ('herd,size,note\na,1,"big\nb,2,\n', PLACES, r"(?s)t\.csv:2:1: error E401.*never closed"),
         ("herd,size,note\na,1,\nb,1,200,\n", PLACES, r"(?s)t\.csv:3:\d+: error E401.*splits"),
         ("herd\tsize\tarea\na\t1.200\t0,5\n", PLACES, r"(?s)E406.*decimal: comma"),

@@ -249,14 +249,13 @@ def test_a_misspelt_column_of_moves_gets_a_warning(herds, write):
         ("herds", ",80,", ",many,", "E403", 3),
         ("herds", ",80,", ",-80,", "E311", 3),
         ("moves", "larch", "larhc", "E410", 2),
-        ("moves", "larch", "alder", "E412", 2),
         ("moves", ",maple,", ",,", "E412", 3),
         ("moves", "35", "-35", "E311", 3),
         ("moves", "35", "3.5", "E311", 3),
         ("moves", "35,R", "35,D", "E313", 3),
         ("moves", "35,R", "35,X", "E404", 3),
         ("moves", "2024-03-10", "2024-02-30", "E403", 4),
-        ("moves", "from", "origin", "E402", 1),
+        ("moves", "from", "whence", "E402", 1),
     ],
 )
 def test_a_bad_cell_names_its_file_and_row(herds, write, name, old, new, code, row):

@@ -97,10 +97,61 @@ def test_a_formula_is_its_stored_value(read, edits, cell):
     assert read(*FORMULA, edits=edits).rows == ((cell, "x"),)
 
 
-@pytest.mark.parametrize("edits", [[], [SETTLED], stored(0)])
+@pytest.mark.parametrize("edits", [[], [SETTLED]])
 def test_a_formula_that_was_never_worked_out_is_refused(read, edits):
     with pytest.raises(SpecError, match=r"Sheet:2:1: error E403: the formula in A2 has no stored"):
         read(*FORMULA, edits=edits)
+
+
+def test_formulas_worth_0_are_doubted_only_if_all_are(read):
+    table = read(*FORMULA, edits=stored(0))
+    assert (numbers(table), [each.code for each in table.report.diagnostics]) == ([0], ["W406"])
+    values = [("1-1</f><v />", "1-1</f><v>0</v>"), ("1+1</f><v />", "1+1</f><v>2</v>")]
+    table = read(["=1+1"], edits=values)
+    assert (numbers(table), table.report.diagnostics) == ([0, 2], [])
+
+
+@pytest.mark.parametrize("code", [27, 31, 36, 50, 58, 71, 81])
+@pytest.mark.parametrize("epoch", [datetime(1899, 12, 30), datetime(1904, 1, 1)])
+def test_a_date_in_a_built_in_format_of_asia(read, book, code, epoch):
+    book.epoch = epoch
+    for row in (["date"], [date(2024, 1, 5)]):
+        book.active.append(row)
+    book.active["A2"].number_format = "mm-dd-yy"
+    assert read(edits=[('numFmtId="14"', f'numFmtId="{code}"')]).rows == (("2024-01-05",),)
+
+
+@pytest.mark.parametrize(
+    ("value", "cell"),
+    [(0.07 * 100, "7"), (0.29 * 100, "29"), (0.1 + 0.2, "0.3"), (2**60, str(2**60))],
+)
+def test_a_number_has_15_digits(read, value, cell):
+    assert read(["value"], [5], edits=[("<v>5</v>", f"<v>{value!r}</v>")]).rows == ((cell,),)
+
+
+def test_strict_open_xml(read, book, tmp_path):
+    book.iso_dates = True  # as such files store them
+    read(["date", "value"], [date(2024, 1, 5), 0.5])
+    with (
+        zipfile.ZipFile(tmp_path / "t.xlsx") as old,
+        zipfile.ZipFile(tmp_path / "s.xlsx", "w") as new,
+    ):
+        for name in old.namelist():
+            text = old.read(name).decode().replace("<workbook ", '<workbook conformance="strict" ')
+            for part in ("spreadsheetml", "officeDocument", "drawingml"):
+                usual = f"http://schemas.openxmlformats.org/{part}/2006/"
+                text = text.replace(usual, f"http://purl.oclc.org/ooxml/{part}/")
+            new.writestr(name, text)
+    table = read_table(tmp_path / "s.xlsx", Position("a.yaml", 1), Report())
+    assert (table.header, table.rows) == (("date", "value"), (("2024-01-05", "0.5"),))
+
+
+def test_a_very_hidden_sheet_is_read_only_by_name(read, book):
+    other = book.create_sheet("Settings")
+    other.sheet_state = "veryHidden"
+    for row in (["value"], [7]):
+        other.append(row)
+    assert (numbers(read(["value"], [1])), numbers(read(sheet="#Settings"))) == ([1], [7])
 
 
 def test_a_sheet_is_picked_only_if_it_is_alone_or_named(read, book):

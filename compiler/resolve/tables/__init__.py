@@ -1,0 +1,1 @@
+"""Parameters from files. Start at `values.py`; `layout.py` says which column is which."""
