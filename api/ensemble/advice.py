@@ -120,8 +120,6 @@ def slow_run(
     forecast: pace.Forecast,
 ) -> Diagnostic:
     """The note on how long the runs will take, with the likeliest cause."""
-    from modelc.analysis.equations.rate_sizes import rate_sizes
-
     spans, reached, at = job.spans, forecast.reached, None
     steps = spans["duration"] / spans["step"] if reached.stepped or method.fixed_step else 0
     why = None
@@ -131,10 +129,13 @@ def slow_run(
         cause = f"{method.name} follows {what}, and there are {reached.population:,.0f} individuals"
         why = cause, f"if the model allows it, use {counts} or ode"
     sizes = []
-    with suppress(SpecError):
-        model = _model(spec, overrides, numbers, spans)
-        # Just after the time reached, since a run stalls where a rate switches on.
-        sizes = [] if method.stepped else rate_sizes(model, reached.time + 1e-6 * spans["step"])
+    if not (method.stepped or method.fixed_step):  # a step takes as long whatever the rates
+        from modelc.analysis.equations.rate_sizes import rate_sizes
+
+        with suppress(SpecError):
+            model = _model(spec, overrides, numbers, spans)
+            # Just after the time reached, since a run stalls where a rate switches on.
+            sizes = rate_sizes(model, reached.time + 1e-6 * spans["step"])
     fastest = max(sizes, key=lambda size: size.rate, default=None)
     if fastest and fastest.rate * spans["duration"] > _FAST:
         origin, unit = fastest.flow.origin, model.time.unit
