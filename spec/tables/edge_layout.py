@@ -104,7 +104,7 @@ def _by_number(table: Table, first: int, second: int) -> Table:
 def _is_edge(table: Table, ends: tuple[int, int]) -> bool:
     """Whether the first row holds values, and not names."""
     first = {table.header[end] for end in ends}
-    if any(row[end] in first for row in table.rows for end in ends):
+    if any(first.intersection(table.distinct(end)[0]) for end in ends):
         return True
     others = (head for column, head in enumerate(table.header) if column not in ends)
     return all(head.isdecimal() for head in first) or any(map(is_number, others))

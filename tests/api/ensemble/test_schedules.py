@@ -32,7 +32,7 @@ def load(tmp_path):
 
 
 def unread(model, method="compartment", **options):
-    [verdict] = model.check(method, **options).methods.values()
+    [verdict] = model.check(method, ignore="N506", **options).methods.values()
     return [x.message.partition(" at ")[2] for x in verdict.diagnostics if x.code == "W123"]
 
 
