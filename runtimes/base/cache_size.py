@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from stat import S_ISDIR, S_ISREG
 from typing import NamedTuple
 
 from modelc.runtimes.base import cache_folder as cache
@@ -25,13 +26,13 @@ ABANDONED_SECONDS = 3_600  # a half-written file of this age has no writer
 _KEY = "[0-9a-f]{32}"
 _NAMES = {"specs": _KEY, "builds": _KEY, "modules": _KEY, "sent": _KEY, "machine": rf"{_KEY}\.bin"}
 _FOLDERS = ("modules", "sent")
-_DRAFT = re.compile(rf"\.modelc-[0-9a-f]{{12}}\.part|{_KEY}\.{_KEY}\.tmp")
+_DRAFT = rf"\.modelc-[0-9a-f]{{12}}\.part|{_KEY}\.{_KEY}\.tmp"
 
 
 class Entry(NamedTuple):
     used: float  # when last, in seconds since 1970
     kind: str  # the folder that it is in
-    path: Path
+    path: str  # a `Path` for each would double the time of a listing
     size: int  # in bytes
 
 
@@ -43,17 +44,17 @@ def entries(root: Path) -> list[Entry]:
     """What has the name and the shape of an entry, the least recently used first."""
     found = []
     for kind, name in _NAMES.items():
+        pattern = re.compile(name if kind in _FOLDERS else f"{name}|{_DRAFT}")
         for each in _listing(root / kind):
+            if not pattern.fullmatch(each.name):
+                continue
             with suppress(OSError):  # another process has just deleted it
                 status = each.stat(follow_symlinks=False)
-                if kind in _FOLDERS:
-                    if each.is_dir(follow_symlinks=False) and re.fullmatch(name, each.name):
-                        size = sum(file.lstat().st_size for file in _files(Path(each)))
-                        found.append(Entry(status.st_mtime, kind, Path(each), size))
-                elif each.is_file(follow_symlinks=False) and (
-                    re.fullmatch(name, each.name) or _DRAFT.fullmatch(each.name)
-                ):
-                    found.append(Entry(status.st_mtime, kind, Path(each), status.st_size))
+                if kind in _FOLDERS and S_ISDIR(status.st_mode):
+                    size = sum(file.stat().st_size for file in _files(each.path))
+                    found.append(Entry(status.st_mtime, kind, each.path, size))
+                elif kind not in _FOLDERS and S_ISREG(status.st_mode):
+                    found.append(Entry(status.st_mtime, kind, each.path, status.st_size))
     return sorted(found)
 
 
@@ -114,15 +115,15 @@ def added(size: int) -> None:
 
 
 def _own_files(entry: Entry) -> list[Path]:
-    path = entry.path
-    if _DRAFT.fullmatch(path.name):
+    path = Path(entry.path)
+    if re.fullmatch(_DRAFT, path.name):
         return [path] * _is_abandoned(path)
     if entry.kind == "machine":
         return [path] * (cache.unpack_code(path.stem, path.read_bytes()) is not None)
     if entry.kind not in _FOLDERS:
         return [path] * (cache.unpack_record(path.read_bytes()) is not None)
-    files = list(_files(path))
-    drafts = [each for each in files if _DRAFT.fullmatch(each.name)]
+    files = [*map(Path, _files(entry.path))]
+    drafts = [each for each in files if re.fullmatch(_DRAFT, each.name)]
     contents = {each: each.read_bytes() for each in files if each not in drafts}
     own = [each for each in drafts if _is_abandoned(each)]
     if entry.kind == "sent":
@@ -140,15 +141,15 @@ def _is_abandoned(draft: Path) -> bool:
     return time.time() - draft.stat().st_mtime > ABANDONED_SECONDS
 
 
-def _files(folder: Path) -> Iterator[Path]:
+def _files(folder: str) -> Iterator[os.DirEntry[str]]:
     for each in _listing(folder):
         if each.is_dir(follow_symlinks=False):
-            yield from _files(Path(each))
+            yield from _files(each.path)
         elif each.is_file(follow_symlinks=False):
-            yield Path(each)
+            yield each
 
 
-def _listing(folder: Path) -> list[os.DirEntry[str]]:
+def _listing(folder: Path | str) -> list[os.DirEntry[str]]:
     try:
         with os.scandir(folder) as found:
             return list(found)

@@ -224,4 +224,4 @@ SETS = Limit("Parameter sets of a sweep", 1_000_000, "MODELC_MAX_SETS", "take fe
 ALL = tuple(each for each in tuple(globals().values()) if isinstance(each, Limit))
 
 # It is not among those, since nothing is refused for it.
-CACHE_MB = Limit("Megabytes of the cache", 1_000, "MODELC_MAX_CACHE_MB", remedy="", code="")
+CACHE_MB = Limit("Megabytes of the cache", 500, "MODELC_MAX_CACHE_MB", remedy="", code="")

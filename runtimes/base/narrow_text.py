@@ -16,7 +16,7 @@ _PLAIN: dict[str, str] = {
     **dict(zip("łŁøØđĐıßæÆœŒ", [*"lLoOdDi", "ss", "ae", "AE", "oe", "OE"], strict=True)),
 }
 # A power is taken whole, since an encoding may have ¹ and not ⁻.
-_PIECES = re.compile(r"(?P<power>[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+)|(?P<gap> {2,})|(?P<end>\n)|[^\x00-\x7f]")
+_PIECES = r"(?P<power>[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+)|(?P<gap> {2,})|(?P<end>\n)|[^\x00-\x7f]"
 
 
 def make_output_readable() -> None:
@@ -46,7 +46,7 @@ def respelt(text: str, encoding: str) -> str:
         excess += len(new) - len(old)
         return new
 
-    return text if text.isascii() else _PIECES.sub(spell, text)
+    return text if text.isascii() else re.sub(_PIECES, spell, text)
 
 
 def _plain(sign: str) -> str:

@@ -44,7 +44,7 @@ def test_it_shows_what_is_there(command, root):
     fill()
     lines = [" ".join(line.split()) for line in command("cache").stdout.splitlines()]
     size = sum(map(len, files(root).values()))
-    limit = "Limit 1,000 MB (MODELC_MAX_CACHE_MB)"
+    limit = "Limit 500 MB (MODELC_MAX_CACHE_MB)"
     assert lines[:3] == [f"Folder {root}", f"Size {size / 1e6:.1f} MB", limit]
     assert "Compiled code 1 2.0 MB" in lines
 
