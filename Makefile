@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 TOO_OLD := modelc needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12
 
-.PHONY: docs snapshots setup demo test test-thorough lint types check-install
+.PHONY: docs snapshots setup demo test test-thorough fuzz lint types check-install
 
 setup: .venv/ready
 
@@ -22,6 +22,12 @@ test: setup
 # The long checks of laws on further specs and methods.
 test-thorough: setup
 	$(BIN)/pytest -n auto -m thorough
+
+# Holds the methods to each other on random specs. MINUTES=60 says for how long, SEED=7 where to
+# start, and SHRINK=0 reports a failing spec as it was drawn.
+fuzz: setup
+	PYTHONPATH=tests $(BIN)/python -m differential --minutes $(or $(MINUTES),10) \
+		$(if $(SEED),--seed $(SEED)) $(if $(filter 0,$(SHRINK)),--no-shrink)
 
 docs: setup
 	$(BIN)/python -m modelc.compiler.manual docs/paradigms.md docs/limits.md docs/errors.md
