@@ -26,10 +26,13 @@ A502:
     Under steps, an individual leaves at the end of the step in which its time runs out. Choose a
     --step that divides the time, or use ibm:event.
 A503:
-  title: A time in a state follows the current states
+  title: A time in a state follows the current states or place
   text: >-
-    This `after` reads a state of another machine, which can change during the stay. Counts do not
-    remember the state on entry, so the law changes with it. hybrid and ibm draw the time on entry.
+    This `after` reads a state of another machine, or a value of the place, which can change during
+    the stay. Counts do not remember the state or the place on entry, so the law changes with them.
+    hybrid and ibm draw the time on entry. The compartment methods that take steps do remember the
+    place, if this is the individual's only timer, it has no `when`, and nothing reads
+    `time_in_state`.
 A504:
   title: An amount tapers off
   text: >-

@@ -130,6 +130,7 @@ from modelc.runtimes.population.cohort_transfer import close_blocks, commit_tran
 from modelc.runtimes.population.cohorts import (
     age_cohorts,
     cohort_size,
+    draw_before_moves,
     withdraw_cohort,
     withdraw_ended,
 )

@@ -16,6 +16,7 @@ from modelc.compiler.ir import model as ir
 from modelc.compiler.ir.flows import Choice, Flow, flows_of, targets_of
 from modelc.compiler.ir.functions import GammaFunction
 from modelc.compiler.ir.model import Model
+from modelc.compiler.ir.reads import Reader
 from modelc.compiler.ir.symbols import Draw, Expr, Lookup, Named, Own, Place
 from modelc.compiler.ir.transitions import routes_of
 from modelc.compiler.ir.walk import each, expressions
@@ -230,6 +231,9 @@ def _caveats(whole: Model, model: Model) -> Iterator[str]:
         )
     if any(one.kind == "amount" for one in each(ir.Transition, whole.machines)):
         yield "An amount is shared among those eligible, and stops when there are none."
+    laws = [one.arguments for one in each(ir.Law, model.machines)]
+    if model.movements and any(Reader(model).reads(Place, *law) for law in laws):
+        yield "A time in a state follows the individual's current place, and not that of entry."
     if whole.events:
         at = lines([event.at for event in whole.events])
         yield f"Events are left out ({at}): the equations hold between them."

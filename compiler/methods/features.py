@@ -89,6 +89,11 @@ DRIFTING_LAW = Feature(
         ),
     ),
 )
+TRAVELLING_LAW = Feature(
+    "an `after` that differs between places, when individuals move between them",
+    _all(_STAGED, Treatment("approximate", "current place"))
+    | _all(_COHORTS, Treatment("approximate", "current place, unless it is the only timer")),
+)
 CHANGING_LAW = Feature(
     "an `after` that reads the time, a count, a draw or a parameter that events set",
     _all(_COUNTS, _REFUSED),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from modelc.runtimes.jit.bundle import Bundle
 from modelc.runtimes.numerics.draws import MEAN
 from modelc.runtimes.population.initial import populate
 from modelc.runtimes.population.sojourn_layout import SojournLayout
-from modelc.runtimes.population.timers import step_notes
+from modelc.runtimes.population.timers import Timer, step_notes
 from modelc.runtimes.space.dated_moves import DatedMoves
 
 _EXACTLY_COUNTED = 2.0**53
@@ -33,6 +34,7 @@ class Prepared:
             self.first, rounding = populate(
                 setup.entries, blueprint.kind != MEAN, len(setup.living)
             )
+            self.moves = self._dated_moves() if setup.dated_tables else None
             self.clocks = self._clocks()
         self.notes = [*blueprint.notes, *rounding, *setup.notes, *self._time_notes()]
         self.population = float(self.first.sum())
@@ -55,7 +57,6 @@ class Prepared:
         if settings.only and not setup.geography.labels:
             raise RunError("E640", "the spec has no places to choose from", hint="add `levels`")
         self.notes += setup.movements.notes if setup.movements else []
-        self.moves = self._dated_moves() if setup.dated_tables else None
         self.notes += self.moves.notes if self.moves else []
         setup.places["row"], self.levels = setup.geography.rows(blueprint.rows_level)
         setup.places["index"] = np.arange(len(setup.places))
@@ -92,7 +93,8 @@ class Prepared:
         blueprint, setup = self.blueprint, self.setup
         if blueprint.clocks is None:
             return None
-        clocks = SojournLayout(setup.shape, setup.living, setup.timers, len(setup.places))
+        timers = [replace(timer, travels=self._travels(timer)) for timer in setup.timers]
+        clocks = SojournLayout(setup.shape, setup.living, timers, len(setup.places))
         if blueprint.clocks == "cohorts":
             clocks.as_cohorts(self.timing, setup.aged)
         else:
@@ -104,12 +106,19 @@ class Prepared:
         clocks.check_size()
         return clocks
 
+    def _travels(self, timer: Timer) -> bool:
+        """Whether some move joins two places in which the timer's laws differ."""
+        if (timer.which == timer.which[0]).all():
+            return False
+        kinds = np.unique(timer.which, axis=0, return_inverse=True)[1].ravel()
+        return any(each and each.joins_unlike(kinds) for each in (self.setup.movements, self.moves))
+
     def _time_notes(self) -> list[Note]:
-        if not self.blueprint.stepped:
-            return self.clocks.notes if self.clocks else []
-        unit, notes = f"{self.blueprint.unit}s", self.timing.step_notes()
-        for timer in self.setup.timers:
-            notes += step_notes(timer, self.timing, unit)
+        notes = list(self.clocks.notes) if self.clocks else []
+        if self.blueprint.stepped:
+            notes += self.timing.step_notes()
+            for timer in self.setup.timers:
+                notes += step_notes(timer, self.timing, f"{self.blueprint.unit}s")
         return notes
 
     def _limit(self) -> float:

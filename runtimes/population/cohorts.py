@@ -8,6 +8,7 @@ Where nothing reads an age, a new cohort draws its stays at once, and is spread 
 will have reached the longest stay by then. After that it costs what a fixed time does.
 """
 
+from modelc.runtimes.base.program import Integers
 from modelc.runtimes.jit.bundle import Bundle
 from modelc.runtimes.jit.decorators import helper, inlined
 from modelc.runtimes.numerics.draws import EXACT, picked, some_of
@@ -26,18 +27,13 @@ from modelc.runtimes.population.sojourn_counts import (
 @helper
 def age_cohorts(sojourns: Bundle, stream: Stream, step: int) -> None:
     """Begin a step. The oldest of those who wait join the next cohort, which frees their slot."""
+    _draw_newest(sojourns, stream, sojourns.predrawn)
     set_steps(sojourns, step, step + 1)
     for cell in range(len(sojourns.ending)):
         if sojourns.sole_stay[cell]:
             sojourns.ending[cell] = (
                 sojourns.start[cell] + (step + 1 - sojourns.sole_stay[cell]) % sojourns.slots[cell]
             )
-    for index in range(len(sojourns.predrawn)):
-        cell, timer = sojourns.predrawn[index, 0], sojourns.predrawn[index, 1]
-        newest = step % sojourns.slots[cell]
-        for place in range(sojourns.state.places):
-            if sojourns.counts[first_slot(sojourns, place, cell) + newest] > 0.0:
-                _draw_stays(sojourns, stream, place, cell, sojourns.law[timer, place, cell], newest)
     for index in range(len(sojourns.waiting)):
         cell, machine = sojourns.waiting[index, 0], sojourns.waiting[index, 1]
         ring, inner = sojourns.ring[cell, machine], sojourns.inner[cell, machine]
@@ -49,6 +45,22 @@ def age_cohorts(sojourns: Bundle, stream: Stream, step: int) -> None:
                 for kept in range(inner):
                     sojourns.counts[younger + kept] += sojourns.counts[oldest + kept]
                     sojourns.counts[oldest + kept] = 0.0
+
+
+@inlined
+def draw_before_moves(sojourns: Bundle, stream: Stream) -> None:
+    """Draw the stays whose law differs by place, while everyone is still where they entered."""
+    _draw_newest(sojourns, stream, sojourns.drawn_before_moves)
+
+
+@inlined
+def _draw_newest(sojourns: Bundle, stream: Stream, listed: Integers) -> None:
+    for index in range(len(listed)):
+        cell, timer = listed[index, 0], listed[index, 1]
+        newest = sojourns.fresh[cell] - sojourns.start[cell]
+        for place in range(sojourns.state.places):
+            if sojourns.counts[first_slot(sojourns, place, cell) + newest] > 0.0:
+                _draw_stays(sojourns, stream, place, cell, sojourns.law[timer, place, cell], newest)
 
 
 @helper

@@ -14,6 +14,7 @@ from modelc.runtimes.population.timers import (
     chain_notes,
     chances_to_end,
     check_counts,
+    travel_note,
 )
 
 _GUIDES = 256  # starting points for the search of a law's table
@@ -64,10 +65,12 @@ class SojournLayout:
             ends += own
             for chances in own:
                 first = int(np.argmax(chances > 0)) if chances.any() else len(chances)
-                loose = timer.waits or timer.drifts
+                loose = timer.waits or timer.drifts or timer.travels
                 ages.append((0, timing.steps) if loose else (first, len(chances) - 1))
             where = self._cells(timer.machine, timer.states), timer.machine
-            self.ring[where] = np.maximum(self.ring[where], max(map(len, own)) + 1)
+            # Stays that are drawn before moves must not land in the newest slot, to be drawn again.
+            spare = 3 if timer.travels else 1
+            self.ring[where] = np.maximum(self.ring[where], max(map(len, own)) + spare)
             waiting[where] |= timer.waits
         for machine, states in aged:
             self.ring[self._cells(machine, states), machine] = timing.steps + 2
@@ -100,19 +103,25 @@ class SojournLayout:
         for machine, states in aged:
             read[self._cells(machine, states)] = True
         for index, (timer, law) in enumerate(zip(self.timers, self.tables["law"], strict=True)):
-            if timer.waits or timer.drifts:
-                continue
             cells = self._cells(timer.machine, timer.states)
-            first, last = np.moveaxis(self.tables["ages"][law[:, cells]], -1, 0)
-            sure = self.tables["ends"][law[:, cells], last] == 1
-            fixed = (sure & (first == last) & (last == last[0])).all(axis=0) & alone[cells]
+            loose, fixed = timer.waits or timer.drifts, np.zeros(len(cells), bool)
+            if not (loose or timer.travels):
+                first, last = np.moveaxis(self.tables["ages"][law[:, cells]], -1, 0)
+                sure = self.tables["ends"][law[:, cells], last] == 1
+                fixed = (sure & (first == last) & (last == last[0])).all(axis=0) & alone[cells]
+                stays[cells[fixed]] = last[0, fixed] + 1
             # Those who change cell keep their slots, so all cells must read the slots alike.
-            if not fixed.all() and alone[cells].all() and not read[cells].any():
+            if not (loose or fixed.all() or read[cells].any()) and alone[cells].all():
                 stays[cells] = self.ring[cells, timer.machine] - 1
                 predrawn += [(cell, index) for cell in cells]
-            else:
-                stays[cells[fixed]] = last[0, fixed] + 1
-        self.tables |= {"sole_stay": stays, "predrawn": np.array(predrawn, np.int64).reshape(-1, 2)}
+            elif timer.travels:
+                self.notes.append(travel_note(timer))
+        early = [each for each in predrawn if self.timers[each[1]].travels]
+        self.tables |= {
+            "sole_stay": stays,
+            "predrawn": np.array(predrawn, np.int64).reshape(-1, 2),
+            "drawn_before_moves": np.array(early, np.int64).reshape(-1, 2),
+        }
 
     def as_stages(self, most: int, shortest: float, unit: str) -> None:
         """A chain that stands in for a law has at most `most` stages, none under `shortest`."""
@@ -126,6 +135,7 @@ class SojournLayout:
             speed.append(chains[timer.which, 1])
             self.own[where] *= stages[-1]
             self.notes += chain_notes(timer, chains[:, 0], unit)
+            self.notes += [travel_note(timer)] if timer.travels else []
         self.tables = {
             "stages": np.array(stages, np.int64),
             "waits": np.array([timer.waits for timer in self.timers], np.int64),

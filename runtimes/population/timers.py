@@ -27,6 +27,7 @@ class Timer:
     waits: bool
     drifts: bool  # an individual can pass from one set of arguments to another
     nearest: bool = False  # it is rounded to the nearest step, and not up
+    travels: bool = False  # an individual can move to a place where its law is another
 
 
 def read_timer(
@@ -60,6 +61,13 @@ def step_notes(timer: Timer, timing: Timing, unit: str) -> list[Note]:
             hint = "choose a --step that divides it, or ibm:event"
             return [Note("A502", "approximation", message, timer.site, hint)]
     return []
+
+
+def travel_note(timer: Timer) -> Note:
+    message = f"{timer.site.label} follows the individual's current place, and not that of entry"
+    return Note(
+        "A503", "approximation", message, timer.site, "hybrid and ibm draw it once, on entry"
+    )
 
 
 def check_counts(size: float, site: Site | None) -> None:

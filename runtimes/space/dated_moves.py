@@ -103,6 +103,11 @@ class DatedMoves:
             hint = "`shortfall: cap` allows this; check those rows, and the places' first counts"
             yield Note("W502", "warning", message, site, hint)
 
+    def joins_unlike(self, kinds: Integers) -> bool:
+        """Whether a move leads from a place of one kind to a place of another."""
+        origins, targets = self.columns["origins"], self.columns["targets"]
+        return bool(((kinds[origins] != kinds[targets]) & (origins >= 0) & (targets >= 0)).any())
+
     def shortfall(self, move: int, present: float, where: str) -> RunError:
         """The error for the nth of all the moves."""
         file = self._files[np.searchsorted(self.columns["first"], move, side="right") - 1]

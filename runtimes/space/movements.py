@@ -72,6 +72,15 @@ class Movements:
             self.notes.append(Note("A502", "approximation", message, site))
         return min(steps, self.timing.steps + 1)
 
+    def joins_unlike(self, kinds: Integers) -> bool:
+        """Whether a route leads from a place of one kind to a place of another."""
+        reached = np.append(kinds[np.concatenate(self.targets)], -1)
+        changes = np.append(0, np.cumsum(reached[1:] != reached[:-1]))
+        spans = np.array(self.spans).reshape(len(self.spans), len(kinds), 2, 2)
+        first, end = spans[..., 0], spans[..., 1]
+        unlike = (reached[first] != kinds[:, None]) | (changes[first] != changes[end - 1])
+        return bool((unlike & (first < end)).any())
+
     def new_routes(self, classes: int) -> Bundle:
         """`classes` is how many kinds of traveller the counts must send home, or 0."""
         places = self.geography.size

@@ -73,7 +73,11 @@ def gaps(one, other, slack, statistics):
         pairs = zip(statistics, moments(one[name]), moments(other[name]), strict=False)
         for statistic, (a, da), (b, db) in pairs:
             beyond = np.maximum(np.abs(a - b) - slack(a) - 1e-9, 0)
-            found[f"the {statistic} of {name}"] = a, b, beyond / np.maximum(np.hypot(da, db), 1e-300)
+            found[f"the {statistic} of {name}"] = (
+                a,
+                b,
+                beyond / np.maximum(np.hypot(da, db), 1e-300),
+            )
     return found
 
 
@@ -103,7 +107,8 @@ def same_law(one, other, trial):
         return False
     assert_alike(
         lambda seed, times: [
-            figures(trial.run(method, RUNS * times, seed + n)) for n, method in enumerate((one, other))
+            figures(trial.run(method, RUNS * times, seed + n))
+            for n, method in enumerate((one, other))
         ]
     )
     return True
@@ -136,7 +141,9 @@ def same_solution(method, slack, trial, **options):
         return False
     shared = {"parameters": {**QUIET, "size": 1000}, **OFF_EDGES}
     sides = trial.run(method, **shared, **options), trial.run("ode", **shared)
-    assert_alike(lambda *_: [figures(each, False) for each in sides], lambda _: 1000 * slack, ["mean"])
+    assert_alike(
+        lambda *_: [figures(each, False) for each in sides], lambda _: 1000 * slack, ["mean"]
+    )
     return True
 
 

@@ -109,7 +109,12 @@ class _Writer:
                 f"max(0, 1 - {state} / size) ^ 2",
                 "min(health.time_in_state, 2)",
             ],
-            ["min(load, 3)", "sum(load) / (1 + N + sum(load))", "uniform(0, 2)", "count(load > 1) / N"],
+            [
+                "min(load, 3)",
+                "sum(load) / (1 + N + sum(load))",
+                "uniform(0, 2)",
+                "count(load > 1) / N",
+            ],
             [
                 "local",
                 "local_risk",
@@ -124,7 +129,9 @@ class _Writer:
 
     def share(self):
         return self.among(
-            [0.3, "risk / 2", f"{self.state()} / N", "series / 2"], ["1 / (1 + load)"], ["local / 3"]
+            [0.3, "risk / 2", f"{self.state()} / N", "series / 2"],
+            ["1 / (1 + load)"],
+            ["local / 3"],
         )
 
     def shares(self, states):
@@ -133,7 +140,9 @@ class _Writer:
 
     def duration(self):
         mean = self.among(
-            ["2", "1", "2 * risk"], ["1 + load", "1 + time", "2 * lever"], ["2 * local", "local_risk"]
+            ["2", "1", "2 * risk"],
+            ["1 + load", "1 + time", "2 * lever"],
+            ["2 * local", "local_risk"],
         )
         law = self.pick(
             [
@@ -306,7 +315,12 @@ class _Writer:
                 [{"count": "size", **mixed}],
                 [{"count": "0.8 * size", **mixed, "random": True}, rest],
                 [{"count": "size", "one_of": [{"share": 1, "health": "H1"}, {"share": 3}]}],
-                [{"count": "size", "health": {"H1": "local / 3" if self.towns else 0.1, "H0": "rest"}}],
+                [
+                    {
+                        "count": "size",
+                        "health": {"H1": "local / 3" if self.towns else 0.1, "H0": "rest"},
+                    }
+                ],
             ]
         )
 
@@ -341,7 +355,10 @@ class _Writer:
         }
 
     def case(self):
-        spec = {"modelc": 1, "time": {"duration": 6, "step": 0.5, "every": 1, "start": "2024-01-01"}}
+        spec = {
+            "modelc": 1,
+            "time": {"duration": 6, "step": 0.5, "every": 1, "start": "2024-01-01"},
+        }
         for key, value in (("clocks", "first"), ("rounding", "nearest"), ("births", "last")):
             if self.maybe(8):
                 spec["time"][key] = value
