@@ -66,6 +66,11 @@ def figures(result, summaries=True):
     return found | (dict(result.summary) if summaries else {})
 
 
+def later_rows(result):
+    """What is certain happens at time 0 in continuous time, and under steps in the first step."""
+    return {name: result[name][:, 1:] for name in result.columns}
+
+
 def gaps(one, other, slack, statistics):
     """For each column and statistic: both values, and the gap in standard errors beyond `slack`."""
     found = {}
@@ -92,8 +97,7 @@ def assert_alike(sample, slack=lambda _: 0, statistics=("mean", "sd")):
         far = np.where(suspects[name], np.nan_to_num(far, nan=np.inf), 0)
         at = np.unravel_index(np.argmax(far), far.shape)
         assert far[at] < CONFIRMED, (
-            f"{name} at (row, place) {tuple(map(int, at))} is {a[at]:.6g} against {b[at]:.6g}: "
-            f"{far[at]:.3g} standard errors"
+            f"{name} at (row, place) {tuple(map(int, at))} is {a[at]:.6g} against {b[at]:.6g}"
         )
 
 
@@ -149,25 +153,26 @@ def same_solution(method, slack, trial, **options):
 
 def short_steps_of_means(trial):
     """A step's error is of first order, so extrapolating from two steps leaves the ODE."""
-    if not _share_approximations(trial, MEAN, "ode") or trial.approximations("ode") & {"A501"}:
+    # Stages and cohorts approximate a stay in unlike ways.
+    if not _share_approximations(trial, MEAN, "ode") or "A503" in trial.approximations("ode"):
         return False
     options = {"parameters": {**QUIET, "size": 1000}, **OFF_EDGES}
-    coarse, fine = (figures(trial.run(MEAN, step=s, **options), False) for s in (1 / 32, 1 / 64))
-    sides = {name: 2 * fine[name] - coarse[name] for name in fine}, trial.run("ode", **options)
-    assert_alike(lambda *_: (sides[0], figures(sides[1], False)), lambda _: 5, ["mean"])
+    coarse, fine = (later_rows(trial.run(MEAN, step=step, **options)) for step in (1 / 32, 1 / 64))
+    limit = {name: 2 * fine[name] - coarse[name] for name in fine}
+    solution = later_rows(trial.run("ode", **options))
+    assert_alike(lambda *_: (limit, solution), lambda _: 5, ["mean"])
     return True
 
 
 def short_steps_of_individuals(trial):
     """With short steps, individuals follow the law of continuous time."""
-    step = 1 / 64
-    if trial.approximations("ibm:event") != set() or "lattice" in trial.case.text:
+    if trial.approximations("ibm:event") != set():
         return False
-    options = {"parameters": QUIET, **OFF_EDGES}
+    step, options = 1 / 64, {"parameters": QUIET, **OFF_EDGES}
     assert_alike(
         lambda seed, times: (
-            figures(trial.run("ibm:step", 500 * times, seed, step=step, **options), False),
-            figures(trial.run("ibm:event", 2000 * times, seed + 1, **options), False),
+            later_rows(trial.run("ibm:step", 500 * times, seed, step=step, **options)),
+            later_rows(trial.run("ibm:event", 2000 * times, seed + 1, **options)),
         ),
         lambda value: 2 * step * (20 + np.abs(value)),
         ["mean"],
