@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import modelc
-
 
 @dataclass(frozen=True)
 class Case:
@@ -18,11 +16,11 @@ class Case:
     unseen: tuple[float, float] = (0, 0)  # how many may leave, and enter, in no output
     has_limit: bool = True  # nothing random is left in a large population
 
-    def load(self, folder):
+    def write(self, folder):
         folder.mkdir(parents=True, exist_ok=True)
         for name, text in (("random.yaml", self.text), *self.tables):
             (folder / name).write_text(text, "utf-8")
-        return modelc.load(folder / "random.yaml")
+        return folder / "random.yaml"
 
     def __repr__(self):
         return self.text + "".join(f"\n# {name}\n{text}" for name, text in self.tables)

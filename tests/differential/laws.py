@@ -1,10 +1,13 @@
 """What must hold of any spec. Each law raises AssertionError, and returns whether it applied."""
 
+import runpy
+import warnings
 from functools import cache, partial
 
 import numpy as np
 from sampling import moments, run
 
+import modelc
 from modelc.spec.diagnostics import SpecError
 
 BINOMIAL, MEAN, GILLESPIE = "compartment:binomial", "compartment:mean", "compartment:gillespie"
@@ -22,7 +25,7 @@ class Trial:
     """One spec, with its runs. Every run is checked for balance."""
 
     def __init__(self, case, folder):
-        self.case, self.model = case, case.load(folder)
+        self.case, self.folder, self.model = case, folder, modelc.load(case.write(folder))
         self.approximations = cache(self._approximations)
 
     def _approximations(self, method, **options):
@@ -180,6 +183,23 @@ def short_steps_of_individuals(trial):
     return True
 
 
+def exact_jacobian(trial):
+    """The module's Jacobian is the derivative of its right-hand side."""
+    if trial.approximations("ode") is None:
+        return False
+    with warnings.catch_warnings(action="ignore"):
+        system = runpy.run_path(trial.model.build("ode", trial.folder / "ode.py"))["system"](
+            **QUIET
+        )
+    point = np.random.default_rng(0).uniform(1, 5, len(system.initial))
+    nudges = 1e-5 * np.eye(len(point))
+    for time in (0.3, 2.6):
+        slopes = [system.rhs(time, point + d) - system.rhs(time, point - d) for d in nudges]
+        gap = np.abs(system.jacobian(time, point) - np.transpose(slopes) / 2e-5).max()
+        assert gap < 1e-6, f"the Jacobian is off by {gap:.3g} at time {time}"
+    return True
+
+
 LAWS = {
     "binomial = ibm:step": partial(same_law, BINOMIAL, "ibm:step"),
     "hybrid = ibm:step": partial(same_law, "hybrid", "ibm:step"),
@@ -197,5 +217,6 @@ FURTHER_LAWS = {
     "stiff = ode": partial(same_solution, "ode:stiff", 1e-3),
     "qss2 = ode": partial(same_solution, "ode:qss2", 1e-3),
     "qss3 = ode": partial(same_solution, "ode:qss3", 1e-3),
+    "jacobian": exact_jacobian,
     "qss1 = ode": partial(same_solution, "ode:qss1", 2e-3, quantum=0.01),
 }

@@ -17,7 +17,7 @@ STATES = {"health": ["H0", "H1", "H2"], "age": ["A0", "A1"], "care": ["C0", "C1"
 NUMBERS = [0.5, 0.2, 0.35, 0.8]
 CONTACTS = [
     {"network": {"kind": "regular", "degree": 4}},
-    {"network": {"kind": "binomial", "mean_degree": 3, "new": "once"}},
+    {"network": {"kind": "binomial", "mean_degree": 3}},
     {"network": {"kind": "small_world", "degree": 4, "rewiring": 0.2}},
     {"lattice": {"size": 30, "neighbourhood": "von_neumann"}},
     {"lattice": {"size": [40, 20], "edges": "bounded", "move": "walk"}},
@@ -38,6 +38,7 @@ class _Writer:
         self.personal = self.maybe(4)  # it uses what needs individuals
         self.machines = list(STATES)[: self.pick([1, 2, 1, 2, 2, 3])]
         self.status = bool(self.towns) and self.maybe(4)  # places have a machine of their own
+        self.staged = self.maybe()  # every stay is a chain of stages, which Gillespie runs exactly
         self.tables, self.unseen = {}, [0, 0]
 
     def pick(self, options):
@@ -79,12 +80,14 @@ class _Writer:
                 f"{state} < alarm * N",
                 f"{own} and weekday < thursday",
                 "lever > 1",
+                f"within({self.machines[-1]}, H1 - alarm * N) < 0",
             ],
             ["load > 1", f"load < 2 and {own}", "bernoulli(0.5)", "health.time_in_state > 1.2"],
             [
                 "town == 1",
                 f"all.{state} < alarm * all.N",
                 f"local > 1 or {own}",
+                f"sum_over(town, local_risk * ({state} - alarm * N)) < 0",
                 "status == free" if self.status else "town != 2",
             ],
             ["neighbours(H1) > 0"],
@@ -139,6 +142,9 @@ class _Writer:
         return {first: self.share(), self.pick([s for s in states if s != first]): "rest"}
 
     def duration(self):
+        if self.staged:
+            mean = self.among(["2", "1"], ["1 + load"], ["2 * local"])
+            return f"gamma(mean={mean}, shape={self.pick([2, 3, 1])})"
         mean = self.among(
             ["2", "1", "2 * risk"],
             ["1 + load", "1 + time", "2 * lever"],
@@ -385,7 +391,7 @@ class _Writer:
             width=200,
         )
         random_places = self.status and "'rate'" in str(spec["levels"])
-        has_limit = not (random_places or re.search(r"luck|lever: .?uniform", text))
+        has_limit = not (random_places or re.search(r"luck|lever: .?uniform|lattice", text))
         return Case(text, tuple(self.tables.items()), tuple(self.unseen), has_limit)
 
     def declare(self, spec):

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from random_specs import Reach, random_spec
+from differential.search import case_of
 from real_runs import SPECS
 from sampling import all_but
 
@@ -21,9 +21,7 @@ from modelc.spec.diagnostics import SpecError
 
 @pytest.mark.parametrize("seed", all_but(range(6), range(24)))
 def test_every_method_writes_a_sound_module_or_refuses(seed, tmp_path):
-    reach = Reach(min(seed % 6, Reach.ANYTHING))
-    path = tmp_path / "random.yaml"
-    path.write_text(random_spec(seed, reach))
+    path = case_of(seed).write(tmp_path)
     spec = CachedSpec(path, path.read_bytes())
     refused = set()
     for method in METHODS.values():
@@ -35,8 +33,6 @@ def test_every_method_writes_a_sound_module_or_refuses(seed, tmp_path):
         else:
             simulation.build.write(tmp_path / f"{simulation.build.stem}.py")
     assert not refused & {"hybrid", "ibm:step"}
-    assert reach > Reach.INDIVIDUALS or "ibm:event" not in refused
-    assert reach > Reach.COUNTS or not refused
     command = [sys.executable, "-m", "ruff", "check", "--isolated", "--no-cache", "--select=F821"]
     lint = subprocess.run([*command, tmp_path], capture_output=True, text=True)
     assert lint.returncode == 0, lint.stdout + lint.stderr

@@ -8,13 +8,24 @@ Under `ibm:event`, timers and rates that depend on the individual alone go in an
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import sympy as sp
 
 from modelc.compiler.ir.functions import Greatest, Least
 from modelc.compiler.ir.model import Machine, Model
 from modelc.compiler.ir.reads import Stage
-from modelc.compiler.ir.symbols import TIME, Carried, Expr, Measured, Own, TimeInState
+from modelc.compiler.ir.symbols import (
+    TIME,
+    Carried,
+    Expr,
+    Lookup,
+    Measured,
+    Other,
+    Own,
+    Place,
+    TimeInState,
+)
 from modelc.compiler.ir.terms import Local, Table, call
 from modelc.compiler.ir.transitions import (
     TransitionGroup,
@@ -204,9 +215,20 @@ class _Maker:
         stage = self.ctx.reader.stage(gate)
         if stage == Stage.PLACE and not isinstance(gate, Table):
             self.gates[gate] = None
+        elif isinstance(gate, Lookup) and isinstance(gate.args[0], Measured):
+            for entry in product(*map(self._every_index, gate.args)):
+                self.gates[Lookup(*entry)] = None
         elif stage > Stage.PLACE:
             for part in gate.args:
                 self._watch(part)
+
+    def _every_index(self, index: Expr) -> Sequence[Expr]:
+        """What a place must read for an index that runs through states or places."""
+        if not isinstance(index, Own | Other):
+            return [index]
+        if self.ctx.symbols.is_level(index.name):
+            return [Place(index.name)]  # a change in any place reschedules everyone
+        return self.ctx.model.machine(index.name).living
 
     def _channel(
         self,
