@@ -10,7 +10,8 @@ from collections import Counter
 from pathlib import Path
 
 from differential.laws import Trial
-from differential.search import case_of, laws_of, shrink
+from differential.seeds import case_of, laws_of
+from differential.shrink import shrink
 
 
 def try_seed(number, folder, held, shrinking):
@@ -24,8 +25,8 @@ def try_seed(number, folder, held, shrinking):
         except Exception as error:
             print(f"\nSeed {number} breaks `{name}`: {type(error).__name__}: {error}\n\n{case}")
             if shrinking:
-                print("Shrinking it, for up to five minutes.")
-                case, small = shrink(number, law, folder)
+                print("Shrinking it.")
+                case, small = shrink(case, law, error, folder)
                 print(f"\nThis breaks it too: {small}\n\n{case}")
             return False
     return True

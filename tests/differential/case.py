@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+import yaml
+
 
 @dataclass(frozen=True)
 class Case:
-    """Its first population is `size` in each place. With `alarm` above 1, no test on counts changes.
+    """It starts with `size` in each place. With `alarm` above 1, no test on counts changes.
 
     Living states end in a digit, and removed ones in `_gone`. It has the outputs `alive`, and
     `births` and `culls` if anyone is born or culled.
@@ -24,3 +26,13 @@ class Case:
 
     def __repr__(self):
         return self.text + "".join(f"\n# {name}\n{text}" for name, text in self.tables)
+
+
+class _Dumper(yaml.SafeDumper):
+    def ignore_aliases(self, data):
+        return True
+
+
+def as_text(spec):
+    used = {key: value for key, value in spec.items() if value}
+    return yaml.dump(used, Dumper=_Dumper, sort_keys=False, default_flow_style=None, width=200)

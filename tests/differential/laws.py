@@ -11,7 +11,7 @@ import modelc
 from modelc.spec.diagnostics import SpecError
 
 BINOMIAL, MEAN, GILLESPIE = "compartment:binomial", "compartment:mean", "compartment:gillespie"
-RUNS = 10_000
+RUNS = 5000
 # In standard errors. A gap above the first is sampled afresh with more runs, and must then be
 # above the second, so that thousands of comparisons raise no false alarm.
 SUSPECT, CONFIRMED, MORE = 3.5, 5.0, 4

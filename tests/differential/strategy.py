@@ -1,17 +1,15 @@
 """A hypothesis strategy for small valid specs.
 
-The first of each list of options is the plainest, and what is optional shrinks to absent. Only
-small ranges are drawn from, since hypothesis mixes constants from modelc's source into large ones,
-and a seed would then give another spec after each edit.
+Only small ranges are drawn from, since hypothesis mixes constants from modelc's source into large
+ones, and a seed would then give another spec after each edit.
 """
 
 import math
 import re
 
-import yaml
 from hypothesis import strategies as st
 
-from differential.case import Case
+from differential.case import Case, as_text
 
 STATES = {"health": ["H0", "H1", "H2"], "age": ["A0", "A1"], "care": ["C0", "C1"]}
 NUMBERS = [0.5, 0.2, 0.35, 0.8]
@@ -383,13 +381,7 @@ class _Writer:
         spec["outputs"] = {"alive": "N", "crossings": {"total": "crossing"}}
         spec["summaries"] = {"peak": f"max({everywhere}H1)"}
         self.declare(spec)
-        text = yaml.dump(
-            {key: value for key, value in spec.items() if value},
-            Dumper=_Dumper,
-            sort_keys=False,
-            default_flow_style=None,
-            width=200,
-        )
+        text = as_text(spec)
         random_places = self.status and "'rate'" in str(spec["levels"])
         has_limit = not (random_places or re.search(r"luck|lever: .?uniform|lattice", text))
         return Case(text, tuple(self.tables.items()), tuple(self.unseen), has_limit)
@@ -413,8 +405,3 @@ class _Writer:
         for name, value in self.parameters().items():
             if uses(name):
                 spec["parameters"][name] = value
-
-
-class _Dumper(yaml.SafeDumper):
-    def ignore_aliases(self, data):
-        return True

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from differential.search import case_of
+from differential.seeds import case_of
 from real_runs import SPECS
 from sampling import all_but
 
