@@ -140,6 +140,7 @@ from modelc.runtimes.population.event_queue import (
     propose,
     soonest,
     take_soonest,
+    turn_order,
     waiting_time,
 )
 from modelc.runtimes.population.initial import draw_initial_states

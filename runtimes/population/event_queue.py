@@ -8,6 +8,7 @@ from modelc.runtimes.jit.bundle import Bundle, record
 from modelc.runtimes.jit.decorators import helper, inlined
 from modelc.runtimes.numerics.streams import Stream, below, bits, to_exponential
 
+_NEXT_ROUND = 1 << 20  # more than there can be machines
 _STATE = np.dtype(
     [("length", "i8"), ("time", "f8"), ("move", "i8"), ("ties", "i8"), ("sure", "i8")]
 )
@@ -42,8 +43,14 @@ def waiting_time(stream: Stream, rate: float) -> float:
 
 
 @inlined
+def turn_order(machine: int, turn: int) -> int:
+    """Sorts machines as they will act at this moment: from `turn` on, and then from the first."""
+    return machine if machine >= turn else machine + _NEXT_ROUND
+
+
+@inlined
 def propose(queue: Bundle, stream: Stream, time: float, move: int, sure: int) -> None:
-    """Propose a move for the individual being scheduled. A `sure` one (proba 1) wins ties."""
+    """Propose a move for the individual being scheduled. Of those at one time, the most `sure` wins."""
     state = queue.state
     if time < state.time or (time == state.time and sure > state.sure):
         state.time, state.move, state.sure, state.ties = time, move, sure, 1

@@ -66,6 +66,7 @@ class Jumps:
     ranges: Block  # widens a place's range of each variable to take in `who`
     first_ranges: Block
     staying: tuple[tuple[int, Group], ...]
+    takes_turns: bool  # moves of several machines can fall due at one moment
     lanes: Lanes | None
     global_conditions: tuple[
         tuple[str, Block], ...
@@ -94,6 +95,7 @@ def lower(
     for variable, (low, high) in maker.ranges.items():
         ranges |= {low.name: Least(low, variable), high.name: Greatest(high, variable)}
         first_ranges |= {low.name: sp.oo, high.name: -sp.oo}
+    takes_turns = len(maker.timed_machines) > 1
     kernel = Jumps(
         intervals,
         ctx.blocks.shared(maker.shared),
@@ -104,6 +106,7 @@ def lower(
         ctx.blocks.block(ranges, PERSON),
         ctx.blocks.block(first_ranges),
         tuple(staying),
+        takes_turns,
         lanes,
         tuple(
             (ctx.symbols.place_field("alarm", test), ctx.blocks.block({"value": test}))
@@ -112,6 +115,7 @@ def lower(
     )
     needs = Needs(LANES, lanes=lanes.width) if lanes else Needs(method.template)
     needs.here, needs.now = {"rate": ("f8", (max(maker.size, 1),))}, {"wait": ("f8",)}
+    needs.now |= {"turn": ("i8",)} if takes_turns else {}
     if method.leaps:
         needs.here |= {"gain": ("f8", ctx.shape), "loss": ("f8", ctx.shape)}
     if method.individuals:
@@ -139,6 +143,7 @@ class _Maker:
         self.gates: dict[Expr, None] = {}
         self.ranges: dict[Expr, tuple[Expr, Expr]] = {}
         self.ticks = False
+        self.timed_machines: set[int] = set()  # those with a timer or a certain exit
         self.conditions = global_conditions(base)
         self.incremental = self.conditions is not None
 
@@ -195,6 +200,7 @@ class _Maker:
         gate = transition.when if transition.kind == "after" else self.base.gate(transition)
         if gate is not None:
             self._watch(self.ctx.reader.expand(gate))
+            self.timed_machines.add(exit_.machine)
             due = Greatest(backend.due(transition), TIME) if transition.kind == "after" else TIME
             block = blocks.block({"due": due}, PERSON)
             proposals.append(
