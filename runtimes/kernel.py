@@ -65,6 +65,8 @@ from modelc.runtimes.numerics.operators import (
 )
 from modelc.runtimes.numerics.qss import (
     advance_quantised,
+    halve_if_bent,
+    look_ahead,
     plan_step,
     quantise,
     read_quantised,

@@ -79,6 +79,33 @@ def plan_step(solver: Bundle, limit: float) -> bool:
     return bool(state.steps <= state.most_steps)
 
 
+@helper
+def look_ahead(solver: Bundle) -> None:
+    """Set `trial` to what the rates would read at the end of the piece."""
+    span = solver.state.end - solver.state.start
+    for index in range(len(solver.trial)):
+        c = solver.q[index]
+        solver.trial[index] = _cubic(c[0], c[1], c[2], c[3], span)
+
+
+@helper
+def halve_if_bent(solver: Bundle) -> bool:
+    """Halve the piece if `slopes`, taken at its end, are not those that it foresaw.
+
+    A count that follows its `q` exactly takes no step, and so would run past a jump in its rate.
+    """
+    state = solver.state
+    span = state.end - state.start
+    for index in range(len(solver.trial)):
+        c = solver.x[index]
+        foreseen = c[1] + span * (2.0 * c[2] + 3.0 * span * c[3])
+        missed = abs(solver.slopes[0, index] - foreseen) * span
+        if missed > 4.0 * state.quantum and span > 1e-12 * state.end:
+            state.end = state.start + span / 2.0
+            return True
+    return False
+
+
 @inlined
 def _cubic(c0: float, c1: float, c2: float, c3: float, t: float) -> float:
     return c0 + t * (c1 + t * (c2 + t * c3))

@@ -62,3 +62,23 @@ def test_a_condition_on_counts_by_state_is_read_again_when_they_change(load):
     assert result["S"][0].tolist() == [[10, 10], [10, 10], [0, 5], [0, 5]]
     assert result["R"][0, -1].tolist() == [5, 0]
     assert result["V"][0, -1].tolist() == [5, 5]
+
+
+CORNERS = """
+time: {duration: 4, every: 0.25}
+state_machines:
+  health:
+    states: [S, V, A, B]
+    transitions:
+      - {from: S, to: V, amount: 70}
+      - {from: A, to: B, rate: 1, when: V > 40}
+initial: {S: 100, A: 100}
+"""
+
+
+@pytest.mark.parametrize("method", ["ode:qss2", "ode:qss3"])
+def test_a_count_on_a_straight_line_does_not_run_past_a_jump_in_a_rate(load, method):
+    result = run(load(CORNERS), method)
+    assert result["V"][0] == pytest.approx(np.minimum(70 * result.time, 100), abs=0.01)
+    since = np.maximum(result.time - 40 / 70, 0)
+    assert result["A"][0] == pytest.approx(100 * np.exp(-since), abs=0.01)

@@ -8,8 +8,9 @@ from typing import Literal
 import sympy as sp
 
 from modelc.compiler.ir.flows import Flow, by_compartment, flows_of
+from modelc.compiler.ir.functions import BY_NODE
 from modelc.compiler.ir.model import Model, Production
-from modelc.compiler.ir.symbols import STEP, TIME, TRUE, Expr, Measured, Total
+from modelc.compiler.ir.symbols import STEP, TIME, TRUE, Comparison, Expr, Measured, Total
 from modelc.compiler.ir.terms import Local
 from modelc.compiler.ir.transitions import transitions_of
 from modelc.compiler.lower.arithmetic import unchecked
@@ -41,6 +42,7 @@ class Equations:
     tangent: Sums | None  # None where it is found by differences
     curvature: Sums | None  # the second derivative along a path, for QSS3
     varies_with_time: bool  # so no step is longer than the spec's, which could miss a narrow bump
+    bends: bool  # some rate jumps or has a corner as the counts change
     alerts: tuple[Test, ...]  # a step ends early where one of these changes
     peaks: tuple[Block, ...]  # each sets `value`, whose highest point is sought within steps
     unsolved: tuple[int, ...]  # the sites of checked values that the solver's error cannot reach
@@ -80,6 +82,7 @@ def lower(
         _derivative(base, terms, 1) if symbolic else None,
         _derivative(base, terms, 2) if method.order == 3 else None,
         base.varies_with_time(),
+        any(_bends(ctx, rate) for *_, found in terms for _, rate in found),
         tuple(alert for alert in alerts if alert),
         tuple(ctx.blocks.block({"value": peak}, REPORTED) for peak in peaks),
         tuple(site for site, reads in ctx.site_reads.items() if _unsolved(ctx, reads)),
@@ -95,6 +98,17 @@ def _unsolved(ctx: LoweringContext, reads: list[Expr]) -> bool:
     # The time counts too: an interval may begin a hair before the corner of a linear series.
     leaves = ctx.reader.leaves(*reads)
     return bool(leaves) and TIME not in leaves and not ctx.reader.reads((Measured, Total), *reads)
+
+
+def _bends(ctx: LoweringContext, rate: Expr) -> bool:
+    for part in sp.preorder_traversal(ctx.reader.expand(rate)):
+        function = BY_NODE.get(type(part))
+        rough = isinstance(part, Comparison) or (
+            function and (function.piecewise or function.whole)
+        )
+        if rough and ctx.reader.reads((Measured, Total), part):
+            return True
+    return False
 
 
 def _splits_by_counts(base: Continuous) -> bool:
