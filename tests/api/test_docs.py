@@ -176,6 +176,14 @@ def test_the_ode_module_goes_to_scipy(command):
     run_examples("paradigms.md")
 
 
+def test_the_architecture_page(command):
+    run_commands("architecture.md", command)
+    assert "workspace" in Path("sir.py").read_text("utf-8")
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    named = re.findall(r"`((?:api|analysis|compiler|runtimes|spec|tests)/[\w./]*)`", page)
+    assert [path for path in named if not (ROOT / path).exists()] == []
+
+
 def test_no_page_has_commands_or_examples_that_are_not_run():
     own = Path(__file__).read_text("utf-8")
     pages = [each.name for each in ROOT.glob("docs/*.md")]
