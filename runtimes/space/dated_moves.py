@@ -105,7 +105,7 @@ class DatedMoves:
 
     def joins_unlike(self, kinds: Integers) -> bool:
         """Whether a move leads from a place of one kind to a place of another."""
-        origins, targets = self.columns["origins"], self.columns["targets"]
+        origins, targets = (self.columns[end].astype(np.int64) for end in ("origins", "targets"))
         return bool(((kinds[origins] != kinds[targets]) & (origins >= 0) & (targets >= 0)).any())
 
     def shortfall(self, move: int, present: float, where: str) -> RunError:
