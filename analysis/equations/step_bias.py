@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import sympy as sp
 
 from modelc.analysis.equations.evaluation import Array, refusal
 from modelc.analysis.equations.ode_numeric import NOBODY, NumericOde
@@ -20,7 +21,8 @@ from modelc.spec.diagnostics import Diagnostic, SpecError
 
 _NOTED_HEIGHT, _NOTED_DELAY = 0.1, 0.3  # the least bias that is worth a note
 _AIM = 0.05  # the bias that the proposed step leaves
-_MOST_STEPS, _MOST_CELLS, _MOST_READINGS = 1000, 2000, 5000  # these keep it to about a second
+# These keep it to about a second. Work is the nodes of all rates, times how often they are read.
+_MOST_STEPS, _MOST_CELLS, _MOST_WORK = 1000, 2000, 100_000
 
 
 class _Gap(NamedTuple):
@@ -100,10 +102,14 @@ def _gaps(whole: Model) -> Iterator[_Gap]:
     times = step * np.arange(min(int(model.time.duration / model.time.step), _MOST_STEPS) + 1)
     if len(times) < 2:
         return
+    rates = map(Reader(model).expand, (flow.rate for flow in system.flows))
+    readings = _MOST_WORK // max(20, sum(1 for x in rates for _ in sp.preorder_traversal(x)))
+    if len(times) > readings:
+        raise refusal("its rates are too long")
     # A long step would pass over the true peak.
     moments = np.linspace(0, times[-1], (len(times) - 1) * min(math.ceil(step), 10) + 1)
     with np.errstate(all="ignore"):
-        courses = [_in_continuous_time(ode, moments), _in_steps(ode, times)]
+        courses = [_in_continuous_time(ode, moments, readings), _in_steps(ode, times)]
     if not all(np.isfinite(course).all() for course in courses):
         raise refusal("it has no finite course")
     for states, machine in zip(ode.states, system.machines, strict=True):
@@ -137,10 +143,10 @@ def _gaps_in(
         yield _Gap(height / _NOTED_HEIGHT, height, words)
 
 
-def _in_continuous_time(ode: NumericOde, times: Array) -> Array:
+def _in_continuous_time(ode: NumericOde, times: Array, most_readings: int) -> Array:
     from scipy.integrate import solve_ivp
 
-    readings = iter(range(_MOST_READINGS))
+    readings = iter(range(most_readings))
 
     def change(time: float, x: Array) -> Array:
         if next(readings, None) is None:
