@@ -50,7 +50,7 @@ def turn_order(machine: int, turn: int) -> int:
 
 @inlined
 def propose(queue: Bundle, stream: Stream, time: float, move: int, sure: int) -> None:
-    """Propose a move for the individual being scheduled. Of those at one time, the most `sure` wins."""
+    """Propose a move for the individual being scheduled. The most `sure` wins a tie."""
     state = queue.state
     if time < state.time or (time == state.time and sure > state.sure):
         state.time, state.move, state.sure, state.ties = time, move, sure, 1

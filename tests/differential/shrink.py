@@ -30,14 +30,15 @@ def broken(law, case, folder):
 
 def shrink(case, law, error, folder):
     """A spec that still breaks the law with this kind of error, and from which nothing can go."""
-    spec, kept = yaml.safe_load(case.text), set()
+    spec, kept = yaml.safe_load(case.text), {}  # of each part that stays: is it referred to?
     while path := next((each for each in _parts(spec) if _key(spec, each) not in kept), None):
         text = as_text(_tidied(_without(spec, path)))
         smaller = replace(case, text=text, tables=tuple(t for t in case.tables if t[0] in text))
         if _kind(found := broken(law, smaller, folder)) == _kind(error):
             spec, case, error = yaml.safe_load(text), smaller, found
+            kept = {key: False for key, referred_to in kept.items() if not referred_to}
         else:
-            kept.add(_key(spec, path))
+            kept[_key(spec, path)] = hasattr(found, "diagnostics")
     return case, error
 
 
