@@ -58,7 +58,8 @@ def _leftovers(view: ModelView) -> Iterator[Item]:
 
 def _time(view: ModelView) -> Iterator[Item]:
     model, time = view.model, view.model.time
-    content = view.fields(time, "seconds", "every", "clocks_first", "nearest", "births_last")
+    conventions = "clocks_first", "nearest", "births_last", "by_individual"
+    content = view.fields(time, "seconds", "every", *conventions)
     for name, value in content.items():
         hidden = {"seconds": time.seconds} if name == "unit" else {}
         yield Item("Time", name, name, {"": value}, hidden=hidden)
@@ -81,6 +82,10 @@ def _time(view: ModelView) -> Iterator[Item]:
         yield Item("Time", "`after`", "after", {"": "rounded to the nearest step, and not up"})
     if time.births_last and births:
         yield Item("Time", "births", "births", {"": "they join after the last machine's turn"})
+    acting = [machine for machine in model.machines if machine.transitions or machine.productions]
+    if time.by_individual and (actions or acting[1:] or any(each.productions for each in acting)):
+        words = "each individual goes through every machine, and counts hold for the step"
+        yield Item("Time", "turns", "turns", {"": words})
 
 
 def _states(view: ModelView) -> Iterator[Item]:

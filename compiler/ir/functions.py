@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from modelc.compiler.ir.symbols import Expr, If, Less
+from modelc.compiler.ir.symbols import Equal, Expr, If, Less
 from modelc.runtimes.numerics import array_operators
 
 _MODULES = SimpleNamespace(math=math, np=np, array_operators=array_operators, abs=abs)
@@ -132,6 +132,16 @@ TABLE: tuple[Function, ...] = (
     ),
     Function("ceil", node=lambda x: -node("floor")(-x), keeps_unit=True),
     Function("round", node=lambda x: node("floor")(x + sp.S.Half), keeps_unit=True),
+    Function(
+        "round_even",
+        node=lambda x: node("floor")(x + sp.S.Half) - Equal(node("modulo")(x, 2), sp.S.Half),
+        keeps_unit=True,
+    ),
+    Function(
+        "trunc",
+        node=lambda x: If(Less(x, 0), -node("floor")(-x), node("floor")(x)),
+        keeps_unit=True,
+    ),
     Function(
         "min",
         kernel="least",

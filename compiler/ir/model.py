@@ -31,6 +31,7 @@ class Time:
     clocks_first: bool = False  # a step reads the time at its end, and timers precede hazards
     nearest: bool = False  # an `after` is rounded to the nearest step, and not up
     births_last: bool = False  # those whom productions make join after the last machine's turn
+    by_individual: bool = False  # each goes through every machine, and counts hold for the step
 
 
 @dataclass(frozen=True)
@@ -206,6 +207,7 @@ class Machine:
     transitions: tuple[Transition, ...] = ()
     productions: tuple[Production, ...] = ()
     desc: str = ""
+    group_order: tuple[str, ...] = ()  # the machines whose states sort the groups that act in turn
 
     @property
     def living(self) -> tuple[int, ...]:

@@ -218,6 +218,14 @@ class Pool:
 
 
 @dataclass(frozen=True)
+class Stages:
+    """A machine's groups in order, cut before each one that has `on_stay` actions."""
+
+    rank: Block  # of an individual's group
+    spans: tuple[tuple[int, int], ...]  # the first rank of each part, and its number of ranks
+
+
+@dataclass(frozen=True)
 class Turn:
     """A machine's part in a step."""
 
@@ -233,6 +241,9 @@ class Turn:
     travels: bool = False  # the turn of the movements
     defers: bool = False  # its newborns wait for a later turn
     delivers: bool = False  # those who waited join at its end
+    recounts: bool = True  # the next turn reads the counts that this one leaves
+    stages: Stages | None = None  # where groups act one after another
+    parts: tuple["Turn", ...] = ()  # the turns that each individual takes before the next starts
 
 
 @dataclass(frozen=True)
@@ -386,6 +397,7 @@ class People:
     flagged: bool  # those about to move are marked
     contact_plan: ContactPlan | None
     traced: bool
+    lined: bool  # they are listed by age, and take their turns in that order
 
 
 @dataclass(frozen=True)

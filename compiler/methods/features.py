@@ -133,6 +133,21 @@ ON_STAY = Feature(
         ),
     ),
 )
+AMOUNT_IN_TURN = Feature(
+    "an `amount` under `turns: individuals`, where they read what others did",
+    _all(_COUNTS, _REFUSED)
+    | _all(
+        _where(individuals=True, stepped=True),
+        Treatment(
+            "approximate",
+            "by machine",
+            "A801",
+            "this amount picks among everyone at once, so the machines take turns, and not the "
+            "individuals",
+            "with a `proba` in its place, each sees what those before it did in the step",
+        ),
+    ),
+)
 RANDOM_RATE = Feature(
     "a random draw in a rate or its condition", _all((*_COUNTS, *_AGENT_EVENTS), _REFUSED)
 )

@@ -11,6 +11,7 @@ from modelc.compiler.ir.reads import Reader
 from modelc.compiler.ir.switches import Switches, dynamics, open_series
 from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.transitions import TransitionGroup, certainty, routes_of, transitions_of
+from modelc.compiler.ir.turns import amounts, order_matters
 from modelc.compiler.ir.walk import each, expressions, parts
 from modelc.compiler.methods import features as f
 from modelc.compiler.methods.registry import METHODS, Method
@@ -79,6 +80,8 @@ class _Finder:
             yield f.VARIABLES, variable.at
         for machine in model.machines:
             yield from self._machine(machine)
+        if order_matters(model):
+            yield from ((f.AMOUNT_IN_TURN, way.at) for way in amounts(model)[:1])
         yield from self._events()
         yield from self._watchers()
         for movement in routes_of(model):

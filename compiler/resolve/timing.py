@@ -32,7 +32,12 @@ def read_calendar(given: schema.Time, report: Report) -> Time:
     first = _chosen(given.clocks, "clocks", ("last", "first"), report)
     nearest = _chosen(given.rounding, "rounding", ("up", "nearest"), report)
     last = _chosen(given.births, "births", ("at_once", "last"), report)
-    return Time(unit, SECONDS[unit], _ONE, _ONE, None, start, given.position, first, nearest, last)
+    alone = _chosen(given.turns, "turns", ("machines", "individuals"), report)
+    if given.turns and alone and not (first and last):
+        message = "`turns: individuals` needs `clocks: first` and `births: last`"
+        report.error("E206", message, given.turns.at, "add them under `time`")
+    order = first, nearest, last, alone
+    return Time(unit, SECONDS[unit], _ONE, _ONE, None, start, given.position, *order)
 
 
 def _chosen(word: Text | None, key: str, choices: tuple[str, str], report: Report) -> bool:
@@ -44,6 +49,10 @@ def _chosen(word: Text | None, key: str, choices: tuple[str, str], report: Repor
 
 def read_spans(context: Context) -> Time:
     given = context.spec.time
+    if given.turns and context.time.by_individual and context.spec.contacts:
+        message = "`turns: individuals` cannot go with `contacts`"
+        hint = "on a lattice, `update: in_turn` has individuals act one after another"
+        context.report.error("E206", message, given.turns.at, hint)
     return replace(
         context.time,
         step=_span(context, "step", given.step) or _ONE,

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from modelc.spec.diagnostics import Report, SpecError
 from modelc.spec.emulsion.context import Context
+from modelc.spec.emulsion.expressions.functions import refuse_repeated_draws
 from modelc.spec.emulsion.reading.add_ons import refuse_add_on
 from modelc.spec.emulsion.reading.blocks import Block
 from modelc.spec.emulsion.reading.legacy import upgrade
@@ -41,7 +42,9 @@ def translate(document: Entries, report: Report, data: Path) -> Spec:
     sections = {key: model.block(key) for key in _MAPPINGS}
     name = model.prose("model_name")
     ignore = tuple(model.texts("ignore"))  # the one key of ours that such a file may have
-    model.finish()
+    for module in model.texts("modules"):
+        refuse_add_on(report, "module", module, module.at)
+    model.finish("distributions")  # which only add-ons can read
     context = _context(model, sections, data)
 
     # The names, which every expression needs.
@@ -79,6 +82,7 @@ def translate(document: Entries, report: Report, data: Path) -> Spec:
     time, stop = timing.read_time(context, clock, period), timing.read_stop(context, clock)
     stop = for_output(context, stop, shown) if stop else None
     sections["time_info"].finish()
+    refuse_repeated_draws(context)
     values = parameters.finished(context)
     levels = populations.as_levels(context, values)
     info = sections["model_info"]

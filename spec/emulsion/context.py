@@ -33,6 +33,12 @@ class Context:
     add_ons: set[str] = field(default_factory=set)  # statevars that are already refused
     calendar: dict[str, Node] = field(default_factory=dict)  # parameters once they are read
     changing: set[str] = field(default_factory=set)  # the variables that actions set
+    assigned: dict[str, list[Text]] = field(default_factory=dict)  # each variable's values
+    raised: set[str] = field(default_factory=set)  # the variables that actions add to
+    lowered: set[str] = field(default_factory=set)  # and those that they take from
+    settings: dict[str, Text] = field(default_factory=dict)  # of `time_info`, read as parameters
+    # The arguments that a translation writes more than once, each with what it is an argument of.
+    repeated: list[tuple[str, Node]] = field(default_factory=list)
     once: set[str] = field(default_factory=set)  # parameters whose draws hold for a run
     size: Node | None = None  # the number of populations
     step: float = 1.0
@@ -93,6 +99,12 @@ class Context:
         self.variables.setdefault(word, variable)
         self.level_of.setdefault(word, self.levels.individuals)
         return name(word, word.at)
+
+    def in_each_population(self, value: Node, stem: str) -> Node:
+        """A first value, whose draws are made for each population."""
+        if not (self.levels.metapopulation and self.calls(value, *LAWS)):
+            return value
+        return self.define(self.fresh(f"any_{stem}", value.at), value)
 
     def definition(self, node: Node) -> Node | None:
         found = self.parameters.get(Text(node.text, node.at)) if isinstance(node, Name) else None

@@ -30,6 +30,7 @@ class Time(Section):
     clocks: Word | None = None
     rounding: Word | None = None
     births: Word | None = None
+    turns: Word | None = None
 
 
 class Parameter(Section):
@@ -124,6 +125,7 @@ class Machine(Section):
     states: Annotated[ByName[State], fields.LISTED_NAMES, fields.OR_ARRAY]
     transitions: Many[Transition] = ()
     productions: Many[Production] = ()
+    group_order: Many[Word] = ()
     desc: Prose = ""
 
 

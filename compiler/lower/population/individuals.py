@@ -10,6 +10,7 @@ from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.terms import Local, call
 from modelc.compiler.ir.transitions import TransitionGroup, routes_of, transitions_of
+from modelc.compiler.ir.turns import one_by_one
 from modelc.compiler.ir.walk import parts
 from modelc.compiler.lower.blocks import PERSON, Scope
 from modelc.compiler.lower.context import LoweringContext, cite, cite_transition, total_of
@@ -148,6 +149,8 @@ class Individuals:
             for part in parts((model.machines, model.events, model.movements))
         )
         fields += [(name, "i1") for name, used in (("gone", mortal), ("moving", flagged)) if used]
+        lined = ctx.method.stepped and one_by_one(model)
+        fields += [("oldest", "i4"), ("lined", "i1")] if lined else []
         return People(
             tuple(sorted(fields, key=lambda field: field[1][1], reverse=True)),
             symbols.cell({}, "who"),
@@ -158,6 +161,7 @@ class Individuals:
             flagged,
             contact_plan,
             ctx.method.traced,
+            lined,
         )
 
     def _actions(self, machine: ir.Machine) -> list[tuple[Guarded, ...]]:

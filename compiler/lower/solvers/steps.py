@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise, product
 
 import sympy as sp
 
 from modelc.compiler.ir.model import Lattice, Machine, Model, Production
 from modelc.compiler.ir.reads import Stage
-from modelc.compiler.ir.symbols import STEP, Expr, If, Less, Nearby, TimeInState
+from modelc.compiler.ir.symbols import STEP, Expr, If, Less, Nearby, Own, TimeInState
 from modelc.compiler.ir.terms import Local
 from modelc.compiler.ir.transitions import (
     TransitionGroup,
@@ -15,13 +16,14 @@ from modelc.compiler.ir.transitions import (
     movement_transitions,
     transitions_of,
 )
+from modelc.compiler.ir.turns import one_by_one
 from modelc.compiler.ir.walk import expressions
 from modelc.compiler.lower.aggregates import cell_count
 from modelc.compiler.lower.arithmetic import unchecked
 from modelc.compiler.lower.assemble import Needs, assemble, prepared
 from modelc.compiler.lower.blocks import PERSON, Scope, Shared
 from modelc.compiler.lower.context import LoweringContext, parts_of_rest, total_of
-from modelc.compiler.lower.plan import Births, Group, Hazards, Plan, Statement, Test, Turn
+from modelc.compiler.lower.plan import Births, Group, Hazards, Plan, Stages, Statement, Test, Turn
 from modelc.compiler.lower.population import flows
 from modelc.compiler.methods.registry import Method
 from modelc.spec.diagnostics import Diagnostic
@@ -50,18 +52,26 @@ def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _:
     turns = tuple(
         turn for machine in ctx.model.machines for turn in _TurnMaker(ctx, backend, machine).turns()
     )
+    flagged = any(
+        turn.timers or turn.amounts or turn.staying or turn.order or turn.stages for turn in turns
+    )
+    timed, alone = any(turn.timers for turn in turns), one_by_one(ctx.model)
+    if alone:
+        turns = _one_by_one(ctx, turns)
     waiting = model.time.births_last and any(turn.births for turn in turns[:-1])
     if waiting:
         early = (replace(turn, defers=True) for turn in turns[:-1])
         turns = (*early, replace(turns[-1], delivers=True))
+    if model.time.by_individual:
+        turns = (*(replace(turn, recounts=False) for turn in turns[:-1]), *turns[-1:])
     if model.movements:
         turns += (_TurnMaker(ctx, backend, ctx.model.machines[0]).travel(),)
     hazards = [each for turn in turns for each in turn.hazards]
     needs = Needs(method.template, sojourns=any(each.scale == "cohort" for each in hazards))
-    needs.flagged = any(
-        turn.timers or turn.amounts or turn.staying or turn.order or turn.travels for turn in turns
-    )
-    if method.individuals and any(turn.timers for turn in turns):
+    needs.flagged = flagged or bool(model.movements)
+    if alone:
+        needs.now["lined"] = ("i8",)
+    if method.individuals and timed:
         needs.parts.add("alarms")
     if method.grouped:
         needs.parts.add("groups")
@@ -77,6 +87,18 @@ def lower(model: Model, method: Method, approximations: Sequence[Diagnostic], _:
     )
 
 
+def _one_by_one(ctx: LoweringContext, turns: Sequence[Turn]) -> tuple[Turn]:
+    """One turn, made of all of them. Births that have no parent are the whole place's."""
+    births = [each for turn in turns for each in turn.births]
+    parts = (replace(turn, births=tuple(x for x in turn.births if x.personal)) for turn in turns)
+    name, shared = (
+        ctx.symbols.function("individual", "turns"),
+        [x for x in births if not x.personal],
+    )
+    whole = Turn(name, (), tuple(shared), (), (), (), (), 0, (), parts=tuple(parts))
+    return (replace(whole, defers=True, delivers=bool(births)),)
+
+
 class _TurnMaker:
     def __init__(
         self, ctx: LoweringContext, backend: flows.PopulationBackend, machine: Machine
@@ -85,12 +107,20 @@ class _TurnMaker:
         self.shared, self.stored = Shared(), Shared(stored=True)
         lattice = ctx.model.contacts
         self.in_turn = ctx.method.individuals and isinstance(lattice, Lattice) and lattice.in_turn
+        self.alone = self.in_turn or one_by_one(ctx.model)  # nothing is worked out for a group
+        self.staged = bool(machine.group_order) and any(each.on_stay for each in machine.states)
 
     def turns(self) -> Iterator[Turn]:
-        """Where the clocks come first, `on_stay` has a turn of its own before the transitions."""
+        """Where the clocks come first, `on_stay` has a turn of its own before the transitions.
+
+        Where individuals take turns, so have the productions, after them.
+        """
         ctx, machine = self.ctx, self.machine
         states = [index for index in machine.living if machine.states[index].on_stay]
         staying = (ctx.group(machine, states)[0],) if states else ()
+        if self.staged:
+            yield replace(self._turn(()), stages=self._stages())
+            return
         if staying and ctx.model.time.clocks_first:
             name, index = (
                 ctx.symbols.function(machine.name, "stay"),
@@ -98,12 +128,25 @@ class _TurnMaker:
             )
             yield Turn(name, (), (), (), (), (), staying, index, ())
             staying = ()
-        if machine.transitions or machine.productions or staying:
+        if ctx.model.time.by_individual and machine.transitions and machine.productions:
+            yield self._turn((), breeding=False)
+            yield _TurnMaker(ctx, self.backend, machine)._turn((), moving=False)
+        elif machine.transitions or machine.productions or staying:
             yield self._turn(staying)
 
-    def _turn(self, staying: tuple[Group, ...]) -> Turn:
+    def _stages(self) -> Stages:
+        keys = [self.ctx.model.machine(name) for name in self.machine.group_order]
+        rank, own = sp.S.Zero, keys.index(self.machine)
+        for key in keys:
+            rank = rank * len(key.states) + Own(key.name)
+        groups = list(product(*(key.states for key in keys)))
+        firsts = [n for n, states in enumerate(groups) if not n or states[own].on_stay]
+        spans = ((first, end - first) for first, end in pairwise([*firsts, len(groups)]))
+        return Stages(self.ctx.blocks.block({"rank": rank}, PERSON), tuple(spans))
+
+    def _turn(self, staying: tuple[Group, ...], moving: bool = True, breeding: bool = True) -> Turn:
         ctx, backend, machine = self.ctx, self.backend, self.machine
-        transitions = transitions_of(machine)
+        transitions = transitions_of(machine) if moving else []
         hazards, timers, amounts = [], [], []
         for states, exits in by_source(machine, transitions):
             group, scope = ctx.group(machine, states)
@@ -122,10 +165,10 @@ class _TurnMaker:
                         ctx, found, exit_, transition.when, transition.at, wanted=wanted
                     )
                 )
-        births = tuple(self._births(production) for production in machine.productions)
+        births = tuple(self._births(production) for production in machine.productions if breeding)
         acting = sorted({state for transition in transitions for state in transition.sources})
         return Turn(
-            ctx.symbols.function(machine.name, "turn"),
+            ctx.symbols.function(machine.name, "turn" if moving else "births"),
             ctx.blocks.shared(self.stored) + ctx.blocks.shared(self.shared),
             births,
             tuple(hazards),
@@ -137,7 +180,7 @@ class _TurnMaker:
         )
 
     def travel(self) -> Turn:
-        ctx = self.ctx
+        ctx, self.alone, self.staged = self.ctx, self.in_turn, False
         hazards = tuple(
             self._hazards(*ctx.group(self.machine, states), states, transitions)
             for states, transitions in by_source(self.machine, movement_transitions(ctx.model))
@@ -149,7 +192,7 @@ class _TurnMaker:
     def _inside(self, group: Group | None, scope: Scope, personal: bool) -> Scope:
         """The scope in a loop, out of which what the place shares is taken."""
         if personal:
-            return PERSON.but(shared=None if self.in_turn else self.stored, label=scope.label)
+            return PERSON.but(shared=None if self.alone else self.stored, label=scope.label)
         return scope.but(shared=self.shared) if group and group.axes else scope
 
     def _hazards(
@@ -163,7 +206,7 @@ class _TurnMaker:
         rates = {ctx.rate_name(transition): ctx.hazard(transition) for transition in transitions}
         read = [each for transition in transitions for each in (transition.value, transition.when)]
         exits = [self.backend.exit(transition, scope) for transition in transitions]
-        personal = self.in_turn or ctx.personal(*read)
+        personal = self.alone or self.staged or ctx.personal(*read)
         by_cohort = not personal and clock in ctx.reader.leaves(*read)
         inside = self._inside(group, scope, personal)
         if by_cohort:
@@ -210,8 +253,9 @@ class _TurnMaker:
             (production.rate, production.when, production.count, production.newcomer)
         )
         traits = ctx.reader.leaves(*read)
-        personal = group is not None and ctx.personal(
-            production.rate, production.when, *(leaf for leaf in traits if leaf.is_Symbol)
+        symbols = (leaf for leaf in traits if leaf.is_Symbol)
+        personal = group is not None and (
+            one_by_one(ctx.model) or ctx.personal(production.rate, production.when, *symbols)
         )
         inside = self._inside(group, scope, personal)
         newcomers = self.backend.newcomers(

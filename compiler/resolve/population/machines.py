@@ -43,7 +43,21 @@ def read_machines(context: Context) -> Iterator[Machine]:
             tuple(transitions),
             tuple(_production(context, states, each) for each in given.productions),
             given.desc,
+            tuple(_group_order(context, name, given)),
         )
+
+
+def _group_order(context: Context, machine: Text, given: schema.Machine) -> Iterator[str]:
+    order, time = tuple(dict.fromkeys(given.group_order)), context.time
+    if order and (not time.clocks_first or time.by_individual or context.spec.contacts):
+        message = "`group_order` needs `clocks: first`, and no `turns: individuals` or `contacts`"
+        context.report.error("E206", message, order[0].at, "see the order within a step")
+    if order and machine not in order:
+        message = f"`group_order` leaves out `{machine}` itself"
+        context.report.error("E206", message, order[0].at, "add it to the list")
+    for name in order:
+        with context.report.catching():
+            yield context.names.machine(name, name.at).machine
 
 
 def _state(context: Context, states: States, name: Text, given: schema.State) -> State:

@@ -7,18 +7,25 @@ from fractions import Fraction
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.constants import required_value
 from modelc.spec.emulsion.reading.blocks import refuse, unknown
-from modelc.spec.emulsion.syntax import call, fill, name, number, written
+from modelc.spec.emulsion.syntax import call, fill, join, name, number, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Broken, Node
 from modelc.spec.text.document import Text
 
 _DIRECT = {"sum": "sum", "mean": "mean", "min": "lowest", "max": "highest", "median": "median"}
-_OPERATORS = (*_DIRECT, "var", "std", "prod", "all", "any", "percentile20")
+# EMULSION takes any function of numpy. No variable here is ever missing, so `nansum` is `sum`.
+_SYNONYMS = {"average": "mean", "amin": "min", "amax": "max"}
+_SYNONYMS |= {f"nan{word}": word for word in (*_DIRECT, "var", "std", "prod")}
+_OPERATORS = (*_DIRECT, "var", "std", "prod", "all", "any", "ptp", "size", "count_nonzero")
+_OPERATORS += ("percentile20",)
 _MOST_COMPARED = 200  # populations
 
 
 def over_individuals(context: Context, operator: Text, value: Node, among: Node | None) -> Node:
     at, tests = operator.at, [among] if among else []
+    operator = Text(_SYNONYMS.get(operator, operator), at)
+    if operator == "ptp":
+        return join("-", *(call(end, at, value, *tests) for end in ("highest", "lowest")))
     if operator in _DIRECT:
         return call(_DIRECT[operator], at, value, *tests)
     if found := re.fullmatch(r"percentile(\d\d?|100)", operator):
@@ -28,6 +35,7 @@ def over_individuals(context: Context, operator: Text, value: Node, among: Node 
 
 def over_populations(context: Context, operator: Text, value: Node) -> Node:
     at, places = operator.at, f"{context.everywhere}.places"
+    operator = Text(_SYNONYMS.get(operator, operator), at)
 
     def gather(how: str, term: Node) -> Node:
         summed = call(places, at, term)
@@ -37,6 +45,9 @@ def over_populations(context: Context, operator: Text, value: Node) -> Node:
         return gather(operator, value)
     if operator in ("min", "max"):
         return _extreme(context, operator, places, value)
+    if operator == "ptp":
+        ends = (_extreme(context, Text(end, at), places, value) for end in ("max", "min"))
+        return join("-", *ends)
     if operator == "median" or operator.startswith("percentile"):
         refuse(context.report, f"`{operator}` over populations", at)
         return Broken(at)
@@ -54,6 +65,8 @@ def _from_sums(
     if operator in ("var", "std"):
         variance = fill("max(a - b ^ 2, 0)", at, a=over("mean", "x ^ 2"), b=over("mean", "x"))
         return variance if operator == "var" else call("sqrt", at, variance)
+    if operator in ("size", "count_nonzero"):
+        return over("sum", "1" if operator == "size" else "x != 0")
     if operator == "any":
         return fill("n > 0", at, n=over("sum", "x != 0"))
     if operator == "all":

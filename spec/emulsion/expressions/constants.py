@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from itertools import pairwise
 from typing import Any
 
-from modelc.spec.emulsion.context import Context
+from modelc.spec.emulsion.context import LAWS, Context
 from modelc.spec.language import syntax
 from modelc.spec.language.syntax import Node
 
@@ -18,6 +18,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     **{"%": operator.mod, "^": math.pow, "<": operator.lt, "<=": operator.le, ">": operator.gt},
     **{">=": operator.ge, "==": operator.eq, "!=": operator.ne, "abs": abs, "min": min, "max": max},
     **{"and": lambda a, b: bool(a and b), "or": lambda a, b: bool(a or b)},
+    **{"round_even": round, "trunc": math.trunc},
     **{word: getattr(math, word) for word in ("floor", "ceil", "exp", "log", "log10", "sqrt")},
 }
 
@@ -70,6 +71,15 @@ def required_value(
         hint = "use numbers, and parameters that are constants"
         context.report.error("E308", f"{what} must be known before the model runs", tree.at, hint)
     return found
+
+
+def is_always_one(context: Context, summed: Node) -> bool:
+    """Whether it makes 1, whatever the values of the names in it."""
+    if context.calls(summed, *LAWS):
+        return False
+    words = sorted({each.text for each in syntax.names_in(summed)})
+    trials = ({word: 1 / (base + i) for i, word in enumerate(words)} for base in (7, 19))
+    return all(abs((known_value(context, summed, each) or 0) - 1) < 1e-12 for each in trials)
 
 
 def is_steady(context: Context, node: Node) -> bool:

@@ -9,31 +9,30 @@ from dataclasses import replace
 from modelc.spec.diagnostics import Position
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions import aggregates, functions
+from modelc.spec.emulsion.expressions.spelling import CASE, WHOLE, respelt
 from modelc.spec.emulsion.reading.blocks import refuse, unknown
 from modelc.spec.emulsion.reading.states import States
-from modelc.spec.emulsion.syntax import all_of, call, fill, join, name, number
+from modelc.spec.emulsion.syntax import all_of, call, fill, join, name, number, total
 from modelc.spec.language import syntax
 from modelc.spec.language.parser import formula
 from modelc.spec.language.syntax import Node
 from modelc.spec.text.document import FLAGS, Text
 
-_SIGNS = {"&": " and ", "|": " or ", "~": " not "}
 # EMULSION hands these to sympy, which compares the forms and not the values.
 _FORMAL = {"==": "`Eq(a, b)`", "!=": "`Ne(a, b)`"}
 _BUILT_IN = {
     **{"time": "time", "delta_t": "step", "step": "floor(time / step + 1e-9)", "pi": "pi"},
     "population_id": "place_number - 1",
 }
-EXIT = "_time_to_exit_"
+EXIT, ENTERED, CREATED = "_time_to_exit_", "_time_entered_", "creation_step"
+_NOT_NUMBERS = ("simu_id", "agent_id", "agid", "population", "oo")
 _MOST_GROUPED = 8  # states in a name
 
 
 def expression(context: Context, text: Text, level: str | None = None) -> syntax.Formula:
     """Parses and translates. The formula keeps the original text, for messages to quote."""
-    if any(sign in text for sign in _SIGNS):
-        text = Text(text.translate(str.maketrans(_SIGNS)), text.at)
-    given = formula(text, context.report)
-    return replace(given, tree=_Translator(context, level).tree(given.tree))
+    given = formula(respelt(text), context.report)
+    return syntax.Formula(_Translator(context, level).tree(given.tree), " ".join(text.split()))
 
 
 def tree(context: Context, text: Text, level: str | None = None) -> Node:
@@ -70,7 +69,7 @@ def is_count(context: Context, word: str) -> bool:
 
 class _Translator:
     def __init__(self, context: Context, level: str | None, within: tuple[str, ...] = ()) -> None:
-        self.context, self.within = context, within
+        self.context, self.level, self.within = context, level, within
         self.outer = level is not None and level == context.levels.metapopulation
 
     def tree(self, node: Node) -> Node:
@@ -86,14 +85,26 @@ class _Translator:
                     hint = f"EMULSION does not compare values with it; write {_FORMAL[odd[0]]}"
                     refuse(self.context.report, f"the operator `{odd[0]}`", node.at, hint)
                     return syntax.Broken(node.at)
-                return replace(node, operands=tuple(map(self.tree, node.operands)))
+                return self._chain(node)
             case syntax.Call(keywords=()):
                 if test := self._state_test(node):
                     return test
-                arguments = [self.tree(each) for each in node.arguments]
-                return functions.apply(node.function, arguments, self.context.report)
+                arguments = [self.tree(part) for each in node.arguments for part in _parts(each)]
+                return functions.apply(self.context, node.function, arguments)
         refuse(self.context.report, f"`{syntax.show(node)}`", node.at)
         return syntax.Broken(node.at)
+
+    def _chain(self, node: syntax.Chain) -> Node:
+        signs, operands, whole = list[str](), [self.tree(node.operands[0])], False
+        for sign, operand in zip(node.operators, node.operands[1:], strict=True):
+            if isinstance(operand, syntax.Name) and operand.text == WHOLE:
+                whole = True
+                continue
+            signs, operands = [*signs, sign], [*operands, self.tree(operand)]
+            if whole:
+                quotient = syntax.Chain(tuple(signs), tuple(operands), node.at)
+                signs, operands, whole = [], [call("floor", node.at, quotient)], False
+        return syntax.Chain(tuple(signs), tuple(operands), node.at) if signs else operands[0]
 
     def _state_test(self, node: syntax.Call) -> Node | None:
         """Translates `Eq(health_state, S)` or its `Ne`. None for any other call."""
@@ -119,7 +130,18 @@ class _Translator:
         if word.lower() in FLAGS:
             return number(FLAGS[word.lower()], at)
         found = self._count(word, at) or self._of_machine(word, at) or self._aggregate(word, at)
-        return found or self._unknown(word, at)
+        return found or self._other(word, at) or self._unknown(word, at)
+
+    def _other(self, word: str, at: Position) -> Node | None:
+        context = self.context
+        if word in context.settings and word not in self.within:
+            inner = _Translator(context, self.level, (*self.within, word))
+            return inner.tree(formula(respelt(context.settings[word]), context.report).tree)
+        if word == CREATED:
+            return context.variable(Text(word, at), fill(_BUILT_IN["step"], at))
+        if word == "population" and self.level in context.levels.names[1:]:
+            return self._count(f"total_{self.level}", at)
+        return fill("exp(1)", at) if word == "E" and not context.owners(word) else None
 
     def _count(self, word: str, at: Position) -> Node | None:
         context, levels = self.context, self.context.levels
@@ -128,14 +150,40 @@ class _Translator:
             return self._test([rest], at)
         if prefix != "total":
             return None
-        wide = f"{context.everywhere}." if self.outer or rest == levels.metapopulation else ""
+        if rest == levels.metapopulation:  # the number of its populations
+            return call(f"{context.everywhere}.places", at)
+        wide = f"{context.everywhere}." if self.outer else ""
         if rest in levels.names:
             if not wide and "N" not in context.words:
                 return name("N", at)
             return call(f"{wide}count", at)
-        states = next(self._split(rest.removeprefix("my_")), None)
+        states = next(self._split(rest, relative=True), None)
         if states is None:
             return None
+        return self._relative(states, wide, at)
+
+    def _relative(self, states: list[str], wide: str, at: Position) -> Node:
+        """A count in which `my_age` is the individual's own state, and `other_age` all the rest."""
+        for index, word in enumerate(states):
+            if (machine := self._whose(word)) is None:
+                continue
+            terms = []
+            for state in machine.living:
+                count = self._relative([*states[:index], state, *states[index + 1 :]], wide, at)
+                template = "n * test" if word.startswith("my_") else "n * (not test)"
+                terms.append(
+                    fill(template, at, n=count, test=is_in(self.context, machine, state, at))
+                )
+            return total(terms, at)
+        return self._of_states(states, wide, at)
+
+    def _whose(self, word: str) -> States | None:
+        side, _, machine = word.partition("_")
+        relative = side in ("my", "other") and not self.context.owners(word)
+        return self.context.machines.get(Text(machine, Position("", 0))) if relative else None
+
+    def _of_states(self, states: list[str], wide: str, at: Position) -> Node:
+        context = self.context
         test, owners = self._test(states, at), [context.owners(each)[0] for each in states]
         if not all(context.is_individual(each.machine) for each in owners):
             return call(f"{context.everywhere}.places", at, test)
@@ -149,13 +197,18 @@ class _Translator:
         bare = join("and", *(name(each, at) for each in states))
         return call(f"{wide}count", at, test if "N" in states else bare)
 
-    def _split(self, words: str, depth: int = 0) -> Iterator[list[str]]:
+    def _split(self, words: str, relative: bool = False, depth: int = 0) -> Iterator[list[str]]:
         """The ways to read `I_J` as states, whose own names may hold a `_`."""
-        if self.context.owners(words):
+
+        def is_state(word: str) -> bool:
+            return bool(self.context.owners(word) or (relative and self._whose(word)))
+
+        if is_state(words):
             yield [words]
         for cut in (index for index, each in enumerate(words) if each == "_"):
-            if depth < _MOST_GROUPED and self.context.owners(words[:cut]):
-                yield from ([words[:cut], *s] for s in self._split(words[cut + 1 :], depth + 1))
+            if depth < _MOST_GROUPED and is_state(words[:cut]):
+                others = self._split(words[cut + 1 :], relative, depth + 1)
+                yield from ([words[:cut], *each] for each in others)
 
     def _test(self, states: list[str], at: Position) -> Node:
         tests = []
@@ -171,7 +224,16 @@ class _Translator:
     def _of_machine(self, word: str, at: Position) -> Node | None:
         context = self.context
         if (machine := word.removeprefix("duration_in_")) != word and machine in context.machines:
+            if f"{ENTERED}{machine}" in context.level_of:  # the file sets it
+                return fill("time - n * step", at, n=name(f"{ENTERED}{machine}", at))
             return time_in_state(context, machine, at)
+        if (machine := word.removeprefix(ENTERED)) != word and machine in context.machines:
+            return fill("(time - spent) / step", at, spent=time_in_state(context, machine, at))
+        if (state := word.removeprefix("index_")) != word and context.owners(state):
+            return number([*context.owners(state)[0].states].index(Text(state, at)) + 1, at)
+        if state != word and state.startswith("my_") and (own := self._whose(state)):
+            ranks = ((is_in(context, own, each, at), n) for n, each in enumerate(own.states, 1))
+            return total((fill("n * test", at, n=number(n, at), test=x) for x, n in ranks), at)
         if (machine := word.removeprefix(EXIT)) != word and machine in context.machines:
             spent, due = time_in_state(context, machine, at), duration_of(context, machine, at)
             return fill("(time - spent + due) / step", at, spent=spent, due=due)
@@ -187,7 +249,11 @@ class _Translator:
                 context.report.error("E304", f"`{stem}` depends on itself", at, "collect another")
                 return syntax.Broken(at)
             inner = _Translator(context, None, (*self.within, stem))
-            collected = formula(given.collect, context.report).tree
+            collect = given.collect
+            if collect == "population" and collect not in (*context.given, *context.level_of):
+                size = f"total_{levels.population}" if given.level == levels.metapopulation else "1"
+                collect = Text(size, collect.at)
+            collected = formula(collect, context.report).tree
             value = inner.tree(collected)
             among = self._test(states, at) if states and word != stem else None
             if given.level != levels.metapopulation:
@@ -201,7 +267,7 @@ class _Translator:
 
     def _unknown(self, word: str, at: Position) -> syntax.Broken:
         context = self.context
-        if word in ("simu_id", "agent_id", *context.machines):
+        if word in (*_NOT_NUMBERS, *context.machines):
             refuse(context.report, f"`{word}` as a number", at)
         # A refused part may define the name or, as `aggregate_vars` does, its stem.
         elif word not in context.add_ons and not any(
@@ -212,6 +278,11 @@ class _Translator:
             known += [f"total_{context.levels.population}", *context.levels.aggregates]
             unknown(context.report, "name", Text(word, at), known)
         return syntax.Broken(at)
+
+
+def _parts(argument: Node) -> tuple[Node, ...]:
+    is_case = isinstance(argument, syntax.Call) and argument.function.text == CASE
+    return syntax.children(argument) if is_case else (argument,)
 
 
 def _names_count(context: Context, given: Node, translated: Node) -> bool:

@@ -17,6 +17,7 @@ _BY_KIND = {
     "action": "the actions `set`, `become` and `produce`",
     "statevar": "`variables` that actions set, or a parameter that holds its formula",
     "preprocessor": "a `file` under `parameters`, `levels` or `movements`",
+    "module": "a parameter that holds the formula of each of its functions",
     "class": "`events`, `movements` and the `variables` of a level",
 }
 

@@ -51,7 +51,9 @@ def read_levels(section: Block) -> Levels | None:
         if default := level.text("default_prototype"):
             defaults[name] = default
         for given in level.each("aggregate_vars"):
-            found = Aggregate(name, given.needed("collect"), given.needed("operator"))
+            operator = given.text("operator")
+            operator = Text("sum", given.at) if operator is None else operator
+            found = Aggregate(name, given.needed("collect"), operator)
             aggregates[given.needed("name")] = found
             given.finish("desc")
         _refuse_code(level, name)

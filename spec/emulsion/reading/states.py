@@ -74,13 +74,15 @@ def read_states(machine: Text, block: Block) -> States:
             {moment: given.items(moment) for moment in MOMENTS},
         )
         if given.flag("default"):
-            if default is not None or states[name].remove:
+            if default is not None:
+                message = f"this `default` has no effect, since `{default}` comes first"
+                block.report.warn("W803", message, name.at, "keep one of them")
+            elif states[name].remove:
                 message = f"`{name}` cannot be the `default` state of `{machine}`"
-                hint = "a machine has at most one, and it has no `autoremove`"
-                block.report.error("E206", message, name.at, hint)
+                block.report.error("E206", message, name.at, "choose one with no `autoremove`")
             else:
                 default = name
-        given.finish("line_style")  # it only styles EMULSION's own plots
+        given.finish("line_style", "properties")  # for EMULSION's own plots, and for add-ons
     found = States(machine, states, default, block)
     for state in states.values():
         for neighbour in filter(None, state.neighbours.values()):

@@ -1,23 +1,29 @@
 """The built-in actions of individuals."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from modelc.spec.diagnostics import Position
 from modelc.spec.emulsion.context import Context
-from modelc.spec.emulsion.expressions.translate import tree
+from modelc.spec.emulsion.expressions.rewriting import in_states
+from modelc.spec.emulsion.expressions.translate import is_in, tree
 from modelc.spec.emulsion.reading.add_ons import refuse_add_on
 from modelc.spec.emulsion.reading.blocks import Block, refuse
 from modelc.spec.emulsion.reading.states import States
 from modelc.spec.emulsion.sections.counters import Counters
+from modelc.spec.emulsion.sections.links import Link
 from modelc.spec.emulsion.sections.newcomers import Newcomers, choice, setting
+from modelc.spec.emulsion.sections.order import groups_of
 from modelc.spec.emulsion.sections.prototypes import Row, read_mixture
+from modelc.spec.emulsion.sections.variables import LOWERERS, RAISERS
 from modelc.spec.emulsion.syntax import all_of, fill, floored, maybe, name, number, total, written
 from modelc.spec.language import schema
-from modelc.spec.language.syntax import Node, is_number
+from modelc.spec.language.syntax import Formula, Node, is_number
 from modelc.spec.text.document import Part, Text
 
 SETTERS = ("set_var", "set_upper_var", "record_change")
-KINDS = (*SETTERS, "become", "clone", "produce_offspring", "message", "log_vars", "action")
+ADDERS = (*RAISERS, *LOWERERS)
+KINDS = (*SETTERS, *ADDERS, "become", "clone", "produce_offspring", "message", "log_vars", "action")
 
 
 def set_action(key: Text, value: Node, when: Node | None = None) -> schema.Action:
@@ -38,8 +44,8 @@ def each_action(context: Context, items: Sequence[Part]) -> Iterator[tuple[str, 
         elif kind in ("message", "log_vars"):
             hint = "`--events FILE` lists who changed state, and when; `extra_vars` adds columns"
             report.warn("W802", f"`{kind}` writes nothing under modelc", given.at, hint)
-        elif kind in SETTERS and context.is_hidden(given.needed(str(kind))):
-            given.take("value")
+        elif kind in (*SETTERS, *ADDERS) and context.is_hidden(given.needed(str(kind))):
+            given.take("value" if kind in SETTERS else "rate")
         elif kind is not None:
             yield kind, given
         if given.finish("desc") and kind is None:
@@ -47,8 +53,18 @@ def each_action(context: Context, items: Sequence[Part]) -> Iterator[tuple[str, 
 
 
 def assignment(context: Context, kind: str, given: Block, level: str) -> tuple[Text, Node]:
-    """What `set_var`, `set_upper_var` or `record_change` sets, and to what."""
+    """The variable that an action changes, and its new value."""
     key = given.needed(kind)
+    if kind in ADDERS:
+        rate, levels = tree(context, given.needed("rate"), level), context.levels
+        if level == levels.individuals and levels.paradigm != "ibm" and key in context.names(rate):
+            hint = "write `set_var` in a machine of the population"
+            refuse(
+                context.report, f"`{kind}` by a group, at a rate that reads `{key}`,", key.at, hint
+            )
+        change = "bernoulli(1 - exp(-rate * step))" if kind.endswith("stoch") else "rate * step"
+        sign = "+" if kind in RAISERS else "-"
+        return key, fill(f"x {sign} {change}", key.at, x=name(key, key.at), rate=rate)
     if kind != "set_var" and context.levels.above(level) is None:
         refuse(context.report, f"`{kind}` at the outermost level", key.at, "write `set_var`")
     if kind == "record_change":
@@ -75,8 +91,41 @@ class Actions:
                 yield from self._adopt(((given.needed(kind), given.needed("value")),), state, when)
             else:
                 key, value = assignment(context, kind, given, context.levels.individuals)
-                if key and key not in self.counters.terms:  # which are computed instead
+                whole = context.levels.paradigm == "compartment" and kind in SETTERS[:2]
+                if whole and not context.is_individual(key) and key in context.names(value):
+                    yield from self._once_a_compartment(key, value, when)
+                elif key and key not in self.counters.terms:  # which are computed instead
                     yield set_action(key, value, when)
+
+    def crossing(self, link: Link) -> Iterator[schema.Action]:
+        """An `on_cross`. Under `IBM`, the individual is by then in its new state."""
+        context, now = self.context, {self.states.machine: link.target}
+
+        def moved(part: Any) -> Any:
+            if isinstance(part, Formula):
+                found = in_states(context, part.tree, now, new=True)
+                return part if found == part.tree else written(found)
+            if isinstance(part, schema.Action | schema.Offspring):
+                return part.model_copy(update={key: moved(value) for key, value in part})
+            if isinstance(part, dict):
+                return {key: moved(value) for key, value in part.items()}
+            return tuple(map(moved, part)) if type(part) is tuple else part
+
+        for action in self.read(link.on_cross, link.target):
+            yield moved(action) if context.levels.paradigm == "ibm" else action
+
+    def _once_a_compartment(
+        self, key: Text, value: Node, when: Node | None
+    ) -> Iterator[schema.Action]:
+        """The first member of each compartment acts for it, and notes the step in which it did."""
+        context, at = self.context, key.at
+        for group in groups_of(context, self.states, [*context.machines], "`set_var`", at):
+            tests = [is_in(context, context.machines[each], x, at) for each, x in group.items()]
+            word = context.fresh(f"{key}_set_at", at)
+            last = context.define(word, number(-1, at), once=True)
+            first = all_of(when, *tests, fill("last < time", at, last=last))
+            yield set_action(key, value, first)
+            yield set_action(word, fill("time", at), first)
 
     def _scratch(self, stem: str, at: Position) -> Text:
         word = self.context.fresh(stem, at)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from modelc.spec.diagnostics import Position
 from modelc.spec.emulsion.context import Context
+from modelc.spec.emulsion.expressions.signs import not_negative
 from modelc.spec.emulsion.expressions.translate import tree
 from modelc.spec.emulsion.reading.blocks import Block
 from modelc.spec.emulsion.reading.states import States
@@ -27,6 +28,7 @@ class Link:
     on_cross: Sequence[Part]
     desc: str
     at: Position
+    filtered: bool = False  # it has a `cond`
 
     @property
     def sure(self) -> bool:
@@ -36,14 +38,14 @@ class Link:
 def read_link(context: Context, states: States, given: Block, production: bool) -> Link | None:
     level, report = context.level_of[states.machine], context.report
     source, target, desc = given.needed("from"), given.needed("to"), given.prose("desc")
-    kinds = _KINDS[:-1] if production else _KINDS
-    keys = (*kinds, "cond", "when", *(() if production else ("escape",)))
-    found = {
-        key: tree(context, text, level) for key in keys if (text := given.text(key)) is not None
-    }
+    keys = (*_KINDS, "cond", "when", *(() if production else ("escape",)))
+    texts = {key: text for key in keys if (text := given.text(key)) is not None}
+    if source in states.states and states.states[source].duration and not production:
+        texts |= {key: _with_eq(texts[key]) for key in ("cond", "escape") if key in texts}
+    found = {key: tree(context, text, level) for key, text in texts.items()}
     on_cross = () if production else given.items("on_cross")
     known = [states.check(source, report), states.check(target, report, production)]
-    ways = [key for key in kinds if key in found]
+    ways = [key for key in _KINDS if key in found]
     if not given.finish():
         return None
     if len(ways) > 1:
@@ -54,10 +56,19 @@ def read_link(context: Context, states: States, given: Block, production: bool) 
     if len(ways) != 1 or not all(known):
         return None
     kind, value = ways[0], found[ways[0]]
-    if kind == ALL_BUT and is_number(value, 0):
+    if kind != ALL_BUT:
+        value = not_negative(context, value, kind)
+    elif is_number(value, 0) and not production:
         kind, value = "proba", number(1, value.at)
     when, escape = all_of(found.get("cond"), found.get("when")), found.get("escape")
-    return Link(source, target, kind, value, when, escape, on_cross, desc, given.at)
+    return Link(
+        source, target, kind, value, when, escape, on_cross, desc, given.at, "cond" in found
+    )
+
+
+def _with_eq(text: Text) -> Text:
+    """Only on the way out of a state with a `duration` does EMULSION read `a == b` as meant."""
+    return Text(f"Eq({text.replace('==', ', ')})", text.at) if text.count("==") == 1 else text
 
 
 def read_exits(context: Context, states: States) -> dict[Text, list[Link]]:

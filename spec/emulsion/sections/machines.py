@@ -1,22 +1,22 @@
-"""The `state_machines` of the individuals, and their productions."""
+"""The `state_machines` of the individuals."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 from modelc.spec.emulsion.context import LAWS, Context
 from modelc.spec.emulsion.expressions.constants import is_steady
-from modelc.spec.emulsion.expressions.translate import is_in
-from modelc.spec.emulsion.reading.blocks import Block
+from modelc.spec.emulsion.expressions.translate import ENTERED
 from modelc.spec.emulsion.reading.states import States
-from modelc.spec.emulsion.sections.actions import Actions
+from modelc.spec.emulsion.sections.actions import Actions, set_action
 from modelc.spec.emulsion.sections.counters import Counters
-from modelc.spec.emulsion.sections.links import Link, read_exits, read_link
+from modelc.spec.emulsion.sections.links import read_exits
 from modelc.spec.emulsion.sections.newcomers import Newcomers
+from modelc.spec.emulsion.sections.order import group_order, warn_of_ungrouped_tests
 from modelc.spec.emulsion.sections.processes import Processes
-from modelc.spec.emulsion.sections.prototypes import read_mixture
+from modelc.spec.emulsion.sections.productions import read_production
 from modelc.spec.emulsion.sections.transitions import Exits
-from modelc.spec.emulsion.syntax import all_of, call, fill, floored, maybe, number, written
+from modelc.spec.emulsion.syntax import fill
 from modelc.spec.language import schema
-from modelc.spec.language.syntax import Call, Chain, Node, is_number
+from modelc.spec.language.syntax import Call, Chain, Node
 from modelc.spec.text.document import Text
 
 
@@ -51,7 +51,13 @@ def _machine(actions: Actions, processes: Processes) -> schema.Machine:
     active, links = acts(context, states, processes), read_exits(context, states)
     grouped = processes.keys.get(states.machine, [])
     if context.levels.paradigm == "compartment":
-        grouped = [each.machine for each in newcomers.machines]
+        grouped = [each.machine for each in processes.in_order(newcomers.machines)]
+    elif context.levels.paradigm == "ibm":
+        grouped = []
+    every = [link for exits in links.values() for link in exits]
+    warn_of_ungrouped_tests(context, states, grouped, every if active else [])
+    entered = Text(f"{ENTERED}{states.machine}", states.machine.at)
+    stamp = [set_action(entered, fill("round(time / step)", entered.at))]
     found, transitions = {}, list[schema.Transition]()
     for name, state in states.states.items():
         exits = Exits(actions, name, grouped)
@@ -67,65 +73,23 @@ def _machine(actions: Actions, processes: Processes) -> schema.Machine:
             desc=state.desc,
             colour=state.colour,
             remove=state.remove,
-            on_enter=(*exits.on_enter, *on_enter),
+            on_enter=(*stamp[: entered in context.variables], *exits.on_enter, *on_enter),
             on_stay=on_stay if active and not state.remove else (),
             on_exit=() if state.remove else on_exit,
         )
     blocks = states.block.each("productions")
-    productions = [birth for each in blocks if active for birth in _productions(actions, each)]
+    productions = [x for each in blocks if active for x in read_production(actions, each, grouped)]
     desc = states.block.prose("desc")
     states.block.finish()
-    return schema.Machine(
+    machine = schema.Machine(
         position=states.machine.at,
         states=found,
         transitions=tuple(transitions),
         productions=tuple(productions),
         desc=desc,
     )
-
-
-def _productions(actions: Actions, given: Block) -> Iterator[schema.Production]:
-    """Yields a production for each prototype of the newborns, with its share of the rate."""
-    context, newcomers, states, at = actions.context, actions.newcomers, actions.states, given.at
-    named = Block(given.only("prototype"), context.report)
-    mixture = read_mixture(context, newcomers.known, named, "prototype") if named.entries else None
-    if (link := read_link(context, states, given, production=True)) is None:
-        return
-    for row, share in mixture or [((), number(1, at))]:
-        others = (each for each in row if each[0] != states.machine)
-        traits = newcomers.born(((states.machine, link.target), *others), at, first=False)
-        rate, count, sources, when = _births(context, states, link, share)
-        yield schema.Production(
-            position=at,
-            name=actions.counters.name_births(link, traits),
-            sources=sources,
-            to=link.target,
-            rate=written(rate),
-            steady=link.kind != "rate",
-            count=maybe(count),
-            traits={key: trait for key, trait in traits.items() if key != states.machine},
-            when=maybe(when),
-            desc=link.desc,
-        )
-
-
-def _births(
-    context: Context, states: States, link: Link, share: Node
-) -> tuple[Node, Node | None, tuple[Text, ...], Node | None]:
-    """The `rate`, `count`, `from` and `when`. A count below 1 is a chance for each parent."""
-    at = link.at
-
-    def part(value: Node) -> Node:
-        return value if is_number(share, 1) else fill("x * share", at, x=value, share=share)
-
-    if link.kind == "rate":
-        return part(link.value), None, (link.source,), link.when
-    if link.kind == "proba":
-        chance = part(context.over_a_step(link.value))
-        return fill("1 / step", at), chance, (link.source,), link.when
-    able = all_of(is_in(context, states, link.source, at), link.when) or link.value
-    when = fill("n > 0", at, n=call("count", at, able))
-    return part(context.per_unit(floored(link.value))), None, (), when
+    order = group_order(context, states.machine, machine, grouped)
+    return machine.model_copy(update={"group_order": order})
 
 
 def paradigm(context: Context, machines: Mapping[Text, schema.Machine]) -> Text:

@@ -11,6 +11,7 @@ from modelc.spec.emulsion.reading.blocks import Block, refuse
 from modelc.spec.emulsion.reading.states import States
 from modelc.spec.emulsion.sections import prototypes
 from modelc.spec.emulsion.sections.prototypes import Prototype, Prototypes, Row
+from modelc.spec.emulsion.sections.state_values import state_shares
 from modelc.spec.emulsion.sections.variables import find_keys
 from modelc.spec.emulsion.syntax import fill, floored, name, number, total, written
 from modelc.spec.language import schema
@@ -37,7 +38,7 @@ def choice(context: Context, states: States, value: Text) -> Choice:
     """A prototype's value for a machine, as a state or as shares of states."""
     if value in SIDES and value not in states.states:
         return _following(context, states, SIDES[value])
-    found = prototypes.state_shares(context, states, value)
+    found = state_shares(context, states, value)
     if isinstance(found, Text):
         return states.spec_name(found)
     return {state: written(share) for state, share in found.items()}
@@ -104,7 +105,7 @@ class Newcomers:
             if word in context.machines:
                 continue
             key, value = setting(context, word, tree(context, text))
-            waits = self._waits(value, first)
+            waits = self._waits(value, first) or key.startswith(translate.ENTERED)
             if waits or (key in overwritten and index > last_state):
                 late.append((key, value))
                 if waits or key in traits:  # `on_enter` still reads the earlier value
@@ -143,6 +144,8 @@ class Newcomers:
             for states in self.machines
         }
         for key in (key for key in context.variables if key in context.words):
+            if key == translate.CREATED:
+                continue
             traits[key] = written(name(key, at))
         for key, text in (each for each in row if each[0] not in given):
             key, value = setting(context, key, tree(context, text))
@@ -169,11 +172,22 @@ def read_initial(newcomers: Newcomers, section: Block) -> Iterator[schema.Group]
     section.require(context.levels.population)
     for given in section.each(context.levels.population):
         count, at = floored(tree(context, given.needed("amount"))), given.at
-        if (listed := in_turn(newcomers.known, given)) is not None:
+        if "proportions" in given.entries:
+            given.take("proba")  # which EMULSION then passes over
+            for each, size in prototypes.read_portions(context, newcomers.known, given, count):
+                if each.select != "random_replace":
+                    yield from _in_turn(newcomers, each, size, at)
+                else:
+                    rows = zip(each.rows, each.shares, strict=True)
+                    yield _mixed([(newcomers.born(row, at), p) for row, p in rows], size, at)
+        elif (listed := in_turn(newcomers.known, given)) is not None:
+            count = prototypes.held(context, count)
             yield from _in_turn(newcomers, listed, count, at)
         elif mixture := prototypes.read_mixture(context, newcomers.known, given, "prototype"):
             kinds = [(newcomers.born(row, at), chance) for row, chance in mixture]
-            yield _mixed(kinds, count, at)
+            if prototypes.leaves_some_out(context, given):
+                count = fill("binomial(n, p)", at, n=count, p=total((p for _, p in mixture), at))
+            yield _mixed(kinds, prototypes.held(context, count), at)
         given.finish("desc")
 
 
@@ -196,8 +210,7 @@ def _mixed(kinds: Sequence[tuple[Traits, Node]], count: Node, at: Position) -> s
         return show(trait.tree) if isinstance(trait, Formula) else trait
 
     if len(kinds) == 1:
-        (traits, chance), one = kinds[0], show(kinds[0][1]) == "1"
-        return _group(count if one else floored(fill("n * p", at, n=count, p=chance)), traits, at)
+        return _group(count, kinds[0][0], at)
     common = {
         key: trait
         for key, trait in kinds[0][0].items()

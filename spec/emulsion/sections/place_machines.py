@@ -1,27 +1,36 @@
 """The machines of a population or of the metapopulation, as events that set its variables.
 
-EMULSION runs them as a step begins, so here they are events at the end of the previous step.
-Those precede that step's output row, which therefore reads copies of the variables, taken first.
+EMULSION runs a population's as a step begins, so here they are events at the end of the previous
+step. Those precede that step's output row, which therefore reads copies of the variables, taken
+first. The metapopulation's, and a population's under `IBM`, act once the individuals have.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from modelc.spec.diagnostics import Position
 from modelc.spec.emulsion.context import Context
-from modelc.spec.emulsion.expressions.translate import duration_of, is_in, time_in_state, tree
+from modelc.spec.emulsion.expressions.rewriting import substituted
+from modelc.spec.emulsion.expressions.translate import (
+    duration_of,
+    is_count,
+    is_in,
+    time_in_state,
+    tree,
+)
 from modelc.spec.emulsion.reading.blocks import refuse
 from modelc.spec.emulsion.reading.states import States
-from modelc.spec.emulsion.sections.actions import SETTERS, assignment, each_action
+from modelc.spec.emulsion.sections.actions import ADDERS, SETTERS, assignment, each_action
 from modelc.spec.emulsion.sections.links import ALL_BUT, Link, read_exits, whole_steps, zero_unless
 from modelc.spec.emulsion.sections.machines import acts
 from modelc.spec.emulsion.sections.newcomers import SIDES
 from modelc.spec.emulsion.sections.outputs import for_output
 from modelc.spec.emulsion.sections.processes import Processes
-from modelc.spec.emulsion.sections.prototypes import Prototypes, read_mixture, state_shares
+from modelc.spec.emulsion.sections.prototypes import Prototypes, read_mixture
+from modelc.spec.emulsion.sections.state_values import state_shares
 from modelc.spec.emulsion.syntax import all_of, fill, maybe, name, number, total, written
 from modelc.spec.language import schema
-from modelc.spec.language.syntax import Node, is_number
+from modelc.spec.language.syntax import Call, Name, Node, is_number, show
 from modelc.spec.text.document import Part, Text
 
 Setting = tuple[Text, Node]
@@ -32,28 +41,50 @@ def read_place_machines(
 ) -> dict[str, Text]:
     """Adds the events. Returns, for each variable that they set, the copy that outputs read."""
     first: list[schema.Event] = []
-    turns: list[schema.Event] = []
-    for level in reversed(context.levels.names[1:]):
+    turns: dict[Text, list[schema.Event]] = {level: [] for level in context.levels.names[1:]}
+    for level in reversed(turns):
         for states in processes.in_order(context.machines_of(level)):
             machine = _Machine(context, prototypes, states)
             first += machine.start()
-            turns += machine.turn() if acts(context, states, processes) else ()
+            turns[level] += machine.turn() if acts(context, states, processes) else ()
             states.block.finish("desc")
-    shown = {key: context.internal(f"{key}_shown", key.at) for event in turns for key in event.set}
+    context.events += first
+    early = [] if context.levels.paradigm == "ibm" else turns.pop(context.levels.population)
+    for level, events in turns.items():
+        context.events += _afterwards(context, events, level == context.levels.population)
+    shown = {key: context.internal(f"{key}_shown", key.at) for event in early for key in event.set}
     shown = {key: copy for key, copy in shown.items() if key in context.words}
     for key, copy in shown.items():
         _declare(context, copy, context.level_of.get(key, context.levels.population))
-        context.events += [*first, *_events([(copy, name(key, key.at))], None, key.at)]
-        first = []
-    context.events += [*first, *(_with_tables_on_time(context, each) for each in turns)]
+        context.events += _events([(copy, name(key, key.at))], None, key.at)
+    context.events += [
+        _changed(each, lambda x: for_output(context, x, {}, "now")) for each in early
+    ]
     return {str(key): copy for key, copy in shown.items()}
 
 
-def _with_tables_on_time(context: Context, event: schema.Event) -> schema.Event:
-    settings = {
-        key: written(for_output(context, x.tree, {}, "now")) for key, x in event.set.items()
-    }
-    when = written(for_output(context, event.when.tree, {}, "now")) if event.when else None
+def _afterwards(context: Context, events: list[schema.Event], stale: bool) -> list[schema.Event]:
+    """The events, at the end of each step. They read the time, and `stale` counts, of its start."""
+    counts: dict[str, Setting] = {}
+
+    def earlier(node: Node) -> Node | None:
+        if isinstance(node, Name) and node.text == "time":
+            return fill("time - step", node.at)
+        counted = isinstance(node, Name) and is_count(context, node.parts[-1])
+        if not (stale and (counted or (isinstance(node, Call) and node.function.text == "count"))):
+            return None
+        if show(node) not in counts:
+            counts[show(node)] = context.fresh("last_count", node.at), node
+        return _declare(context, counts[show(node)][0], context.levels.population)
+
+    found = [_changed(each, lambda x: substituted(context, x, earlier)) for each in events]
+    found = [x.model_copy(update={"times": (written(fill("step", x.position)),)}) for x in found]
+    return [*found, *_events(counts.values(), None, context.levels.population.at)]
+
+
+def _changed(event: schema.Event, change: Callable[[Node], Node]) -> schema.Event:
+    settings = {key: written(change(each.tree)) for key, each in event.set.items()}
+    when = written(change(event.when.tree)) if event.when else None
     return event.model_copy(update={"set": settings, "when": when})
 
 
@@ -162,7 +193,7 @@ class _Machine:
     def _actions(self, items: Sequence[Part]) -> list[Setting]:
         context, settings = self.context, []
         for kind, given in each_action(context, items):
-            if kind in SETTERS:
+            if kind in (*SETTERS, *ADDERS):
                 settings.append(assignment(context, kind, given, self.level))
                 continue
             mixture = read_mixture(context, self.known, given, kind)

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from modelc.spec.diagnostics import Position
-from modelc.spec.emulsion.context import LAWS, Context
+from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.expressions.constants import known_value
 from modelc.spec.emulsion.expressions.translate import EXIT, tree
-from modelc.spec.emulsion.reading.blocks import Block
+from modelc.spec.emulsion.reading.blocks import Block, refuse
 from modelc.spec.emulsion.sections import prototypes
 from modelc.spec.emulsion.sections.input_data import KnownValues
 from modelc.spec.emulsion.sections.links import zero_unless
 from modelc.spec.emulsion.sections.newcomers import in_turn
 from modelc.spec.emulsion.sections.prototypes import Prototype, Prototypes, Row
+from modelc.spec.emulsion.sections.state_values import state_shares
 from modelc.spec.emulsion.syntax import all_of, fill, floored, number, parameter, total, written
 from modelc.spec.language import schema
 from modelc.spec.language.syntax import Node, show
@@ -61,7 +62,16 @@ def _batches(context: Context, section: Block, known: prototypes.Named) -> Itera
     outer = context.levels.metapopulation
     for given in section.each(outer) if outer else ():
         amount, listed = floored(tree(context, given.needed("amount"))), in_turn(known, given)
+        if "proportions" in given.entries:
+            for each, size in prototypes.read_portions(context, known, given, amount):
+                turns = each if each.select != "random_replace" else None
+                yield _Batch(size, turns, list(zip(each.rows, each.shares, strict=True)))
+            given.finish("desc", "proba")
+            continue
         mixture = [] if listed else prototypes.read_mixture(context, known, given, "prototype")
+        if prototypes.leaves_some_out(context, given):
+            hint = "make the probabilities add up to 1"
+            refuse(context.report, "a number of populations that is left to chance", given.at, hint)
         wanted = known_value(context, amount) or 0
         if listed and listed.select != "ordered_cycle" and wanted > len(listed.rows):
             message = f"`{listed.name}` has {len(listed.rows)} rows for {wanted:g} populations"
@@ -111,7 +121,7 @@ def _random_choice(context: Context, chances: Sequence[Node], at: Position) -> l
 def _first(context: Context, key: Text, row: Mapping[Text, Text]) -> Node:
     at = key.at
     if (states := context.machines.get(key)) is not None:
-        found = prototypes.state_shares(context, states, row.get(key, Text("default", at)))
+        found = state_shares(context, states, row.get(key, Text("default", at)))
         if isinstance(found, Text):
             known = states.check(found, context.report)
             return number(states.living.index(found) if known else 0, at)
@@ -119,10 +129,7 @@ def _first(context: Context, key: Text, row: Mapping[Text, Text]) -> Node:
         return _either([(number(index, at), test) for index, test in enumerate(tests)], at)
     if key not in row or key.startswith(EXIT):
         return number(0, at)
-    value = tree(context, row[key])
-    if context.calls(value, *LAWS) and context.levels.metapopulation:  # a draw for each population
-        return context.define(context.fresh(f"any_{key}", at), value)
-    return value
+    return context.in_each_population(tree(context, row[key]), key)
 
 
 def _either(values: Sequence[tuple[Node, Node | None]], at: Position) -> Node:

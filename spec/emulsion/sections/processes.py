@@ -53,12 +53,17 @@ def _listed(section: Block, level: str) -> Iterator[tuple[Text, Text | None]]:
 
 
 def _groupings(context: Context, section: Block) -> dict[Text, list[Text]]:
-    """Only an `amount` needs them: the compiler groups individuals by what their rates read."""
+    """Amounts and the order of turns need them. Each gives way to a larger that holds it."""
     context.check_levels(section, "grouping", *context.levels.names[1:])
-    return {
+    given = {
         name: [as_text(each, section.report) for each in as_list(keys, section.report)]
         for level in context.levels.names[1:]
         for name, keys in section.block(level).entries.items()
+    }
+    largest = [keys for keys in given.values() if not any({*keys} < {*x} for x in given.values())]
+    return {
+        name: next((each for each in reversed(largest) if {*keys} < {*each}), keys)
+        for name, keys in given.items()
     }
 
 

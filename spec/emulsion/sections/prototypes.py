@@ -5,20 +5,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from modelc.spec.emulsion.context import Context
-from modelc.spec.emulsion.expressions.constants import required_value
+from modelc.spec.emulsion.context import LAWS, Context
+from modelc.spec.emulsion.expressions.choices import portion
+from modelc.spec.emulsion.expressions.constants import is_always_one, known_value, required_value
+from modelc.spec.emulsion.expressions.functions import as_typed
 from modelc.spec.emulsion.expressions.translate import tree
 from modelc.spec.emulsion.reading.blocks import Block, refuse, unknown
-from modelc.spec.emulsion.reading.states import States
 from modelc.spec.emulsion.syntax import fill, number, total
-from modelc.spec.language.parser import formula
-from modelc.spec.language.syntax import Call, Node, names_in, show
+from modelc.spec.language.syntax import Node, names_in, show
 from modelc.spec.tables.cells import is_number
 from modelc.spec.text.document import Items, Text
 
 Assignment: TypeAlias = tuple[Text, Text]  # a machine or a variable, and its value
 Row: TypeAlias = tuple[Assignment, ...]  # in the order in which EMULSION applies them
-Shares: TypeAlias = dict[Text, Node]
 Mixture: TypeAlias = list[tuple[Row, Node]]  # rows with their chances
 
 _METHODS = ("ordered", "ordered_cycle", "random_replace", "random_noreplace")
@@ -107,7 +106,11 @@ def _value(given: Block, key: Text) -> Text:
         hint = "a variable holds one number"
         refuse(given.report, f"a list as the value of `{key}`", key.at, hint)
         return Text("0", key.at)
-    return given.needed(key)
+    value = given.needed(key)
+    if re.fullmatch(r"serial(\(.*\))?", value):
+        refuse(given.report, "`serial`", value.at, "it stops EMULSION 1.2.1 too")
+        return Text("0", key.at)
+    return value
 
 
 def _states_first(context: Context, row: Sequence[Assignment]) -> Row:
@@ -193,6 +196,45 @@ def read_mixture(context: Context, known: Named, given: Block, key: str) -> Mixt
     return rows
 
 
+def leaves_some_out(context: Context, given: Block) -> bool:
+    """Whether the chances of a line of `initial_conditions` fall short of 1."""
+    chances = [tree(context, each) for each in given.texts("proba") or given.texts("proportion")]
+    if not chances or len(chances) != len(given.texts("prototype")):
+        return False
+    summed = total(chances, given.at)
+    known = known_value(context, summed)
+    return not is_always_one(context, summed) if known is None else known < 1 - 1e-9
+
+
+def read_portions(
+    context: Context, known: Named, given: Block, amount: Node
+) -> list[tuple[Prototype, Node]]:
+    """Each prototype of a line with `proportions`, and its number. The last takes what is left."""
+    chosen = [find_prototype(context, known, name) for name in given.texts("prototype")]
+    shares, at = [tree(context, each) for each in given.texts("proportions")], given.at
+    if not shares or len(shares) != len(chosen):
+        message = f"there are {len(shares)} proportions for {len(chosen)} prototypes"
+        context.report.error("E314", message, at, "give one for each")
+        return []
+    summed = total(shares, at)
+    if (known_value(context, summed) or 0) > 1 + 1e-9:
+        context.report.error("E314", "the proportions add up to more than 1", at, "lower them")
+    rest = fill("1 - p", at, p=total(shares[:-1], at))
+    shares[-1] = fill("p if all >= 1 else rest", at, p=shares[-1], all=summed, rest=rest)
+    amount = held(context, amount)
+    shares = [held(context, each) for each in shares]
+    sizes = (portion(amount, shares, index, at) for index in range(len(shares)))
+    return [(each, as_typed(context, size)) for each, size in zip(chosen, sizes, strict=True)]
+
+
+def held(context: Context, value: Node) -> Node:
+    """A value whose draws are made once, however often it is read."""
+    if not context.calls(value, *LAWS):
+        return value
+    drawn = context.in_each_population(value, "number")
+    return context.define(context.fresh("drawn", value.at), drawn, once=True)
+
+
 def ranks(context: Context, prototype: Prototype) -> list[Node]:
     """Each row's rank in the order of use. A shuffle sorts by exponential draws, once a run."""
     at, size = prototype.name.at, len(prototype.rows)
@@ -210,29 +252,3 @@ def ranks(context: Context, prototype: Prototype) -> list[Node]:
         earlier = (fill("a < b", at, a=other, b=lot) for other in lots if other is not lot)
         turns.append(context.define(word, total(earlier, at)))
     return turns
-
-
-def state_shares(context: Context, states: States, value: Text) -> Text | Shares:
-    """The state, or the shares, for a state's name, `default`, `random` or `random(…)`."""
-    living, at = states.living, value.at
-    if value in states.states:
-        return value
-    if value == "default" and states.default:
-        return states.default
-    if value in ("default", "random"):
-        even = fill("1 / n", at, n=number(len(living), at))
-        return dict.fromkeys(living, even) if len(living) > 1 else living[0]
-    given = formula(value, context.report).tree if value.startswith("random") else None
-    if not isinstance(given, Call) or given.function.text != "random":
-        states.check(value, context.report)
-        return living[0]
-    weights = [tree(context, Text(show(each), each.at)) for each in given.arguments]
-    if len(weights) == len(living) - 1:
-        weights.append(fill("1 - p", at, p=total(weights, at)))
-    elif len(weights) == len(living):
-        weights = [fill("a / b", at, a=each, b=total(weights, at)) for each in weights]
-    else:
-        message = f"`random` has {len(weights)} values, and `{states.machine}` {len(living)} states"
-        context.report.error("E314", message, at, "give one for each, or for each but the last")
-        return living[0]
-    return dict(zip(living, weights, strict=True))

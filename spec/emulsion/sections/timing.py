@@ -33,6 +33,9 @@ class Clock:
 def read_clock(context: Context, section: Block) -> Clock:
     """Gives the context the names that calendars define, which parameters may read."""
     unit, text = section.needed("time_unit"), section.text("origin") or section.text("origin_date")
+    for key in ("total_duration", "stop_condition"):
+        if isinstance(setting := section.take(key), Text):
+            context.settings[key] = setting
     plain = datetime(_PLAIN_YEAR, 1, 1)
     origin = _date(context, text, _PLAIN_YEAR) if text else plain
     dated = text and origin and origin == _date(context, text, _OTHER_YEAR)
@@ -56,6 +59,7 @@ def read_time(context: Context, clock: Clock, period: int) -> schema.Time:
         clocks=Text("first", at),
         births=Text("last", at),
         rounding=Text("nearest", at),
+        turns=Text("individuals", at) if context.levels.paradigm == "ibm" else None,
     )
 
 
@@ -109,8 +113,8 @@ def _read_calendar(context: Context, calendar: Block, origin: datetime, unit: Fr
         context.calendar[event] = _during(begin, end, period, event.at)
         context.calendar[f"begin_{event}"] = _during(begin, begin, period, event.at)
         context.calendar[f"end_{event}"] = _during(end, end, period, event.at)
-        length = (end - begin) % period if period else end - begin
-        context.calendar[f"duration_of_{event}"] = number(length + SECONDS["day"] / unit, event.at)
+        length = end - begin + (period if end < begin else 0) + min(SECONDS["day"] / unit, 1)
+        context.calendar[f"duration_of_{event}"] = number(length, event.at)
     calendar.finish("desc", "name")
 
 

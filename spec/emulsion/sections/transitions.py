@@ -2,21 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import product
 from typing import Any
 
 from modelc.spec.emulsion.context import LAWS
-from modelc.spec.emulsion.expressions.constants import is_steady, known_value
+from modelc.spec.emulsion.expressions.constants import is_always_one, is_steady, known_value
+from modelc.spec.emulsion.expressions.rewriting import in_states
 from modelc.spec.emulsion.expressions.translate import EXIT, duration_of, is_in, time_in_state, tree
-from modelc.spec.emulsion.reading.blocks import refuse
 from modelc.spec.emulsion.sections.actions import Actions, set_action
 from modelc.spec.emulsion.sections.links import ALL_BUT, Link, whole_steps, zero_unless
+from modelc.spec.emulsion.sections.order import groups_of
 from modelc.spec.emulsion.syntax import all_of, call, fill, floored, maybe, number, total, written
 from modelc.spec.language import schema
-from modelc.spec.language.syntax import Call, Chain, Name, Node, names_in, rewrite, show
+from modelc.spec.language.syntax import Call, Name, Node
 from modelc.spec.text.document import Text
-
-_MOST_GROUPS = 64  # among which an `amount` is repeated
 
 
 class Exits:
@@ -59,7 +57,8 @@ class Exits:
         if len(links) == 1 and links[0].sure and (free or waits):
             return [self._transition(links[0], after=after)]
         probas = len(links) > 1 and all(each.kind == "proba" for each in links)
-        if probas and free and self._plain(links) and self._exhaustive(links):
+        summed = total((each.value for each in links), duration.at)
+        if probas and free and self._plain(links) and is_always_one(self.context, summed):
             return [self._branching(links, None, after=after)]
         return []
 
@@ -75,16 +74,6 @@ class Exits:
         if self.context.calls(duration, "normal"):  # below 0, it is over at once
             return fill("max(d, 0)", duration.at, d=duration)
         return duration
-
-    def _exhaustive(self, links: Sequence[Link]) -> bool:
-        """Whether the probabilities make 1, whatever the values of the parameters."""
-        summed = total((each.value for each in links), links[0].at)
-        if self.context.calls(summed, *LAWS):
-            return False
-        words = sorted({each.text for each in names_in(summed)})
-        trials = ({word: 1 / (base + i) for i, word in enumerate(words)} for base in (7, 19))
-        sums = (known_value(self.context, summed, each) or 0 for each in trials)
-        return all(abs(each - 1) < 1e-12 for each in sums)
 
     def _plain(self, links: Sequence[Link]) -> bool:
         return not any(
@@ -149,40 +138,15 @@ class Exits:
     def _amounts(self, link: Link) -> Iterator[schema.Transition]:
         """Yields a transition for each group of the machine's grouping, with the whole amount."""
         context, at = self.context, link.at
-        others = [each for each in context.machines.values() if each.machine in self.grouped]
-        groups = list(product(*(each.living for each in others if each is not self.states)))
-        if len(groups) > _MOST_GROUPS:
-            refuse(context.report, f"an `amount` in each of over {_MOST_GROUPS} groups", at)
-            return
-        for group in groups:
-            tests = [is_in(context, context.owners(state)[0], state, at) for state in group]
-            when = all_of(link.when, *tests)
-            amount = floored(self._among(link.value, (self.source, *group)))
+        for group in groups_of(context, self.states, self.grouped, "an `amount`", at):
+            tests = [is_in(context, context.machines[key], x, at) for key, x in group.items()]
+            when, known = all_of(link.when, *tests), {self.states.machine: self.source, **group}
+            amount = floored(in_states(context, link.value, known))
             if link.kind == ALL_BUT:
                 inside = all_of(is_in(context, self.states, self.source, at), when) or amount
                 amount = fill("max(n - kept, 0)", at, n=call("count", at, inside), kept=amount)
             rate = written(context.per_unit(amount))
             yield self._transition(replace(link, when=when), amount=rate)
-
-    def _among(self, amount: Node, group: Sequence[Text]) -> Node:
-        """The amount for one group, with each test of its states replaced by the result."""
-        context = self.context
-        known = {str(context.owners(state)[0].machine): str(state) for state in group}
-        depth = len(context.parameters)
-
-        def settle(node: Node) -> Node:
-            nonlocal depth
-            if (inner := context.definition(node)) and context.names(node) & {*known} and depth:
-                depth -= 1
-                return rewrite(inner, settle)
-            if isinstance(node, Chain) and node.operators == ("==",):
-                machine, state = map(show, node.operands)
-                return number(known[machine] == state, node.at) if machine in known else node
-            return node
-
-        personal = any(map(context.is_individual, context.names(amount)))
-        counts = context.calls(amount, "count")
-        return rewrite(amount, settle) if personal and not counts else amount
 
     def _transition(self, link: Link, **how: Any) -> schema.Transition:
         return schema.Transition(
@@ -191,7 +155,7 @@ class Exits:
             sources=(self.source,),
             to=self.states.spec_name(link.target),
             when=maybe(link.when),
-            on_cross=tuple(self.actions.read(link.on_cross, link.target)),
+            on_cross=tuple(self.actions.crossing(link)),
             desc=link.desc,
             **how,
         )

@@ -5,13 +5,15 @@ from collections.abc import Iterable, Iterator
 
 from modelc.spec.diagnostics import suggest
 from modelc.spec.emulsion.context import Context
-from modelc.spec.emulsion.expressions.translate import EXIT
+from modelc.spec.emulsion.expressions.translate import CREATED, ENTERED, EXIT
 from modelc.spec.emulsion.reading.add_ons import refuse_add_on
-from modelc.spec.emulsion.reading.blocks import Block
+from modelc.spec.emulsion.reading.blocks import Block, refuse
 from modelc.spec.emulsion.sections.prototypes import Prototypes
 from modelc.spec.text.document import Entries, Items, Part, Text, words
 
 UPWARD = ("set_upper_var", "record_change")
+RAISERS, LOWERERS = ("increase", "increase_stoch"), ("decrease", "decrease_stoch")
+_PREFIXES = ("total_", "is_", "duration_in_", ENTERED, EXIT)  # of EMULSION's own variables
 
 
 def find_keys(part: Part, *keys: str) -> Iterator[tuple[Text, Text]]:
@@ -45,17 +47,22 @@ def infer_levels(context: Context, prototypes: Prototypes, order: dict[Text, Tex
     levels, found = context.levels, context.level_of
     for level in levels.names:
         rows = (row for each in prototypes[level].values() for row in each.rows)
-        for name in dict.fromkeys(name for row in rows for name, _ in row):
+        for name, value in (each for row in rows for each in row):
             if name in context.machines:
                 found.setdefault(name, level)
             else:
                 _place(context, name, level)
+                context.assigned.setdefault(name, []).append(value)
     for machine, states in context.machines.items():
         level = found.setdefault(machine, order.get(machine, levels.individuals))
-        for key, name in find_keys(states.block.entries, "set_var", *UPWARD):
-            if holder := levels.above(level) if key in UPWARD else level:
+        for key, name in find_keys(states.block.entries, "set_var", *UPWARD, *RAISERS, *LOWERERS):
+            if holder := _holder(context, key, name, level):
                 _place(context, name, holder)
                 context.changing.update({name} - context.given)
+            if key in ("record_change", *RAISERS, *LOWERERS):
+                (context.lowered if key in LOWERERS else context.raised).add(name)
+        for name, value in _settings(states.block.entries):
+            context.assigned.setdefault(name, []).append(value)
         if level != levels.individuals:
             context.changing.add(machine)
             for _, name in find_keys(states.block.entries, "become"):
@@ -67,7 +74,33 @@ def infer_levels(context: Context, prototypes: Prototypes, order: dict[Text, Tex
         context.report.error("E202", "no state machine is that of the individuals", at, hint)
 
 
+def _settings(part: Part) -> Iterator[tuple[Text, Text]]:
+    """Each variable that an action in this part sets, with the value."""
+    if isinstance(part, Text):
+        return
+    if isinstance(part, Entries):
+        given = {str(key): value for key, value in part.items() if isinstance(value, Text)}
+        if (name := given.get("set_var") or given.get("set_upper_var")) and "value" in given:
+            yield name, given["value"]
+    for each in part.values() if isinstance(part, Entries) else part:
+        yield from _settings(each)
+
+
+def _holder(context: Context, action: str, name: Text, level: Text) -> Text | None:
+    """The level of the variable that an action of a machine at this level changes."""
+    levels, known = context.levels, context.level_of.get(name)
+    if action in (*RAISERS, *LOWERERS):
+        return known or (levels.population if level == levels.individuals else level)
+    if levels.paradigm == "compartment" and level == levels.individuals:
+        # A compartment has no variables, so its `set_var` goes a level further up.
+        outer = levels.metapopulation if action == "set_upper_var" else None
+        return known or outer or levels.population
+    return levels.above(level) if action in UPWARD else level
+
+
 def _place(context: Context, name: Text, level: Text) -> None:
+    if name.startswith(ENTERED) and level != context.levels.individuals:
+        refuse(context.report, f"setting `{name}` for a whole population", name.at)
     if name.startswith(EXIT) or name in context.machines or name in context.given:
         return
     if (known := context.level_of.setdefault(name, level)) != level:
@@ -83,7 +116,7 @@ def read_statevars(context: Context, section: Block, read: Counter[str]) -> dict
         descs[name] = given.prose("desc")
         given.finish("source")
         known = name in (*context.level_of, *context.given, *context.levels.aggregates)
-        built_in = name in ("population_id", "step", "time") or name.startswith(("total_", "is_"))
+        built_in = name in ("population_id", "step", "time", CREATED) or name.startswith(_PREFIXES)
         if not known and not built_in and (coded or name in read):
             refuse_add_on(context.report, "statevar", name, name.at)
             context.add_ons.add(name)
@@ -95,6 +128,6 @@ def warn_of_idle_keys(context: Context, declared: Iterable[str], read: Counter[s
     known = [*map(str, context.machines), *declared]
     for name in context.level_of:
         in_model = name.at.file == context.levels.population.at.file  # and not a table's column
-        if read[name] == 1 and name not in known and in_model:
+        if read[name] == 1 and name not in known and in_model and not name.startswith(ENTERED):
             message = f"`{name}` is no machine, and nothing reads it"
             context.report.warn("W803", message, name.at, suggest(name, known, "names"))

@@ -19,7 +19,7 @@ PARTS = ["time", "machines", "initial", "variables", "events"]
 PARTS += ["levels", "movements", "contacts", "stop"]
 # Words and places; names that only outputs count by; conventions, which have their own test.
 NO_MEANING = {"at", "text", "desc", "colour", "file", "name", "numbered"}
-NO_MEANING |= {"clocks_first", "nearest", "births_last"}
+NO_MEANING |= {"clocks_first", "nearest", "births_last", "by_individual"}
 
 
 def mutants(part, path):
