@@ -224,3 +224,10 @@ E642:
   title: A destination's weight is not valid
   text: >-
     Destinations are picked in proportion to their weights, which are finite and not negative.
+A801:
+  title: Machines take turns, and not individuals
+  text: >-
+    Under `turns: individuals`, as in EMULSION's `IBM`, each individual sees what those before it
+    set in the same step. An `amount` picks among all who are eligible at one moment, so in a model
+    that has one, everyone decides on the values from before each machine's transitions, and on
+    the statistics from the start of the step.

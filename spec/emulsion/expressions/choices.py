@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 from modelc.spec.diagnostics import Position
-from modelc.spec.emulsion.syntax import fill, join, number, total
-from modelc.spec.language.syntax import Conditional, Node, Number
+from modelc.spec.emulsion.context import Context
+from modelc.spec.emulsion.expressions.constants import known_value
+from modelc.spec.emulsion.syntax import fill, floored, join, number, total
+from modelc.spec.language.syntax import Conditional, Node, Number, names_in
 
 
 def drawn(values: Sequence[Node], weights: Sequence[Node], at: Position) -> Node:
@@ -24,13 +26,13 @@ def first_that_holds(cases: Sequence[Node], at: Position) -> Node:
     return found
 
 
-def portion(size: Node, shares: Sequence[Node], index: int, at: Position) -> Node:
+def portion(context: Context, size: Node, shares: Sequence[Node], index: int) -> Node:
     """One of the whole numbers into which EMULSION divides `size`.
 
     Each is rounded. Any that are then missing go to those that were rounded up the most, and any
     too many come from those that were rounded down the most, the first listed first.
     """
-    size = fill("floor(n)", at, n=size)
+    at, size = size.at, floored(size)
     exact = [fill("n * p", at, n=size, p=share) for share in shares]
     rounded = [fill("round_even(x)", at, x=each) for each in exact]
     missing = join("-", size, *rounded)
@@ -41,15 +43,20 @@ def portion(size: Node, shares: Sequence[Node], index: int, at: Position) -> Nod
         if n != index
     )
     template = "x + ((d > 0) - (d < 0)) * (rank < abs(d))"
-    return fill(template, at, x=rounded[index], d=missing, rank=total(ahead, at))
+    found = fill(template, at, x=rounded[index], d=missing, rank=total(ahead, at))
+    # Plain numbers would be worked out exactly, but in EMULSION 45 * 0.7 is here below 31.5.
+    value = None if any(names_in(found)) else known_value(context, found)
+    return found if value is None else number(value, at)
 
 
-def proportion(size: Node, position: Node, shares: Sequence[Node], at: Position) -> Node:
+def proportion(context: Context, size: Node, position: Node, shares: Sequence[Node]) -> Node:
     """`PROPORTION`, whose position counts from 1."""
     if isinstance(position, Number):
-        return portion(size, shares, int(position.value) - 1, at)
+        return portion(context, size, shares, int(position.value) - 1)
+    at = position.at
+    ranks = range(len(shares))
     terms = (
-        fill("x * (a == b)", at, x=portion(size, shares, n, at), a=position, b=number(n + 1, at))
-        for n in range(len(shares))
+        fill("x * (a == b)", at, x=part, a=position, b=number(rank, at))
+        for rank, part in enumerate((portion(context, size, shares, n) for n in ranks), 1)
     )
     return total(terms, at)

@@ -10,10 +10,9 @@ from collections.abc import Sequence
 from modelc.spec.diagnostics import closest
 from modelc.spec.emulsion.context import LAWS, Context
 from modelc.spec.emulsion.expressions import choices
-from modelc.spec.emulsion.expressions.constants import known_value
 from modelc.spec.emulsion.reading.blocks import refuse
 from modelc.spec.emulsion.syntax import call, fill, join, number
-from modelc.spec.language.syntax import Broken, Name, Node, Number, is_number, names_in
+from modelc.spec.language.syntax import Broken, Name, Node, Number, is_number
 
 _ALIKE = ("exp", "log", "ln", "log2", "log10", "sqrt", "sin", "cos", "tan", "atan", "tanh", "floor")
 _RENAMED = {
@@ -29,15 +28,13 @@ _JOINED = {
 }
 # Under each spelling, one template for each number of arguments. They are `a`, `b` and `c`.
 _TEMPLATES = {
-    "float Float float64": {1: "a"},
+    "float float64": {1: "a"},
     "int": {1: "trunc(a)"},
     "bool": {1: "a != 0"},
     "ROUND rint": {1: "round_even(a)"},
     "round around": {1: "round_even(a)", 2: "round_even(a * 10 ^ b) / 10 ^ b"},
     "Not NOT logical_not": {1: "not a"},
     "Xor XOR logical_xor": {2: "(a != 0) != (b != 0)"},
-    "Nand": {2: "not (a and b)"},
-    "Nor": {2: "not (a or b)"},
     "Implies": {2: "not a or b"},
     "IfThenElse ITE where": {3: "b if a else c"},
     "DIV": {2: "a / b if b != 0 else 0"},
@@ -77,7 +74,7 @@ _TEMPLATES = {
     "atanh arctanh": {1: "log(2 / (1 - a) - 1) / 2"},
     "random_bool": {1: "bernoulli(a)"},
     "random_uniform uniform": {0: "uniform(0, 1)", 2: "uniform(a, b)"},
-    "random rand random_sample": {0: "uniform(0, 1)"},
+    "rand random_sample": {0: "uniform(0, 1)"},
     "random_integers": {1: "integer(1, a)", 2: "integer(a, b)"},
     "randint": {1: "integer(0, a - 1)", 2: "integer(a, b - 1)"},
     "random_exponential exponential": {1: "exponential(mean=a)"},
@@ -126,17 +123,17 @@ def apply(context: Context, function: Name, arguments: Sequence[Node]) -> Node:
         lone = len(arguments) == 1 and _RENAMED[word] in ("min", "max")
         return arguments[0] if lone else call(_RENAMED[word], at, *arguments)
     if word in _JOINED and arguments:
-        return join(_JOINED[word], *arguments)
+        lone = fill("a != 0", at, a=arguments[0])
+        return join(_JOINED[word], *arguments) if arguments[1:] else lone
     if word in _LISTING and (found := _listing(context, function, arguments)):
-        return as_typed(context, found)
+        return found
     forms = _BY_WORD.get(word, {})
     if template := forms.get(len(arguments)):
         parts = dict(zip("abc", arguments, strict=False))
         if word != "DIV":  # whose divisor is read again only to see that it is not 0
             twice = (x for key, x in parts.items() if len(re.findall(rf"\b{key}\b", template)) > 1)
             context.repeated += ((f"`{word}`", each) for each in twice)
-        found = fill(template, at, **parts)
-        return as_typed(context, found) if word in ("ROUND", "int") else found
+        return fill(template, at, **parts)
     if word in NAMES:
         hint = f"it takes {_LISTING.get(word) or ' or '.join(map(str, forms)) or '1 or more'}"
         report.error("E310", f"`{word}` does not take these {len(arguments)} arguments", at, hint)
@@ -162,14 +159,8 @@ def _listing(context: Context, function: Name, given: Sequence[Node]) -> Node | 
         size, position, *shares = given
         context.repeated += ((f"`{word}`", each) for each in given)
         if not isinstance(position, Number) or position.value in range(1, len(shares) + 1):
-            return choices.proportion(size, position, shares, at)
+            return choices.proportion(context, size, position, shares)
     return None
-
-
-def as_typed(context: Context, tree: Node) -> Node:
-    """Rounds plain numbers now. We would do so exactly, but in EMULSION 45 * 0.7 is below 31.5."""
-    value = None if any(names_in(tree)) else known_value(context, tree)
-    return tree if value is None else number(value, tree.at)
 
 
 def refuse_repeated_draws(context: Context) -> None:

@@ -82,16 +82,25 @@ class _Ranges:
             case syntax.Call():
                 return self._call(node)
             case syntax.Chain() if node.operators[0] not in ("and", "or", *syntax.COMPARISONS):
-                if self._is_share(node):
-                    return _SHARE
+                if found := self._of_part_and_whole(node):
+                    return found
                 others = zip(node.operators, map(self.of, node.operands[1:]), strict=True)
                 return reduce(lambda a, b: _combine(a, *b), others, self.of(node.operands[0]))
         return _SHARE
 
-    def _is_share(self, node: syntax.Chain) -> bool:
-        part, whole = (syntax.show(each) for each in node.operands[:2])
-        counted = is_count(self.context, part) or part.startswith("count(")
-        return node.operators == ("/",) and counted and whole in ("N", "count()")
+    def _of_part_and_whole(self, node: syntax.Chain) -> Range | None:
+        """A count over the population's size, or a sum over populations less this one's part."""
+        first, second = (self._plain(each) for each in node.operands[:2])
+        counted = is_count(self.context, first) or first.startswith("count(")
+        if node.operators == ("/",) and counted and second == "count()":
+            return _SHARE
+        wholes = (f"{self.context.everywhere}.{each}" for each in (second, f"places({second})"))
+        others = node.operators == ("-",) and first in wholes
+        return _POSITIVE if others and self.of(node.operands[1])[0] >= 0 else None
+
+    def _plain(self, node: Node) -> str:
+        text = syntax.show(self.context.definition(node) or node)
+        return "count()" if text == "N" else text
 
     def _name(self, word: str, node: syntax.Name) -> Range:
         context = self.context

@@ -8,7 +8,6 @@ from typing import TypeAlias
 from modelc.spec.emulsion.context import LAWS, Context
 from modelc.spec.emulsion.expressions.choices import portion
 from modelc.spec.emulsion.expressions.constants import is_always_one, known_value, required_value
-from modelc.spec.emulsion.expressions.functions import as_typed
 from modelc.spec.emulsion.expressions.translate import tree
 from modelc.spec.emulsion.reading.blocks import Block, refuse, unknown
 from modelc.spec.emulsion.syntax import fill, number, total
@@ -223,8 +222,7 @@ def read_portions(
     shares[-1] = fill("p if all >= 1 else rest", at, p=shares[-1], all=summed, rest=rest)
     amount = held(context, amount)
     shares = [held(context, each) for each in shares]
-    sizes = (portion(amount, shares, index, at) for index in range(len(shares)))
-    return [(each, as_typed(context, size)) for each, size in zip(chosen, sizes, strict=True)]
+    return [(each, portion(context, amount, shares, n)) for n, each in enumerate(chosen)]
 
 
 def held(context: Context, value: Node) -> Node:

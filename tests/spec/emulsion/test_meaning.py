@@ -121,6 +121,16 @@ FUNCTIONS = {
     "round(2.5) + 10 * round(3.5) + 100 * Mod(7, 4)": 342,
     "asin(0.3) + 10 * acos(0.3) + sinh(1)": math.asin(0.3) + 10 * math.acos(0.3) + math.sinh(1),
     "total_Lame_Lamb + total_Sound_Lamb + total_Culled_Ewe + total_Ewe_Sound": 1000,
+    # EMULSION 1.2.1 gave the values below.
+    "float(time > 1) + 2 * float(time < 1) + 10 * bool(0.4) + 100 * AND(0.4)": 112,
+    "ROUND(25 * 0.3) + 10 * ROUND(2.5) + 100 * ROUND(contact + time) + 1000 * int(-1.6)": -972,
+    "PROPORTION(25, 1, 0.3, 0.7) + 100 * PROPORTION(25, 2, 0.3, 0.7)": 1807,
+    "PROPORTION(10, 1, 1/3, 1/3, 1/3) + 10 * PROPORTION(10, 2, 1/3, 1/3, 1/3)": 34,
+    "PROPORTION(total_Lame / 4, 1, 0.3, 0.7)": 7,
+    "3 * contact // 0.4 * 7": 21,
+    "Piecewise((1, contact > 1), (2 * (contact + 1), contact > 0), (4, True))": 3,
+    "clip(contact, 0.7, 2) + where(contact, 10, 20) + fmod(-7, 4)": 7.7,
+    "total_duration + 10 * index_Culled": 36,
 }
 
 
@@ -128,6 +138,54 @@ def test_functions_and_counts(flock):
     values = {f"f{index}": text for index, text in enumerate(FUNCTIONS)}
     found = means(flock(more_parameters(**values), extra(*values)))
     assert [found[name][0] for name in values] == pytest.approx([*FUNCTIONS.values()])
+
+
+def test_a_value_may_be_a_mapping_of_tests(flock):
+    tests = "{and: [time > 1, {or: [time < 3, time > 4]}]}"
+    value = f"  x: {{value: {{if: {tests}, then: 5, else: {{or: [time]}}}}}}\n"
+    found = means(flock(("parameters:\n", "parameters:\n" + value), extra("x")))
+    assert found["x"].tolist() == [0, 1, 5, 1, 1, 5, 5]
+
+
+def test_a_count_may_be_of_one_s_own_state_or_of_the_others(flock):
+    rate = "proba: total_Lame_other_age / 1000 + total_my_age / 9000 * (index_my_age - 1)"
+    assert means(flock(("rate: spread", rate)))["Sound"][1] == pytest.approx(900 * 0.8)
+
+
+def test_proportions_divide_the_first_individuals_without_a_draw(flock):
+    line = "prototype: [bought, ewe], proportions: [0.3, 0.2], amount: 25"
+    found = means(flock(("prototype: ewe, amount: 900", line)))
+    assert (found["Lame"][0], found["Sound"][0]) == (107, 18)
+
+
+def test_a_negative_rate_counts_as_nothing(flock):
+    path = flock(("rate: lambing", "rate: 0.1 * (3 - time)"), ("0.2", "0.1 * (time - 5)"))
+    with pytest.warns(modelc.ModelWarning, match="W804"):
+        found = means(path, contact=0)
+    assert found["Lamb"] == pytest.approx([100, 280, 370, 370, 370, 370, 360])
+
+
+@pytest.mark.parametrize(
+    ("rate", "codes"),
+    [
+        ("0.1 * (1 - total_flock / 50)", ["W804"]),
+        ("sin(time)", ["W804"]),
+        ("lambing - contact", ["W804"]),
+        ("random_normal(1, 1)", ["W804"]),
+        ("MAX(0, 1 - total_flock / 50)", []),
+        ("(1 - contact) * exp(-time) * (1 + cos(time))", []),
+        ("1 - total_Lame / total_flock", []),
+        ("1 - (is_Ewe * 0.9 + (1 - is_Ewe) * 0.3)", []),
+    ],
+)
+def test_only_a_rate_that_may_be_negative_gets_the_warning(flock, rate, codes):
+    model = resolve(read_spec(flock(("rate: spread", f"rate: '{rate}'"))))
+    assert [each.code for each in model.warnings] == codes
+
+
+def test_a_rate_that_tests_a_state_outside_its_grouping_gets_a_warning(flock):
+    path = flock(("rate: spread", "rate: spread * is_Ewe"), ("[feet, age]", "[feet]"))
+    assert [each.code for each in resolve(read_spec(path)).warnings] == ["W805"]
 
 
 def test_a_calendar_counts_whole_steps_and_wraps(flock):

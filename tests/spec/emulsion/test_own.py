@@ -17,11 +17,15 @@ OWN = Path(__file__).with_name("own")
 RUNS = 4000
 # For each model, a change that the comparison must notice: 3% to 10%, as 400 runs of it allow.
 CHANGES = {
+    "burrow": "breeding=0.53",
     "campaign": "transmission=0.1545",
+    "clinic": "contact=1.05",
     "hatchery": "spawning=0.265",
     "kennels": "recovery=0.022",
     "lambing": "mating=0.53",
+    "marsh": "shedding=0.103",
     "mastitis": "cure=0.33",
+    "parlour": "contact=1.03",
     "school": "recovery=0.318",
     "valley": "recovery=0.22",
 }

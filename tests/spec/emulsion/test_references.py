@@ -7,7 +7,10 @@ files of one model share a kernel, and a few under the others. `MODELC_EXHAUSTIV
 
 import csv
 import os
+import re
+import tempfile
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -75,9 +78,17 @@ def case(name, paradigm):
 
 
 def run(sample, name, paradigm, runs=RUNS, **options):
-    with warnings.catch_warnings():
+    """Under `IBM` births come a step sooner, so a file that has some runs in its reference's order.
+
+    `test_own.py` holds the order of `IBM` to EMULSION's.
+    """
+    with warnings.catch_warnings(), tempfile.TemporaryDirectory() as folder:
         warnings.simplefilter("ignore", ModelWarning)
-        model = modelc.load(sample / "features" / f"{name}.yaml")
+        path = sample / "features" / f"{name}.yaml"
+        if name.startswith("IBM") and "productions:" in (text := path.read_text("utf-8")):
+            path = Path(folder, path.name)
+            path.write_text(re.sub(r"(aggregation_type: *'?)IBM", r"\1hybrid", text), "utf-8")
+        model = modelc.load(path, sample / "features" / "data")
         return model.run(paradigm, runs, seed=1, **options)
 
 
