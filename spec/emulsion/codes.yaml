@@ -4,12 +4,11 @@ E801:
     modelc reads the files of EMULSION 1.0 to 1.2 but for these things, which it refuses since
     leaving them out would give other results.
     In `levels`: any beyond individuals, populations and one metapopulation; a level that
-    `contains` none or several; a collection as a `default_prototype`; a median or a percentile
-    over populations, and `min`, `max` or `ptp` over more than 200.
+    `contains` none or several; a collection as a `default_prototype`; `min`, `max`, `ptp`, a
+    median or a percentile over more than 200 populations.
     In `processes`: a machine that has two turns in a step.
     In the machine of a population: `productions`, `autoremove`, `clone` and `produce_offspring`;
-    `become` by chance, or to a random state, or to a state of a machine that has actions or a
-    `duration`; setting `_time_entered_…`; and, at the outermost level, `set_upper_var` and
+    setting `_time_entered_…`; and, at the outermost level, `set_upper_var` and
     `record_change`.
     In the machine of individuals: an `amount`, or a compartment's `set_var`, in over 64 groups;
     and, except under `IBM`, `increase` or `decrease` at a rate that reads the same variable.

@@ -28,8 +28,8 @@ def over_individuals(context: Context, operator: Text, value: Node, among: Node 
         return join("-", *(call(end, at, value, *tests) for end in ("highest", "lowest")))
     if operator in _DIRECT:
         return call(_DIRECT[operator], at, value, *tests)
-    if found := re.fullmatch(r"percentile(\d\d?|100)", operator):
-        return call("quantile", at, value, number(Fraction(int(found[1]), 100), at), *tests)
+    if (share := _share(operator)) is not None:
+        return call("quantile", at, value, number(share, at), *tests)
     return _from_sums(context, operator, value, lambda how, term: call(how, at, term, *tests))
 
 
@@ -43,15 +43,15 @@ def over_populations(context: Context, operator: Text, value: Node) -> Node:
 
     if operator in ("sum", "mean"):
         return gather(operator, value)
-    if operator in ("min", "max"):
-        return _extreme(context, operator, places, value)
-    if operator == "ptp":
-        ends = (_extreme(context, Text(end, at), places, value) for end in ("max", "min"))
-        return join("-", *ends)
-    if operator == "median" or operator.startswith("percentile"):
-        refuse(context.report, f"`{operator}` over populations", at)
-        return Broken(at)
+    if operator in ("min", "max", "ptp") or _share(operator) is not None:
+        return _compared(context, operator, places, value)
     return _from_sums(context, operator, value, gather)
+
+
+def _share(operator: str) -> Fraction | None:
+    """The share of the values that lie below a median or a percentile."""
+    found = re.fullmatch(r"percentile(\d\d?|100)", operator.replace("median", "percentile50"))
+    return Fraction(int(found[1]), 100) if found else None
 
 
 def _from_sums(
@@ -79,8 +79,8 @@ def _from_sums(
     return Broken(at)
 
 
-def _extreme(context: Context, operator: Text, places: str, value: Node) -> Node:
-    """`min` or `max` with an argument for each population, which fixes their number."""
+def _compared(context: Context, operator: Text, places: str, value: Node) -> Node:
+    """A statistic that has a term for each population, which fixes their number."""
     at, word = operator.at, context.internal("population_rank", operator.at)
     known = required_value(context, context.size or Broken(at), "the number of populations")
     size = int(known or 0)
@@ -93,4 +93,13 @@ def _extreme(context: Context, operator: Text, places: str, value: Node) -> Node
     context.parameters[word] = schema.Parameter(position=at, by=by, values=values)
     own = (fill("x if a == b else 0", at, x=value, a=name(word, at), b=rank) for rank in ranks)
     each = [call(places, at, term) for term in own]
-    return call(operator, at, *each) if size > 1 else each[0]
+    if (share := _share(operator)) is None:
+        ends = {end: call(end, at, *each) if size > 1 else each[0] for end in ("max", "min")}
+        return ends.get(operator) or join("-", *ends.values())
+    # Each population's value counts for as much as its position is near the one wanted.
+    terms, wanted = [], number(share * (size - 1), at)
+    for rank, mine in zip(ranks, each, strict=True):
+        test = fill("x < y or (x == y and a < b)", at, x=value, y=mine, a=name(word, at), b=rank)
+        position = call(places, at, test)
+        terms.append(fill("y * max(1 - abs(n - p), 0)", at, y=mine, n=position, p=wanted))
+    return join("+", *terms)

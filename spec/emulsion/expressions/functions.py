@@ -123,8 +123,8 @@ def apply(context: Context, function: Name, arguments: Sequence[Node]) -> Node:
         lone = len(arguments) == 1 and _RENAMED[word] in ("min", "max")
         return arguments[0] if lone else call(_RENAMED[word], at, *arguments)
     if word in _JOINED and arguments:
-        lone = fill("a != 0", at, a=arguments[0])
-        return join(_JOINED[word], *arguments) if arguments[1:] else lone
+        joined = join(_JOINED[word], *arguments)
+        return joined if arguments[1:] else fill("a != 0", at, a=joined)
     if word in _LISTING and (found := _listing(context, function, arguments)):
         return found
     forms = _BY_WORD.get(word, {})

@@ -6,6 +6,7 @@ from dataclasses import replace
 from modelc.spec.emulsion.context import Context
 from modelc.spec.emulsion.syntax import number
 from modelc.spec.language.syntax import Call, Chain, Conditional, Name, Node, Unary, show
+from modelc.spec.text.document import Text
 
 STATISTICS = ("sum", "mean", "median", "lowest", "highest", "quantile")
 
@@ -45,14 +46,14 @@ def substituted(context: Context, tree: Node, change: Callable[[Node], Node | No
     return visit(tree, ())
 
 
-def in_states(context: Context, tree: Node, states: Mapping[str, str], new: bool = False) -> Node:
+def in_states(context: Context, tree: Node, states: Mapping[Text, Text], new: bool = False) -> Node:
     """The expression for one who is in these states and, if `new`, has only just entered them."""
 
     def settle(node: Node) -> Node | None:
         if isinstance(node, Chain) and node.operators == ("==",):
-            machine, state = map(show, node.operands)
+            machine, state = (Text(show(each), each.at) for each in node.operands)
             return number(states[machine] == state, node.at) if machine in states else None
-        clock = isinstance(node, Name) and node.parts in ((m, "time_in_state") for m in states)
+        clock = isinstance(node, Name) and node.parts in [(m, "time_in_state") for m in states]
         return number(0, node.at) if new and clock else None
 
     return substituted(context, tree, settle)

@@ -37,7 +37,7 @@ def _cases(context: Context, value: Node) -> Iterator[Node]:
     machines = [x for x in context.machines_of(context.levels.individuals) if x.machine in read]
     cases = list(islice(product(*(each.living for each in machines)), _MOST_CASES + 1))
     for states in cases if len(cases) <= _MOST_CASES else [()]:
-        given = {str(x.machine): str(state) for x, state in zip(machines, states, strict=False)}
+        given = {x.machine: state for x, state in zip(machines, states, strict=False)}
         yield in_states(context, value, given)
 
 

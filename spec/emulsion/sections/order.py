@@ -68,7 +68,7 @@ def warn_of_ungrouped_tests(
         return
     others = context.machines_of(context.levels.individuals)
     for link, other in product(links, (x for x in others if x.machine not in keys)):
-        if in_states(context, link.value, {other.machine: ""}) != link.value:
+        if in_states(context, link.value, {other.machine: other.living[0]}) != link.value:
             message = (
                 f"this tests `{other.machine}`, which is not in the grouping of "
                 f"`{states.machine}`: modelc reads each individual's state, where EMULSION reads 0"

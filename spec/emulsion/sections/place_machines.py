@@ -7,6 +7,7 @@ first. The metapopulation's, and a population's under `IBM`, act once the indivi
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from modelc.spec.diagnostics import Position
 from modelc.spec.emulsion.context import Context
@@ -26,7 +27,7 @@ from modelc.spec.emulsion.sections.machines import acts
 from modelc.spec.emulsion.sections.newcomers import SIDES
 from modelc.spec.emulsion.sections.outputs import for_output
 from modelc.spec.emulsion.sections.processes import Processes
-from modelc.spec.emulsion.sections.prototypes import Prototypes, read_mixture
+from modelc.spec.emulsion.sections.prototypes import Prototypes, Row, read_mixture
 from modelc.spec.emulsion.sections.state_values import state_shares
 from modelc.spec.emulsion.syntax import all_of, fill, maybe, name, number, total, written
 from modelc.spec.language import schema
@@ -107,7 +108,11 @@ def _events(
 
 
 class _Machine:
-    def __init__(self, context: Context, prototypes: Prototypes, states: States) -> None:
+    def __init__(
+        self, context: Context, prototypes: Prototypes, states: States, within: Sequence[Text] = ()
+    ) -> None:
+        """`within` lists the machines whose `become` actions led to this one."""
+        self.prototypes, self.within = prototypes, within
         self.context, self.states, self.at = context, states, states.machine.at
         self.level = context.level_of[states.machine]
         self.known = prototypes[self.level]
@@ -198,26 +203,65 @@ class _Machine:
                 continue
             mixture = read_mixture(context, self.known, given, kind)
             given.take("amount")
-            if kind != "become" or len(mixture) != 1 or not is_number(mixture[0][1], 1):
-                what = "`become` by chance" if kind == "become" else f"`{kind}`"
-                refuse(context.report, f"{what}, for a whole population,", given.at)
-                continue
-            settings += (self._adopted(key, value) for key, value in mixture[0][0])
+            if kind != "become":
+                refuse(context.report, f"`{kind}`, for a whole population,", given.at)
+            elif len(mixture) == 1 and is_number(mixture[0][1], 1):
+                settings += self._adopted(mixture[0][0])
+            else:
+                draw, tests = self._lottery([chance for _, chance in mixture])
+                settings.append(draw)
+                for (row, _), test in zip(mixture, tests, strict=True):
+                    settings += _only_if(test, self._adopted(row))
         return settings
 
-    def _adopted(self, key: Text, value: Text) -> Setting:
-        context, at = self.context, value.at
-        if (states := context.machines.get(key)) is None:
-            return key, tree(context, value, self.level)
-        living = states.living
-        busy = any(each.duration or any(each.actions.values()) for each in states.states.values())
-        if value in SIDES and not busy:
-            targets = {s: living.index(states.neighbour(s, SIDES[value])) for s in living}
-            tests = ((is_in(context, states, s, at), number(i, at)) for s, i in targets.items())
-            return key, total((zero_unless(*each) for each in tests), at)
-        found = None if busy else state_shares(context, states, value)
-        if not isinstance(found, Text) or found not in living:
-            what = "a population that `become`s a random state, or one with actions or a duration,"
-            refuse(context.report, what, at, "give that machine a transition with a `cond`")
-            return key, number(0, at)
-        return key, number(living.index(found), at)
+    def _scratch(self, stem: str) -> Text:
+        word = self.context.fresh(f"{self.states.machine}_{stem}", self.at)
+        _declare(self.context, word, self.level)
+        return word
+
+    def _lottery(self, chances: Sequence[Node]) -> tuple[Setting, list[Node]]:
+        """A draw, and the test of each outcome."""
+        at, lot = self.at, self._scratch("draw")
+        edges = pairwise(total(chances[:count], at) for count in range(len(chances) + 1))
+        tests = [fill("a <= lot < b", at, a=a, lot=name(lot, at), b=b) for a, b in edges]
+        return (lot, fill("uniform(0, 1)", at)), tests
+
+    def _adopted(self, row: Row) -> Iterator[Setting]:
+        context = self.context
+        for key, value in row:
+            if (states := context.machines.get(key)) is None:
+                yield key, tree(context, value, self.level)
+            elif key in self.within:
+                message = (
+                    f"`become` actions go round in a circle: {' → '.join((*self.within, key))}"
+                )
+                context.report.error("E304", message, key.at, "make one of them a transition")
+            elif context.level_of[key] == self.level:
+                other = _Machine(context, self.prototypes, states, (*self.within, key))
+                yield from other.sent_to(value)
+
+    def sent_to(self, value: Text) -> Iterator[Setting]:
+        """What follows from `become`: `on_exit`, the new state, and its `on_enter`."""
+        states, at, living = self.states, value.at, self.states.living
+        if value in SIDES and value not in states.states:
+            targets = [(states.neighbour(each, SIDES[value]), self._in(each)) for each in living]
+        elif isinstance(found := state_shares(self.context, states, value), Text):
+            targets = [(found, number(1, at))]
+        else:
+            draw, tests = self._lottery(list(found.values()))
+            targets = list(zip(found, tests, strict=True))
+            yield draw
+        targets = [each for each in targets if each[0] in living]  # the others are refused
+        indices = (zero_unless(test, number(living.index(to), at)) for to, test in targets)
+        yield (new := self._scratch("next")), total(indices, at)
+        for state in living:
+            leaving = self._actions(states.states[state].actions["on_exit"])
+            yield from _only_if(self._in(state), leaving)
+        yield states.machine, name(new, at)
+        for state in dict.fromkeys(to for to, _ in targets):
+            yield from _only_if(self._in(state), self._entering(state))
+
+
+def _only_if(test: Node, settings: Iterable[Setting]) -> Iterator[Setting]:
+    for key, value in settings:
+        yield key, fill("x if test else y", key.at, x=value, test=test, y=name(key, key.at))

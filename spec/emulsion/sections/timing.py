@@ -113,7 +113,7 @@ def _read_calendar(context: Context, calendar: Block, origin: datetime, unit: Fr
         context.calendar[event] = _during(begin, end, period, event.at)
         context.calendar[f"begin_{event}"] = _during(begin, begin, period, event.at)
         context.calendar[f"end_{event}"] = _during(end, end, period, event.at)
-        length = end - begin + (period if end < begin else 0) + min(SECONDS["day"] / unit, 1)
+        length = end - begin + (period if end < begin else 0) + min(SECONDS["day"], unit) / unit
         context.calendar[f"duration_of_{event}"] = number(length, event.at)
     calendar.finish("desc", "name")
 

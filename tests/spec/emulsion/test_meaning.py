@@ -218,7 +218,8 @@ def herds(flock, tmp_path, select, rows, *changes):
     """A valley of three flocks, whose sizes come from a table."""
     (tmp_path / "data").mkdir(exist_ok=True)
     (tmp_path / "data" / "flocks.csv").write_text("size\n" + "\n".join(map(str, rows)))
-    stats = ", ".join(f"{{name: v_{op}, collect: size, operator: {op}}}" for op in ("max", "std"))
+    ops = "max", "std", "ptp", "median", "percentile20"
+    stats = ", ".join(f"{{name: v_{op}, collect: size, operator: {op}}}" for op in ops)
     valley = f"{{aggregation_type: metapopulation, contains: [flock], aggregate_vars: [{stats}]}}"
     return flock(
         ("levels:\n", f"levels:\n  valley: {valley}\n"),
@@ -237,7 +238,10 @@ def herds(flock, tmp_path, select, rows, *changes):
     ],
 )
 def test_populations_take_a_table_s_rows_in_turn(flock, tmp_path, select, rows, sizes):
-    found = means(herds(flock, tmp_path, select, rows, extra("v_max", "v_std")))
+    others = {"v_ptp": np.ptp(sizes), "v_median": np.median(sizes)}
+    others["v_percentile20"] = np.percentile(sizes, 20)
+    found = means(herds(flock, tmp_path, select, rows, extra("v_max", "v_std", *others)))
+    assert [found[name][0, 0] for name in others] == pytest.approx([*others.values()])
     assert found["Ewe"][0].tolist() == sizes
     assert found["v_max"][0].tolist() == [max(sizes)] * 3
     assert found["v_std"][0] == pytest.approx([np.std(sizes)] * 3)

@@ -20,6 +20,7 @@ CHANGES = {
     "burrow": "breeding=0.53",
     "campaign": "transmission=0.1545",
     "clinic": "contact=1.05",
+    "farmgate": "tip_off=0.56",
     "hatchery": "spawning=0.265",
     "kennels": "recovery=0.022",
     "lambing": "mating=0.53",
