@@ -34,7 +34,7 @@ def test_every_code_is_explained():
     explained = yaml.safe_load((ROOT / "compiler/codes.yaml").read_text("utf-8"))
     sources = [*ROOT.glob("compiler/**/*.py"), *ROOT.glob("runtimes/**/*.py")]
     text = "".join(path.read_text("utf-8") for path in sources)
-    assert set(re.findall(r'"([AENW][56]\d\d)"', text)) == set(explained)
+    assert set(re.findall(r'"([AENW][568]\d\d)"', text)) == set(explained)
     assert all(set(entry) == {"title", "text"} for entry in explained.values())
 
 
