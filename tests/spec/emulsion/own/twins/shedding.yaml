@@ -5,7 +5,7 @@ time: {duration: 365}
 parameters:
   young: sum(shed, I and J) * count(I and J) / max(J, 1)
   adults: sum(shed, I and A) * count(I and A) / max(A, 1)
-variables: {base: 0, shed: 0, days: 0, first: 0}
+variables: {base: 0, shed: 0, days: 0}
 state_machines:
   health:
     states:
@@ -13,7 +13,7 @@ state_machines:
       I:
         on_enter:
           - set: {base: "0.1 * (0.5 + gamma(shape=0.5, scale=0.5))"}
-          - set: {shed: "0.1 * (0.5 + gamma(shape=0.5, scale=0.5)) if first else base"}
+          - {set: {shed: base}, when: shed == 0}
         on_stay:
           - set: {days: days + 1}
           - set: {shed: "base * max(1, days / 15)"}
@@ -31,7 +31,7 @@ state_machines:
       - {from: A, to: J, rate: 0.005}
 initial:
   - {count: 99, health: S, age: {J: 0.5, A: rest}, random: true}
-  - {count: 1, health: I, age: J, first: 1}
+  - {count: 1, health: I, age: J, shed: "0.1 * (0.5 + gamma(shape=0.5, scale=0.5))"}
 outputs:
   prevalence_J: count(I and J) / max(J, 1)
   prevalence_A: count(I and A) / max(A, 1)
