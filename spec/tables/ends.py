@@ -11,10 +11,10 @@ Ends = tuple[int | None, int | None]
 _DIRECTIONS = (
     ("from", "to"),
     (
-        "origin orig source src sender seller donor departure origine provenance depart vendeur"
-        " von herkunft quelle origen desde",
-        "destination dest dst target tgt receiver buyer recipient arrival sink arrivee vers"
-        " acheteur nach ziel destino hacia",
+        "origin origins orig source sources src sender seller exporter donor departure origine"
+        " provenance depart vendeur von herkunft quelle origen desde",
+        "destination destinations dest dst target targets tgt receiver buyer importer recipient"
+        " arrival sink arrivee vers acheteur nach ziel destino hacia",
     ),
 )
 _SURVEYS = (

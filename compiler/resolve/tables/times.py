@@ -85,11 +85,21 @@ def _holds_years(context: Context, head: Text, numbers: Floats) -> bool:
     if name in _YEARS:  # in a model in years, it may count them from the start
         return bool(calendar and time.start and abs(numbers - time.start.year).min() < 500)
     if name in ("time", "t") and are_years_of_the_run(numbers, time):
+        if numbers.min() <= time.duration and not _is_yearly(numbers):
+            message = f"`{head}` is read as {time.unit}s since the start, and not as calendar years"
+            hint = f"head it `{time.unit}` or, if it holds calendar years, `year`"
+            context.report.warn("W407", message, head.at, hint)
+            return False
         message = f"`{head}` is read as calendar years, from {numbers.min():g} to {numbers.max():g}"
         hint = f"head it `year` or, if it holds {time.unit}s since the start, `{time.unit}`"
         context.report.warn("W407", message, head.at, hint)
         return True
     return False
+
+
+def _is_yearly(numbers: Floats) -> bool:
+    """Whether they follow each other as years do, or as a census every five years."""
+    return bool(np.diff(np.sort(numbers)).max() <= (5 if len(numbers) > 2 else 1))
 
 
 def _time_of_year(year: float, time: Time, cell: Text) -> float:

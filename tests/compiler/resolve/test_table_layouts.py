@@ -53,6 +53,7 @@ def codes(found):
         *(("originId", "destinationId"), ("src", "dst"), ("AXIS_from", "AXIS_to"), ("i", "j")),
         *(("AXIS", "to"), ("origin", "AXIS"), ("origin", "other"), ("AXIS1", "AXIS2")),
         *(("part_age", "cnt_age"), ("age.group", "contact.age.group"), ("Départ", "Arrivée")),
+        *(("Origins", "Destinations"), ("exporter", "importer")),
     ],
 )
 def test_the_header_of_pairs_decides(values, axis, sections, first, second):
@@ -250,6 +251,12 @@ def test_calendar_years(read, head, time, times, said):
     rows, parameters = f"{head},births|1950,5|1951,6|1953,7", "{p: {by: time, file: t.csv}}"
     found = read(rows, parameters=parameters, time=f"{{{time}}}")
     assert (found.tables["p.times"].tolist(), codes(found)) == (times, said)
+
+
+def test_days_of_a_long_run_are_not_taken_for_years(read):
+    parameters, time = "{p: {by: time, file: t.csv}}", "{start: 2020-01-01, duration: 3650}"
+    found = read("time,p|1900,1|2100,2", parameters=parameters, time=time)
+    assert (found.tables["p.times"].tolist(), codes(found)) == ([1900, 2100], ["W407"])
 
 
 @pytest.mark.parametrize(
