@@ -329,6 +329,8 @@ W301:
     Everyone who moves at one moment, or in one step, reads the same counts. With `when: ICU < beds`,
     one free bed lets in all who wait. To fill just the free beds, write `amount: max(0, beds - ICU) / step`
     in place of the `proba` and the `when` or, in an event, `count: max(0, beds - ICU)`.
+    Births with `when: N < capacity` overshoot likewise. A movement's `when` reads the place that is left:
+    with `N > capacity` everyone may go, and `N < capacity` does not limit the destination.
 W302:
   title: A number is for each place
   text: >-
@@ -421,9 +423,10 @@ W406:
     Each formula of the sheet stores 0, and the file asks to be recalculated. Programs that write
     workbooks without calculating leave them so. Open it in a spreadsheet, and save it.
 W407:
-  title: A column of times is read as calendar years
+  title: A column of times may hold calendar years
   text: >-
-    It is headed `time`, and holds numbers such as 1950 and 1951 that are years of the run. Head it
+    It is headed `time`, and holds numbers such as 1950 and 1951 that are years of the run. They are
+    read as years, unless they are far apart and fall within the run as they stand. Head it
     `year` if they are years, or with the model's unit, such as `day`, if they count from the start.
 W408:
   title: A move from a place to itself is dropped

@@ -17,7 +17,7 @@ from modelc.compiler.resolve.common.names import Names
 from modelc.compiler.resolve.common.sizes import check_counts
 from modelc.compiler.resolve.common.units import Units
 from modelc.compiler.resolve.contacts.section import read_contacts, read_listed_network
-from modelc.compiler.resolve.expressions import lint_draws, lint_limits
+from modelc.compiler.resolve.expressions import lint_capacities, lint_draws, lint_places
 from modelc.compiler.resolve.overrides import quote_override, read_overrides, read_scenarios
 from modelc.compiler.resolve.parameters import read_parameters, read_units
 from modelc.compiler.resolve.places.declarations import declare_levels
@@ -89,8 +89,8 @@ def _passes(context: Context, overrides: Mapping[str, str]) -> Model:
         context.report.warn("W122", message, spec.key_at("contacts"), hint)
     if not spec.translated and not context.report.of("error"):
         written = events[len(events) - len(spec.events) :]  # the others are the places' machines
-        lint_limits.check_capacities(context, machines, written)
-        lint_limits.check_places(context, machines, written)
+        lint_capacities.check_capacities(context, machines, written, movements)
+        lint_places.check_places(context, machines, written)
         lint_draws.check_noise(context, machines)
     remarks = context.report.of("warning") + context.report.of("note")
     return Model(

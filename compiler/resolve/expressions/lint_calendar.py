@@ -81,7 +81,9 @@ def _number(context: Context, node: Node) -> Fraction | None:
 
 def _check_number(context: Context, field: str, operator: str, value: Fraction, node: Node) -> None:
     typed, time = syntax.show(node), context.time
-    since = f"for the time since the start, compare `time` with `{typed} {_SPANS.get(field)}`"
+    plural = _SPANS.get(field) if value != 1 else field
+    span = f"{typed} {plural}" if isinstance(node, syntax.Number) else f"{typed} * 1 {field}"
+    since = f"for the time since the start, compare `time` with `{span}`"
     if field in _RANGES:
         low, high = _RANGES[field]
         slack = operator not in ("==", "!=")  # `hour < 24` is only a way to close a range

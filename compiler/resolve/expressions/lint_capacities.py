@@ -1,17 +1,22 @@
-"""Warns of a limit or a number that reads as if for everyone, and holds for each on its own."""
+"""Warns of a condition that is written as a capacity, which all who move together pass at once."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import sympy as sp
 
 from modelc.compiler.ir import model as ir
 from modelc.compiler.ir import symbols as sy
+from modelc.compiler.ir.functions import Greatest
 from modelc.compiler.ir.symbols import TRUE, Expr
 from modelc.compiler.ir.walk import each, rebuilt
 from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.expressions.lint import passing
 from modelc.spec.diagnostics import Position
+
+# What one individual adds to the counts that an expression reads, and to parameters.
+_Changes = Callable[[Expr], dict[Expr, Expr]]
 
 
 class _Move(NamedTuple):
@@ -25,18 +30,27 @@ class _Limit(NamedTuple):
     room: str  # what is left of it, as an expression
     used: frozenset[Expr]  # the counts and parameters through which a move uses it up
     fills: bool  # it is a cap or a stock, and not a count that the move lowers
+    alone: bool  # it reads no other count
 
 
 def check_capacities(
-    context: Context, machines: Sequence[ir.Machine], events: Sequence[ir.Event]
+    context: Context,
+    machines: Sequence[ir.Machine],
+    events: Sequence[ir.Event],
+    movements: Sequence[ir.Movement | ir.DatedMoves],
 ) -> None:
     """Warns of `when: ICU < beds`: all who wait read the same count, and so all go."""
     by_name = {machine.name: machine for machine in machines}
     for machine in machines:
         for way in machine.transitions:
             _check_transition(context, machine, way)
+        for made in machine.productions:
+            _check_production(context, machines, made)
+    for movement in movements:
+        if isinstance(movement, ir.Movement):
+            _check_movement(context, machines, movement)
     for action in each(ir.Become, tuple(machines)):
-        become = _Move(by_name[action.machine], (), action.to)
+        become = partial(_moved, context, _Move(by_name[action.machine], (), action.to))
         if (limit := _limit(context, action.when, become)) and limit.fills:
             hint = "let them wait in a state, and leave it by a transition with "
             _warn(context, action.at, "all who come together", hint + _as_amount(limit))
@@ -45,22 +59,32 @@ def check_capacities(
             if move.machine in by_name:
                 machine = by_name[move.machine]
                 sources = passing(context, move.when, machine.name)
-                limit = _limit(
-                    context, sy.And(event.when, move.when), _Move(machine, sources, move.to)
-                )
+                changes = partial(_moved, context, _Move(machine, sources, move.to))
+                limit = _limit(context, sy.And(event.when, move.when), changes)
                 if limit and limit.fills and not _reads(context, limit, move.share, move.count):
                     hint = f"to take only as many as fit, write `count: max(0, {limit.room})`"
                     _warn(context, move.at, "all whom the event picks", hint)
+            elif move.count is None and move.share == 1:
+                limit = _limit(context, move.when, partial(_left, context, machines, move.when))
+                if limit and limit.alone:
+                    hint = "to take only the surplus, write a `count` like `max(0, N - capacity)`"
+                    _warn(context, move.at, "all whom the event picks", hint)
+
+
+def _gated(context: Context, when: Expr, value: Expr) -> tuple[Expr, Expr]:
+    """The whole condition and the plain speed, since a test may be a factor of the speed."""
+    parts = sp.Mul.make_args(_plain(context, value))
+    tests = [x for x in parts if isinstance(x, sy.Condition | sy.If)]
+    gates = [x.args[0] if isinstance(x, sy.If) and x.args[2] == 0 else x for x in tests]
+    speed = sp.Mul(*(x for x in parts if x not in tests))
+    return sy.And(when, *gates), speed * sp.Mul(*(x.args[1] for x in tests if isinstance(x, sy.If)))
 
 
 def _check_transition(context: Context, machine: ir.Machine, way: ir.Transition) -> None:
-    value = TRUE if isinstance(way.value, ir.Law) else _plain(context, way.value)
-    tests = [x for x in sp.Mul.make_args(value) if isinstance(x, sy.Condition | sy.If)]
-    speed = sp.Mul(*(x for x in sp.Mul.make_args(value) if x not in tests))
-    gates = [x.args[0] if isinstance(x, sy.If) and x.args[2] == 0 else x for x in tests]
-    condition = sy.And(way.when, *gates)
-    limit = _limit(context, condition, _Move(machine, way.sources, way.to, way.on_cross))
-    speed *= sp.Mul(*(x.args[1] for x in tests if isinstance(x, sy.If)))
+    value = TRUE if isinstance(way.value, ir.Law) else way.value
+    condition, speed = _gated(context, way.when, value)
+    move = _Move(machine, way.sources, way.to, way.on_cross)
+    limit = _limit(context, condition, partial(_moved, context, move))
     if limit is None or _reads(context, limit, speed):
         return
     if way.kind == "after" or (way.kind == "proba" and speed == 1):
@@ -75,6 +99,42 @@ def _check_transition(context: Context, machine: ir.Machine, way: ir.Transition)
         _warn(context, way.at, "all who move within one step", hint)
 
 
+def _check_production(
+    context: Context, machines: Sequence[ir.Machine], made: ir.Production
+) -> None:
+    condition, speed = _gated(context, made.when, made.rate * made.count)
+    limit = _limit(context, condition, partial(_born, context, machines, made.newcomer))
+    # In `rate: 0.1 * N`, the count stands for the parents, and not for the room that is left.
+    parts = [x for x in sp.Mul.make_args(speed) if not isinstance(x, sy.Measured)]
+    if limit and limit.alone and not _reads(context, limit, *parts):
+        hint = (
+            "to add only as many as fit, leave out `from`, and write `steady: true` and "
+            f"`rate: min(…, max(0, {limit.room}) / step)`"
+        )
+        _warn(context, made.at, "all the births and arrivals of one step", hint)
+
+
+def _check_movement(context: Context, machines: Sequence[ir.Machine], way: ir.Movement) -> None:
+    condition, speed = _gated(context, way.when, way.value)
+    wider = {sy.EVERYWHERE, *map(sy.Place, context.places.levels[:-1])}
+    if wider & (context.inputs(way.when) | context.inputs(way.value)):
+        return  # a move may leave a county's count as it is
+    if way.kind != "rate" and speed == 1:
+        limit = _limit(context, condition, partial(_left, context, machines, condition))
+        if limit and limit.alone:
+            hint = "for the surplus alone, on average, write `share: max(0, 1 - capacity / N)`"
+            _warn(context, way.at, "all in the place", hint)
+
+    def arrived(read: Expr) -> dict[Expr, Expr]:  # only `N`: `I < 1` rightly tests the origin
+        return dict.fromkeys(_left(context, machines, TRUE, read), sp.S.One)
+
+    limit = _limit(context, condition, arrived)
+    if limit and limit.alone:
+        message = "this condition counts those in the place that they leave, so it caps no arrivals"
+        hint = "to send more to larger places, write `to: {weight: capacity}`"
+        context.report.warn("W301", message, way.at, hint)
+
+
 def _as_amount(limit: _Limit) -> str:
     return f"`amount: max(0, {limit.room}) / step`"
 
@@ -84,20 +144,51 @@ def _warn(context: Context, at: Position, who: str, hint: str) -> None:
     context.report.warn("W301", message, at, hint)
 
 
-def _changes(context: Context, move: _Move, read: Expr) -> dict[Expr, Expr]:
-    """What one individual's move adds to the counts that are `read`, and to parameters."""
+def _counts(context: Context, read: Expr) -> Iterator[ir.Measure]:
+    measures = (context.measures[symbol.name] for symbol in read.atoms(sy.Measured))
+    return (measure for measure in measures if measure.kind == "count")
+
+
+def _born(
+    context: Context, machines: Sequence[ir.Machine], newcomer: ir.Newcomer, read: Expr
+) -> dict[Expr, Expr]:
+    return {
+        sy.Measured(count.name): sp.S.One
+        for count in _counts(context, read)
+        if all(
+            {branch.state for branch in branches} & {*passing(context, count.condition, x.name)}
+            for x, branches in zip(machines, newcomer.states, strict=True)
+        )
+    }
+
+
+def _left(
+    context: Context, machines: Sequence[ir.Machine], who: Expr, read: Expr
+) -> dict[Expr, Expr]:
+    """A count falls by one if it takes in everyone who may leave."""
+    return {
+        sy.Measured(count.name): sp.S.NegativeOne
+        for count in _counts(context, read)
+        if not count.condition.has(sy.Carried)
+        and all(
+            {*passing(context, who, x.name)} & {*x.living}
+            <= {*passing(context, count.condition, x.name)}
+            for x in machines
+        )
+    }
+
+
+def _moved(context: Context, move: _Move, read: Expr) -> dict[Expr, Expr]:
     machine, sources, to, actions = move
     targets = [branch.state for branch in to]
     changes: dict[Expr, Expr] = {}
-    for name in (symbol.name for symbol in read.atoms(sy.Measured)):
-        measure = context.measures[name]
-        if measure.kind == "count":
-            counted = set(passing(context, measure.condition, machine.name))
-            before = set(sources or machine.living) - set(targets)
-            if counted.intersection(targets) and before - counted:
-                changes[sy.Measured(name)] = sp.S.One
-            elif counted & before and not counted.issuperset(targets):
-                changes[sy.Measured(name)] = sp.S.NegativeOne
+    for count in _counts(context, read):
+        counted = set(passing(context, count.condition, machine.name))
+        before = set(sources or machine.living) - set(targets)
+        if counted.intersection(targets) and before - counted:
+            changes[sy.Measured(count.name)] = sp.S.One
+        elif counted & before and not counted.issuperset(targets):
+            changes[sy.Measured(count.name)] = sp.S.NegativeOne
     entering = [action for state in targets for action in machine.states[state].on_enter]
     for action in (*actions, *entering):
         if isinstance(action, ir.SetParameter):
@@ -105,11 +196,13 @@ def _changes(context: Context, move: _Move, read: Expr) -> dict[Expr, Expr]:
     return changes
 
 
-def _limit(context: Context, condition: Expr, move: _Move) -> _Limit | None:
+def _limit(context: Context, condition: Expr, changes_of: _Changes) -> _Limit | None:
     """The first comparison in a condition that each move brings nearer to failing."""
     for low, high in _bounds(_plain(context, condition)):
+        if isinstance(high, Greatest) and len(high.args) == 2 and sp.S.Zero in high.args:
+            high = _plain(context, sp.Add(*high.args))  # `max(0, beds - ICU) > 0`
         room = high - low
-        changes = _changes(context, move, room)
+        changes = changes_of(room)
         used = frozenset(room.free_symbols & changes.keys())
         if not used or room.atoms(sp.Function):
             continue
@@ -120,7 +213,7 @@ def _limit(context: Context, condition: Expr, move: _Move) -> _Limit | None:
         if change.is_Rational and change < 0:
             fills = any(isinstance(x, sy.Named) or changes[x] == 1 for x in used)
             if fills or low != 0:  # `I > 0` only says that there is somebody to move
-                return _Limit(_room(low, high), used, fills)
+                return _Limit(_room(low, high), used, fills, room.atoms(sy.Measured) == used)
     return None
 
 
@@ -158,65 +251,3 @@ def _plain(context: Context, expr: Expr, depth: int = 4) -> Expr:
     if expr.is_Function and not isinstance(expr, sy.Condition | sy.If):
         return expr
     return rebuilt(expr, lambda part: _plain(context, part, depth))
-
-
-def check_places(
-    context: Context, machines: Sequence[ir.Machine], events: Sequence[ir.Event]
-) -> None:
-    """Warns of `amount: 20`, and of an event's draw, which each of many places has for itself."""
-    levels = context.places.levels
-    if not levels or len(context.places.of(levels[-1]).labels) < 2:
-        return
-    each_one = f"each of the {len(context.places.of(levels[-1]).labels):,} places"
-
-    def check(key: str, number: Expr, at: Position, when: Expr, among: str, more: str = "") -> None:
-        if number != 0 and not _is_local(context, number) and not _picks_places(context, when):
-            typed = f"{float(number):g}" if number.is_Rational else "…"
-            typed = number.name if number.is_Symbol else typed
-            hint = f"to share it among them, write `{key}: {typed} * {among} / all.{among}`{more}"
-            message = f"this `{key}` applies in {each_one}, and is not their total"
-            context.report.warn("W302", message, at, hint)
-
-    for machine in machines:
-        for way in machine.transitions:
-            if way.kind == "amount":
-                source = machine.states[way.sources[0]].name
-                alone = len(way.sources) == 1 and len(context.names.owners[source]) == 1
-                among = source if alone and source.isidentifier() else "N"
-                check("amount", way.value, way.at, way.when, among)
-        for made in machine.productions:
-            if not made.sources and not _is_local(context, made.count):
-                check("rate", made.rate, made.at, made.when, "N")
-    for event in events:
-        if event.level is not None or _picks_places(context, event.when):
-            continue
-        for effect in event.effects:
-            if isinstance(effect, ir.SetParameter):
-                _check_draw(context, effect, each_one)
-            elif effect.count is not None and not _is_local(context, event.when):
-                check("count", effect.count, effect.at, effect.when, "N", ", or add `where`")
-
-
-def _check_draw(context: Context, setting: ir.SetParameter, each_one: str) -> None:
-    name, outermost = setting.name, context.places.levels[0]
-    own = name in context.places.level_of
-    if setting.value.has(sy.Draw) and not own and not _is_local(context, setting.value):
-        hint = (
-            f"for one draw for all, put `{outermost}` `in` a level with `count: 1`, and move "
-            f"`{name}` to that level's `variables`"
-        )
-        message = f"{each_one} draws a `{name}` of its own"
-        context.report.warn("W304", message, setting.at, hint)
-
-
-def _is_local(context: Context, expr: Expr) -> bool:
-    """Whether it reads something of the place, which shows that it was written for one."""
-    counts = any(isinstance(symbol, sy.Measured) for symbol in context.inputs(expr))
-    return counts or _picks_places(context, expr)
-
-
-def _picks_places(context: Context, expr: Expr) -> bool:
-    return any(
-        isinstance(symbol, sy.Place) or symbol.name in context.places.level_of
-        for symbol in context.inputs(expr) - {sy.EVERYWHERE}
-    )

@@ -15,7 +15,7 @@ from modelc.spec.diagnostics import Diagnostic
 from modelc.spec.language import syntax
 from modelc.spec.language.syntax import Node
 
-_NOISE = re.compile(r"(^|_)(noise|noisy|shock|dw)\d*(_|$)", re.IGNORECASE)
+_NOISE = re.compile(r"(^|_)(noise|noisy)\d*(_|$)", re.IGNORECASE)
 
 
 def _once_a_run(context: Context, node: Node) -> syntax.Call | None:
@@ -39,7 +39,10 @@ def check_shared_draw(context: Context, node: Node, laws: Sequence[str] = ()) ->
 
 def check_exp(context: Context, after: Node) -> None:
     """Warns of `after: exp(5)`, which is a fixed time of 148."""
-    for node in () if context.spec.translated else factors(context, after):
+    delayed = isinstance(after, syntax.Chain) and {*after.operators} == {"+"}
+    terms = after.operands if isinstance(after, syntax.Chain) and delayed else (after,)
+    nodes = (node for term in terms for node in factors(context, term))
+    for node in () if context.spec.translated else nodes:
         if isinstance(node, syntax.Call) and node.function.text == "exp" and node.arguments:
             inside = node.arguments[0]
             # A sum, a call or a minus sign is the mark of a formula on the log scale.
