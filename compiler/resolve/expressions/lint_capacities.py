@@ -30,7 +30,7 @@ class _Limit(NamedTuple):
     room: str  # what is left of it, as an expression
     used: frozenset[Expr]  # the counts and parameters through which a move uses it up
     fills: bool  # it is a cap or a stock, and not a count that the move lowers
-    alone: bool  # it reads no other count
+    sized: bool  # it bounds a number: not a share, and not whether there is anybody
 
 
 def check_capacities(
@@ -66,7 +66,7 @@ def check_capacities(
                     _warn(context, move.at, "all whom the event picks", hint)
             elif move.count is None and move.share == 1:
                 limit = _limit(context, move.when, partial(_left, context, machines, move.when))
-                if limit and limit.alone:
+                if limit and limit.sized:
                     hint = "to take only the surplus, write a `count` like `max(0, N - capacity)`"
                     _warn(context, move.at, "all whom the event picks", hint)
 
@@ -106,7 +106,7 @@ def _check_production(
     limit = _limit(context, condition, partial(_born, context, machines, made.newcomer))
     # In `rate: 0.1 * N`, the count stands for the parents, and not for the room that is left.
     parts = [x for x in sp.Mul.make_args(speed) if not isinstance(x, sy.Measured)]
-    if limit and limit.alone and not _reads(context, limit, *parts):
+    if limit and limit.sized and not _reads(context, limit, *parts):
         hint = (
             "to add only as many as fit, leave out `from`, and write `steady: true` and "
             f"`rate: min(…, max(0, {limit.room}) / step)`"
@@ -121,7 +121,7 @@ def _check_movement(context: Context, machines: Sequence[ir.Machine], way: ir.Mo
         return  # a move may leave a county's count as it is
     if way.kind != "rate" and speed == 1:
         limit = _limit(context, condition, partial(_left, context, machines, condition))
-        if limit and limit.alone:
+        if limit and limit.sized:
             hint = "for the surplus alone, on average, write `share: max(0, 1 - capacity / N)`"
             _warn(context, way.at, "all in the place", hint)
 
@@ -129,7 +129,7 @@ def _check_movement(context: Context, machines: Sequence[ir.Machine], way: ir.Mo
         return dict.fromkeys(_left(context, machines, TRUE, read), sp.S.One)
 
     limit = _limit(context, condition, arrived)
-    if limit and limit.alone:
+    if limit and limit.sized:
         message = "this condition counts those in the place that they leave, so it caps no arrivals"
         hint = "to send more to larger places, write `to: {weight: capacity}`"
         context.report.warn("W301", message, way.at, hint)
@@ -213,7 +213,9 @@ def _limit(context: Context, condition: Expr, changes_of: _Changes) -> _Limit | 
         if change.is_Rational and change < 0:
             fills = any(isinstance(x, sy.Named) or changes[x] == 1 for x in used)
             if fills or low != 0:  # `I > 0` only says that there is somebody to move
-                return _Limit(_room(low, high), used, fills, room.atoms(sy.Measured) == used)
+                anybody = any({low, high} <= {x, sp.S.Zero, sp.S.One} for x in used)
+                sized = room.atoms(sy.Measured) == used and not anybody
+                return _Limit(_room(low, high), used, fills, sized)
     return None
 
 

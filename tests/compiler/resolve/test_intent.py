@@ -76,6 +76,8 @@ def test_a_condition_as_a_capacity(model, way, warned):
         ({"levels": TOWNS, "movements": "[{share: 1, when: I > 5 or I / N > 0.1}]"}, []),
         ({"levels": TOWNS, "movements": "[{share: 1, when: I < 1 and I / N < 0.1}]"}, []),
         ({"levels": TOWNS, "movements": "[{share: 'max(0, 1 - 50 / N)', when: N > 50}]"}, []),
+        ({"levels": TOWNS, "movements": "[{share: 1, when: N >= 1 and N != 0}]"}, []),
+        ({"productions": "[{to: I, rate: 0.01, when: I == 0}]"}, []),
         ({"levels": TOWNS, "way": "amount: 20"}, ["W302"]),
         ({"levels": TOWNS, "way": "amount: 20 / all.places()"}, []),
         ({"levels": TOWNS, "parameters": "{n: 100, k: 20 / n}", "way": "amount: k"}, []),
