@@ -15,6 +15,7 @@ TOTAL = re.compile(
     r"|gesamt\w*|\w*ergebnis|\w*summe)\b",
     re.IGNORECASE,
 )
+MARGIN = ("all", "overall")  # as pandas heads a last row or column of sums
 _SEARCHED = 20_000  # rows in which a total is sought anywhere, and not just at the ends
 
 
@@ -56,6 +57,8 @@ def _find(rows: list[list[str]], body: range, sought: Sequence[int]) -> tuple[li
     opening = _opening(rows[-1])
     likely = body[-1] if TOTAL.fullmatch(opening) or opening.lower() == "somme" else None
     named = [n for n in sought if n == likely or TOTAL.search(" ".join(rows[n][:3]))]
+    if opening.lower() in MARGIN and body[-1] not in named:
+        named.append(body[-1])
     suspects, edges = set(named), [body.start - 1, *named, body.stop]
 
     @cache

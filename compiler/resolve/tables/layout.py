@@ -11,7 +11,7 @@ from modelc.spec.language import schema
 from modelc.spec.tables.ends import find_ends, heads_destinations
 from modelc.spec.tables.literals import is_number
 from modelc.spec.tables.table import Table
-from modelc.spec.tables.totals import TOTAL
+from modelc.spec.tables.totals import MARGIN, TOTAL
 
 
 @dataclass(frozen=True)
@@ -200,7 +200,7 @@ def _wide(
     labels: list[int | None] = [*_with_unnamed(table, name, given, down, rows, others, False), None]
     for column in (each for each in others if each not in labels):
         head = table.header[column]
-        if TOTAL.fullmatch(head):
+        if TOTAL.fullmatch(head) or head.lower() in MARGIN:
             message = f"the column `{head}` is taken for a sum of the others, and is dropped"
             table.report.warn("W402", message, head.at, "remove it")
         elif table.holds_notes(column) or (column == 0 and table.is_unnamed(0)):

@@ -253,6 +253,14 @@ def test_calendar_years(read, head, time, times, said):
     assert (found.tables["p.times"].tolist(), codes(found)) == (times, said)
 
 
+def test_the_margins_of_pandas_are_dropped(values, read):
+    rows = "age,a,b,All|a,8,4,12|b,1,7,8|All,9,11,20"
+    assert values(rows, "[age, age]", **AGES) == (MATRIX, ["W402", "W402"])
+    for last, sizes in (("All,4", [1, 3]), ("All,5", [1, 3, 5]), ("All Saints,4", [1, 3, 4])):
+        found = read(f"town,size|a,1|b,3|{last}", levels="{town: {file: t.csv}}")
+        assert found.tables["size"].tolist() == sizes
+
+
 def test_days_of_a_long_run_are_not_taken_for_years(read):
     parameters, time = "{p: {by: time, file: t.csv}}", "{start: 2020-01-01, duration: 3650}"
     found = read("time,p|1900,1|2100,2", parameters=parameters, time=time)
