@@ -36,7 +36,8 @@ def read_delimited(text: str, file: str, expected: Headings) -> Records:
 
 def _delimiter(lines: list[str], expected: Headings) -> str:
     top = list(islice(filter(str.strip, lines), _SAMPLE))
-    sample = [re.sub(r'"[^"]*"', "", line).strip() for line in top]
+    # The quotes stay, or else a tab beside a first or last quoted cell would be stripped.
+    sample = [re.sub(r'"[^"]*"', '""', line).strip() for line in top]
     usual = [mark for mark in _DELIMITERS if _is_usual(mark, sample)]
     others = sorted(",;\t|", key="".join(sample).count, reverse=True)
 

@@ -1,6 +1,7 @@
-"""Finds rows that would be silently misread: too wide, or a false title or comment."""
+"""Finds rows that would be misread: wider than the header, or a false title or comment."""
 
 import re
+from dataclasses import replace
 from itertools import islice
 
 from modelc.spec.diagnostics import Position, Report
@@ -11,6 +12,26 @@ from modelc.spec.tables.records import Records, row_width
 _SHOWN = 5
 _SAMPLE = 200  # rows that stand for a table
 _WORDS = re.compile(r"(?!(?:na|nan|n/a|null|none|inf)$)\(?[^\W\d]", re.IGNORECASE)
+
+
+def without_row_names(records: Records, report: Report) -> Records:
+    """R's `write.table` opens each row with its quoted name, for which the header has no cell."""
+    if len(records.rows) < 3 or not records.source:
+        return records
+    header, width = records.rows[0], len(records.rows[0])
+    if width < 2 or not records.source[records.lines[0] - 1].startswith('"'):
+        return records
+    square = len(records.rows) == width + 1
+    for number, row in enumerate(islice(records.rows, 1, None), 1):
+        names = (f'"{number}"', f'"{header[number - 1]}"') if square else f'"{number}"'
+        quoted = records.source[records.lines[number] - 1].startswith(names)
+        if not quoted or row_width(row) != width + 1:
+            return records
+    if _notes_beyond(records, 0, width):
+        return records
+    message = "the header has no cell for the names of the rows, which are left aside"
+    report.note("N402", message, Position(records.file, records.lines[1]))
+    return replace(records, rows=[header, *(row[1:] for row in records.rows[1:])])
 
 
 def check_rows(records: Records, header: int, report: Report) -> None:

@@ -20,7 +20,7 @@ from modelc.spec.tables.headers import UNNAMED, Headings, find_header, is_for_no
 from modelc.spec.tables.headers import folded as folded
 from modelc.spec.tables.literals import is_number
 from modelc.spec.tables.records import Numeric, Records, row_width
-from modelc.spec.tables.row_checks import check_rows
+from modelc.spec.tables.row_checks import check_rows, without_row_names
 from modelc.spec.tables.totals import without_totals
 from modelc.spec.text.document import Text
 
@@ -230,7 +230,7 @@ def read_table(
             records = workbook.read_sheet(data, path, sheet, named_at, limit, report)
         else:
             text = text_of(data, path, report, named_at, workbook.SAVE_AS)
-            records = read_delimited(text, str(path), expected)
+            records = without_row_names(read_delimited(text, str(path), expected), report)
     first = find_header(records.rows, expected) if records.rows else 0
     if len(records.rows) < first + 2:
         hint = "a table has a row of column names, and then its values"

@@ -261,6 +261,18 @@ def test_the_margins_of_pandas_are_dropped(values, read):
         assert found.tables["size"].tolist() == sizes
 
 
+@pytest.mark.parametrize("mark", ",;\t")
+def test_the_row_names_of_write_table_are_left_aside(values, mark):
+    def written(rows, by):
+        return values(rows.replace(",", mark), by, **AGES)
+
+    assert written('"age","p"|"1","b",3|"2","a",5', "age") == ([5, 3], ["N402"])
+    assert written('"b","a"|"b",7,1|"a",4,8', "[age, age]") == (MATRIX, ["N401", "N402"])
+    assert written('"age","p"|"b",3|"a",5', "age") == ([5, 3], [])
+    with pytest.raises(SpecError, match="E401"):
+        written('"age","p"|"b",0,3|"a",0,5', "age")
+
+
 def test_days_of_a_long_run_are_not_taken_for_years(read):
     parameters, time = "{p: {by: time, file: t.csv}}", "{start: 2020-01-01, duration: 3650}"
     found = read("time,p|1900,1|2100,2", parameters=parameters, time=time)
