@@ -15,6 +15,7 @@ from differential.laws import Trial
 _LISTS = {"transitions", "productions", "events", "movements", "state_machines", "on_cross"}
 _OPTIONAL = {
     *("levels", "contacts", "stop", "summaries", "clocks", "rounding", "births", "random"),
+    *("turns", "group_order"),
     *("when", "where", "with", "trip", "on_enter", "on_exit", "on_stay", "age", "care"),
 }
 

@@ -103,6 +103,7 @@ class _Writer:
                 f"2 * within({last}, H1 / N)",
                 "(1 + 0.8 * sin(time))",
                 "series",
+                "(1 + trunc(time / 2) - round_even(time / 4))",
                 "rota",
                 "lever",
                 "luck",
@@ -368,6 +369,8 @@ class _Writer:
                 spec["time"][key] = value
         spec["parameters"] = {"size": 40, "alarm": 0.5}
         spec["state_machines"] = {name: self.machine(name) for name in self.machines}
+        if self.space != "contacts" and self.maybe(5):
+            self.take_turns(spec)
         spec["initial"] = self.initial()
         if self.towns:
             spec["levels"] = self.levels()
@@ -385,6 +388,14 @@ class _Writer:
         random_places = self.status and "'rate'" in str(spec["levels"])
         has_limit = not (random_places or re.search(r"luck|lever: .?uniform|lattice", text))
         return Case(text, tuple(self.tables.items()), tuple(self.unseen), has_limit)
+
+    def take_turns(self, spec):
+        """EMULSION's orders within a step."""
+        spec["time"]["clocks"] = "first"
+        if self.maybe():
+            spec["time"] |= {"births": "last", "turns": "individuals"}
+        else:
+            spec["state_machines"]["health"]["group_order"] = self.machines[::-1]
 
     def declare(self, spec):
         """Add what the spec turned out to use, and nothing else, so that it stays small."""
