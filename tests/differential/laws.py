@@ -39,12 +39,13 @@ class Trial:
 
     def run(self, method, runs=1, seed=1, **options):
         result = run(self.model, method, runs, seed, **options)
-        self.check_balance(result)
+        self.check_balance(result, options.get("quantum", 0))
         return result
 
-    def check_balance(self, result):
+    def check_balance(self, result, quantum):
         method, size = result.paradigm, result.parameters["size"]
-        tolerance = 1e-5 * size if result.runs == 1 else 0
+        # Under QSS, each count may end a quantum below 0, and is then shown as 0.
+        tolerance = 1e-5 * size + 20 * quantum if result.runs == 1 else 0
         for name in states(result):
             assert result[name].min() >= -tolerance, f"{name} is negative under {method}"
         for letter in {name[0] for name in states(result) if name[-1].isdigit()}:

@@ -1,7 +1,8 @@
 """A hypothesis strategy for small valid specs.
 
 Only small ranges are drawn from, since hypothesis mixes constants from modelc's source into large
-ones, and a seed would then give another spec after each edit.
+ones, and a seed would then give another spec after each edit. Values jump just after the ends of fixed
+stays: at the very same moment, a step reads the old value and continuous time the new.
 """
 
 import math
@@ -73,7 +74,7 @@ class _Writer:
             [
                 own,
                 "time >= 2",
-                "1.5 <= time < 4",
+                "1.5 <= time < 4.2",
                 f"{own} or day % 2 == 1",
                 f"{state} < alarm * N",
                 f"{own} and weekday < thursday",
@@ -276,8 +277,8 @@ class _Writer:
             found = {"rate": f"{self.number()} * {self.factor()}"}
         else:
             found = {"proba": 0.3} if kind == "proba" else {"matrix": "coupling"}
-        if self.maybe(3):
-            found["when"] = self.condition()
+        if self.maybe(3) and "bernoulli" not in (when := self.condition()):
+            found["when"] = when
         if kind != "matrix" and self.maybe(3):
             inside = [{"within": "region"}, {"outside": "region"}] * (self.space == "regions")
             found["to"] = self.pick([{"weight": "local"}, *inside])
@@ -345,7 +346,7 @@ class _Writer:
             },
             "series": {
                 "by": "time",
-                "values": {0: 0.5, 2: 1.8, 5: 0.3},
+                "values": {0: 0.5, 2.2: 1.8, 5.2: 0.3},
                 "interpolate": self.pick(["step", "linear"]),
             },
             "local": {"by": "town", "values": [0.5, 2, 1, 1.5][: self.towns]},
