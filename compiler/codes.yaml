@@ -156,7 +156,8 @@ A508:
   text: >-
     A method that keeps counts does not know who meets whom. It reads `neighbours(I)` as the mean
     degree times the share of the others who are in I, which leaves out the clustering of cases, and
-    so usually spreads an infection faster and further. hybrid and ibm keep the contacts.
+    so usually spreads an infection faster and further. Nor can it let individuals act in turn on a
+    lattice. hybrid and ibm keep the contacts.
 N505:
   title: Some nodes start vacant
   text: >-

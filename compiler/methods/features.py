@@ -187,15 +187,29 @@ NEIGHBOURS = Feature(
             "mean field",
             "A508",
             "`neighbours(...)` takes its mean-field value, as if contacts were drawn anew at "
-            "every moment, with no order of turns and no extra moves",
+            "every moment, with no extra moves",
             "hybrid and ibm keep who meets whom",
         ),
     ),
 )
 OWN_NEIGHBOURS = Feature("`neighbours(...)` in a count or an `after`", _all(_COUNTS, _REFUSED))
 ROAMING = Feature(
-    "moves or turns on a lattice",
+    "moves on a lattice",
     _all(_COUNTS, Treatment("approximate", "mean field")) | _all(_AGENT_EVENTS, _REFUSED),
+)
+IN_TURN = Feature(
+    "`update: in_turn` on a lattice",
+    _all(
+        _COUNTS,
+        Treatment(
+            "approximate",
+            "all at once",
+            "A508",
+            "everyone acts at once, and nobody sees what those before it did in the step",
+            "hybrid and ibm:step let individuals act in turn",
+        ),
+    )
+    | _all(_AGENT_EVENTS, _REFUSED),
 )
 TRACE = Feature("a table of events, or a picture of the individuals", _all(_COUNTS, _REFUSED))
 PLACES = Feature("levels, coupling, movements by rate or share, dated moves", _LEAPS)

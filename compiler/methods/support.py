@@ -88,8 +88,10 @@ class _Finder:
             yield from ((feature, movement.at) for feature in self._movement(movement))
         yield from ((f.NEIGHBOURS, measure.at) for measure in list(model.nearby.values())[:1])
         lattice = model.contacts
-        if isinstance(lattice, ir.Lattice) and (lattice.move != "none" or lattice.in_turn):
+        if isinstance(lattice, ir.Lattice) and lattice.move != "none":
             yield f.ROAMING, lattice.at
+        if isinstance(lattice, ir.Lattice) and lattice.in_turn:
+            yield f.IN_TURN, lattice.at
         live = self.live
         flows = [flow for each in live.machines for flow in (*each.transitions, *each.productions)]
         owners: list[Any] = [*flows, *(each for each in routes_of(live) if each.kind != "share")]

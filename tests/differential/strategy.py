@@ -1,8 +1,7 @@
 """A hypothesis strategy for small valid specs.
 
 Only small ranges are drawn from, since hypothesis mixes constants from modelc's source into large
-ones, and a seed would then give another spec after each edit. Values jump just after the ends of fixed
-stays: at the very same moment, a step reads the old value and continuous time the new.
+ones, and a seed would then give another spec after each edit.
 """
 
 import math
@@ -346,7 +345,7 @@ class _Writer:
             },
             "series": {
                 "by": "time",
-                "values": {0: 0.5, 2.2: 1.8, 5.2: 0.3},
+                "values": {0: 0.5, 2: 1.8, 5.2: 0.3},
                 "interpolate": self.pick(["step", "linear"]),
             },
             "local": {"by": "town", "values": [0.5, 2, 1, 1.5][: self.towns]},

@@ -82,3 +82,43 @@ def test_a_count_on_a_straight_line_does_not_run_past_a_jump_in_a_rate(load, met
     assert result["V"][0] == pytest.approx(np.minimum(70 * result.time, 100), abs=0.01)
     since = np.maximum(result.time - 40 / 70, 0)
     assert result["A"][0] == pytest.approx(100 * np.exp(-since), abs=0.01)
+
+
+TIES = """
+time: {duration: 3}
+state_machines:
+  health:
+    states: [Q, S, V, late]
+    transitions: [{from: Q, to: {S: time < 2, late: rest}, after: 2}]
+  age:
+    states: [young, old, sold]
+    transitions: [{from: young, to: old, after: 2}]
+initial: {Q: 20}
+events: [{at: 2, move: [{from: S, to: V}, {from: old, to: sold}]}]
+"""
+
+
+@pytest.mark.parametrize("method", [EVENT, "ibm:step"])
+def test_a_stay_ends_before_an_event_of_the_same_moment(load, method):
+    result = run(load(TIES), method)
+    assert result["V"][0].tolist() == result["sold"][0].tolist() == [0, 0, 20, 20]
+
+
+FEW_ELIGIBLE = """
+time: {duration: 50}
+variables: {load: 0}
+state_machines:
+  health:
+    states: [S, V]
+    transitions: [{from: S, to: V, amount: 2, when: load > 1}]
+initial: [{count: 5, load: 2}, {count: 5}]
+"""
+
+
+def test_an_amount_stops_when_nobody_is_eligible(load):
+    assert np.all(run(load(FEW_ELIGIBLE), EVENT, 10)["V"][:, -1] == 5)
+
+
+def test_counts_say_that_they_cannot_act_in_turn(load):
+    model = load(TURNS + "contacts: {lattice: {size: 5, update: in_turn}}")
+    assert model.check("compartment").methods["compartment:binomial"].status == "approximate"

@@ -34,7 +34,7 @@ class Intervals:
 
 class Continuous:
     def __init__(self, model: Model, method: Method, certain: bool, taper: Expr = None) -> None:
-        live = amounts_as_rates(prepared(model, method), taper)
+        live = amounts_as_rates(prepared(model, method), taper, method.individuals)
         switches = Switches(live)
         self.switches = switches.among(dynamics(live))
         self.ctx = LoweringContext(switches.model, method)
@@ -111,8 +111,11 @@ class Continuous:
         return tuple(found)
 
 
-def amounts_as_rates(model: Model, taper: Expr | None) -> Model:
-    """Share each amount among those eligible. With a taper, the last of them leave gradually."""
+def amounts_as_rates(model: Model, taper: Expr | None, bounded: bool = False) -> Model:
+    """Share each amount among those eligible. With a taper, the last of them leave gradually.
+
+    A rate that is `bounded` over individuals is read even when none of them is eligible.
+    """
     reader, machines = Reader(model), []
     for machine in model.machines:
         transitions: list[Transition] = []
@@ -127,9 +130,8 @@ def amounts_as_rates(model: Model, taper: Expr | None) -> Model:
                 condition = And(In(Own(machine.name), *sources), alive(model, machine.name), *own)
                 model, name = with_measure(model, Measure("eligible", condition, each.at))
                 amount: Expr = each.value
-                among = (
-                    Measured(name) if taper is None else Greatest(Measured(name), amount * taper)
-                )
+                among = Greatest(Measured(name), 1) if bounded else Measured(name)
+                among = among if taper is None else Greatest(among, amount * taper)
                 each = replace(each, kind="rate", value=amount / among)
             transitions.append(each)
         machines.append(replace(machine, transitions=tuple(transitions)))
