@@ -53,7 +53,7 @@ class _Loader(Scanner):
         self._sizes: dict[object, tuple[int, int, int]] = {}  # by anchor: values, text, depth
         self.nulls = set(_NULLS)  # less those that are names here, as of a state called `null`
 
-    def compose_node(self, parent: yaml.Node | None, index: Any) -> yaml.Node | None:
+    def compose_node(self, parent: yaml.Node | None, index: Any) -> Any:
         event = self.peek_event()  # type: ignore[no-untyped-call]
         if isinstance(event, yaml.AliasEvent):
             if event.anchor in self.anchors:  # one that is still open holds itself, without end
