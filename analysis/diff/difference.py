@@ -16,7 +16,7 @@ _MARKS = {"same": "=", "differs": "≠", "aside": "~"}
 _NARROWEST, _WIDEST_LABEL, _MOST_NAMES, _CONTEXT = 60, 20, 12, 2
 
 Lines = tuple[str, ...]
-# An `aside` differs, but changes nothing that happens in a run.
+# An `aside` differs, but is no part of the model: it changes no run, or goes with the paradigm.
 Status = Literal["same", "differs", "aside"]
 
 

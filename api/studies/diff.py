@@ -30,6 +30,8 @@ from modelc.runtimes.base import inputs
 from modelc.runtimes.base.program import RunError
 from modelc.spec.diagnostics import SpecError
 
+_TURNS = ("Time", "turns")  # the section and the label of that row
+
 
 def diff(
     a: Source,
@@ -110,7 +112,12 @@ def _of_specs(
     rows = spec_rows(*map(_resolve, specs, requests))
     differing = [row for row in rows if row.status == "differs"]
     same_law, pair = None, (methods[0].name, methods[1].name)
-    if differing:
+    if methods[0] != methods[1] and [(x.section, x.label) for x in differing] == [_TURNS]:
+        # In EMULSION's files, this order comes with the paradigm.
+        rows = [replace(row, status="aside") if row in differing else row for row in rows]
+        verdict = f"One model under two paradigms, {pair[0]} and {pair[1]}, whose laws can differ"
+        verdict, same_law = f"{verdict}, since a step takes its turns in another order.", False
+    elif differing:
         verdict = f"Different models. They differ in {_in(differing)}."
     elif methods[0] == methods[1]:
         verdict, same_law = "The same model.", True

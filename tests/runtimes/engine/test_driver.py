@@ -43,6 +43,9 @@ class Job:
     def worker(self):
         return self
 
+    def run_notes(self):
+        return ()
+
     def fill(self, first, rows, halt):
         self.calls.append((first, len(rows.counts), threading.get_ident()))
         for index in range(len(rows.counts)):
