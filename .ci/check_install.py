@@ -93,7 +93,7 @@ def check_bounds(installed: str) -> None:
     extras = (each for name, each in project["optional-dependencies"].items() if name != "dev")
     versions = dict(re.findall(r"(\S+)==(\S+)", installed))
     for requirement in chain(project["dependencies"], *extras):
-        if not requirement.startswith(project["name"]):
+        if ">=" in requirement:  # the others are our own extras, and caps for one platform
             name, _, bound = requirement.partition(",")[0].partition(">=")
             if not re.fullmatch(re.escape(bound) + r"(\.0)*", found := versions[name.lower()]):
                 sys.exit(f"The lowest {name} that installs is {found}, but the bound is {bound}.")
