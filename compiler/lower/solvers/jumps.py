@@ -12,20 +12,11 @@ from itertools import product
 
 import sympy as sp
 
+from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.functions import Greatest, Least
 from modelc.compiler.ir.model import Machine, Model
 from modelc.compiler.ir.reads import Stage
-from modelc.compiler.ir.symbols import (
-    TIME,
-    Carried,
-    Expr,
-    Lookup,
-    Measured,
-    Other,
-    Own,
-    Place,
-    TimeInState,
-)
+from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.terms import Local, Table, call
 from modelc.compiler.ir.transitions import (
     TransitionGroup,
@@ -191,7 +182,7 @@ class _Maker:
 
     def _queued(self, transition: TransitionGroup) -> bool:
         reader, read = self.ctx.reader, (transition.value, transition.when)
-        return reader.reads(Carried, *read) and reader.reads_only((Own, Carried), *read)
+        return reader.reads(sy.Carried, *read) and reader.reads_only((sy.Own, sy.Carried), *read)
 
     def _proposals(self, transition: TransitionGroup, exit_: Exit) -> list[Proposal]:
         backend, blocks, proposals = self.backend, self.ctx.blocks, []
@@ -201,7 +192,11 @@ class _Maker:
         if gate is not None:
             self._watch(self.ctx.reader.expand(gate))
             self.timed_machines.add(exit_.machine)
-            due = Greatest(backend.due(transition), TIME) if transition.kind == "after" else TIME
+            due = (
+                Greatest(backend.due(transition), sy.TIME)
+                if transition.kind == "after"
+                else sy.TIME
+            )
             block = blocks.block({"due": due}, PERSON)
             proposals.append(
                 Proposal(exit_, blocks.test(gate, PERSON), block, transition.kind != "after")
@@ -211,7 +206,7 @@ class _Maker:
             and self._queued(transition)
             and (rate := self.base.hazard(transition)) != 0
         ):
-            due = TIME + call("waiting_time", "stream", Local("rate"))
+            due = sy.TIME + call("waiting_time", "stream", Local("rate"))
             proposals.append(
                 Proposal(exit_, None, blocks.block({"rate": rate, "due": due}, PERSON))
             )
@@ -221,19 +216,19 @@ class _Maker:
         stage = self.ctx.reader.stage(gate)
         if stage == Stage.PLACE and not isinstance(gate, Table):
             self.gates[gate] = None
-        elif isinstance(gate, Lookup) and isinstance(gate.args[0], Measured):
+        elif isinstance(gate, sy.Lookup) and isinstance(gate.args[0], sy.Measured):
             for entry in product(*map(self._every_index, gate.args)):
-                self.gates[Lookup(*entry)] = None
+                self.gates[sy.Lookup(*entry)] = None
         elif stage > Stage.PLACE:
             for part in gate.args:
                 self._watch(part)
 
     def _every_index(self, index: Expr) -> Sequence[Expr]:
         """What a place must read for an index that runs through states or places."""
-        if not isinstance(index, Own | Other):
+        if not isinstance(index, sy.Own | sy.Other):
             return [index]
         if self.ctx.symbols.is_level(index.name):
-            return [Place(index.name)]  # a change in any place reschedules everyone
+            return [sy.Place(index.name)]  # a change in any place reschedules everyone
         return self.ctx.model.machine(index.name).living
 
     def _channel(
@@ -297,19 +292,19 @@ class _Maker:
         """How far each thing that the rate reads can vary before the channel is read again."""
         ctx, horizon, ranges = self.ctx, Local("now.horizon"), {}
         for leaf in sorted(ctx.reader.leaves(rate), key=str):
-            if leaf == TIME or isinstance(leaf, TimeInState):
+            if leaf == sy.TIME or isinstance(leaf, sy.TimeInState):
                 self.ticks = True
                 if not ctx.method.leaps:
-                    ranges[leaf] = (TIME if leaf == TIME else sp.S.Zero, horizon)
+                    ranges[leaf] = (sy.TIME if leaf == sy.TIME else sp.S.Zero, horizon)
             elif (
                 self.incremental
-                and isinstance(leaf, Measured)
+                and isinstance(leaf, sy.Measured)
                 and ctx.model.measures[leaf.name].over
             ):
                 ctx.ranged.add(leaf.name)
                 field = ctx.symbols.measure(leaf.name)
                 ranges[leaf] = Local(f"workspace.lows.{field}"), Local(f"workspace.highs.{field}")
-            elif isinstance(leaf, Carried):
+            elif isinstance(leaf, sy.Carried):
                 ends = (ctx.symbols.place_field(f"{end} {leaf.name}", (end, leaf)) for end in _ENDS)
                 low, high = (Local(f"here.{field}") for field in ends)
                 ranges[leaf] = self.ranges[leaf] = low, high

@@ -7,19 +7,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import sympy as sp
 
+from modelc.compiler.ir import symbols as sy
 from modelc.compiler.ir.model import Become, Law, SetVariable, State, Transition
-from modelc.compiler.ir.symbols import (
-    And,
-    AtMost,
-    Carried,
-    Condition,
-    Equal,
-    Expr,
-    In,
-    Less,
-    Not,
-    Own,
-)
+from modelc.compiler.ir.symbols import Expr
 from modelc.compiler.ir.walk import rebuilt
 from modelc.compiler.resolve.common.context import Context
 from modelc.compiler.resolve.expressions.lint_calendar import cycle_of
@@ -43,7 +33,7 @@ def check_alternative(context: Context, node: Node) -> None:
 
 def check_range(context: Context, tests: Iterable[Expr], at: Position) -> None:
     """Warns of bounds that cannot both hold, as in `november <= month <= march`."""
-    bounds = [each.args for each in tests if isinstance(each, Less | AtMost)]
+    bounds = [each.args for each in tests if isinstance(each, sy.Less | sy.AtMost)]
     lows = {value: low for low, value in bounds if low.is_Rational}
     if any(high.is_Rational and lows.get(value, high) > high for value, high in bounds):
         hint = "for a range that wraps round, use `or`, as in `hour >= 22 or hour < 6`"
@@ -52,14 +42,14 @@ def check_range(context: Context, tests: Iterable[Expr], at: Position) -> None:
 
 def passing(context: Context, test: Expr, machine: str) -> list[int]:
     """The states of a machine in which a test may hold."""
-    own, every = Own(machine), range(len(context.names.machines[machine].names))
+    own, every = sy.Own(machine), range(len(context.names.machines[machine].names))
     if own not in test.free_symbols:
         return [] if test == 0 else list(every)
-    if isinstance(test, In) and test.args[0] == own:
+    if isinstance(test, sy.In) and test.args[0] == own:
         return [int(index) for index in test.args[1:]]
 
     def given(part: Expr, index: Expr) -> Expr:
-        if isinstance(part, Condition):  # arithmetic is left alone, since it may divide by 0
+        if isinstance(part, sy.Condition):  # arithmetic is left alone, since it may divide by 0
             return rebuilt(part, lambda inner: given(inner, index))
         return index if part == own else part
 
@@ -74,11 +64,11 @@ def check_exclusive(context: Context, node: syntax.Chain, tests: Sequence[Expr])
     tests = [test for test in tests if not test.is_Rational]
     if len(tests) < 2 or context.spec.translated:
         return
-    both = And(*tests)
-    owns = sorted(each.name for each in both.atoms(Own))
+    both = sy.And(*tests)
+    owns = sorted(each.name for each in both.atoms(sy.Own))
     clash = next((f"state of `{x}`" for x in owns if not passing(context, both, x)), "")
     values: dict[Expr, Expr] = {}
-    for test in (each for each in both.args if isinstance(each, Equal)):
+    for test in (each for each in both.args if isinstance(each, sy.Equal)):
         value, subject = sorted(test.args, key=lambda side: not side.is_Rational)
         if value.is_Rational and values.setdefault(subject, value) != value:
             clash = "value"
@@ -90,19 +80,19 @@ def check_exclusive(context: Context, node: syntax.Chain, tests: Sequence[Expr])
 
 def _denied(context: Context, test: Expr) -> Expr:
     """What a test such as `not S` or `age != child` rules out, and 0 for any other test."""
-    if isinstance(test, Not):
+    if isinstance(test, sy.Not):
         return test.args[0]
-    if isinstance(test, In) and isinstance(own := test.args[0], Own):
+    if isinstance(test, sy.In) and isinstance(own := test.args[0], sy.Own):
         states = len(context.names.machines[own.name].names)
         if len(test.args[1:]) == states - 1 > 1:
-            return Not(test)
+            return sy.Not(test)
     return sp.S.Zero
 
 
 def check_counted(context: Context, node: Node, test: Expr) -> None:
     """Warns of `count(I > 5)`, in which `I` is one individual's state, and so 1 or 0."""
     compares = isinstance(node, syntax.Chain) and node.operators[0] in syntax.COMPARISONS
-    if compares and any(not passing(context, test, own.name) for own in test.atoms(Own)):
+    if compares and any(not passing(context, test, own.name) for own in test.atoms(sy.Own)):
         message = "this never holds: here a state tests one individual, and is 1 or 0"
         hint = f"to compare the count, write `{syntax.show(node)}` by itself"
         if context.places.levels:
@@ -160,7 +150,9 @@ def check_stay(context: Context, transition: Transition, states: Sequence[State]
     read = frozenset().union(*map(context.inputs, transition.value.arguments))
     for action in (each for source in transition.sources for each in states[source].on_enter):
         if isinstance(action, Become | SetVariable):
-            changed = Own(action.machine) if isinstance(action, Become) else Carried(action.name)
+            changed = (
+                sy.Own(action.machine) if isinstance(action, Become) else sy.Carried(action.name)
+            )
             if changed in read:
                 message = f"this time reads `{changed.name}` before `on_enter` changes it"
                 hint = "to read the new value, make the change in `on_cross` of the way in"
